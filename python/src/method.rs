@@ -83,6 +83,7 @@ fn built(recipe: &Request, data: &[u8], mailbox: &Mailbox) -> Result<pep_run::Me
             file.method("", decimals)
         }
     };
+    method.warnings().iter().for_each(|warning| mailbox.warn(warning.clone()));
     method = recipe.get::<String>("name")?.into_iter().fold(method, pep_run::Method::with_name);
     recipe.get::<Vec<Change>>("changes")?.into_iter().flatten().try_fold(method, |method, change| match change {
         Change::Dual => method.dual(),

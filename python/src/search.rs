@@ -45,6 +45,7 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
             &request.options(&call.mailbox)?,
             &search,
         )?;
+        found.report().method().warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
         Ok((words(&found)?, analysis_of(found.report().clone())?, Drawing::new(move || Ok(plot::search(&found)))))
     })
 }

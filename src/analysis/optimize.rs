@@ -39,7 +39,8 @@ pub fn optimize(family: &Family, setting: &Setting, options: &Options, search: &
     let setting = setting.clone().with_class(problem.class().clone());
     let Found { start, end, descents, solves, stopped } = optimize::search(family, &problem, search)?;
     let judged = |(values, method): (Vec<Rational>, Method)| {
-        let method = Method::from_matrix(format!("the best of {}", family.name), method.h_matrix()?);
+        let method = Method::from_matrix(format!("the best of {}", family.name), method.h_matrix()?)
+            .with_warnings(method.warnings().to_vec());
         analyse(&method, &setting, options).map(|report| (values, report))
     };
     let (start, end) = rayon::join(|| judged(start), || judged(end));

@@ -71,6 +71,7 @@ struct Fields<'a> {
     #[serde(flatten)]
     problem: ProblemFields,
     h_is_rounded: bool,
+    warnings: &'a [String],
     optimal_rate: f64,
     #[serde(flatten)]
     verdict: VerdictFields,
@@ -145,6 +146,7 @@ impl Report {
             name: self.method.name(),
             problem: ProblemFields::of(&self.problem),
             h_is_rounded: self.method.accuracy() == Accuracy::Rounded,
+            warnings: self.method.warnings(),
             optimal_rate: rate,
             verdict: verdict::fields(&self.judgement, self.method.n()),
             class_verdict: self.class_judgement().map(|judgement| verdict::fields(judgement, self.method.n())),

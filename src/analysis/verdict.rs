@@ -7,7 +7,8 @@ use crate::exact::Accuracy;
 use crate::theory::{Certificate, Invariant, Judgement, Verdict};
 use crate::{Method, Rational, text, to_f64};
 
-const ROUNDED: &str = "the method has irrational numbers or floats, so its H-matrix is rounded to 20 digits";
+const ROUNDED: &str = "the method has irrational numbers, floats, or a schedule whose digits double at each step, so it \
+                       is worked out to 38 digits, and its H-matrix rounded to 20";
 const GUESSED: &str = "each float of the method was taken as the simple fraction that it rounds";
 
 /// In JSON an exact number is a string, and a float a number.

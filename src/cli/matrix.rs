@@ -4,7 +4,7 @@ use std::io::Write;
 
 use pep_run::formats::{self, MatrixFormat};
 
-use super::failure::{Exit, Outcome};
+use super::failure::{Exit, Outcome, warn};
 use super::method_args::MethodArgs;
 
 #[derive(clap::Args)]
@@ -35,6 +35,11 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         Format::Csv => MatrixFormat::Csv,
         Format::Latex => MatrixFormat::Latex,
     };
-    out.write_all(formats::matrix_text(&args.method.load()?, format)?.as_bytes())?;
+    let text = formats::matrix_text(&args.method.load()?, format)?;
+    // Exact entries are printed as fractions.
+    if text.contains('.') {
+        warn("the method is not exact: it is worked out to 38 digits, and its H-matrix rounded to 20");
+    }
+    out.write_all(text.as_bytes())?;
     Ok(Exit::Answer)
 }

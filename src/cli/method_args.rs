@@ -61,14 +61,15 @@ pub struct ShapeArgs {
 
 impl MethodArgs {
     pub fn load(&self) -> Outcome<Method> {
-        match (&self.h, &self.method, &self.recursion) {
+        let method = match (&self.h, &self.method, &self.recursion) {
             (Some(path), ..) => self.shape.read(path),
             (_, Some(spec), _) => self.shape.named(spec),
             (.., Some(text)) => self.shape.recursion(text, "recursion"),
             _ => Err(Failure::bad_input(
                 "give a method with --recursion TEXT --steps n, --h FILE, or --method NAME -N N; `pep-run methods` lists the names",
             )),
-        }
+        };
+        method.inspect(warn_of)
     }
 
     /// The file that the method is read from.
@@ -76,6 +77,10 @@ impl MethodArgs {
         let recursion = || recursion_path(self.recursion.as_ref()?);
         self.h.as_deref().or_else(|| weights_path(self.method.as_ref()?)).or_else(recursion)
     }
+}
+
+pub fn warn_of(method: &Method) {
+    method.warnings().iter().for_each(|warning| warn(format!("{}: {warning}", method.name())));
 }
 
 pub fn weights_path(spec: &str) -> Option<&Path> {

@@ -10,7 +10,7 @@ use pep_run::{analysis, parse_rational, plot, to_f64};
 use super::console::Console;
 use super::destination::require_distinct;
 use super::failure::{Exit, Failure, Outcome, Place};
-use super::method_args::{recursion_path, recursion_text};
+use super::method_args::{recursion_path, recursion_text, warn_of};
 use super::output::{OutputFile, PlotFile};
 use super::problem_args::{ProblemArgs, SolverArgs};
 use super::progress::Spinner;
@@ -81,6 +81,7 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
         });
         analysis::optimize(&family, &setting, &options, &search)
     })?;
+    warn_of(found.report().method());
     let matrix = formats::matrix_text(found.report().method(), MatrixFormat::Json)?;
     let saved = file.filter(|file| file.save(out, |out| out.write_all(matrix.as_bytes())));
     if let Some(file) = plot_file {

@@ -10,7 +10,7 @@ use super::console::Console;
 use super::destination::require_distinct;
 use super::failure::{Exit, Failure, Outcome, Place, warn};
 use super::files;
-use super::method_args::{ShapeArgs, recursion_path, weights_path};
+use super::method_args::{ShapeArgs, recursion_path, warn_of, weights_path};
 use super::output::{OutputFile, PlotFile};
 use super::progress::Spinner;
 
@@ -71,6 +71,7 @@ pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Outcome {
     let (plot_file, csv_file) =
         (PlotFile::check_optional(&args.plot)?, OutputFile::check_optional(&args.csv.clone().filter(|_| !prints_csv))?);
     let methods = methods(args, matches)?;
+    methods.iter().for_each(warn_of);
     let n = methods.iter().map(Method::n).max().unwrap_or(1);
     let mut instance = match operator_file {
         Some(path) => files::read(path, formats::read_operator)?,

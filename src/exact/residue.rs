@@ -1,21 +1,25 @@
 //! Fractions modulo a prime: a fingerprint of an exact value, of fixed size.
 //!
-//! Equal numbers have equal residues. Different ones share a residue about once in 10¹⁸ tries.
+//! Equal numbers have equal residues. So different residues prove a difference, and equal ones prove nothing.
 
 use dashu_base::UnsignedAbs;
 
 use crate::Rational;
 use crate::exact::is_negative;
 
-const PRIME: u64 = (1 << 61) - 1;
+/// (PRIME − 1)/2 is a prime too, so the powers of a number do not soon repeat.
+const PRIME: u64 = (1 << 62) - SHORTFALL;
+const SHORTFALL: u64 = 10_565;
 
 fn reduced(value: u64) -> u64 {
     if value >= PRIME { value - PRIME } else { value }
 }
 
 fn times(a: u64, b: u64) -> u64 {
+    const LOW: u64 = (1 << 62) - 1;
     let product = u128::from(a) * u128::from(b);
-    reduced((product as u64 & PRIME) + (product >> 61) as u64)
+    let folded = u128::from((product >> 62) as u64) * u128::from(SHORTFALL) + u128::from(product as u64 & LOW);
+    reduced((folded >> 62) as u64 * SHORTFALL + (folded as u64 & LOW))
 }
 
 /// Kept as a fraction, because an inverse costs a hundred products.
@@ -88,5 +92,18 @@ impl Residue {
     /// One number that equal residues share.
     pub fn key(self) -> u64 {
         times(self.above, Self { above: self.below, below: 1 }.power(PRIME - 2).above)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn products_agree_with_long_division() {
+        let values = [0, 1, 2, SHORTFALL, 1 << 31, (1 << 61) - 1, 0x2545_f491_4f6c_dd1d, PRIME - 2, PRIME - 1];
+        for (a, b) in values.into_iter().flat_map(|a| values.map(|b| (a, b))) {
+            assert_eq!(u128::from(times(a, b)), u128::from(a) * u128::from(b) % u128::from(PRIME));
+        }
     }
 }

@@ -73,6 +73,7 @@ pub struct Method {
     origin: Origin,
     /// What was done since the origin.
     changes: Vec<Change>,
+    warnings: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -147,6 +148,7 @@ impl Method {
     fn of(name: impl Into<String>, body: Body) -> Self {
         Self {
             name: name.into(),
+            warnings: if let Body::Recursion(recursion) = &body { recursion.warnings().to_vec() } else { Vec::new() },
             body,
             ohm_steps: 0,
             accuracy: Accuracy::Exact,
@@ -158,6 +160,15 @@ impl Method {
     /// The same method under another name.
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
+    }
+
+    /// Where the text was read as documented, but may have been meant otherwise.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn with_warnings(self, warnings: Vec<String>) -> Self {
+        Self { warnings, ..self }
     }
 
     /// The name for reports and legends.
@@ -203,8 +214,8 @@ impl Method {
 
     fn with_matrix(&self, change: impl FnOnce(&HMatrix) -> HMatrix) -> Result<Self> {
         let (h, accuracy) = self.steps_with_accuracy()?;
-        let (origin, changes) = (self.origin.clone(), self.changes.clone());
-        Ok(Self { accuracy, origin, changes, ..Self::from_matrix(&self.name, change(&h)) })
+        let (origin, changes, warnings) = (self.origin.clone(), self.changes.clone(), self.warnings.clone());
+        Ok(Self { accuracy, origin, changes, warnings, ..Self::from_matrix(&self.name, change(&h)) })
     }
 
     /// The H-dual.

@@ -128,7 +128,8 @@ impl Named {
         }
         let recursion = match self.definition.source {
             Source::Recursion { has_one_call_a_step: true, .. } => {
-                Recursion::with_one_call_a_step(program, self.length.steps()?)
+                let is_doubtful = self.parameters.iter().any(|(_, value)| value.has_branches());
+                Recursion::with_one_call_a_step(program, self.length.steps()?, is_doubtful)
             }
             _ => Recursion::new(program, Some(self.length)),
         };

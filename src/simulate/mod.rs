@@ -85,7 +85,7 @@ pub(crate) fn watch(method: &Method, operator: &impl Operator, start: &[f64], ob
 }
 
 fn run_in(method: &Method, space: &mut Vectors) -> Result<Vector> {
-    let Finish { mut output, mut image, n } = match &method.body {
+    let Finish { mut output, mut image, n, .. } = match &method.body {
         Body::Matrix(h) => run_matrix(h, space)?,
         Body::Recursion(recursion) => recursion.run(space)?,
     };
@@ -117,5 +117,5 @@ fn run_matrix(h: &HMatrix, space: &mut Vectors) -> Result<Finish<Vector>> {
             next.scaled_add(-to_f64(entry), &stored);
         }
     }
-    Ok(Finish { image: space.evaluate(&point, None)?, output: point, n: h.n() })
+    Ok(Finish { image: space.evaluate(&point, None)?, output: point, n: h.n(), warnings: Vec::new() })
 }

@@ -7,6 +7,7 @@ mod classes;
 mod commands;
 #[cfg(feature = "cli")]
 mod desk;
+mod interpreter;
 mod interruption;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod memory;
@@ -17,6 +18,7 @@ mod outputs;
 mod population;
 mod proofs;
 mod readers;
+mod readings;
 mod recursions;
 mod simulation;
 mod solvers;

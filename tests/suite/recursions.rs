@@ -9,12 +9,12 @@ use proptest::prelude::*;
 use crate::simulation::distance;
 use crate::support::*;
 
-fn traced(text: &str, steps: usize) -> HMatrix {
+pub fn traced(text: &str, steps: usize) -> HMatrix {
     Method::recursion(text, steps).and_then(|method| method.h_matrix()).unwrap_or_else(|error| panic!("{error}"))
 }
 
 #[track_caller]
-fn assert_near(actual: &HMatrix, expected: &HMatrix, tolerance: f64) {
+pub fn assert_near(actual: &HMatrix, expected: &HMatrix, tolerance: f64) {
     assert_eq!(actual.n(), expected.n());
     for (actual, expected) in actual.rows().concat().iter().zip(expected.rows().concat()) {
         assert!(to_f64(&(actual - &expected)).abs() <= tolerance, "{actual} against {expected}");
@@ -130,7 +130,26 @@ fn an_error_points_at_the_spot_and_names_the_cause() {
         ("y[k+1] = T(y[k/3])", "k/3", "not a whole number at k = 1"),
         ("z[k] = T(y[k]); y[k+1] = y[k] - A(z[k])/N", "N", "write n for the number of steps"),
         ("y[k+1] = y[k] - A(y[k])/9^9^9^9", "9^9^9", "too large"),
-        ("y[k+1] = y[k] - 9^9^9^9*A(y[k])", "y[k] - 9^9^9^9*A(y[k])", "too large"),
+        ("y[k+1] = y[k] - 9^999*A(y[k])", "y[k] - 9^999*A(y[k])", "too large"),
+        ("y[k+1] = T(y[k]); output = y[(N-1)/2]", "(N-1)/2", "not a whole number: it is 2.5"),
+        ("y[k+1] = T(y[k+1/2])", "y[k+1/2]", "nothing assigns y at halves"),
+        ("x[k+1] = x[k] - F(x[k])/2", "F", "or A(…) for I − T"),
+        ("x^{k+1} = T(x^k)", "^", "superscript"),
+        ("x[k+1] = T(x^{k})", "{", "superscript"),
+        ("x[k+1] = T(x^k)", "x", "write x[k]"),
+        ("y[k+1] += T(y[k])", "+", "no update in place"),
+        ("y[t+1] = T(y[t])", "t", "the step is k"),
+        ("y[n+1] = T(y[n])", "y[n]", "the step is k"),
+        ("π = 3; y[k+1] = y[k] - A(y[k])/π", "π", "cannot be assigned"),
+        ("v[0] = 0; y[k+1] = y[k] - v[k]; v[k+1] = v[k]/2 + A(y[k+1])", "v[k+1]", "a direction, not a point"),
+        ("s[0] = y[0]; y[k+1] = T(y[k]); s[k+1] = s[k] + y[k+1]", "s[k+1]", "output = y[n]"),
+        ("g = 1/2; z[k] = x[k] - g*A(x[k]); g = 1/4; x[k+1] = x[k] - g*A(z[k])", "g", "g has two values"),
+        ("t = 1; y[k+1] = y[k] - A(y[k])/t; t = t + 1", "t", "write t[k+1] ="),
+        ("y[k+1] = T(y[k]); y[k+2] = (y[k] + y[k+1])/2", "y[k+1]", "y[2] has two values"),
+        ("y[k+1] = (y[k] + T(y[k]))/2; y[2] = T(y[1])", "y[2]", "write it above the statements with k"),
+        ("b[k] = 1/2; y[k+1] = y[k] - b[k]*A(y[k]); b[3] = b[2]/2", "b[3]", "runs after the steps"),
+        ("y[k+1] = (t[0] + y[k])/2; t[k] = T(y[k]); output = y[n]", "t[k]", "t[0] has two meanings"),
+        ("x[k] = T(x[k]); x[k+1] = (x[0] + x[k])/2", "x[k]", "x[0] has two meanings"),
     ];
     for (text, spot, cause) in cases {
         let message = Method::recursion(text, 5).and_then(|method| method.h_matrix()).unwrap_err().to_string();

@@ -309,6 +309,7 @@ fn read(mut keys: Keys, number: usize, settings: &Settings, warnings: &mut Vec<S
             ));
         }
     };
+    warnings.extend(method.warnings().iter().map(|warning| format!("line {number}: {warning}")));
     Ok((method, problem.setting()?))
 }
 

@@ -28,9 +28,18 @@ pub trait Arithmetic: Clone {
         false
     }
 
-    /// The fingerprint of the exact value, in an arithmetic that keeps one.
-    fn residue(&self) -> Option<Residue> {
+    /// Whether it is zero, and not just too small for the arithmetic.
+    fn vanishes(&self) -> bool {
+        self.is_zero()
+    }
+
+    fn exact(&self) -> Option<&Rational> {
         None
+    }
+
+    /// The same number, with no more digits than an irrational one has.
+    fn rounded(self) -> Self {
+        self
     }
 
     /// Whether this sum of terms, of at most `size`, is 1 as nearly as the arithmetic can tell.
@@ -181,52 +190,96 @@ impl Arithmetic for Number {
     fn is_exact(&self) -> bool {
         self.accuracy == Accuracy::Exact
     }
+
+    fn exact(&self) -> Option<&Rational> {
+        self.is_exact().then_some(&self.value)
+    }
+
+    fn rounded(self) -> Self {
+        Self { value: Accuracy::Rounded.fit(self.value), accuracy: Accuracy::Rounded }
+    }
 }
 
-/// A number with its fingerprint. An exact run and one in floats then agree on which points are equal.
+/// A number with the fingerprint of its exact value.
 #[derive(Clone)]
 pub struct Marked<T> {
     pub value: T,
     pub residue: Residue,
+    /// Whether something entered it that has a made-up fingerprint, such as a square root or an unknown.
+    pub is_opaque: bool,
 }
 
+/// How near to zero or to a whole number rounding may leave a float that is one.
+const NEAR: f64 = 1e-9;
+/// A float this near to a whole number may be on the wrong side of it.
+const TOO_NEAR: f64 = 1e-13;
+
 impl<T: Arithmetic> Marked<T> {
+    pub fn opaque(value: T, seeds: &[u64]) -> Self {
+        Self { value, residue: Residue::unrelated(seeds), is_opaque: true }
+    }
+
+    fn with(&self, other: &Self, value: T, residue: Residue) -> Self {
+        Self { value, residue, is_opaque: self.is_opaque || other.is_opaque }
+    }
+
+    /// The result of a function that is mostly irrational.
+    fn of_function(value: T, has_opaque_argument: bool, seeds: &[u64]) -> Self {
+        match value.exact().filter(|_| !has_opaque_argument).map(Residue::of) {
+            Some(residue) => Self { value, residue, is_opaque: false },
+            None => Self::opaque(value, seeds),
+        }
+    }
+
     /// A whole number that the fingerprint confirms. A float may be whole only because it has underflowed.
     fn sure_whole(&self) -> Option<i64> {
         self.as_whole().filter(|&whole| Residue::whole(whole) == self.residue)
+    }
+
+    /// `None` where a float cannot tell, as for 3 − 2⁻⁶⁰ or 2⁶⁰/3.
+    fn floor(&self) -> Option<Self> {
+        if let Some(whole) = self.sure_whole() {
+            return Some(Self::whole(whole));
+        }
+        let float = self.float();
+        if !T::whole(1).is_exact() && !self.is_opaque && (float - float.round()).abs() <= TOO_NEAR * float.abs() {
+            return None;
+        }
+        let value = self.value.function(Function::Floor)?;
+        Some(value.as_whole().map_or_else(|| Self::of_function(value, false, &[self.residue.key()]), Self::whole))
     }
 }
 
 impl<T: Arithmetic> Arithmetic for Marked<T> {
     fn literal(literal: &Literal) -> Self {
-        Self { value: T::literal(literal), residue: literal.residue }
+        Self { value: T::literal(literal), residue: literal.residue, is_opaque: false }
     }
 
     fn whole(value: i64) -> Self {
-        Self { value: T::whole(value), residue: Residue::whole(value) }
+        Self { value: T::whole(value), residue: Residue::whole(value), is_opaque: false }
     }
 
     fn pi() -> Self {
-        Self { value: T::pi(), residue: Residue::unrelated(&[u64::MAX]) }
+        Self::opaque(T::pi(), &[u64::MAX])
     }
 
     fn add(&self, other: &Self) -> Self {
-        let sum = Self { value: self.value.add(&other.value), residue: self.residue.add(other.residue) };
+        let sum = self.with(other, self.value.add(&other.value), self.residue.add(other.residue));
         // In floats, 0.1 + 0.2 − 0.3 is not zero.
-        let cancels = sum.residue.is_zero() && !sum.is_exact() && sum.float().abs() <= 1e-9 * self.float().abs();
+        let cancels = sum.residue.is_zero() && !sum.is_exact() && sum.float().abs() <= NEAR * self.float().abs();
         if cancels { Self::whole(0) } else { sum }
     }
 
     fn negate(&self) -> Self {
-        Self { value: self.value.negate(), residue: self.residue.negate() }
+        self.with(self, self.value.negate(), self.residue.negate())
     }
 
     fn multiply(&self, other: &Self) -> Self {
-        Self { value: self.value.multiply(&other.value), residue: self.residue.multiply(other.residue) }
+        self.with(other, self.value.multiply(&other.value), self.residue.multiply(other.residue))
     }
 
     fn divide(&self, other: &Self) -> Self {
-        Self { value: self.value.divide(&other.value), residue: self.residue.multiply(other.residue.inverse()) }
+        self.with(other, self.value.divide(&other.value), self.residue.multiply(other.residue.inverse()))
     }
 
     fn power(&self, exponent: &Self) -> Option<Self> {
@@ -234,21 +287,29 @@ impl<T: Arithmetic> Arithmetic for Marked<T> {
         let residue = match exponent.sure_whole() {
             Some(whole) if whole < 0 => self.residue.inverse().power(whole.unsigned_abs()),
             Some(whole) => self.residue.power(whole.unsigned_abs()),
-            None if self.residue.is_zero() || self.residue == Residue::whole(1) => self.residue,
-            None => Residue::unrelated(&[self.residue.key(), exponent.residue.key(), u64::MAX]),
+            None if matches!(self.sure_whole(), Some(0 | 1)) => self.residue,
+            None => {
+                let seeds = [self.residue.key(), exponent.residue.key(), u64::MAX];
+                return Some(Self::of_function(value, self.is_opaque || exponent.is_opaque, &seeds));
+            }
         };
-        Some(Self { value, residue })
+        Some(self.with(self, value, residue))
     }
 
     fn function(&self, function: Function) -> Option<Self> {
+        if function == Function::Floor {
+            return self.floor();
+        }
         let value = self.value.function(function)?;
-        // Such as sqrt(4) or cos(0): both arithmetics find these exactly.
-        let is_plain = function == Function::Floor
-            || self.sure_whole().is_some_and(|whole| whole == 0 || matches!(function, Function::Sqrt | Function::Log));
-        let whole = value.as_whole().filter(|_| is_plain).map(Residue::whole);
-        Some(Self {
-            value,
-            residue: whole.unwrap_or_else(|| Residue::unrelated(&[function as u64, self.residue.key(), 0])),
+        // Floats too find sqrt(4), log(1) and cos(0) exactly.
+        let is_plain = |whole: i64| match function {
+            Function::Sqrt => whole < 1 << 48,
+            Function::Log => whole == 1,
+            _ => whole == 0,
+        };
+        Some(match value.as_whole().filter(|_| self.sure_whole().is_some_and(is_plain)) {
+            Some(whole) => Self::whole(whole),
+            None => Self::of_function(value, self.is_opaque, &[function as u64, self.residue.key(), 0]),
         })
     }
 
@@ -267,7 +328,9 @@ impl<T: Arithmetic> Arithmetic for Marked<T> {
     /// The fingerprint knows that 0.1 × 30 is whole.
     fn as_whole(&self) -> Option<i64> {
         self.value.as_whole().or_else(|| {
-            self.float().round().as_whole().filter(|&whole| !self.is_exact() && Residue::whole(whole) == self.residue)
+            let float = self.float();
+            let is_near = !self.is_exact() && (float - float.round()).abs() <= NEAR * float.abs();
+            float.round().as_whole().filter(|&whole| is_near && Residue::whole(whole) == self.residue)
         })
     }
 
@@ -279,7 +342,15 @@ impl<T: Arithmetic> Arithmetic for Marked<T> {
         self.value.is_exact()
     }
 
-    fn residue(&self) -> Option<Residue> {
-        Some(self.residue)
+    fn vanishes(&self) -> bool {
+        self.is_zero() && self.residue.is_zero()
+    }
+
+    fn exact(&self) -> Option<&Rational> {
+        self.value.exact()
+    }
+
+    fn rounded(self) -> Self {
+        Self { value: self.value.rounded(), ..self }
     }
 }

@@ -20,13 +20,12 @@ pub struct History<T> {
     kept: BTreeMap<i64, T>,
     /// The indices that are read at every step, or at the end.
     pinned: Vec<i64>,
-    last: Option<i64>,
 }
 
 impl<T: Clone> History<T> {
     /// It keeps every value until it is told the [`accesses`](Self::limit_to).
     pub fn new() -> Self {
-        Self { recent: Vec::new(), kept: BTreeMap::new(), pinned: Vec::new(), last: None }
+        Self { recent: Vec::new(), kept: BTreeMap::new(), pinned: Vec::new() }
     }
 
     pub fn limit_to(&mut self, accesses: &[Access]) {
@@ -55,15 +54,10 @@ impl<T: Clone> History<T> {
     }
 
     pub fn set(&mut self, index: i64, value: T) {
-        self.last = self.last.max(Some(index));
         let place = self.place(index);
         match self.recent.get_mut(place) {
             Some(slot) if !self.pinned.contains(&index) => *slot = Some((index, value)),
             _ => _ = self.kept.insert(index, value),
         }
-    }
-
-    pub fn last(&self) -> Option<&T> {
-        self.get(self.last?)
     }
 }

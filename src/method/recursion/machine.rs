@@ -1,21 +1,21 @@
 //! Runs a program on points of any kind: symbols for its H-matrix, or vectors for a simulation.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::arithmetic::Arithmetic;
+use super::growth::Growth;
 use super::history::{Access, History};
+use super::ledger::Ledger;
 use super::numbers::Numbers;
 use super::program::Program;
+use super::repeats::{Cursor, Repeats};
 use super::syntax::{Expression, Node, Reference, Span, Statement};
-use crate::exact::Residue;
 use crate::method::trace::unbalanced;
 use crate::{Result, cancel};
 
-/// A repeat of any of this many first evaluations is noticed, which covers every H-matrix.
-const REMEMBERED: usize = 4096;
 /// The images of at most this many of the latest evaluations are kept. Later repeats are computed again.
-const MOST_RECENT: usize = 32;
+pub const MOST_RECENT: usize = 32;
 
 /// Where the points live.
 pub trait Space<T> {
@@ -36,8 +36,8 @@ struct Point<T, V> {
     vector: V,
     /// The sum of its weights, unless that is 1.
     imbalance: Option<T>,
-    /// Its value where y_0 is zero and the residuals are unrelated numbers.
-    fingerprint: Residue,
+    /// Whether it is a multiple of y_0.
+    is_start: bool,
     /// The variable and the index that it was computed for.
     origin: Option<(usize, i64)>,
 }
@@ -51,13 +51,18 @@ pub struct Machine<'a, T, S: Space<T>> {
     start: Shared<T, S>,
     /// The terms of the combinations that are being gathered, innermost last.
     terms: Vec<(T, Shared<T, S>)>,
-    /// Whether two calls on one point are one evaluation.
-    merges_calls: bool,
+    repeats: &'a Repeats,
+    cursor: Cursor,
     evaluations: usize,
-    first_evaluations: HashMap<u64, usize>,
-    /// The fingerprints of the latest evaluated points, newest first, with their images.
-    recent: VecDeque<(Residue, Shared<T, S>)>,
+    /// The images of the latest evaluations, newest first.
+    recent: VecDeque<Shared<T, S>>,
     recent_capacity: usize,
+    /// For each variable, the indices that got their value before the steps.
+    given: Vec<Vec<i64>>,
+    /// For each variable, the last step that set it, and the highest index that it set then or since.
+    reached: Vec<Option<(usize, i64)>>,
+    growth: Growth,
+    ledger: Option<Ledger<'a>>,
 }
 
 /// The output, its image, and N.
@@ -65,25 +70,29 @@ pub struct Finish<V> {
     pub output: V,
     pub image: V,
     pub n: usize,
+    /// Those of a [checked](Machine::checked) run.
+    pub warnings: Vec<String>,
 }
 
 impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
-    pub fn new(program: &'a Program, steps: usize, merges_calls: bool, space: &'a mut S) -> Self {
-        let values = program.variables.iter().map(|_| History::new()).collect();
-        let calls = program.statements().flat_map(|statement| statement.value.all());
-        let calls = calls.filter(|part| matches!(part.node, Node::Operator { .. })).count();
+    pub fn new(program: &'a Program, steps: usize, repeats: &'a Repeats, space: &'a mut S) -> Self {
+        let count = program.variables.len();
+        let values = (0..count).map(|_| History::new()).collect();
         Self {
             numbers: Numbers { program, steps, step: None, values, unknowns: Vec::new() },
-            start: Point { vector: space.start(), imbalance: None, fingerprint: Residue::whole(0), origin: None }
-                .into(),
+            start: Point { vector: space.start(), imbalance: None, is_start: true, origin: None }.into(),
             space,
-            points: program.variables.iter().map(|_| History::new()).collect(),
+            points: (0..count).map(|_| History::new()).collect(),
             terms: Vec::new(),
-            merges_calls,
+            repeats,
+            cursor: repeats.cursor(),
             evaluations: 0,
-            first_evaluations: HashMap::new(),
             recent: VecDeque::new(),
-            recent_capacity: (2 * calls).min(MOST_RECENT),
+            recent_capacity: if repeats.is_empty() { 0 } else { (2 * program.calls()).min(MOST_RECENT) },
+            given: vec![Vec::new(); count],
+            reached: vec![None; count],
+            growth: Growth::new(count),
+            ledger: None,
         }
     }
 
@@ -93,25 +102,100 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         self
     }
 
-    pub fn run(mut self) -> Result<Finish<S::Vector>> {
+    /// Also refuses a value that is set in two ways.
+    pub fn checked(self) -> Self {
+        Self { ledger: Some(Ledger::new(self.numbers.program)), ..self }
+    }
+
+    /// Keeps a schedule whose digits double exact, if it seems to stay within the limit.
+    pub fn patient(mut self) -> Self {
+        self.growth.is_patient = true;
+        self
+    }
+
+    /// The statements before the steps, and then the steps.
+    pub fn run_steps_while(&mut self, go_on: impl Fn(&S) -> bool) -> Result<()> {
         let program = self.numbers.program;
-        program.before.iter().try_for_each(|statement| self.execute(statement))?;
+        for statement in &program.before {
+            let index = self.numbers.index(&statement.target)?;
+            self.execute(statement, index)?;
+            self.given[statement.target.variable].push(index);
+        }
         self.limit_histories();
-        for k in 0..self.numbers.steps {
+        for k in program.first_step..program.first_step + self.numbers.steps {
             cancel::checkpoint();
+            if !go_on(self.space) {
+                break;
+            }
             self.numbers.step = Some(k);
-            program.each_step.iter().try_for_each(|statement| self.execute(statement))?;
+            for statement in &program.each_step {
+                let index = self.numbers.index(&statement.target)?;
+                self.reach(statement.target.variable, index);
+                if !self.yields(statement, index)? {
+                    self.execute(statement, index)?;
+                }
+            }
         }
         self.numbers.step = None;
-        program.after.iter().try_for_each(|statement| self.execute(statement))?;
+        Ok(())
+    }
 
-        let output = self.points[program.output].last().unwrap_or(&self.start).clone();
-        self.require_balance(&output, &program.variables[program.output].span)?;
-        let last =
-            self.recent.front().filter(|(last, _)| *last == output.fingerprint).map(|(_, image)| image.vector.clone());
+    pub fn run(mut self) -> Result<Finish<S::Vector>> {
+        let program = self.numbers.program;
+        self.run_steps_while(|_| true)?;
+        for statement in &program.after {
+            let index = self.numbers.index(&statement.target)?;
+            self.reach(statement.target.variable, index);
+            self.execute(statement, index)?;
+        }
+        let output = self.output()?;
+        let last = self.recent.front().filter(|_| self.repeats.ends_on_output).map(|image| image.vector.clone());
         let n = self.evaluations + usize::from(last.is_none());
         let image = last.map_or_else(|| self.space.image(&output.vector, None), Ok)?;
-        Ok(Finish { output: output.vector.clone(), image, n })
+        let warnings = self.ledger.map(|ledger| ledger.warnings).unwrap_or_default();
+        Ok(Finish { output: output.vector.clone(), image, n, warnings })
+    }
+
+    /// Whether a statement of the steps leaves this value as it was given before them.
+    fn yields(&self, statement: &Statement, index: i64) -> Result<bool> {
+        Ok(self.given[statement.target.variable].contains(&index)
+            && statement.target.index.as_deref().and_then(degree) == Some(1)
+            && !self.numbers.reads(statement)?.contains(&(statement.target.variable, index)))
+    }
+
+    fn reach(&mut self, variable: usize, index: i64) {
+        let reached = &mut self.reached[variable];
+        let step = self.numbers.step.or(reached.map(|(step, _)| step)).unwrap_or(0);
+        *reached = (*reached).max(Some((step, index)));
+    }
+
+    /// The last value of a variable, with its index.
+    fn last(&self, variable: usize) -> (i64, &Shared<T, S>) {
+        let is_stepped = self.numbers.program.each_step.iter().any(|statement| statement.target.variable == variable);
+        let given = self.given[variable].iter().copied().max().filter(|_| !is_stepped);
+        let index = self.reached[variable].map(|(_, index)| index).or(given).unwrap_or(0);
+        (index, self.points[variable].get(index).unwrap_or(&self.start))
+    }
+
+    fn output(&self) -> Result<Shared<T, S>> {
+        let program = self.numbers.program;
+        let (index, output) = self.last(program.output.variable);
+        let is_balanced_point = |&variable: &usize| self.last(variable).1.imbalance.is_none();
+        let other = program.output_candidates().find(is_balanced_point);
+        if let (Some(total), Some(other), false) = (&output.imbalance, other, program.output.is_named) {
+            let kind = match total.float() {
+                total if total.abs() < 1e-9 => "it is a direction, not a point".into(),
+                total => unbalanced("it", total).replace("of it ", ""),
+            };
+            let name = &program.variables[other].name;
+            let value = if program.variables[other].is_sequence { format!("{name}[n]") } else { name.clone() };
+            return Err(program.output.span.error(format!(
+                "{} would be the output, since it is assigned last, but {kind}; to return another value, add a \
+                 statement such as output = {value}",
+                self.numbers.label(program.output.variable, index)
+            )));
+        }
+        self.require_balance(output, &program.output.span).map(|()| output.clone())
     }
 
     /// Lets each sequence forget the values that no statement can read again.
@@ -119,8 +203,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let program = self.numbers.program;
         let mut accesses = vec![Vec::new(); program.variables.len()];
         for statement in program.each_step.iter().chain(&program.after) {
-            let parts = statement.target.index.iter().flat_map(|index| index.all()).chain(statement.value.all());
-            for reference in parts.filter_map(Expression::reference).chain([&statement.target]) {
+            for reference in statement.references().chain([&statement.target]) {
                 accesses[reference.variable].push(self.access(reference));
             }
         }
@@ -142,53 +225,50 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         }
     }
 
-    fn execute(&mut self, Statement { target, value, .. }: &Statement) -> Result<()> {
-        let index = self.numbers.index(target)?;
-        if self.numbers.program.variables[target.variable].is_point {
-            let point = self.point(value, Some((target.variable, index)))?;
-            self.points[target.variable].set(index, point);
+    fn execute(&mut self, statement: &'a Statement, index: i64) -> Result<()> {
+        let (variable, mut is_start) = (statement.target.variable, false);
+        // An index may read the very number that this statement changes.
+        let is_watched = self.ledger.is_some() && Ledger::watches(&self.numbers);
+        let reads = is_watched.then(|| self.numbers.reads(statement));
+        if self.numbers.program.variables[variable].is_point {
+            let point = self.point(&statement.value, Some((variable, index)))?;
+            is_start = point.is_start && point.imbalance.is_none();
+            self.points[variable].set(index, point);
         } else {
-            let number = self.numbers.value(value)?;
-            self.numbers.values[target.variable].set(index, number);
+            let number = self.growth.limit(variable, self.numbers.value(&statement.value)?, self.numbers.steps_left());
+            self.numbers.values[variable].set(index, number);
         }
-        Ok(())
+        match (&mut self.ledger, reads) {
+            (Some(ledger), Some(reads)) => ledger.enter(statement, index, &reads?, is_start, &self.numbers),
+            _ => Ok(()),
+        }
     }
 
     /// All the sums and multiples in `expression` take one pass over the vectors.
     fn point(&mut self, expression: &Expression, origin: Option<(usize, i64)>) -> Result<Shared<T, S>> {
         let first = self.terms.len();
         self.gather(expression, T::whole(1), first)?;
-        let is_left =
-            |(weight, _): &(T, _)| !weight.is_zero() || weight.residue().is_some_and(|residue| !residue.is_zero());
-        let terms = || self.terms[first..].iter().filter(|term| is_left(term));
-        let point = match (terms().next(), terms().nth(1)) {
-            (Some((weight, only)), None)
-                if weight.as_whole() == Some(1)
-                    && weight.residue().is_none_or(|residue| residue == Residue::whole(1)) =>
-            {
-                only.clone()
-            }
-            _ => {
-                let (mut total, mut size, mut fingerprint) = (T::whole(0), 0.0, Residue::whole(0));
-                for (weight, point) in terms() {
-                    let share = point.imbalance.as_ref().map_or_else(|| weight.clone(), |sum| weight.multiply(sum));
-                    (total, size) = (total.add(&share), size + share.float().abs());
-                    weight
-                        .residue()
-                        .inspect(|weight| fingerprint = fingerprint.add(weight.multiply(point.fingerprint)));
-                }
-                if S::NEEDS_FINITE_WEIGHTS && !size.is_finite() {
-                    return Err(expression
-                        .span
-                        .too_large(format!("a weight here is too large for f64{}", self.numbers.when())));
-                }
-                let vector = self.space.combine(terms().map(|(weight, point)| (weight, &point.vector)))?;
-                let is_balanced = total.is_one(size) || !(size.is_finite() || total.is_exact());
-                Point { vector, imbalance: (!is_balanced).then_some(total), fingerprint, origin }.into()
-            }
-        };
+        // Only the text shows for certain that a point is an earlier one: a float may be 1 or 0 by rounding.
+        if matches!(expression.node, Node::Name(_) | Node::Operator { is_residual: false, .. })
+            && let Some((_, only)) = self.terms.pop()
+        {
+            return Ok(only);
+        }
+        let terms = || self.terms[first..].iter().filter(|(weight, _)| !weight.vanishes());
+        let (mut total, mut size, mut is_start) = (T::whole(0), 0.0, true);
+        for (weight, point) in terms() {
+            let share = point.imbalance.as_ref().map_or_else(|| weight.clone(), |sum| weight.multiply(sum));
+            (total, size, is_start) = (total.add(&share), size + share.float().abs(), is_start && point.is_start);
+        }
+        if S::NEEDS_FINITE_WEIGHTS && !size.is_finite() {
+            return Err(expression
+                .span
+                .too_large(format!("a weight here is too large for f64{}", self.numbers.when())));
+        }
+        let vector = self.space.combine(terms().map(|(weight, point)| (weight, &point.vector)))?;
+        let is_balanced = total.is_one(size) || !(size.is_finite() || total.is_exact());
         self.terms.truncate(first);
-        Ok(point)
+        Ok(Point { vector, imbalance: (!is_balanced).then_some(total), is_start, origin }.into())
     }
 
     /// Adds `weight` times `expression` to the terms from `first` on.
@@ -238,28 +318,17 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     }
 
     fn image(&mut self, point: &Shared<T, S>) -> Result<Shared<T, S>> {
-        let mut repeats = None;
-        if self.merges_calls {
-            if let Some((_, image)) = self.recent.iter().find(|(earlier, _)| *earlier == point.fingerprint) {
-                return Ok(image.clone());
-            } else if self.evaluations < REMEMBERED {
-                let index = *self.first_evaluations.entry(point.fingerprint.key()).or_insert(self.evaluations);
-                repeats = (index < self.evaluations).then_some(index);
-            }
+        let repeats = self.repeats.follow(&mut self.cursor);
+        if let Some(image) = repeats.and_then(|index| self.recent.get(self.evaluations.checked_sub(index + 1)?)) {
+            return Ok(image.clone());
         }
-        let residual = Residue::unrelated(&[repeats.unwrap_or(self.evaluations) as u64]);
         let vector = self.space.image(&point.vector, repeats)?;
-        let image = Rc::new(Point {
-            vector,
-            imbalance: None,
-            fingerprint: point.fingerprint.add(residual.negate()),
-            origin: None,
-        });
+        let image = Rc::new(Point { vector, imbalance: None, is_start: false, origin: None });
         if repeats.is_none() {
             self.evaluations += 1;
-            if self.merges_calls {
-                self.recent.push_front((point.fingerprint, image.clone()));
-                self.recent.truncate(self.recent_capacity);
+            if self.recent_capacity > 0 {
+                self.recent.truncate(self.recent_capacity - 1);
+                self.recent.push_front(image.clone());
             }
         }
         Ok(image)
@@ -272,7 +341,8 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             return Err(span.error(unbalanced(&format!("this point{}", self.numbers.when()), total.float())));
         };
         let setters = || self.numbers.program.statements().filter(|statement| statement.target.variable == variable);
-        let setter = setters().find(|statement| statement.runs_each_step() == (index > 0)).or_else(|| setters().next());
+        let is_given = self.given[variable].contains(&index);
+        let setter = setters().find(|statement| statement.runs_each_step() != is_given).or_else(|| setters().next());
         Err(setter
             .map_or(span, |statement| &statement.value.span)
             .error(unbalanced(&self.numbers.label(variable, index), total.float())))

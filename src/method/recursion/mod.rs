@@ -1,13 +1,21 @@
 //! The language in which a method is written as in its paper.
 //!
-//! [`parser`] gives statements, [`program`] checks them, and [`machine`] runs them in a [`Space`].
+//! [`parser`] gives statements, [`program`] checks them, [`plan`] finds the points that repeat, and [`machine`]
+//! runs them in a [`Space`].
 
 mod arithmetic;
+mod growth;
 mod history;
+mod ledger;
 mod machine;
+mod matcher;
 mod numbers;
 mod parser;
+mod phases;
+mod plan;
 mod program;
+mod repeats;
+mod slips;
 mod syntax;
 mod template;
 
@@ -18,24 +26,25 @@ use arithmetic::Marked;
 use machine::Machine;
 pub(crate) use machine::{Finish, Space};
 pub(super) use parser::{expressions, statements};
+use plan::Plan;
 use program::Program;
 pub(super) use syntax::{Expression, Node, Statement};
 
 pub(crate) use template::Template;
 
 use super::{HMatrix, Length, Point, Tracer, require_length};
-use crate::Result;
 use crate::error::bad_input;
 use crate::exact::{Accuracy, Number};
+use crate::{Error, Result};
 
 /// A program with its number of steps.
 #[derive(Debug, Clone)]
 pub(crate) struct Recursion {
     program: Arc<Program>,
     steps: usize,
-    n: usize,
-    /// Whether two calls on one point are one evaluation. If not, each step makes exactly one.
-    merges_calls: bool,
+    plan: Arc<Plan>,
+    /// Whether floats need their fingerprints, to tell that 0.1 × 30 is whole.
+    needs_marks: bool,
 }
 
 impl Recursion {
@@ -43,23 +52,30 @@ impl Recursion {
         Self::new(statements(text)?, length)
     }
 
-    /// A run on no vectors at all finds N, and whatever is wrong at some step.
     pub(super) fn new(statements: Vec<Statement>, length: Option<Length>) -> Result<Self> {
         let program = Self::checked(statements)?;
         let steps = match length {
             Some(length) => length.steps()?,
-            None if program.each_step.is_empty() => 0,
+            None if program.each_step.is_empty() && !program.mentions_length() => 0,
+            None if program.each_step.is_empty() => {
+                return Err(bad_input!(
+                    "it has n or N, so it needs a length: give --steps. If n counts the steps, write k, as in y[k+1] = T(y[k])"
+                ));
+            }
             None => return Err(bad_input!("it needs a length: give the number of steps with --steps")),
         };
-        let n = Machine::<Marked<f64>, _>::new(&program, steps, true, &mut Nowhere).run()?.n;
-        Self::require_one_call_a_step(&program, length, steps, n)?;
-        require_length(n)?;
-        Ok(Self { program, steps, n, merges_calls: true })
+        let plan = Self::with_length(Plan::new(&program, steps)?, &program, length, steps)?;
+        require_length(plan.n)?;
+        Ok(Self { program, steps, plan: plan.into(), needs_marks: true })
     }
 
-    /// For a program that is known to call T once a step. A step of zero then still counts as a step.
-    pub(super) fn with_one_call_a_step(statements: Vec<Statement>, steps: usize) -> Result<Self> {
-        Ok(Self { program: Self::checked(statements)?, steps, n: steps + 1, merges_calls: false })
+    /// For a program that is known to call T once a step. Where floats may misjudge a number in it, it is `doubtful`.
+    pub(super) fn with_one_call_a_step(statements: Vec<Statement>, steps: usize, is_doubtful: bool) -> Result<Self> {
+        let program = Self::checked(statements)?;
+        let needs_exact_numbers = is_doubtful && Plan::in_arithmetic::<f64>(&program, steps, Vec::new()).is_err();
+        let warnings = slips::warnings(&program);
+        let plan = Plan { needs_exact_numbers, warnings, ..Plan::with_one_call_a_step(steps) };
+        Ok(Self { program, steps, plan: plan.into(), needs_marks: is_doubtful })
     }
 
     fn checked(statements: Vec<Statement>) -> Result<Arc<Program>> {
@@ -68,64 +84,74 @@ impl Recursion {
         program.require_meaning().map(|()| program.into())
     }
 
-    /// N means n + 1 only where that is true.
-    fn require_one_call_a_step(program: &Program, length: Option<Length>, steps: usize, n: usize) -> Result<()> {
-        let cause = format!("{steps} steps have {n} points, since a step evaluates the operator more than once");
+    /// Holds the plan's N against the one that was asked for, and adds the text's warnings. N means n + 1 only where that is true.
+    fn with_length(mut plan: Plan, program: &Program, length: Option<Length>, steps: usize) -> Result<Plan> {
+        let (n, has_steps) = (plan.n, !program.each_step.is_empty());
+        let cause = match has_steps {
+            true if program.each_step.iter().map(Statement::calls).sum::<usize>() > 1 => {
+                format!("{steps} steps have {n} points, since a step evaluates the operator more than once")
+            }
+            true => format!("{steps} steps have {n} points, with those that are evaluated outside the steps"),
+            false => format!("the text has no k, and has {n} points"),
+        };
+        let is_plain = n <= steps + 1 || (!has_steps && length.is_none_or(|length| length == Length::N(n)));
         let mut parts = program.statements().flat_map(|statement| statement.value.all());
         match (parts.find(|part| matches!(part.node, Node::Length)), length) {
-            _ if n <= steps + 1
-                || (program.each_step.is_empty() && length.is_none_or(|length| length == Length::N(n))) =>
-            {
-                Ok(())
+            (Some(part), _) if !is_plain => {
+                return Err(part.span.error(format!("N would be ambiguous: {cause}; write n for the number of steps")));
             }
-            (Some(part), _) => {
-                Err(part.span.error(format!("N would be ambiguous: {cause}; write n for the number of steps")))
+            (_, Some(Length::N(_))) if !is_plain => {
+                return Err(bad_input!("-N would be ambiguous: {cause}; give --steps"));
             }
-            (_, Some(Length::N(_))) => Err(bad_input!("-N would be ambiguous: {cause}; give --steps")),
-            _ => Ok(()),
+            (_, Some(Length::N(asked))) if asked != n => {
+                let cause = if has_steps { "some steps evaluate no new point" } else { "the text has no k" };
+                plan.warnings.push(format!("N is {n}, not the {asked} that was asked for, since {cause}"));
+            }
+            _ => {}
         }
+        plan.warnings.extend(slips::warnings(program));
+        Ok(plan)
     }
 
     pub fn n(&self) -> usize {
-        self.n
+        self.plan.n
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.plan.warnings
     }
 
     pub fn h_matrix(&self) -> Result<(HMatrix, Accuracy)> {
-        let mut tracer = Tracer::expecting(self.n);
-        Machine::<Marked<Number>, _>::new(&self.program, self.steps, self.merges_calls, &mut tracer).run()?;
-        Ok(tracer.into_matrix())
+        exact_matrix(&self.program, self.steps, &self.plan, &[])
     }
 
-    /// Runs in floats, evaluating the output too.
+    /// Runs with the weights as floats, evaluating the output too.
     pub fn run<V, S>(&self, space: &mut S) -> Result<Finish<V>>
     where
-        S: Space<f64, Vector = V> + Space<Marked<f64>, Vector = V>,
+        S: Space<f64, Vector = V> + Space<Marked<f64>, Vector = V> + Space<Marked<Number>, Vector = V>,
     {
-        match self.merges_calls {
-            true => Machine::<Marked<f64>, S>::new(&self.program, self.steps, true, space).run(),
-            false => Machine::<f64, S>::new(&self.program, self.steps, false, space).run(),
+        let Self { program, steps, plan, needs_marks } = self;
+        match (plan.needs_exact_numbers, needs_marks) {
+            (true, _) => Machine::<Marked<Number>, S>::new(program, *steps, &plan.repeats, space).run(),
+            (_, true) => Machine::<Marked<f64>, S>::new(program, *steps, &plan.repeats, space).run(),
+            _ => Machine::<f64, S>::new(program, *steps, &plan.repeats, space).run(),
         }
     }
 }
 
-struct Nowhere;
-
-impl<T> Space<T> for Nowhere {
-    type Vector = ();
-    const NEEDS_FINITE_WEIGHTS: bool = true;
-
-    fn start(&mut self) {}
-
-    fn combine<'a>(&mut self, _: impl Iterator<Item = (&'a T, &'a ())>) -> Result<()>
-    where
-        T: 'a,
-    {
-        Ok(())
-    }
-
-    fn image(&mut self, (): &(), _: Option<usize>) -> Result<()> {
-        Ok(())
-    }
+fn exact_matrix(
+    program: &Program,
+    steps: usize,
+    plan: &Plan,
+    unknowns: &[Vec<Marked<Number>>],
+) -> Result<(HMatrix, Accuracy)> {
+    let attempt = |is_patient: bool| {
+        let mut tracer = Tracer::expecting(plan.n);
+        let machine = Machine::new(program, steps, &plan.repeats, &mut tracer).with_unknowns(unknowns.to_vec());
+        if is_patient { machine.patient() } else { machine }.run()?;
+        Ok(tracer.into_matrix())
+    };
+    attempt(true).or_else(|error| if matches!(error, Error::TooLarge(_)) { attempt(false) } else { Err(error) })
 }
 
 impl Space<Marked<Number>> for Tracer {

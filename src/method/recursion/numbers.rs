@@ -3,7 +3,7 @@
 use super::arithmetic::Arithmetic;
 use super::history::History;
 use super::program::Program;
-use super::syntax::{Expression, Function, Node, Reference, Span};
+use super::syntax::{Expression, Function, Node, Reference, Span, Statement};
 use crate::exact::MAX_BITS;
 use crate::{Error, Result, text};
 
@@ -24,6 +24,16 @@ impl<T: Arithmetic> Numbers<'_, T> {
         self.step.map_or_else(String::new, |k| format!(" at k = {k}"))
     }
 
+    /// The steps after this one. `None` outside the steps.
+    pub fn steps_left(&self) -> Option<usize> {
+        self.step.map(|k| self.program.first_step + self.steps - k - 1)
+    }
+
+    /// The variable and the index of each value that `statement` reads now.
+    pub fn reads(&self, statement: &Statement) -> Result<Vec<(usize, i64)>> {
+        statement.references().map(|read| Ok((read.variable, self.index(read)?))).collect()
+    }
+
     #[cold]
     fn too_large(&self, span: &Span) -> Error {
         span.too_large(format!("this number is too large or too long{}: the limit is {MAX_BITS} bits", self.when()))
@@ -31,7 +41,7 @@ impl<T: Arithmetic> Numbers<'_, T> {
 
     #[cold]
     pub fn division_by_zero(&self, divisor: &Span) -> Error {
-        let hint = if self.step == Some(0) { "; k counts from 0" } else { "" };
+        let hint = if self.step == Some(0) { "; k counts from 0, so write k+1 where a paper starts at 1" } else { "" };
         divisor.error(format!("this divides by zero{}{hint}", self.when()))
     }
 
@@ -39,9 +49,20 @@ impl<T: Arithmetic> Numbers<'_, T> {
     pub fn unset(&self, reference: &Reference, index: i64, span: &Span) -> Error {
         let value = self.label(reference.variable, index);
         let variable = &self.program.variables[reference.variable];
+        let sets = |statement: &Statement| statement.target.variable == reference.variable;
         let hint = match () {
             () if !variable.is_assigned => "; an unknown has the indices 0 to n−1".into(),
             () if variable.is_sequence && index <= 0 => format!("; give it a first value, as in {value} = 1"),
+            () if self.program.each_step.is_empty() && self.program.mentions_length() => {
+                "; n is the number of steps, and the step is k, as in y[k+1] = T(y[k])".into()
+            }
+            () if self.step.is_none() && self.program.each_step.iter().any(sets) => {
+                let (first, steps) = (self.program.first_step, self.steps as i64);
+                format!(
+                    "; statements run in the order written, and k runs from {first} to {}",
+                    first as i64 + steps - 1
+                )
+            }
             () => "; statements run in the order written".into(),
         };
         span.error(format!("{value} is used before it is set{}{hint}", self.when()))
@@ -71,7 +92,10 @@ impl<T: Arithmetic> Numbers<'_, T> {
         if self.program.variables[reference.variable].is_halfway {
             value = value.add(&T::whole(1).divide(&T::whole(2)));
         }
-        value.as_whole().ok_or_else(|| index.span.error(format!("this index is not a whole number{}", self.when())))
+        value.as_whole().ok_or_else(|| {
+            let (shown, when) = (text::short(value.float()), self.when());
+            index.span.error(format!("this index is not a whole number{when}: it is {shown}; floor(…) rounds it down"))
+        })
     }
 
     /// Most expressions are leaves, which are not worth a call.

@@ -10,7 +10,8 @@ use crate::{Error, Result, parse_rational};
 pub const MAX_LENGTH: usize = 20_000;
 /// Bounds the depth of every walk over the tree.
 const MAX_NESTING: usize = 50;
-const RESERVED: [&str; 6] = ["k", "n", "N", "pi", "T", "A"];
+const SUPERSCRIPT: &str = "a superscript is a power here; an index goes in square brackets, as in x[k+1]";
+const RESERVED: [&str; 7] = ["k", "n", "N", "pi", "π", "T", "A"];
 
 pub fn statements(text: &str) -> Result<Vec<Statement>> {
     let mut parser = Parser::new(text)?;
@@ -20,7 +21,7 @@ pub fn statements(text: &str) -> Result<Vec<Statement>> {
         if parser.peek().is_none() {
             return Ok(all);
         }
-        all.push(parser.statement()?);
+        all.push(parser.statement(all.len())?);
         if parser.peek().is_some_and(|next| !";\n".contains(next)) {
             return Err(parser.stray());
         }
@@ -113,7 +114,7 @@ impl Parser {
         })
     }
 
-    fn statement(&mut self) -> Result<Statement> {
+    fn statement(&mut self, place: usize) -> Result<Statement> {
         if !self.peek().is_some_and(starts_name) {
             return Err(self.here().error("a statement starts with a name, as in y[k+1] = T(y[k])"));
         }
@@ -126,10 +127,19 @@ impl Parser {
         match self.peek() {
             Some('=') => self.at += 1,
             Some('{' | '}' | '\\') => return Err(self.stray()),
+            Some('^') => return Err(self.here().error(SUPERSCRIPT)),
+            Some('+' | '-' | '*' | '/') if self.rest().chars().nth(1) == Some('=') => {
+                return Err(self
+                    .here()
+                    .error("there is no update in place; give each value its index, as in y[k+1] = y[k] + …"));
+            }
+            Some('+' | '-') if span.as_str().ends_with("_k") => {
+                return Err(span.error("an index goes in square brackets, as in y[k+1]"));
+            }
             Some('(') => return Err(self.here().error("an index goes in square brackets, as in y[k+1]")),
             _ => return Err(self.here().error("expected = here")),
         }
-        Ok(Statement { target, span, value: self.sum()? })
+        Ok(Statement { target, span, value: self.sum()?, place })
     }
 
     fn word(&mut self) -> Span {
@@ -195,6 +205,9 @@ impl Parser {
             let is_pythons = self.peek().is_some() && self.rest().starts_with("**");
             self.at += 2 * usize::from(is_pythons);
             if is_pythons || self.take("^").is_some() {
+                if self.peek() == Some('{') {
+                    return Err(self.here().error(format!("{SUPERSCRIPT}, and an exponent in parentheses")));
+                }
                 let exponent = self.signed_power()?;
                 let span = base.span.to(&exponent.span);
                 Expression::new(Node::Power([base, exponent].into()), span)
@@ -262,14 +275,26 @@ impl Parser {
                     None => Node::Operator { is_residual: name == "A", argument: arguments.remove(0).into() },
                 }
             }
-            _ if is_called => {
-                let guess = suggestion(name, FUNCTIONS.iter().map(|(known, ..)| *known).filter(|_| name.len() > 1));
-                return Err(span.error(format!(
-                    "{name} is not a function;{guess} if it is a factor, a * is missing. The operator is T, and an index goes in [ ]"
-                )));
-            }
+            _ if is_called => return Err(span.error(self.not_a_function(name))),
             _ => Node::Name(self.reference(&span)?),
         })
+    }
+
+    /// What a name before a parenthesis was probably meant to be.
+    fn not_a_function(&self, name: &str) -> String {
+        let assignments = self.text.split([';', '\n', '\r']).filter_map(|statement| statement.split_once('='));
+        let is_assigned =
+            assignments.into_iter().any(|(target, _)| target.split('[').next().map(str::trim) == Some(name));
+        let has_point = self.rest().split(')').next().is_some_and(|argument| argument.contains('['));
+        let guess = suggestion(name, FUNCTIONS.iter().map(|(known, ..)| *known).filter(|_| name.len() > 1));
+        if has_point && !is_assigned && guess.is_empty() {
+            let factor = if name.starts_with(char::is_lowercase) { ". If it is a factor, a * is missing" } else { "" };
+            return format!(
+                "{name} is not an operator here. There is one operator: write T(…) for the fixed-point map, or A(…) for \
+                 I − T, which is the F of a paper on monotone operators{factor}"
+            );
+        }
+        format!("{name} is not a function;{guess} if it is a factor, a * is missing, and an index goes in [ ]")
     }
 
     fn arguments(&mut self) -> Result<Vec<Expression>> {

@@ -1,11 +1,12 @@
-//! Statements made ready to run: names resolved, numbers told from points, and each put in its phase.
+//! Statements made ready to run: names resolved, and numbers told from points.
 
+use super::phases::Output;
 use super::syntax::{Expression, Node, Reference, Span, Statement};
 use crate::error::bad_input;
 use crate::spec::suggestion;
 use crate::{Error, Rational, Result};
 
-const OUTPUT: &str = "output";
+pub const OUTPUT: &str = "output";
 
 #[derive(Debug, Clone)]
 pub struct Variable {
@@ -25,8 +26,9 @@ pub struct Program {
     pub before: Vec<Statement>,
     pub each_step: Vec<Statement>,
     pub after: Vec<Statement>,
-    /// The variable whose last value is the output.
-    pub output: usize,
+    /// The first k.
+    pub first_step: usize,
+    pub output: Output,
 }
 
 impl Program {
@@ -53,48 +55,23 @@ impl Program {
             }
         }
 
-        let last_point = statements
-            .iter()
-            .map(|statement| statement.target.variable)
-            .rfind(|&variable| variables[variable].is_point);
-        let named = variables.iter().position(|variable| variable.name == OUTPUT && variable.is_assigned);
-        let has_operator = statements
-            .iter()
-            .flat_map(|statement| statement.value.all())
-            .any(|part| matches!(part.node, Node::Operator { .. }));
-        let output = named.or(last_point).filter(|_| has_operator);
-        let output = output
-            .ok_or_else(|| bad_input!("it never applies T or A; a recursion looks like y[k+1] = (y[k] + T(y[k]))/2"))?;
-
-        let mut program = Self { variables, before: Vec::new(), each_step: Vec::new(), after: Vec::new(), output };
-        for statement in statements {
-            let phase = match () {
-                () if statement.runs_each_step() => &mut program.each_step,
-                () if program.needs_the_steps(&statement) => &mut program.after,
-                () => &mut program.before,
-            };
-            phase.push(statement);
+        if statements.iter().all(|statement| statement.calls() == 0) {
+            return Err(bad_input!("it never applies T or A; a recursion looks like y[k+1] = (y[k] + T(y[k]))/2"));
         }
-        Ok(program)
+        Ok(Self::in_phases(variables, statements))
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         self.before.iter().chain(&self.each_step).chain(&self.after)
     }
 
-    /// Whether a statement that runs once reads what the steps above it give.
-    fn needs_the_steps(&self, statement: &Statement) -> bool {
-        let sets = |phase: &[Statement], read: &Reference| {
-            phase.iter().any(|earlier| earlier.target.variable == read.variable)
-        };
-        let is_initial = |index: &Expression| {
-            constant_part(index).is_some_and(|index| index <= Rational::ZERO) && !mentions_length(index)
-        };
-        let is_late = |read: &Reference| {
-            sets(&self.after, read) || (sets(&self.each_step, read) && !read.index.as_deref().is_some_and(is_initial))
-        };
-        statement.target.name == OUTPUT
-            || statement.value.all().into_iter().filter_map(Expression::reference).any(is_late)
+    /// The calls of the operator in the text.
+    pub fn calls(&self) -> usize {
+        self.statements().map(Statement::calls).sum()
+    }
+
+    pub fn mentions_length(&self) -> bool {
+        self.statements().flat_map(Statement::parts).any(|part| matches!(part.node, Node::Steps | Node::Length))
     }
 
     pub fn unknowns(&self) -> impl Iterator<Item = &Variable> {
@@ -105,6 +82,15 @@ impl Program {
         let assigned =
             || self.variables.iter().filter(|variable| variable.is_assigned).map(|variable| variable.name.as_str());
         let name = &unknown.name;
+        let targets = || self.statements().flat_map(|statement| &statement.target.index).flat_map(|index| index.all());
+        if assigned().any(|known| known == name) {
+            let (here, there) = if unknown.is_halfway { ("halves", "whole") } else { ("whole numbers", "half") };
+            return unknown.span.error(format!(
+                "nothing assigns {name} at {here}, only at {there} indices; the two are separate sequences"
+            ));
+        } else if self.each_step.is_empty() && targets().any(|part| part.span.as_str() == name) {
+            return unknown.span.error(format!("the name {name} is unknown; the step is k, as in y[k+1] = T(y[k])"));
+        }
         let indexed = assigned().find_map(|known| Some((known, name.strip_prefix(known)?.trim_start_matches('_'))));
         let guess = match indexed {
             Some((known, index)) if index == "k" || index.parse::<u32>().is_ok() => {
@@ -120,7 +106,7 @@ impl Program {
     /// Refuses what makes no sense for any value of k.
     pub fn require_meaning(&self) -> Result<()> {
         for statement in self.statements() {
-            let parts = || statement.target.index.iter().flat_map(|index| index.all()).chain(statement.value.all());
+            let parts = || statement.parts();
             if let Some(step) =
                 parts().find(|part| matches!(part.node, Node::Step)).filter(|_| !statement.runs_each_step())
             {
@@ -145,27 +131,31 @@ impl Program {
     }
 }
 
-fn mentions_length(expression: &Expression) -> bool {
-    expression.all().iter().any(|part| matches!(part.node, Node::Steps | Node::Length))
-}
-
-/// The value at k = n = 0 of plain arithmetic on them.
-fn constant_part(index: &Expression) -> Option<Rational> {
+/// The value of plain arithmetic at this k and n.
+pub fn value_at(index: &Expression, [k, n]: [i64; 2]) -> Option<Rational> {
+    let value = |part| value_at(part, [k, n]);
     match &index.node {
         Node::Literal(literal) => Some(literal.exact.clone()),
-        Node::Step | Node::Steps => Some(Rational::ZERO),
-        Node::Length => Some(Rational::ONE),
+        Node::Step => Some(k.into()),
+        Node::Steps => Some(n.into()),
+        Node::Length => Some((n + 1).into()),
         Node::Sum(terms) => terms.iter().try_fold(Rational::ZERO, |sum, (is_subtracted, term)| {
-            constant_part(term).map(|term| if *is_subtracted { sum - term } else { sum + term })
+            value(term).map(|term| if *is_subtracted { sum - term } else { sum + term })
         }),
         Node::Product(factors) => {
-            factors.iter().try_fold(Rational::ONE, |product, (divides, factor)| match constant_part(factor)? {
+            factors.iter().try_fold(Rational::ONE, |product, (divides, factor)| match value(factor)? {
                 factor if *divides => (!factor.is_zero()).then(|| product / factor),
                 factor => Some(product * factor),
             })
         }
         _ => None,
     }
+}
+
+/// k+1/2 is a half at every k and n, and N/2 is not.
+fn is_always_a_half(index: &Expression) -> bool {
+    let is_half = |at| value_at(index, at).is_some_and(|value| *value.denominator() == 2_u8.into());
+    [[0, 0], [1, 0], [0, 1]].into_iter().all(is_half)
 }
 
 fn plain_index(index: &Expression) -> Option<[i64; 2]> {
@@ -184,11 +174,12 @@ fn plain_index(index: &Expression) -> Option<[i64; 2]> {
 fn resolve(reference: &mut Reference, span: &Span, variables: &mut Vec<Variable>) -> Result<()> {
     let Reference { name, index, .. } = reference;
     let is_sequence = index.is_some();
-    let is_halfway =
-        index.as_deref().and_then(constant_part).is_some_and(|offset| *offset.denominator() == 2_u8.into());
+    let is_halfway = index.as_deref().is_some_and(is_always_a_half);
     if let Some(other) = variables.iter().find(|other| other.name == *name && other.is_sequence != is_sequence) {
         let (here, there) = if is_sequence { ("an", "none") } else { ("no", "one") };
-        return Err(span.error(format!("{name} has {here} index here, but {there} in {}", other.span.as_str())));
+        let is_raised = !is_sequence && span.text[span.end..].trim_start().starts_with('^');
+        let hint = if is_raised { format!("; ^ is a power, so write {name}[k]") } else { String::new() };
+        return Err(span.error(format!("{name} has {here} index here, but {there} in {}{hint}", other.span.as_str())));
     }
     reference.plain_index = index.as_deref().map_or(Some([0, 0]), plain_index);
     index.as_deref_mut().map_or(Ok(()), |index| resolve_all(index, variables))?;

@@ -31,7 +31,7 @@ impl Span {
     }
 
     /// The place and the cause, then the line with carets under this stretch.
-    fn pointing(&self, cause: impl std::fmt::Display) -> String {
+    pub fn pointing(&self, cause: impl std::fmt::Display) -> String {
         const CONTEXT: usize = 60;
         let before: Vec<char> = self.text[..self.start].rsplit('\n').next().unwrap_or_default().chars().collect();
         let rest = self.text[self.start..].lines().next().unwrap_or_default();
@@ -135,9 +135,26 @@ pub struct Statement {
     /// The span of the target.
     pub span: Span,
     pub value: Expression,
+    /// Its place in the text, from 0.
+    pub place: usize,
 }
 
 impl Statement {
+    /// Every expression in its index and its value.
+    pub fn parts(&self) -> impl Iterator<Item = &Expression> {
+        self.target.index.iter().flat_map(|index| index.all()).chain(self.value.all())
+    }
+
+    /// What it reads.
+    pub fn references(&self) -> impl Iterator<Item = &Reference> {
+        self.parts().filter_map(Expression::reference)
+    }
+
+    /// How often it calls the operator.
+    pub fn calls(&self) -> usize {
+        self.parts().filter(|part| matches!(part.node, Node::Operator { .. })).count()
+    }
+
     pub fn runs_each_step(&self) -> bool {
         self.target.index.as_ref().is_some_and(|index| index.mentions_step())
     }
@@ -173,6 +190,22 @@ impl Expression {
     /// This expression and all inside it, in the order written.
     pub fn all(&self) -> Vec<&Self> {
         [self].into_iter().chain(self.parts().into_iter().flat_map(Self::all)).collect()
+    }
+
+    /// The same, without what stands in an index.
+    pub fn outside_indices(&self) -> Vec<&Self> {
+        let parts = if self.reference().is_some() { Vec::new() } else { self.parts() };
+        [self].into_iter().chain(parts.into_iter().flat_map(Self::outside_indices)).collect()
+    }
+
+    /// Whether a function in it has a jump or a kink.
+    pub fn has_branches(&self) -> bool {
+        use Function::{Abs, Floor, Max, Min, Mod};
+        self.all().iter().any(|part| matches!(part.node, Node::Call(Abs | Floor | Max | Min | Mod, _)))
+    }
+
+    pub fn mentions_length(&self) -> bool {
+        self.all().iter().any(|part| matches!(part.node, Node::Steps | Node::Length))
     }
 
     pub fn mentions_step(&self) -> bool {

@@ -1,19 +1,25 @@
 //! A recursion with unknowns, which gives a method for each choice of them.
 
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 use super::arithmetic::Marked;
 use super::machine::Machine;
+use super::plan::Plan;
 use super::program::Program;
-use super::{Recursion, Space, statements};
+use super::{Arithmetic, Recursion, Space, exact_matrix, statements};
 use crate::error::bad_input;
-use crate::exact::{Number, Residue};
+use crate::exact::Number;
 use crate::method::h_matrix::float_steps;
-use crate::method::{HMatrix, Length, Method, Tracer};
+use crate::method::{HMatrix, Length, Method};
 use crate::{Rational, Result};
 
 pub(crate) struct Template {
     program: Program,
     length: Length,
     steps: usize,
+    /// The plan in floats, if all values of the unknowns have the same.
+    shared_plan: OnceLock<Option<Plan>>,
 }
 
 impl Template {
@@ -25,8 +31,14 @@ impl Template {
                 "it has no unknown to search for; use a name that nothing assigns, such as a or b[k]"
             ));
         }
+        if let Some(unknown) = program.unknowns().find(|unknown| unknown.is_sequence && program.first_step > 0) {
+            return Err(unknown.span.error(
+                "the indices of an unknown start at 0, and these steps at 1; write each step from k to k+1, as in \
+                 y[k+1] = b[k]*y[0] + (1-b[k])*T(y[k])",
+            ));
+        }
         let steps = length.steps()?;
-        HMatrix::require_size(steps + 1).map(|()| Self { program, length, steps })
+        HMatrix::require_size(steps + 1).map(|()| Self { program, length, steps, shared_plan: OnceLock::new() })
     }
 
     /// Each name, with its length if it is a sequence. Values are given in this order.
@@ -38,10 +50,8 @@ impl Template {
     }
 
     /// The unknowns are marked as unrelated, so that the points of the method do not depend on their values.
-    fn lists<T>(&self, values: impl Iterator<Item = T>) -> Vec<Vec<Marked<T>>> {
-        let mut marked = values
-            .zip(0..)
-            .map(|(value, place)| Marked { value, residue: Residue::unrelated(&[place, u64::MAX, 1, 1]) });
+    fn lists<T: Arithmetic>(&self, values: impl Iterator<Item = T>) -> Vec<Vec<Marked<T>>> {
+        let mut marked = values.zip(0..).map(|(value, place)| Marked::opaque(value, &[place, u64::MAX, 1, 1]));
         let count = |variable: &super::program::Variable| {
             if variable.is_assigned {
                 0
@@ -54,23 +64,27 @@ impl Template {
         self.program.variables.iter().map(|variable| marked.by_ref().take(count(variable)).collect()).collect()
     }
 
+    fn plan<T: Arithmetic>(&self, unknowns: &[Vec<Marked<T>>]) -> Result<Plan> {
+        let plan = Plan::in_arithmetic(&self.program, self.steps, unknowns.to_vec())?;
+        Recursion::with_length(plan, &self.program, Some(self.length), self.steps)
+    }
+
+    /// These only guide a search. What it reports comes from [`method`](Self::method).
     pub fn float_steps(&self, values: &[f64]) -> Result<Vec<Vec<f64>>> {
-        let mut space = FloatTracer(Vec::new());
-        let n = Machine::new(&self.program, self.steps, true, &mut space)
-            .with_unknowns(self.lists(values.iter().copied()))
-            .run()?
-            .n;
-        Recursion::require_one_call_a_step(&self.program, Some(self.length), self.steps, n)?;
+        let (unknowns, mut space) = (self.lists(values.iter().copied()), FloatTracer(Vec::new()));
+        let has_branches = || self.program.statements().any(|statement| statement.value.has_branches());
+        let plan = self.shared_plan.get_or_init(|| self.plan(&unknowns).ok().filter(|_| !has_branches()));
+        let plan =
+            plan.as_ref().map_or_else(|| self.plan(&unknowns).map(Cow::Owned), |plan| Ok(Cow::Borrowed(plan)))?;
+        Machine::new(&self.program, self.steps, &plan.repeats, &mut space).with_unknowns(unknowns).run()?;
         Ok(float_steps(&space.0))
     }
 
     pub fn method(&self, values: &[Rational]) -> Result<Method> {
-        let mut tracer = Tracer::new();
-        Machine::new(&self.program, self.steps, true, &mut tracer)
-            .with_unknowns(self.lists(values.iter().cloned().map(Number::from)))
-            .run()?;
-        let (h, accuracy) = tracer.into_matrix();
-        Ok(Method { accuracy, ..Method::from_matrix("recursion", h) })
+        let unknowns = self.lists(values.iter().cloned().map(Number::from));
+        let plan = self.plan(&unknowns)?;
+        let (h, accuracy) = exact_matrix(&self.program, self.steps, &plan, &unknowns)?;
+        Ok(Method { accuracy, ..Method::from_matrix("recursion", h) }.with_warnings(plan.warnings))
     }
 }
 

@@ -1,0 +1,37 @@
+//! Rounds a schedule whose digits double at each step. One whose digits only add up, as those of γ^k do, stays exact.
+
+use super::arithmetic::Arithmetic;
+use crate::exact::{MAX_BITS, bits};
+
+/// A number that is this many times as long as all before it has made a leap.
+const LEAP: f64 = 1.3;
+/// A length that grows in proportion to k makes three.
+const MOST_LEAPS: usize = 3;
+/// The length of a shorter number says little about the next one's.
+const LEAST_BITS: usize = 16;
+/// A shorter number is cheap, however it has grown.
+const CHEAP_BITS: usize = 4096;
+
+pub struct Growth {
+    /// For each variable, its longest value's bits, and its leaps.
+    seen: Vec<(usize, usize)>,
+    /// Whether to round only what will pass the limit on bits before the last step.
+    pub is_patient: bool,
+}
+
+impl Growth {
+    pub fn new(variables: usize) -> Self {
+        Self { seen: vec![(LEAST_BITS, 0); variables], is_patient: false }
+    }
+
+    pub fn limit<T: Arithmetic>(&mut self, variable: usize, number: T, steps_left: Option<usize>) -> T {
+        let (Some(length), Some(steps_left)) = (number.exact().map(bits), steps_left) else { return number };
+        let (longest, leaps) = &mut self.seen[variable];
+        let factor = length as f64 / *longest as f64;
+        (*longest, *leaps) = (length.max(*longest), *leaps + usize::from(factor >= LEAP));
+        // The first value is no leap from anything.
+        let is_doubling = factor >= LEAP && *leaps > MOST_LEAPS + 1 && length > CHEAP_BITS;
+        let fits = self.is_patient && length as f64 * factor.powf(steps_left as f64) <= 2.0 * MAX_BITS as f64;
+        if is_doubling && !fits { number.rounded() } else { number }
+    }
+}

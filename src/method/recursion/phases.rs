@@ -1,0 +1,109 @@
+//! When each statement runs, where k starts, and which value is the output.
+
+use super::program::{OUTPUT, Program, Variable, value_at};
+use super::syntax::{Expression, Node, Reference, Span, Statement};
+use crate::Rational;
+
+/// The variable whose last value is the output.
+#[derive(Debug, Clone)]
+pub struct Output {
+    pub variable: usize,
+    /// Whether the text says so, with `output = …`.
+    pub is_named: bool,
+    pub span: Span,
+}
+
+impl Program {
+    /// There is at least one statement.
+    pub fn in_phases(variables: Vec<Variable>, statements: Vec<Statement>) -> Self {
+        let output =
+            Output { variable: statements[0].target.variable, is_named: false, span: statements[0].span.clone() };
+        let mut program =
+            Self { variables, before: Vec::new(), each_step: Vec::new(), after: Vec::new(), first_step: 0, output };
+        for statement in statements {
+            let phase = match () {
+                () if statement.runs_each_step() => &mut program.each_step,
+                () if program.needs_the_steps(&statement) => &mut program.after,
+                () => &mut program.before,
+            };
+            phase.push(statement);
+        }
+        let named = program.statements().find(|statement| statement.target.name == OUTPUT);
+        if let Some(Statement { target, span, .. }) = named.or_else(|| program.output_setters().into_iter().next()) {
+            program.output = Output { variable: target.variable, is_named: named.is_some(), span: span.clone() };
+        }
+        Self { first_step: program.counts_from_one().into(), ..program }
+    }
+
+    pub fn sets_point(&self, statement: &Statement) -> bool {
+        self.variables[statement.target.variable].is_point
+    }
+
+    /// The statements that could choose the output, from the last written. One that runs before the steps does not.
+    fn output_setters(&self) -> Vec<&Statement> {
+        let mut setters: Vec<_> =
+            self.each_step.iter().chain(&self.after).filter(|each| self.sets_point(each)).collect();
+        if setters.is_empty() {
+            setters.extend(self.before.iter().filter(|each| self.sets_point(each)));
+        }
+        setters.sort_by_key(|statement| std::cmp::Reverse(statement.place));
+        setters
+    }
+
+    pub fn output_candidates(&self) -> impl Iterator<Item = usize> {
+        self.output_setters().into_iter().map(|statement| statement.target.variable)
+    }
+
+    /// Whether a statement that runs once reads what the steps above it give.
+    fn needs_the_steps(&self, statement: &Statement) -> bool {
+        let sets = |phase: &[Statement], read: &Reference| {
+            phase.iter().any(|earlier| earlier.target.variable == read.variable)
+        };
+        let is_initial = |read: &Reference| fixed_index(read).is_some_and(|index| index <= Rational::ZERO);
+        let is_late = |read: &Reference| sets(&self.after, read) || (sets(&self.each_step, read) && !is_initial(read));
+        statement.target.name == OUTPUT || statement.references().any(is_late)
+    }
+
+    /// The steps' statements that set points, each with its index at k = 0.
+    pub fn first_points(&self) -> impl Iterator<Item = (&Statement, Option<Rational>)> {
+        let setters = self.each_step.iter().filter(|statement| self.sets_point(statement));
+        setters
+            .map(|statement| (statement, statement.target.index.as_deref().and_then(|index| value_at(index, [0, 0]))))
+    }
+
+    /// Whether the steps are k = 1, …, n, as in x[k] = x[0]/2 + T(x[k-1])/2. That is so if step 0 would
+    /// overwrite a start or leave x[n] unset, and has no new point to give.
+    fn counts_from_one(&self) -> bool {
+        let is_at = |reference: &Reference, variable: usize, index: &Rational| {
+            reference.variable == variable && fixed_index(reference).as_ref() == Some(index)
+        };
+        let is_given =
+            |variable, index: &Rational| self.before.iter().any(|given| is_at(&given.target, variable, index));
+        let is_called_before = self.before.iter().any(|statement| statement.calls() > 0);
+        let gives_nothing = |(statement, index): (&Statement, Option<Rational>)| {
+            index.is_some_and(|index| {
+                index <= Rational::ZERO || (!is_called_before && is_given(statement.target.variable, &index))
+            })
+        };
+        let starts_at_zero = |(statement, _): (&Statement, _)| {
+            let variable = statement.target.variable;
+            let earlier = self.each_step.iter().filter(|other| other.place <= statement.place).chain(&self.before);
+            let is_last = |read: &Reference| {
+                read.variable == variable && matches!(read.index.as_deref(), Some(Expression { node: Node::Steps, .. }))
+            };
+            let is_last_missing = self.after.iter().flat_map(Statement::references).any(is_last)
+                && self.after.iter().all(|other| other.target.variable != variable);
+            statement.target.plain_index == Some([1, 0])
+                && (is_given(variable, &Rational::ZERO)
+                    || earlier.flat_map(Statement::references).any(|read| is_at(read, variable, &Rational::ZERO))
+                    || is_last_missing)
+        };
+        self.first_points().all(gives_nothing) && self.first_points().any(starts_at_zero)
+    }
+}
+
+/// An index that is a plain number.
+pub fn fixed_index(reference: &Reference) -> Option<Rational> {
+    let index = reference.index.as_deref().filter(|index| !index.mentions_step() && !index.mentions_length())?;
+    value_at(index, [0, 0])
+}

@@ -1,0 +1,70 @@
+//! Warnings for texts that have one documented reading, and a habit of papers that suggests another.
+
+use super::phases::fixed_index;
+use super::program::Program;
+use super::syntax::{Expression, Node, Statement};
+use crate::Rational;
+
+pub fn warnings(program: &Program) -> Vec<String> {
+    [n_as_the_step(program), k_from_one(program), lagging_output(program)].into_iter().flatten().collect()
+}
+
+fn has_step_in_a_weight(statement: &Statement) -> bool {
+    statement.value.outside_indices().iter().any(|part| matches!(part.node, Node::Step))
+}
+
+/// b[k] = 1/(n+2)
+fn n_as_the_step(program: &Program) -> Option<String> {
+    let is_constant = |statement: &&Statement| match program.sets_point(statement) {
+        true => statement.calls() > 0 && !has_step_in_a_weight(statement),
+        false => !statement.value.mentions_step() && !matches!(statement.value.node, Node::List(_)),
+    };
+    let mut parts = program.each_step.iter().filter(is_constant).flat_map(|each| each.value.outside_indices());
+    let n = parts.find(|part| matches!(part.node, Node::Steps))?;
+    Some(n.span.pointing(
+        "n is the number of steps, so this is the same at every step; if n counts the steps, write k, and otherwise N-1",
+    ))
+}
+
+/// x[k] = x[k-1] - A(x[k-1])/(k+1)
+fn k_from_one(program: &Program) -> Option<String> {
+    let reads = || program.statements().flat_map(|statement| statement.references().chain([&statement.target]));
+    let indices = || reads().filter(|read| program.variables[read.variable].is_point).filter_map(fixed_index);
+    let depends_on_k = program
+        .each_step
+        .iter()
+        .any(|each| has_step_in_a_weight(each) || !program.sets_point(each) && each.value.mentions_step())
+        || indices().any(|index| index.is_zero());
+    let looks_back = program.first_points().all(|(_, index)| index.is_some_and(|index| index <= Rational::ZERO));
+    let is_deliberate = program.first_step > 0 || indices().any(|index| index < Rational::ZERO);
+    let (statement, _) = program.first_points().last().filter(|_| looks_back && depends_on_k && !is_deliberate)?;
+    let name = &statement.target.name;
+    Some(statement.span.pointing(format!(
+        "k runs from 0, so the start is {name}[-1], and {name}[0] is the first step's result; if k starts at 1, add the \
+         statement output = {name}[n]"
+    )))
+}
+
+/// y[k+1] = …; t[k] = T(y[k])
+fn lagging_output(program: &Program) -> Option<String> {
+    let output = program.output.variable;
+    let is_stepped = !program.output.is_named && program.after.iter().all(|each| each.target.variable != output);
+    let own =
+        program.first_points().filter(|(each, _)| each.target.variable == output).map(|(_, index)| index).max()??;
+    let is_evaluated = |variable: usize| {
+        program.statements().flat_map(Statement::parts).any(|part| match &part.node {
+            Node::Operator { argument, .. } => {
+                Expression::reference(argument).is_some_and(|read| read.variable == variable)
+            }
+            _ => false,
+        })
+    };
+    let (ahead, _) = program
+        .first_points()
+        .find(|(each, index)| index.as_ref().is_some_and(|index| *index > own) && is_evaluated(each.target.variable))
+        .filter(|_| is_stepped && !is_evaluated(output))?;
+    let (name, other) = (&program.variables[output].name, &ahead.target.name);
+    Some(program.output.span.pointing(format!(
+        "the output is the last {name}, since that is assigned last; if it is {other}, add the statement output = {other}[n]"
+    )))
+}
