@@ -1,7 +1,7 @@
-//! Robustness: solves seeded problems with N ≤ 40, and checks every `solved` value against
-//! a verified exact proof, and against the closed form where there is one.
+//! Robustness: solves seeded problems with N ≤ 40, and checks both bounds, whatever the status, against
+//! a verified exact proof, and each `solved` value against the closed form where there is one.
 //!
-//! `cargo bench --bench sweep -- [SOLVER [COUNT [FIRST_SEED]]] [--no-proofs]`
+//! `cargo bench --bench sweep -- [SOLVER [COUNT [FIRST_SEED]]] [--no-proofs] [--badly-scaled]`
 
 #[path = "../tests/suite/population.rs"]
 mod population;
@@ -16,6 +16,8 @@ use rayon::prelude::*;
 const MAX_N: usize = 40;
 /// The default tolerance.
 const ACCURACY: f64 = 1e-7;
+/// A bound may miss a proved one by the rounding of its own value.
+const ROUNDING: f64 = 1e-12;
 
 #[derive(Default)]
 struct Tally {
@@ -53,6 +55,14 @@ fn examine(seed: u64, draw: population::Draw, options: &Options, proves: bool) -
     };
     let solution = pep::solve(&problem, options).expect("N ≤ 40 fits in memory");
     let mut tally = Tally { cases: 1, iterations: solution.iterations, ..Tally::default() };
+    let proof = proves.then(|| proof::prove(&problem, &Options::default()).ok()).flatten();
+    let bounds = proof.map(|proof| [to_f64(&proof.lower), to_f64(&proof.upper)]);
+    let is_outside = bounds.is_some_and(|[lower, upper]| {
+        solution.dual < lower * (1.0 - ROUNDING) || solution.primal.max(solution.rotation) > upper * (1.0 + ROUNDING)
+    });
+    if is_outside {
+        println!("{}: FALSE bounds {:e} to {:e}, proved {bounds:?}", describe(), solution.primal, solution.dual);
+    }
     let Some(value) = solution.value() else {
         println!(
             "{}: {}, gap {:.1e} after {} iterations",
@@ -61,14 +71,10 @@ fn examine(seed: u64, draw: population::Draw, options: &Options, proves: bool) -
             solution.gap,
             solution.iterations
         );
-        return (kind, tally);
+        return (kind, Tally { wrong: is_outside.into(), ..tally });
     };
-    let proof = proves.then(|| proof::prove(&problem, &Options::default()).ok()).flatten();
-    let bounds = proof.map(|proof| [to_f64(&proof.lower), to_f64(&proof.upper)]);
-    let error = |truth: f64| (value / truth - 1.0).abs();
+    let error = |truth: f64| if value == truth { 0.0 } else { (value / truth - 1.0).abs() };
     let is_proved = bounds.is_some_and(|bounds| bounds.into_iter().all(|bound| error(bound) <= ACCURACY));
-    let is_outside =
-        bounds.is_some_and(|[lower, upper]| value < lower * (1.0 - ACCURACY) || value > upper * (1.0 + ACCURACY));
     let is_wrong = is_outside
         || solution.rotation > value * (1.0 + ACCURACY)
         || closed_form.is_some_and(|truth| error(truth) > ACCURACY);
@@ -89,11 +95,13 @@ fn main() -> ExitCode {
         Options::default().with_solver(words.first().map_or("auto", String::as_str).parse().expect("a solver"));
     let (count, first, proves) = (number(1, 1000), number(2, 0), !flags.iter().any(|flag| flag == "--no-proofs"));
     type Family = fn(u64, usize) -> population::Draw;
-    let families: [(Family, u64); 3] = [
+    let families: [(Family, u64); 4] = [
+        (population::badly_scaled, 3 * count / 5),
         (population::draw, count),
         (population::long_and_short_steps, count / 5),
         (population::over_classes, 2 * count / 5),
     ];
+    let families = &families[..if flags.iter().any(|flag| flag == "--badly-scaled") { 1 } else { families.len() }];
     let seeds: Vec<_> =
         families.iter().flat_map(|&(draw, count)| (first..first + count).map(move |seed| (draw, seed))).collect();
     let results: Vec<_> =

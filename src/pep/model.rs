@@ -5,7 +5,7 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::basis::{Basis, Vector};
-use crate::linalg::{dot, norm};
+use crate::linalg::norm;
 use crate::sdp::{Constraints, Difference, Differences, Scalars, Sdp};
 use crate::to_f64;
 
@@ -50,10 +50,8 @@ pub(crate) struct Model {
 /// With no fixed point, the slack of a pair gains −½(σ_k − σ_j)(w_k − w_j), for scalars w_k = ⟨A y − v, v⟩ ≥ 0.
 pub(crate) struct Drift {
     /// The SDP's scalar for each distinct point. The fixed point has none. Nor has a point with σ = 0,
-    /// whose w is best infinite, which makes its pairs with any other σ say nothing.
+    /// whose w is best infinite, which makes its pairs with any other σ say nothing. A scalar of 1 is the basis's own w.
     pub scalars: Vec<Option<usize>>,
-    /// The w of a scalar that is 1. With all of them so, the identity is strictly feasible.
-    pub unit: f64,
 }
 
 impl Drift {
@@ -61,20 +59,18 @@ impl Drift {
         let lengths = basis.layout.lengths.as_ref()?;
         let mut count = 0..;
         let scalars = lengths.iter().map(|length| if length.is_zero() { None } else { count.next() }).collect();
-        let room = |k: usize| {
-            let [u, v] = Constraint::Pair(Pair { inequality: 0, k, j: 0 })
-                .differences()
-                .map(|[plus, minus]| basis.difference(plus, minus));
-            dot(&u, &v) / to_f64(&lengths[k])
-        };
-        Some(Self { scalars, unit: (1..lengths.len()).map(room).fold(1.0, f64::min) })
+        Some(Self { scalars })
+    }
+
+    /// The w of each distinct point at these scalars, or else `without`.
+    pub fn values(&self, basis: &Basis, scalar: impl Fn(usize) -> f64, without: f64) -> Vec<f64> {
+        self.scalars.iter().zip(&basis.drift).map(|(own, unit)| own.map_or(without, |own| unit * scalar(own))).collect()
     }
 
     /// The scalars in the pair's slack, with their weights.
-    pub fn terms(&self, basis: &Basis, Pair { k, j, .. }: Pair) -> impl Iterator<Item = (usize, f64)> + use<> {
-        let apart = basis.layout.lengths.as_ref().map_or(0.0, |lengths| to_f64(&(&lengths[k] - &lengths[j])));
-        let weight = 0.5 * apart * self.unit;
-        [(self.scalars[k], -weight), (self.scalars[j], weight)]
+    pub fn terms(&self, basis: &Basis, Pair { k, j, .. }: Pair) -> impl Iterator<Item = (usize, f64)> + Clone + use<> {
+        let half = basis.layout.lengths.as_ref().map_or(0.0, |lengths| 0.5 * to_f64(&(&lengths[k] - &lengths[j])));
+        [(self.scalars[k], -half * basis.drift[k]), (self.scalars[j], half * basis.drift[j])]
             .into_iter()
             .filter_map(|(scalar, weight)| Some((scalar?, weight)))
     }
@@ -124,7 +120,7 @@ impl Model {
         sdp.constraints.make_room(constraints.len());
         for (&constraint, i) in constraints.iter().zip(first..) {
             let ([u, v], Constraints { u: us, v: vs }) = (constraint.differences(), &mut sdp.constraints);
-            let terms = [(u, us), (v, vs)].map(|([plus, minus], columns)| {
+            let mut terms = [(u, us), (v, vs)].map(|([plus, minus], columns)| {
                 basis.write_difference(plus, minus, columns.col_as_slice_mut(i));
                 Difference {
                     plus: basis.row(plus),
@@ -133,9 +129,14 @@ impl Model {
                 }
             });
             if let (Some(drift), Constraint::Pair(pair)) = (&drift, constraint) {
-                drift.terms(basis, pair).for_each(|(scalar, weight)| {
-                    sdp.scalars.add(i, scalar, weight / (terms[0].length * terms[1].length))
-                });
+                let (weights, size) = (drift.terms(basis, pair), terms[0].length * terms[1].length);
+                // A huge w can outweigh the vectors, which then give way, so that the whole row has size 1.
+                let excess = weights.clone().fold(1.0, |most: f64, (_, weight)| most.max(weight.abs() / size));
+                weights.for_each(|(scalar, weight)| sdp.scalars.add(i, scalar, weight / size / excess));
+                for (term, columns) in terms.iter_mut().zip([&mut sdp.constraints.u, &mut sdp.constraints.v]) {
+                    term.length *= excess.sqrt();
+                    columns.col_as_slice_mut(i).iter_mut().for_each(|entry| *entry /= excess.sqrt());
+                }
             }
             sdp.differences.terms.push(terms);
         }

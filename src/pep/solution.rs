@@ -195,7 +195,7 @@ impl Weights {
 /// The w of the paper's points, for the lower bound with this much of the identity added.
 pub(crate) fn drift(model: &Model, lower: &Lower, padding: f64) -> Vec<f64> {
     let (Some(drift), Some(lengths)) = (&model.drift, &model.basis.layout.lengths) else { return Vec::new() };
-    let own = |scalar: usize| drift.unit * (lower.scalars[scalar] + padding);
+    let values = |without| drift.values(&model.basis, |scalar| lower.scalars[scalar] + padding, without);
     // The SDP took some w as infinite. This much outweighs any slack that such a point has.
     let longest = |vector: fn(usize) -> Vector| {
         (1..lengths.len()).map(|k| norm(&model.basis.difference(vector(k), ZERO))).fold(0.0, f64::max)
@@ -203,6 +203,6 @@ pub(crate) fn drift(model: &Model, lower: &Lower, padding: f64) -> Vec<f64> {
     let size =
         (lower.factor.squared_norm_l2() + padding + 1.0) * (longest(Vector::Point) + longest(Vector::Residual)).powi(2);
     let shortest = lengths.iter().map(to_f64).filter(|&length| length > 0.0).fold(1.0, f64::min);
-    let large = 8.0 * size / shortest + (0..lower.scalars.len()).map(own).fold(0.0, f64::max);
-    model.basis.layout.merged[1..].iter().map(|&point| drift.scalars[point].map_or(large, own)).collect()
+    let values = values(8.0 * size / shortest + values(0.0).into_iter().fold(0.0, f64::max));
+    model.basis.layout.merged[1..].iter().map(|&point| values[point]).collect()
 }

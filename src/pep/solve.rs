@@ -14,7 +14,7 @@ use super::sparse::sparse_form;
 use super::working_set::{Limit, RISKED, WorkingSet, first_pairs};
 use super::{Options, Problem, Solution, Solver, memory};
 use crate::Result;
-use crate::sdp::{Bounds, Lower, Primal, clarabel, structured};
+use crate::sdp::{Bounds, Lower, Primal, clarabel, contradicts, structured};
 
 /// Up to here Clarabel answers within a few hundredths of a second.
 const CLARABEL_FIRST_N: usize = 15;
@@ -42,6 +42,43 @@ pub(crate) struct Solved {
     pub rotation: Option<(Rotation, f64)>,
     /// Whether more pairs were needed than fit in memory.
     pub lacked_memory: bool,
+}
+
+impl Solved {
+    /// A basis that fits the Gram matrix, if the solve missed its tolerance in one that does not.
+    fn enlarged_basis(&self, options: &Options) -> Option<Basis> {
+        let (Model { basis, drift, .. }, lower) = (&self.model, self.bounds.lower.as_ref()?);
+        let longest = lower.scalars.iter().fold(lower.factor.norm_max().powi(2), |most, &scalar| most.max(scalar));
+        (self.bounds.gap() > options.tolerance && longest > POOR_SCALING && !self.lacked_memory).then_some(())?;
+        let scale = (MAX_STRETCH / lower.factor.norm_l2()).min(1.0);
+        let drift = drift.as_ref().map(|drift| drift.values(basis, |own| lower.scalars[own] * scale * scale, 0.0));
+        basis.enlarged(&(&lower.factor * faer::Scale(scale)), &drift.unwrap_or_default())
+    }
+
+    /// Takes back a bound that contradicts one of `other`'s, and that one too: nothing tells which is false.
+    fn hold_against(&mut self, other: &mut Self) {
+        let scale = self.model.objective_scale / other.model.objective_scale;
+        if let (Some(lower), Some(upper)) = (&self.bounds.lower, &other.bounds.upper)
+            && contradicts(lower.value * scale, upper.value)
+        {
+            (self.bounds.lower, other.bounds.upper) = (None, None);
+        }
+    }
+
+    /// The better of two solves of one problem.
+    fn or(mut self, mut other: Self) -> Self {
+        self.hold_against(&mut other);
+        other.hold_against(&mut self);
+        if Arc::ptr_eq(&self.model.basis, &other.model.basis) {
+            self.bounds.offer_lower(other.bounds.lower.clone());
+            other.bounds.offer_lower(self.bounds.lower.clone());
+        }
+        let rank = |solved: &Self| {
+            let lower = solved.bounds.lower.as_ref().map_or(0.0, |lower| lower.value * solved.model.objective_scale);
+            (solved.bounds.gap(), -lower)
+        };
+        if rank(&other) < rank(&self) { other } else { self }
+    }
 }
 
 /// Solves the performance-estimation SDP. It never consults the verdict of the theory.
@@ -81,23 +118,15 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<Option<Solved>
     require_memory(problem.h().n(), options)?;
     // From outside the pool, each of the many short parallel steps would wake a thread and sleep.
     rayon::scope(|_| {
-        let Some(mut basis) = fitted_basis(problem) else { return Ok(None) };
+        let Some(basis) = fitted_basis(problem) else { return Ok(None) };
         let mut best = in_basis(&basis, options)?;
-        let mut latest = best.bounds.lower.as_ref().map(|lower| lower.factor.clone());
+        let mut latest = best.enlarged_basis(options);
         for _ in 0..MAX_RESCALINGS {
-            let poor = latest.take().filter(|factor| {
-                best.bounds.gap() > options.tolerance && factor.norm_max() > POOR_SCALING.sqrt() && !best.lacked_memory
-            });
-            let Some(next) = poor
-                .and_then(|factor| basis.enlarged(&(&factor * faer::Scale((MAX_STRETCH / factor.norm_l2()).min(1.0)))))
-            else {
-                break;
-            };
-            basis = next.into();
-            let mut again = in_basis(&basis, options)?;
-            latest = again.bounds.lower.as_ref().map(|lower| lower.factor.clone());
+            let Some(next) = latest.take().filter(|_| best.bounds.gap() > options.tolerance) else { break };
+            let mut again = in_basis(&next.into(), options)?;
+            latest = again.enlarged_basis(options);
             again.bounds.iterations += best.bounds.iterations;
-            best = if again.bounds.gap() <= best.bounds.gap() { again } else { best };
+            best = again.or(best);
         }
         Ok(Some(best))
     })
@@ -131,7 +160,7 @@ pub(crate) fn fitted_basis(problem: &Problem) -> Option<Arc<Basis>> {
     let mut basis = Basis::new(Arc::new(problem.clone()))?;
     for _ in (0..MAX_ENLARGEMENTS).filter(|_| !problem.class().is_tight()) {
         let (factor, was_cut) = rotations_all_round(&basis);
-        basis = basis.enlarged(&factor)?;
+        basis = basis.enlarged(&factor, &[])?;
         if !was_cut {
             break;
         }
@@ -150,7 +179,7 @@ fn in_basis(basis: &Arc<Basis>, options: &Options) -> Result<Solved> {
     }
     let second =
         Attempt::new(basis, options).on(if first == Solver::Clarabel { Solver::Structured } else { Solver::Clarabel });
-    Ok(second.ok().filter(|second| second.bounds.gap() < solved.bounds.gap()).unwrap_or(solved))
+    Ok(second.into_iter().fold(solved, Solved::or))
 }
 
 /// One solver in one basis.
@@ -213,7 +242,7 @@ impl<'a> Attempt<'a> {
             iterations = outcome.0.iterations;
             finished = (outcome.0.gap() <= options.tolerance || !whole_fits).then_some(outcome);
         }
-        let (bounds, model, lacked_memory) = match finished {
+        let (mut bounds, model, lacked_memory) = match finished {
             Some(finished) => finished,
             None if solver == Solver::Clarabel => {
                 memory::require_all_pairs(solver, size, options)?;
@@ -233,6 +262,7 @@ impl<'a> Attempt<'a> {
                 outcome
             }
         };
+        bounds.drop_contradiction();
         let value = self.rotation_value(&model);
         Ok(Solved { model, bounds, solver, rotation: Some((self.rotation, value)), lacked_memory })
     }

@@ -1,13 +1,23 @@
 //! Turns whatever a solver offers into bounds on the SDP's value, without taking its word.
 //!
-//! Gram matrices and multipliers are both made feasible before their value counts. So a bad solve
-//! shows as a wide gap.
+//! Gram matrices and multipliers are both made feasible before their value counts, with a margin for all that
+//! rounding may have hidden. So a bad solve, or a badly scaled problem, shows as a wide gap.
 
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par};
 
-use super::Sdp;
+use super::{Constraints, Sdp};
 use crate::linalg::{cholesky, dot, eigenvalues, norm, product};
+
+/// The relative error of a term: that of the SDP's own entries, and of the arithmetic on them.
+const ROUNDING: f64 = 2.0 * f64::EPSILON;
+/// A repair that fails its test is tried this often, each time with four times as much of the interior point.
+const MOST_REPAIRS: usize = 8;
+
+/// Whether a lower bound is above an upper one, by more than the rounding of the values themselves.
+pub(crate) fn contradicts(lower: f64, upper: f64) -> bool {
+    lower > upper * (1.0 + 1e-12)
+}
 
 /// What a solver offers: the Gram matrix F Fᵀ, and w.
 pub(crate) struct Primal {
@@ -31,7 +41,7 @@ pub(crate) struct Upper {
     pub value: f64,
     /// One for each pair of the SDP, then τ.
     pub multipliers: Vec<f64>,
-    /// What the repair and the allowance for rounding added to the solver's τ.
+    /// What the repair added to the solver's τ.
     pub allowance: f64,
 }
 
@@ -39,8 +49,8 @@ impl Lower {
     /// Repairs F Fᵀ with as much of the strictly feasible identity as it needs, and at least `least_padding`.
     pub fn new(sdp: &Sdp, Primal { factor, mut scalars }: Primal, least_padding: f64) -> Option<Self> {
         scalars.iter_mut().for_each(|scalar| *scalar = scalar.max(0.0));
-        let (mut slacks, mut margins) =
-            (sdp.constraints.transformed(factor.as_ref()).traces(), sdp.constraints.traces());
+        let seen = sdp.constraints.transformed(factor.as_ref());
+        let (mut slacks, mut margins) = (seen.traces(), sdp.constraints.traces());
         sdp.scalars.apply(&scalars, &mut slacks);
         sdp.scalars.apply(&vec![1.0; scalars.len()], &mut margins);
         let pairs = sdp.inequalities();
@@ -48,10 +58,9 @@ impl Lower {
             return None;
         }
         let violation = slacks[..pairs].iter().fold(0.0, |most: f64, slack| most.max(-slack));
-        let padding = slacks
-            .iter()
-            .zip(&margins[..pairs])
-            .fold(least_padding, |most: f64, (slack, margin)| most.max(-slack / margin));
+        let needed = |(i, size): (usize, f64)| (ROUNDING * size - slacks[i]) / margins[i];
+        let sizes = slack_sizes(sdp, &factor, &seen, &scalars);
+        let padding = sizes.into_iter().take(pairs).enumerate().map(needed).fold(least_padding, f64::max);
         let radius = padding - slacks[pairs];
         let objective = sdp.objective_in(&factor);
         let value = (dot(&objective, &objective) + padding) / radius;
@@ -72,59 +81,88 @@ impl Lower {
     }
 }
 
+/// For each constraint, the size of the terms of its slack at F Fᵀ. `seen` has Fᵀ u and Fᵀ v.
+fn slack_sizes(sdp: &Sdp, factor: &Mat<f64>, seen: &Constraints, scalars: &[f64]) -> Vec<f64> {
+    let squares: Vec<f64> = factor.row_iter().map(|row| row.squared_norm_l2()).collect();
+    let reach =
+        |vector: &[f64]| vector.iter().zip(&squares).map(|(entry, square)| entry * entry * square).sum::<f64>().sqrt();
+    let size = |i: usize| {
+        reach(sdp.constraints.u.col_as_slice(i)) * norm(seen.v.col_as_slice(i))
+            + reach(sdp.constraints.v.col_as_slice(i)) * norm(seen.u.col_as_slice(i))
+    };
+    let mut sizes: Vec<f64> = (0..seen.count()).map(size).collect();
+    sdp.scalars.absolute().apply(scalars, &mut sizes);
+    sizes
+}
+
+/// Z and −Bᵀμ, each less all that rounding may have added to it.
+struct SureSlack {
+    matrix: Mat<f64>,
+    scalars: Vec<f64>,
+}
+
+impl SureSlack {
+    fn new(sdp: &Sdp, multipliers: &[f64]) -> Self {
+        let (mut matrix, sizes) = (sdp.dual_matrix(multipliers), sdp.constraints.combined_size(multipliers));
+        let objective: f64 = sdp.objective.iter().map(|entry| entry.abs()).sum();
+        for (i, size) in sizes.into_iter().enumerate() {
+            matrix[(i, i)] -= ROUNDING * (size + objective * sdp.objective[i].abs());
+        }
+        let sums = sdp.scalars.combine(multipliers).into_iter().zip(sdp.scalars.absolute().combine(multipliers));
+        Self { matrix, scalars: sums.map(|(sum, size)| -sum - ROUNDING * size).collect() }
+    }
+
+    /// The matrix's Cholesky factor, if the multipliers are feasible.
+    fn factor(&self) -> Option<Mat<f64>> {
+        self.scalars.iter().all(|&slack| slack >= 0.0).then(|| cholesky(self.matrix.as_ref()))?
+    }
+}
+
 /// Strictly feasible multipliers, which repair nearly feasible ones as the identity repairs a Gram matrix.
 #[derive(Clone)]
 pub(crate) struct Interior {
     pub multipliers: Vec<f64>,
-    /// The Cholesky factor of their Z.
+    /// The Cholesky factor of their Z, and their −Bᵀμ.
     factor: Mat<f64>,
+    scalars: Vec<f64>,
 }
 
 impl Interior {
     /// `None` unless Z is positive definite, and −Bᵀμ positive.
     pub fn new(sdp: &Sdp, multipliers: &[f64]) -> Option<Self> {
-        sdp.scalars.combine(multipliers).iter().all(|&sum| sum < 0.0).then_some(())?;
-        Some(Self { factor: cholesky(sdp.dual_matrix(multipliers).as_ref())?, multipliers: multipliers.to_vec() })
+        let slack = SureSlack::new(sdp, multipliers);
+        Some(Self { factor: slack.factor()?, multipliers: multipliers.to_vec(), scalars: slack.scalars })
     }
 
-    /// How much of this point's Z must be added to `z` to make it PSD, with a margin for rounding.
-    fn needed_for(&self, mut z: Mat<f64>) -> Option<f64> {
-        solve_lower_triangular_in_place(self.factor.as_ref(), z.as_mut(), Par::Seq);
-        solve_lower_triangular_in_place(self.factor.as_ref(), z.as_mut().transpose_mut(), Par::Seq);
-        Some(-1.1 * eigenvalues(z.as_ref())?[0].min(0.0))
+    /// About how much of this point must be added to multipliers with this `slack`.
+    fn needed_for(&self, SureSlack { mut matrix, scalars }: SureSlack) -> Option<f64> {
+        solve_lower_triangular_in_place(self.factor.as_ref(), matrix.as_mut(), Par::Seq);
+        solve_lower_triangular_in_place(self.factor.as_ref(), matrix.as_mut().transpose_mut(), Par::Seq);
+        let least = eigenvalues(matrix.as_ref())?[0].min(-ROUNDING);
+        Some(-1.1 * scalars.iter().zip(&self.scalars).map(|(own, inner)| own / inner).fold(least, f64::min))
     }
 }
 
 impl Upper {
     /// τ bounds the value only if Z is PSD: a tiny negative eigenvalue can hide a direction in which
-    /// feasible Gram matrices are huge. So other multipliers are mixed with `interior`, or refused.
-    /// `factor` is the solver's primal iterate, which sizes the allowance for rounding.
-    pub fn new<'a>(
-        sdp: &Sdp,
-        offered: &[f64],
-        factor: &Mat<f64>,
-        interior: impl FnOnce() -> Option<&'a Interior>,
-    ) -> Option<Self> {
+    /// feasible Gram matrices are huge. So other multipliers are mixed with `interior` and tested again, or refused.
+    pub fn new<'a>(sdp: &Sdp, offered: &[f64], interior: impl FnOnce() -> Option<&'a Interior>) -> Option<Self> {
         let mut multipliers: Vec<f64> = offered.iter().map(|multiplier| multiplier.max(0.0)).collect();
-        let z = sdp.dual_matrix(&multipliers);
-        let (is_definite, sums) = (cholesky(z.as_ref()).is_some(), sdp.scalars.combine(&multipliers));
-        if !is_definite || sums.iter().any(|&sum| sum > 0.0) {
+        let slack = SureSlack::new(sdp, &multipliers);
+        if slack.factor().is_none() {
             let interior = interior()?;
-            let for_scalars =
-                sums.iter().zip(sdp.scalars.combine(&interior.multipliers)).map(|(own, inner)| -1.1 * own / inner);
-            let share = for_scalars.fold(if is_definite { 0.0 } else { interior.needed_for(z)? }, f64::max);
-            multipliers
-                .iter_mut()
-                .zip(&interior.multipliers)
-                .for_each(|(own, inner)| *own = (*own + share * inner) / (1.0 + share));
+            let mixed = |share: f64| -> Vec<f64> {
+                multipliers
+                    .iter()
+                    .zip(&interior.multipliers)
+                    .map(|(own, inner)| (own + share * inner) / (1.0 + share))
+                    .collect()
+            };
+            let shares = std::iter::successors(interior.needed_for(slack), |share| Some(4.0 * share));
+            multipliers =
+                shares.take(MOST_REPAIRS).map(mixed).find(|mixed| SureSlack::new(sdp, mixed).factor().is_some())?;
         }
-
-        // Each u and v carries a relative rounding error, which moves the value by about this much.
-        let seen = sdp.constraints.transformed(factor.as_ref());
-        let exposure = |i: usize| multipliers[i] * (norm(seen.u.col_as_slice(i)) + norm(seen.v.col_as_slice(i)));
-        let rounding = f64::EPSILON * factor.norm_l2() * (0..multipliers.len()).map(exposure).sum::<f64>();
-
-        let value = multipliers[sdp.inequalities()] + rounding;
+        let value = multipliers[sdp.inequalities()];
         value.is_finite().then(|| Self {
             value,
             allowance: (value - offered[sdp.inequalities()]).max(0.0),
@@ -170,6 +208,18 @@ impl Bounds {
 
     pub fn offer_upper(&mut self, upper: Option<Upper>) {
         self.upper = [self.upper.take(), upper].into_iter().flatten().min_by(|a, b| a.value.total_cmp(&b.value));
+    }
+
+    /// One of two bounds that cross is false, and nothing tells which.
+    pub fn drop_contradiction(&mut self) {
+        if self
+            .lower
+            .as_ref()
+            .zip(self.upper.as_ref())
+            .is_some_and(|(lower, upper)| contradicts(lower.value, upper.value))
+        {
+            (self.lower, self.upper) = (None, None);
+        }
     }
 
     /// |upper − lower| / lower. Bounds that cross count against the accuracy too.

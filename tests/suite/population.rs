@@ -177,6 +177,49 @@ pub fn over_classes(seed: u64, max_n: usize) -> Draw {
     }
 }
 
+/// A few steps, with entries down to 1e-30 beside ordinary ones, on every class in turn.
+pub fn badly_scaled(seed: u64, max_n: usize) -> Draw {
+    const CLASSES: [&str; 12] = [
+        "inconsistent",
+        "lipschitz",
+        "lipschitz:L=1/2",
+        "inconsistent",
+        "averaged:alpha=1/3",
+        "resolvent:mu=1/10",
+        "inconsistent",
+        "cocoercive:mu=1/10",
+        "monotone",
+        "monotone:rho=-1/5",
+        "quasi",
+        "weak-minty:rho=-1/10",
+    ];
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let (class, n) = (CLASSES[seed as usize % CLASSES.len()], rng.random_range(3..=max_n.min(8)));
+    let tiny = [(); 2].map(|()| hundredths(10).pow(rng.random_range(5..=30_i32) as isize));
+    let mut entry = |is_diagonal: bool| match rng.random_range(0..if is_diagonal { 5 } else { 7 }) {
+        0 | 1 => &tiny[rng.random_range(0..2)] * Rational::from(rng.random_range(-1..=3)),
+        2 | 3 => hundredths(50 * rng.random_range(-1..=4)),
+        4 => hundredths(rng.random_range(1..=300)),
+        _ => Rational::ZERO,
+    };
+    let (mut rows, mut sum) = (Vec::new(), Rational::ZERO);
+    while rows.len() + 1 < n {
+        let row: Vec<Rational> = (0..=rows.len()).map(|j| entry(j == rows.len())).collect();
+        let grown = row.iter().fold(sum.clone(), |sum, entry| sum + entry);
+        // With no fixed point, steps with a negative sum have no worst case.
+        if class != "inconsistent" || grown >= Rational::ZERO {
+            rows.push(row);
+            sum = grown;
+        }
+    }
+    let metrics = [Metric::Residual, Metric::BestResidual, Metric::Residual, Metric::Distance, Metric::Step];
+    let metric = metrics[rng.random_range(0..if class == "inconsistent" { 3 } else { metrics.len() })];
+    let noise = [tiny[0].clone(), hundredths(1)].get(rng.random_range(0..10)).cloned().unwrap_or_default();
+    let problem = Problem::new(HMatrix::new(rows).unwrap()).with_class(class.parse().unwrap()).with_metric(metric);
+    let kind = if class == "inconsistent" { "badly scaled, with no fixed point" } else { "badly scaled" };
+    Draw { kind, problem: problem.with_noise(noise).unwrap(), closed_form: None }
+}
+
 fn km_closed_form(alpha: f64, l: f64, steps: i32, is_residual: bool) -> Option<f64> {
     let (n, contraction) = (f64::from(steps + 1), ((1.0 - alpha).abs() + alpha * l).powi(2 * steps));
     if !is_residual {

@@ -201,3 +201,31 @@ proptest! {
         assert_close(structured, general, 1e-7, "the structured solver against Clarabel");
     }
 }
+
+#[test]
+fn tiny_steps_with_no_fixed_point_are_solved_to_their_proved_values() {
+    for (h, expected) in [("[[1e-15],[1,-1/2],[1e-15,1e-15,1]]", 16.0), ("[[1e-10],[2,-1/2],[0,1e-10,0]]", 36.0)] {
+        let problem = Problem::new(matrix(h)).with_class("inconsistent".parse().unwrap());
+        assert_close(solve(&problem, Solver::Auto).value().unwrap(), expected, 1e-7, h);
+        assert!(solve(&problem, Solver::Clarabel).dual >= expected * (1.0 - 1e-9), "{h}");
+    }
+}
+
+#[test]
+fn no_bound_of_a_badly_scaled_method_is_false_whatever_the_status() {
+    for seed in 0..96 {
+        let problem = population::badly_scaled(seed, 6).problem;
+        let proof = pep_run::proof::prove(&problem, &Options::default()).unwrap();
+        for (solver, tolerance) in BOTH.into_iter().flat_map(|solver| [(solver, 1e-2), (solver, 1e-7), (solver, 1e-14)])
+        {
+            let options = Options::default().with_solver(solver).with_tolerance(tolerance).unwrap();
+            let solution = pep::solve(&problem, &options).unwrap();
+            assert!(solution.dual >= to_f64(&proof.lower) * (1.0 - 1e-12), "seed {seed}, {solver}");
+            assert!(
+                solution.primal.max(solution.rotation) <= to_f64(&proof.upper) * (1.0 + 1e-12),
+                "seed {seed}, {solver}"
+            );
+        }
+        assert_eq!(solve(&problem, Solver::Auto).status, Status::Solved, "seed {seed}");
+    }
+}

@@ -6,6 +6,7 @@
 //! identity, which is strictly feasible, and each constraint is known to full relative accuracy.
 //! Any triangular basis gives the same SDP: the operator only affects scaling.
 
+mod drift;
 mod layout;
 mod real;
 mod run;
@@ -16,7 +17,7 @@ use faer::Mat;
 
 use super::{Metric, Problem};
 use crate::class::Factors;
-use crate::linalg::{cholesky, norm};
+use crate::linalg::{cholesky, dot, norm};
 use crate::{Rational, to_f64};
 pub(crate) use layout::Layout;
 use real::{DoubleDouble, Fixed, Real};
@@ -34,6 +35,8 @@ pub(crate) struct Basis {
     pub factors: Vec<Factors>,
     /// The length of the vector c that stands for the best residual. It has the last coordinate to itself.
     pub best_length: Option<f64>,
+    /// With no fixed point, the w of each distinct point that makes the identity strictly feasible.
+    pub drift: Vec<f64>,
     table: Box<dyn Table>,
     /// The changes of basis since the scaling operator's.
     changes: Vec<Mat<f64>>,
@@ -88,17 +91,33 @@ impl Basis {
     /// `None` if the iterates overflow or underflow.
     pub fn new(problem: Arc<Problem>) -> Option<Self> {
         let layout = Arc::new(Layout::new(&problem));
-        Self::with_changes(problem, layout, Vec::new())
+        let basis = Self::with_changes(problem, layout, Vec::new())?;
+        let drift = basis.layout.lengths.as_deref().map_or_else(Vec::new, |lengths| basis.first_drift(lengths));
+        drift.iter().all(|w| w.is_finite()).then_some(Self { drift, ..basis })
     }
 
-    /// The basis in which the identity is this basis's I + F Fᵀ, scaled to ‖y_0 − y⋆‖ = 1. F Fᵀ must be feasible.
-    pub fn enlarged(&self, factor: &Mat<f64>) -> Option<Self> {
+    /// What the walk needs, and as much more for all points as uses half of the slack that some point has left with y⋆.
+    fn first_drift(&self, lengths: &[Rational]) -> Vec<f64> {
+        let prices = drift::Walk::new(lengths).prices;
+        let room = |point: usize| {
+            let [u, v] = [0, 1].map(|side| self.difference(Vector::Factor { inequality: 0, side, point }, ZERO));
+            dot(&u, &v) / to_f64(&lengths[point]) - 0.5 * prices[point]
+        };
+        let common = (1..lengths.len()).map(room).fold(1.0, f64::min);
+        prices.iter().map(|price| price + common).collect()
+    }
+
+    /// The basis in which the identity is this basis's I + F Fᵀ, scaled to ‖y_0 − y⋆‖ = 1. F Fᵀ must be feasible,
+    /// with this `drift` if there is no fixed point.
+    pub fn enlarged(&self, factor: &Mat<f64>, drift: &[f64]) -> Option<Self> {
         let size = self.layout.coordinates();
         let factor = factor.subrows(0, size);
         let change =
             cholesky((crate::linalg::product(factor, factor.transpose()) + Mat::<f64>::identity(size, size)).as_ref())?;
+        let drift = self.drift.iter().zip(drift).map(|(own, more)| (own + more) / change[(0, 0)].powi(2)).collect();
         let change = Mat::from_fn(size, size, |i, j| change[(i, j)] / change[(0, 0)]);
         Self::with_changes(self.problem.clone(), self.layout.clone(), [&self.changes[..], &[change]].concat())
+            .map(|basis| Self { drift, ..basis })
     }
 
     fn with_changes(problem: Arc<Problem>, layout: Arc<Layout>, changes: Vec<Mat<f64>>) -> Option<Self> {
@@ -159,7 +178,7 @@ impl Basis {
         best.extend(best_length.map(|length| T::of_float(length, precision)));
         rows.extend([best.clone(), negated(&best)].into_iter().chain(residuals).chain(points));
         let (problem, layout, changes) = (problem.clone(), layout.clone(), changes.to_vec());
-        Ok(Self { problem, layout, nearest, factors, best_length, table: Box::new(rows), changes })
+        Ok(Self { problem, layout, nearest, factors, best_length, drift: Vec::new(), table: Box::new(rows), changes })
     }
 
     /// The number of coordinates.

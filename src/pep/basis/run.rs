@@ -7,6 +7,7 @@
 
 use faer::Mat;
 
+use super::drift::Walk;
 use super::layout::Layout;
 use super::real::Real;
 use crate::class::Disc;
@@ -80,6 +81,13 @@ impl<T: Real> Run<T> {
         let [smooth_weight, rough_weight] = [1.0 - room, roughness].map(|weight| T::of_float(weight, precision));
         let is_continuous = problem.class().inequalities().iter().any(|inequality| inequality.is_for_all_pairs());
         let (mut run, mut grams, mut scale) = (Self::empty(precision), Grams::new(), Scale::new::<T>(precision));
+        let walk = layout.lengths.as_deref().map(Walk::new);
+        let walked: Vec<T> = (walk.iter().flat_map(|walk| &walk.steps))
+            .scan(T::default(), |sum, &step| {
+                *sum = sum.add(&T::of_float(step, precision));
+                Some(sum.clone())
+            })
+            .collect();
         // The values of ρ S + η φ, over the residuals' coordinates alone.
         let mut images: Vec<Vec<T>> = Vec::new();
         for coordinate in 1..layout.coordinates() {
@@ -100,6 +108,10 @@ impl<T: Real> Run<T> {
             for j in 1..=k {
                 let target =
                     smooth_weight.multiply(&grams.points[k][j]).add(&rough_weight.multiply(&grams.rough[k][j]));
+                let target = match &walk {
+                    Some(walk) => target.add(&walked[walk.levels[k].min(walk.levels[j])]),
+                    None => target,
+                };
                 image.push(match images.get(j - 1) {
                     Some(earlier) => target.subtract(&T::dot(&image, earlier)).divide(&earlier[j - 1]),
                     None => target.subtract(&T::dot(&image, &image)).sqrt().ok_or(Retry::MorePrecision)?,
