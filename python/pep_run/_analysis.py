@@ -56,8 +56,14 @@ class Report(Result):
 
     @property
     def verdict(self) -> str:
-        """The verdict on nonexpansive operators: "optimal", "negative-certificate" or "not-invariant"."""
+        """The verdict at L = 1, whatever the class: "optimal", "negative-certificate" or "not-invariant"."""
         return str(self._fields["verdict"])
+
+    @property
+    def class_verdict(self) -> str | None:
+        """The verdict on the problem's own class, or None where the paper's theorem does not carry over to it."""
+        judged = self._fields["class_verdict"]
+        return None if judged is None else str(judged["verdict"])
 
     @property
     def tight(self) -> bool:
@@ -86,6 +92,7 @@ class Report(Result):
             "upper": self.upper,
             **{key: solution[key] for key in ("status", "solver", "seconds")},
             **{key: fields[key] for key in ("tight", "verdict")},
+            "class_verdict": self.class_verdict,
         }
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
@@ -171,7 +178,10 @@ def check(
 def gradient(
     method: Method, operator_class: str | None = None, metric: Metric = "residual", noise: Number = 0
 ) -> Array:
-    """The gradient of the worst case with respect to `method.H`."""
+    """The gradient of the worst case that `analyse` finds, with respect to H.
+
+    That is `method.H`, unless the defaults of a named method follow the class, and then there is a warning.
+    """
     return square(_native.gradient(native(method), problem_request(operator_class, metric, noise)))
 
 

@@ -118,7 +118,16 @@ pub fn worst_case(py: Python<'_>, method: &Method, request: &str) -> PyResult<(W
 #[pyfunction]
 pub fn gradient(py: Python<'_>, method: &Method, request: &str) -> PyResult<Vec<Vec<f64>>> {
     job(py, request, |request, call| {
-        pep::gradient(&request.setting()?.problem(&method.0)?, &request.options(&call.mailbox)?)
+        let problem = request.setting()?.problem(&method.0)?;
+        if *problem.h() != method.0.h_matrix()? {
+            call.mailbox.warn(format!(
+                "the defaults of {} follow the class {}, as in analyse, so this gradient is not at method.H; \
+                 give the parameters that the name of its report shows, and the two are the same",
+                method.0.name(),
+                problem.class()
+            ));
+        }
+        pep::gradient(&problem, &request.options(&call.mailbox)?)
     })
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 
-use super::setting::require_exact_size;
+use super::setting::{other_class, require_exact_size};
 use super::verdict::{self, CertificateRow, InvariantRow, VerdictFields};
 use super::{Extras, counterexample};
 use crate::exact::Accuracy;
@@ -127,11 +127,7 @@ impl fmt::Display for CheckReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = verdict::lines(&self.judgement, &self.method);
         lines.extend(self.counterexample.as_ref().map(|found| counterexample::line(found, "4/N²")));
-        let own_class = self
-            .method
-            .own_class()
-            .map(|class| format!("this is about nonexpansive T, and the method is made for --class {class}"));
-        lines.extend(own_class.map(|words| ("class", words)));
+        lines.extend(self.method.own_class().map(|(class, _)| ("class", other_class(&class))));
         lines.extend(self.iterates.as_deref().map(|iterates| ("anytime", anytime_text(iterates))));
         text::report(f, &format!("{}, N = {}", self.method.name(), self.method.n()), &lines)?;
         let limit = if f.alternate() { usize::MAX } else { SHOWN_ROWS };

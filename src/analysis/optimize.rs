@@ -6,14 +6,14 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::setting::ProblemFields;
-use super::solution::{SolutionFields, sure_digits};
+use super::solution::{SolutionFields, meets, sure_digits};
 use super::{Line, Report, Setting, analyse};
 use crate::optimize::{self, Descent, Family, Found, Kind, Search, Stopped};
 use crate::pep::Options;
 use crate::text::{self, counted};
 use crate::{Method, Rational, Result};
 
-/// Values this near are the same: to a lower bound, or to another restart's.
+/// Two restarts whose values are this near agree.
 const SAME: f64 = 1e-6;
 /// A longer list of parameters is left to the JSON.
 const MOST_SHOWN: usize = 60;
@@ -82,7 +82,7 @@ impl OptimizeReport {
     /// Whether the value meets a proved lower bound on all methods of this length.
     pub fn is_optimal(&self) -> bool {
         let bound = self.report.problem().best_rate().filter(|rate| rate.is_proved);
-        bound.zip(self.report.solution().value()).is_some_and(|(bound, value)| value <= bound.value * (1.0 + SAME))
+        bound.is_some_and(|bound| meets(self.report.solution(), bound.value))
     }
 
     fn agreeing(&self) -> usize {

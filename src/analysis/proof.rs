@@ -43,6 +43,7 @@ pub fn prove(method: &Method, setting: &Setting, options: &Options) -> Result<Pr
     let (method, problem) = setting.prepare(method, options)?;
     let proof = proof::prove(&problem, options)?;
     let mut report = ProofReport { name: method.name().into(), proof, failure: None, warnings: Vec::new() };
+    report.warnings.extend(setting.note(&method));
     if method.accuracy() == Accuracy::Rounded {
         report.warnings.push("this proof is for the H-matrix rounded to 20 digits, which the proof holds".into());
     } else if method.has_rounded_decimals() && matches!(theory::judge(&method)?, Judgement::Snapped(_)) {

@@ -9,6 +9,7 @@ use super::solution::{self, SolutionFields, solution_json, sure_digits};
 use super::theorem::{Agreement, Theorem};
 use super::verdict::{self, VerdictFields};
 use super::{Extras, Line, Setting, counterexample};
+use crate::class::BestRate;
 use crate::exact::Accuracy;
 use crate::pep::{self, Metric, Options, Problem, Solution};
 use crate::text;
@@ -28,6 +29,7 @@ pub struct Report {
     /// The reports on the earlier iterates, if they were asked for.
     earlier: Option<Vec<Report>>,
     shows_solution: bool,
+    note: Option<String>,
 }
 
 /// Solves the performance-estimation SDP of `method`, gives the verdict on its optimality, and compares the two.
@@ -54,6 +56,7 @@ pub fn analyse_with(method: &Method, setting: &Setting, options: &Options, extra
     let first = usize::from(problem.metric() == Metric::Step);
     let earlier = extras.all_iterates.then(|| (first..method.n() - 1).map(iterate).collect()).transpose()?;
     Ok(Report {
+        note: setting.note(&method),
         method,
         problem,
         judgement,
@@ -72,6 +75,7 @@ struct Fields<'a> {
     problem: ProblemFields,
     h_is_rounded: bool,
     warnings: &'a [String],
+    note: Option<&'a str>,
     optimal_rate: f64,
     #[serde(flatten)]
     verdict: VerdictFields,
@@ -147,6 +151,7 @@ impl Report {
             problem: ProblemFields::of(&self.problem),
             h_is_rounded: self.method.accuracy() == Accuracy::Rounded,
             warnings: self.method.warnings(),
+            note: self.note.as_deref(),
             optimal_rate: rate,
             verdict: verdict::fields(&self.judgement, self.method.n()),
             class_verdict: self.class_judgement().map(|judgement| verdict::fields(judgement, self.method.n())),
@@ -176,6 +181,7 @@ impl Report {
         lines.extend(
             self.counterexample.as_ref().map(|found| counterexample::line(found, "4/N², on nonexpansive operators,")),
         );
+        lines.extend(self.note.clone().map(|words| ("class", words)));
         lines
     }
 }
@@ -220,10 +226,11 @@ fn iterate_rows(report: &Report) -> Vec<Vec<String>> {
         [(method.n() - 1).to_string(), shown(1.0)].into_iter().chain(ratio).chain(verdict).collect()
     };
     let value = if report.problem.class().is_tight() { "worst case of y_k" } else { "upper bound for y_k" };
-    let ratio = has_rate.then_some(if report.problem.is_standard() { "× 4/(k+1)²" } else { "× best known" });
+    let name = |rate: BestRate| if report.problem.is_standard() { "4/(k+1)²".into() } else { rate.name() };
+    let ratio = report.problem.best_rate().map(|rate| format!("× {}", name(rate)));
     let header = ["k", value]
         .into_iter()
-        .chain(ratio)
+        .chain(ratio.as_deref())
         .chain(report.theorem.as_ref().map(|_| "verdict"))
         .map(String::from)
         .collect();

@@ -51,14 +51,14 @@ impl Setting {
 
     /// `method`, with the defaults that depend on the class set for it.
     pub(crate) fn fitted<'a>(&self, method: &'a Method) -> Result<Cow<'a, Method>> {
-        self.class.as_ref().map_or(Ok(Cow::Borrowed(method)), |class| method.fitted_to(&class.constant()))
+        self.class.as_ref().map_or(Ok(Cow::Borrowed(method)), |class| method.fitted_to(&class.constants()))
     }
 
     /// The method to which the paper's theorem applies, on the nonexpansive I − A/c, when `method` runs on this class.
     pub fn as_nonexpansive(&self, method: &Method) -> Result<Method> {
         let class = self.class(method)?;
         match class.nonexpansive_scale() {
-            Some(scale) if scale.is_one() => Ok(method.clone()),
+            Some(scale) if scale.is_one() => Ok(self.fitted(method)?.into_owned()),
             Some(scale) => Ok(self.fitted(method)?.scaled(scale)?.with_name(format!(
                 "{} on {class}, that is with {} times its steps on nonexpansive operators",
                 method.name(),
@@ -71,9 +71,14 @@ impl Setting {
     }
 
     pub(crate) fn class(&self, method: &Method) -> Result<Class> {
-        self.class
-            .clone()
-            .map_or_else(|| method.own_class().map_or_else(|| Ok(Class::default()), |spec| spec.parse()), Ok)
+        let own = || method.own_class().filter(|(_, is_default)| *is_default);
+        self.class.clone().map_or_else(|| own().map_or_else(|| Ok(Class::default()), |(spec, _)| spec.parse()), Ok)
+    }
+
+    /// For a method that runs by default on another class than the one it is made for.
+    pub(super) fn note(&self, method: &Method) -> Option<String> {
+        let (class, _) = method.own_class().filter(|(_, is_default)| !is_default && self.class.is_none())?;
+        Some(other_class(&class))
     }
 
     /// Refuses an SDP that will not fit before the matrix is built.
@@ -82,6 +87,10 @@ impl Setting {
         let method = self.fitted(method)?.expanded()?;
         self.problem(&method).map(|problem| (method, problem))
     }
+}
+
+pub(super) fn other_class(class: &str) -> String {
+    format!("this is about nonexpansive T, and the method is made for --class {class}")
 }
 
 /// The JSON fields that say which problem a report is about.

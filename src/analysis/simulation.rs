@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
+use super::Setting;
 use crate::operator::{Instance, distance};
 use crate::simulate::{self, Run};
 use crate::{Method, Result, text};
@@ -72,7 +73,12 @@ fn has_diverged(run: &Run) -> bool {
 }
 
 /// Runs each of `methods` on `instance`, which the report calls `name`.
+///
+/// On an operator that was found as a worst case, the defaults of a named method follow its class, as in every other job.
 pub fn simulate(methods: &[Method], name: &str, instance: &Instance) -> Result<SimulationReport> {
+    let setting = instance.class.iter().cloned().fold(Setting::default(), Setting::with_class);
+    let methods: Vec<Method> =
+        methods.iter().map(|method| Ok(setting.fitted(method)?.into_owned())).collect::<Result<_>>()?;
     let least = instance.displacement.as_ref().map(|least| &least.vector);
     let run = |method: &Method| {
         let mut excesses = Vec::new();

@@ -8,8 +8,8 @@ use super::theorem::Rate;
 use crate::pep::{Problem, Solution};
 use crate::text::{counted, digits, float_bound};
 
-/// Two values that are this near, beyond the SDP's gap, are taken to meet.
-const MEETING: f64 = 1e-9;
+/// A value is called exact or attained only if the upper bound is this near, whatever the tolerance.
+pub const MEETING: f64 = 1e-6;
 
 /// Infinite numbers become null.
 #[derive(Serialize)]
@@ -74,10 +74,9 @@ pub fn solution_json(solution: &Solution) -> Value {
     })
 }
 
-/// Whether the SDP was solved, and its bounds do not rule this value out.
-pub fn meets(solution: &Solution, value: f64) -> bool {
-    let slack = (solution.gap + MEETING) * solution.primal;
-    solution.value().is_some() && (solution.primal - slack..=solution.dual + slack).contains(&value)
+/// Whether the SDP was solved, and its upper bound meets this value, which is known to be reached.
+pub fn meets(solution: &Solution, reached: f64) -> bool {
+    solution.value().is_some() && (solution.dual - reached).abs() <= MEETING * reached
 }
 
 pub fn is_exact(problem: &Problem, solution: &Solution) -> Option<bool> {
@@ -103,7 +102,7 @@ pub fn lines(problem: &Problem, solution: &Solution) -> Vec<Line> {
             format!("{}, on the worst scaled rotation", float_bound(solution.rotation, 8, false)),
         ));
         lines.extend(is_exact(problem, solution).map(|is_exact| match is_exact {
-            true => ("worst case", "the two meet, so the value is exact".into()),
+            true => ("worst case", "the two meet to 1e-6, so the value is exact".into()),
             false => {
                 ("worst case", "between the two: this class's inequalities are necessary, but not sufficient".into())
             }
@@ -113,13 +112,13 @@ pub fn lines(problem: &Problem, solution: &Solution) -> Vec<Line> {
     lines.extend(monotone.map(|value| ("monotone form", format!("‖g_N‖² = {}", sure_digits(value / 4.0, solution)))));
     if let Some(best) = problem.best_rate().filter(|_| rate.is_none()) {
         let own = match value {
-            Some(_) if meets(solution, best.value) => "; this method attains it".into(),
-            Some(value) if (value / best.value - 1.0).abs() < 1e-6 => "; this method is within 1e-6 of it".into(),
+            Some(_) if meets(solution, best.value) && solution.primal >= best.value * (1.0 - MEETING) => {
+                "; this method attains it".into()
+            }
             Some(value) => format!("; this method's is {} times that", sure_digits(value / best.value, solution)),
             None => String::new(),
         };
-        let label = if best.is_proved { "best possible" } else { "best known" };
-        lines.push((label, format!("{}, by {}{own}", digits(best.value, 8), best.method)));
+        lines.push((best.label(), format!("{}, by {}{own}", digits(best.value, 8), best.method)));
     }
     if !solution.gram.is_empty() {
         let (lower, upper) = (float_bound(solution.primal, 10, false), float_bound(solution.dual, 10, true));

@@ -5,16 +5,16 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::setting::ProblemFields;
-use super::solution::{SolutionFields, value_text};
+use super::solution::{MEETING, SolutionFields, meets, value_text};
 use super::theorem::Theorem;
 use super::{Extras, Setting, counterexample};
 use crate::error::bad_input;
 use crate::operator::Extension;
-use crate::pep::{self, Options, Search, Solution, WorstCase};
+use crate::pep::{self, Options, Search, WorstCase};
 use crate::theory::Counterexample;
 use crate::{Method, Result, text, to_f64};
 
-/// An operator that loses more than this share of the value it was built for has not attained it.
+/// An operator that loses more than this share of the value it was built for has failed.
 const ATTAINED: f64 = 1e-5;
 
 /// Which operator to look for.
@@ -39,6 +39,7 @@ pub struct WorstCaseReport {
     counterexample: Option<(Counterexample, String)>,
     /// Whether the mode promises the worst case itself, and not just a lower bound.
     should_attain: bool,
+    note: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -78,7 +79,8 @@ pub fn worst_case(method: &Method, setting: &Setting, options: &Options, mode: &
     };
     let should_attain = matches!(mode, Mode::Search(search) if !search.has_dimension());
     let problem = ProblemFields::new(method.n(), &class, setting.metric, &setting.noise);
-    Ok(WorstCaseReport { method: setting.fitted(method)?.into_owned(), problem, found, counterexample, should_attain })
+    let (note, method) = (setting.note(method), setting.fitted(method)?.into_owned());
+    Ok(WorstCaseReport { method, problem, found, counterexample, should_attain, note })
 }
 
 impl WorstCaseReport {
@@ -96,7 +98,17 @@ impl WorstCaseReport {
     pub fn is_sound(&self) -> bool {
         let is_solved = self.found.solution.as_ref().is_none_or(|solution| solution.value().is_some());
         let is_exact = self.counterexample.as_ref().is_none_or(|(exact, _)| self.reaches(to_f64(&exact.value)));
-        is_solved && is_exact && (!self.should_attain || self.attains_worst_case() == Some(true))
+        let keeps_value = self
+            .found
+            .solution
+            .as_ref()
+            .is_some_and(|solution| self.found.attained >= solution.primal * (1.0 - ATTAINED));
+        is_solved && is_exact && !self.is_rounding() && (!self.should_attain || keeps_value)
+    }
+
+    /// Whether the run ends above the upper bound, which only its rounding can do.
+    fn is_rounding(&self) -> bool {
+        self.found.solution.as_ref().is_some_and(|solution| self.found.attained > solution.dual * (1.0 + MEETING))
     }
 
     fn reaches(&self, value: f64) -> bool {
@@ -104,7 +116,8 @@ impl WorstCaseReport {
     }
 
     fn attains_worst_case(&self) -> Option<bool> {
-        self.found.solution.as_ref().and_then(Solution::value).map(|value| self.reaches(value))
+        let solved = self.found.solution.as_ref().filter(|solution| solution.value().is_some());
+        solved.map(|solution| meets(solution, self.found.attained))
     }
 }
 
@@ -133,6 +146,7 @@ impl fmt::Display for WorstCaseReport {
         let (dimension, attained) = (found.operator.start().len(), text::digits(found.attained, 8));
         let meaning = match self.attains_worst_case() {
             Some(true) => "the worst case",
+            _ if self.is_rounding() => "NOT a bound: it is above the SDP's, so it is the rounding of the simulation",
             _ if self.is_sound() => "a lower bound on the worst case",
             _ => "only a lower bound: it does NOT match the value that it was built for",
         };
@@ -173,6 +187,7 @@ impl fmt::Display for WorstCaseReport {
         );
         lines.extend(found.solution.as_ref().map(|solution| ("SDP's value", value_text(solution))));
         lines.extend(self.counterexample.as_ref().map(|(exact, rate)| counterexample::line(exact, rate)));
+        lines.extend(self.note.clone().map(|words| ("class", words)));
         text::report(f, &problem.heading(method.name()), &lines)
     }
 }

@@ -24,6 +24,7 @@ pub(crate) use rate::BestRate;
 pub(crate) use region::Region;
 
 use crate::error::{bad_input, quoted};
+use crate::method::Constants;
 use crate::{Error, Rational, Result};
 
 /// More would only repeat each other, at N² constraints each.
@@ -123,13 +124,16 @@ impl Class {
         self.as_disc().filter(|disc| disc.centre == disc.radius).map(|disc| &disc.centre)
     }
 
-    /// The L that a method's defaults follow: the class's own, or 1/β.
-    pub(crate) fn constant(&self) -> Rational {
+    /// What a method's defaults follow. L is the class's own, or 1/β.
+    pub(crate) fn constants(&self) -> Constants {
         let value = |key: &str| {
             let named = self.named.as_ref()?;
             Some(named.values[named.definition.parameters.iter().position(|(own, _)| *own == key)?].clone())
         };
-        value("L").or_else(|| Some(Rational::ONE / value("beta")?)).unwrap_or(Rational::ONE)
+        Constants {
+            lipschitz: value("L").or_else(|| Some(Rational::ONE / value("beta")?)).unwrap_or(Rational::ONE),
+            rho: self.values_if("monotone").and_then(|_| value("rho")).unwrap_or_default(),
+        }
     }
 
     /// Words for a report's heading, such as "nonexpansive operators".

@@ -1,4 +1,4 @@
-//! The best worst case that is known for a class.
+//! The worst case that a method on a class is compared with.
 
 use super::Class;
 use crate::to_f64;
@@ -10,6 +10,21 @@ pub(crate) struct BestRate {
     pub method: String,
     /// Whether it is a theorem that no H-matrix does better.
     pub is_proved: bool,
+}
+
+impl BestRate {
+    /// A rate that is not proved best is only a yardstick: at small N other methods beat FEG.
+    pub fn label(&self) -> &'static str {
+        if self.is_proved { "best possible" } else { "for comparison" }
+    }
+
+    /// The rate's name in a legend or a table's header.
+    pub fn name(&self) -> String {
+        match self.method.split(' ').next().filter(|_| !self.is_proved) {
+            Some(method) => format!("{method}'s rate"),
+            None => "the best possible rate".into(),
+        }
+    }
 }
 
 impl Class {

@@ -23,6 +23,8 @@ pub(super) enum Source {
         dual: Option<&'static str>,
         /// The class that it is made for, unless that is the nonexpansive one.
         class: Option<&'static str>,
+        /// Whether that class is its default.
+        takes_class: bool,
     },
     /// A function of the parameters and N gives the matrix.
     Designed(fn(&mut Spec, Option<usize>) -> Result<HMatrix>),
@@ -42,19 +44,18 @@ pub(super) enum Parameter {
 use Parameter::{Count, Number, Positive, Schedule, Split};
 
 const fn one_call(parameters: &'static [(&'static str, Parameter)], dual: Option<&'static str>) -> Source {
-    Source::Recursion { parameters, has_one_call_a_step: true, dual, class: None }
+    Source::Recursion { parameters, has_one_call_a_step: true, dual, class: None, takes_class: true }
 }
 
 const fn proximal(dual: Option<&'static str>) -> Source {
-    Source::Recursion { parameters: &[], has_one_call_a_step: true, dual, class: Some("resolvent") }
+    Source::Recursion { parameters: &[], has_one_call_a_step: true, dual, class: Some("resolvent"), takes_class: true }
 }
 
-const GRADIENT_STEPS: Source = Source::Recursion {
-    parameters: &[("step", Positive), ("L", Positive)],
-    has_one_call_a_step: false,
-    dual: None,
-    class: Some("monotone"),
-};
+const fn gradient_steps(parameters: &'static [(&'static str, Parameter)]) -> Source {
+    Source::Recursion { parameters, has_one_call_a_step: false, dual: None, class: Some("monotone"), takes_class: true }
+}
+
+const GRADIENT_STEPS: Source = gradient_steps(&[("step", Positive), ("L", Positive)]);
 
 const PAPER: &str = "Yoon, Ryu and Grimmer, H-invariance theory";
 const OPTIMAL: &str = "4/N², tight and optimal";
@@ -193,7 +194,13 @@ pub(super) const DEFINITIONS: &[Definition] = &[
             known: "4/((1+reflection)² N²) on resolvents for a reflection from 0 to 1; at 1 it is tight and optimal",
             source: "OHM on the reflected operator; Lu and Yang 2024",
         },
-        source: one_call(&[("reflection", Number)], None),
+        source: Source::Recursion {
+            parameters: &[("reflection", Number)],
+            has_one_call_a_step: true,
+            dual: None,
+            class: Some("resolvent"),
+            takes_class: false,
+        },
     },
     Definition {
         entry: CatalogueEntry {
@@ -249,13 +256,14 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     Definition {
         entry: CatalogueEntry {
             name: "feg",
-            parameters: "step=1/L, where L is by default the class's",
-            definition: "L = 1; step = 1/L; u[k] = x[k] + (x[0] - x[k])/(k+1); z[k] = u[k] - k/(k+1)*step*A(x[k]); \
-                         x[k+1] = u[k] - step*A(z[k])",
-            known: "4L²/n² on monotone operators, for n ≥ 2 steps",
+            parameters: "step=1/L, rho=0, where L and rho are by default the class's",
+            definition: "L = 1; step = 1/L; rho = 0; u[k] = x[k] + (x[0] - x[k])/(k+1); \
+                         z[k] = u[k] - k/(k+1)*(step + 2*rho)*A(x[k]); \
+                         x[k+1] = u[k] - step*A(z[k]) - k/(k+1)*2*rho*A(x[k])",
+            known: "4/((1/L + 2ρ)² n²) on ρ-comonotone operators with ρ > −1/(2L), for n ≥ 2 steps; so 4L²/n² on monotone ones",
             source: "Lee and Kim 2021",
         },
-        source: GRADIENT_STEPS,
+        source: gradient_steps(&[("step", Positive), ("L", Positive), ("rho", Number)]),
     },
     Definition {
         entry: CatalogueEntry {

@@ -23,6 +23,7 @@ pub use form::Form;
 pub(crate) use form::require_mann_weights;
 pub use h_matrix::HMatrix;
 pub(crate) use h_matrix::column_sums;
+pub(crate) use named::Constants;
 use named::Named;
 use recursion::Recursion;
 pub(crate) use rounding::{Precision, Rounding, Written};
@@ -239,8 +240,8 @@ impl Method {
         self.changed(Change::Scale(factor.clone()))
     }
 
-    /// The class that a named method is made for, unless that is the nonexpansive one.
-    pub(crate) fn own_class(&self) -> Option<String> {
+    /// The class that a named method is made for, unless that is the nonexpansive one, and whether it is its default.
+    pub(crate) fn own_class(&self) -> Option<(String, bool)> {
         let is_scaled = self.changes.iter().any(|change| matches!(change, Change::Scale(_)));
         if let (Origin::Named(named), false) = (&self.origin, is_scaled) { named.class() } else { None }
     }
@@ -267,10 +268,10 @@ impl Method {
         self.changes.iter().try_fold(start, |method, change| method.changed(change.clone()))
     }
 
-    /// The same method, with the defaults that depend on L, such as OC-Halpern's γ, set for this one.
-    pub(crate) fn fitted_to(&self, lipschitz: &Rational) -> Result<Cow<'_, Self>> {
+    /// The same method, with the defaults that depend on the class, such as OC-Halpern's γ, set for this one.
+    pub(crate) fn fitted_to(&self, constants: &Constants) -> Result<Cow<'_, Self>> {
         let Origin::Named(named) = &self.origin else { return Ok(Cow::Borrowed(self)) };
-        let Some(fitted) = named.fitted_to(lipschitz)? else { return Ok(Cow::Borrowed(self)) };
+        let Some(fitted) = named.fitted_to(constants)? else { return Ok(Cow::Borrowed(self)) };
         let is_own_name = self.name.trim_start_matches("H-dual of ").trim_end_matches(" then OHM") == named.spec;
         let name = if is_own_name { self.name.replacen(&named.spec, &fitted.spec, 1) } else { self.name.clone() };
         let body = fitted.body()?;

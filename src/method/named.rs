@@ -21,6 +21,13 @@ pub(super) struct Named {
     pub spec: String,
 }
 
+/// What a class tells the methods whose defaults follow it.
+pub(crate) struct Constants {
+    pub lipschitz: Rational,
+    /// That of a ρ-comonotone A.
+    pub rho: Rational,
+}
+
 pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<Named>)> {
     let mut spec = Spec::parse(text)?;
     let definition = DEFINITIONS.iter().find(|definition| definition.entry.name == spec.name);
@@ -57,10 +64,18 @@ pub(super) fn needs_length() -> crate::Error {
     bad_input!("it needs a length: give N with -N, or the number of steps with --steps")
 }
 
+/// A list may stand in square brackets, which tells one of a single entry from a constant.
+fn unbracketed(text: &str) -> (&str, bool) {
+    text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).map_or((text, false), |inner| (inner, true))
+}
+
 fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression> {
+    let (text, is_list) = unbracketed(text);
     let items = text.split('-').count();
-    let could_be_list =
-        items > 1 && n.is_none_or(|n| n == items + 1) && text.split('-').all(|item| parse_rational(item).is_ok());
+    let could_be_list = !is_list
+        && items > 1
+        && n.is_none_or(|n| n == items + 1)
+        && text.split('-').all(|item| parse_rational(item).is_ok());
     let constant = parse_rational(text).ok();
     let whole = text.parse::<usize>().ok();
     match kind {
@@ -77,10 +92,13 @@ fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression
         Parameter::Split => require_split(whole.unwrap_or(0), n.ok_or_else(needs_length)?).map(drop),
         _ => Ok(()),
     }?;
+    if is_list && text.trim().is_empty() {
+        return Err(bad_input!("the list is empty"));
+    }
     let mut values = expressions(text)?;
     let span = values[0].span.to(&values[values.len() - 1].span);
     match values.len() {
-        1 => Ok(values.remove(0)),
+        1 if !is_list => Ok(values.remove(0)),
         _ if kind == Parameter::Schedule => Ok(Expression::new(Node::List(values), span)),
         _ => Err(span.error("this takes one number, not a list")),
     }
@@ -97,7 +115,7 @@ pub(super) fn require_split(split: usize, n: usize) -> Result<usize> {
 pub(super) fn parents(spec: &mut Spec) -> Result<Vec<usize>> {
     let text = spec.text("parents").ok_or_else(|| bad_input!("it needs parents, as in vertex:parents=3-4-4"))?;
     let parent = |item: &str| item.parse().map_err(|_| bad_input!("the parent {} is not a whole number", quoted(item)));
-    text.split_terminator(['-', ',']).map(parent).collect()
+    unbracketed(&text).0.split_terminator(['-', ',']).map(parent).collect()
 }
 
 impl Named {
@@ -105,11 +123,12 @@ impl Named {
         self.body_of(self.definition.entry.definition, false)
     }
 
-    /// The class that the method is made for, as its name and parameters.
-    pub fn class(&self) -> Option<String> {
-        let Source::Recursion { class, .. } = self.definition.source else { return None };
-        let constant = Spec::parse(&self.spec).ok()?.rational("L").ok().flatten();
-        class.map(|name| constant.map_or_else(|| name.into(), |constant| format!("{name}:L={constant}")))
+    /// The class that the method is made for, as its name and parameters, and whether that is its default.
+    pub fn class(&self) -> Option<(String, bool)> {
+        let Source::Recursion { class, takes_class, .. } = self.definition.source else { return None };
+        let mut spec = Spec::parse(&self.spec).ok()?;
+        let given = ["L", "rho"].into_iter().filter_map(|key| Some(format!("{key}={}", spec.rational(key).ok()??)));
+        Some((format!("{}:{}", class?, given.collect::<Vec<_>>().join(",")).trim_end_matches(':').into(), takes_class))
     }
 
     /// The H-dual, where that is a short recursion too.
@@ -136,14 +155,26 @@ impl Named {
         recursion.map(Body::Recursion)
     }
 
-    /// The same method for operators with this Lipschitz constant, if its defaults depend on one.
-    pub fn fitted_to(&self, lipschitz: &Rational) -> Result<Option<Self>> {
+    /// The same method for a class with these constants, if it has a default that depends on one.
+    pub fn fitted_to(&self, Constants { lipschitz, rho }: &Constants) -> Result<Option<Self>> {
         let Source::Recursion { parameters: keys, .. } = self.definition.source else { return Ok(None) };
-        if lipschitz.is_one() || !self.parameters.is_empty() || keys.iter().all(|(key, _)| *key != "L") {
+        let given = |key: &str| self.parameters.iter().find(|(own, _)| *own == key).map(|(_, value)| value);
+        let is_open = |key: &str| keys.iter().any(|(own, _)| *own == key) && given(key).is_none();
+        let mut settings = Vec::new();
+        if !lipschitz.is_one() && is_open("L") {
+            // The first parameter is the one that L sets, unless it is given without L.
+            match (keys[0].0, given(keys[0].0)) {
+                ("gamma", None) => settings.push(format!("gamma={}", lipschitz.pow(-1))),
+                (_, Some(value)) if !value.mentions("L") => {}
+                _ => settings.push(format!("L={lipschitz}")),
+            }
+        }
+        settings.extend((!rho.is_zero() && is_open("rho")).then(|| format!("rho={rho}")));
+        if settings.is_empty() {
             return Ok(None);
         }
-        let setting =
-            if keys[0].0 == "gamma" { format!("gamma={}", lipschitz.pow(-1)) } else { format!("L={lipschitz}") };
-        Ok(build(&format!("{}:{setting}", self.spec.trim_end_matches(':')), Some(self.length))?.1)
+        let spec = self.spec.trim_end_matches([':', ',', ' ']);
+        let joint = if spec.contains(':') { ',' } else { ':' };
+        Ok(build(&format!("{spec}{joint}{}", settings.join(",")), Some(self.length))?.1)
     }
 }

@@ -20,6 +20,7 @@ pub use sampled::SampledOperator;
 pub(crate) use samples::Samples;
 
 use crate::Result;
+use crate::class::Class;
 use crate::error::bad_input;
 
 /// A map T from R^d to itself.
@@ -110,6 +111,8 @@ pub struct Instance {
     pub(crate) is_monotone: bool,
     pub(crate) displacement: Option<Displacement>,
     pub(crate) noise: Option<Noise>,
+    /// The class that a worst operator was found in, which the defaults of named methods follow.
+    pub(crate) class: Option<Class>,
 }
 
 /// For an operator with no fixed point: its shortest residual v, and a point y⋆ that has it.
@@ -138,6 +141,7 @@ impl Instance {
             is_monotone: false,
             displacement: None,
             noise: None,
+            class: None,
         }
     }
 

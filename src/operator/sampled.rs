@@ -190,6 +190,7 @@ impl From<SampledOperator> for Instance {
                 to_f64(&operator.lipschitz)
             },
             noise: operator.noise.clone(),
+            class: Some(operator.class.clone()),
             ..Self::new(operator, start)
         }
     }

@@ -149,7 +149,7 @@ impl Problem {
         self.class.nonexpansive_scale().filter(|_| self.metric == Metric::Residual && self.noise.is_zero())
     }
 
-    /// The least worst case that any method of this length is known to have.
+    /// The worst case of the best method of this length, or else of a standard one.
     pub(crate) fn best_rate(&self) -> Option<BestRate> {
         match self.metric {
             _ if !self.noise.is_zero() => None,

@@ -65,8 +65,9 @@ pub fn worst_iterates(name: &str, problem: &Problem, values: &[Option<f64>]) -> 
     ));
     let best: Vec<Point> =
         (0..values.len()).filter_map(|k| Some([x(k), problem.leading(k).best_rate()?.value])).collect();
-    let label = if problem.is_standard() { "4/(k+1)², the optimum" } else { "the best known rate" };
-    chart.series.extend((best.len() > 1).then(|| Series::reference(label, best)));
+    let rate = (0..values.len()).rev().find_map(|k| problem.leading(k).best_rate()).filter(|_| best.len() > 1);
+    let label = rate.map(|rate| if problem.is_standard() { "4/(k+1)², the optimum".into() } else { rate.name() });
+    chart.series.extend(label.map(|label| Series::reference(&label, best)));
     chart.figure(&format!("{title} every iterate, {}", caption(problem)))
 }
 

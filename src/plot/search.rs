@@ -61,7 +61,7 @@ fn descent(found: &OptimizeReport) -> Chart {
     let level = |rate: crate::class::BestRate| Series {
         dashes: &[4.0, 3.5],
         ..Series::reference(
-            if rate.is_proved { "lower bound" } else { "best known rate" },
+            &if rate.is_proved { "lower bound".into() } else { rate.name() },
             vec![[1.0, rate.value], [last, rate.value]],
         )
     };

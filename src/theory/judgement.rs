@@ -38,7 +38,8 @@ pub(crate) fn judge(method: &Method) -> Result<Judgement> {
         Accuracy::Exact => judge_typed(&h, || method.snapped(), method.precision()),
         Accuracy::Guessed => Judgement::Snapped(check(&h)),
         Accuracy::Rounded => {
-            check_rounded(&h, Precision::Double).map_or_else(|_| Judgement::AsTyped(check(&h)), Judgement::Float)
+            let precision = method.precision().unwrap_or(Precision::Double);
+            check_rounded(&h, precision).map_or_else(|_| Judgement::Snapped(check(&h)), Judgement::Float)
         }
     })
 }

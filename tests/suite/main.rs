@@ -20,6 +20,7 @@ mod proofs;
 mod readers;
 mod readings;
 mod recursions;
+mod reports;
 mod simulation;
 mod solvers;
 mod stored;

@@ -204,6 +204,10 @@ impl Expression {
         self.all().iter().any(|part| matches!(part.node, Node::Call(Abs | Floor | Max | Min | Mod, _)))
     }
 
+    pub fn mentions(&self, name: &str) -> bool {
+        self.all().into_iter().filter_map(Self::reference).any(|reference| reference.name == name)
+    }
+
     pub fn mentions_length(&self) -> bool {
         self.all().iter().any(|part| matches!(part.node, Node::Steps | Node::Length))
     }

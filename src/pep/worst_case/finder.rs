@@ -21,8 +21,8 @@ use crate::pep::{Problem, Solution};
 use crate::sdp::Sdp;
 use crate::{Method, Result, to_f64};
 
-/// A lower dimension keeps the value if it loses no more than this share of it.
-const KEPT_VALUE: f64 = 1e-6;
+/// A lower dimension keeps the value if it loses no more than this share of it. With the default gap, that is within 1e-6.
+const KEPT_VALUE: f64 = 8e-7;
 /// Starting points tried in each dimension while the rank is reduced.
 const REDUCTION_STARTS: usize = 4;
 /// Starting points searched side by side.
