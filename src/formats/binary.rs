@@ -6,13 +6,15 @@ const UNPACK: &str = "unpack it first, or pipe it in with - as the file's name";
 const FROM_R: &str = "load it in R, and write it with write.csv(H, \"h.csv\")";
 const FROM_JULIA: &str = "load it in Julia, and write it with DelimitedFiles.writedlm(\"h.csv\", H, ',')";
 const RETYPE: &str = "copy the numbers into a text file, one row a line";
+const MATLAB_HDF5: &str = "a MATLAB v7.3 file, which is HDF5";
+const SAVE_AS_V7: &str = "save it with save('h.mat', 'H', '-v7')";
 const ONLY_A_MATRIX: &str = "only a matrix is read from that format";
 
 pub(super) const GENERAL_ADVICE: &str = "export the numbers as CSV, JSON, .npy or a MATLAB v7 .mat file";
 
 /// The first bytes, the format, and the way out. The first match counts.
 const SIGNATURES: &[(&[u8], &str, &str)] = &[
-    (b"MATLAB 7.3", "a MATLAB v7.3 file, which is HDF5", "save it with save('h.mat', 'H', '-v7')"),
+    (b"MATLAB 7.3", MATLAB_HDF5, SAVE_AS_V7),
     (b"MATLAB 5.0", "a MATLAB .mat file", ONLY_A_MATRIX),
     (b"\x93NUMPY", "a NumPy .npy file", ONLY_A_MATRIX),
     (b"HDF5-based Julia", "a JLD2 file, which is HDF5", FROM_JULIA),
@@ -68,13 +70,22 @@ pub(super) fn identify(bytes: &[u8]) -> Option<(&'static str, &'static str)> {
             pickle
         }
         [_, _, _, _, 0, 0, 0, 0, b'{', b'"', ..] => ("a safetensors file", GENERAL_ADVICE),
-        // Version 4 has no signature. It opens with a small type code and four small numbers.
-        [0..=52, 0, 0, 0, _, _, 0, 0, _, _, 0, 0, 0 | 1, 0, 0, 0, 1..=64, 0, 0, 0, b'A'..=b'z', ..] => {
-            ("a MATLAB v4 file", "save it with save('h.mat', 'H', '-v7')")
-        }
+        _ if is_matlab_v4(bytes) => ("a MATLAB v4 file", SAVE_AS_V7),
+        // The text that opens a MAT-file is free. Its version field follows it, in either byte order.
+        _ if matches!(bytes.get(124..128), Some(b"\0\x02IM" | b"\x02\0MI")) => (MATLAB_HDF5, SAVE_AS_V7),
         _ => SIGNATURES
             .iter()
             .find(|(magic, ..)| bytes.starts_with(magic))
             .map(|&(_, format, advice)| (format, advice))?,
+    })
+}
+
+/// Version 4 has no signature. It opens with five integers and a name: a type code, the rows, the columns, whether
+/// the matrix is complex, and the name's length. The code's digits are the byte order, 0, the precision and the kind.
+fn is_matlab_v4(bytes: &[u8]) -> bool {
+    let Some((words, [b'A'..=b'z', ..])) = bytes.split_at_checked(20) else { return false };
+    [(u32::from_le_bytes as fn(_) -> _, 0), (u32::from_be_bytes, 10)].into_iter().any(|(read, order)| {
+        let word = |place: usize| read(words.as_chunks().0[place]);
+        word(0) / 100 == order && word(0) % 100 < 60 && word(0) % 10 <= 2 && word(3) <= 1 && (1..=64).contains(&word(4))
     })
 }

@@ -341,3 +341,31 @@ proptest! {
         prop_assert!(read_with_all(&bytes));
     }
 }
+
+#[test]
+fn matlab_files_are_told_by_their_fields_and_logical_sparse_arrays_are_read() {
+    let header = |version: &[u8]| [&[b' '; 124][..], version].concat();
+    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
+    let element = |kind: u32, data: &[u8]| {
+        [&words(&[kind, data.len() as u32]), data, &vec![0; data.len().next_multiple_of(8) - data.len()]].concat()
+    };
+    // Room for eight entries, of which three are used. Their bytes may be tagged as bytes or as doubles.
+    for (kind, values) in [(9, vec![1; 8]), (2, vec![1; 8]), (9, 1.0_f64.to_le_bytes().repeat(8))] {
+        let parts = [
+            element(6, &words(&[0x205, 8])),
+            element(5, &words(&[2, 2])),
+            element(1, b"H"),
+            element(5, &words(&[0, 1, 1, 0, 0, 0, 0, 0])),
+            element(5, &words(&[0, 2, 3])),
+            element(kind, &values),
+        ];
+        let file = [header(b"\0\x01IM"), element(14, &parts.concat())].concat();
+        assert_eq!(pep_run::formats::read_matrix(&file).unwrap().h(), &matrix("[1; 1 1]"));
+    }
+    let big_endian =
+        [[1000, 1, 1, 0, 2].map(u32::to_be_bytes).concat(), b"H\0".to_vec(), 0.5_f64.to_be_bytes().to_vec()];
+    for (file, format) in [(big_endian.concat(), "v4"), (header(b"\0\x02IM"), "v7.3"), (header(b"\x02\0MI"), "v7.3")] {
+        let message = pep_run::formats::read_matrix(&file).unwrap_err().to_string();
+        assert!(message.contains(&format!("MATLAB {format} file")) && message.contains("'-v7'"), "{message}");
+    }
+}

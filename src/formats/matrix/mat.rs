@@ -19,6 +19,7 @@ const HEADER_BYTES: usize = 128;
 const PREVIEW_BYTES: usize = 1024;
 const COMPRESSED: usize = 15;
 const COMPLEX_FLAG: usize = 0x800;
+const LOGICAL_FLAG: usize = 0x200;
 
 mod class {
     pub const CELL: usize = 1;
@@ -66,6 +67,7 @@ fn unpacked<'a>((kind, data): (usize, &'a [u8]), most: usize) -> Result<Cow<'a, 
 
 struct Header {
     class: usize,
+    is_logical: bool,
     shape: Vec<usize>,
     name: String,
     kind: Kind,
@@ -103,7 +105,11 @@ impl<'a> Elements<'a> {
 
     /// MATLAB stores the values of any class in the smallest type that holds them.
     fn numbers(&mut self) -> Result<Vec<Entry>> {
-        let (kind, data) = self.next()?;
+        let element = self.next()?;
+        self.decoded(element)
+    }
+
+    fn decoded(&self, (kind, data): (usize, &[u8])) -> Result<Vec<Entry>> {
         let width = match kind {
             1 | 2 => 1,
             3 | 4 => 2,
@@ -143,11 +149,11 @@ impl<'a> Elements<'a> {
             class::TEXT => Kind::Other,
             _ => Kind::Unreadable("an object"),
         };
-        Ok(Header { class, shape, name, kind })
+        Ok(Header { class, is_logical: flags & LOGICAL_FLAG != 0, shape, name, kind })
     }
 
     fn array(&mut self) -> Result<Table> {
-        let Header { class, shape, kind, .. } = self.header()?;
+        let Header { class, is_logical, shape, kind, .. } = self.header()?;
         let advice = "put the matrix of real numbers in a variable H, and use save('h.mat', 'H')";
         match kind {
             Kind::Unreadable(what) => return Err(bad_input!("it is {what}; {advice}")),
@@ -155,15 +161,19 @@ impl<'a> Elements<'a> {
             _ => {}
         }
         let [rows, columns] = array::require_shape(&shape)?;
-        let values = if class == class::SPARSE { self.sparse_values(rows, columns)? } else { self.numbers()? };
+        let values =
+            if class == class::SPARSE { self.sparse_values([rows, columns], is_logical)? } else { self.numbers()? };
         if values.len() != rows * columns {
             return Err(damaged());
         }
         array::table([rows, columns], class == class::SINGLE, |i, j| values[j * rows + i])
     }
 
-    fn sparse_values(&mut self, rows: usize, columns: usize) -> Result<Vec<Entry>> {
-        let (row_of, column_starts, stored) = (self.indices()?, self.indices()?, self.numbers()?);
+    fn sparse_values(&mut self, [rows, columns]: [usize; 2], is_logical: bool) -> Result<Vec<Entry>> {
+        let (row_of, column_starts, (kind, data)) = (self.indices()?, self.indices()?, self.next()?);
+        // MATLAB writes one byte for each logical value, and may tag them as doubles all the same.
+        let stored =
+            self.decoded((if is_logical && kind == 9 && data.len() < 8 * row_of.len() { 2 } else { kind }, data))?;
         if column_starts.len() != columns + 1 || !column_starts.is_sorted() {
             return Err(damaged());
         }
