@@ -103,3 +103,16 @@ fn a_lines_class_and_noise_override_the_flags_and_resume_knows_them() {
     desk.run("batch in.jsonl --class resolvent --noise 0.1 -o out.jsonl --resume", 0);
     desk.run("batch in.jsonl --class resolvent -o out.jsonl --resume", 2);
 }
+
+#[test]
+fn any_line_end_is_read_and_a_legacy_code_page_is_named() {
+    let (desk, lines) = (Desk::new(), [r#"{"method":"ohm","n":2}"#, "", r#"{"method":"ohm","n":4}"#]);
+    let outputs = ["\n", "\r\n", "\r", "\r\r\n"].map(|end| desk.pipe(&(lines.join(end) + end), "batch -", 0).out);
+    for out in &outputs {
+        assert_eq!((column(out, "line"), column(out, "n")), (vec![json!(1), json!(3)], vec![json!(2), json!(4)]));
+        assert_eq!(column(out, "input_hash"), column(&outputs[0], "input_hash"));
+    }
+    desk.write("in.jsonl", b"{\"method\":\"ohm\",\"n\":2,\"name\":\"Maing\xe9\"}\n{\"method\":\"ohm\",\"n\":4}");
+    let out = desk.run("batch in.jsonl", 2).out;
+    assert!(column(&out, "error")[0].as_str().unwrap().contains("legacy code page") && column(&out, "n")[1] == 4);
+}

@@ -10,6 +10,8 @@ const PREVIEW_BYTES: u64 = 4096;
 pub struct Items {
     reader: Box<dyn BufRead + Send>,
     layout: Layout,
+    /// Blank lines that were passed over with the end of the latest one.
+    blanks: usize,
 }
 
 #[derive(PartialEq)]
@@ -38,17 +40,29 @@ impl Items {
         let after_bracket = start.trim_ascii_start().strip_prefix(b"[").map(<[u8]>::trim_ascii_start);
         let items = after_bracket.filter(|rest| matches!(rest.first(), Some(b'{' | b']'))).map(<[u8]>::to_vec);
         let layout = if items.is_some() { Layout::Array } else { Layout::Lines };
-        Ok(Self { reader: Box::new(io::Cursor::new(items.unwrap_or(start)).chain(reader)), layout })
+        Ok(Self { reader: Box::new(io::Cursor::new(items.unwrap_or(start)).chain(reader)), layout, blanks: 0 })
     }
 
-    /// What is past the limit is dropped, and the item is then refused for its length.
+    /// A line ends with LF, CR, or both. What is past the limit is dropped, and the item is then refused for its length.
     fn line(&mut self) -> io::Result<Option<Vec<u8>>> {
-        let mut bytes = Vec::new();
-        self.reader.by_ref().take(MAX_FILE_BYTES as u64 + 1).read_until(b'\n', &mut bytes)?;
-        if bytes.len() > MAX_FILE_BYTES && !bytes.ends_with(b"\n") {
-            self.reader.skip_until(b'\n')?;
+        if self.blanks > 0 {
+            self.blanks -= 1;
+            return Ok(Some(Vec::new()));
         }
-        Ok((!bytes.is_empty()).then_some(bytes))
+        let (mut bytes, mut returns) = (Vec::new(), 0_usize);
+        while let Some(&byte) = self.reader.fill_buf()?.first() {
+            if returns > 0 && !b"\r\n".contains(&byte) {
+                self.blanks = returns - 1;
+                break;
+            }
+            self.reader.consume(1);
+            match byte {
+                b'\n' => return Ok(Some(bytes)),
+                b'\r' => returns += 1,
+                _ => bytes.extend((bytes.len() <= MAX_FILE_BYTES).then_some(byte)),
+            }
+        }
+        Ok((!bytes.is_empty() || returns > 0).then_some(bytes))
     }
 
     fn array_item(&mut self) -> io::Result<Vec<u8>> {

@@ -39,6 +39,16 @@ impl Keys {
                 "the line is longer than the limit of {} MB",
                 MAX_FILE_BYTES >> 20
             )));
+        } else if let Err(error) = std::str::from_utf8(bytes) {
+            return Err(Failure::bad_input(format!(
+                "byte {} of the line is not UTF-8, so the file is probably in a legacy code page, such as Windows-1252; \
+                 save it with the encoding UTF-8",
+                error.valid_up_to() + 1
+            )));
+        } else if bytes.contains(&0) {
+            return Err(Failure::bad_input(
+                "the line has a zero byte, so the file is binary, or UTF-16 with no byte-order mark; save it as UTF-8",
+            ));
         } else if !bytes.trim_ascii_start().starts_with(b"{") {
             return Err(Failure::bad_input("the line is not a JSON object such as {\"h\": [[\"1/2\"]]}"));
         }
