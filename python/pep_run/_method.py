@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from . import _native
-from ._trace import record
+from ._trace import traced
 from ._values import Array, FilePath, Number, exact_text, fraction, number_text, request, square, write
 from .errors import InputError
 
@@ -28,6 +28,14 @@ def _entry(value: Any) -> object:
         return exact_text(value) or float(value)
     except TypeError:
         raise InputError(f"the entry {value!r} is not a real number") from None
+
+
+def _parameter(value: Any) -> str | None:
+    if isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
+        return number_text(value)
+    if isinstance(value, Mapping | Set):
+        raise InputError(f"a schedule is a list in the order of the steps, not a {type(value).__name__}")
+    return f"[{','.join(str(number_text(entry)) for entry in value)}]"
 
 
 def _table(rows: Any) -> bytes:
@@ -73,18 +81,24 @@ class Method:
 
     @classmethod
     def trace(cls, loop: Callable[..., Any], *, name: str | None = None) -> "Method":
-        """The method that `loop(T, y0)` runs. The loop is the one that runs on arrays, and returns its last point."""
+        """The method that `loop(T, y0)` runs. The loop is the one that runs on arrays, and returns its last point.
+
+        It runs more than once, since the trace is checked on real arrays, and must take the same steps each time.
+        """
         if not callable(loop):
             raise InputError(f"trace takes a function of (T, y0), not a {type(loop).__name__}")
-        operations, output = record(loop)
-        name = name or getattr(loop, "__name__", "loop")
-        return cls._of(b"", kind="trace", name=name, operations=operations, output=output)
+        method = cls.__new__(cls)
+        method._data = b""
+        method._recipe, method._native = traced(loop, name or getattr(loop, "__name__", "loop"))
+        return method
 
     @classmethod
-    def named(cls, spec: str, N: int | None = None, *, steps: int | None = None, **parameters: Number) -> "Method":
-        """A method of `methods()`, as in `named("km:alpha=3/4", N=10)` or `named("km", N=10, alpha=0.75)`."""
+    def named(
+        cls, spec: str, N: int | None = None, *, steps: int | None = None, **parameters: Number | Iterable[Number]
+    ) -> "Method":
+        """A method of `methods()`, as in `named("km:alpha=3/4", N=10)` or `named("km", alpha=[0.5, 0.75])`."""
         for key, value in parameters.items():
-            spec = f"{spec}{',' if ':' in spec else ':'}{key}={number_text(value)}"
+            spec = f"{spec}{',' if ':' in spec else ':'}{key}={_parameter(value)}"
         return cls._of(str(spec).encode(), kind="named", N=N, steps=steps)
 
     @classmethod

@@ -1,5 +1,6 @@
 """What the package raises."""
 
+import inspect
 import warnings
 
 __all__ = [
@@ -42,5 +43,8 @@ class PepRunWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """The native module's way to warn, on behalf of whoever called the package."""
-    warnings.warn(message, PepRunWarning, stacklevel=3)
+    """Warns on behalf of whoever called the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PepRunWarning, stacklevel=level)

@@ -2,21 +2,24 @@
 
 use pep_run::formats::{self, Decimals, MatrixFormat, ReadOptions};
 use pep_run::method::{self, Point, Tracer, Weight};
-use pep_run::{Error, Result, parse_rational};
+use pep_run::{Error, Result, parse_rational, to_f64};
 use pyo3::prelude::*;
 use serde::Deserialize;
 
-use crate::guest::{Call, Mailbox};
+use crate::guest::{Call, Mailbox, exception};
+use crate::reply::bytes_of;
 use crate::request::Request;
 
+/// With, for a traced loop, the point that each of its calls was made on.
 #[pyclass(frozen, module = "pep_run._native")]
-pub struct Method(pub pep_run::Method);
+pub struct Method(pub pep_run::Method, Vec<usize>);
 
 #[derive(Deserialize)]
 #[serde(untagged)]
 enum Factor {
     Exact(String),
     Float(f64),
+    Single { single: f64 },
 }
 
 /// One operation of a traced loop. Points count from the start, which is 0, and each operation makes the next.
@@ -28,6 +31,9 @@ enum Operation {
     Multiply(usize, Factor),
     Divide(usize, Factor),
     Image(usize),
+    /// A point of a run on real arrays, as the weights of the start and of each call's residual, and whether they
+    /// are of single precision.
+    Measured(Vec<f64>, bool),
 }
 
 #[derive(Deserialize)]
@@ -37,12 +43,13 @@ enum Change {
     ThenOhm(usize),
 }
 
-fn traced(operations: Vec<Operation>, output: usize) -> Result<pep_run::Method> {
+fn traced(operations: Vec<Operation>, output: usize) -> Result<Method> {
     let mut tracer = Tracer::new();
     let mut points = vec![tracer.start()];
     let weight = |factor| match factor {
         Factor::Exact(text) => parse_rational(&text).map(Weight::from),
         Factor::Float(float) => Ok(float.into()),
+        Factor::Single { single } => Ok(Weight::single(single as f32)),
     };
     for operation in operations {
         let next: Point = match operation {
@@ -51,20 +58,26 @@ fn traced(operations: Vec<Operation>, output: usize) -> Result<pep_run::Method> 
             Operation::Multiply(a, factor) => &points[a] * weight(factor)?,
             Operation::Divide(a, factor) => &points[a] / weight(factor)?,
             Operation::Image(a) => tracer.image(&points[a])?,
+            Operation::Measured(weights, is_single) => tracer.measured(&weights, is_single),
         };
         points.push(next);
     }
-    tracer.finish("", &points[output])
+    let calls = tracer.calls().to_vec();
+    Ok(Method(tracer.finish("", &points[output])?, calls))
 }
 
-fn built(recipe: &Request, data: &[u8], mailbox: &Mailbox) -> Result<pep_run::Method> {
+fn built(recipe: &Request, data: &[u8], mailbox: &Mailbox) -> Result<Method> {
+    let mut calls = Vec::new();
     let text = || formats::read_text(data);
     let mut method = match recipe.get::<String>("kind")?.as_deref() {
         Some("named") => pep_run::Method::named_with(&text()?, recipe.length()?)?,
         Some("recursion") => pep_run::Method::recursion_with(&text()?, recipe.length()?)?,
         Some("weights") => pep_run::Method::from_matrix("", method::from_weights(&formats::read_weights(data)?)?),
         Some("trace") => {
-            traced(recipe.get("operations")?.unwrap_or_default(), recipe.get("output")?.unwrap_or_default())?
+            let method;
+            Method(method, calls) =
+                traced(recipe.get("operations")?.unwrap_or_default(), recipe.get("output")?.unwrap_or_default())?;
+            method
         }
         _ => {
             let options = ReadOptions::default()
@@ -85,10 +98,12 @@ fn built(recipe: &Request, data: &[u8], mailbox: &Mailbox) -> Result<pep_run::Me
     };
     method.warnings().iter().for_each(|warning| mailbox.warn(warning.clone()));
     method = recipe.get::<String>("name")?.into_iter().fold(method, pep_run::Method::with_name);
-    recipe.get::<Vec<Change>>("changes")?.into_iter().flatten().try_fold(method, |method, change| match change {
+    let mut changes = recipe.get::<Vec<Change>>("changes")?.into_iter().flatten();
+    let changed = changes.try_fold(method, |method, change| match change {
         Change::Dual => method.dual(),
         Change::ThenOhm(steps) => method.then_ohm(steps),
-    })
+    });
+    Ok(Method(changed?, calls))
 }
 
 /// A short trace is over before another thread would wake.
@@ -99,7 +114,7 @@ impl Method {
     #[new]
     fn new(py: Python<'_>, recipe: &str, data: &[u8]) -> PyResult<Self> {
         let call = Call::default();
-        let work = || built(&Request::parse(recipe)?, data, &call.mailbox).map(Self);
+        let work = || built(&Request::parse(recipe)?, data, &call.mailbox);
         let is_quick = data.is_empty() && recipe.len() < QUICK_RECIPE_BYTES && !recipe.contains("changes");
         if is_quick { call.run_here(py, work) } else { call.run(py, work) }
     }
@@ -112,6 +127,14 @@ impl Method {
     #[getter]
     fn n(&self) -> usize {
         self.0.n()
+    }
+
+    /// A traced loop's calls, and its H as a square of floats.
+    fn schedule(&self) -> PyResult<(Vec<usize>, Vec<u8>)> {
+        let h = self.0.h_matrix().map_err(exception)?;
+        let entry = |row: &Vec<_>, j: usize| row.get(j).map_or(0.0, to_f64);
+        let square: Vec<f64> = h.rows().iter().flat_map(|row| (0..h.n() - 1).map(|j| entry(row, j))).collect();
+        Ok((self.1.clone(), bytes_of(&square)))
     }
 
     fn text(&self, py: Python<'_>, format: &str) -> PyResult<String> {

@@ -1,4 +1,5 @@
 import math
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -65,6 +66,8 @@ def test_a_loop_runs_unchanged_on_arrays_and_on_symbols():
         (lambda T, y: T(y) + np.ones(3), "does not come from its start"),
         (lambda T, y: [T(y)], "must return"),
         (lambda T, y: 0.4 * y + 0.5 * T(y), "sum to 0.9"),
+        (lambda T, y: (1 - 1e-8) * T(y), "must sum to 1"),
+        (lambda T, y: (1 - 1e-8) * T(np.array(y, dtype=float)), "must sum to 1"),
         (lambda T, y: T(y) / 0, "divided by zero"),
         (lambda T, y: T(y) * math.nan, "nan"),
     ],
@@ -77,3 +80,233 @@ def test_a_loop_with_no_matrix_is_told_why(loop, words):
 def test_the_loops_own_exception_is_left_alone():
     with pytest.raises(KeyError):
         pr.Method.trace(lambda T, y: {}["missing"])
+
+
+def operator(y):
+    return np.abs(np.roll(y, 1)) - 0.3
+
+
+def moving_anchor(T, y0):
+    y = y0
+    for k in range(5):
+        y += (T(y) - y) * (k + 1) / (k + 2) + (y0 - y) / (k + 2)
+    return y
+
+
+def heavy_ball_in_a_dictionary(T, y0):
+    state, y = {"v": np.zeros_like(y0)}, y0.copy()
+    for _ in range(6):
+        v = state["v"]
+        v *= 0.6
+        v += T(y) - y
+        y = y + 0.5 * state["v"]
+    return y
+
+
+def list_of_weights(T, y0):
+    weights = [y0.copy()]
+    for _ in range(4):
+        for w in weights:
+            w -= 0.5 * (w - T(w))
+    return weights[0]
+
+
+def shared_buffer(T, y0):
+    y, total = y0.copy(), np.zeros(len(y0))
+    same = total
+    for _ in range(4):
+        y = (y + T(y)) / 2
+        total += y
+    return same / 4
+
+
+def view_and_out(T, y0):
+    y = y0.copy()
+    view, before = y[:], np.array(y)
+    for _ in range(4):
+        np.add(y, T(y), out=view)
+        np.asarray(y)[...] *= 0.5
+    return (3 * y + before) / 4
+
+
+def partly_written(T, y0):
+    y = y0.copy()
+    for _ in range(3):
+        image = T(y)
+        y[:2], y[2:] = image[:2], image[2:]
+    return y
+
+
+@pytest.mark.parametrize(
+    "loop", [moving_anchor, heavy_ball_in_a_dictionary, list_of_weights, shared_buffer, view_and_out, partly_written]
+)
+def test_updates_in_place_do_what_they_do_on_arrays(loop):
+    start = np.array([1.0, -2.0, 0.5, 0.7, 0.1])
+    found = pr.simulate(pr.Method.trace(loop), operator, start).last
+    assert found == pytest.approx(loop(operator, start.copy()), rel=1e-12)
+
+
+def test_heavy_ball_in_place_has_the_worst_case_of_its_recursion():
+    text = pr.Method.recursion("v[0] = 0; v[k+1] = 0.6*v[k] - A(y[k]); y[k+1] = y[k] + v[k+1]/2", 6)
+    assert pr.Method.trace(heavy_ball_in_a_dictionary).fractions == text.fractions
+
+
+def step(T, y0, y, k):
+    return y0 / (k + 2) + (k + 1) * T(y) / (k + 2)
+
+
+def converted(T, y0):
+    y = y0 = np.array(y0, dtype=float)
+    for k in range(6):
+        y = step(T, y0, y, k)
+    return y
+
+
+def written_whole(T, y0):
+    y = y0.copy()
+    for k in range(6):
+        y[:] = step(T, y0, y, k)
+    return y
+
+
+def preallocated(size):
+    def loop(T, y0):
+        history = np.empty((7, *size(y0)))
+        history[0] = y0
+        for k in range(6):
+            history[k + 1] = step(T, history[0], history[k], k)
+        return history[-1]
+
+    return loop
+
+
+def summed(zeros):
+    def loop(T, y0):
+        y = y0
+        for k in range(6):
+            total = zeros(y)
+            total += y0
+            total += (k + 1) * T(y)
+            y = total / (k + 2)
+        return y
+
+    return loop
+
+
+def logged(measure):
+    def loop(T, y0):
+        y, log = y0, []
+        for k in range(6):
+            log.append(measure(y - T(y)))
+            y = step(T, y0, y, k)
+        return y
+
+    return loop
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("loop", "basis"),
+    [
+        (converted, "rounded"),
+        (written_whole, "exact"),
+        (preallocated(lambda y: y.shape), "rounded"),
+        (preallocated(lambda y: (len(y),)), "rounded"),
+        (preallocated(lambda y: (3,)), "rounded"),
+        (preallocated(lambda y: (2, 5)), "rounded"),
+        (summed(lambda y: np.zeros(len(y))), "exact"),
+        (summed(lambda y: np.zeros(y.shape, dtype=y.dtype)), "exact"),
+        (summed(lambda y: np.zeros(11)), "exact"),
+        (logged(np.linalg.norm), "exact"),
+        (logged(lambda r: f"{math.log(float(r @ r)):.3f}"), "exact"),
+        (logged(lambda r: np.sqrt(np.sum(r * r)) + abs(r).max() + (r**2).sum() + r[0]), "exact"),
+    ],
+)
+def test_ordinary_loops_trace(loop, basis):
+    method = pr.Method.trace(loop)
+    assert method.fractions == pickle.loads(pickle.dumps(method)).fractions == OHM.fractions
+    assert [pr.check(method).to_dict()[key] for key in ("verdict", "basis")] == ["optimal", basis]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("convert", [lambda y: y, lambda y: np.array(y, dtype=float), lambda y: np.array(y, "f4")])
+@pytest.mark.parametrize("widen", [lambda weight: weight, float])
+def test_float32_weights_trace_and_are_never_called_exact(convert, widen):
+    anchors = 1 / np.sqrt(np.arange(2, 14, dtype=np.float32))
+
+    def loop(T, y0):
+        y = y0 = convert(y0)
+        for anchor in anchors:
+            y = widen(anchor) * y0 + widen(1 - anchor) * T(y)
+        return y
+
+    method = pr.Method.trace(loop)
+    assert method.H == pytest.approx(pr.Method.named("halpern:beta=1/sqrt(k+2)", steps=12).H, abs=1e-6)
+    assert pr.check(method).to_dict()["basis"] == "rounded"
+
+
+def test_a_snapped_float32_is_rounded_and_a_tiny_one_is_still_a_step():
+    nearly_half, tiny = (pr.Method.trace(lambda T, y, w=w: y + w * (T(y) - y)) for w in np.float32([0.50000006, 1e-9]))
+    assert (nearly_half.fractions, pr.check(nearly_half).to_dict()["basis"]) == ([[Fraction(1, 2)]], "rounded")
+    assert tiny.H[0, 0] == pytest.approx(1e-9)
+
+
+def adaptive(change, convert):
+    def loop(T, y0):
+        y, first, before = convert(y0), None, None
+        for _ in range(8):
+            residual = y - T(y)
+            first = np.linalg.norm(residual) if first is None else first
+            if (moved := change(residual, first, residual if before is None else before)) is None:
+                break
+            y, before = y - moved / 2, residual
+        return y
+
+    return loop
+
+
+@pytest.mark.parametrize("convert", [lambda y: y, lambda y: np.array(y, dtype=float)])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda r, *_: np.clip(r, -1e6, 1e6),
+        lambda r, *_: np.clip(r, -1e100, 1e100),
+        lambda r, *_: r / max(1, np.linalg.norm(r) / 1e12),
+        lambda r, *_: None if np.linalg.norm(r) < 1e-12 else r,
+        lambda r, *_: None if np.abs(r).max() < 1e-300 else r,
+        lambda r, *_: None if np.linalg.norm(r) > 1e30 else r,
+        lambda r, first, _: None if np.linalg.norm(r) < 1e-10 * first else r,
+        lambda r, first, _: None if np.linalg.norm(r) > 1e10 * first else r,
+        lambda r, _, before: r if r @ before > -0.999 * (r @ r) else r / 2,
+        lambda r, *_: np.round(r, 14),
+        lambda r, *_: r / len(r),
+        lambda r, *_: np.roll(r, 1),
+    ],
+)
+def test_a_loop_that_depends_on_its_points_at_any_scale_is_refused(change, convert):
+    with pytest.raises(pr.TraceError, match="no H-matrix"):
+        pr.Method.trace(adaptive(change, convert))
+
+
+def test_a_guard_against_overflow_gets_a_warning():
+    with pytest.warns(pr.PepRunWarning, match="may depend on its points") as caught:
+        method = pr.Method.trace(adaptive(lambda r, *_: r if np.isfinite(r @ r) else None, lambda y: y))
+    assert method.fractions == pr.Method.named("km", N=9).fractions and caught[0].filename == __file__
+
+
+def test_a_loop_that_never_ends_or_never_repeats_itself_is_refused():
+    def until_converged(T, y):
+        while np.linalg.norm(T(y) - y) > 1e-9:
+            y = (y + T(y)) / 2
+        return y
+
+    rng = np.random.default_rng(0)
+    for loop in (until_converged, lambda T, y: y + rng.random() * (T(y) - y)):
+        with pytest.raises(pr.TraceError, match="no H-matrix"):
+            pr.Method.trace(loop)
+
+
+def test_a_symbol_as_a_weight_is_named():
+    a = sympy.Symbol("a")
+    with pytest.raises(pr.TraceError, match="the symbol a; substitute a number"):
+        pr.Method.trace(lambda T, y: (1 - a) * y + a * T(y))

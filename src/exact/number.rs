@@ -96,9 +96,26 @@ impl Number {
         if bits(&binary) <= GUESSED_BITS || binary.is_int() {
             return Some(binary.into());
         }
-        let radius = binary.clone().abs() * power_of_two(-50);
+        Some(Self::guessed(&binary, 4).unwrap_or(Self { value: binary, accuracy: Accuracy::Rounded }))
+    }
+
+    /// The simple fraction, if there is one, from which this many roundings in `f64` may have led to `binary`.
+    pub fn guessed(binary: &Rational, roundings: usize) -> Option<Self> {
+        let radius = binary.clone().abs() * power_of_two(-52) * Rational::from(roundings);
+        let value = Rational::simplest_in(binary - &radius, binary + &radius);
+        (bits(&value) <= GUESSED_BITS).then_some(Self { value, accuracy: Accuracy::Guessed })
+    }
+
+    /// The same for an `f32`, whose rounding leaves room only for small denominators. It is never taken as zero.
+    pub fn from_single(value: f32) -> Option<Self> {
+        let binary = from_f64(value.into())?;
+        // 1 − b has the rounding of b.
+        let radius = binary.clone().abs().max(super::ratio(1, 4)) * power_of_two(-22);
         Some(match Rational::simplest_in(&binary - &radius, &binary + &radius) {
-            simplest if bits(&simplest) <= GUESSED_BITS => Self { value: simplest, accuracy: Accuracy::Guessed },
+            simplest if simplest == binary => binary.into(),
+            simplest if *simplest.denominator() <= 1000_u16.into() && !simplest.is_zero() => {
+                Self { value: simplest, accuracy: Accuracy::Guessed }
+            }
             _ => Self { value: binary, accuracy: Accuracy::Rounded },
         })
     }

@@ -89,6 +89,8 @@ enum Origin {
     Named(Named),
     /// A file, whose decimals may have been rounded.
     Written(Arc<Written>),
+    /// A loop with weights of single precision.
+    Single,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -293,9 +295,13 @@ impl Method {
             .ok()
     }
 
-    /// The floats that the file's numbers are, if they have all their digits.
+    /// The floats that its numbers are, if they have all their digits.
     pub(crate) fn precision(&self) -> Option<Precision> {
-        self.written()?.rounding.precision()
+        if matches!(self.origin, Origin::Single) {
+            Some(Precision::Single)
+        } else {
+            self.written()?.rounding.precision()
+        }
     }
 }
 

@@ -3,15 +3,17 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
-use super::{HMatrix, Method};
+use super::{HMatrix, Method, Origin};
 use crate::error::bad_input;
-use crate::exact::{Accuracy, MAX_BITS, Number, bits, round_to_digits};
+use crate::exact::{Accuracy, MAX_BITS, Number, bits, from_f64, round_to_digits};
 use crate::{Error, Rational, Result, cancel, memory, text, to_f64};
 
 /// An exact H-matrix may take 256 MB. Schedules with growing denominators reach that before the limit on N.
 const MAX_MATRIX_BITS: usize = 1 << 31;
 /// Rounded weights must sum to 1 within this share of their size.
 pub(super) const WEIGHT_TOLERANCE: f64 = 1e-12;
+/// Weights in single precision may miss by this much more for each evaluation.
+const SINGLE_TOLERANCE: f64 = 2.0 * f32::EPSILON as f64;
 /// The entries of an H-matrix that is not exact keep this many digits.
 const ROUNDED_DIGITS: usize = 20;
 
@@ -19,11 +21,21 @@ const ROUNDED_DIGITS: usize = 20;
 ///
 /// A float within rounding of a simple fraction is taken as that fraction, and the verdict then allows for rounding.
 #[derive(Debug, Clone)]
-pub struct Weight(Option<Number>);
+pub struct Weight {
+    number: Option<Number>,
+    is_single: bool,
+}
+
+impl Weight {
+    /// A float of single precision, whose coarser rounding is allowed for.
+    pub fn single(value: f32) -> Self {
+        Self { number: Number::from_single(value), is_single: true }
+    }
+}
 
 impl From<f64> for Weight {
     fn from(value: f64) -> Self {
-        Self(Number::from_float(value))
+        Self { number: Number::from_float(value), is_single: false }
     }
 }
 
@@ -31,7 +43,7 @@ macro_rules! exact_weights {
     ($($kind:ty),*) => {$(
         impl From<$kind> for Weight {
             fn from(value: $kind) -> Self {
-                Self(Some(Rational::from(value).into()))
+                Self { number: Some(Rational::from(value).into()), is_single: false }
             }
         }
     )*};
@@ -47,6 +59,8 @@ pub struct Point {
     /// The weight of y_0, then those of the residuals, without trailing zeros.
     weights: Vec<Rational>,
     accuracy: Accuracy,
+    /// Whether a weight of single precision went into it.
+    is_single: bool,
     slip: Option<&'static str>,
 }
 
@@ -61,7 +75,7 @@ impl Point {
         while self.weights.pop_if(|weight| weight.is_zero()).is_some() {}
         let is_foreign = !Arc::ptr_eq(&self.tracer, &other.tracer);
         let slip = self.slip.or(other.slip).or(is_foreign.then_some("the points come from two different tracers"));
-        Self { accuracy, slip, ..self }
+        Self { accuracy, slip, is_single: self.is_single || other.is_single, ..self }
     }
 
     pub(super) fn require_size(&self) -> Result<()> {
@@ -74,12 +88,18 @@ impl Point {
     }
 
     pub(super) fn zero_like(&self) -> Self {
-        Self { tracer: self.tracer.clone(), weights: Vec::new(), accuracy: Accuracy::Exact, slip: None }
+        Self {
+            tracer: self.tracer.clone(),
+            weights: Vec::new(),
+            accuracy: Accuracy::Exact,
+            is_single: false,
+            slip: None,
+        }
     }
 
-    fn scaled(&self, factor: Option<Number>, slip: &'static str) -> Self {
-        match factor {
-            Some(factor) => self.zero_like().add_multiple(&factor, self),
+    fn scaled(&self, Weight { number, is_single }: Weight, slip: &'static str) -> Self {
+        match number {
+            Some(factor) => Self { is_single, ..self.zero_like() }.add_multiple(&factor, self),
             None => Self { slip: Some(slip), ..self.clone() },
         }
     }
@@ -113,16 +133,17 @@ macro_rules! multiples {
         impl<W: Into<Weight>> Mul<W> for $point {
             type Output = Point;
             fn mul(self, factor: W) -> Point {
-                self.scaled(factor.into().0, "a weight is infinite or not a number")
+                self.scaled(factor.into(), "a weight is infinite or not a number")
             }
         }
 
         impl<W: Into<Weight>> Div<W> for $point {
             type Output = Point;
             fn div(self, divisor: W) -> Point {
-                let divisor = divisor.into().0.filter(|divisor| !divisor.value.is_zero());
-                let factor = divisor.map(|divisor| Number::from(Rational::ONE).divide(&divisor));
-                self.scaled(factor, "a point is divided by zero, or by a number that is not finite")
+                let Weight { number, is_single } = divisor.into();
+                let divisor = number.filter(|divisor| !divisor.value.is_zero());
+                let number = divisor.map(|divisor| Number::from(Rational::ONE).divide(&divisor));
+                self.scaled(Weight { number, is_single }, "a point is divided by zero, or by a number that is not finite")
             }
         }
 
@@ -153,6 +174,7 @@ multiples!(Point, &Point);
 pub struct Tracer {
     identity: Arc<()>,
     evaluated: Vec<Point>,
+    calls: Vec<usize>,
     total_bits: usize,
     /// N, if it is known in advance, so that a matrix too large is refused before most of the work.
     expected: usize,
@@ -170,7 +192,13 @@ impl Tracer {
 
     /// The starting point y_0.
     pub fn start(&self) -> Point {
-        Point { tracer: self.identity.clone(), weights: vec![Rational::ONE], accuracy: Accuracy::Exact, slip: None }
+        Point {
+            tracer: self.identity.clone(),
+            weights: vec![Rational::ONE],
+            accuracy: Accuracy::Exact,
+            is_single: false,
+            slip: None,
+        }
     }
 
     /// T(`point`). Two calls on one point are one evaluation. The point's weights must sum to 1.
@@ -186,7 +214,31 @@ impl Tracer {
         if earlier.is_none() {
             self.record(point)?;
         }
+        self.calls.push(earlier.unwrap_or(count));
         Ok(self.residual_of(earlier.unwrap_or(count)))
+    }
+
+    /// For each call of T or A so far, which point of the method it was made on, from 0.
+    pub fn calls(&self) -> &[usize] {
+        &self.calls
+    }
+
+    /// The point that a loop on real arrays has reached. `weights` has its weight of y_0, and then that of each call's
+    /// residual. They carry the rounding of the whole loop, which is that of `f32` if `is_single`.
+    pub fn measured(&self, weights: &[f64], is_single: bool) -> Point {
+        let binary: Option<Vec<Rational>> = weights.iter().copied().map(from_f64).collect();
+        let Some(binary) = binary.filter(|binary| binary.len() <= self.calls.len() + 1) else {
+            return Point { slip: Some("a weight is not finite, or belongs to no call"), ..self.start() };
+        };
+        let guessed: Option<Vec<Number>> =
+            binary.iter().map(|weight| Number::guessed(weight, 8 + weights.len())).collect();
+        let accuracy = if guessed.is_some() && !is_single { Accuracy::Guessed } else { Accuracy::Rounded };
+        let mut own = vec![Rational::ZERO; self.evaluated.len() + 1];
+        let places = [0].into_iter().chain(self.calls.iter().map(|index| index + 1));
+        let values = guessed.map_or(binary, |numbers| numbers.into_iter().map(|number| number.value).collect());
+        places.zip(values).for_each(|(place, weight)| own[place] += weight);
+        while own.pop_if(|weight| weight.is_zero()).is_some() {}
+        Point { weights: own, accuracy, is_single, ..self.start() }
     }
 
     /// The method that returns `output`. Its points are the evaluated ones, in order, and then the
@@ -196,15 +248,17 @@ impl Tracer {
         if self.evaluated.last().is_none_or(|last| last.residual_weights() != output.residual_weights()) {
             self.record(output)?;
         }
+        let origin = if self.evaluated.iter().any(|point| point.is_single) { Origin::Single } else { Origin::Plain };
         let (h, accuracy) = self.into_matrix();
-        Ok(Method { accuracy, ..Method::from_matrix(name, h) })
+        Ok(Method { accuracy, origin, ..Method::from_matrix(name, h) })
     }
 
     fn require_point(&self, point: &Point) -> Result<()> {
         let total = point.weights.first().cloned().unwrap_or_default();
         let size = || point.weights.iter().map(|weight| to_f64(weight).abs()).fold(1.0, f64::max);
-        let is_rounding =
-            || point.accuracy != Accuracy::Exact && (to_f64(&total) - 1.0).abs() <= WEIGHT_TOLERANCE * size();
+        let tolerance =
+            if point.is_single { SINGLE_TOLERANCE * (self.calls.len() + 1) as f64 } else { WEIGHT_TOLERANCE };
+        let is_rounding = || point.accuracy != Accuracy::Exact && (to_f64(&total) - 1.0).abs() <= tolerance * size();
         if let Some(slip) = point.slip {
             Err(bad_input!("{slip}"))
         } else if !Arc::ptr_eq(&self.identity, &point.tracer) {
