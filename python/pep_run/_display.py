@@ -19,13 +19,21 @@ if TYPE_CHECKING:
 class Figure:
     """The command line's plot. A notebook shows it by itself."""
 
+    # The figures of an earlier release's pickles have none.
+    _svg: bytes | None = None
+
     def __init__(self, drawing: _native.Drawing) -> None:
         self._drawing: _native.Drawing | None = drawing
 
     def _render(self, is_png: bool) -> bytes:
-        if self._drawing is None:
-            raise PepRunError("a figure is not pickled; draw with the result's plot(), or run the job again")
-        return self._drawing.render(is_png)
+        if self._drawing is not None:
+            return self._drawing.render(is_png)
+        if is_png or self._svg is None:
+            kept = "nothing" if self._svg is None else "only its SVG"
+            raise PepRunError(
+                f"this figure kept {kept} in its pickle; draw with the result's plot(), or run the job again"
+            )
+        return self._svg
 
     def save(self, path: FilePath) -> None:
         """Writes it as .svg or .png."""
@@ -34,11 +42,24 @@ class Figure:
             raise InputError(f"{path}: a plot's name must end in .svg or .png")
         write(path, self._render(suffix == ".png"))
 
-    def _repr_svg_(self) -> str:
-        return self._render(False).decode()
+    def _picture(self) -> bytes | PepRunError:
+        """The SVG, or why there is none."""
+        try:
+            return self._render(False)
+        except PepRunError as error:
+            return error
 
-    def __getstate__(self) -> dict[str, None]:
-        return {"_drawing": None}
+    def _repr_svg_(self) -> str | None:
+        picture = self._picture()
+        return picture.decode() if isinstance(picture, bytes) else None
+
+    def __repr__(self) -> str:
+        picture = self._picture()
+        return "<Figure>" if isinstance(picture, bytes) else f"<No figure: {picture}>"
+
+    def __getstate__(self) -> dict[str, bytes | None]:
+        picture = self._picture()
+        return {"_drawing": None, "_svg": picture if isinstance(picture, bytes) else None}
 
 
 class Result:

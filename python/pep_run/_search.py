@@ -87,6 +87,8 @@ def optimize(
     `family` is "full", "halpern", "km", "banded:width=W" or "optimal", or a recursion with unknowns; both take `N`
     or `steps`, and `start` and `bounds` by name. Or it is a function from an array to a `Method`, which takes the
     start `x0`, and `bounds` as one (low, high) for each entry. That function is called from other threads.
+
+    Ctrl-C ends the search and returns the best so far, with a warning. A second one raises `KeyboardInterrupt`.
     """
     if callable(family) == (x0 is None) or not (callable(family) or isinstance(family, str)):
         raise InputError("give a function with its start x0, or else a family's name or a recursion with N or steps")

@@ -6,6 +6,8 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from multiprocessing.pool import Pool
+from types import SimpleNamespace
 from typing import Any, Protocol
 
 from . import _native
@@ -22,6 +24,16 @@ class Executor(Protocol):
     """A pool of `concurrent.futures`, a `dask.distributed.Client`, or anything else whose futures are like theirs."""
 
     def submit(self, function: Callable[[], Record], /) -> Any: ...
+
+
+class _PoolExecutor:
+    """A `multiprocessing.Pool`, whose results have no `result` and cannot be cancelled."""
+
+    def __init__(self, pool: Pool) -> None:
+        self.pool = pool
+
+    def submit(self, function: Callable[[], Record], /) -> Any:
+        return SimpleNamespace(result=self.pool.apply_async(function).get, cancel=lambda: False)
 
 
 class _Job:
@@ -59,7 +71,7 @@ def _show(done: int, total: int) -> None:
 
 def sweep(
     problems: Iterable[Method | Mapping[str, Any]],
-    executor: Executor | None = None,
+    executor: Executor | Pool | None = None,
     *,
     progress: bool | Callable[[int, int], object] | None = None,
     **defaults: Any,
@@ -76,7 +88,13 @@ def sweep(
     if progress is None:
         progress = sys.stderr.isatty() or "ipykernel" in sys.modules
     report = progress if callable(progress) else _show if progress else lambda *_: None
+    if isinstance(executor, Pool):
+        executor = _PoolExecutor(executor)
     if executor is not None:
+        if not hasattr(executor, "submit"):
+            raise InputError(
+                f"an executor has submit, or is a multiprocessing.Pool; this is a {type(executor).__name__}"
+            )
         return _gather([_Job(problem, defaults, None) for problem in problems], executor, report)
     stop = threading.Event()
     with ThreadPoolExecutor(len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()) as pool:

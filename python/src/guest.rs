@@ -1,9 +1,11 @@
 //! Runs the library as a good guest: without the GIL, on threads of this process, hearing Ctrl-C, and with no panic escaping.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pep_run::{Canceller, Error};
+use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
 pyo3::import_exception!(pep_run.errors, PepRunError);
@@ -54,6 +56,8 @@ pub struct Call {
     /// Called while the work runs. It stops the work by raising.
     pub poll: Option<Py<PyAny>>,
     pub mailbox: Mailbox,
+    /// Work that has something to keep sets the first flag. One Ctrl-C then sets the second, and does not cancel it.
+    pub wind_down: Arc<[AtomicBool; 2]>,
 }
 
 impl Call {
@@ -66,7 +70,15 @@ impl Call {
         let mut interruption = Ok(());
         let go_on = || {
             interruption = Python::attach(|py| {
-                py.check_signals()?;
+                let [is_offered, is_asked] = &*self.wind_down;
+                py.check_signals().or_else(|error| {
+                    let is_ctrl_c = error.is_instance_of::<PyKeyboardInterrupt>(py);
+                    if is_ctrl_c && is_offered.load(Relaxed) && !is_asked.swap(true, Relaxed) {
+                        Ok(())
+                    } else {
+                        Err(error)
+                    }
+                })?;
                 self.mailbox.deliver(py)?;
                 self.poll.iter().try_for_each(|poll| poll.call0(py).map(drop))
             });

@@ -40,7 +40,6 @@ def test_other_threads_run_during_a_solve():
     "work",
     [
         "pr.analyse(pr.Method.named('ohm', N=140), all_pairs=True, tol=1e-15)",
-        "pr.optimize('full', N=60)",
         "pr.sweep([pr.Method.named('ohm', N=120)] * 100, all_pairs=True)",
     ],
 )
@@ -55,6 +54,24 @@ except KeyboardInterrupt:
     print(round(pr.analyse(pr.Method.named("ohm", N=4)).value, 6))
 """
     assert script(source) == "0.25"
+
+
+@on_unix
+def test_ctrl_c_ends_a_search_with_the_best_so_far(script):
+    source = """
+import itertools, os, signal, warnings, pep_run as pr
+signal.signal(signal.SIGINT, signal.default_int_handler)
+calls = itertools.count()
+def build(x):
+    if next(calls) == 200:
+        os.kill(os.getpid(), signal.SIGINT)
+    return pr.Method.named("km", alpha=x)
+with warnings.catch_warnings(record=True) as caught:
+    found = pr.optimize(build, [0.9] * 12, restarts=10**6)
+fields = found.to_dict()
+print(fields["stopped"], found.value < fields["start_value"], "best so far" in str(caught[0].message))
+"""
+    assert script(source) == "interrupted True True"
 
 
 @on_unix

@@ -174,3 +174,38 @@ def test_results_pickle_display_and_plot(tmp_path):
         assert result.plot().lines and "<svg" in result.figure._repr_svg_()
     assert report.gram.shape == (7, 7) and 4 * report.gram[5, 5] == pytest.approx(report.lower)
     assert list(pd.DataFrame(report.multipliers).columns) == ["k", "j", "inequality", "value"]
+
+
+def test_a_figure_shows_after_a_pickle_or_says_why_not():
+    figure = pr.analyse(KM, all_iterates=True).figure
+    assert pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(figure))))._repr_svg_() == figure._repr_svg_()
+    missing = pickle.loads(pickle.dumps(pr.check(KM).figure))
+    assert missing._repr_svg_() is None and "No figure" in repr(missing)
+
+
+@pytest.mark.parametrize("name", ["methods-1.pickle", "methods-2.pickle"])
+def test_stored_pickles_open(data, name):
+    stored = pickle.loads((data / "stored" / name).read_bytes())
+    for method, fractions in stored["methods"]:
+        assert method.fractions == fractions
+    assert (stored["report"].value, stored["report"].class_verdict) == (pytest.approx(0.25), "optimal")
+    assert (stored["report"].figure._repr_svg_() is None) == (name == "methods-1.pickle")
+
+
+def test_a_schedule_may_be_a_list():
+    expected = pr.Method.named("km:alpha=1/2,1/3,3/4").fractions
+    for alpha in ([0.5, Fraction(1, 3), "3/4"], (Fraction(1, 2), "1/3", np.float64(0.75))):
+        assert pr.Method.named("km", alpha=alpha).fractions == expected
+    assert pr.Method.named("km", alpha=np.array([0.25])).fractions == [[Fraction(1, 4)]]
+    assert pr.Method.named("vertex", parents=[3, 4, 4]).fractions == pr.Method.named("strange").fractions
+    for alpha in ([0.5], [], {0.5, 0.25}):
+        with pytest.raises(pr.InputError):
+            pr.Method.named("km", N=3, alpha=alpha)
+
+
+def test_what_may_be_another_method_than_was_meant_warns():
+    with pytest.warns(pr.PepRunWarning, match="write k"):
+        pr.Method.named("halpern", N=5, beta="1/(n+2)")
+    with pytest.warns(pr.PepRunWarning, match="not at method.H"):
+        fitted = pr.gradient(pr.Method.named("oc-halpern", N=4), "lipschitz:L=1/2")
+    assert fitted == pytest.approx(pr.gradient(pr.Method.named("oc-halpern", N=4, gamma=2), "lipschitz:L=1/2"))

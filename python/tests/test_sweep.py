@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import signal
 import sys
@@ -39,3 +40,11 @@ def test_nothing_is_lost_when_a_dask_worker_is_killed_half_way():
         records = pr.sweep([pr.Method.named("ohm", N=n) for n in lengths], client, progress=kill_half_way)
         assert any(event["action"] == "remove-worker" for _, event in client.get_events("all"))
     assert [record["value"] for record in records] == pytest.approx([4 / n**2 for n in lengths], rel=1e-6)
+
+
+def test_a_multiprocessing_pool_is_an_executor_and_records_have_the_classs_verdict():
+    problems = [pr.Method.named("accelerated-proximal-point", N=5), "text", pr.Method.named("eag", steps=2)]
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        proximal, bad, anchored = pr.sweep(problems, pool)
+    assert (proximal["verdict"], proximal["class_verdict"]) == ("not-invariant", "optimal")
+    assert (proximal["value"], bad["status"], anchored["class_verdict"]) == (pytest.approx(1 / 25), "error", None)
