@@ -113,7 +113,7 @@ pub fn lines(problem: &Problem, solution: &Solution) -> Vec<Line> {
     if let Some(best) = problem.best_rate().filter(|_| rate.is_none()) {
         let own = match value {
             Some(_) if meets(solution, best.value) && solution.primal >= best.value * (1.0 - MEETING) => {
-                "; this method attains it".into()
+                if class.is_tight() { "; this method attains it" } else { "; this method's bound is the same" }.into()
             }
             Some(value) => format!("; this method's is {} times that", sure_digits(value / best.value, solution)),
             None => String::new(),

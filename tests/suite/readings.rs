@@ -34,7 +34,7 @@ fn powers_of_two_merge_no_points() {
 #[test]
 fn points_with_one_fingerprint_are_still_compared_exactly() {
     for step in
-        [format!("{PRIME}/2^64"), format!("2^61/{PRIME}"), format!("(1 + {PRIME}/2^70)*mod(k, 2) + {PRIME}/2^64")]
+        [format!("{PRIME}/2^64"), format!("2^60/{PRIME}"), format!("(1 + {PRIME}/2^70)*mod(k, 2) + {PRIME}/2^64")]
     {
         let (method, own) =
             (Method::recursion(&format!("y[k+1] = y[k] - ({step})*A(y[k])"), 6).unwrap(), format!("km:alpha={step}"));

@@ -21,15 +21,16 @@ fn analysed(spec: &str, steps: usize, setting: &Setting) -> analysis::Report {
 
 #[test]
 fn exact_and_attained_need_the_upper_bound_within_a_millionth_whatever_the_tolerance() {
-    for (spec, tolerance) in
-        ["eag", "feg", "km"].into_iter().flat_map(|spec| [0.5, 1e-2, 1e-5, 1e-7].map(|tol| (spec, tol)))
+    for (spec, tolerance) in ["eag", "feg", "km", "extragradient:step=1"]
+        .into_iter()
+        .flat_map(|spec| [0.5, 1e-2, 1e-5, 1e-7].map(|tol| (spec, tol)))
     {
         let (method, options) = (stepped(spec, 8), Options::default().with_tolerance(tolerance).unwrap());
         let report = analysis::analyse(&method, &Setting::default(), &options).unwrap();
         let is_near = report.solution().dual <= report.solution().rotation * (1.0 + 1e-6);
         assert_eq!(report.to_string().contains("is exact"), is_near && spec != "km", "{spec} {tolerance}");
         assert!(spec != "eag" || report.is_exact() == Some(false));
-        assert!(spec != "feg" || tolerance > 1e-7 || is_near);
+        assert!(spec != "extragradient:step=1" || tolerance > 1e-7 || is_near);
 
         let worst =
             analysis::worst_case(&method, &Setting::default(), &options, &Mode::Search(Search::default())).unwrap();
