@@ -46,9 +46,11 @@ def _run(loop: Loop, start: Array, residual: Callable[[int], Array], most_calls:
     if not isinstance(output, np.ndarray):
         raise TraceError(f"the loop must return its last point, and returned a {type(output).__name__}")
     keep(output)
+    is_single = any(point.dtype.char in "fF" for point in seen)
     if any(point.dtype.kind == "c" for point in seen):
-        raise TraceError("the loop's points are complex, and an H-matrix is real")
-    is_single = any(point.dtype == np.float32 for point in seen)
+        if np.imag(seen).any():
+            raise TraceError("the loop's points are complex, and an H-matrix is real")
+        seen = [point.real for point in seen]
     return Run(np.array(seen, dtype=float).reshape(len(seen), -1), is_single)
 
 
@@ -63,9 +65,16 @@ def run(loop: Loop, start: Array, residual: Callable[[int], Array], most_calls: 
             return _run(loop, start, residual, most_calls, object)
 
 
-@lru_cache(maxsize=8)
 def _noise(count: int, shape: Shape, seed: int) -> Array:
+    # Starting a generator costs as much as a short loop.
+    return (_kept_noise if count * math.prod(shape) < 100_000 else _fresh_noise)(count, shape, seed)
+
+
+def _fresh_noise(count: int, shape: Shape, seed: int) -> Array:
     return np.random.default_rng(seed).standard_normal((count, *shape))
+
+
+_kept_noise = lru_cache(maxsize=8)(_fresh_noise)
 
 
 def _has_single_weights(sums: Array) -> bool:
@@ -75,7 +84,7 @@ def _has_single_weights(sums: Array) -> bool:
 
 
 def measure(loop: Loop, shape: Shape, is_fixed: bool, is_single: bool) -> tuple[list[Operation], bool] | None:
-    """The loop's points as operations, and whether they are in single precision. None if its length is not settled.
+    """The loop's points as operations, and whether they are in single precision. None if its runs differ.
 
     The start and each call's residual are unit vectors, so a point's coordinates are its weights.
     """
@@ -95,6 +104,12 @@ def measure(loop: Loop, shape: Shape, is_fixed: bool, is_single: bool) -> tuple[
     if not np.isfinite(weights).all():
         raise TraceError("on real arrays a weight is not finite")
     is_single = is_single or first.is_single or _has_single_weights(weights[:, 0])
+    # Only the first run is sure to be the one that was meant, if the loop keeps a state.
+    inputs = np.concatenate([noise[-1:], noise[: count - 1]]).reshape(count, -1)
+    misses = np.abs(weights[:, :count] @ inputs - first.points).max(axis=1)
+    reach = np.maximum.accumulate(np.abs(weights).sum(axis=1)) * np.abs(inputs).max()
+    if (misses > reach * (_SINGLE_TOLERANCE if is_single else _TOLERANCE) * count).any():
+        return None
     operations: list[Operation] = []
     for call, row in enumerate(weights):
         operations += [{"measured": (row[: call + 1].tolist(), is_single)}, {"image": len(operations) + 1}]
@@ -129,24 +144,43 @@ class Check:
         if not is_fixed:
             yield self.ordinary(2, (8,))._replace(where="in another dimension")
         _, start, residuals, _ = self.ordinary(3)
-        far, farthest = (1e15, 1e30) if self.is_single else (1e140, 1e290)
+        faint, far, farthest = (1e-6, 1e15, 1e30) if self.is_single else (1e-14, 1e140, 1e290)
         for scale in (1 / far, far):
             yield Probe(f"on arrays of size {scale:.0e}", scale * start, scale * residuals)
         counts = np.arange(self.n, dtype=float).reshape(-1, *(1 for _ in self.shape))
         decay = np.maximum(0.3**counts, 1 / far)
         profiles: Sequence[tuple[str, Array]] = [
             ("vanish", residuals * (counts == 0)),
-            ("all but vanish", residuals * np.where(counts == 0, 1, 1 / far)),
+            ("all but vanish", residuals * np.where(counts == 0, 1, faint)),
             ("shrink", residuals * decay),
             ("grow", residuals / decay),
             ("jump", residuals * np.where(counts == 0, 1 / far, 1)),
+            ("fall and then waver", residuals * np.where(counts == 0, 1, 1e-5 * 30 ** (counts % 2))),
             ("stay the same", residuals[0] + 0 * counts),
             ("alternate", residuals[0] * (-1) ** counts),
         ]
         for words, profile in profiles:
             yield Probe(f"where the residuals {words}", start, profile)
+        yield Probe("from a start near the origin", start / far, residuals)
+        yield Probe("where the points shrink to the origin", start, self.towards_origin(start, faint))
+        rng = np.random.default_rng(0)
+        for spread in (0, 0.5, 0.5, 2, 2, 4):
+            sizes = 10.0 ** (spread * rng.uniform(-1, 1, counts.shape))
+            yield Probe("where the residuals vary in size", start, residuals * sizes)
+            yield Probe("where all points are on a line", start, start * sizes * rng.choice([-1, 1], counts.shape))
         for scale in (1 / farthest, farthest):
             yield Probe(f"on arrays of size {scale:.0e}", scale * start, scale * residuals, True)
+
+    def towards_origin(self, start: Array, share: float) -> Array:
+        """Residuals that take each point to this share of the start, as far as the steps allow."""
+        point, residuals = start.ravel(), np.zeros((self.n, start.size))
+        with np.errstate(all="ignore"):
+            for k, row in enumerate(self.steps):
+                point = point - row[:k] @ residuals[:k]
+                wanted = (point - share * start.ravel()) / row[k]
+                residuals[k] = wanted if np.abs(wanted).max() < 1e6 else point
+                point = point - row[k] * residuals[k]
+        return residuals.reshape(self.n, *start.shape)
 
     def mismatch(self, probe: Probe) -> str | None:
         """How the loop's run differs from the H-matrix's."""

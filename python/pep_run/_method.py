@@ -19,6 +19,8 @@ Decimals = Literal["rounded", "snapped", "exact"]
 
 # A larger matrix does not fit across a notebook.
 _MOST_TYPESET = 13
+# A trace keeps a random array of this size for each call of T.
+_MOST_ENTRIES = 10_000
 
 
 def _entry(value: Any) -> object:
@@ -80,16 +82,27 @@ class Method:
         return method
 
     @classmethod
-    def trace(cls, loop: Callable[..., Any], *, name: str | None = None) -> "Method":
+    def trace(
+        cls, loop: Callable[..., Any], *, name: str | None = None, shape: int | Sequence[int] | None = None
+    ) -> "Method":
         """The method that `loop(T, y0)` runs. The loop is the one that runs on arrays, and returns its last point.
 
         It runs more than once, since the trace is checked on real arrays, and must take the same steps each time.
+        `shape` is that of y0, for a loop that runs in one shape only.
         """
         if not callable(loop):
             raise InputError(f"trace takes a function of (T, y0), not a {type(loop).__name__}")
+        lengths = np.atleast_1d(1 if shape is None else shape)
+        if (
+            lengths.dtype.kind not in "iu"
+            or lengths.ndim > 1
+            or not 0 < lengths.min() <= lengths.prod() <= _MOST_ENTRIES
+        ):
+            raise InputError(f"a shape is positive whole numbers, with at most {_MOST_ENTRIES} entries in all")
+        own = None if shape is None else tuple(lengths.tolist())
         method = cls.__new__(cls)
         method._data = b""
-        method._recipe, method._native = traced(loop, name or getattr(loop, "__name__", "loop"))
+        method._recipe, method._native = traced(loop, name or getattr(loop, "__name__", "loop"), own)
         return method
 
     @classmethod

@@ -94,7 +94,7 @@ class Log:
 
 def _unwrapped(value: Any) -> Any:
     """What a NumPy scalar or an array of no dimensions holds. A float32 stays one, for its coarser rounding."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if type(value) is not TracedPoint and isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     return value.item() if isinstance(value, np.generic) and not isinstance(value, np.float32) else value
 
@@ -114,6 +114,11 @@ class TracedPoint:
 
     def __init__(self, log: Log, index: int) -> None:
         self._log, self._index = log, index
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """So that code under `isinstance(y, np.ndarray)` runs on symbols too."""
+        return np.ndarray
 
     def _sum(self, name: str, first: Any, second: Any) -> Any:
         indices = self._log.index(first), self._log.index(second)

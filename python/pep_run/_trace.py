@@ -17,21 +17,20 @@ _RULE = (
     "so it has no H-matrix. The steps of an H-matrix are fixed in advance, and the same in each run of the loop: "
     "it may only add points, scale them by numbers, and pass them to T"
 )
-# What NumPy raises where arrays are not what a loop expects.
-_MISFITS = (ValueError, TypeError, IndexError, AttributeError)
 
 
-def traced(loop: Loop, name: str) -> Traced:
+def traced(loop: Loop, name: str, shape: Shape | None) -> Traced:
     """The method's recipe, and the method."""
     try:
-        return _Attempt(loop, name, None).trace()
+        return _Attempt(loop, name, shape).trace()
     except ValueError as error:
-        # A loop with arrays of its own runs in one shape only, which NumPy's complaint names.
+        # A loop with arrays of its own runs in one shape only, which NumPy's complaint may name.
         complaint = error.__cause__ or error
-        named = [] if isinstance(complaint, InputError) else re.findall(r"\((\d+,[\d, ]*)\)", str(complaint))
-        for shape in sorted({tuple(map(int, re.findall(r"\d+", each))) for each in named}):
+        is_ours = shape is not None or isinstance(complaint, InputError)
+        named = [] if is_ours else re.findall(r"\((\d+,[\d, ]*)\)", str(complaint))
+        for own in sorted({tuple(map(int, re.findall(r"\d+", each))) for each in named}):
             with contextlib.suppress(ValueError):
-                return _Attempt(loop, name, shape).trace()
+                return _Attempt(loop, name, own).trace()
         raise
 
 
@@ -43,17 +42,37 @@ class _Attempt:
     def trace(self) -> Traced:
         try:
             return self.on_symbols() or self.on_arrays()
-        except _MISFITS as error:
-            if not self.log.looks or isinstance(error, TraceError):
+        except InputError:
+            raise
+        except Exception as error:
+            if not self.log.looks:
                 raise
-            raise self.refusal(f"on real arrays it fails: {error}") from error
+            raise self.failure(error) from error
 
-    def refusal(self, finding: str) -> TraceError:
+    def deeds(self) -> str:
         looks = list(self.log.looks)
         # Logging comes before or after the cause, and the last look is the one that ended the run.
         shown = looks if len(looks) <= 3 else [*looks[:2], looks[-1]]
-        deeds = f"the loop {', and '.join(shown)}; " if shown else "the loop does not repeat itself: "
-        return TraceError(f"{deeds}{finding}, {_RULE}")
+        return f"the loop {', and '.join(shown)}; " if shown else ""
+
+    def refusal(self, finding: str) -> TraceError:
+        return TraceError(f"{self.deeds()}{finding}, {_RULE}")
+
+    def failure(self, error: Exception) -> TraceError:
+        return TraceError(
+            f"{self.deeds()}on real arrays it raises {error!r}. Their shape is {self.log.shape} unless you give trace "
+            "another, and T is made up, so it is of no class. A loop that depends on its points has no H-matrix"
+        )
+
+    def require_no_state(self) -> None:
+        """The runs on arrays come after the first one, and may all differ from it in the same way."""
+        again = Log(self.log.shape)
+        record(self.loop, again)
+        if again.operations != self.log.operations:
+            raise TraceError(
+                "the loop takes other steps when it is run again, so it has no H-matrix that can be checked. Tracing "
+                "runs it more than once: make its counters, iterators and random generators inside it"
+            )
 
     def built(self, operations: list[Operation], output: int) -> Traced:
         recipe = {"kind": "trace", "name": self.name, "operations": operations, "output": output}
@@ -82,15 +101,18 @@ class _Attempt:
             if isinstance(error, TypeError) and not log.looks:
                 warn(f"the trace is not checked, since the loop does not run on real arrays: {error}")
                 return result
-            raise self.refusal(f"on real arrays it raises {error!r}") from error
+            self.require_no_state()
+            raise self.failure(error) from error
         # A loop that never saw an entry cannot depend on one.
         if log.looks:
             self.require_fixed_steps(check)
         return result
 
     def on_arrays(self) -> Traced:
-        if (measured := measure(self.loop, self.log.shape, self.is_fixed, self.log.is_single)) is None:
-            raise self.refusal(f"its length depends on its points, or it calls T over {MOST_CALLS} times")
+        measured = measure(self.loop, self.log.shape, self.is_fixed, self.log.is_single)
+        self.require_no_state()
+        if measured is None:
+            raise self.refusal(f"on real arrays its steps or its length change, or it calls T over {MOST_CALLS} times")
         operations, is_single = measured
         try:
             result = self.built(operations, len(operations))

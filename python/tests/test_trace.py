@@ -279,6 +279,9 @@ def adaptive(change, convert):
         lambda r, first, _: None if np.linalg.norm(r) > 1e10 * first else r,
         lambda r, _, before: r if r @ before > -0.999 * (r @ r) else r / 2,
         lambda r, *_: np.round(r, 14),
+        lambda r, first, _: None if math.log10(np.linalg.norm(r) / first) < -8 else r,
+        lambda r, first, before: r / 2 if np.linalg.norm(before) < np.linalg.norm(r) < 0.1 * first else r,
+        lambda r, *_: np.clip(r, -100, 100) if isinstance(r, np.ndarray) else r,
         lambda r, *_: r / len(r),
         lambda r, *_: np.roll(r, 1),
     ],
@@ -310,3 +313,51 @@ def test_a_symbol_as_a_weight_is_named():
     a = sympy.Symbol("a")
     with pytest.raises(pr.TraceError, match="the symbol a; substitute a number"):
         pr.Method.trace(lambda T, y: (1 - a) * y + a * T(y))
+
+
+@pytest.mark.parametrize(
+    "share",
+    [
+        lambda step, y, y0: min(1, 100 * np.linalg.norm(y) / np.linalg.norm(step)),
+        lambda step, y, y0: 1 if np.linalg.norm(y) > 1e-6 * np.linalg.norm(y0) else 1 / 2,
+    ],
+)
+def test_a_loop_that_depends_on_where_the_origin_is_is_refused(share):
+    def loop(T, y0):
+        y = y0
+        for k in range(8):
+            move = step(T, y0, y, k) - y
+            y = y + share(move, y, y0) * move
+        return y
+
+    with pytest.raises(pr.TraceError, match="no H-matrix"):
+        pr.Method.trace(loop)
+
+
+@pytest.mark.parametrize("convert", [lambda y: y, lambda y: np.array(y, dtype=float)])
+def test_a_loop_whose_state_outlives_a_run_is_never_traced_as_a_later_run(convert):
+    warm_up, steps = iter([0.1] * 3), iter([0.5] * 4)
+
+    def warming(T, y):
+        y = convert(y)
+        for _ in range(6):
+            y = y + (T(y) - y) * next(warm_up, 0.5)
+        return y
+
+    def spent(T, y):
+        y = convert(y)
+        for each in steps:
+            y = y + each * (T(y) - y)
+        return y
+
+    for loop in (warming, spent):
+        with pytest.raises(pr.TraceError, match="no H-matrix"):
+            pr.Method.trace(loop)
+
+
+def test_a_loop_that_runs_in_one_shape_is_told_to_give_it():
+    loop = logged(lambda r: np.linalg.norm(np.ones((4, 10)) @ r))
+    with pytest.raises(pr.TraceError, match=r"shape is \(3,\) unless you give trace another"):
+        pr.Method.trace(loop)
+    assert pr.Method.trace(loop, shape=10).fractions == OHM.fractions
+    assert pr.Method.trace(lambda T, y: converted(T, y.astype(complex).real), shape=(2, 2)).fractions == OHM.fractions
