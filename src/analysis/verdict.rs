@@ -175,16 +175,22 @@ pub fn lines(judgement: &Judgement, method: &Method) -> Vec<Line> {
         (_, Judgement::Float(_)) if is_invariant => {
             Some("the verdict was reached in floats, where differences at rounding level count as zero")
         }
-        _ => near_miss(judgement).filter(|_| method.has_rounded_decimals()),
+        _ if method.has_rounded_decimals() => near_miss(judgement),
+        _ => relative_miss(judgement)
+            .filter(|miss| *miss < 1e-13)
+            .map(|_| "so near a miss may come from floats, which are taken as typed; if it does, give fractions"),
     };
     [verdict].into_iter().chain(rounding.map(|words| ("rounding", words.into()))).collect()
+}
+
+fn relative_miss(judgement: &Judgement) -> Option<f64> {
+    missed(judgement).map(|missed| (missed.value.float() / missed.target.float() - 1.0).abs())
 }
 
 /// Advice for a miss that a file's decimals may have caused.
 fn near_miss(judgement: &Judgement) -> Option<&'static str> {
     const NEAR_MISS: f64 = 1e-2;
-    let missed = missed(judgement)?;
-    ((missed.value.float() / missed.target.float() - 1.0).abs() < NEAR_MISS).then_some(match judgement {
+    (relative_miss(judgement)? < NEAR_MISS).then_some(match judgement {
         Judgement::Float(_) => "--float takes the decimals as typed; if they are rounded, try --snap",
         _ => "so near a miss may come from rounded decimals; if they are, give fractions or all 17 digits",
     })
