@@ -147,8 +147,8 @@ impl Named {
         }
         let recursion = match self.definition.source {
             Source::Recursion { has_one_call_a_step: true, .. } => {
-                let is_doubtful = self.parameters.iter().any(|(_, value)| value.has_branches());
-                Recursion::with_one_call_a_step(program, self.length.steps()?, is_doubtful)
+                let formulas: Vec<_> = self.parameters.iter().map(|(_, value)| value).collect();
+                Recursion::with_one_call_a_step(program, self.length.steps()?, &formulas)
             }
             _ => Recursion::new(program, Some(self.length)),
         };

@@ -87,7 +87,10 @@ pub(crate) fn watch(method: &Method, operator: &impl Operator, start: &[f64], ob
 fn run_in(method: &Method, space: &mut Vectors) -> Result<Vector> {
     let Finish { mut output, mut image, n, .. } = match &method.body {
         Body::Matrix(h) => run_matrix(h, space)?,
-        Body::Recursion(recursion) => recursion.run(space)?,
+        Body::Recursion(recursion) => match recursion.needs_matrix().then(|| recursion.h_matrix()) {
+            Some(Ok((h, _))) => run_matrix(&h, space)?,
+            _ => recursion.run(space)?,
+        },
     };
     let start = space.start.clone();
     for k in n..n + method.ohm_steps {

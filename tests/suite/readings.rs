@@ -64,6 +64,20 @@ fn a_simulation_has_the_exact_weights_where_floats_cannot_find_them() {
             method.h_matrix().unwrap().rows().iter().map(|row| 1.0 - 2.0 * to_f64(row.last().unwrap())).product();
         assert_close(on_negation(&method).last[0], product, 1e-12, step);
     }
+    let unstable = [
+        "b[0] = 1/10; b[k+1] = 11*b[k] - 1; x[k+1] = x[k] - b[k]*A(x[k])",
+        "x[k+1] = x[k] - (sqrt(4^k + 1) - 2^k)*2^k*A(x[k])/4",
+        "y[k+1] = x[k] - 1e-15*A(x[k]); x[k+1] = x[k] + 1e15*(y[k+1] - x[k])/8",
+    ];
+    for method in unstable
+        .map(|text| Method::recursion(text, 30))
+        .into_iter()
+        .chain([Method::named("km:alpha=((1+2^-(k+40))-1)*2^(k+37)", 31)])
+    {
+        let method = method.unwrap();
+        let by_matrix = on_negation(&Method::from_matrix("", method.h_matrix().unwrap()));
+        assert_close(on_negation(&method).last[0], by_matrix.last[0], 1e-9, "an unstable formula");
+    }
     let own = Method::named("km:alpha=mod(2^k,3)/8", 71).unwrap();
     assert_close(on_negation(&own).last[0], 0.375_f64.powi(35), 1e-12, "a named method");
 }
@@ -76,6 +90,8 @@ fn steps_count_from_one_where_step_zero_would_overwrite_the_start() {
         "b[k] = 1/(k+1); x[k] = b[k]*x[0] + (1-b[k])*T(x[k-1])",
         "x[0] = s[0]; s[k] = s[k-1]; x[k] = s[k]/(k+1) + k/(k+1)*T(x[k-1])",
         "x[k] = x[-1]/(k+1) + k/(k+1)*T(x[k-1]); output = x[n]",
+        "b[0] = 1; b[k+1] = b[k]/(1 + b[k]); x[k] = b[k]*x[0] + (1-b[k])*T(x[k-1])",
+        "x[k] = x[-1]/(k+1) + k/(k+1)*T(x[k-1]); output = x[N-1]",
         "y[1] = x[0]; x[k] = T(y[k]); y[k+1] = (y[1] + k*x[k])/(k+1)",
         // The start is at −1, so these count from 0.
         "x[k] = x[-1]/(k+2) + (k+1)/(k+2)*T(x[k-1])",
@@ -141,6 +157,16 @@ fn a_likely_slip_gets_a_warning_and_keeps_its_meaning() {
         named("picard", 3),
     );
     warned(Method::recursion("x[1] = T(x[0])", Length::N(9)), "N is 2, not the 9", named("picard", 2));
+    let km = |schedule: &str| named(&format!("km:alpha={schedule}"), None);
+    let stepped = |text: &str| Method::recursion(text, 3);
+    warned(
+        stepped("t[0] = y[0]; t[k] = T(y[k]); y[k+1] = (y[k] + t[k])/2"),
+        "leaves out its evaluation",
+        km("1/2,1/2"),
+    );
+    warned(stepped("a[1] = 1; a[k] = 1/2; x[k] = x[k-1] - a[k]*A(x[k-1])"), "k runs from 0", km("1/2,1,1/2"));
+    warned(stepped("a[n] = 1; a[k] = 1/2; x[k+1] = x[k] - a[k]*A(x[k])"), "nothing reads a[3]", named("km", 4));
+    warned(stepped("x[k+1] = x[k] + (T(x[k]) - T(x[k-1]))/2"), "no step leaves the start", named("km", 1));
     for entry in pep_run::method::CATALOGUE.iter().filter(|entry| entry.definition.contains(" = ")) {
         assert_eq!(Method::recursion(entry.definition, 6).unwrap().warnings(), &[] as &[String], "{}", entry.name);
     }

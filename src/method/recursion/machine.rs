@@ -122,6 +122,16 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             self.given[statement.target.variable].push(index);
         }
         self.limit_histories();
+        if program.has_schedule_from_zero() {
+            self.numbers.step = Some(0);
+            for statement in program.each_step.iter().filter(|statement| !program.sets_point(statement)) {
+                // One such as 1/k has no value there, which matters only if it is read.
+                let index = self.numbers.index(&statement.target).ok();
+                if let Some(index) = index.filter(|index| !self.given[statement.target.variable].contains(index)) {
+                    _ = self.execute(statement, index);
+                }
+            }
+        }
         for k in program.first_step..program.first_step + self.numbers.steps {
             cancel::checkpoint();
             if !go_on(self.space) {
@@ -152,7 +162,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let last = self.recent.front().filter(|_| self.repeats.ends_on_output).map(|image| image.vector.clone());
         let n = self.evaluations + usize::from(last.is_none());
         let image = last.map_or_else(|| self.space.image(&output.vector, None), Ok)?;
-        let warnings = self.ledger.map(|ledger| ledger.warnings).unwrap_or_default();
+        let warnings = self.ledger.map(|ledger| ledger.warnings(&self.numbers)).unwrap_or_default();
         Ok(Finish { output: output.vector.clone(), image, n, warnings })
     }
 

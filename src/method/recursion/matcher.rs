@@ -7,8 +7,9 @@ use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::rc::Rc;
 
-use super::arithmetic::{Arithmetic, Marked};
+use super::arithmetic::Arithmetic;
 use super::machine::{MOST_RECENT, Space};
+use super::marked::Marked;
 use super::program::Program;
 use super::repeats::{Cursor, Repeats};
 use crate::Result;
@@ -18,6 +19,10 @@ use crate::exact::Residue;
 const REMEMBERED: usize = 4096;
 /// Two points are compared through at most this many of the latest ones.
 const MOST_DEFINITIONS: usize = 1 << 17;
+
+/// The error that a weight may have, beside what a long run adds up.
+const SPOILT: f64 = 1e-12;
+const HUGE: f64 = 1e6;
 
 pub struct Mark {
     fingerprint: Residue,
@@ -90,13 +95,17 @@ pub struct Matcher<T> {
     pub unconfirmed: usize,
     /// Whether a weight came from a function whose fingerprint hides that it may be rational, as sqrt(1/4) is.
     pub has_opaque_weights: bool,
+    /// Whether rounding has spoilt a weight, as in b[k+1] = 11*b[k] − 1 from 1/10.
+    pub has_spoilt_weights: bool,
+    /// Whether a weight is so large that it magnifies the rounding of the vectors.
+    pub has_huge_weights: bool,
 }
 
 impl<T: Arithmetic> Matcher<T> {
     pub fn new(program: &Program) -> Self {
         let repeats = Repeats::new(program.each_step.iter().map(|statement| statement.calls()).sum());
         Self {
-            definitions: T::whole(1).is_exact().then(|| Definitions { latest: VecDeque::new(), forgotten: 0 }),
+            definitions: (!T::IS_FLOAT).then(|| Definitions { latest: VecDeque::new(), forgotten: 0 }),
             points: 0,
             evaluations: 0,
             first: HashMap::new(),
@@ -107,6 +116,8 @@ impl<T: Arithmetic> Matcher<T> {
             repeats,
             unconfirmed: 0,
             has_opaque_weights: false,
+            has_spoilt_weights: false,
+            has_huge_weights: false,
         }
     }
 
@@ -167,7 +178,10 @@ impl<T: Arithmetic> Space<Marked<T>> for Matcher<T> {
         let (mut fingerprint, mut kept) = (Residue::whole(0), Vec::new());
         for (weight, point) in terms {
             fingerprint = fingerprint.add(weight.residue.multiply(point.fingerprint));
+            let (size, share) = (weight.float().abs(), SPOILT + 64.0 * f64::EPSILON * self.cursor.calls as f64);
             self.has_opaque_weights |= weight.is_opaque;
+            self.has_spoilt_weights |= weight.error.abs() > share * size.max(1.0);
+            self.has_huge_weights |= size > HUGE;
             if self.definitions.is_some() {
                 kept.push((weight.value.clone(), point.number));
             }

@@ -8,6 +8,7 @@ mod growth;
 mod history;
 mod ledger;
 mod machine;
+mod marked;
 mod matcher;
 mod numbers;
 mod parser;
@@ -22,9 +23,9 @@ mod template;
 use std::sync::Arc;
 
 pub(crate) use arithmetic::Arithmetic;
-use arithmetic::Marked;
 use machine::Machine;
 pub(crate) use machine::{Finish, Space};
+use marked::Marked;
 pub(super) use parser::{expressions, statements};
 use plan::Plan;
 use program::Program;
@@ -36,6 +37,9 @@ use super::{HMatrix, Length, Point, Tracer, require_length};
 use crate::error::bad_input;
 use crate::exact::{Accuracy, Number};
 use crate::{Error, Result};
+
+/// A dry run costs more than a simulation does, so a longer named method has none.
+const MOST_TRIED_STEPS: usize = 100_000;
 
 /// A program with its number of steps.
 #[derive(Debug, Clone)]
@@ -69,13 +73,21 @@ impl Recursion {
         Ok(Self { program, steps, plan: plan.into(), needs_marks: true })
     }
 
-    /// For a program that is known to call T once a step. Where floats may misjudge a number in it, it is `doubtful`.
-    pub(super) fn with_one_call_a_step(statements: Vec<Statement>, steps: usize, is_doubtful: bool) -> Result<Self> {
+    /// For a program that is known to call T once a step. Floats are trusted with all of it but these `formulas`.
+    pub(super) fn with_one_call_a_step(
+        statements: Vec<Statement>,
+        steps: usize,
+        formulas: &[&Expression],
+    ) -> Result<Self> {
         let program = Self::checked(statements)?;
-        let needs_exact_numbers = is_doubtful && Plan::in_arithmetic::<f64>(&program, steps, Vec::new()).is_err();
+        let needs_marks = formulas.iter().any(|formula| formula.has_branches());
+        let is_doubtful =
+            needs_marks || (formulas.iter().any(|formula| !formula.parts().is_empty()) && steps <= MOST_TRIED_STEPS);
+        let needs_exact_numbers = is_doubtful
+            && Plan::in_arithmetic::<f64>(&program, steps, Vec::new()).ok().is_none_or(|plan| plan.needs_exact_numbers);
         let warnings = slips::warnings(&program);
         let plan = Plan { needs_exact_numbers, warnings, ..Plan::with_one_call_a_step(steps) };
-        Ok(Self { program, steps, plan: plan.into(), needs_marks: is_doubtful })
+        Ok(Self { program, steps, plan: plan.into(), needs_marks })
     }
 
     fn checked(statements: Vec<Statement>) -> Result<Arc<Program>> {
@@ -88,7 +100,7 @@ impl Recursion {
     fn with_length(mut plan: Plan, program: &Program, length: Option<Length>, steps: usize) -> Result<Plan> {
         let (n, has_steps) = (plan.n, !program.each_step.is_empty());
         let cause = match has_steps {
-            true if program.each_step.iter().map(Statement::calls).sum::<usize>() > 1 => {
+            true if program.each_step.iter().map(Statement::calls).sum::<usize>() == program.calls() => {
                 format!("{steps} steps have {n} points, since a step evaluates the operator more than once")
             }
             true => format!("{steps} steps have {n} points, with those that are evaluated outside the steps"),
@@ -107,6 +119,9 @@ impl Recursion {
                 let cause = if has_steps { "some steps evaluate no new point" } else { "the text has no k" };
                 plan.warnings.push(format!("N is {n}, not the {asked} that was asked for, since {cause}"));
             }
+            _ if n == 1 && steps > 1 && has_steps => plan.warnings.push(
+                "no step leaves the start, so N is 1. If T(y[-1]) is meant to be y[0], write t[k] = T(y[k]), and use t[k-1]".into(),
+            ),
             _ => {}
         }
         plan.warnings.extend(slips::warnings(program));
@@ -115,6 +130,10 @@ impl Recursion {
 
     pub fn n(&self) -> usize {
         self.plan.n
+    }
+
+    pub fn needs_matrix(&self) -> bool {
+        self.plan.needs_matrix
     }
 
     pub fn warnings(&self) -> &[String] {

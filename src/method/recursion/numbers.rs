@@ -56,6 +56,12 @@ impl<T: Arithmetic> Numbers<'_, T> {
             () if self.program.each_step.is_empty() && self.program.mentions_length() => {
                 "; n is the number of steps, and the step is k, as in y[k+1] = T(y[k])".into()
             }
+            () if variable.is_point && self.step == Some(0) && reference.plain_index == Some([0, 1]) => {
+                format!(
+                    "; the start is {0}[0] and k counts from 0, so if a paper starts at {0}[1], write {0}[0] for that, and k+1 for its k in the weights",
+                    variable.name
+                )
+            }
             () if self.step.is_none() && self.program.each_step.iter().any(sets) => {
                 let (first, steps) = (self.program.first_step, self.steps as i64);
                 format!(

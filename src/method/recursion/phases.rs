@@ -1,7 +1,7 @@
 //! When each statement runs, where k starts, and which value is the output.
 
 use super::program::{OUTPUT, Program, Variable, value_at};
-use super::syntax::{Expression, Node, Reference, Span, Statement};
+use super::syntax::{Reference, Span, Statement};
 use crate::Rational;
 
 /// The variable whose last value is the output.
@@ -71,6 +71,19 @@ impl Program {
             .map(|statement| (statement, statement.target.index.as_deref().and_then(|index| value_at(index, [0, 0]))))
     }
 
+    /// Whether the steps count from 1, and a schedule such as b[0] = 1; b[k+1] = … needs k = 0 all the same.
+    pub fn has_schedule_from_zero(&self) -> bool {
+        let is_ahead = |Statement { target, .. }: &Statement| {
+            let is_given = |index| {
+                self.before.iter().any(|given| {
+                    given.target.variable == target.variable && given.target.plain_index == Some([0, index])
+                })
+            };
+            matches!(target.plain_index, Some([1, offset]) if offset > 0 && !is_given(offset))
+        };
+        self.first_step > 0 && self.each_step.iter().any(|statement| !self.sets_point(statement) && is_ahead(statement))
+    }
+
     /// Whether the steps are k = 1, …, n, as in x[k] = x[0]/2 + T(x[k-1])/2. That is so if step 0 would
     /// overwrite a start or leave x[n] unset, and has no new point to give.
     fn counts_from_one(&self) -> bool {
@@ -89,7 +102,11 @@ impl Program {
             let variable = statement.target.variable;
             let earlier = self.each_step.iter().filter(|other| other.place <= statement.place).chain(&self.before);
             let is_last = |read: &Reference| {
-                read.variable == variable && matches!(read.index.as_deref(), Some(Expression { node: Node::Steps, .. }))
+                read.variable == variable
+                    && read
+                        .index
+                        .as_deref()
+                        .is_some_and(|index| [1, 2].map(|n| value_at(index, [0, n])) == [1, 2].map(|n| Some(n.into())))
             };
             let is_last_missing = self.after.iter().flat_map(Statement::references).any(is_last)
                 && self.after.iter().all(|other| other.target.variable != variable);

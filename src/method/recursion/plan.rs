@@ -2,8 +2,9 @@
 //!
 //! Floats are tried first, since a simulation may have 10⁸ steps. Exact numbers then go as far as the floats left a doubt.
 
-use super::arithmetic::{Arithmetic, Marked};
+use super::arithmetic::Arithmetic;
 use super::machine::Machine;
+use super::marked::Marked;
 use super::matcher::Matcher;
 use super::program::Program;
 use super::repeats::Repeats;
@@ -16,6 +17,8 @@ pub struct Plan {
     pub n: usize,
     /// Whether floats fail to give the weights, as they do for mod(2^k, 3).
     pub needs_exact_numbers: bool,
+    /// Whether only the H-matrix runs accurately in floats, as for x + 1e15*(z − x) with z that near to x.
+    pub needs_matrix: bool,
     pub warnings: Vec<String>,
 }
 
@@ -28,21 +31,28 @@ struct Doubt {
 impl Plan {
     /// For a program that is known to call T once a step. A step of zero then still counts as a step.
     pub fn with_one_call_a_step(steps: usize) -> Self {
-        Self { repeats: Repeats::default(), n: steps + 1, needs_exact_numbers: false, warnings: Vec::new() }
+        Self {
+            repeats: Repeats::default(),
+            n: steps + 1,
+            needs_exact_numbers: false,
+            needs_matrix: false,
+            warnings: Vec::new(),
+        }
     }
 
     pub fn new(program: &Program, steps: usize) -> Result<Self> {
-        let exactly = || Self::in_arithmetic::<Number>(program, steps, Vec::new());
-        let Ok((guess, doubt)) = dry_run::<f64>(program, steps, Vec::new()) else {
-            return exactly().map(|plan| Self { needs_exact_numbers: true, ..plan });
+        let exactly = |needs_exact_numbers| {
+            Self::in_arithmetic::<Number>(program, steps, Vec::new()).map(|plan| Self { needs_exact_numbers, ..plan })
         };
+        let Ok((guess, doubt)) = dry_run::<f64>(program, steps, Vec::new()) else { return exactly(true) };
         if doubt.has_opaque_weights && steps <= HMatrix::MAX_N {
-            return match exactly() {
+            return match exactly(guess.needs_exact_numbers) {
                 Err(Error::TooLarge(_)) if doubt.calls == 0 => Ok(guess),
                 plan => plan,
             };
         }
-        if doubt.calls == 0 || confirms(program, steps, &guess.repeats, doubt.calls)? { Ok(guess) } else { exactly() }
+        let is_confirmed = doubt.calls == 0 || confirms(program, steps, &guess.repeats, doubt.calls)?;
+        if is_confirmed { Ok(guess) } else { exactly(guess.needs_exact_numbers) }
     }
 
     /// In floats the repeats are only likely. `unknowns` has a list for each variable.
@@ -59,8 +69,9 @@ fn dry_run<T: Arithmetic>(program: &Program, steps: usize, unknowns: Vec<Vec<Mar
     let (mut matcher, none) = (Matcher::<T>::new(program), Repeats::default());
     let warnings = Machine::new(program, steps, &none, &mut matcher).with_unknowns(unknowns).checked().run()?.warnings;
     let doubt = Doubt { calls: matcher.unconfirmed, has_opaque_weights: matcher.has_opaque_weights };
+    let (needs_exact_numbers, is_huge) = (matcher.has_spoilt_weights, matcher.has_huge_weights);
     let (repeats, n) = matcher.finish();
-    Ok((Plan { repeats, n, needs_exact_numbers: false, warnings }, doubt))
+    Ok((Plan { repeats, n, needs_exact_numbers, needs_matrix: is_huge && n <= HMatrix::MAX_N, warnings }, doubt))
 }
 
 /// Whether exact arithmetic finds the same repeats among this many first calls. False too if those go past the steps.

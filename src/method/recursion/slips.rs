@@ -6,7 +6,10 @@ use super::syntax::{Expression, Node, Statement};
 use crate::Rational;
 
 pub fn warnings(program: &Program) -> Vec<String> {
-    [n_as_the_step(program), k_from_one(program), lagging_output(program)].into_iter().flatten().collect()
+    [n_as_the_step(program), k_from_one(program), lagging_output(program), idle_first_step(program)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn has_step_in_a_weight(statement: &Statement) -> bool {
@@ -34,7 +37,13 @@ fn k_from_one(program: &Program) -> Option<String> {
         .each_step
         .iter()
         .any(|each| has_step_in_a_weight(each) || !program.sets_point(each) && each.value.mentions_step())
-        || indices().any(|index| index.is_zero());
+        || indices().any(|index| index.is_zero())
+        || program.each_step.iter().flat_map(Statement::references).any(|read| {
+            let is_special = |given: &Statement| !program.sets_point(given) && given.target.variable == read.variable;
+            read.index.is_some()
+                && (read.plain_index.is_none() && !program.variables[read.variable].is_halfway
+                    || program.before.iter().any(is_special))
+        });
     let looks_back = program.first_points().all(|(_, index)| index.is_some_and(|index| index <= Rational::ZERO));
     let is_deliberate = program.first_step > 0 || indices().any(|index| index < Rational::ZERO);
     let (statement, _) = program.first_points().last().filter(|_| looks_back && depends_on_k && !is_deliberate)?;
@@ -66,5 +75,26 @@ fn lagging_output(program: &Program) -> Option<String> {
     let (name, other) = (&program.variables[output].name, &ahead.target.name);
     Some(program.output.span.pointing(format!(
         "the output is the last {name}, since that is assigned last; if it is {other}, add the statement output = {other}[n]"
+    )))
+}
+
+/// x[0] = y[0]; x[k] = T(y[k]), which needs no first value.
+fn idle_first_step(program: &Program) -> Option<String> {
+    let looks_back = |each: &Statement| each.references().any(|read| matches!(read.plain_index, Some([1, ..0])));
+    let mut evaluating = program.first_points().filter(|(each, _)| each.calls() > 0 && !looks_back(each));
+    let (given, general) = evaluating.find_map(|(general, index)| {
+        let is_its_first = |given: &&Statement| {
+            given.target.variable == general.target.variable
+                && given.calls() == 0
+                && fixed_index(&given.target) == index
+        };
+        Some((
+            program.before.iter().find(is_its_first).filter(|_| program.first_step == 0 && index.is_some())?,
+            general,
+        ))
+    })?;
+    Some(given.span.pointing(format!(
+        "this takes the place of {} = … at k = 0, so the first step leaves out its evaluation; to keep that, remove this statement",
+        general.span.as_str()
     )))
 }

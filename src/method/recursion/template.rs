@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::arithmetic::Marked;
 use super::machine::Machine;
+use super::marked::Marked;
 use super::plan::Plan;
 use super::program::Program;
-use super::{Arithmetic, Recursion, Space, exact_matrix, statements};
+use super::{Arithmetic, Expression, Recursion, Space, Statement, exact_matrix, statements};
 use crate::error::bad_input;
 use crate::exact::Number;
 use crate::method::h_matrix::float_steps;
@@ -19,7 +19,7 @@ pub(crate) struct Template {
     length: Length,
     steps: usize,
     /// The plan in floats, if all values of the unknowns have the same.
-    shared_plan: OnceLock<Option<Plan>>,
+    shared_plan: OnceLock<Option<Box<Plan>>>,
 }
 
 impl Template {
@@ -28,12 +28,18 @@ impl Template {
         program.require_meaning()?;
         if program.unknowns().next().is_none() {
             return Err(bad_input!(
-                "it has no unknown to search for; use a name that nothing assigns, such as a or b[k]"
+                "it has no unknown to search for; use a name that nothing assigns at any index, such as a or b[k]"
             ));
         }
-        if let Some(unknown) = program.unknowns().find(|unknown| unknown.is_sequence && program.first_step > 0) {
+        let is_late = |part: &&Expression| {
+            part.reference()
+                .is_some_and(|read| !program.variables[read.variable].is_assigned && read.plain_index == Some([1, 0]))
+        };
+        if let Some(unknown) =
+            program.statements().flat_map(Statement::parts).find(is_late).filter(|_| program.first_step > 0)
+        {
             return Err(unknown.span.error(
-                "the indices of an unknown start at 0, and these steps at 1; write each step from k to k+1, as in \
+                "the indices of an unknown start at 0, and these steps at 1; give it the index k-1, or write each step as in \
                  y[k+1] = b[k]*y[0] + (1-b[k])*T(y[k])",
             ));
         }
@@ -73,9 +79,9 @@ impl Template {
     pub fn float_steps(&self, values: &[f64]) -> Result<Vec<Vec<f64>>> {
         let (unknowns, mut space) = (self.lists(values.iter().copied()), FloatTracer(Vec::new()));
         let has_branches = || self.program.statements().any(|statement| statement.value.has_branches());
-        let plan = self.shared_plan.get_or_init(|| self.plan(&unknowns).ok().filter(|_| !has_branches()));
+        let plan = self.shared_plan.get_or_init(|| self.plan(&unknowns).ok().filter(|_| !has_branches()).map(Box::new));
         let plan =
-            plan.as_ref().map_or_else(|| self.plan(&unknowns).map(Cow::Owned), |plan| Ok(Cow::Borrowed(plan)))?;
+            plan.as_deref().map_or_else(|| self.plan(&unknowns).map(Cow::Owned), |plan| Ok(Cow::Borrowed(plan)))?;
         Machine::new(&self.program, self.steps, &plan.repeats, &mut space).with_unknowns(unknowns).run()?;
         Ok(float_steps(&space.0))
     }
