@@ -32,6 +32,7 @@ struct Document<'a> {
     name: &'a str,
     n: usize,
     h_is_rounded: bool,
+    note: Option<String>,
     #[serde(flatten)]
     verdict: VerdictFields,
     invariants: &'a [InvariantRow],
@@ -92,6 +93,10 @@ impl CheckReport {
         &self.judgement
     }
 
+    fn note(&self) -> Option<String> {
+        self.method.own_class().map(|(class, _)| other_class(&class))
+    }
+
     /// The first `count`. Where they are missed, the later ones are fractions of thousands of digits.
     fn invariants(&self, count: usize) -> Vec<InvariantRow> {
         match (&self.judgement, self.judgement.verdict()) {
@@ -112,6 +117,7 @@ impl Serialize for CheckReport {
             name: self.method.name(),
             n: self.method.n(),
             h_is_rounded: self.method.accuracy() == Accuracy::Rounded,
+            note: self.note(),
             verdict: verdict::fields(&self.judgement, self.method.n()),
             invariants: &self.invariants(usize::MAX),
             certificates: verdict::certificates(&self.judgement),
@@ -127,7 +133,7 @@ impl fmt::Display for CheckReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = verdict::lines(&self.judgement, &self.method);
         lines.extend(self.counterexample.as_ref().map(|found| counterexample::line(found, "4/N²")));
-        lines.extend(self.method.own_class().map(|(class, _)| ("class", other_class(&class))));
+        lines.extend(self.note().map(|words| ("class", words)));
         lines.extend(self.iterates.as_deref().map(|iterates| ("anytime", anytime_text(iterates))));
         text::report(f, &format!("{}, N = {}", self.method.name(), self.method.n()), &lines)?;
         let limit = if f.alternate() { usize::MAX } else { SHOWN_ROWS };

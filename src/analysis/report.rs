@@ -223,7 +223,11 @@ fn iterate_rows(report: &Report) -> Vec<Vec<String>> {
         };
         let ratio = has_rate.then(|| problem.best_rate().map_or_else(String::new, |best| shown(best.value)));
         let verdict = theorem.as_ref().map(|theorem| theorem.judgement.verdict().to_string());
-        [(method.n() - 1).to_string(), shown(1.0)].into_iter().chain(ratio).chain(verdict).collect()
+        [(method.n() - 1).to_string(), solution::headline(problem, solution).unwrap_or_else(|| shown(1.0))]
+            .into_iter()
+            .chain(ratio)
+            .chain(verdict)
+            .collect()
     };
     let value = if report.problem.class().is_tight() { "worst case of y_k" } else { "upper bound for y_k" };
     let name = |rate: BestRate| if report.problem.is_standard() { "4/(k+1)²".into() } else { rate.name() };

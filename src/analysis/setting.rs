@@ -56,10 +56,10 @@ impl Setting {
 
     /// The method to which the paper's theorem applies, on the nonexpansive I − A/c, when `method` runs on this class.
     pub fn as_nonexpansive(&self, method: &Method) -> Result<Method> {
-        let class = self.class(method)?;
+        let (class, method) = (self.class(method)?, self.fitted(method)?);
         match class.nonexpansive_scale() {
-            Some(scale) if scale.is_one() => Ok(self.fitted(method)?.into_owned()),
-            Some(scale) => Ok(self.fitted(method)?.scaled(scale)?.with_name(format!(
+            Some(scale) if scale.is_one() => Ok(method.into_owned()),
+            Some(scale) => Ok(method.scaled(scale)?.with_name(format!(
                 "{} on {class}, that is with {} times its steps on nonexpansive operators",
                 method.name(),
                 text::fraction(scale)

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::Line;
 use super::theorem::Rate;
-use crate::pep::{Problem, Solution};
+use crate::pep::{Options, Problem, Solution};
 use crate::text::{counted, digits, float_bound};
 
 /// A value is called exact or attained only if the upper bound is this near, whatever the tolerance.
@@ -48,6 +48,14 @@ impl From<&Solution> for SolutionFields {
 /// No more digits than the gap supports.
 pub fn sure_digits(value: f64, solution: &Solution) -> String {
     digits(value, (-solution.gap.log10()).clamp(1.0, 8.0) as usize)
+}
+
+/// The value, if it was solved. Where it is called an upper bound, a loose tolerance must not take it below that.
+pub fn headline(problem: &Problem, solution: &Solution) -> Option<String> {
+    solution.value().map(|value| match problem.class().is_tight() || solution.gap <= Options::default().tolerance() {
+        true => sure_digits(value, solution),
+        false => float_bound(solution.dual, 1 + (-solution.gap.log10()).max(1.0) as usize, true),
+    })
 }
 
 /// The value, or in its place the status and what is known.
@@ -95,7 +103,10 @@ pub fn lines(problem: &Problem, solution: &Solution) -> Vec<Line> {
         }
         _ => String::new(),
     };
-    let mut lines = vec![(if class.is_tight() { "worst case" } else { "upper bound" }, value_text(solution) + &remark)];
+    let mut lines = vec![(
+        if class.is_tight() { "worst case" } else { "upper bound" },
+        headline(problem, solution).unwrap_or_else(|| value_text(solution)) + &remark,
+    )];
     if !class.is_tight() {
         lines.push((
             "lower bound",

@@ -47,6 +47,7 @@ struct Document<'a> {
     name: &'a str,
     #[serde(flatten)]
     problem: &'a ProblemFields,
+    note: Option<&'a str>,
     is_operator: bool,
     dimension: usize,
     attained: f64,
@@ -126,6 +127,7 @@ impl Serialize for WorstCaseReport {
         let document = Document {
             name: self.method.name(),
             problem: &self.problem,
+            note: self.note.as_deref(),
             is_operator: self.found.operator.is_extended(),
             dimension: self.found.operator.start().len(),
             attained: self.found.attained,

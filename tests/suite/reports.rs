@@ -68,8 +68,8 @@ fn defaults_follow_the_class_in_a_formula_and_in_the_verdict() {
 
 #[test]
 fn feg_has_its_sources_rate_on_comonotone_operators() {
-    for (lipschitz, rho, class) in [(1.0, -1.0 / 3.0, "monotone:rho=-1/3"), (2.0, 0.1, "monotone:L=2,rho=1/10")] {
-        let rate = (2.0 / (10.0 * (1.0 / lipschitz + 2.0 * rho)) as f64).powi(2);
+    for (lipschitz, rho, class) in [(1.0_f64, -1.0 / 3.0, "monotone:rho=-1/3"), (2.0, 0.1, "monotone:L=2,rho=1/10")] {
+        let rate = (2.0 / (10.0 * (1.0 / lipschitz + 2.0 * rho))).powi(2);
         let value = analysed("feg", 10, &on(class)).solution().value().unwrap();
         assert!(value <= rate * (1.0 + 1e-7), "{class}");
         (rho < 0.0).then(|| assert_close(value, 0.36, 1e-7, class));
@@ -91,4 +91,18 @@ fn feg_is_only_a_yardstick_and_a_methods_own_class_is_named() {
         [Setting::default(), on("resolvent")].map(|setting| analysed("reflected-halpern", 4, &setting));
     assert!(default.problem().is_standard() && default.to_string().contains("--class resolvent"));
     assert!(json!(default)["note"].is_string() && json!(own)["note"].is_null());
+}
+
+#[test]
+fn an_upper_bound_is_not_rounded_down_and_rounding_is_no_lower_bound() {
+    let loose = Options::default().with_tolerance(1e-2).unwrap();
+    let text = analysis::analyse(&stepped("km", 4), &on("monotone"), &loose).unwrap().to_string();
+    let shown: f64 = text.split_once("upper bound").unwrap().1.split_whitespace().next().unwrap().parse().unwrap();
+    assert!((1.0..1.02).contains(&(shown / 1.25_f64.powi(4))), "{text}");
+
+    let step = Setting::default().with_metric(pep_run::pep::Metric::Step);
+    for setting in [step.clone(), step.with_noise(exact("0.01")).unwrap()] {
+        let found = analysis::worst_case(&stepped("km:alpha=1e-15", 1), &setting, &loose, &Mode::Linear);
+        assert!(found.unwrap_err().to_string().contains("lost in the rounding"));
+    }
 }

@@ -41,9 +41,14 @@ fn rows(basis: &Basis, vectors: impl Iterator<Item = Vector>, factor: &Mat<f64>)
     array(product(basis.columns(vectors).transpose(), factor.as_ref()))
 }
 
-pub(super) fn turned(basis: &Basis, method: &Method, Rotation { multiplier, factor }: &Rotation) -> Result<WorstCase> {
+/// The run on a rotation, and its longest iterate's length.
+pub(super) fn turned(
+    basis: &Basis,
+    method: &Method,
+    Rotation { multiplier, factor }: &Rotation,
+) -> Result<(WorstCase, f64)> {
     let errors = Some(rows(basis, basis.errors(), factor)).filter(|errors| errors.nrows() > 0);
-    Ok(linear::on_rotation(method, *multiplier, errors, basis.problem.class(), basis.problem.metric())?.0)
+    linear::on_rotation(method, *multiplier, errors, basis.problem.class(), basis.problem.metric())
 }
 
 /// The largest dimension whose Newton step stays within `work`, for a basis of this size.
@@ -112,7 +117,7 @@ impl<'a> Finder<'a> {
         let turning = &rotation.factor;
         let embedded = Mat::from_fn(turning.nrows(), dimension, |i, j| if j < 2 { turning[(i, j)] } else { 0.0 });
         let turned = (dimension == 2).then(|| turned(&self.solved.model.basis, &self.method, rotation).ok());
-        let mut best = turned.flatten().or_else(|| self.realise(&embedded));
+        let mut best = turned.flatten().map(|(found, _)| found).or_else(|| self.realise(&embedded));
         let work = if only_if_attained { MAX_REDUCTION_WORK } else { MAX_SEARCH_WORK };
         let Some((sdp, multipliers)) =
             self.search.as_ref().filter(|_| dimension <= affordable_dimension(turning.nrows(), work))

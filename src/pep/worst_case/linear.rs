@@ -55,8 +55,21 @@ pub(crate) fn worst_rotation_in(method: &Method, class: &Class, metric: Metric) 
     };
 
     let (found, reach) = on_rotation(method, multiplier(angle), None, class, metric)?;
-    // An H-matrix subtracts vectors as long as `reach`, so a far smaller result is rounding noise.
-    if matches!(method.body, Body::Matrix(_)) && f64::EPSILON * reach * n as f64 > AGREEMENT * found.attained.sqrt() {
+    // An H-matrix subtracts vectors as long as the longest iterate, and the last step two as long as the last.
+    let reach = match (&method.body, metric) {
+        (Body::Recursion(recursion), _) if recursion.needs_matrix() => reach,
+        (Body::Recursion(_), Metric::Step) => {
+            on_planes(method, &[multiplier(angle)], Metric::Distance)?[0].sqrt() / n as f64
+        }
+        (Body::Recursion(_), _) => 0.0,
+        _ => reach,
+    };
+    above_rounding((found, reach), n)
+}
+
+/// Refuses a value that is only the rounding of `n` steps on vectors as long as `reach`.
+pub(super) fn above_rounding((found, reach): (WorstCase, f64), n: usize) -> Result<WorstCase> {
+    if f64::EPSILON * reach * n as f64 > AGREEMENT * found.attained.sqrt() {
         return Err(Error::Numerical(format!(
             "the worst rotation's value, about {:.0e}, is lost in the rounding of a simulation",
             found.attained

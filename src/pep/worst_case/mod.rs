@@ -128,5 +128,6 @@ pub fn operator_from_gram(problem: &Problem, gram: &DMatrix<Rational>) -> Result
 /// The worst rotation together with its worst errors.
 pub(crate) fn worst_noisy_rotation(problem: &Problem) -> Result<WorstCase> {
     let basis = fitted_basis(problem).ok_or_else(|| Error::Numerical(OUT_OF_RANGE.into()))?;
-    turned(&basis, &Method::from_matrix("", problem.h().clone()), &rotation::worst_rotation(&basis))
+    let run = turned(&basis, &Method::from_matrix("", problem.h().clone()), &rotation::worst_rotation(&basis))?;
+    linear::above_rounding(run, problem.h().n())
 }
