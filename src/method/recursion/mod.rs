@@ -116,7 +116,7 @@ impl Recursion {
                 return Err(bad_input!("-N would be ambiguous: {cause}; give --steps"));
             }
             (_, Some(Length::N(asked))) if asked != n => {
-                let cause = if has_steps { "some steps evaluate no new point" } else { "the text has no k" };
+                let cause = if has_steps { "some of its points coincide" } else { "the text has no k" };
                 plan.warnings.push(format!("N is {n}, not the {asked} that was asked for, since {cause}"));
             }
             _ if n == 1 && steps > 1 && has_steps => plan.warnings.push(
