@@ -3,14 +3,12 @@
 //! Gram matrices and multipliers are both made feasible before their value counts, with a margin for all that
 //! rounding may have hidden. So a bad solve, or a badly scaled problem, shows as a wide gap.
 
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{Mat, Par};
+use faer::Mat;
 
+use super::dual_slack::{Frame, ROUNDING};
 use super::{Constraints, Sdp};
-use crate::linalg::{cholesky, dot, eigenvalues, norm, product};
+use crate::linalg::{cholesky, dot, norm, product};
 
-/// The relative error of a term: that of the SDP's own entries, and of the arithmetic on them.
-const ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// A repair that fails its test is tried this often, each time with four times as much of the interior point.
 const MOST_REPAIRS: usize = 8;
 
@@ -95,72 +93,40 @@ fn slack_sizes(sdp: &Sdp, factor: &Mat<f64>, seen: &Constraints, scalars: &[f64]
     sizes
 }
 
-/// Z and −Bᵀμ, each less all that rounding may have added to it.
-struct SureSlack {
-    matrix: Mat<f64>,
-    scalars: Vec<f64>,
-}
-
-impl SureSlack {
-    fn new(sdp: &Sdp, multipliers: &[f64]) -> Self {
-        let (mut matrix, sizes) = (sdp.dual_matrix(multipliers), sdp.constraints.combined_size(multipliers));
-        let objective: f64 = sdp.objective.iter().map(|entry| entry.abs()).sum();
-        for (i, size) in sizes.into_iter().enumerate() {
-            matrix[(i, i)] -= ROUNDING * (size + objective * sdp.objective[i].abs());
-        }
-        let sums = sdp.scalars.combine(multipliers).into_iter().zip(sdp.scalars.absolute().combine(multipliers));
-        Self { matrix, scalars: sums.map(|(sum, size)| -sum - ROUNDING * size).collect() }
-    }
-
-    /// The matrix's Cholesky factor, if the multipliers are feasible.
-    fn factor(&self) -> Option<Mat<f64>> {
-        self.scalars.iter().all(|&slack| slack >= 0.0).then(|| cholesky(self.matrix.as_ref()))?
-    }
-}
-
-/// Strictly feasible multipliers, which repair nearly feasible ones as the identity repairs a Gram matrix.
+/// Multipliers that seem strictly feasible, which repair nearly feasible ones as the identity repairs a Gram matrix.
 #[derive(Clone)]
 pub(crate) struct Interior {
     pub multipliers: Vec<f64>,
-    /// The Cholesky factor of their Z, and their −Bᵀμ.
-    factor: Mat<f64>,
-    scalars: Vec<f64>,
 }
 
 impl Interior {
     /// `None` unless Z is positive definite, and −Bᵀμ positive.
     pub fn new(sdp: &Sdp, multipliers: &[f64]) -> Option<Self> {
-        let slack = SureSlack::new(sdp, multipliers);
-        Some(Self { factor: slack.factor()?, multipliers: multipliers.to_vec(), scalars: slack.scalars })
-    }
-
-    /// About how much of this point must be added to multipliers with this `slack`.
-    fn needed_for(&self, SureSlack { mut matrix, scalars }: SureSlack) -> Option<f64> {
-        solve_lower_triangular_in_place(self.factor.as_ref(), matrix.as_mut(), Par::Seq);
-        solve_lower_triangular_in_place(self.factor.as_ref(), matrix.as_mut().transpose_mut(), Par::Seq);
-        let least = eigenvalues(matrix.as_ref())?[0].min(-ROUNDING);
-        Some(-1.1 * scalars.iter().zip(&self.scalars).map(|(own, inner)| own / inner).fold(least, f64::min))
+        sdp.scalars.combine(multipliers).iter().all(|&sum| sum < 0.0).then_some(())?;
+        cholesky(sdp.dual_matrix(multipliers).as_ref()).map(|_| Self { multipliers: multipliers.to_vec() })
     }
 }
 
 impl Upper {
     /// τ bounds the value only if Z is PSD: a tiny negative eigenvalue can hide a direction in which
     /// feasible Gram matrices are huge. So other multipliers are mixed with `interior` and tested again, or refused.
-    pub fn new<'a>(sdp: &Sdp, offered: &[f64], interior: impl FnOnce() -> Option<&'a Interior>) -> Option<Self> {
+    /// `factor` is the solver's primal iterate, which shows such directions.
+    pub fn new<'a>(
+        sdp: &Sdp,
+        offered: &[f64],
+        factor: &Mat<f64>,
+        interior: impl FnOnce() -> Option<&'a Interior>,
+    ) -> Option<Self> {
         let mut multipliers: Vec<f64> = offered.iter().map(|multiplier| multiplier.max(0.0)).collect();
-        let slack = SureSlack::new(sdp, &multipliers);
+        let frame = Frame::new(sdp, factor)?;
+        let slack = frame.slack(&multipliers);
         if slack.factor().is_none() {
-            let interior = interior()?;
+            let interior = &interior()?.multipliers;
             let mixed = |share: f64| -> Vec<f64> {
-                multipliers
-                    .iter()
-                    .zip(&interior.multipliers)
-                    .map(|(own, inner)| (own + share * inner) / (1.0 + share))
-                    .collect()
+                multipliers.iter().zip(interior).map(|(own, inner)| (own + share * inner) / (1.0 + share)).collect()
             };
-            let shares = std::iter::successors(interior.needed_for(slack), |share| Some(4.0 * share));
-            multipliers =
-                shares.take(MOST_REPAIRS).map(mixed).find(|mixed| SureSlack::new(sdp, mixed).factor().is_some())?;
+            let shares = std::iter::successors(frame.slack(interior).needed_for(slack), |share| Some(4.0 * share));
+            multipliers = shares.take(MOST_REPAIRS).map(mixed).find(|mixed| frame.slack(mixed).factor().is_some())?;
         }
         let value = multipliers[sdp.inequalities()];
         value.is_finite().then(|| Self {

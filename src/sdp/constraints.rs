@@ -66,18 +66,6 @@ impl Constraints {
         symmetric_part(&sums.iter().fold(Mat::zeros(n, n), |total, sum| total + sum))
     }
 
-    /// A diagonal that is at least Σ μ_i sym(|u_i| |v_i|ᵀ) as a quadratic form: that matrix's row sums.
-    pub fn combined_size(&self, multipliers: &[f64]) -> Vec<f64> {
-        let mut sums = vec![0.0; self.u.nrows()];
-        for (i, multiplier) in multipliers.iter().enumerate() {
-            let (u, v) = (self.u.col_as_slice(i), self.v.col_as_slice(i));
-            let [on_v, on_u] =
-                [u, v].map(|vector| 0.5 * multiplier * vector.iter().map(|entry| entry.abs()).sum::<f64>());
-            sums.iter_mut().zip(u.iter().zip(v)).for_each(|(sum, (u, v))| *sum += on_u * u.abs() + on_v * v.abs());
-        }
-        sums
-    }
-
     /// Maps blocks of constraints in parallel. The blocks do not depend on the number of threads,
     /// so neither does the rounding.
     fn by_blocks<T: Send>(&self, work: impl Fn(usize, usize) -> T + Sync) -> Vec<T> {

@@ -9,6 +9,7 @@
 mod bounds;
 pub mod clarabel;
 mod constraints;
+mod dual_slack;
 pub mod structured;
 
 use faer::Mat;

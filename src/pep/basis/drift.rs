@@ -6,6 +6,9 @@
 
 use crate::{Rational, to_f64};
 
+/// Where no two σ are this close, the run is rough enough with no walk, and the solver is quicker.
+const CLOSE: f64 = 1e-2;
+
 pub(super) struct Walk {
     /// For each distinct point, how many different positive σ are at most its own.
     pub levels: Vec<usize>,
@@ -22,7 +25,8 @@ impl Walk {
         let mut sorted: Vec<&Rational> = lengths.iter().collect();
         sorted.sort();
         sorted.dedup();
-        let share = (54.0 * (lengths.len().pow(2) * sorted.len()) as f64).recip();
+        let is_needed = sorted.windows(2).any(|pair| to_f64(&(pair[1] - pair[0])) < CLOSE);
+        let share = f64::from(is_needed) / (54.0 * (lengths.len().pow(2) * sorted.len()) as f64);
         let growth = sorted.windows(2).map(|pair| share * to_f64(&((pair[1] - pair[0]) / pair[1])));
         let mut prices = vec![0.0; sorted.len() + 1];
         for level in (1..sorted.len()).rev() {

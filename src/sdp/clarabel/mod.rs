@@ -60,7 +60,9 @@ pub fn solve(
         {
             sparse.inspect(|form| solve_lower_triangular_in_place(form.change.as_ref(), factor.as_mut(), Par::Seq));
             bounds.iterations += iterations;
-            bounds.offer_upper(Upper::new(sdp, &multipliers, || interior.get_or_init(|| interior_point(sdp)).as_ref()));
+            bounds.offer_upper(Upper::new(sdp, &multipliers, &factor, || {
+                interior.get_or_init(|| interior_point(sdp)).as_ref()
+            }));
             bounds.offer_lower(Lower::new(sdp, Primal { factor, scalars }, 0.0));
         }
     };

@@ -230,7 +230,7 @@ impl Path {
     fn offer(&mut self, sdp: &Sdp, padding: Option<f64>) {
         let (primal, multipliers) =
             (self.point.primal(sdp.scalars.count()), &self.point.multipliers[..sdp.constraints.count()]);
-        let upper = Upper::new(sdp, multipliers, || self.bounds.interior.as_ref());
+        let upper = Upper::new(sdp, multipliers, &primal.factor, || self.bounds.interior.as_ref());
         self.bounds.offer_upper(upper);
         self.bounds.offer_lower(padding.and_then(|padding| Lower::new(sdp, primal, padding)));
     }
