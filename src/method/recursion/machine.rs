@@ -59,8 +59,8 @@ pub struct Machine<'a, T, S: Space<T>> {
     recent_capacity: usize,
     /// For each variable, the indices that got their value before the steps.
     given: Vec<Vec<i64>>,
-    /// For each variable, the last step that set it, and the highest index that it set then or since.
-    reached: Vec<Option<(usize, i64)>>,
+    /// For each variable, the highest index that was set in the last step or since.
+    reached: Vec<Option<i64>>,
     growth: Growth,
     ledger: Option<Ledger<'a>>,
 }
@@ -138,10 +138,13 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 break;
             }
             self.numbers.step = Some(k);
+            let is_last = self.numbers.steps_left() == Some(0);
             for statement in &program.each_step {
-                let index = self.numbers.index(&statement.target)?;
-                self.reach(statement.target.variable, index);
-                if !self.yields(statement, index)? {
+                let (variable, index) = (statement.target.variable, self.numbers.index(&statement.target)?);
+                if is_last {
+                    self.reached[variable] = self.reached[variable].max(Some(index));
+                }
+                if !(self.given[variable].contains(&index) && self.yields(statement, index)?) {
                     self.execute(statement, index)?;
                 }
             }
@@ -154,8 +157,8 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let program = self.numbers.program;
         self.run_steps_while(|_| true)?;
         for statement in &program.after {
-            let index = self.numbers.index(&statement.target)?;
-            self.reach(statement.target.variable, index);
+            let (variable, index) = (statement.target.variable, self.numbers.index(&statement.target)?);
+            self.reached[variable] = self.reached[variable].max(Some(index));
             self.execute(statement, index)?;
         }
         let output = self.output()?;
@@ -166,24 +169,17 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         Ok(Finish { output: output.vector.clone(), image, n, warnings })
     }
 
-    /// Whether a statement of the steps leaves this value as it was given before them.
+    /// Whether a statement of the steps leaves a value that was given before them as it is.
     fn yields(&self, statement: &Statement, index: i64) -> Result<bool> {
-        Ok(self.given[statement.target.variable].contains(&index)
-            && statement.target.index.as_deref().and_then(degree) == Some(1)
+        Ok(statement.target.index.as_deref().and_then(degree) == Some(1)
             && !self.numbers.reads(statement)?.contains(&(statement.target.variable, index)))
-    }
-
-    fn reach(&mut self, variable: usize, index: i64) {
-        let reached = &mut self.reached[variable];
-        let step = self.numbers.step.or(reached.map(|(step, _)| step)).unwrap_or(0);
-        *reached = (*reached).max(Some((step, index)));
     }
 
     /// The last value of a variable, with its index.
     fn last(&self, variable: usize) -> (i64, &Shared<T, S>) {
         let is_stepped = self.numbers.program.each_step.iter().any(|statement| statement.target.variable == variable);
         let given = self.given[variable].iter().copied().max().filter(|_| !is_stepped);
-        let index = self.reached[variable].map(|(_, index)| index).or(given).unwrap_or(0);
+        let index = self.reached[variable].or(given).unwrap_or(0);
         (index, self.points[variable].get(index).unwrap_or(&self.start))
     }
 
@@ -235,23 +231,28 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         }
     }
 
+    #[inline]
     fn execute(&mut self, statement: &'a Statement, index: i64) -> Result<()> {
-        let (variable, mut is_start) = (statement.target.variable, false);
+        if self.ledger.is_none() || !Ledger::watches(&self.numbers) {
+            return self.assign(statement, index).map(drop);
+        }
         // An index may read the very number that this statement changes.
-        let is_watched = self.ledger.is_some() && Ledger::watches(&self.numbers);
-        let reads = is_watched.then(|| self.numbers.reads(statement));
-        if self.numbers.program.variables[variable].is_point {
-            let point = self.point(&statement.value, Some((variable, index)))?;
-            is_start = point.is_start && point.imbalance.is_none();
-            self.points[variable].set(index, point);
-        } else {
-            let number = self.growth.limit(variable, self.numbers.value(&statement.value)?, self.numbers.steps_left());
-            self.numbers.values[variable].set(index, number);
+        let (reads, is_start) = (self.numbers.reads(statement), self.assign(statement, index)?);
+        self.ledger.as_mut().map_or(Ok(()), |ledger| ledger.enter(statement, index, &reads?, is_start, &self.numbers))
+    }
+
+    /// Whether the value is the start.
+    #[inline]
+    fn assign(&mut self, Statement { target, value, .. }: &Statement, index: i64) -> Result<bool> {
+        if self.numbers.program.variables[target.variable].is_point {
+            let point = self.point(value, Some((target.variable, index)))?;
+            let is_start = point.is_start && point.imbalance.is_none();
+            self.points[target.variable].set(index, point);
+            return Ok(is_start);
         }
-        match (&mut self.ledger, reads) {
-            (Some(ledger), Some(reads)) => ledger.enter(statement, index, &reads?, is_start, &self.numbers),
-            _ => Ok(()),
-        }
+        let number = self.growth.limit(target.variable, self.numbers.value(value)?, self.numbers.steps_left());
+        self.numbers.values[target.variable].set(index, number);
+        Ok(false)
     }
 
     /// All the sums and multiples in `expression` take one pass over the vectors.

@@ -176,9 +176,10 @@ impl<T: Arithmetic> Space<Marked<T>> for Matcher<T> {
         T: 'a,
     {
         let (mut fingerprint, mut kept) = (Residue::whole(0), Vec::new());
+        let share = SPOILT + 64.0 * f64::EPSILON * self.cursor.calls as f64;
         for (weight, point) in terms {
             fingerprint = fingerprint.add(weight.residue.multiply(point.fingerprint));
-            let (size, share) = (weight.float().abs(), SPOILT + 64.0 * f64::EPSILON * self.cursor.calls as f64);
+            let size = weight.float().abs();
             self.has_opaque_weights |= weight.is_opaque;
             self.has_spoilt_weights |= weight.error.abs() > share * size.max(1.0);
             self.has_huge_weights |= size > HUGE;

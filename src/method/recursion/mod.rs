@@ -70,7 +70,7 @@ impl Recursion {
         };
         let plan = Self::with_length(Plan::new(&program, steps)?, &program, length, steps)?;
         require_length(plan.n)?;
-        Ok(Self { program, steps, plan: plan.into(), needs_marks: true })
+        Ok(Self { needs_marks: !program.is_plain_arithmetic(), program, steps, plan: plan.into() })
     }
 
     /// For a program that is known to call T once a step. Floats are trusted with all of it but these `formulas`.

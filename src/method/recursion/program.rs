@@ -70,6 +70,14 @@ impl Program {
         self.statements().map(Statement::calls).sum()
     }
 
+    /// Whether it has no function, power or computed index, and so nothing that asks whether a number is exactly whole.
+    pub fn is_plain_arithmetic(&self) -> bool {
+        self.statements().all(|statement| {
+            statement.references().chain([&statement.target]).all(|reference| reference.plain_index.is_some())
+                && statement.parts().all(|part| !matches!(part.node, Node::Call(..) | Node::Power(_)))
+        })
+    }
+
     pub fn mentions_length(&self) -> bool {
         self.statements().flat_map(Statement::parts).any(|part| matches!(part.node, Node::Steps | Node::Length))
     }

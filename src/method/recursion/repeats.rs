@@ -65,6 +65,7 @@ impl Repeats {
     }
 
     /// The index of the evaluation that the next call repeats.
+    #[inline]
     pub fn follow(&self, cursor: &mut Cursor) -> Option<usize> {
         if self.changes.is_empty() {
             return None;
