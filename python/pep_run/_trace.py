@@ -47,6 +47,7 @@ class _Attempt:
         except Exception as error:
             if not self.log.looks:
                 raise
+            self.require_no_state()
             raise self.failure(error) from error
 
     def deeds(self) -> str:
