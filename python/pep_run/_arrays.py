@@ -12,8 +12,6 @@ from ._symbols import MOST_CALLS, Loop, Operation, Shape, Stop
 from ._values import Array, floats
 from .errors import TraceError
 
-# A point may miss the H-matrix's by this share of all that went into it. In single precision that is for each call.
-_TOLERANCE, _SINGLE_TOLERANCE = 1e-10, 1e-6
 # The coordinates that one run measures.
 _WIDEST = 512
 
@@ -77,6 +75,11 @@ def _fresh_noise(count: int, shape: Shape, seed: int) -> Array:
 _kept_noise = lru_cache(maxsize=8)(_fresh_noise)
 
 
+def _allowed(reach: Array, count: int, is_single: bool) -> Array:
+    """How far a point may be off in a run of `count` points, if `reach` is the size of all that went into it."""
+    return reach * (1e-6 if is_single else 1e-10) * count
+
+
 def _has_single_weights(sums: Array) -> bool:
     """Whether the first sum of weights that misses 1 is a sum of float32 values, and not a leak such as 1 − 1e-8."""
     missing = sums[np.abs(sums - 1) > 1e-13][:1] * 2.0**40
@@ -108,7 +111,7 @@ def measure(loop: Loop, shape: Shape, is_fixed: bool, is_single: bool) -> tuple[
     inputs = np.concatenate([noise[-1:], noise[: count - 1]]).reshape(count, -1)
     misses = np.abs(weights[:, :count] @ inputs - first.points).max(axis=1)
     reach = np.maximum.accumulate(np.abs(weights).sum(axis=1)) * np.abs(inputs).max()
-    if (misses > reach * (_SINGLE_TOLERANCE if is_single else _TOLERANCE) * count).any():
+    if (misses > _allowed(reach, count, is_single)).any():
         return None
     operations: list[Operation] = []
     for call, row in enumerate(weights):
@@ -199,7 +202,7 @@ class Check:
             order = [*calls, n - 1]
             misses = np.abs(found.points + moves[order] - start).max(axis=1)
             # A repeated point may have been reached later, with the rounding of all before it.
-            allowed = reach[np.maximum.accumulate(order)] * (_SINGLE_TOLERANCE if self.is_single else _TOLERANCE) * n
+            allowed = _allowed(reach[np.maximum.accumulate(order)], n, self.is_single)
         # Where the H-matrix's own run all but overflows, nothing is learnt.
         wrong = ~(misses <= allowed) & (allowed < (1e25 if self.is_single else 1e290))
         if not wrong.any():

@@ -56,8 +56,21 @@ pub struct Call {
     /// Called while the work runs. It stops the work by raising.
     pub poll: Option<Py<PyAny>>,
     pub mailbox: Mailbox,
-    /// Work that has something to keep sets the first flag. One Ctrl-C then sets the second, and does not cancel it.
-    pub wind_down: Arc<[AtomicBool; 2]>,
+    pub wind_down: Arc<WindDown>,
+}
+
+/// Lets work that has something to keep end by itself at the first Ctrl-C.
+#[derive(Default)]
+pub struct WindDown {
+    pub is_offered: AtomicBool,
+    pub is_asked: AtomicBool,
+}
+
+impl WindDown {
+    /// Whether this Ctrl-C is left to the work, and does not cancel it.
+    fn takes_ctrl_c(&self) -> bool {
+        self.is_offered.load(Relaxed) && !self.is_asked.swap(true, Relaxed)
+    }
 }
 
 impl Call {
@@ -70,15 +83,10 @@ impl Call {
         let mut interruption = Ok(());
         let go_on = || {
             interruption = Python::attach(|py| {
-                let [is_offered, is_asked] = &*self.wind_down;
-                py.check_signals().or_else(|error| {
-                    let is_ctrl_c = error.is_instance_of::<PyKeyboardInterrupt>(py);
-                    if is_ctrl_c && is_offered.load(Relaxed) && !is_asked.swap(true, Relaxed) {
-                        Ok(())
-                    } else {
-                        Err(error)
-                    }
-                })?;
+                match py.check_signals() {
+                    Err(error) if error.is_instance_of::<PyKeyboardInterrupt>(py) && self.wind_down.takes_ctrl_c() => {}
+                    outcome => outcome?,
+                }
                 self.mailbox.deliver(py)?;
                 self.poll.iter().try_for_each(|poll| poll.call0(py).map(drop))
             });

@@ -41,10 +41,10 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
         let search = request.get("restarts")?.into_iter().fold(Search::default(), Search::with_restarts);
         let search = request.get("seed")?.into_iter().fold(search, Search::with_seed);
         let search = request.get("max_seconds")?.into_iter().try_fold(search, Search::with_max_seconds)?;
-        let flags = call.wind_down.clone();
+        let wind_down = call.wind_down.clone();
         let search = search.with_watcher(move |state| {
-            flags[0].fetch_or(state.best.is_finite(), Relaxed);
-            !flags[1].load(Relaxed)
+            wind_down.is_offered.fetch_or(state.best.is_finite(), Relaxed);
+            !wind_down.is_asked.load(Relaxed)
         });
         let found = analysis::optimize(
             &family(&request, build, call.mailbox.clone())?,
@@ -53,7 +53,7 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
             &search,
         )?;
         found.report().method().warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
-        if call.wind_down[1].load(Relaxed) {
+        if call.wind_down.is_asked.load(Relaxed) {
             call.mailbox.warn("the search was interrupted, so this is only the best so far".into());
         }
         Ok((words(&found)?, analysis_of(found.report().clone())?, Drawing::new(move || Ok(plot::search(&found)))))

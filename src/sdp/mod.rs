@@ -3,8 +3,9 @@
 //! Primal: maximise cᵀG c over G ⪰ 0 and w ≥ 0, with u_iᵀG v_i + (B w)_i ≥ 0 for each inequality i, and G_00 ≤ 1.
 //! Dual: minimise τ over μ ≥ 0, with Z = τ e_0 e_0ᵀ − c cᵀ − Σ μ_i sym(u_i v_iᵀ) ⪰ 0 and −Bᵀμ ≥ 0.
 //!
-//! The vectors u, v and c have length 1, or u and v less where B has an entry of 1. The identity, with all of w at 1, is strictly feasible. Most
-//! problems have no w. G_00 ≤ 1 is the last constraint, with u = −e_0 and v = e_0, so τ is the last multiplier.
+//! The vectors u, v and c have length 1, or u and v less where B has an entry of 1. The identity, with all of w at 1,
+//! is strictly feasible. Most problems have no w. G_00 ≤ 1 is the last constraint, with u = −e_0 and v = e_0, so τ is
+//! the last multiplier.
 
 mod bounds;
 pub mod clarabel;

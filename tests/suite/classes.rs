@@ -17,10 +17,6 @@ fn on(h: pep_run::HMatrix, class: &str) -> Problem {
     Problem::new(h).with_class(class.parse().unwrap())
 }
 
-fn stepped(spec: &str, steps: usize) -> Method {
-    Method::named_with(spec, Some(steps.into())).unwrap()
-}
-
 fn value(problem: &Problem) -> f64 {
     let solution = solve(problem, Solver::Structured);
     solution.value().unwrap_or_else(|| panic!("{:?}", solution.reason))

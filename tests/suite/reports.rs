@@ -1,15 +1,11 @@
 //! Reports claim no more than their bounds show, and every job runs the same method.
 
 use pep_run::analysis::{self, Mode, Setting};
+use pep_run::formats;
 use pep_run::pep::{Options, Search};
-use pep_run::{Method, formats};
 use serde_json::json;
 
 use crate::support::*;
-
-fn stepped(spec: &str, steps: usize) -> Method {
-    Method::named_with(spec, Some(steps.into())).unwrap()
-}
 
 fn on(class: &str) -> Setting {
     Setting::default().with_class(class.parse().unwrap())

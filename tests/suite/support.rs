@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pep_run::pep::{self, Options, Problem, Solution, Solver};
-use pep_run::{HMatrix, Rational, parse_rational};
+use pep_run::{HMatrix, Method, Rational, parse_rational};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -23,6 +23,10 @@ pub fn ratio(above: usize, below: usize) -> Rational {
 
 pub fn matrix(text: &str) -> HMatrix {
     pep_run::formats::read_matrix(text.as_bytes()).unwrap_or_else(|error| panic!("{error}, reading {text}")).h().clone()
+}
+
+pub fn stepped(spec: &str, steps: usize) -> Method {
+    Method::named_with(spec, Some(steps.into())).unwrap()
 }
 
 pub fn solve(problem: &Problem, solver: Solver) -> Solution {

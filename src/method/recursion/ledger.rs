@@ -41,24 +41,18 @@ impl<'a> Ledger<'a> {
 
     /// Once the run is over. A special value of a schedule that nothing read has probably the wrong index.
     pub fn warnings<T: Arithmetic>(mut self, numbers: &Numbers<T>) -> Vec<String> {
-        let is_general = |variable| self.program.each_step.iter().any(|each| each.target.variable == variable);
         let unread = self.entries.iter().filter(|((variable, index), entry)| {
             !entry.is_read
                 && entry.step.is_none()
                 && *index > 0
-                && is_general(*variable)
+                && self.program.is_stepped(*variable)
                 && !self.program.variables[*variable].is_point
         });
         let first = unread.filter_map(|(key, entry)| Some((key, entry.setter?))).min_by_key(|(_, setter)| setter.place);
-        let (from, to) = (self.program.first_step, (self.program.first_step + numbers.steps) as i64 - 1);
-        self.warnings.extend(first.filter(|_| numbers.steps <= 2 * WATCHED_STEPS).map(
-            |(&(variable, index), setter)| {
-                let value = numbers.label(variable, index);
-                setter
-                    .span
-                    .pointing(format!("this has no effect: nothing reads {value}, as k runs from {from} to {to}"))
-            },
-        ));
+        if let Some((&(variable, index), setter)) = first.filter(|_| numbers.steps <= 2 * WATCHED_STEPS) {
+            let (value, range) = (numbers.label(variable, index), numbers.range_of_k());
+            self.warnings.push(setter.span.pointing(format!("this has no effect: nothing reads {value}, as {range}")));
+        }
         self.warnings
     }
 
@@ -155,8 +149,8 @@ impl<'a> Ledger<'a> {
         (is_given_below || is_too_late).then(|| {
             format!(
                 "{value} has two values: this statement runs after the steps, since it reads what they give, and by then \
-                 another value is in use. If it is a first value, write it above the statements with k, after those that it reads; otherwise give it \
-                 a name of its own"
+                 another value is in use. If it is a first value, write it above the statements with k, after those that \
+                 it reads; otherwise give it a name of its own"
             )
         })
     }

@@ -14,9 +14,6 @@ use super::syntax::{Expression, Node, Reference, Span, Statement};
 use crate::method::trace::unbalanced;
 use crate::{Result, cancel};
 
-/// The images of at most this many of the latest evaluations are kept. Later repeats are computed again.
-pub const MOST_RECENT: usize = 32;
-
 /// Where the points live.
 pub trait Space<T> {
     type Vector: Clone;
@@ -88,7 +85,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             cursor: repeats.cursor(),
             evaluations: 0,
             recent: VecDeque::new(),
-            recent_capacity: if repeats.is_empty() { 0 } else { (2 * program.calls()).min(MOST_RECENT) },
+            recent_capacity: if repeats.is_empty() { 0 } else { program.recent_evaluations() },
             given: vec![Vec::new(); count],
             reached: vec![None; count],
             growth: Growth::new(count),
@@ -177,8 +174,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
 
     /// The last value of a variable, with its index.
     fn last(&self, variable: usize) -> (i64, &Shared<T, S>) {
-        let is_stepped = self.numbers.program.each_step.iter().any(|statement| statement.target.variable == variable);
-        let given = self.given[variable].iter().copied().max().filter(|_| !is_stepped);
+        let given = self.given[variable].iter().copied().max().filter(|_| !self.numbers.program.is_stepped(variable));
         let index = self.reached[variable].or(given).unwrap_or(0);
         (index, self.points[variable].get(index).unwrap_or(&self.start))
     }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::rc::Rc;
 
 use super::arithmetic::Arithmetic;
-use super::machine::{MOST_RECENT, Space};
+use super::machine::Space;
 use super::marked::Marked;
 use super::program::Program;
 use super::repeats::{Cursor, Repeats};
@@ -103,14 +103,14 @@ pub struct Matcher<T> {
 
 impl<T: Arithmetic> Matcher<T> {
     pub fn new(program: &Program) -> Self {
-        let repeats = Repeats::new(program.each_step.iter().map(|statement| statement.calls()).sum());
+        let repeats = Repeats::new(program.calls_a_step());
         Self {
             definitions: (!T::IS_FLOAT).then(|| Definitions { latest: VecDeque::new(), forgotten: 0 }),
             points: 0,
             evaluations: 0,
             first: HashMap::new(),
             recent: VecDeque::new(),
-            recent_capacity: (2 * program.calls()).min(MOST_RECENT),
+            recent_capacity: program.recent_evaluations(),
             repeated: None,
             cursor: repeats.cursor(),
             repeats,

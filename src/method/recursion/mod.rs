@@ -100,7 +100,7 @@ impl Recursion {
     fn with_length(mut plan: Plan, program: &Program, length: Option<Length>, steps: usize) -> Result<Plan> {
         let (n, has_steps) = (plan.n, !program.each_step.is_empty());
         let cause = match has_steps {
-            true if program.each_step.iter().map(Statement::calls).sum::<usize>() == program.calls() => {
+            true if program.calls_a_step() == program.calls() => {
                 format!("{steps} steps have {n} points, since a step evaluates the operator more than once")
             }
             true => format!("{steps} steps have {n} points, with those that are evaluated outside the steps"),

@@ -24,6 +24,12 @@ impl<T: Arithmetic> Numbers<'_, T> {
         self.step.map_or_else(String::new, |k| format!(" at k = {k}"))
     }
 
+    /// "k runs from 0 to 4"
+    pub fn range_of_k(&self) -> String {
+        let first = self.program.first_step;
+        format!("k runs from {first} to {}", (first + self.steps) as i64 - 1)
+    }
+
     /// The steps after this one. `None` outside the steps.
     pub fn steps_left(&self) -> Option<usize> {
         self.step.map(|k| self.program.first_step + self.steps - k - 1)
@@ -49,7 +55,6 @@ impl<T: Arithmetic> Numbers<'_, T> {
     pub fn unset(&self, reference: &Reference, index: i64, span: &Span) -> Error {
         let value = self.label(reference.variable, index);
         let variable = &self.program.variables[reference.variable];
-        let sets = |statement: &Statement| statement.target.variable == reference.variable;
         let hint = match () {
             () if !variable.is_assigned => "; an unknown has the indices 0 to n−1".into(),
             () if variable.is_sequence && index <= 0 => format!("; give it a first value, as in {value} = 1"),
@@ -62,12 +67,8 @@ impl<T: Arithmetic> Numbers<'_, T> {
                     variable.name
                 )
             }
-            () if self.step.is_none() && self.program.each_step.iter().any(sets) => {
-                let (first, steps) = (self.program.first_step, self.steps as i64);
-                format!(
-                    "; statements run in the order written, and k runs from {first} to {}",
-                    first as i64 + steps - 1
-                )
+            () if self.step.is_none() && self.program.is_stepped(reference.variable) => {
+                format!("; statements run in the order written, and {}", self.range_of_k())
             }
             () => "; statements run in the order written".into(),
         };

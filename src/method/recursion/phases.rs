@@ -39,6 +39,20 @@ impl Program {
         self.variables[statement.target.variable].is_point
     }
 
+    /// Whether the steps set this variable.
+    pub fn is_stepped(&self, variable: usize) -> bool {
+        self.each_step.iter().any(|statement| statement.target.variable == variable)
+    }
+
+    /// The statements that give this value before the steps.
+    pub fn givers(&self, variable: usize, index: &Rational) -> impl Iterator<Item = &Statement> {
+        self.before.iter().filter(move |statement| is_at(&statement.target, variable, index))
+    }
+
+    fn is_given(&self, variable: usize, index: &Rational) -> bool {
+        self.givers(variable, index).next().is_some()
+    }
+
     /// The statements that could choose the output, from the last written. One that runs before the steps does not.
     fn output_setters(&self) -> Vec<&Statement> {
         let mut setters: Vec<_> =
@@ -73,29 +87,17 @@ impl Program {
 
     /// Whether the steps count from 1, and a schedule such as b[0] = 1; b[k+1] = … needs k = 0 all the same.
     pub fn has_schedule_from_zero(&self) -> bool {
-        let is_ahead = |Statement { target, .. }: &Statement| {
-            let is_given = |index| {
-                self.before.iter().any(|given| {
-                    given.target.variable == target.variable && given.target.plain_index == Some([0, index])
-                })
-            };
-            matches!(target.plain_index, Some([1, offset]) if offset > 0 && !is_given(offset))
-        };
+        let is_ahead = |Statement { target, .. }: &Statement| matches!(target.plain_index, Some([1, offset]) if offset > 0 && !self.is_given(target.variable, &offset.into()));
         self.first_step > 0 && self.each_step.iter().any(|statement| !self.sets_point(statement) && is_ahead(statement))
     }
 
     /// Whether the steps are k = 1, …, n, as in x[k] = x[0]/2 + T(x[k-1])/2. That is so if step 0 would
     /// overwrite a start or leave x[n] unset, and has no new point to give.
     fn counts_from_one(&self) -> bool {
-        let is_at = |reference: &Reference, variable: usize, index: &Rational| {
-            reference.variable == variable && fixed_index(reference).as_ref() == Some(index)
-        };
-        let is_given =
-            |variable, index: &Rational| self.before.iter().any(|given| is_at(&given.target, variable, index));
         let is_called_before = self.before.iter().any(|statement| statement.calls() > 0);
         let gives_nothing = |(statement, index): (&Statement, Option<Rational>)| {
             index.is_some_and(|index| {
-                index <= Rational::ZERO || (!is_called_before && is_given(statement.target.variable, &index))
+                index <= Rational::ZERO || (!is_called_before && self.is_given(statement.target.variable, &index))
             })
         };
         let starts_at_zero = |(statement, _): (&Statement, _)| {
@@ -111,12 +113,16 @@ impl Program {
             let is_last_missing = self.after.iter().flat_map(Statement::references).any(is_last)
                 && self.after.iter().all(|other| other.target.variable != variable);
             statement.target.plain_index == Some([1, 0])
-                && (is_given(variable, &Rational::ZERO)
+                && (self.is_given(variable, &Rational::ZERO)
                     || earlier.flat_map(Statement::references).any(|read| is_at(read, variable, &Rational::ZERO))
                     || is_last_missing)
         };
         self.first_points().all(gives_nothing) && self.first_points().any(starts_at_zero)
     }
+}
+
+fn is_at(reference: &Reference, variable: usize, index: &Rational) -> bool {
+    reference.variable == variable && fixed_index(reference).as_ref() == Some(index)
 }
 
 /// An index that is a plain number.

@@ -7,6 +7,8 @@ use crate::spec::suggestion;
 use crate::{Error, Rational, Result};
 
 pub const OUTPUT: &str = "output";
+/// The images of at most this many of the latest evaluations are kept. Later repeats are computed again.
+const MOST_RECENT: usize = 32;
 
 #[derive(Debug, Clone)]
 pub struct Variable {
@@ -70,6 +72,15 @@ impl Program {
         self.statements().map(Statement::calls).sum()
     }
 
+    pub fn calls_a_step(&self) -> usize {
+        self.each_step.iter().map(Statement::calls).sum()
+    }
+
+    /// How many of the latest evaluations a run keeps at hand.
+    pub fn recent_evaluations(&self) -> usize {
+        (2 * self.calls()).min(MOST_RECENT)
+    }
+
     /// Whether it has no function, power or computed index, and so nothing that asks whether a number is exactly whole.
     pub fn is_plain_arithmetic(&self) -> bool {
         self.statements().all(|statement| {
@@ -114,16 +125,15 @@ impl Program {
     /// Refuses what makes no sense for any value of k.
     pub fn require_meaning(&self) -> Result<()> {
         for statement in self.statements() {
-            let parts = || statement.parts();
             if let Some(step) =
-                parts().find(|part| matches!(part.node, Node::Step)).filter(|_| !statement.runs_each_step())
+                statement.parts().find(|part| matches!(part.node, Node::Step)).filter(|_| !statement.runs_each_step())
             {
                 let name = &statement.target.name;
                 return Err(step.span.error(format!(
                     "k has no value here, since a statement with no k on its left runs once; write {name}[k] = …"
                 )));
             }
-            parts().try_for_each(require_kinds)?;
+            statement.parts().try_for_each(require_kinds)?;
             let is_zero = matches!(&statement.value.node, Node::Literal(literal) if literal.exact.is_zero());
             let wants_point = self.variables[statement.target.variable].is_point || statement.target.name == OUTPUT;
             if wants_point && !statement.value.is_point && (!is_zero || statement.target.name == OUTPUT) {

@@ -81,19 +81,13 @@ fn lagging_output(program: &Program) -> Option<String> {
 /// x[0] = y[0]; x[k] = T(y[k]), which needs no first value.
 fn idle_first_step(program: &Program) -> Option<String> {
     let looks_back = |each: &Statement| each.references().any(|read| matches!(read.plain_index, Some([1, ..0])));
-    let mut evaluating = program.first_points().filter(|(each, _)| each.calls() > 0 && !looks_back(each));
+    let mut evaluating =
+        program.first_points().filter(|(each, _)| program.first_step == 0 && each.calls() > 0 && !looks_back(each));
     let (given, general) = evaluating.find_map(|(general, index)| {
-        let is_its_first = |given: &&Statement| {
-            given.target.variable == general.target.variable
-                && given.calls() == 0
-                && fixed_index(&given.target) == index
-        };
-        Some((
-            program.before.iter().find(is_its_first).filter(|_| program.first_step == 0 && index.is_some())?,
-            general,
-        ))
+        let span = program.givers(general.target.variable, &index?).find(|given| given.calls() == 0)?.span.clone();
+        Some((span, general))
     })?;
-    Some(given.span.pointing(format!(
+    Some(given.pointing(format!(
         "this takes the place of {} = … at k = 0, so the first step leaves out its evaluation; to keep that, remove this statement",
         general.span.as_str()
     )))
