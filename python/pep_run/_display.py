@@ -42,6 +42,7 @@ class Figure:
             raise InputError(f"{path}: a plot's name must end in .svg or .png")
         write(path, self._render(suffix == ".png"))
 
+    @cached_property
     def _picture(self) -> bytes | PepRunError:
         """The SVG, or why there is none."""
         try:
@@ -50,15 +51,15 @@ class Figure:
             return error
 
     def _repr_svg_(self) -> str | None:
-        picture = self._picture()
+        picture = self._picture
         return picture.decode() if isinstance(picture, bytes) else None
 
     def __repr__(self) -> str:
-        picture = self._picture()
+        picture = self._picture
         return "<Figure>" if isinstance(picture, bytes) else f"<No figure: {picture}>"
 
     def __getstate__(self) -> dict[str, bytes | None]:
-        picture = self._picture()
+        picture = self._picture
         return {"_drawing": None, "_svg": picture if isinstance(picture, bytes) else None}
 
 

@@ -40,6 +40,13 @@ def _parameter(value: Any) -> str | None:
     return f"[{','.join(str(number_text(entry)) for entry in value)}]"
 
 
+def _shape(shape: int | Sequence[int]) -> tuple[int, ...]:
+    lengths = np.atleast_1d(shape)
+    if lengths.dtype.kind not in "iu" or lengths.ndim > 1 or not 0 < lengths.min() <= lengths.prod() <= _MOST_ENTRIES:
+        raise InputError(f"a shape is positive whole numbers, with at most {_MOST_ENTRIES} entries in all")
+    return tuple(lengths.tolist())
+
+
 def _table(rows: Any) -> bytes:
     """A matrix as a file that the library reads."""
     if hasattr(rows, "to_numpy"):
@@ -92,14 +99,7 @@ class Method:
         """
         if not callable(loop):
             raise InputError(f"trace takes a function of (T, y0), not a {type(loop).__name__}")
-        lengths = np.atleast_1d(1 if shape is None else shape)
-        if (
-            lengths.dtype.kind not in "iu"
-            or lengths.ndim > 1
-            or not 0 < lengths.min() <= lengths.prod() <= _MOST_ENTRIES
-        ):
-            raise InputError(f"a shape is positive whole numbers, with at most {_MOST_ENTRIES} entries in all")
-        own = None if shape is None else tuple(lengths.tolist())
+        own = None if shape is None else _shape(shape)
         method = cls.__new__(cls)
         method._data = b""
         method._recipe, method._native = traced(loop, name or getattr(loop, "__name__", "loop"), own)

@@ -45,14 +45,15 @@ pub(crate) struct Solved {
 }
 
 impl Solved {
-    /// A basis that fits the Gram matrix, if the solve missed its tolerance in one that does not.
-    fn enlarged_basis(&self, options: &Options) -> Option<Basis> {
+    /// What builds a basis that fits the Gram matrix, if the solve missed its tolerance in one that does not.
+    fn enlargement(&self, options: &Options) -> Option<impl FnOnce() -> Option<Basis> + use<>> {
         let (Model { basis, drift, .. }, lower) = (&self.model, self.bounds.lower.as_ref()?);
         let longest = lower.scalars.iter().fold(lower.factor.norm_max().powi(2), |most, &scalar| most.max(scalar));
         (self.bounds.gap() > options.tolerance && longest > POOR_SCALING && !self.lacked_memory).then_some(())?;
         let scale = (MAX_STRETCH / lower.factor.norm_l2()).min(1.0);
         let drift = drift.as_ref().map(|drift| drift.values(basis, |own| lower.scalars[own] * scale * scale, 0.0));
-        basis.enlarged(&(&lower.factor * faer::Scale(scale)), &drift.unwrap_or_default())
+        let (basis, factor) = (basis.clone(), &lower.factor * faer::Scale(scale));
+        Some(move || basis.enlarged(&factor, &drift.unwrap_or_default()))
     }
 
     /// Takes back a bound that contradicts one of `other`'s, and that one too: nothing tells which is false.
@@ -120,11 +121,12 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<Option<Solved>
     rayon::scope(|_| {
         let Some(basis) = fitted_basis(problem) else { return Ok(None) };
         let mut best = in_basis(&basis, options)?;
-        let mut latest = best.enlarged_basis(options);
+        let mut latest = best.enlargement(options);
         for _ in 0..MAX_RESCALINGS {
-            let Some(next) = latest.take().filter(|_| best.bounds.gap() > options.tolerance) else { break };
+            let wanted = latest.take().filter(|_| best.bounds.gap() > options.tolerance);
+            let Some(next) = wanted.and_then(|enlarge| enlarge()) else { break };
             let mut again = in_basis(&next.into(), options)?;
-            latest = again.enlarged_basis(options);
+            latest = again.enlargement(options);
             again.bounds.iterations += best.bounds.iterations;
             best = again.or(best);
         }

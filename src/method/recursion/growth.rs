@@ -1,5 +1,7 @@
 //! Rounds a schedule whose digits double at each step. One whose digits only add up, as those of γ^k do, stays exact.
 
+use std::cell::Cell;
+
 use super::arithmetic::Arithmetic;
 use crate::exact::{MAX_BITS, bits};
 
@@ -12,16 +14,16 @@ const LEAST_BITS: usize = 16;
 /// A shorter number is cheap, however it has grown.
 const CHEAP_BITS: usize = 4096;
 
-pub struct Growth {
+pub struct Growth<'a> {
     /// For each variable, its longest value's bits, and its leaps.
     seen: Vec<(usize, usize)>,
-    /// Whether to round only what will pass the limit on bits before the last step.
-    pub is_patient: bool,
+    /// With this, only what will pass the limit on bits before the last step is rounded. Anything else sets it.
+    pub was_spared: Option<&'a Cell<bool>>,
 }
 
-impl Growth {
+impl Growth<'_> {
     pub fn new(variables: usize) -> Self {
-        Self { seen: vec![(LEAST_BITS, 0); variables], is_patient: false }
+        Self { seen: vec![(LEAST_BITS, 0); variables], was_spared: None }
     }
 
     pub fn limit<T: Arithmetic>(&mut self, variable: usize, number: T, steps_left: Option<usize>) -> T {
@@ -31,7 +33,12 @@ impl Growth {
         (*longest, *leaps) = (length.max(*longest), *leaps + usize::from(factor >= LEAP));
         // The first value is no leap from anything.
         let is_doubling = factor >= LEAP && *leaps > MOST_LEAPS + 1 && length > CHEAP_BITS;
-        let fits = self.is_patient && length as f64 * factor.powf(steps_left as f64) <= 2.0 * MAX_BITS as f64;
-        if is_doubling && !fits { number.rounded() } else { number }
+        if !is_doubling {
+            return number;
+        }
+        let fits = length as f64 * factor.powf(steps_left as f64) <= 2.0 * MAX_BITS as f64;
+        let Some(was_spared) = self.was_spared.filter(|_| fits) else { return number.rounded() };
+        was_spared.set(true);
+        number
     }
 }

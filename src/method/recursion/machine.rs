@@ -1,5 +1,6 @@
 //! Runs a program on points of any kind: symbols for its H-matrix, or vectors for a simulation.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -58,7 +59,7 @@ pub struct Machine<'a, T, S: Space<T>> {
     given: Vec<Vec<i64>>,
     /// For each variable, the highest index that was set in the last step or since.
     reached: Vec<Option<i64>>,
-    growth: Growth,
+    growth: Growth<'a>,
     ledger: Option<Ledger<'a>>,
 }
 
@@ -104,9 +105,9 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         Self { ledger: Some(Ledger::new(self.numbers.program)), ..self }
     }
 
-    /// Keeps a schedule whose digits double exact, if it seems to stay within the limit.
-    pub fn patient(mut self) -> Self {
-        self.growth.is_patient = true;
+    /// Keeps a schedule whose digits double exact, if it seems to stay within the limit, and then sets `was_spared`.
+    pub fn patient(mut self, was_spared: &'a Cell<bool>) -> Self {
+        self.growth.was_spared = Some(was_spared);
         self
     }
 

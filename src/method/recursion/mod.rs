@@ -20,7 +20,8 @@ mod slips;
 mod syntax;
 mod template;
 
-use std::sync::Arc;
+use std::cell::Cell;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use arithmetic::Arithmetic;
 use machine::Machine;
@@ -49,6 +50,8 @@ pub(crate) struct Recursion {
     plan: Arc<Plan>,
     /// Whether floats need their fingerprints, to tell that 0.1 × 30 is whole.
     needs_marks: bool,
+    /// Whether floats spoil a weight. A named method leaves that open until it is simulated.
+    needs_exact_numbers: OnceLock<bool>,
 }
 
 impl Recursion {
@@ -70,7 +73,8 @@ impl Recursion {
         };
         let plan = Self::with_length(Plan::new(&program, steps)?, &program, length, steps)?;
         require_length(plan.n)?;
-        Ok(Self { needs_marks: !program.is_plain_arithmetic(), program, steps, plan: plan.into() })
+        let (needs_marks, needs_exact_numbers) = (!program.is_plain_arithmetic(), plan.needs_exact_numbers.into());
+        Ok(Self { program, steps, plan: plan.into(), needs_marks, needs_exact_numbers })
     }
 
     /// For a program that is known to call T once a step. Floats are trusted with all of it but these `formulas`.
@@ -83,11 +87,9 @@ impl Recursion {
         let needs_marks = formulas.iter().any(|formula| formula.has_branches());
         let is_doubtful =
             needs_marks || (formulas.iter().any(|formula| !formula.parts().is_empty()) && steps <= MOST_TRIED_STEPS);
-        let needs_exact_numbers = is_doubtful
-            && Plan::in_arithmetic::<f64>(&program, steps, Vec::new()).ok().is_none_or(|plan| plan.needs_exact_numbers);
-        let warnings = slips::warnings(&program);
-        let plan = Plan { needs_exact_numbers, warnings, ..Plan::with_one_call_a_step(steps) };
-        Ok(Self { program, steps, plan: plan.into(), needs_marks })
+        let needs_exact_numbers = if is_doubtful { OnceLock::new() } else { false.into() };
+        let plan = Plan { warnings: slips::warnings(&program), ..Plan::with_one_call_a_step(steps) };
+        Ok(Self { program, steps, plan: plan.into(), needs_marks, needs_exact_numbers })
     }
 
     fn checked(statements: Vec<Statement>) -> Result<Arc<Program>> {
@@ -149,8 +151,12 @@ impl Recursion {
     where
         S: Space<f64, Vector = V> + Space<Marked<f64>, Vector = V> + Space<Marked<Number>, Vector = V>,
     {
-        let Self { program, steps, plan, needs_marks } = self;
-        match (plan.needs_exact_numbers, needs_marks) {
+        let Self { program, steps, plan, needs_marks, needs_exact_numbers } = self;
+        let try_floats = || Plan::in_arithmetic::<f64>(program, *steps, Vec::new()).ok();
+        match (
+            needs_exact_numbers.get_or_init(|| try_floats().is_none_or(|plan| plan.needs_exact_numbers)),
+            needs_marks,
+        ) {
             (true, _) => Machine::<Marked<Number>, S>::new(program, *steps, &plan.repeats, space).run(),
             (_, true) => Machine::<Marked<f64>, S>::new(program, *steps, &plan.repeats, space).run(),
             _ => Machine::<f64, S>::new(program, *steps, &plan.repeats, space).run(),
@@ -164,13 +170,17 @@ fn exact_matrix(
     plan: &Plan,
     unknowns: &[Vec<Marked<Number>>],
 ) -> Result<(HMatrix, Accuracy)> {
+    let was_spared = Cell::new(false);
     let attempt = |is_patient: bool| {
         let mut tracer = Tracer::expecting(plan.n);
         let machine = Machine::new(program, steps, &plan.repeats, &mut tracer).with_unknowns(unknowns.to_vec());
-        if is_patient { machine.patient() } else { machine }.run()?;
+        if is_patient { machine.patient(&was_spared) } else { machine }.run()?;
         Ok(tracer.into_matrix())
     };
-    attempt(true).or_else(|error| if matches!(error, Error::TooLarge(_)) { attempt(false) } else { Err(error) })
+    match attempt(true) {
+        Err(Error::TooLarge(_)) if was_spared.get() => attempt(false),
+        outcome => outcome,
+    }
 }
 
 impl Space<Marked<Number>> for Tracer {
