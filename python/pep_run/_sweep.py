@@ -6,14 +6,16 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from multiprocessing.pool import Pool
 from types import SimpleNamespace
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from . import _native
 from ._analysis import Report, analyse, problem_request
 from ._method import Method, native
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from multiprocessing.pool import Pool
 
 Record = dict[str, Any]
 
@@ -29,7 +31,7 @@ class Executor(Protocol):
 class _PoolExecutor:
     """A `multiprocessing.Pool`, whose results have no `result` and cannot be cancelled."""
 
-    def __init__(self, pool: Pool) -> None:
+    def __init__(self, pool: "Pool") -> None:
         self.pool = pool
 
     def submit(self, function: Callable[[], Record], /) -> Any:
@@ -71,7 +73,7 @@ def _show(done: int, total: int) -> None:
 
 def sweep(
     problems: Iterable[Method | Mapping[str, Any]],
-    executor: Executor | Pool | None = None,
+    executor: "Executor | Pool | None" = None,
     *,
     progress: bool | Callable[[int, int], object] | None = None,
     **defaults: Any,
@@ -88,9 +90,12 @@ def sweep(
     if progress is None:
         progress = sys.stderr.isatty() or "ipykernel" in sys.modules
     report = progress if callable(progress) else _show if progress else lambda *_: None
-    if isinstance(executor, Pool):
-        executor = _PoolExecutor(executor)
     if executor is not None:
+        # Importing it with the package would slow every start.
+        from multiprocessing.pool import Pool
+
+        if isinstance(executor, Pool):
+            executor = _PoolExecutor(executor)
         if not hasattr(executor, "submit"):
             raise InputError(
                 f"an executor has submit, or is a multiprocessing.Pool; this is a {type(executor).__name__}"
