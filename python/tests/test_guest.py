@@ -75,6 +75,28 @@ print(fields["stopped"], found.value < fields["start_value"], "best so far" in s
 
 
 @on_unix
+def test_a_second_ctrl_c_stops_a_search(script):
+    source = """
+import itertools, os, signal, threading, pep_run as pr
+heard, calls = threading.Semaphore(0), itertools.count()
+def hear(*_):
+    heard.release()
+    raise KeyboardInterrupt
+signal.signal(signal.SIGINT, hear)
+def build(x):
+    for _ in range(2 if next(calls) == 200 else 0):
+        os.kill(os.getpid(), signal.SIGINT)
+        heard.acquire()
+    return pr.Method.named("km", alpha=x)
+try:
+    pr.optimize(build, [0.9] * 12, restarts=10**6)
+except KeyboardInterrupt:
+    print(round(pr.analyse(pr.Method.named("ohm", N=4)).value, 6))
+"""
+    assert script(source) == "0.25"
+
+
+@on_unix
 def test_a_forked_pool_works_after_the_parent_has_solved(script):
     source = """
 import multiprocessing, pep_run as pr

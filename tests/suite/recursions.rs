@@ -130,6 +130,7 @@ fn an_error_points_at_the_spot_and_names_the_cause() {
         ("y[k+1] = T(y[k/3])", "k/3", "not a whole number at k = 1"),
         ("z[k] = T(y[k]); y[k+1] = y[k] - A(z[k])/N", "N", "write n for the number of steps"),
         ("y[k+1] = y[k] - A(y[k])/9^9^9^9", "9^9^9", "too large"),
+        ("y[k+1] = y[k] - 9^9^9^9*A(y[k])", "9^9^9", "too large"),
         ("y[k+1] = y[k] - 9^999*A(y[k])", "y[k] - 9^999*A(y[k])", "too large"),
         ("y[k+1] = T(y[k]); output = y[(N-1)/2]", "(N-1)/2", "not a whole number: it is 2.5"),
         ("y[k+1] = T(y[k+1/2])", "y[k+1/2]", "nothing assigns y at halves"),
