@@ -4,10 +4,12 @@ use std::process::{Command, Stdio};
 
 mod timing;
 
-const COMMANDS: [&str; 8] = [
+const COMMANDS: [&str; 10] = [
     "--method ohm -N 50 --solver clarabel",
     "check --method ohm -N 200",
     "check --method ohm -N 1000 --float",
+    "check --method oc-halpern:L=0.9 -N 200",
+    "check --method random-invariant -N 100",
     "vertices -N 8",
     "prove --method km -N 30 -o proof.json",
     "prove --method km -N 100 -o proof.json",

@@ -7,6 +7,7 @@ mod product;
 mod psd;
 mod residue;
 mod scalar;
+mod similar;
 
 pub(crate) use lyapunov::solve_lyapunov;
 pub(crate) use number::{Accuracy, MAX_BITS, Number, round_to_digits, square_root};
@@ -16,6 +17,7 @@ pub(crate) use product::{over_common_denominator, product};
 pub(crate) use psd::is_psd;
 pub(crate) use residue::Residue;
 pub(crate) use scalar::{Scalar, sum_of_products};
+pub(crate) use similar::Similar;
 
 use dashu_base::BitTest;
 

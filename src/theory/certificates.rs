@@ -5,9 +5,10 @@
 //! λ⋆_{k,j} = −M_{k,j}. Unlike the paper's alternating sums, this is stable in `f64`.
 
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use crate::error::bad_input;
-use crate::exact::{Scalar, solve_lyapunov};
+use crate::exact::{Scalar, Similar, ratio, solve_lyapunov};
 use crate::method::column_sums;
 use crate::{HMatrix, Rational, Result};
 
@@ -24,11 +25,35 @@ pub struct Certificate<T = Rational> {
 }
 
 pub(super) fn proof_matrix<T: Scalar>(sums: &[Vec<T>]) -> Vec<Vec<T>> {
-    // Reversing the order of the points turns Wᵀ into a lower-triangular matrix.
+    in_order(solve(&reversed(sums)))
+}
+
+/// As [`proof_matrix`]. Dense certificates are short numbers times a long scale for each point, which M's last row shows.
+pub(super) fn exact_proof_matrix(sums: &[Vec<Rational>]) -> Vec<Vec<Rational>> {
+    let reversed = reversed(sums);
+    let halves = vec![-ratio(1, 2); sums.len()];
+    let Some(Similar { rows, scales }) = Similar::new(&reversed, |products| Rational::dot(products, &halves)) else {
+        return in_order(solve(&reversed));
+    };
+    let mut proof = solve(&rows);
+    proof.par_iter_mut().zip(&scales).for_each(|(row, own)| {
+        crate::cancel::checkpoint();
+        row.iter_mut().zip(&scales).for_each(|(entry, other)| *entry *= own * other)
+    });
+    in_order(proof)
+}
+
+/// Reversing the order of the points turns Wᵀ into a lower-triangular matrix.
+fn reversed<T: Scalar>(sums: &[Vec<T>]) -> Vec<Vec<T>> {
     let n = sums.len();
-    let entry = |k: usize, j: usize| T::whole(2) * sums[n - 1 - j][n - 1 - k].clone();
-    let reversed: Vec<Vec<T>> = (0..n).map(|k| (0..k).map(|j| entry(k, j)).collect()).collect();
-    let mut proof = solve_lyapunov(&reversed, |k, _| T::whole(if k == 0 { 2 * n } else { 0 }));
+    (0..n).map(|k| (0..k).map(|j| T::whole(2) * sums[n - 1 - j][n - 1 - k].clone()).collect()).collect()
+}
+
+fn solve<T: Scalar>(reversed: &[Vec<T>]) -> Vec<Vec<T>> {
+    solve_lyapunov(reversed, |k, _| T::whole(if k == 0 { 2 * reversed.len() } else { 0 }))
+}
+
+fn in_order<T>(mut proof: Vec<Vec<T>>) -> Vec<Vec<T>> {
     proof.reverse();
     proof.iter_mut().for_each(|row| row.reverse());
     proof

@@ -1,10 +1,10 @@
 //! The polynomials P(k, m), and what a method does on a linear operator.
 
-use dashu_base::Gcd;
+use dashu_base::{BitTest, Gcd};
 use dashu_int::{IBig, UBig};
 use rayon::prelude::*;
 
-use crate::exact::{Residue, Scalar, over_common_denominator, ratio};
+use crate::exact::{Residue, Scalar, Similar, over_common_denominator, ratio};
 use crate::method::column_sums;
 use crate::{HMatrix, Rational};
 
@@ -33,25 +33,60 @@ pub(crate) fn targets(n: usize) -> impl Iterator<Item = Invariant> {
     })
 }
 
+/// Where the last row has a longer common denominator than this, the dual's is worth a look.
+const LONG_DENOMINATOR_BITS: usize = 4096;
+
+/// The column sums, made [`Similar`] if that shortens them, in integers.
+struct WholeSums {
+    /// Each with what takes its denominator to the common one.
+    rows: Vec<(Vec<IBig>, IBig)>,
+    common: UBig,
+    scales: Vec<Rational>,
+}
+
+impl WholeSums {
+    fn new(sums: &[Vec<Rational>]) -> Self {
+        // Halpern's methods have a long factor for each point, which their first column shows.
+        let similar = Similar::new(sums, |products| products[0].clone());
+        let rows = similar.as_ref().map_or(sums, |similar| &similar.rows);
+        let (rows, below): (Vec<_>, Vec<_>) = rows.par_iter().map(|row| over_common_denominator(row.iter())).unzip();
+        let units: Vec<Rational> = below.into_iter().map(|below| Rational::from_parts(IBig::ONE, below)).collect();
+        let (factors, common) = over_common_denominator(units.iter());
+        let scales = similar.map_or_else(|| vec![Rational::ONE; sums.len()], |similar| similar.scales);
+        Self { rows: rows.into_iter().zip(factors).collect(), common, scales }
+    }
+
+    /// Of the method or of its H-dual, which has the same invariants.
+    fn shortest(sums: &[Vec<Rational>]) -> Self {
+        let length = |sums: &[Vec<Rational>]| over_common_denominator(sums.last().into_iter().flatten()).1.bit_len();
+        let own = length(sums);
+        let dual = (own > LONG_DENOMINATOR_BITS).then(|| column_sums(HMatrix::from_column_sums(sums).dual().rows()));
+        Self::new(dual.as_deref().filter(|dual| length(dual) < own).unwrap_or(sums))
+    }
+}
+
 /// As [`from_sums`], in integers over one denominator: reducing each fraction would cost most of the time.
 pub(crate) fn exactly(sums: &[Vec<Rational>]) -> impl Iterator<Item = Invariant> + use<> {
-    let rows: Vec<(Vec<IBig>, UBig)> = sums.par_iter().map(|row| over_common_denominator(row.iter())).collect();
-    let units: Vec<Rational> = rows.iter().map(|(_, below)| Rational::from_parts(IBig::ONE, below.clone())).collect();
-    let (factors, common) = over_common_denominator(units.iter());
-    let (mut level, mut below) = (vec![IBig::ONE; sums.len()], UBig::ONE);
+    let WholeSums { rows, common, scales } = WholeSums::shortest(sums);
+    let start: Vec<Rational> = scales.iter().map(|scale| Rational::ONE / scale).collect();
+    let (mut level, mut below) = over_common_denominator(start.iter());
     targets(sums.len()).map(move |Invariant { m, target, .. }| {
-        let next = |((row, _), factor): (&(Vec<IBig>, UBig), &IBig)| {
+        let next = |(row, factor): &(Vec<IBig>, IBig)| {
             crate::cancel::checkpoint();
             row[m - 1..].iter().zip(&level).fold(IBig::ZERO, |sum, (entry, earlier)| sum + entry * earlier) * factor
         };
-        level = rows[m..].par_iter().zip(&factors[m..]).with_min_len(16).map(next).collect();
+        level = rows[m..].par_iter().with_min_len(16).map(next).collect();
         below *= &common;
         let shared = level.iter().fold(below.clone(), |shared, entry| {
             if shared.is_one() || (entry % &shared).is_zero() { shared } else { shared.gcd(entry) }
         });
         level.iter_mut().for_each(|entry| *entry /= &shared);
         below /= shared;
-        Invariant { m, value: Rational::from_parts(level[level.len() - 1].clone(), below.clone()), target }
+        Invariant {
+            m,
+            value: Rational::from_parts(level[level.len() - 1].clone(), below.clone()) * &scales[scales.len() - 1],
+            target,
+        }
     })
 }
 

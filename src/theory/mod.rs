@@ -88,7 +88,7 @@ pub fn check(h: &HMatrix) -> Check {
     // The Lyapunov equation settles all invariants at once, and cheaply where the certificates are sparse.
     // Its fractions explode where an invariant is missed, so a quick test comes first.
     let proof = (!invariants::misses_any(h))
-        .then(|| certificates::proof_matrix(&sums))
+        .then(|| certificates::exact_proof_matrix(&sums))
         .filter(|proof| certificates::is_balanced(proof));
     match proof {
         Some(proof) => invariant_with(certificates::above(&proof, &Rational::ZERO)),

@@ -155,3 +155,24 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn long_fractions_give_the_invariants_and_certificates_of_the_definitions() {
+    // On T = z, the method ends at Σ_m (z − 1)^m P(N−1, m). This one has long enough fractions to be rescaled.
+    let halpern = named("oc-halpern:gamma=1000003/999983", 24);
+    for h in [halpern.dual(), halpern] {
+        let (z, mut point, mut residuals) = (exact("3/7"), Rational::ONE, Vec::new());
+        for row in h.rows() {
+            residuals.push(&point * (Rational::ONE - &z));
+            point = row.iter().zip(&residuals).fold(point, |point, (step, residual)| point - step * residual);
+        }
+        let term = |invariant: theory::Invariant| invariant.value * (&z - Rational::ONE).pow(invariant.m as isize);
+        assert_eq!(theory::invariants(&h).into_iter().map(term).fold(Rational::ONE, |sum, term| sum + term), point);
+    }
+    let h = named("random-invariant:seed=3", 22);
+    let certificates = theory::check(&h).certificates;
+    assert_eq!(certificates.len(), 22 * 21 / 2);
+    let system =
+        theory::identity_coefficients(&h, certificates.into_iter().map(|entry| (entry.k, entry.j, entry.value)));
+    assert!(system.unwrap().iter().all(Rational::is_zero));
+}
