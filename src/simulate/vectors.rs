@@ -122,6 +122,7 @@ fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
 
 impl<T: Arithmetic> Space<T> for Vectors<'_> {
     type Vector = Vector;
+    const IS_TRUSTING: bool = true;
 
     fn start(&mut self) -> Vector {
         self.start.clone()

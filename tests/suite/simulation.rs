@@ -126,3 +126,32 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_middle_steps_of_a_long_recursion_give_the_iterates_of_its_matrix() {
+    let instance = Instance::named("feasibility:dim=6", 1).unwrap();
+    let named =
+        ["ohm", "dual-ohm", "fast-km", "inertial-km", "restarted-ohm", "optimistic-gradient", "feg", "dual-feg"];
+    let texts = [
+        "y[k+1] = (y[k] + T(y[k]))/2 + (y[k-1] - y[k-3])/10",
+        "c = 1/2; z[k] = x[k] - c*A(x[k]); x[k+1] = x[k] - c*A(z[k])",
+        "y[k+1] = y[k] - A(y[k])/2 + (y[k] - y[k-20])/50",
+        "y[k+1] = (y[k] + T(y[k]))/2; output = (y[n] + y[70])/2",
+        "y[k+1] = (y[floor(k/2)] + 9*T(y[k]))/10",
+        "y[k+1] = y[k] - (A(y[k]) + A(y[k-1]))/3",
+        "s[0] = y[0]; y[k+1] = y[k] - min(abs(k-80), 1)*A(y[k])/2; s[k+1] = s[k] + (y[k+1] - s[k])/(k+2); output = s[n]",
+    ];
+    let methods =
+        named.map(|spec| stepped(spec, 150)).into_iter().chain(texts.map(|text| Method::recursion(text, 150).unwrap()));
+    for method in methods {
+        let [short, by_matrix] =
+            [&method, &Method::from_matrix("", method.h_matrix().unwrap())].map(|method| run(method, &instance));
+        assert!(distance(&short.last, &by_matrix.last) < 1e-10, "{}", method.name());
+        assert_eq!(short.residuals.len(), by_matrix.residuals.len(), "{}", method.name());
+        assert!(
+            short.residuals.iter().zip(&by_matrix.residuals).all(|(a, b)| (a - b).abs() < 1e-10),
+            "{}",
+            method.name()
+        );
+    }
+}

@@ -20,12 +20,14 @@ pub struct History<T> {
     kept: BTreeMap<i64, T>,
     /// The indices that are read at every step, or at the end.
     pinned: Vec<i64>,
+    /// Whether some index moves in another way than k does.
+    keeps_all: bool,
 }
 
 impl<T: Clone> History<T> {
     /// It keeps every value until it is told the [`accesses`](Self::limit_to).
     pub fn new() -> Self {
-        Self { recent: Vec::new(), kept: BTreeMap::new(), pinned: Vec::new() }
+        Self { recent: Vec::new(), kept: BTreeMap::new(), pinned: Vec::new(), keeps_all: true }
     }
 
     pub fn limit_to(&mut self, accesses: &[Access]) {
@@ -37,9 +39,15 @@ impl<T: Clone> History<T> {
                 Access::Other => return,
             }
         }
+        self.keeps_all = false;
         if least <= most && most - least < MAX_REACH {
             self.recent = vec![None; ((most - least + 1) as usize).next_power_of_two()];
         }
+    }
+
+    /// The least index from `first` on that may be read other than in passing.
+    pub fn special_from(&self, first: i64) -> Option<i64> {
+        if self.keeps_all { Some(first) } else { self.pinned.iter().copied().filter(|&index| index >= first).min() }
     }
 
     fn place(&self, index: i64) -> usize {

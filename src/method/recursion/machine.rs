@@ -1,5 +1,7 @@
 //! Runs a program on points of any kind: symbols for its H-matrix, or vectors for a simulation.
 
+mod steady;
+
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -20,6 +22,8 @@ pub trait Space<T> {
     type Vector: Clone;
     /// Whether a weight that is not finite is an error, and not just the start of an overflow.
     const NEEDS_FINITE_WEIGHTS: bool = false;
+    /// Whether only programs that are known to be sound run here, so that no sum of weights needs checking.
+    const IS_TRUSTING: bool = false;
 
     fn start(&mut self) -> Self::Vector;
     fn combine<'a>(&mut self, terms: impl Iterator<Item = (&'a T, &'a Self::Vector)>) -> Result<Self::Vector>
@@ -130,10 +134,11 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 }
             }
         }
-        for k in program.first_step..program.first_step + self.numbers.steps {
+        let mut k = program.first_step;
+        while k < program.first_step + self.numbers.steps && go_on(self.space) {
             cancel::checkpoint();
-            if !go_on(self.space) {
-                break;
+            if S::IS_TRUSTING && k >= 2 * steady::MARGIN && k.is_power_of_two() {
+                k = self.run_steady_steps(k)?;
             }
             self.numbers.step = Some(k);
             let is_last = self.numbers.steps_left() == Some(0);
@@ -146,6 +151,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                     self.execute(statement, index)?;
                 }
             }
+            k += 1;
         }
         self.numbers.step = None;
         Ok(())
@@ -263,8 +269,8 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             return Ok(only);
         }
         let terms = || self.terms[first..].iter().filter(|(weight, _)| !weight.vanishes());
-        let (mut total, mut size, mut is_start) = (T::whole(0), 0.0, true);
-        for (weight, point) in terms() {
+        let (mut total, mut size, mut is_start) = (T::whole(0), 0.0, !S::IS_TRUSTING);
+        for (weight, point) in terms().filter(|_| !S::IS_TRUSTING) {
             let share = point.imbalance.as_ref().map_or_else(|| weight.clone(), |sum| weight.multiply(sum));
             (total, size, is_start) = (total.add(&share), size + share.float().abs(), is_start && point.is_start);
         }
@@ -274,7 +280,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 .too_large(format!("a weight here is too large for f64{}", self.numbers.when())));
         }
         let vector = self.space.combine(terms().map(|(weight, point)| (weight, &point.vector)))?;
-        let is_balanced = total.is_one(size) || !(size.is_finite() || total.is_exact());
+        let is_balanced = S::IS_TRUSTING || total.is_one(size) || !(size.is_finite() || total.is_exact());
         self.terms.truncate(first);
         Ok(Point { vector, imbalance: (!is_balanced).then_some(total), is_start, origin }.into())
     }

@@ -78,6 +78,12 @@ impl Repeats {
         cursor.patterns[place].repeats()
     }
 
+    /// How many of the next calls are sure to repeat none.
+    pub fn fresh_calls(&self, cursor: &Cursor) -> usize {
+        let next = self.changes.get(cursor.changes).map_or(usize::MAX, |(call, _)| call - cursor.calls);
+        if cursor.patterns.iter().all(|pattern| pattern.0.is_none()) { next } else { 0 }
+    }
+
     pub fn agrees_with(&self, other: &Self, calls: usize) -> bool {
         let [own, theirs] =
             [self, other].map(|all| &all.changes[..all.changes.partition_point(|(call, _)| *call < calls)]);
