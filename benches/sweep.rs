@@ -1,7 +1,7 @@
-//! Robustness: solves seeded problems with N ≤ 40, and checks both bounds, whatever the status, against
+//! Robustness: solves seeded problems with N ≤ 40, or 60 for some that need many pairs, and checks both bounds, whatever the status, against
 //! a verified exact proof, and each `solved` value against the closed form where there is one.
 //!
-//! `cargo bench --bench sweep -- [SOLVER [COUNT [FIRST_SEED]]] [--no-proofs] [--badly-scaled]`
+//! `cargo bench --bench sweep -- [SOLVER [COUNT [FIRST_SEED]]] [--no-proofs] [--badly-scaled] [--all-pairs]`
 
 #[path = "../tests/suite/population.rs"]
 mod population;
@@ -53,7 +53,7 @@ fn examine(seed: u64, draw: population::Draw, options: &Options, proves: bool) -
             problem.noise()
         )
     };
-    let solution = pep::solve(&problem, options).expect("N ≤ 40 fits in memory");
+    let solution = pep::solve(&problem, options).expect("it fits in memory");
     let mut tally = Tally { cases: 1, iterations: solution.iterations, ..Tally::default() };
     let proof = proves.then(|| proof::prove(&problem, &Options::default()).ok()).flatten();
     let bounds = proof.map(|proof| [to_f64(&proof.lower), to_f64(&proof.upper)]);
@@ -93,13 +93,15 @@ fn main() -> ExitCode {
         |place: usize, default: u64| words.get(place).map_or(default, |word| word.parse().expect("a whole number"));
     let options =
         Options::default().with_solver(words.first().map_or("auto", String::as_str).parse().expect("a solver"));
+    let options = options.with_all_pairs(flags.iter().any(|flag| flag == "--all-pairs"));
     let (count, first, proves) = (number(1, 1000), number(2, 0), !flags.iter().any(|flag| flag == "--no-proofs"));
     type Family = fn(u64, usize) -> population::Draw;
-    let families: [(Family, u64); 4] = [
+    let families: [(Family, u64); 5] = [
         (population::badly_scaled, 3 * count / 5),
         (population::draw, count),
         (population::long_and_short_steps, count / 5),
         (population::over_classes, 2 * count / 5),
+        (population::many_pairs, count / 10),
     ];
     let families = &families[..if flags.iter().any(|flag| flag == "--badly-scaled") { 1 } else { families.len() }];
     let seeds: Vec<_> =

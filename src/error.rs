@@ -54,6 +54,11 @@ macro_rules! bad_input {
 }
 pub(crate) use bad_input;
 
+/// A limit in seconds, if it is one.
+pub(crate) fn time_limit(seconds: f64) -> Result<f64> {
+    if seconds >= 0.0 { Ok(seconds) } else { Err(bad_input!("the time must be 0 or more seconds, not {seconds}")) }
+}
+
 /// A user's text in quotes, cut short and with control characters escaped, for a message.
 pub(crate) fn quoted(text: &str) -> String {
     const SHOWN: usize = 40;

@@ -39,6 +39,7 @@ pub fn analyse(method: &Method, setting: &Setting, options: &Options) -> Result<
 
 /// As [`analyse`], with more in the report.
 pub fn analyse_with(method: &Method, setting: &Setting, options: &Options, extras: &Extras) -> Result<Report> {
+    let options = &options.started();
     require_exact_size(method.n())?;
     let (method, problem) = setting.prepare(method, options)?;
     let judge = || -> Result<_> {

@@ -22,7 +22,7 @@ pub(crate) use family::Kind;
 pub(crate) use restarts::{Found, Stopped, search, start_method};
 
 use crate::Result;
-use crate::error::bad_input;
+use crate::error::time_limit;
 
 /// How to search. Start from `Search::default()`.
 ///
@@ -64,11 +64,7 @@ impl Search {
 
     /// Stops after this long, and keeps the best so far.
     pub fn with_max_seconds(self, max_seconds: f64) -> Result<Self> {
-        if max_seconds >= 0.0 {
-            Ok(Self { max_seconds, ..self })
-        } else {
-            Err(bad_input!("the time must not be negative"))
-        }
+        Ok(Self { max_seconds: time_limit(max_seconds)?, ..self })
     }
 
     /// Calls `watcher` before each solve. Once it returns false, the search stops and keeps the best so far.

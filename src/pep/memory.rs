@@ -11,37 +11,59 @@ pub(super) struct Size {
     pub pairs: usize,
 }
 
+/// The structured solver is not started unless it can factorise this many constraints for each coordinate.
+const LEAST_HEAVY: usize = 16;
+
 impl Size {
-    /// The peak, in bytes.
-    fn bytes(self, solver: Solver) -> f64 {
+    /// The peak, in bytes, where the structured solver factorises at most `heavy` constraints.
+    fn bytes(self, solver: Solver, heavy: usize) -> f64 {
         let (n, m) = (self.coordinates as f64, (self.pairs + self.coordinates) as f64);
+        let heavy = m.min(heavy as f64);
         // Clarabel's figure is measured: it holds several sparse copies of a dense block, with a row
-        // for each entry of the Gram matrix. The structured solver holds one triangle.
-        let square = if solver == Solver::Clarabel { 5.0 * (m + n * n / 2.0).powi(2) } else { 0.55 * m * m };
-        8.0 * (square + 8.0 * n * m) + 500.0 * n * n + 2e6
+        // for each entry of the Gram matrix. The structured solver holds one triangle, and its tables.
+        let own = match solver {
+            Solver::Clarabel => 5.0 * (m + n * n / 2.0).powi(2),
+            _ => 0.55 * heavy * heavy + heavy * (3.0 * n + heavy.min(8.0 * n)),
+        };
+        8.0 * (own + 5.0 * n * m) + 500.0 * n * n + 2e6
     }
 
     fn with_pairs(self, pairs: usize) -> Self {
         Self { pairs, ..self }
     }
+
+    fn fits(self, heavy: usize, options: &Options) -> bool {
+        require(self.bytes(Solver::Structured, heavy), String::new(), self.n, options).is_ok()
+    }
 }
 
 pub(super) fn require_few_pairs(size: Size, options: &Options) -> Result<()> {
     let few = size.with_pairs(size.pairs.min(4 * size.coordinates));
-    require(few.bytes(Solver::Structured), format!("the SDP at N = {}", size.n), size.n, options)
+    require(few.bytes(Solver::Structured, usize::MAX), format!("the SDP at N = {}", size.n), size.n, options)
 }
 
 pub(super) fn require_all_pairs(solver: Solver, size: Size, options: &Options) -> Result<()> {
-    require(size.bytes(solver), format!("the SDP at N = {} with the {solver} solver", size.n), size.n, options)
+    require(
+        size.bytes(solver, LEAST_HEAVY * size.coordinates),
+        format!("the SDP at N = {} with the {solver} solver", size.n),
+        size.n,
+        options,
+    )
 }
 
 /// How many pairs fit, where all of them do not.
 pub(super) fn most_pairs(size: Size, options: &Options) -> usize {
-    let fewer = std::iter::successors(Some(size.pairs), |&pairs| (pairs > size.coordinates).then_some(pairs * 4 / 5));
-    fewer
-        .into_iter()
-        .find(|&pairs| require_all_pairs(Solver::Structured, size.with_pairs(pairs), options).is_ok())
-        .unwrap_or(0)
+    most(size.pairs, size.coordinates, |pairs| size.with_pairs(pairs).fits(usize::MAX, options)).unwrap_or(0)
+}
+
+/// How many constraints the structured solver can factorise, beside all pairs.
+pub(super) fn most_heavy(size: Size, options: &Options) -> usize {
+    let (all, least) = (size.pairs + 2 * size.coordinates, LEAST_HEAVY * size.coordinates);
+    most(all, least, |heavy| size.fits(heavy, options)).unwrap_or(least)
+}
+
+fn most(all: usize, least: usize, fits: impl Fn(usize) -> bool) -> Option<usize> {
+    std::iter::successors(Some(all), |&count| (count > least).then_some(count * 9 / 10)).find(|&count| fits(count))
 }
 
 fn require(bytes: f64, work: String, n: usize, options: &Options) -> Result<()> {

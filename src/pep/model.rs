@@ -1,12 +1,13 @@
 //! A problem's SDP in the coordinates of a [`Basis`], with what each of its constraints stands for.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use faer::Mat;
 
 use super::basis::{Basis, Vector};
 use crate::linalg::norm;
-use crate::sdp::{Constraints, Difference, Differences, Scalars, Sdp};
+use crate::sdp::{Constraints, Difference, Differences, Family, Scalars, Sdp};
 use crate::to_f64;
 
 /// One of the class's inequalities, between two distinct points with j < k.
@@ -100,10 +101,16 @@ impl Model {
         let (mut objective, drift) = (basis.metric_vector(), Drift::new(basis));
         let objective_scale = normalise(&mut objective).powi(2);
         let radius = |sign: f64| Mat::from_fn(basis.size(), 1, |i, _| if i == 0 { sign } else { 0.0 });
+        let family = |inequality| {
+            let first = [0, 1].map(|side| basis.row(Vector::Factor { inequality, side, point: 0 }));
+            let [u, v] = first.map(|first| first..first + basis.layout.points());
+            Family { u, v }
+        };
+        let families = (0..basis.factors.len()).map(family).collect();
         let sdp = Sdp {
             constraints: Constraints { u: radius(-1.0), v: radius(1.0) },
             objective,
-            differences: Differences { vectors: basis.constraint_vectors(), terms: Vec::new() },
+            differences: Differences { vectors: basis.constraint_vectors(), terms: Vec::new(), families },
             scalars: Scalars::new(drift.as_ref().map_or(0, |drift| drift.scalars.iter().flatten().count())),
         };
         let mut model = Self { basis: basis.clone(), sdp, constraints: Vec::new(), drift, objective_scale };
@@ -111,6 +118,12 @@ impl Model {
         let best = basis.best_length.into_iter().flat_map(|_| 1..basis.layout.points()).map(Constraint::Best);
         model.add(&pairs.into_iter().map(Constraint::Pair).chain(noise).chain(best).collect::<Vec<_>>());
         model
+    }
+
+    /// Takes in every pair that it lacks.
+    pub fn complete(&mut self) {
+        let own: HashSet<Pair> = self.pairs().collect();
+        self.add(&all_pairs(&self.basis).filter(|pair| !own.contains(pair)).map(Constraint::Pair).collect::<Vec<_>>());
     }
 
     /// The new inequalities follow the old ones.

@@ -1,6 +1,7 @@
 //! How to solve.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::error::{bad_input, quoted};
 use crate::{Error, Result};
@@ -50,6 +51,12 @@ pub struct Progress {
     pub iteration: usize,
     /// Its own estimate of the relative gap.
     pub gap: f64,
+    /// The best lower bound so far, or zero.
+    pub lower: f64,
+    /// The best upper bound so far, or infinity.
+    pub upper: f64,
+    /// The seconds so far, if it is time to say them.
+    pub(super) milestone: Option<f64>,
     /// The seconds that the work ahead will take, and its inequalities.
     pub(super) forecast: Option<(f64, usize)>,
 }
@@ -66,6 +73,10 @@ pub struct Options {
     pub(crate) few_pairs: bool,
     pub(crate) concurrent_solves: usize,
     pub(crate) progress: Arc<dyn Fn(Progress) + Send + Sync>,
+    max_seconds: f64,
+    /// When the job began, if it has.
+    started: Option<Instant>,
+    is_interrupted: Arc<dyn Fn() -> bool + Send + Sync>,
 }
 
 impl Default for Options {
@@ -77,6 +88,9 @@ impl Default for Options {
             few_pairs: false,
             concurrent_solves: 1,
             progress: Arc::new(|_| {}),
+            max_seconds: f64::INFINITY,
+            started: None,
+            is_interrupted: Arc::new(|| false),
         }
     }
 }
@@ -124,6 +138,27 @@ impl Options {
     /// Says that this many solves run at once, so that each is refused unless it fits in its share of the memory.
     pub fn with_concurrent_solves(self, count: usize) -> Self {
         Self { concurrent_solves: count.max(1), ..self }
+    }
+
+    /// Ends a job's solves after this long, with the best bounds so far. Making those sure takes up to an iteration more.
+    pub fn with_max_seconds(self, max_seconds: f64) -> Result<Self> {
+        Ok(Self { max_seconds: crate::error::time_limit(max_seconds)?, ..self })
+    }
+
+    /// Ends a solve with the best bounds so far, once `is_interrupted` is true. It is asked often, from any thread, and must stay true.
+    pub fn with_interruption(self, is_interrupted: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { is_interrupted: Arc::new(is_interrupted), ..self }
+    }
+
+    /// The same options with the clock running, so that all solves of a job share its time.
+    pub(crate) fn started(&self) -> Self {
+        Self { started: self.started.or_else(|| Some(Instant::now())), ..self.clone() }
+    }
+
+    /// Why solves must end now, if they must.
+    pub(crate) fn stop(&self) -> Option<&'static str> {
+        let is_late = self.started.is_some_and(|started| started.elapsed().as_secs_f64() >= self.max_seconds);
+        if (self.is_interrupted)() { Some("it was interrupted") } else { is_late.then_some("its time ran out") }
     }
 
     /// Calls `progress` after each iteration, and before long work: see [`Progress::notice`].

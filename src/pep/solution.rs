@@ -142,22 +142,25 @@ impl Solution {
         }
         if solution.gap <= tolerance && (solution.dual.is_normal() || model.objective_scale == 0.0) {
             (solution.status, solution.reason) = (Status::Solved, None);
-        } else if solution.gap.is_finite() {
-            let mut advice = String::new();
-            if solution.gap <= MAX_INACCURATE_GAP {
-                solution.status = Status::Inaccurate;
-                // Twice the gap, since a looser tolerance may also stop the solver earlier.
-                advice = format!("; --tol 1e{} would do", (2.0 * solution.gap).max(f64::EPSILON).log10().ceil());
-            }
-            let cause = if solved.lacked_memory {
-                "; the whole SDP does not fit in memory, so these are the best bounds from part of it"
-            } else {
-                ""
-            };
-            solution.reason = Some(format!(
-                "the relative gap {:.1e} is above the tolerance {tolerance:.1e}{cause}{advice}",
-                solution.gap
-            ));
+            return solution;
+        }
+        if solution.gap <= MAX_INACCURATE_GAP {
+            solution.status = Status::Inaccurate;
+        }
+        let early = solved.stop.or(bounds.lacked_memory.then_some("the whole SDP does not fit in memory"));
+        let mut parts = Vec::new();
+        if solution.gap.is_finite() {
+            parts.push(format!("the relative gap {:.1e} is above the tolerance {tolerance:.1e}", solution.gap));
+        }
+        parts.extend(
+            early.map(|cause| format!("the solve ended early, since {cause}, so these are the best bounds so far")),
+        );
+        if solution.status == Status::Inaccurate && solved.stop.is_none() {
+            // Twice the gap, since a looser tolerance may also stop the solver earlier.
+            parts.push(format!("--tol 1e{} would do", (2.0 * solution.gap).max(f64::EPSILON).log10().ceil()));
+        }
+        if !parts.is_empty() {
+            solution.reason = Some(parts.join("; "));
         }
         solution
     }

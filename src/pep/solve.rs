@@ -7,14 +7,15 @@ use std::time::Instant;
 use faer::Mat;
 
 use super::basis::Basis;
-use super::forecast::{Reporter, SOLVE_ITERATIONS};
-use super::model::{Model, Pair, all_pairs, constrains};
+use super::forecast::Reporter;
+use super::model::{Constraint, Model, Pair, all_pairs, constrains};
 use super::rotation::{MAX_STRETCH, Rotation, rotations_all_round, worst_rotation};
 use super::sparse::sparse_form;
-use super::working_set::{Limit, RISKED, WorkingSet, first_pairs};
+use super::working_set::{Limit, WorkingSet, first_pairs};
 use super::{Options, Problem, Solution, Solver, memory};
 use crate::Result;
-use crate::sdp::{Bounds, Lower, Primal, clarabel, contradicts, structured};
+use crate::sdp::structured::{self, Limits};
+use crate::sdp::{Bounds, Lower, Primal, clarabel, contradicts};
 
 /// Up to here Clarabel answers within a few hundredths of a second.
 const CLARABEL_FIRST_N: usize = 15;
@@ -27,8 +28,10 @@ const POOR_SCALING: f64 = 1e3;
 const MAX_RESCALINGS: usize = 4;
 /// Where the whole SDP does not fit, a working set stops at this many pairs a point: more have not been seen to settle it.
 const MOST_PAIRS_A_POINT: usize = 40;
-/// How many times slower than the structured solver Clarabel is on a large SDP.
-const CLARABEL_COST: f64 = 40.0;
+/// Clarabel's cost, in dense factorisations of the order of its inequalities.
+const CLARABEL_COST: f64 = 600.0;
+/// Where few pairs are asked for, a working set goes on as if all pairs cost this many times as much.
+const PREFERENCE_FOR_FEW: f64 = 10.0;
 
 pub(crate) const OUT_OF_RANGE: &str =
     "the method overflows or underflows: the squared distances between its iterates leave the range 1e-150 to 1e150";
@@ -40,8 +43,8 @@ pub(crate) struct Solved {
     pub solver: Solver,
     /// The worst rotation, and its value.
     pub rotation: Option<(Rotation, f64)>,
-    /// Whether more pairs were needed than fit in memory.
-    pub lacked_memory: bool,
+    /// Why the solve was ended early, if it was.
+    pub stop: Option<&'static str>,
 }
 
 impl Solved {
@@ -49,7 +52,11 @@ impl Solved {
     fn enlargement(&self, options: &Options) -> Option<impl FnOnce() -> Option<Basis> + use<>> {
         let (Model { basis, drift, .. }, lower) = (&self.model, self.bounds.lower.as_ref()?);
         let longest = lower.scalars.iter().fold(lower.factor.norm_max().powi(2), |most, &scalar| most.max(scalar));
-        (self.bounds.gap() > options.tolerance && longest > POOR_SCALING && !self.lacked_memory).then_some(())?;
+        (self.bounds.gap() > options.tolerance
+            && longest > POOR_SCALING
+            && !self.bounds.lacked_memory
+            && self.stop.is_none())
+        .then_some(())?;
         let scale = (MAX_STRETCH / lower.factor.norm_l2()).min(1.0);
         let drift = drift.as_ref().map(|drift| drift.values(basis, |own| lower.scalars[own] * scale * scale, 0.0));
         let (basis, factor) = (basis.clone(), &lower.factor * faer::Scale(scale));
@@ -115,6 +122,7 @@ fn first_solver(problem: &Problem, options: &Options) -> Solver {
 
 /// `None` if the method is out of range.
 pub(crate) fn run(problem: &Problem, options: &Options) -> Result<Option<Solved>> {
+    let options = &options.started();
     problem.require_bounded()?;
     require_memory(problem.h().n(), options)?;
     // From outside the pool, each of the many short parallel steps would wake a thread and sleep.
@@ -130,7 +138,7 @@ pub(crate) fn run(problem: &Problem, options: &Options) -> Result<Option<Solved>
             again.bounds.iterations += best.bounds.iterations;
             best = again.or(best);
         }
-        Ok(Some(best))
+        Ok(Some(Solved { stop: options.stop(), ..best }))
     })
 }
 
@@ -147,12 +155,12 @@ pub(crate) fn run_quickly(problem: &Problem, tolerance: f64, pairs: Pairs, ceili
     let basis = fitted_basis(problem)?;
     let Pairs::Needed(hint) = pairs else {
         let model = Model::with_pairs(&basis, first_pairs(&basis));
-        let bounds = structured::solve(&mut &model.sdp, Bounds::default(), tolerance);
-        return Some(Solved { model, bounds, solver: Solver::Structured, rotation: None, lacked_memory: false });
+        let bounds = structured::solve(&mut &model.sdp, Bounds::default(), Limits::only(tolerance));
+        return Some(Solved { model, bounds, solver: Solver::Structured, rotation: None, stop: None });
     };
     let hint: Vec<Pair> =
         hint.iter().copied().filter(|&pair| pair.k < basis.layout.points() && constrains(&basis, pair)).collect();
-    let options = Options { tolerance, ..Options::default() };
+    let options = Options::default().with_tolerance(tolerance).ok()?;
     let attempt = Attempt { hint: &hint, ..Attempt::new(&basis, &options) };
     (attempt.rotation_value(&Model::with_pairs(&basis, [])) <= ceiling).then(|| attempt.on(Solver::Structured).ok())?
 }
@@ -175,6 +183,7 @@ fn in_basis(basis: &Arc<Basis>, options: &Options) -> Result<Solved> {
     let solved = Attempt::new(basis, options).on(first)?;
     if options.solver != Solver::Auto
         || solved.bounds.gap() <= options.tolerance
+        || solved.stop.is_some()
         || basis.layout.n() > CLARABEL_FALLBACK_N
     {
         return Ok(solved);
@@ -211,61 +220,70 @@ impl<'a> Attempt<'a> {
 
     fn on(self, solver: Solver) -> Result<Solved> {
         let Self { basis, options, .. } = self;
-        let (n, reporter) = (basis.layout.n(), Arc::new(Reporter::new(basis.layout.n(), solver, options)));
-        let size = memory::Size { n, coordinates: basis.size(), pairs: all_pairs(basis).count() };
-        let whole_cost = SOLVE_ITERATIONS * structured::iteration_cost(basis.size(), size.pairs);
-        let first: BTreeSet<Pair> = first_pairs(basis).chain(self.hint.iter().copied()).collect();
-        // A first round takes half the iterations of a solve. One that is asked for may cost as much as the whole.
-        let share = 0.5 * SOLVE_ITERATIONS * structured::iteration_cost(basis.size(), first.len()) / whole_cost;
-        // With a hint, the first round is likely to be the last.
-        let is_promising = share <= if self.hint.is_empty() { RISKED } else { 0.3 };
-        let run = |model: Model, limit: Option<Limit>| {
-            let (known, mut set) = (self.known(&model), WorkingSet::new(model, limit, &reporter));
-            (structured::solve(&mut set, known, options.tolerance), set.model, set.has_met_limit)
-        };
-        let (mut iterations, mut finished) = (0, None);
-        if basis.metric_vector().iter().all(|&entry| entry == 0.0) {
+        let reporter = Arc::new(Reporter::new(basis.layout.n(), solver, options));
+        let size = memory::Size { n: basis.layout.n(), coordinates: basis.size(), pairs: all_pairs(basis).count() };
+        let (mut bounds, model) = if basis.metric_vector().iter().all(|&entry| entry == 0.0) {
             let model = Model::with_pairs(basis, []);
-            finished = Some((Bounds::zero(&model.sdp, Mat::zeros(basis.size(), 0)), model, false));
-        } else if solver == Solver::Structured
-            && !options.all_pairs
-            && first.len() < size.pairs
-            && (is_promising || options.few_pairs)
-        {
-            memory::require_few_pairs(size, options)?;
-            let whole_fits = memory::require_all_pairs(solver, size, options).is_ok();
-            let limit = match whole_fits {
-                true => Limit::Cost(whole_cost * if options.few_pairs && !is_promising { 1.0 / RISKED } else { 1.0 }),
-                false => {
-                    Limit::Size(memory::most_pairs(size, options).min(MOST_PAIRS_A_POINT * n * basis.factors.len()))
-                }
-            };
-            let outcome = run(Model::with_pairs(basis, first), Some(limit));
-            iterations = outcome.0.iterations;
-            finished = (outcome.0.gap() <= options.tolerance || !whole_fits).then_some(outcome);
-        }
-        let (mut bounds, model, lacked_memory) = match finished {
-            Some(finished) => finished,
-            None if solver == Solver::Clarabel => {
-                memory::require_all_pairs(solver, size, options)?;
-                reporter.expect(CLARABEL_COST * whole_cost, size.pairs);
-                let (model, reporter) = (Model::whole(basis), reporter.clone());
-                let progress = move |iteration, gap| reporter.iteration(iteration, gap);
-                (
-                    clarabel::solve(&model.sdp, sparse_form(&model), self.known(&model), options.tolerance, progress),
-                    model,
-                    false,
-                )
-            }
-            None => {
-                memory::require_all_pairs(solver, size, options)?;
-                let mut outcome = run(Model::whole(basis), None);
-                outcome.0.iterations += iterations;
-                outcome
-            }
+            (Bounds::zero(&model.sdp, Mat::zeros(basis.size(), 0)), model)
+        } else if solver == Solver::Clarabel {
+            self.on_clarabel(size, reporter)?
+        } else {
+            self.on_structured(size, &reporter)?
         };
         bounds.drop_contradiction();
         let value = self.rotation_value(&model);
-        Ok(Solved { model, bounds, solver, rotation: Some((self.rotation, value)), lacked_memory })
+        Ok(Solved { model, bounds, solver, rotation: Some((self.rotation, value)), stop: options.stop() })
+    }
+
+    fn on_clarabel(&self, size: memory::Size, reporter: Arc<Reporter>) -> Result<(Bounds, Model)> {
+        memory::require_all_pairs(Solver::Clarabel, size, self.options)?;
+        reporter.expect(CLARABEL_COST * (size.pairs as f64).powi(3) / 6.0, size.pairs);
+        let (model, options) = (Model::whole(self.basis), self.options.clone());
+        let known = self.known(&model);
+        let values = known.values().map(|value| value * model.objective_scale);
+        let progress = move |iteration, gap| {
+            reporter.iteration(iteration, gap, values);
+            options.stop().is_none()
+        };
+        Ok((clarabel::solve(&model.sdp, sparse_form(&model), known, self.options.tolerance, progress), model))
+    }
+
+    /// On a working set where that promises to be quicker, and then on all pairs if it has not settled the problem.
+    fn on_structured(&self, size: memory::Size, reporter: &Reporter) -> Result<(Bounds, Model)> {
+        let Self { basis, options, .. } = *self;
+        let is_stopped = || options.stop().is_some();
+        let run = |model: Model, bounds: Bounds, limit: Option<Limit>, most_heavy: usize| {
+            let limits = Limits { tolerance: options.tolerance, most_heavy, is_stopped: &is_stopped };
+            let mut set = WorkingSet::new(model, limit, reporter);
+            let mut bounds = structured::solve(&mut set, bounds, limits);
+            bounds.lacked_memory |= set.has_met_limit;
+            (bounds, set.model)
+        };
+        let mut model = Model::with_pairs(basis, []);
+        let first: BTreeSet<Pair> = first_pairs(basis).chain(self.hint.iter().copied()).collect();
+        let cost = |pairs: usize| structured::iteration_cost(&model.sdp, model.sdp.constraints.count() + pairs);
+        let whole_fits = memory::require_all_pairs(Solver::Structured, size, options);
+        let limit = match whole_fits {
+            Ok(()) => Limit::beside(cost(size.pairs) * if options.few_pairs { PREFERENCE_FOR_FEW } else { 1.0 }, basis),
+            Err(_) => {
+                Limit::Size(memory::most_pairs(size, options).min(MOST_PAIRS_A_POINT * size.n * basis.factors.len()))
+            }
+        };
+        let is_promising = options.few_pairs || limit.allows(0.0, cost(first.len()), 1.0);
+        let mut bounds = Bounds::default();
+        if is_promising && !options.all_pairs && first.len() < size.pairs {
+            memory::require_few_pairs(size, options)?;
+            model.add(&first.into_iter().map(Constraint::Pair).collect::<Vec<_>>());
+            bounds = self.known(&model);
+            (bounds, model) = run(model, bounds, Some(limit), usize::MAX);
+            if bounds.gap() <= options.tolerance || whole_fits.is_err() || is_stopped() {
+                return Ok((bounds, model));
+            }
+        }
+        whole_fits?;
+        let most_heavy = memory::most_heavy(size, options);
+        model.complete();
+        bounds.offer_lower(self.known(&model).lower);
+        Ok(run(model, bounds, None, most_heavy))
     }
 }

@@ -6,33 +6,49 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::basis::Basis;
-use super::forecast::{Reporter, SOLVE_ITERATIONS};
+use super::forecast::{Reporter, iterations_left};
 use super::model::{Constraint, Model, Pair, all_pairs};
 use super::omitted::{Omitted, Violation};
-use crate::sdp::structured::{Review, Reviewer, State, iteration_cost};
+use crate::sdp::structured::{Review, Reviewer, SETTLED, State, iteration_cost};
 use crate::sdp::{Primal, Sdp};
 
 /// An iterate shows which pairs matter from this gap on, once it nearly meets those that it has.
 const FIRST_TEST: f64 = 1e-2;
-const SETTLED: f64 = 0.05;
 /// An iterate is far off if it breaks this many pairs a point, and one of them by this much padding.
 const FAR: (usize, f64) = (3, 0.1);
 /// A few broken pairs are waited out for this many tests, or until the gap has shrunk by this factor.
 const PATIENCE: (usize, f64) = (8, 0.01);
-/// The share of the whole solve's cost that may go into starting afresh, which a method that needs most pairs loses.
-pub(super) const RISKED: f64 = 0.1;
-/// On Lipschitz operators, a relaxation further above the worst rotation than this seldom settles, so less is risked on it.
-const NEAR_A_RUN: f64 = 1.2;
-/// The share for an iterate that is not far off.
-const RISKED_NEAR_THE_END: f64 = 0.6;
+/// The share of the whole solve's cost that is risked on a working set. Where that settles the problem, it is about ten times as
+/// quick if each pair has one inequality, and three times if it has more.
+const RISKED: [f64; 2] = [0.6, 0.25];
+
+/// Steps shorter than this, above this gap, foretell more of them. So they count for more than they cost.
+const JAM: (f64, f64) = (0.5, 1e-4);
 
 /// What to do where more and more pairs are needed.
 #[derive(Clone, Copy)]
 pub(super) enum Limit {
-    /// Give up in time for a solve of the whole problem, which costs this much.
+    /// Give way to all pairs, rather than expect to spend this much more.
     Cost(f64),
     /// Stay within this many inequalities, and return the bounds that they give.
     Size(usize),
+}
+
+impl Limit {
+    /// Beside a solve of the whole problem, at this cost for each iteration.
+    pub fn beside(whole: f64, basis: &Basis) -> Self {
+        let each =
+            basis.problem.class().inequalities().iter().filter(|inequality| inequality.is_for_all_pairs()).count();
+        Self::Cost(RISKED[usize::from(each > 1)] * iterations_left(1.0) * whole)
+    }
+
+    /// Whether to go on from `gap` with iterations of this `cost`, after spending so much. A working set that has been
+    /// slow is likely to stay so. But the less of the way is left, the less that costs, and the likelier it is to settle.
+    pub fn allows(self, spent: f64, cost: f64, gap: f64) -> bool {
+        let Self::Cost(most) = self else { return true };
+        let left = iterations_left(gap) / iterations_left(1.0);
+        (spent + cost * iterations_left(1.0)) * left.powi(3) <= most
+    }
 }
 
 pub(super) struct WorkingSet<'a> {
@@ -56,7 +72,7 @@ pub(super) fn first_pairs(basis: &Basis) -> impl Iterator<Item = Pair> {
 impl<'a> WorkingSet<'a> {
     /// With no `limit`, the model must have every pair.
     pub fn new(model: Model, limit: Option<Limit>, reporter: &'a Reporter) -> Self {
-        reporter.expect(SOLVE_ITERATIONS * cost(&model.sdp, 0), model.constraints.len());
+        reporter.expect(iterations_left(1.0) * cost(&model.sdp, 0), model.constraints.len());
         Self {
             omitted: limit.map(|limit| (Omitted::new(&model), limit)),
             model,
@@ -69,7 +85,7 @@ impl<'a> WorkingSet<'a> {
 }
 
 fn cost(sdp: &Sdp, more: usize) -> f64 {
-    iteration_cost(sdp.size(), sdp.constraints.count() + more)
+    iteration_cost(sdp, sdp.constraints.count() + more)
 }
 
 impl Reviewer for WorkingSet<'_> {
@@ -78,25 +94,26 @@ impl Reviewer for WorkingSet<'_> {
     }
 
     fn review(&mut self, state: State, primal: &dyn Fn() -> Primal) -> Review {
-        self.reporter.iteration(state.iteration, state.gap);
+        let (size, scale) = (self.model.constraints.len(), self.model.objective_scale);
+        self.reporter.iteration(state.iteration, state.gap, [state.lower * scale, state.upper * scale]);
+        self.reporter.expect(iterations_left(state.gap) * state.cost, size);
         let Some((omitted, limit)) = &mut self.omitted else { return Review::Feasible { padding: 0.0 } };
-        self.spent += cost(&self.model.sdp, 0);
+        let pace = if state.gap > JAM.1 { (state.length / JAM.0).clamp(0.1, 1.0) } else { 1.0 };
+        self.spent += state.cost / (pace * pace);
         // While the relaxation is no worse than a known run, its multipliers may yet prove that run the worst.
         if state.gap > FIRST_TEST || state.infeasibility > SETTLED || state.objective <= state.lower * (1.0 + state.aim)
         {
-            let is_lost = matches!(*limit, Limit::Cost(whole) if self.spent > RISKED_NEAR_THE_END * whole && state.gap > FIRST_TEST);
-            return if is_lost { Review::GiveUp } else { Review::Untested };
+            return if limit.allows(self.spent, 0.0, state.gap) { Review::Untested } else { Review::GiveUp };
         }
         let violations = omitted.violations(&self.model, &primal());
         let padding = violations.iter().map(|violation| violation.padding).fold(0.0, f64::max);
-        // A violation that is small beside the gap tends to shrink with it.
-        let harmless = state.gap.max(state.aim);
+        // A violation that is small beside the gap tends to shrink with it, and one well within the tolerance may stay.
+        let harmless = state.gap.max(5.0 * state.aim);
         if padding <= harmless {
             self.broken_since = None;
             return Review::Feasible { padding };
         }
-        let (points, size) =
-            (self.model.basis.layout.points() * self.model.basis.factors.len(), self.model.constraints.len());
+        let points = self.model.basis.layout.points() * self.model.basis.factors.len();
         let is_far = violations.len() > FAR.0 * points && padding > FAR.1;
         // A few broken pairs often mend by themselves, while taking them in moves the central path and breaks others.
         let (since, tests) = self.broken_since.map_or((state.gap, 0), |(gap, tests)| (gap, tests + 1));
@@ -108,20 +125,13 @@ impl Reviewer for WorkingSet<'_> {
         let each = if is_far { (size / (4 * points)).max(1) } else { 1 };
         let pairs =
             worst_for_each_point(violations.into_iter().filter(|violation| violation.padding > 0.1 * harmless), each);
-        let next = SOLVE_ITERATIONS * cost(&self.model.sdp, pairs.len());
-        let risked = if state.objective <= NEAR_A_RUN * state.lower || !self.model.basis.problem.is_plain_lipschitz() {
-            RISKED
-        } else {
-            RISKED / 4.0
-        };
-        match *limit {
-            Limit::Cost(whole) if is_far && self.spent + 0.5 * next > risked * whole => return Review::GiveUp,
-            Limit::Cost(whole) if self.spent + 0.25 * next > RISKED_NEAR_THE_END * whole => return Review::GiveUp,
-            Limit::Size(most) if size + pairs.len() > most => {
-                self.has_met_limit = true;
-                return Review::Feasible { padding };
-            }
-            _ => self.reporter.expect(next, size + pairs.len()),
+        // A fresh start tends to take a digit off the padding.
+        let (rounds, gap) = if is_far { (padding.log10().max(0.0) + 1.0, 1.0) } else { (1.0, padding.min(FIRST_TEST)) };
+        if matches!(*limit, Limit::Size(most) if size + pairs.len() > most) {
+            self.has_met_limit = true;
+            return Review::Feasible { padding };
+        } else if !limit.allows(self.spent, rounds * cost(&self.model.sdp, pairs.len()), gap) {
+            return Review::GiveUp;
         }
         omitted.keep(&pairs);
         self.model.add(&pairs.into_iter().map(Constraint::Pair).collect::<Vec<_>>());

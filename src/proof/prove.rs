@@ -41,7 +41,11 @@ pub fn prove(problem: &Problem, options: &Options) -> Result<Proof> {
         return verify(&proof).map(|()| proof);
     }
 
-    let not_found = |cause: &str| Error::Numerical(format!("no proof was found: {cause}"));
+    let options = options.started();
+    let not_found = |cause: &str| {
+        let early = options.stop().map(|cause| format!("the solve ended early, since {cause}"));
+        Error::Numerical(format!("no proof was found: {}", early.as_deref().unwrap_or(cause)))
+    };
     // The structured solver's iterates are strictly feasible, so they mostly survive rounding as they are.
     let options =
         if options.solver == Solver::Auto { options.clone().with_solver(Solver::Structured) } else { options.clone() };

@@ -10,7 +10,8 @@ use crate::pep::model::Model;
 use crate::pep::solution::Weights;
 use crate::pep::solve::Solved;
 use crate::pep::{Multiplier, Options};
-use crate::sdp::{Bounds, structured};
+use crate::sdp::Bounds;
+use crate::sdp::structured::{self, Limits};
 
 /// Pairs whose multipliers are below these shares of the bound are dropped, in turn, until the rest suffice.
 const NEGLIGIBLE: [f64; 2] = [1e-5, 1e-7];
@@ -18,11 +19,12 @@ const NEGLIGIBLE: [f64; 2] = [1e-5, 1e-7];
 /// The proof has no lower bound yet.
 pub(super) fn bound(Solved { model, bounds, .. }: &Solved, options: &Options) -> Option<Proof> {
     let best = bounds.upper.as_ref()?;
+    let limits = Limits { is_stopped: &|| options.stop().is_some(), ..Limits::only(options.tolerance) };
     let pruned = |share: f64| {
         let pairs = model.weighty_pairs(&best.multipliers, share * best.value);
-        let smaller = (!options.all_pairs && pairs.len() < model.pairs().count())
+        let smaller = (!options.all_pairs && options.stop().is_none() && pairs.len() < model.pairs().count())
             .then(|| Model::with_pairs(&model.basis, pairs))?;
-        let again = structured::solve(&mut &smaller.sdp, Bounds::default(), options.tolerance);
+        let again = structured::solve(&mut &smaller.sdp, Bounds::default(), limits);
         again.upper.as_ref().filter(|upper| upper.value <= best.value * (1.0 + 0.2 * options.tolerance))?;
         made_exact(&smaller, &again)
     };

@@ -145,6 +145,8 @@ pub(crate) struct Bounds {
     /// Multipliers near the upper bound's and far from the boundary, if the solver met any.
     pub interior: Option<Interior>,
     pub iterations: usize,
+    /// Whether the solve ended for want of memory.
+    pub lacked_memory: bool,
 }
 
 impl Bounds {
@@ -166,6 +168,14 @@ impl Bounds {
             let last = multipliers.len() - 1;
             multipliers.splice(last..last, std::iter::repeat_n(0.0, sdp.inequalities() - last));
         }
+    }
+
+    /// The lower and the upper one. They are 0 and ∞ where there is none.
+    pub fn values(&self) -> [f64; 2] {
+        [
+            self.lower.as_ref().map_or(0.0, |lower| lower.value),
+            self.upper.as_ref().map_or(f64::INFINITY, |upper| upper.value),
+        ]
     }
 
     pub fn offer_lower(&mut self, lower: Option<Lower>) {

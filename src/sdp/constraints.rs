@@ -33,6 +33,18 @@ impl Constraints {
         }
     }
 
+    pub fn selected(&self, places: &[usize]) -> Self {
+        let [u, v] = [&self.u, &self.v].map(|vectors| {
+            let mut chosen = Mat::zeros(vectors.nrows(), places.len());
+            places
+                .iter()
+                .enumerate()
+                .for_each(|(j, &i)| chosen.col_as_slice_mut(j).copy_from_slice(vectors.col_as_slice(i)));
+            chosen
+        });
+        Self { u, v }
+    }
+
     /// The same constraints for X, where G = F X Fᵀ.
     pub fn transformed(&self, f: MatRef<f64>) -> Self {
         let change = f.transpose().to_owned();
@@ -71,7 +83,10 @@ impl Constraints {
     fn by_blocks<T: Send>(&self, work: impl Fn(usize, usize) -> T + Sync) -> Vec<T> {
         let most = (4 * self.u.nrows()).max(MIN_BLOCK);
         let is_small = self.count() * self.u.nrows().pow(2) < MIN_SHARED_WORK;
-        let block = self.count().div_ceil(if is_small { 1 } else { self.count().div_ceil(most).next_multiple_of(2) });
+        if is_small {
+            return vec![work(0, self.count())];
+        }
+        let block = self.count().div_ceil(self.count().div_ceil(most).next_multiple_of(2));
         let blocks = (0..self.count().div_ceil(block)).into_par_iter();
         blocks.map(|index| work(index * block, block.min(self.count() - index * block))).collect()
     }
@@ -95,6 +110,23 @@ impl Scalars {
 
     pub fn add(&mut self, inequality: usize, scalar: usize, entry: f64) {
         self.columns[scalar].push((inequality, entry));
+    }
+
+    /// These of its `rows`, in this order.
+    pub fn selected(&self, places: &[usize], rows: usize) -> Self {
+        let mut rank = vec![None; if self.count() > 0 { rows } else { 0 }];
+        places.iter().enumerate().filter(|_| self.count() > 0).for_each(|(place, &i)| rank[i] = Some(place));
+        let column = |column: &Vec<(usize, f64)>| {
+            let mut kept: Vec<_> = column.iter().filter_map(|&(i, entry)| Some((rank[i]?, entry))).collect();
+            kept.sort_by_key(|&(place, _)| place);
+            kept
+        };
+        Self { columns: self.columns.iter().map(column).collect() }
+    }
+
+    /// Bᵀμ, with each entry times its weight.
+    pub fn weighted_sums(&self, multipliers: &[f64], weights: &[f64]) -> Vec<f64> {
+        self.combine(multipliers).iter().zip(weights).map(|(sum, weight)| sum * weight).collect()
     }
 
     /// Adds B w to `values`.

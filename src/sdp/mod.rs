@@ -13,6 +13,8 @@ mod constraints;
 mod dual_slack;
 pub mod structured;
 
+use std::ops::Range;
+
 use faer::Mat;
 
 pub(crate) use bounds::{Bounds, Lower, Primal, contradicts};
@@ -32,6 +34,23 @@ pub struct Differences {
     pub vectors: Mat<f64>,
     /// One for each inequality.
     pub terms: Vec<[Difference; 2]>,
+    pub families: Vec<Family>,
+}
+
+/// The columns that many inequalities take their u from, and their v.
+#[derive(Clone)]
+pub struct Family {
+    pub u: Range<usize>,
+    pub v: Range<usize>,
+}
+
+impl Differences {
+    pub fn family_of(&self, inequality: usize) -> Option<usize> {
+        let has =
+            |columns: &Range<usize>, term: Difference| columns.contains(&term.plus) && columns.contains(&term.minus);
+        let [u, v] = self.terms[inequality];
+        self.families.iter().position(|family| has(&family.u, u) && has(&family.v, v))
+    }
 }
 
 /// (column `plus` − column `minus`) / `length`

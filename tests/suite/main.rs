@@ -9,6 +9,7 @@ mod commands;
 mod desk;
 mod interpreter;
 mod interruption;
+mod many_pairs;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod memory;
 mod methods;

@@ -234,3 +234,25 @@ fn km_closed_form(alpha: f64, l: f64, steps: i32, is_residual: bool) -> Option<f
         Some(4.0 * (2.0 * alpha - 1.0).powi(2 * steps))
     }
 }
+
+/// Methods with no proof from a few pairs, long enough that the structured solver factorises only part of them.
+pub fn many_pairs(seed: u64, max_n: usize) -> Draw {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let (n, step) = (rng.random_range(2 * max_n / 3..=max_n), rng.random_range(10..=45));
+    let forward = |name: &str, step: i32, steps: usize, class: &str| {
+        let h = Method::named_with(&format!("{name}:step={step}/100"), Some(steps.into())).unwrap().h_matrix().unwrap();
+        Problem::new(if seed % 16 < 8 { h } else { h.dual() }).with_class(class.parse().unwrap())
+    };
+    let long = 3 * n / 2;
+    let problem = match seed % 8 {
+        0 => forward("eag", step, n / 2, "monotone"),
+        1 => forward("extragradient", 2 * step, n / 2, "monotone:mu=1/50"),
+        2 => forward("optimistic-gradient", step, n, "monotone").with_metric(Metric::BestResidual),
+        3 => forward("feg", 2 * step, n / 2, "monotone").with_noise(hundredths(1) * hundredths(step)).unwrap(),
+        4 => forward("dual-feg", 2 * step, n / 2, "monotone:rho=-1/20"),
+        5 => Problem::new(perturbed_ohm(long, seed)),
+        6 => Problem::new(named(&format!("halpern:beta={step}/(10*k+10+{step})"), long).dual()),
+        _ => Problem::new(named("ohm", long)).with_class("inconsistent".parse().unwrap()),
+    };
+    Draw { kind: "many pairs", problem, closed_form: None }
+}

@@ -9,6 +9,8 @@ mod lapack;
 use std::cell::OnceCell;
 use std::f64::consts::SQRT_2;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
@@ -37,14 +39,22 @@ pub struct SparseForm {
     pub change: Mat<f64>,
 }
 
-/// Improves `bounds`. `progress` hears each iteration's count and relative gap.
+/// Improves `bounds`. `progress` hears each iteration's count and relative gap, and ends the solve by returning false.
 pub fn solve(
     sdp: &Sdp,
     sparse: Option<SparseForm>,
     mut bounds: Bounds,
     tolerance: f64,
-    progress: impl Fn(usize, f64) + Clone + Send + Sync + 'static,
+    progress: impl Fn(usize, f64) -> bool + Clone + Send + Sync + 'static,
 ) -> Bounds {
+    let is_ended = Arc::new(AtomicBool::new(false));
+    let progress = {
+        let is_ended = is_ended.clone();
+        move |iteration, gap| {
+            is_ended.fetch_or(!progress(iteration, gap), Relaxed);
+            !is_ended.load(Relaxed)
+        }
+    };
     // Clarabel ends just outside the cone, and shows no earlier iterate that could repair that.
     let interior = OnceCell::new();
     let attempt = |bounds: &mut Bounds, sparse: Option<&SparseForm>, regularisation: f64| {
@@ -68,7 +78,7 @@ pub fn solve(
     };
     attempt(&mut bounds, sparse.as_ref(), REGULARISATION);
     for regularisation in sparse.map(|_| REGULARISATION).into_iter().chain([LAST_REGULARISATION]) {
-        if bounds.gap() > tolerance && sdp.size() <= DENSE_RETRY_SIZE {
+        if bounds.gap() > tolerance && sdp.size() <= DENSE_RETRY_SIZE && !is_ended.load(Relaxed) {
             attempt(&mut bounds, None, regularisation);
         }
     }
@@ -87,7 +97,7 @@ fn run(
     scalars: &Scalars,
     objective: &[f64],
     [tolerance, regularisation]: [f64; 2],
-    progress: impl Fn(usize, f64) + Send + Sync + 'static,
+    progress: impl Fn(usize, f64) -> bool + Send + Sync + 'static,
 ) -> Option<Answer> {
     let (n, m) = (objective.len(), vectors.count());
     let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
@@ -134,8 +144,7 @@ fn run(
     let mut solver =
         DefaultSolver::new(&CscMatrix::zeros((m, m)), &cost, &constraints, &right_side, &cones, settings).ok()?;
     solver.set_termination_callback(move |info: &DefaultInfo<f64>| {
-        progress(info.iterations as usize, info.gap_rel);
-        crate::cancel::is_requested()
+        !progress(info.iterations as usize, info.gap_rel) || crate::cancel::is_requested()
     });
     solver.solve();
     let solution = solver.solution;

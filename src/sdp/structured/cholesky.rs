@@ -38,15 +38,27 @@ impl<T: RealField + Copy> Cholesky<T> {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.panels.is_empty()
+    pub fn order(&self) -> usize {
+        self.panels.first().map_or(0, Mat::nrows)
+    }
+
+    pub fn resize(&mut self, order: usize) {
+        if order != self.order() {
+            // The old panels go first, so that the two are never held together.
+            self.panels.clear();
+            *self = Self::new(order);
+        }
     }
 
     /// Factorises the matrix that `fill` writes: given the first column of a panel, it sets the
-    /// entries on and below the diagonal. False if the matrix is not positive definite.
+    /// entries on and below the diagonal. False if the matrix is not positive definite, or it is stopped.
     ///
     /// `fill` must not use rayon: a thread that stole a later panel would wait for itself.
-    pub fn factorise(&mut self, fill: impl Fn(usize, &mut Mat<T>) + Sync) -> bool {
+    pub fn factorise(
+        &mut self,
+        fill: impl Fn(usize, &mut Mat<T>) + Sync,
+        is_stopped: &(dyn Fn() -> bool + Sync),
+    ) -> bool {
         let (width, count) = (self.width, self.panels.len());
         let ready: Vec<OnceLock<Option<&Mat<T>>>> = vec![OnceLock::new(); count];
         let unclaimed = Mutex::new(self.panels.iter_mut().enumerate());
@@ -57,7 +69,7 @@ impl<T: RealField + Copy> Cholesky<T> {
                 let is_updated = ready[..index]
                     .iter()
                     .all(|earlier| earlier.wait().map(|earlier| subtract(panel, earlier)).is_some());
-                let is_done = is_updated && !cancel::is_requested() && finish(panel);
+                let is_done = is_updated && !cancel::is_requested() && !is_stopped() && finish(panel);
                 _ = ready[index].set(is_done.then_some(panel));
                 if !is_done {
                     break;
@@ -166,8 +178,8 @@ mod tests {
             }
         };
         let mut cholesky = Cholesky::<f64>::new(ORDER);
-        assert!(!cholesky.factorise(fill(20.0)));
-        assert!(cholesky.factorise(fill(300.0)));
+        assert!(!cholesky.factorise(fill(20.0), &|| false));
+        assert!(cholesky.factorise(fill(300.0), &|| false));
         let mut x: Vec<f64> = (0..ORDER).map(|i| (0..ORDER).map(|j| entry(i, j, 300.0) * j as f64).sum()).collect();
         cholesky.forward(MatMut::from_column_major_slice_mut(&mut x, ORDER, 1));
         cholesky.backward(MatMut::from_column_major_slice_mut(&mut x, ORDER, 1));

@@ -11,7 +11,7 @@ use crate::sdp::{Primal, Sdp};
 // These three are tuned for the fewest iterations. A factor of three in any of them costs under 5%.
 /// No slack starts below this share of ‖u‖‖v‖.
 const START_SLACK: f64 = 0.1;
-/// The starting gap, in units of the objective at the identity.
+/// The starting gap, in units of the objective at the identity, or of a larger one that is known.
 const START_GAP: f64 = 100.0;
 /// The barrier weight of G_00 ≤ 1, which alone stands against all the other terms.
 const RADIUS_WEIGHT: f64 = 30.0;
@@ -34,6 +34,8 @@ pub(super) struct Direction {
     pub dual: Mat<f64>,
     pub slacks: Vec<f64>,
     pub multipliers: Vec<f64>,
+    /// The change of the bound on G_00.
+    pub radius: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -53,8 +55,8 @@ impl Lengths {
 }
 
 impl Iterate {
-    /// Half the identity, which is strictly feasible, with the dual centred on it.
-    pub fn start(sdp: &Sdp) -> Self {
+    /// Half the identity, which is strictly feasible, with the dual centred on it. The value is known to be at least `lower`.
+    pub fn start(sdp: &Sdp, lower: f64) -> Self {
         let n = sdp.size();
         let (mut margins, ones) = (sdp.constraints.traces(), vec![1.0; sdp.scalars.count()]);
         sdp.scalars.apply(&ones, &mut margins);
@@ -63,7 +65,7 @@ impl Iterate {
         // The N²/2 pairs together weigh as much as the PSD cone, or they would drown it.
         let mut weights = vec![(n as f64 / slacks.len() as f64).min(1.0); slacks.len()];
         weights[sdp.inequalities()] = RADIUS_WEIGHT;
-        let mu = START_GAP / (n as f64 + weights.iter().sum::<f64>());
+        let mu = START_GAP * lower.max(1.0) / (n as f64 + weights.iter().sum::<f64>());
         Self {
             scaling: Mat::from_fn(n, n, |i, j| if i == j { (0.5 / mu.sqrt()).sqrt() } else { 0.0 }),
             lambda: vec![mu.sqrt(); n],
@@ -178,6 +180,11 @@ impl Iterate {
             .iter_mut()
             .zip(&direction.multipliers)
             .for_each(|(value, change)| *value += lengths.dual * change);
+        // All other constraints are homogeneous, so G may be scaled back to G_00 ≤ 1.
+        let growth = (1.0 + lengths.primal * direction.radius).recip();
+        self.slacks.iter_mut().for_each(|slack| *slack *= growth);
+        self.lambda.iter_mut().for_each(|value| *value *= growth.sqrt());
+        self.scaling *= faer::Scale(growth.sqrt().sqrt());
         Some(())
     }
 }

@@ -11,20 +11,23 @@
 use faer::Mat;
 
 use super::iterate::{Direction, Iterate};
-use super::schur::Schur;
+use super::system::System;
 use crate::linalg::{dot, symmetric_part};
-use crate::sdp::{Constraints, Scalars, Sdp};
+use crate::sdp::{Scalars, Sdp};
 
 /// A linear solve is good enough once its error is this share of each slack.
 const SLACK_ERROR: f64 = 1e-3;
 /// More rounds than this have not rescued a solve.
 const MAX_REFINEMENTS: usize = 8;
+const MAX_LIGHT_REFINEMENTS: usize = 2;
 
 /// The wanted change of the complementarity products.
 #[derive(Clone)]
 pub(super) struct Target {
     pub matrix: Mat<f64>,
     pub products: Vec<f64>,
+    /// The change of the bound on G_00.
+    pub radius: f64,
 }
 
 pub(super) struct Refinement {
@@ -34,75 +37,116 @@ pub(super) struct Refinement {
 
 pub(super) struct Newton<'a> {
     pub point: &'a Iterate,
-    schur: &'a Schur,
-    scaled: Constraints,
+    pub system: System<'a>,
     scalars: &'a Scalars,
-    /// s/μ, then w/z.
-    diagonal: Vec<f64>,
     primal_residual: Vec<f64>,
     dual_residual: Mat<f64>,
     scalar_residual: Vec<f64>,
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(sdp: &'a Sdp, point: &'a Iterate, schur: &'a mut Schur, is_careful: bool) -> Option<Self> {
-        let scaled = sdp.constraints.transformed(point.scaling.as_ref());
-        let diagonal: Vec<f64> =
-            point.slacks.iter().zip(&point.multipliers).map(|(slack, multiplier)| slack / multiplier).collect();
-        if !schur.factorise(sdp, &point.scaling, &scaled, &diagonal) {
-            return None;
-        } else if is_careful {
-            schur.correct(sdp, &scaled, &diagonal);
-        }
-        let (n, m, scalars) = (sdp.size(), scaled.count(), &sdp.scalars);
+    pub fn new(sdp: &'a Sdp, point: &'a Iterate, system: System<'a>) -> Self {
+        let (n, m, scalars, heavy) = (sdp.size(), sdp.constraints.count(), &sdp.scalars, &system.heavy);
         let value = |i: usize| {
-            let (u, v) = (scaled.u.col_as_slice(i), scaled.v.col_as_slice(i));
+            let (u, v) = (heavy.constraints.u.col_as_slice(i), heavy.constraints.v.col_as_slice(i));
             u.iter().zip(v).zip(&point.lambda).map(|((u, v), lambda)| u * v * lambda).sum()
         };
-        let mut values: Vec<f64> = (0..m).map(value).collect();
-        scalars.apply(&point.slacks[m..], &mut values);
+        let mut values: Vec<f64> = (0..heavy.constraints.count()).map(value).collect();
+        heavy.scalars.apply(&point.slacks[m..], &mut values);
+        let gram = Mat::from_fn(n, n, |i, j| if i == j { point.lambda[i] } else { 0.0 });
+        let values = system.completed(&values, gram.as_ref(), &point.slacks[m..]);
         let mut primal_residual: Vec<f64> =
             point.slacks.iter().zip(values).map(|(slack, value)| slack - value).collect();
         primal_residual[sdp.inequalities()] -= 1.0;
         let objective = sdp.objective_in(&point.scaling);
-        let combined = scaled.combine(&point.multipliers);
+        let combined = system.combine(&point.multipliers);
         let dual_residual = Mat::from_fn(n, n, |i, j| {
             -objective[i] * objective[j] - combined[(i, j)] - if i == j { point.lambda[i] } else { 0.0 }
         });
         let scalar_residual =
             scalars.combine(&point.multipliers).iter().zip(&point.multipliers[m..]).map(|(sum, z)| -sum - z).collect();
-        Some(Self { point, schur, scaled, scalars, diagonal, primal_residual, dual_residual, scalar_residual })
+        Self { point, system, scalars, primal_residual, dual_residual, scalar_residual }
     }
 
-    /// The direction by the Cholesky factor alone.
-    pub fn direction(&self, target: &Target) -> Direction {
+    /// A direction that meets the heavy constraints' primal equations as well as the Cholesky factor can, and misses a light
+    /// one's product by at most `accuracy` of it. It is sought from a `similar` one. `None` if the solve is stopped.
+    pub fn direction(&self, target: &Target, similar: Option<&Direction>, accuracy: f64) -> Option<Direction> {
         crate::cancel::checkpoint();
-        let Iterate { lambda, multipliers, .. } = self.point;
-        let n = lambda.len();
+        let (Iterate { lambda, multipliers, .. }, diagonal) = (self.point, &self.system.diagonal);
+        let (n, m) = (lambda.len(), self.primal_residual.len());
         let sum = Mat::from_fn(n, n, |i, j| 2.0 * target.matrix[(i, j)] / (lambda[i] + lambda[j]));
-        let mut known = self.scaled.apply(symmetric_part(&(&sum - &self.dual_residual)).as_ref());
         let free: Vec<f64> =
             target.products.iter().zip(multipliers).map(|(product, multiplier)| product / multiplier).collect();
-        let m = known.len();
-        let settled = self.scalar_residual.iter().zip(m..).map(|(residual, i)| free[i] - self.diagonal[i] * residual);
-        self.scalars.apply(&settled.collect::<Vec<f64>>(), &mut known);
-        let right_side: Vec<f64> = (0..m).map(|i| self.primal_residual[i] + free[i] - known[i]).collect();
-        let mut change = self.schur.solve(&right_side);
-        let dual = &self.dual_residual - self.scaled.combine(&change);
-        change.extend(
-            self.scalar_residual
-                .iter()
-                .zip(self.scalars.combine(&change))
-                .map(|(residual, sum)| residual - sum)
-                .collect::<Vec<f64>>(),
-        );
-        let slacks = (0..free.len()).map(|i| free[i] - self.diagonal[i] * change[i]).collect();
-        Direction { gram: sum - &dual, dual, slacks, multipliers: change }
+        let settled: Vec<f64> =
+            self.scalar_residual.iter().zip(m..).map(|(residual, i)| free[i] - diagonal[i] * residual).collect();
+        let known = self.system.apply(symmetric_part(&(&sum - &self.dual_residual)).as_ref(), &settled);
+        let right_side: Vec<f64> = (0..m).map(|i| self.wanted(i, target.radius) + free[i] - known[i]).collect();
+        let start = similar.map(|similar| &similar.multipliers[..]);
+        let [mut change, missed] = self.system.solve(&right_side, start, accuracy);
+        let dual = &self.dual_residual - self.system.combine(&change);
+        let sums = self.scalars.combine(&change);
+        change.extend(self.scalar_residual.iter().zip(sums).map(|(residual, sum)| residual - sum));
+        let slack = |i: usize| free[i] - diagonal[i] * change[i] - missed.get(i).unwrap_or(&0.0);
+        let slacks = (0..free.len()).map(slack).collect();
+        (!(self.system.is_stopped)()).then(|| Direction {
+            gram: sum - &dual,
+            dual,
+            slacks,
+            multipliers: change,
+            radius: target.radius,
+        })
     }
 
-    /// Removes the error that the factorisation left in the primal equations, by conjugate
-    /// gradients with the factor as preconditioner. The other equations hold by construction.
-    pub fn refine(&self, direction: &mut Direction) -> Refinement {
+    /// The right side of a primal equation.
+    fn wanted(&self, i: usize, radius: f64) -> f64 {
+        self.primal_residual[i] - if i + 1 == self.primal_residual.len() { radius } else { 0.0 }
+    }
+
+    /// Removes the errors that rounding left in the primal equations, until the light constraints' are within `accuracy` of
+    /// their slacks, which then take them up. The dual equations hold by construction.
+    pub fn refine(&self, direction: &mut Direction, accuracy: f64) -> Refinement {
+        let mut refinement = self.refine_heavy(direction);
+        let (m, slacks) = (self.primal_residual.len(), &self.point.slacks);
+        let within = |error: f64, most: f64| error.min(most).max(-most);
+        for round in 0.. {
+            let Some(error) = self.light_errors(direction) else { return refinement };
+            let worst = error.iter().zip(slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
+            if worst <= accuracy || round == MAX_LIGHT_REFINEMENTS {
+                // A larger error would block the step, so the rest of it is left for the next one to mend.
+                (0..m).for_each(|i| direction.slacks[i] -= within(error[i], accuracy * slacks[i]));
+                refinement.is_accurate &= worst <= accuracy;
+                break;
+            }
+            let [correction, missed] = self.system.solve(&error, None, accuracy);
+            self.correct(direction, self.system.combine(&correction), &correction);
+            (0..m).for_each(|i| direction.slacks[i] -= within(missed[i], accuracy * slacks[i]));
+            refinement = self.refine_heavy(direction);
+        }
+        Refinement { has_changed: true, ..refinement }
+    }
+
+    /// Zero for the heavy constraints. `None` if all are.
+    fn light_errors(&self, direction: &Direction) -> Option<Vec<f64>> {
+        let m = self.primal_residual.len();
+        let reached = self.system.apply_light(direction.gram.as_ref(), &direction.slacks[m..])?;
+        let mut errors: Vec<f64> = (0..m).map(|i| self.primal_residual[i] + direction.slacks[i] - reached[i]).collect();
+        self.system.places.iter().for_each(|&i| errors[i] = 0.0);
+        Some(errors)
+    }
+
+    /// Adds `change` to the multipliers, and keeps all but the primal equations true. `combined` is 𝒜* of it.
+    fn correct(&self, direction: &mut Direction, combined: Mat<f64>, change: &[f64]) {
+        direction.gram += &combined;
+        direction.dual -= &combined;
+        let of_scalars = self.scalars.combine(change).into_iter().map(|sum| -sum);
+        for (i, change) in change.iter().copied().chain(of_scalars).enumerate() {
+            direction.multipliers[i] += change;
+            direction.slacks[i] -= self.system.diagonal[i] * change;
+        }
+    }
+
+    /// By conjugate gradients, with the factor as preconditioner.
+    fn refine_heavy(&self, direction: &mut Direction) -> Refinement {
         let first = self.refine_once(direction);
         // A large correction brings rounding errors of its own, which a second, small one removes.
         let is_accurate = first.is_accurate && (!first.has_changed || self.refine_once(direction).is_accurate);
@@ -110,13 +154,17 @@ impl<'a> Newton<'a> {
     }
 
     fn refine_once(&self, direction: &mut Direction) -> Refinement {
-        let mut reached = self.scaled.apply(direction.gram.as_ref());
-        let m = reached.len();
-        self.scalars.apply(&direction.slacks[m..], &mut reached);
-        let mut error: Vec<f64> = (0..m).map(|i| self.primal_residual[i] + direction.slacks[i] - reached[i]).collect();
-        let size = |error: &[f64]| {
-            error.iter().zip(&self.point.slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max)
-        };
+        let System { heavy, schur, places, .. } = &self.system;
+        let (m, all) = (places.len(), direction.slacks.len() - self.scalars.count());
+        let reached = heavy.apply(direction.gram.as_ref(), &direction.slacks[all..]);
+        let mut error: Vec<f64> = places
+            .iter()
+            .zip(reached)
+            .map(|(&i, reached)| self.wanted(i, direction.radius) + direction.slacks[i] - reached)
+            .collect();
+        let slacks = self.system.heavy_part(&self.point.slacks);
+        let size =
+            |error: &[f64]| error.iter().zip(&slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
         let mut least = size(&error);
         let mut best: Option<Vec<f64>> = None;
         let (mut correction, mut search, mut previous) = (vec![0.0; m], vec![0.0; m], 1.0);
@@ -124,21 +172,11 @@ impl<'a> Newton<'a> {
             if least <= SLACK_ERROR {
                 break;
             }
-            let preconditioned = self.schur.solve(&error);
+            let preconditioned = schur.solve(&error);
             let energy = dot(&error, &preconditioned);
             (0..m).for_each(|i| search[i] = preconditioned[i] + energy / previous * search[i]);
             previous = energy;
-            let combined = self.scaled.combine(&search);
-            let mut image = self.scaled.apply(combined.as_ref());
-            (0..m).for_each(|i| image[i] += self.diagonal[i] * search[i]);
-            let weighted: Vec<f64> = self
-                .scalars
-                .combine(&search)
-                .iter()
-                .zip(&self.diagonal[m..])
-                .map(|(sum, weight)| sum * weight)
-                .collect();
-            self.scalars.apply(&weighted, &mut image);
+            let image = heavy.multiply(&search);
             let length = energy / dot(&search, &image);
             if !length.is_finite() {
                 break;
@@ -153,14 +191,8 @@ impl<'a> Newton<'a> {
         }
         let refinement = Refinement { has_changed: best.is_some(), is_accurate: least <= SLACK_ERROR };
         let Some(correction) = best else { return refinement };
-        let combined = self.scaled.combine(&correction);
-        direction.gram += &combined;
-        direction.dual -= &combined;
-        let of_scalars = self.scalars.combine(&correction).into_iter().map(|sum| -sum);
-        for (i, change) in correction.iter().copied().chain(of_scalars).enumerate() {
-            direction.multipliers[i] += change;
-            direction.slacks[i] -= self.diagonal[i] * change;
-        }
+        let change = self.system.with_heavy_part(&correction, vec![0.0; all]);
+        self.correct(direction, heavy.constraints.combine(&correction), &change);
         refinement
     }
 }

@@ -3,84 +3,81 @@
 //! With scaled constraint vectors, its entry for (u, v) and (u′, v′) is
 //! ½(⟨u,u′⟩⟨v,v′⟩ + ⟨u,v′⟩⟨v,u′⟩), and the slacks add a diagonal.
 
-use std::ops::Range;
-
-use faer::{Mat, MatMut};
+use faer::{Mat, MatMut, MatRef};
 
 use super::cholesky::Cholesky;
-use crate::linalg::{dot, norm, product, serial_product};
-use crate::sdp::{Constraints, Difference, Scalars, Sdp};
+use crate::linalg::serial_product;
+use crate::sdp::{Constraints, Difference, Scalars};
 
 /// Rows of a panel whose inner products stay in cache together.
 const TILE: usize = 192;
-/// Table look-ups are used while their subtraction loses at most this factor of accuracy.
-const MAX_CANCELLATION: f64 = 1e4;
 /// Relative shifts of the diagonal, tried in turn when rounding makes the matrix indefinite.
 const SHIFTS: [f64; 7] = [0.0, 2e-15, 2e-14, 2e-13, 1e-11, 1e-9, 1e-7];
 
 /// Below this order, single precision saves less than its extra refinements cost.
 const LEAST_ROUGH_ORDER: usize = 700;
 
+/// Scaled constraints, with their part of B and of the diagonal.
+pub(super) struct Block {
+    pub constraints: Constraints,
+    pub scalars: Scalars,
+    /// s/μ, then w/z.
+    pub diagonal: Vec<f64>,
+}
+
+impl Block {
+    /// 𝒜(X) + B w
+    pub fn apply(&self, x: MatRef<f64>, scalars: &[f64]) -> Vec<f64> {
+        let mut values = self.constraints.apply(x);
+        self.scalars.apply(scalars, &mut values);
+        values
+    }
+
+    /// The Schur complement times y.
+    pub fn multiply(&self, y: &[f64]) -> Vec<f64> {
+        let scalars = self.scalars.weighted_sums(y, &self.diagonal[y.len()..]);
+        let image = self.apply(self.constraints.combine(y).as_ref(), &scalars);
+        image.into_iter().zip(y.iter().zip(&self.diagonal)).map(|(image, (y, entry))| image + entry * y).collect()
+    }
+}
+
 pub(super) struct Schur {
     factor: Cholesky,
     /// Takes the place of `factor` while its digits suffice, at twice the speed.
-    rough: Option<Cholesky<f32>>,
+    rough: Cholesky<f32>,
+    may_be_rough: bool,
     /// The factor of L⁻¹ M L⁻ᵀ, where L alone is too coarse.
     correction: Option<Cholesky>,
     shift: usize,
-    /// Stretches of inequalities whose differences share their first vectors and count up their second.
-    runs: Vec<Range<usize>>,
-    /// 1/(2‖u‖‖v‖) for each inequality.
-    weights: Vec<f64>,
 }
 
 impl Schur {
-    pub fn new(sdp: &Sdp) -> Self {
-        let terms = &sdp.differences.terms;
-        let follows = |a: &[Difference; 2], b: &[Difference; 2]| {
-            a.iter().zip(b).all(|(a, b)| a.plus == b.plus && a.minus + 1 == b.minus)
-        };
-        let mut end = 0;
-        let runs = terms.chunk_by(follows).map(|run| {
-            end += run.len();
-            end - run.len()..end
-        });
-        Self {
-            factor: Cholesky::new(0),
-            rough: (sdp.constraints.count() >= LEAST_ROUGH_ORDER).then(|| Cholesky::new(sdp.constraints.count())),
-            correction: None,
-            shift: 0,
-            runs: runs.collect(),
-            weights: terms.iter().map(|[u, v]| 0.5 / (u.length * v.length)).collect(),
-        }
-    }
-
-    pub fn extend_to(&mut self, sdp: &Sdp) {
-        // The old factor goes first, so that the two are never held together.
-        (self.factor, self.rough, self.correction) = (Cholesky::new(0), None, None);
-        *self = Self::new(sdp);
+    pub fn new() -> Self {
+        Self { factor: Cholesky::new(0), rough: Cholesky::new(0), may_be_rough: true, correction: None, shift: 0 }
     }
 
     /// From now on, works in double precision. False if it did so before.
     pub fn sharpen(&mut self) -> bool {
-        self.rough.take().is_some()
+        let was_rough = self.rough.order() > 0;
+        self.may_be_rough = false;
+        self.rough.resize(0);
+        was_rough
     }
 
-    /// Assembles and factorises, for constraints `scaled` by `scaling`. False if no shift helps.
-    pub fn factorise(&mut self, sdp: &Sdp, scaling: &Mat<f64>, scaled: &Constraints, diagonal: &[f64]) -> bool {
+    /// Assembles and factorises. False if no shift helps, or it is stopped.
+    pub fn factorise(
+        &mut self,
+        block: &Block,
+        lookup: Option<&Lookup>,
+        is_stopped: &(dyn Fn() -> bool + Sync),
+    ) -> bool {
         self.correction = None;
-        let vectors = &sdp.differences.vectors;
-        let lookup = (scaled.count() > 2 * vectors.ncols())
-            .then(|| product(scaling.transpose(), vectors.as_ref()))
-            .map(|vectors| Lookup { vectors, terms: &sdp.differences.terms, runs: &self.runs, weights: &self.weights })
-            .filter(|lookup| lookup.cancellation(scaled, diagonal) <= MAX_CANCELLATION);
+        let Block { constraints, scalars, diagonal } = block;
+        let order = constraints.count();
         let fill = |first: usize, panel: &mut Mat<f64>, shift: f64| {
-            let columns = side_by_side(scaled, first, panel.ncols());
-            match &lookup {
-                Some(lookup) => lookup.fill(panel, first, &columns, scaled),
-                None => fill_by_products(panel, first, &columns, scaled),
-            }
-            add_scalars(panel, first, &sdp.scalars, &diagonal[scaled.count()..]);
+            let tabled = lookup.map_or(0, |lookup| lookup.fill(panel, first));
+            fill_by_products(panel, first, tabled, constraints);
+            add_scalars(panel, first, scalars, &diagonal[order..]);
             (0..panel.ncols()).for_each(|j| panel[(j, j)] = (panel[(j, j)] + diagonal[first + j]) * (1.0 + shift));
         };
         let fill_roughly = |first: usize, panel: &mut Mat<f32>| {
@@ -94,15 +91,18 @@ impl Schur {
                     .for_each(|(entry, exact)| *entry = *exact as f32)
             });
         };
-        if self.rough.as_mut().is_some_and(|rough| rough.factorise(fill_roughly)) {
-            return true;
+        if self.may_be_rough && order >= LEAST_ROUGH_ORDER {
+            self.factor.resize(0);
+            self.rough.resize(order);
+            if self.rough.factorise(fill_roughly, is_stopped) {
+                return true;
+            }
+            self.sharpen();
         }
-        self.rough = None;
-        if self.factor.is_empty() {
-            self.factor = Cholesky::new(scaled.count());
-        }
-        while let Some(&shift) = SHIFTS.get(self.shift) {
-            let is_definite = self.factor.factorise(|first, panel| fill(first, panel, shift));
+        self.rough.resize(0);
+        self.factor.resize(order);
+        while let Some(&shift) = SHIFTS.get(self.shift).filter(|_| !is_stopped()) {
+            let is_definite = self.factor.factorise(|first, panel| fill(first, panel, shift), is_stopped);
             if is_definite {
                 return true;
             }
@@ -115,19 +115,23 @@ impl Schur {
     ///
     /// M is K Kᵀ, where K has a column for each entry of the scaled Gram matrix and for each slack and scalar. K
     /// has only the square root of M's condition number, so L⁻¹ K is accurate, and well conditioned.
-    pub fn correct(&mut self, sdp: &Sdp, scaled: &Constraints, diagonal: &[f64]) {
+    pub fn correct(
+        &mut self,
+        Block { constraints: scaled, scalars, diagonal }: &Block,
+        is_stopped: &(dyn Fn() -> bool + Sync),
+    ) {
         let (n, m) = scaled.u.shape();
         let (u, v) = (scaled.u.transpose().to_owned(), scaled.v.transpose().to_owned());
         let entries: Vec<(usize, usize)> = (0..n).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
         let mut correction = Cholesky::new(m);
-        for first in (0..entries.len() + diagonal.len()).step_by(TILE) {
+        for first in (0..entries.len() + diagonal.len()).step_by(TILE).take_while(|_| !is_stopped()) {
             let mut block = Mat::from_fn(m, TILE, |i, column| match entries.get(first + column) {
                 Some(&(a, b)) if a == b => u[(i, a)] * v[(i, a)],
                 Some(&(a, b)) => (u[(i, a)] * v[(i, b)] + u[(i, b)] * v[(i, a)]) * std::f64::consts::FRAC_1_SQRT_2,
                 None if first + column - entries.len() == i => diagonal[i].sqrt(),
                 None => 0.0,
             });
-            for (scalar, column) in sdp.scalars.columns.iter().enumerate() {
+            for (scalar, column) in scalars.columns.iter().enumerate() {
                 if let Some(place) = (entries.len() + m + scalar).checked_sub(first).filter(|&place| place < TILE) {
                     column.iter().for_each(|&(i, entry)| block[(i, place)] = entry * diagonal[m + scalar].sqrt());
                 }
@@ -136,14 +140,14 @@ impl Schur {
             correction.add_square(block.as_ref());
         }
         let shift = |_, panel: &mut Mat<f64>| (0..panel.ncols()).for_each(|j| panel[(j, j)] *= 1.0 + SHIFTS[3]);
-        self.correction = correction.factorise(shift).then_some(correction);
+        self.correction = correction.factorise(shift, is_stopped).then_some(correction);
     }
 
     pub fn solve(&self, right_side: &[f64]) -> Vec<f64> {
-        if let Some(rough) = &self.rough {
+        if self.rough.order() > 0 {
             let mut column = Mat::from_fn(right_side.len(), 1, |i, _| right_side[i] as f32);
-            rough.forward(column.as_mut());
-            rough.backward(column.as_mut());
+            self.rough.forward(column.as_mut());
+            self.rough.backward(column.as_mut());
             return column.col_as_slice(0).iter().copied().map(f64::from).collect();
         }
         let mut solution = right_side.to_vec();
@@ -175,61 +179,58 @@ fn side_by_side(scaled: &Constraints, first: usize, count: usize) -> Mat<f64> {
 }
 
 /// Gives an entry in O(1), from four differences of inner products with the few vectors.
-struct Lookup<'a> {
-    /// The vectors of [`Differences`](crate::sdp::Differences), scaled.
-    vectors: Mat<f64>,
-    terms: &'a [[Difference; 2]],
-    runs: &'a [Range<usize>],
-    weights: &'a [f64],
+pub(super) struct Lookup {
+    /// The inner products of each u with those vectors, and of each v.
+    inner: [Mat<f64>; 2],
+    /// Those of the first constraints, whose columns can be looked up.
+    terms: Vec<[Difference; 2]>,
 }
 
-impl Lookup<'_> {
-    /// How much larger the looked-up terms of a row are than its diagonal entry's square root, at worst.
-    fn cancellation(&self, scaled: &Constraints, diagonal: &[f64]) -> f64 {
-        let sizes: Vec<f64> = (0..self.vectors.ncols()).map(|column| norm(self.vectors.col_as_slice(column))).collect();
-        let size = |term: &Difference| sizes[term.plus].max(sizes[term.minus]) / term.length;
-        let loss = |(i, [u_term, v_term]): (usize, &[Difference; 2])| {
-            let (u, v) = (norm(scaled.u.col_as_slice(i)), norm(scaled.v.col_as_slice(i)));
-            (size(u_term) * v + size(v_term) * u) / ((u * v).powi(2) + diagonal[i]).sqrt()
+impl Lookup {
+    /// `vectors` are those of [`Differences`](crate::sdp::Differences), scaled.
+    pub fn new(Block { constraints, .. }: &Block, vectors: &Mat<f64>, terms: Vec<[Difference; 2]>) -> Self {
+        let inner = |own: &Mat<f64>| serial_product(own.transpose(), vectors.as_ref());
+        let inner = if constraints.count() < TILE {
+            (inner(&constraints.u), inner(&constraints.v))
+        } else {
+            rayon::join(|| inner(&constraints.u), || inner(&constraints.v))
         };
-        self.terms.iter().enumerate().map(loss).fold(0.0, f64::max)
+        Self { inner: inner.into(), terms }
     }
 
-    fn fill(&self, panel: &mut Mat<f64>, first: usize, columns: &Mat<f64>, scaled: &Constraints) {
-        let inner = serial_product(self.vectors.transpose(), columns.as_ref());
-        let last = self.terms.len();
-        for offset in 0..panel.ncols() {
-            let column = panel.col_as_slice_mut(offset);
-            let (with_u, with_v) = (inner.col_as_slice(2 * offset), inner.col_as_slice(2 * offset + 1));
-            let diagonal = first + offset;
-            for run in &self.runs[self.runs.partition_point(|run| run.end <= diagonal)..] {
-                let rows = run.start.max(diagonal)..run.end;
-                let [u, v] = self.terms[rows.start];
-                let [uu, vv, uv, vu] = [(u, with_u), (v, with_v), (u, with_v), (v, with_u)]
-                    .map(|(term, inner)| (inner[term.plus], &inner[term.minus..][..rows.len()]));
-                let (target, weights) = (&mut column[rows.start - first..][..rows.len()], &self.weights[rows]);
-                for (i, (entry, weight)) in target.iter_mut().zip(weights).enumerate() {
-                    *entry = weight * ((uu.0 - uu.1[i]) * (vv.0 - vv.1[i]) + (uv.0 - uv.1[i]) * (vu.0 - vu.1[i]));
+    /// Fills the panel's first columns, as many as it has terms for, and returns their number.
+    fn fill(&self, panel: &mut Mat<f64>, first: usize) -> usize {
+        let terms = self.terms.get(first..).unwrap_or_default();
+        let terms = &terms[..terms.len().min(panel.ncols())];
+        for top in (0..panel.nrows()).step_by(2 * TILE) {
+            let height = (2 * TILE).min(panel.nrows() - top);
+            for (offset, [u, v]) in terms.iter().enumerate() {
+                let [[a, b], [c, d], [e, f], [g, h]] = [(0, u), (1, v), (0, v), (1, u)].map(|(side, term)| {
+                    [term.plus, term.minus]
+                        .map(|column| &self.inner[side].col_as_slice(column)[first + top..][..height])
+                });
+                let (target, weight) =
+                    (&mut panel.col_as_slice_mut(offset)[top..][..height], 0.5 / (u.length * v.length));
+                for i in 0..height {
+                    target[i] = weight * ((a[i] - b[i]) * (c[i] - d[i]) + (e[i] - f[i]) * (g[i] - h[i]));
                 }
             }
-            // The last constraint has u = −v.
-            let radius = scaled.v.col_as_slice(last);
-            column[last - first] =
-                -dot(radius, columns.col_as_slice(2 * offset)) * dot(radius, columns.col_as_slice(2 * offset + 1));
         }
+        terms.len()
     }
 }
 
-/// O(N) an entry, by matrix products: for any set of pairs, and accurate however close the points are.
-fn fill_by_products(panel: &mut Mat<f64>, first: usize, columns: &Mat<f64>, scaled: &Constraints) {
-    for top in (0..panel.nrows()).step_by(TILE) {
+/// Fills the columns after the `skipped` ones at O(N) an entry, by matrix products. It is accurate however close the points are.
+fn fill_by_products(panel: &mut Mat<f64>, first: usize, skipped: usize, scaled: &Constraints) {
+    let columns = side_by_side(scaled, first + skipped, panel.ncols() - skipped);
+    for top in (0..panel.nrows()).step_by(TILE).filter(|_| columns.ncols() > 0) {
         let height = TILE.min(panel.nrows() - top);
         let [with_u, with_v] = [&scaled.u, &scaled.v]
             .map(|vectors| serial_product(vectors.subcols(first + top, height).transpose(), columns.as_ref()));
-        for offset in 0..panel.ncols() {
+        for offset in 0..panel.ncols() - skipped {
             let [a, b, c, d] = [(&with_u, 0), (&with_v, 1), (&with_u, 1), (&with_v, 0)]
                 .map(|(inner, side)| &inner.col_as_slice(2 * offset + side)[..height]);
-            for (i, entry) in panel.col_as_slice_mut(offset)[top..top + height].iter_mut().enumerate() {
+            for (i, entry) in panel.col_as_slice_mut(skipped + offset)[top..top + height].iter_mut().enumerate() {
                 *entry = 0.5 * (a[i] * b[i] + c[i] * d[i]);
             }
         }

@@ -13,46 +13,76 @@ const MODEST_CENTRING: f64 = 0.6;
 /// A step this long needs no corrector.
 const LONG_STEP: f64 = 0.95;
 /// How much longer each corrector tries to make the step. Asking for more makes most of them fail.
-const HOPED_GAIN: f64 = 0.15;
+const HOPED_GAIN: f64 = 0.25;
 /// Products within these multiples of μ count as central.
 const CENTRAL_BAND: [f64; 2] = [0.5, 3.0];
 /// The share of the way to the boundary that a very short step and a full one take.
 const BOUNDARY_FRACTION: [f64; 2] = [0.8, 0.995];
 /// From this order of the Gram matrix on, a second corrector seldom pays.
 const LARGE_ORDER: usize = 100;
+/// One step never shrinks the bound on G_00 by more than this.
+const LEAST_RADIUS: f64 = 1e-2;
+/// The relative gap that [`Pace::Holding`] keeps.
+const HELD_GAP: f64 = 50.0;
+/// The share of the gap that a step is expected to keep, before the predictor tells.
+const LIKELY_CENTRING: f64 = 0.1;
+/// The error that conjugate gradients may leave in a light constraint's product, as a share of it: for the predictor, and
+/// for a step. The next step mends it.
+const ACCURACY: [f64; 2] = [1.0, 0.3];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pace {
+    /// The worst G may be 1e9 times as long as the start in some directions. A step can only double it there, and a path whose
+    /// gap shrinks meanwhile jams. So while the multipliers are infeasible, the bound on G_00 shrinks along with the gap,
+    /// which takes long steps. Scaled back, G has grown by as much, at the same relative gap.
+    Holding,
+    /// Stays near the central path. Such a step can be full, which removes the dual residual; long steps can stay
+    /// infeasible to the end.
+    Modest,
+    Bold,
+}
 
 pub(super) struct Step {
     pub direction: Direction,
     pub lengths: Lengths,
     /// Whether the direction keeps the Gram matrix feasible.
     pub is_accurate: bool,
+    /// The steps of conjugate gradients that it took.
+    pub steps: usize,
 }
 
-/// A modest step stays near the central path, so it has no use for the predictor's second-order term.
-pub(super) fn choose(newton: &Newton, is_modest: bool) -> Option<Step> {
+/// It aims at no relative gap below `least_gap`. `None` if rounding allows no step, or the solve is stopped.
+pub(super) fn choose(newton: &Newton, pace: Pace, objective: f64, least_gap: f64) -> Option<Step> {
     let point = newton.point;
     let full = |room: Lengths| room.map(|length| length.min(1.0));
+    // A gap above the held one is left to shrink, and one below it is brought back up.
+    let excess = point.complementarity() / objective / HELD_GAP;
+    let held =
+        f64::from(pace == Pace::Holding) * ((1.0 - LIKELY_CENTRING * excess) / (1.0 - LIKELY_CENTRING)).clamp(0.0, 1.0);
 
-    let predictor = newton.direction(&towards(point, 0.0, None));
+    let predictor = newton.direction(&Target { radius: -held, ..towards(point, 0.0, None) }, None, ACCURACY[0])?;
     let lengths = full(point.room(&predictor)?);
     let reduction = (point.complementarity_after(&predictor, lengths) / point.complementarity()).clamp(0.0, 1.0);
-    let centring = reduction.powi(2).max(if is_modest { MODEST_CENTRING } else { LEAST_CENTRING });
+    let centring = reduction.powi(2).max(if pace == Pace::Modest { MODEST_CENTRING } else { LEAST_CENTRING });
+    let centring = centring.max((least_gap * objective / point.complementarity()).min(1.0));
     let mu = centring * point.complementarity() / point.degree();
 
-    let mut target = towards(point, mu, (!is_modest).then_some(&predictor));
-    let mut direction = newton.direction(&target);
+    let radius = -held * (1.0 - (centring * excess.min(1.0)).max(LEAST_RADIUS));
+    // A modest step has no use for the predictor's second-order term.
+    let mut target = Target { radius, ..towards(point, mu, (pace != Pace::Modest).then_some(&predictor)) };
+    let mut direction = newton.direction(&target, Some(&predictor), ACCURACY[1])?;
     let mut room = point.room(&direction)?;
-    // A corrector needs an eigenvalue decomposition, which is cheap only beside a large factorisation.
-    let correctors =
-        (point.slacks.len() / (5 * point.lambda.len())).clamp(if point.lambda.len() > LARGE_ORDER { 1 } else { 2 }, 6);
-    for _ in 0..correctors {
+    // A corrector needs an eigenvalue decomposition, which is cheap only beside a large factorisation, and perhaps conjugate
+    // gradients, which cost as much as that.
+    let (n, most) = (point.lambda.len(), if newton.system.has_light() { 3 } else { 6 });
+    for _ in 0..(point.slacks.len() / (5 * n)).clamp(if n > LARGE_ORDER { 1 } else { 2 }, most) {
         let lengths = full(room);
         if lengths.shorter() > LONG_STEP {
             break;
         }
         let trial = lengths.map(|length| (length + HOPED_GAIN).min(1.0));
         let centred = recentred(point, &target, &direction, trial, mu)?;
-        let candidate = newton.direction(&centred);
+        let candidate = newton.direction(&centred, Some(&direction), ACCURACY[1])?;
         let candidate_room = point.room(&candidate)?;
         let longer = full(candidate_room);
         if longer.primal + longer.dual < 1.01 * (lengths.primal + lengths.dual) {
@@ -60,12 +90,14 @@ pub(super) fn choose(newton: &Newton, is_modest: bool) -> Option<Step> {
         }
         (target, direction, room) = (centred, candidate, candidate_room);
     }
-    let refinement = newton.refine(&mut direction);
+    let steps = newton.system.steps.get();
+    let refinement = newton.refine(&mut direction, ACCURACY[1]);
     if refinement.has_changed {
         room = point.room(&direction)?;
     }
     let fraction = BOUNDARY_FRACTION[0] + (BOUNDARY_FRACTION[1] - BOUNDARY_FRACTION[0]) * full(room).shorter();
-    Some(Step { direction, lengths: full(room.map(|length| fraction * length)), is_accurate: refinement.is_accurate })
+    let lengths = full(room.map(|length| fraction * length));
+    Some(Step { direction, lengths, is_accurate: refinement.is_accurate, steps })
 }
 
 /// Aims at the central path's point for `mu`, allowing for the predictor's second-order term.
@@ -78,7 +110,7 @@ fn towards(point: &Iterate, mu: f64, predictor: Option<&Direction>) -> Target {
         matrix -= symmetric_part(&product(predictor.gram.as_ref(), predictor.dual.as_ref()));
         (0..products.len()).for_each(|i| products[i] -= predictor.slacks[i] * predictor.multipliers[i]);
     }
-    Target { matrix, products }
+    Target { matrix, products, radius: 0.0 }
 }
 
 /// Adds to the target what would bring the products after a `trial` step into a band around `mu`.
@@ -90,6 +122,7 @@ fn recentred(point: &Iterate, target: &Target, direction: &Direction, trial: Len
     let pulls = scale_columns(vectors.as_ref(), |j| pull(values[j]));
     let products = point.products_after(direction, trial).zip(&point.weights).zip(&target.products);
     Some(Target {
+        radius: target.radius,
         matrix: &target.matrix + symmetric_part(&product(pulls.as_ref(), vectors.transpose())),
         products: products.map(|((after, weight), before)| before + weight * pull(after / weight)).collect(),
     })

@@ -1,0 +1,215 @@
+//! The linear system (K Kᵀ + D) y = r of one iterate. K has a row for each constraint, and a column for each entry of the
+//! scaled Gram matrix and each scalar.
+//!
+//! The block M of the heavy constraints is factorised. Eliminating it leaves, for the light ones,
+//!
+//! ```text
+//! D + K_L (I − K_Hᵀ M⁻¹ K_H) K_Lᵀ,
+//! ```
+//!
+//! which is near enough to D for conjugate gradients. With no light constraints, the factorisation is all that there is.
+
+use std::cell::Cell;
+
+use faer::{Mat, MatRef};
+
+use super::balance::Balance;
+use super::iterate::Iterate;
+use super::schur::{Block, Lookup, Schur};
+use super::split::Split;
+use super::table::{self, Tables};
+use crate::linalg::dot;
+use crate::sdp::{Constraints, Scalars, Sdp};
+
+pub(super) struct System<'a> {
+    pub heavy: Block,
+    pub schur: &'a Schur,
+    /// The place of each heavy constraint among all.
+    pub places: Vec<usize>,
+    /// s/μ, then w/z.
+    pub diagonal: Vec<f64>,
+    scalars: &'a Scalars,
+    light: Option<Light>,
+    /// The steps of conjugate gradients so far.
+    pub steps: Cell<usize>,
+    most_steps: usize,
+    pub is_stopped: &'a (dyn Fn() -> bool + Sync),
+}
+
+struct Light {
+    /// The vectors of the differences, scaled.
+    vectors: Mat<f64>,
+    own: Tables,
+    /// With the heavy constraints too, but for the last few. Those are `close`, and `tabled` come before them.
+    most: Tables,
+    close: Constraints,
+    tabled: usize,
+    /// 1/D and 1/s, with zeros for the heavy constraints.
+    preconditioner: Vec<f64>,
+    scales: Vec<f64>,
+}
+
+impl<'a> System<'a> {
+    /// `None` if rounding or the memory allows no factorisation, or the solve is stopped.
+    pub fn new(
+        sdp: &'a Sdp,
+        point: &Iterate,
+        schur: &'a mut Schur,
+        balance: &mut Balance,
+        is_careful: bool,
+        is_stopped: &'a (dyn Fn() -> bool + Sync),
+    ) -> Option<Self> {
+        let (m, count) = (sdp.constraints.count(), balance.count(sdp));
+        let diagonal: Vec<f64> =
+            point.slacks.iter().zip(&point.multipliers).map(|(slack, multiplier)| slack / multiplier).collect();
+        let table = (count < m || m > 2 * sdp.differences.vectors.ncols())
+            .then(|| table::scaled(&sdp.differences, &point.scaling));
+        let Split { heavy: places, tabled } =
+            table.as_ref().map_or_else(|| Split::whole(sdp), |(_, rows)| Split::new(sdp, rows, &diagonal, count));
+        balance.admits(places.len()).then_some(())?;
+        let heavy = Block {
+            constraints: sdp.constraints.selected(&places).transformed(point.scaling.as_ref()),
+            scalars: sdp.scalars.selected(&places, m),
+            diagonal: places.iter().copied().chain(m..diagonal.len()).map(|i| diagonal[i]).collect(),
+        };
+        let lookup = table.as_ref().filter(|_| tabled > 0).map(|(vectors, _)| {
+            Lookup::new(&heavy, vectors, places[..tabled].iter().map(|&i| sdp.differences.terms[i]).collect())
+        });
+        schur.factorise(&heavy, lookup.as_ref(), is_stopped).then_some(())?;
+        drop(lookup);
+        if is_careful {
+            schur.correct(&heavy, is_stopped);
+        }
+        let light = table.filter(|_| places.len() < m).map(|(vectors, _)| {
+            let mut rank = vec![None; m];
+            places.iter().enumerate().for_each(|(place, &i)| rank[i] = Some(place));
+            let inverse =
+                |values: &[f64]| (0..m).map(|i| if rank[i].is_none() { values[i].recip() } else { 0.0 }).collect();
+            Light {
+                vectors,
+                own: Tables::new(&sdp.differences, |i| rank[i].is_none()),
+                most: Tables::new(&sdp.differences, |i| rank[i].is_none_or(|place| place < tabled)),
+                close: heavy.constraints.selected(&(tabled..places.len()).collect::<Vec<_>>()),
+                tabled,
+                preconditioner: inverse(&diagonal),
+                scales: inverse(&point.slacks),
+            }
+        });
+        let most_steps = balance.most_steps(sdp);
+        Some(Self {
+            heavy,
+            schur,
+            places,
+            diagonal,
+            scalars: &sdp.scalars,
+            light,
+            steps: Cell::new(0),
+            most_steps,
+            is_stopped,
+        })
+    }
+
+    pub fn has_light(&self) -> bool {
+        self.light.is_some()
+    }
+
+    fn count(&self) -> usize {
+        self.diagonal.len() - self.scalars.count()
+    }
+
+    pub fn heavy_part(&self, values: &[f64]) -> Vec<f64> {
+        self.places.iter().map(|&i| values[i]).collect()
+    }
+
+    pub fn with_heavy_part(&self, part: &[f64], mut values: Vec<f64>) -> Vec<f64> {
+        self.places.iter().zip(part).for_each(|(&i, &value)| values[i] = value);
+        values
+    }
+
+    /// 𝒜(X) + B w for the light constraints, with zeros for the others. `None` if all are heavy.
+    pub fn apply_light(&self, x: MatRef<f64>, scalars: &[f64]) -> Option<Vec<f64>> {
+        let (light, mut values) = (self.light.as_ref()?, vec![0.0; self.count()]);
+        light.own.apply(&light.vectors, x, &mut values);
+        self.scalars.apply(scalars, &mut values);
+        Some(values)
+    }
+
+    /// 𝒜(X) + B w, given what that is for the heavy constraints.
+    pub fn completed(&self, heavy: &[f64], x: MatRef<f64>, scalars: &[f64]) -> Vec<f64> {
+        self.with_heavy_part(heavy, self.apply_light(x, scalars).unwrap_or_else(|| vec![0.0; self.count()]))
+    }
+
+    /// 𝒜(X) + B w
+    pub fn apply(&self, x: MatRef<f64>, scalars: &[f64]) -> Vec<f64> {
+        self.completed(&self.heavy.apply(x, scalars), x, scalars)
+    }
+
+    /// 𝒜*(y)
+    pub fn combine(&self, multipliers: &[f64]) -> Mat<f64> {
+        let heavy = self.heavy.constraints.combine(&self.heavy_part(multipliers));
+        self.light.iter().fold(heavy, |sum, light| sum + light.own.combine(&light.vectors, multipliers))
+    }
+
+    /// K Kᵀ y, from the tables wherever they will do.
+    fn multiply(&self, light: &Light, y: &[f64]) -> Vec<f64> {
+        let close = &self.places[light.tabled..];
+        let mut x = light.most.combine(&light.vectors, y);
+        let of_close: Vec<f64> = close.iter().map(|&i| y[i]).collect();
+        if of_close.iter().any(|&entry| entry != 0.0) {
+            x += light.close.combine(&of_close);
+        }
+        let mut values = vec![0.0; y.len()];
+        light.most.apply(&light.vectors, x.as_ref(), &mut values);
+        close.iter().zip(light.close.apply(x.as_ref())).for_each(|(&i, value)| values[i] = value);
+        self.scalars.apply(&self.scalars.weighted_sums(y, &self.diagonal[y.len()..]), &mut values);
+        values
+    }
+
+    /// The y that solves the heavy equations, and the light ones to `accuracy` of each slack, and what is left of those.
+    /// The search begins at `start`, and takes at most `most_steps`.
+    pub fn solve(&self, right_side: &[f64], start: Option<&[f64]>, accuracy: f64) -> [Vec<f64>; 2] {
+        let m = right_side.len();
+        let Some(light) = &self.light else {
+            return [self.with_heavy_part(&self.schur.solve(&self.heavy_part(right_side)), vec![0.0; m]), vec![0.0; m]];
+        };
+        let zeros = vec![0.0; self.places.len()];
+        // The multipliers with this light part that make the heavy equations come to `wanted`, and their whole image.
+        let lifted = |part: Vec<f64>, wanted: &[f64]| {
+            let mut missing = wanted.to_vec();
+            if part.iter().any(|&entry| entry != 0.0) {
+                let reached = self.multiply(light, &part);
+                missing.iter_mut().zip(&self.places).for_each(|(missing, &i)| *missing -= reached[i]);
+            }
+            let y = self.with_heavy_part(&self.schur.solve(&missing), part);
+            let mut image = self.multiply(light, &y);
+            image.iter_mut().zip(&self.diagonal).zip(&y).for_each(|((image, entry), y)| *image += entry * y);
+            (y, self.with_heavy_part(&zeros, image))
+        };
+        let start = self.with_heavy_part(&zeros, start.map_or_else(|| vec![0.0; m], |start| start[..m].to_vec()));
+        let (mut y, image) = lifted(start, &self.heavy_part(right_side));
+        let mut residual = self.with_heavy_part(&zeros, right_side.iter().zip(image).map(|(a, b)| a - b).collect());
+        let (mut search, mut previous) = (vec![0.0; m], 1.0);
+        let is_close = |residual: &[f64]| {
+            residual.iter().zip(&light.scales).all(|(residual, scale)| residual.abs() * scale <= accuracy)
+        };
+        for _ in 0..self.most_steps {
+            if is_close(&residual) || (self.is_stopped)() {
+                break;
+            }
+            crate::cancel::checkpoint();
+            self.steps.set(self.steps.get() + 1);
+            let preconditioned: Vec<f64> = residual.iter().zip(&light.preconditioner).map(|(a, b)| a * b).collect();
+            let energy = dot(&residual, &preconditioned);
+            search.iter_mut().zip(preconditioned).for_each(|(search, new)| *search = new + energy / previous * *search);
+            previous = energy;
+            let (change, image) = lifted(search.clone(), &zeros);
+            let length = energy / dot(&search, &image);
+            if !(length > 0.0 && length.is_finite()) {
+                break;
+            }
+            y.iter_mut().zip(change).for_each(|(y, change)| *y += length * change);
+            residual.iter_mut().zip(image).for_each(|(residual, image)| *residual -= length * image);
+        }
+        [y, residual]
+    }
+}
