@@ -9,7 +9,7 @@
 0.154968
 """
 
-from ._analysis import Check, Report, analyse, check, gradient, write_sdpa
+from ._analysis import Check, Interrupted, Report, analyse, check, gradient, write_sdpa
 from ._catalogue import Listing, classes, methods, operators
 from ._display import Figure
 from ._method import Method, vertices
@@ -25,6 +25,7 @@ __all__ = [
     "Check",
     "Figure",
     "InputError",
+    "Interrupted",
     "Listing",
     "Method",
     "NotSolvedError",

@@ -105,6 +105,17 @@ class Report(Result):
         return ax
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. `report` has the best bounds so far."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(report)
+        self.report = report
+
+    def __str__(self) -> str:
+        return f"the bounds so far are {self.report.lower} to {self.report.upper}"
+
+
 def analyse(
     method: Method,
     operator_class: str | None = None,
@@ -116,15 +127,21 @@ def analyse(
     all_pairs: bool = False,
     all_iterates: bool = False,
     counterexample: bool = False,
+    max_seconds: float | None = None,
 ) -> Report:
     """The worst squared `metric` of `method` over a class of `classes()`, for ‖y0 − y⋆‖ = 1.
 
     The default class is the nonexpansive one, or the one that a named method is made for. The method sees each
     residual with an error of at most `noise`. `tol` is the largest relative gap that counts as solved.
+
+    After `max_seconds`, the report has the best bounds so far. Ctrl-C raises `Interrupted`, which holds such a report.
     """
     options = {"tol": tol, "all_pairs": all_pairs, "all_iterates": all_iterates, "counterexample": counterexample}
-    asked = problem_request(operator_class, metric, noise, solver=solver, **options)
-    return Report(_native.analyse(native(method), asked, None))
+    asked = problem_request(operator_class, metric, noise, solver=solver, max_seconds=max_seconds, **options)
+    reply, was_interrupted = _native.analyse(native(method), asked, None)
+    if was_interrupted:
+        raise Interrupted(Report(reply))
+    return Report(reply)
 
 
 class Check(Result):

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -114,3 +115,8 @@ def axes(ax: "Axes | None", x_label: str, y_label: str) -> "Axes":
         ax = pyplot.subplots()[1]
     ax.set(xlabel=x_label, ylabel=y_label)
     return ax
+
+
+def show_progress(line: str) -> None:
+    """A long solve calls this now and then."""
+    print(f"pep_run: {line}", file=sys.stderr, flush=True)

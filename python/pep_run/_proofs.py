@@ -79,9 +79,11 @@ def prove(
     solver: Solver = "auto",
     *,
     tol: float | None = None,
+    max_seconds: float | None = None,
 ) -> Proof:
     """Proves both bounds on the worst case, in exact arithmetic. The arguments are those of `analyse`."""
-    return Proof(_native.prove(native(method), problem_request(operator_class, metric, noise, solver=solver, tol=tol)))
+    asked = problem_request(operator_class, metric, noise, solver=solver, tol=tol, max_seconds=max_seconds)
+    return Proof(_native.prove(native(method), asked))
 
 
 def verify(proof: Proof | FilePath) -> bool:

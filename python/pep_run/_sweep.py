@@ -61,7 +61,7 @@ class _Job:
             method = native(call.arguments.pop("method"))
             # The executor spreads the problems over the cores, so each takes one.
             asked = problem_request(threads=1, **call.arguments)
-            return {**Report(_native.analyse(method, asked, self._poll)).to_record(), "error": None}
+            return {**Report(_native.analyse(method, asked, self._poll)[0]).to_record(), "error": None}
         except Exception as error:  # One bad problem must not stop the rest
             return self.failure(error)
 

@@ -2,8 +2,9 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use pep_run::pep::Progress;
 use pep_run::{Canceller, Error};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -27,22 +28,42 @@ pub fn exception(error: Error) -> PyErr {
 
 /// What the work's threads leave for the calling one.
 #[derive(Clone, Default)]
-pub struct Mailbox(Arc<Mutex<(Vec<String>, Option<PyErr>)>>);
+pub struct Mailbox(Arc<Mutex<Mail>>);
+
+#[derive(Default)]
+struct Mail {
+    notices: Vec<String>,
+    milestones: Vec<String>,
+    exception: Option<PyErr>,
+}
 
 impl Mailbox {
+    fn mail(&self) -> MutexGuard<'_, Mail> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub fn warn(&self, notice: String) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).0.push(notice);
+        self.mail().notices.push(notice);
+    }
+
+    pub fn hear(&self, state: Progress) {
+        let mut mail = self.mail();
+        mail.notices.extend(state.notice());
+        mail.milestones.extend(state.milestone());
     }
 
     /// Keeps a callback's first exception, and gives the error that ends the work.
     pub fn raise(&self, exception: PyErr) -> Error {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).1.get_or_insert(exception);
+        self.mail().exception.get_or_insert(exception);
         Error::Operator("a callback raised an exception".into())
     }
 
     fn deliver(&self, py: Python<'_>) -> PyResult<()> {
-        let (notices, exception) = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let Mail { notices, milestones, exception } = std::mem::take(&mut *self.mail());
         exception.map_or(Ok(()), Err)?;
+        for line in milestones {
+            py.import("pep_run._display")?.call_method1("show_progress", (line,))?;
+        }
         notices
             .into_iter()
             .try_for_each(|notice| py.import("pep_run.errors")?.call_method1("warn", (notice,)).map(drop))

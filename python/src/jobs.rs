@@ -1,5 +1,7 @@
 //! One function for each of the library's jobs.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use pep_run::analysis::{self, Mode, ProofReport, Report};
 use pep_run::pep::{self, Search};
 use pep_run::{Error, Result, formats, plot};
@@ -27,18 +29,21 @@ pub fn analysis_of(report: Report) -> Result<Analysis> {
     ))
 }
 
+/// The analysis, and whether Ctrl-C cut it short.
 #[pyfunction]
-pub fn analyse(py: Python<'_>, method: &Method, request: &str, poll: Option<Py<PyAny>>) -> PyResult<Analysis> {
+pub fn analyse(py: Python<'_>, method: &Method, request: &str, poll: Option<Py<PyAny>>) -> PyResult<(Analysis, bool)> {
     let request = Request::parse(request).map_err(exception)?;
     let call = Call { threads: request.get("threads").map_err(exception)?, poll, ..Call::default() };
-    call.run(py, || {
-        analysis_of(analysis::analyse_with(
-            &method.0,
-            &request.setting()?,
-            &request.options(&call.mailbox)?,
-            &request.extras()?,
-        )?)
-    })
+    let analysis = call.run(py, || {
+        let wind_down = call.wind_down.clone();
+        // Once a solve asks, there are bounds to keep.
+        let options = request.options(&call.mailbox)?.with_interruption(move || {
+            wind_down.is_offered.store(true, Relaxed);
+            wind_down.is_asked.load(Relaxed)
+        });
+        analysis_of(analysis::analyse_with(&method.0, &request.setting()?, &options, &request.extras()?)?)
+    })?;
+    Ok((analysis, call.wind_down.is_asked.load(Relaxed)))
 }
 
 /// Runs a job that has a request.

@@ -55,8 +55,8 @@ impl Request {
 
     pub fn options(&self, mailbox: &Mailbox) -> Result<Options> {
         let mailbox = mailbox.clone();
-        let options = Options::default()
-            .with_progress(move |state| state.notice().into_iter().for_each(|notice| mailbox.warn(notice)));
+        let options = Options::default().with_progress(move |state| mailbox.hear(state));
+        let options = self.get("max_seconds")?.into_iter().try_fold(options, Options::with_max_seconds)?;
         let options = self.parsed("solver", str::parse)?.into_iter().fold(options, Options::with_solver);
         self.get("tol")?.into_iter().try_fold(options.with_all_pairs(self.flag("all_pairs")?), Options::with_tolerance)
     }

@@ -49,7 +49,8 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
         let found = analysis::optimize(
             &family(&request, build, call.mailbox.clone())?,
             &request.setting()?,
-            &request.options(&call.mailbox)?,
+            // The time is the search's. What it found is solved in full.
+            &request.options(&call.mailbox)?.with_max_seconds(f64::INFINITY)?,
             &search,
         )?;
         found.report().method().warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));

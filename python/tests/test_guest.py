@@ -123,3 +123,35 @@ report = pep_run.analyse(pep_run.Method.named("ohm", N=8), solver="clarabel")
 print(round(report.value, 6), scipy.linalg.eigvalsh(report.gram).min() > -1e-9)
 """
     assert script(source) == "0.0625 True"
+
+
+def test_a_time_limit_leaves_bounds_and_no_value():
+    method = pr.Method.named("km", N=30)
+    report = pr.analyse(method, max_seconds=0)
+    assert report.status == "failed" and report.lower == pytest.approx((29 / 30) ** 29 / 7.5)
+    with pytest.raises(pr.NotSolvedError, match="time ran out"):
+        _ = report.value
+    assert [
+        record["status"] for record in pr.sweep([method, {"method": method, "max_seconds": 1e6}], max_seconds=0)
+    ] == [
+        "failed",
+        "solved",
+    ]
+    with pytest.raises(pr.InputError, match="0 or more"):
+        pr.analyse(method, max_seconds=-1)
+    assert pr.optimize("km", N=3, max_seconds=0).value > 0
+
+
+@on_unix
+def test_ctrl_c_raises_with_the_bounds_so_far(script):
+    source = """
+import os, signal, threading, pep_run as pr
+signal.signal(signal.SIGINT, signal.default_int_handler)
+method = pr.Method.named("eag", steps=100)
+threading.Timer(3, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    pr.analyse(method)
+except KeyboardInterrupt as stop:
+    print(0.02 < stop.report.lower < 0.02458037 < stop.report.upper, str(stop.report.lower) in str(stop))
+"""
+    assert script(source) == "True True"

@@ -10,8 +10,9 @@ use super::failure::{Exit, Outcome};
 use super::method_args::MethodArgs;
 use super::output::{OutputFile, PlotFile};
 use super::pair_args::PairArgs;
-use super::problem_args::{ProblemArgs, SolverArgs};
+use super::problem_args::{ProblemArgs, TimedSolverArgs};
 use super::progress::Spinner;
+use super::signals;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -37,7 +38,7 @@ pub struct Args {
     #[command(flatten)]
     problem: ProblemArgs,
     #[command(flatten)]
-    solver: SolverArgs,
+    solver: TimedSolverArgs,
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Outcome {
@@ -50,8 +51,10 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
         let problem = setting.problem(&method)?;
         file.write(out, |out| formats::write_sdpa(&problem, out))?;
     }
+    signals::defer_one_interrupt();
     let report = Spinner::during("preparing", |spinner| {
-        analysis::analyse_with(&method, &setting, &spinner.following(&options), &extras)
+        let options = spinner.following(&options).with_interruption(signals::was_interrupted);
+        analysis::analyse_with(&method, &setting, &options, &extras)
     })?;
     if let Some(file) = plot_file {
         file.save(out, &plot::worst_iterates(&report));

@@ -81,7 +81,7 @@ pub fn warn(message: impl Display) {
     tell("warning", message);
 }
 
-fn tell(kind: &str, message: impl Display) {
+pub fn tell(kind: &str, message: impl Display) {
     // With standard error closed there is nobody to tell.
     _ = writeln!(std::io::stderr(), "{kind}: {}", printable(&message.to_string()));
 }

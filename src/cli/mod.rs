@@ -110,7 +110,9 @@ pub fn main(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
         Ok(matches) => run(&matches, &mut out),
         Err(error) => usage(&tips::improve(error)),
     };
-    out.finish(outcome) as u8
+    let exit = out.finish(outcome);
+    signals::end_if_deferred();
+    exit as u8
 }
 
 /// Prints clap's help, version or complaint.

@@ -47,6 +47,23 @@ pub struct SolverArgs {
     all_pairs: bool,
 }
 
+/// Apart from the rest, since a search has a limit of its own.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solver")]
+pub struct TimedSolverArgs {
+    #[command(flatten)]
+    solver: SolverArgs,
+    /// End the solve after this long, with the best bounds so far; in a batch, that of each line
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    pub max_seconds: Option<f64>,
+}
+
+impl TimedSolverArgs {
+    pub fn options(&self) -> Outcome<Options> {
+        self.max_seconds.into_iter().try_fold(self.solver.options()?, Options::with_max_seconds).at("--max-seconds")
+    }
+}
+
 impl SolverArgs {
     pub fn options(&self) -> Outcome<Options> {
         let options = Options::default().with_solver(self.solver).with_all_pairs(self.all_pairs);

@@ -1,11 +1,12 @@
-//! Progress on standard error. It shows only on a terminal, and only once work has taken a while.
+//! Progress on standard error, once work has taken a while: a spinner on a terminal, and a line now and then elsewhere.
 
+use std::io::IsTerminal;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use pep_run::pep::Options;
+use pep_run::pep::{Options, Progress};
 
-use super::failure::warn;
+use super::failure::{tell, warn};
 
 const DELAY: Duration = Duration::from_millis(400);
 
@@ -17,7 +18,7 @@ impl Spinner {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {msg}")
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let bar = ProgressBar::hidden().with_style(style).with_message(message);
-        if std::io::IsTerminal::is_terminal(&std::io::stderr()) {
+        if std::io::stderr().is_terminal() {
             let later = bar.clone();
             _ = std::thread::Builder::new().spawn(move || {
                 std::thread::sleep(DELAY);
@@ -51,15 +52,18 @@ impl Spinner {
 
     /// The same options, reporting each iteration here.
     pub fn following(&self, options: &Options) -> Options {
-        let bar = self.0.clone();
-        options.clone().with_progress(move |state| match state.notice() {
-            Some(notice) => bar.suspend(|| warn(notice)),
-            None => bar.set_message(format!(
-                "N = {}, {} solver, iteration {}, gap {:.1e}",
-                state.n, state.solver, state.iteration, state.gap
-            )),
+        let (bar, is_shown) = (self.0.clone(), std::io::stderr().is_terminal());
+        options.clone().with_progress(move |state| match is_shown && state.notice().is_none() {
+            true => bar.set_message(state.to_string()),
+            false => bar.suspend(|| log(state)),
         })
     }
+}
+
+/// Prints what is worth keeping of a solve's progress.
+pub fn log(state: Progress) {
+    state.notice().into_iter().for_each(warn);
+    state.milestone().into_iter().for_each(|line| tell("progress", line));
 }
 
 impl Drop for Spinner {

@@ -9,7 +9,7 @@ use super::destination::require_distinct;
 use super::failure::{Exit, Outcome, warn};
 use super::method_args::MethodArgs;
 use super::output::OutputFile;
-use super::problem_args::{ProblemArgs, SolverArgs};
+use super::problem_args::{ProblemArgs, TimedSolverArgs};
 use super::progress::Spinner;
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub struct Args {
     #[command(flatten)]
     problem: ProblemArgs,
     #[command(flatten)]
-    solver: SolverArgs,
+    solver: TimedSolverArgs,
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Outcome {

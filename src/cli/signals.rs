@@ -3,11 +3,25 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static IS_HOLDING: AtomicBool = AtomicBool::new(false);
+static IS_DEFERRING: AtomicBool = AtomicBool::new(false);
 
 /// Makes the next Ctrl-C only set [`was_interrupted`]. A second one ends the program.
 pub fn hold_one_interrupt() {
     IS_HOLDING.store(true, Relaxed);
     watch();
+}
+
+/// As [`hold_one_interrupt`], and that Ctrl-C still ends the program at [`end_if_deferred`], so that a shell's loop stops too.
+pub fn defer_one_interrupt() {
+    hold_one_interrupt();
+    IS_DEFERRING.store(true, Relaxed);
+}
+
+pub fn end_if_deferred() {
+    if IS_DEFERRING.load(Relaxed) && was_interrupted() {
+        #[cfg(unix)]
+        let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGINT);
+    }
 }
 
 /// Only after [`hold_one_interrupt`].

@@ -12,7 +12,7 @@ use super::failure::{Exit, Outcome};
 use super::method_args::MethodArgs;
 use super::output::{OutputFile, PlotFile};
 use super::pair_args::parse_pair;
-use super::problem_args::{ProblemArgs, SolverArgs};
+use super::problem_args::{ProblemArgs, TimedSolverArgs};
 use super::progress::Spinner;
 
 #[derive(clap::Args)]
@@ -54,7 +54,7 @@ pub struct Args {
     #[command(flatten)]
     problem: ProblemArgs,
     #[command(flatten)]
-    solver: SolverArgs,
+    solver: TimedSolverArgs,
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Outcome {

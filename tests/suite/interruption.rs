@@ -1,11 +1,12 @@
-//! Long work can be cancelled, and an operator can fail.
+//! Long work can be cancelled or cut short, and an operator can fail.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use pep_run::pep::{self, Options, Problem, Solver};
-use pep_run::{Canceller, Error, Method, operator, proof, simulate};
+use pep_run::{Canceller, Error, Method, operator, proof, simulate, to_f64};
 
+use crate::desk::Desk;
 use crate::support::*;
 
 #[test]
@@ -45,4 +46,80 @@ fn an_operators_own_error_ends_the_run() {
         let outcome = simulate::run(&method, &halving, ndarray::array![1.0].view());
         assert_eq!(outcome, Err(Error::Operator("0.125 is out of range".into())));
     }
+}
+
+/// Options that interrupt a solve after this many iterations.
+fn interrupted_after(iterations: usize) -> Options {
+    let heard = Arc::new(AtomicUsize::new(0));
+    let read = heard.clone();
+    Options::default()
+        .with_progress(move |state| _ = heard.fetch_max(state.iteration, Relaxed))
+        .with_interruption(move || read.load(Relaxed) >= iterations)
+}
+
+#[test]
+fn an_interrupted_solve_has_true_bounds_that_narrow() {
+    let problem = Problem::new(crate::population::perturbed_ohm(24, 2));
+    let proof = proof::prove(&problem, &Options::default()).unwrap();
+    for (solver, all_pairs) in [(Solver::Structured, true), (Solver::Auto, false), (Solver::Clarabel, true)] {
+        let cut = |iterations| {
+            pep::solve(&problem, &interrupted_after(iterations).with_solver(solver).with_all_pairs(all_pairs))
+        };
+        let solutions = [0, 3, 10].map(|iterations| (iterations, cut(iterations).unwrap()));
+        for (iterations, solution) in &solutions {
+            assert!(solution.iterations <= *iterations && solution.value().is_none(), "{solver}: {solution:?}");
+            assert!(solution.reason.as_ref().unwrap().contains("interrupted"));
+            assert!(solution.primal <= to_f64(&proof.upper) && solution.dual >= to_f64(&proof.lower));
+        }
+        assert!(solutions[2].1.dual.is_finite() && solutions[2].1.primal >= solutions[0].1.primal, "{solver}");
+    }
+}
+
+#[test]
+fn progress_has_bounds_that_hold() {
+    let seen = Arc::new(Mutex::new(Vec::new()));
+    let own = seen.clone();
+    let options = Options::default().with_all_pairs(true).with_progress(move |state| own.lock().unwrap().push(state));
+    pep::solve(&Problem::new(named("dual-ohm", 75)), &options).unwrap();
+    let (seen, value) = (seen.lock().unwrap(), 4.0 / 5625.0);
+    assert!(seen.iter().all(|state| state.lower <= value * (1.0 + 1e-12) && state.upper >= value));
+    let early = seen.iter().find(|state| state.upper.is_finite()).unwrap();
+    assert!(early.gap > 1e-5 && early.to_string().contains("bounds 7.1111111e-4"), "{early}");
+}
+
+#[test]
+fn a_time_limit_gives_bounds_and_no_value() {
+    let desk = Desk::new();
+    let report = desk.pipe("", "--method km -N 30 --max-seconds 0 --all-iterates --json", 1).json();
+    assert!(report["pep"]["value"].is_null() && report["pep"]["reason"].as_str().unwrap().contains("time ran out"));
+    assert_close(report["pep"]["primal"].as_f64().unwrap(), (29.0_f64 / 30.0).powi(29) / 7.5, 1e-7, "the rotation");
+    desk.pipe("", "--method km -N 30 --max-seconds 1e6", 0);
+    assert!(desk.pipe("", "--method km -N 30 --max-seconds -1", 2).err.contains("--max-seconds: the time must"));
+    assert!(desk.pipe("", "prove --method km -N 30 --max-seconds 0 -o proof.json", 1).err.contains("time ran out"));
+    assert!(desk.pipe("{\"method\": \"km\", \"n\": 30}", "batch - --max-seconds 0", 1).out.contains("time ran out"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn ctrl_c_prints_the_bounds_and_still_ends_the_program() {
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, Stdio};
+
+    let arguments = "--default-signal=INT PROGRAM --method eag --steps 100 --json".split(' ');
+    let arguments = arguments.map(|word| if word == "PROGRAM" { crate::desk::PROGRAM } else { word });
+    let child = Command::new("env").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let catches_interrupt = || {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(mask.trim(), 16).unwrap() & 2 != 0
+    };
+    while !catches_interrupt() {
+        std::thread::yield_now();
+    }
+    Desk::new().script(&format!("kill -INT {}", child.id()), 0);
+    let output = child.wait_with_output().unwrap();
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(output.status.signal(), Some(2));
+    assert!(report["pep"]["reason"].as_str().unwrap().contains("interrupted"));
+    assert!((0.02..0.024_581).contains(&report["pep"]["primal"].as_f64().unwrap()));
 }

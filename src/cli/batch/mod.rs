@@ -26,8 +26,8 @@ use crate::cli::destination::{Destination, open_stream, require_distinct};
 use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
 use crate::cli::files;
 use crate::cli::method_args::ShapeArgs;
-use crate::cli::problem_args::{ProblemArgs, SolverArgs};
-use crate::cli::progress::Spinner;
+use crate::cli::problem_args::{ProblemArgs, TimedSolverArgs};
+use crate::cli::progress::{Spinner, log};
 
 /// Above this N a solve runs alone on all cores. So does, on one core, any that needs more than its share of the memory.
 const LARGE_N: usize = 60;
@@ -62,7 +62,7 @@ pub struct Args {
     #[command(flatten)]
     problem: ProblemArgs,
     #[command(flatten)]
-    solver: SolverArgs,
+    solver: TimedSolverArgs,
 }
 
 fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
@@ -108,7 +108,7 @@ pub fn run(args: &Args, stdout: &mut Console) -> Outcome {
     let jobs = args.jobs.map_or(available, |jobs| jobs.get().min(available));
     let settings = Settings {
         problem: args.problem.clone(),
-        options: args.solver.options()?.with_progress(|state| state.notice().into_iter().for_each(warn)),
+        options: args.solver.options()?.with_progress(log),
         exact: args.exact,
         form: args.form,
         jobs,
@@ -197,6 +197,7 @@ fn read_lines(args: &Args) -> Outcome<impl Iterator<Item = Outcome<Line>> + Send
         args.form.map(|form| format!(" form={form}")),
         problem.class.as_ref().map(|class| format!(" class={class}")),
         (!problem.noise.is_zero()).then(|| format!(" noise={}", problem.noise)),
+        args.solver.max_seconds.map(|seconds| format!(" max-seconds={seconds}")),
     ];
     let defaults = format!(
         "{} {} {} {:e}{}\n",
