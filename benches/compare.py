@@ -66,6 +66,23 @@ def extragradient(T: Callable[[Any], Any], x: Any) -> Any:
     return x
 
 
+def eag(T: Callable[[Any], Any], x0: Any) -> Any:
+    x = x0
+    for k in range(20):
+        anchored = x + (x0 - x) / (k + 2)
+        z = anchored - (x - T(x)) / 8
+        x = anchored - (z - T(z)) / 8
+    return x
+
+
+def optimistic_gradient(T: Callable[[Any], Any], x: Any) -> Any:
+    past = now = x - T(x)
+    for k in range(40):
+        now, past = (x - T(x), now) if k else (now, past)
+        x = x - (2 * now - past) / 3
+    return x
+
+
 def proximal_point(T: Callable[[Any], Any], x: Any) -> Any:
     for _ in range(39):
         x = T(x)
@@ -162,7 +179,13 @@ def main() -> None:
     print("| Problem | pep_run, s | PEPit, s | Ratio | PEPit's error |\n|---|---|---|---|---|")
     for n in (10, 30, 50):
         compare_halpern(n)
-    for name, loop in (("FEG, N = 40", feg), ("Extragradient, N = 41", extragradient)):
+    forward: dict[str, Loop] = {
+        "FEG, N = 40": feg,
+        "Extragradient, N = 41": extragradient,
+        "EAG, N = 41": eag,
+        "Optimistic gradient, N = 41": optimistic_gradient,
+    }
+    for name, loop in forward.items():
         compare(f"{name}, `monotone`", loop, [partial(pepit_monotone, loop)], operator_class="monotone")
     peer = partial(pepit_resolvent, proximal_point)
     compare("Proximal point, N = 40, `resolvent`", proximal_point, [peer], operator_class="resolvent")

@@ -1,42 +1,51 @@
 """Times whole runs of the release binary, in units of CSDP's time for OHM at N = 50, and prints Markdown.
 
-It needs `csdp` and GNU `time` on the PATH (Debian: coinor-csdp, libopenblas0 and time). From the repository's root:
+It ends with status 1 if a group misses its target. See processes.py for what it needs. From the repository's root:
 
-    cargo build --release && python3 benches/scale.py
+    cargo build --release && python3 benches/scale.py [WORD …]
+
+Words choose the groups that have one of them in their name.
 """
 
 import json
+import math
 import random
 import statistics
-import subprocess
+import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
-PROGRAM = str(Path("target/release/pep-run").resolve())
+from processes import PROGRAM, run, unit
+
 HALPERN = "halpern:beta=2/(k+3)"
+DATA = Path("tests/data").resolve()
+VARIANTS = (
+    "--method eag:step=1/4 --steps 59",
+    "--method eag:step=1/16 --steps 59",
+    "--method eag --steps 59 --dual --class monotone",
+    "--method extragradient:step=0.7 --steps 59",
+    "--method extragradient:step=1/4 --steps 59",
+    "--method optimistic-gradient:step=1/5 --steps 119",
+    "--method optimistic-gradient --steps 119 --dual --class monotone",
+    "--method feg:step=1/2 --steps 60",
+    "--method dual-feg:step=0.9 --steps 60",
+    "--method eag --steps 59 --noise 0.001",
+    "--method halpern:beta=5/(k+6) -N 120 --dual",
+    "--method ohm -N 120 --noise 0.1",
+    "--method ohm -N 120 --noise 0.001",
+    "--method dual-ohm -N 120 --noise 0.01",
+)
 
 
 @dataclass
-class Run:
-    seconds: float
-    megabytes: float
-    output: str
-
-
-def run_once(command: list[str], folder: str) -> Run:
-    started = time.perf_counter()
-    # A child of this process would inherit its peak memory, so GNU time measures that.
-    done = subprocess.run(["time", "--format=%M", *command], cwd=folder, capture_output=True, text=True, check=True)
-    return Run(time.perf_counter() - started, int(done.stderr.split()[-1]) * 1024 / 1e6, done.stdout)
-
-
-def run(command: list[str], folder: str) -> Run:
-    """A short run is at the mercy of the machine's noise, so it gets the median of five."""
-    runs = [run_once(command, folder)]
-    runs += [run_once(command, folder) for _ in range(4 if runs[0].seconds < 1 else 0)]
-    return sorted(runs, key=lambda each: each.seconds)[len(runs) // 2]
+class Group:
+    name: str
+    commands: list[list[str]]
+    # The targets: in units, for the geometric mean and for each run, and in megabytes.
+    mean: float = math.inf
+    each: float = math.inf
+    megabytes: float = math.inf
 
 
 def named(n: int, *specs: str) -> list[list[str]]:
@@ -51,37 +60,60 @@ def perturbed_ohm(n: int, folder: str) -> list[str]:
     return ["--h", str(path)]
 
 
-def main(folder: str) -> None:
-    large = json.loads(Path("tests/data/large.json").read_text())
-    expected = {tuple(case["args"]): case["value"] for case in large}
-    dense = [perturbed_ohm(70, folder), [*named(70, "halpern:beta=3/(k+4)")[0], "--dual"]]
-    groups = {
-        "N = 50: OHM, KM, Halpern, restarted OHM, Fast-KM": named(50, "ohm", "km", HALPERN, "restarted-ohm", "fast-km"),
-        "N = 200: Halpern, restarted OHM, KM with random steps": [
-            case["args"] for case in large if "200" in case["args"]
-        ],
-        "N = 500: OHM, Halpern": named(500, "ohm", HALPERN),
-        "N = 1000: OHM, Halpern": named(1000, "ohm", HALPERN),
-        "N = 70: two methods that need most pairs": dense,
-        "The same with `--all-pairs`": [[*arguments, "--all-pairs"] for arguments in dense],
-        "One search of `full`, N = 20": ["optimize --family full -N 20 --restarts 1".split()],
-        "One search of `halpern`, N = 50": ["optimize --family halpern -N 50 --restarts 1".split()],
+def cases(name: str) -> dict[tuple[str, ...], float]:
+    """The arguments and the value of each."""
+    listed = json.loads((DATA / name).read_text())
+    return {
+        tuple(str(DATA / word) if word.endswith(".csv") else word for word in case["args"]): case["value"]
+        for case in listed
     }
-    run_once([PROGRAM, *named(50, "ohm")[0], "--sdpa", "ohm.dat-s"], folder)
-    unit = statistics.median(run_once(["csdp", "ohm.dat-s"], folder).seconds for _ in range(3))
-    print(f"The unit is {unit:.2f} s.\n\n| Runs | Seconds | Cost | Peak MB |\n|---|---|---|---|")
-    for name, commands in groups.items():
-        runs = [run([PROGRAM, *arguments, "--json"], folder) for arguments in commands]
-        for arguments, each in zip(commands, runs, strict=True):
+
+
+def groups(folder: str) -> list[Group]:
+    cliffs = [list(arguments) for arguments in cases("cliffs.json")]
+    long = [arguments for arguments in cliffs if arguments[1] in ("eag", "feg") and arguments[-1] == "100"]
+    dense = [perturbed_ohm(70, folder), [*named(70, "halpern:beta=3/(k+4)")[0], "--dual"]]
+    return [
+        Group(
+            "N = 50: OHM, KM, Halpern, restarted OHM, Fast-KM",
+            named(50, "ohm", "km", HALPERN, "restarted-ohm", "fast-km"),
+        ),
+        Group(
+            "N = 200: Halpern, restarted OHM, KM with random steps",
+            [list(arguments) for arguments in cases("large.json") if "200" in arguments],
+        ),
+        Group("N = 500: OHM, Halpern", named(500, "ohm", HALPERN), mean=2),
+        Group("N = 1000: OHM, Halpern", named(1000, "ohm", HALPERN)),
+        Group("Many pairs, N = 70: moved OHM, dual Halpern", dense),
+        Group("Many pairs, N ≈ 100", [arguments for arguments in cliffs if arguments not in long], mean=2, each=5),
+        Group("Many pairs, N ≈ 200: EAG, FEG", long, each=20, megabytes=1000),
+        Group("Many pairs, N ≈ 120: variants", [words.split() for words in VARIANTS], mean=2, each=5),
+        Group("One search of `full`, N = 20", ["optimize --family full -N 20 --restarts 1".split()]),
+        Group("One search of `halpern`, N = 50", ["optimize --family halpern -N 50 --restarts 1".split()]),
+    ]
+
+
+def main(folder: str, words: list[str]) -> int:
+    expected, seconds, status = cases("large.json") | cases("cliffs.json"), unit(folder), 0
+    print(f"The unit is {seconds:.2f} s.\n\n| Runs | Seconds | Cost | Worst | Peak MB |\n|---|---|---|---|---|")
+    for group in groups(folder):
+        if words and not any(word in group.name for word in words):
+            continue
+        runs = [run([PROGRAM, *arguments, "--json"], folder) for arguments in group.commands]
+        for arguments, each in zip(group.commands, runs, strict=True):
             report = json.loads(each.output)
-            value = report["pep"]["value"]
-            if abs(value / expected.get(tuple(arguments), value) - 1) > 3e-6 or report.get("optimal") is False:
+            value = report["pep"]["value"] or math.nan
+            if not abs(value / expected.get(tuple(arguments), value) - 1) <= 3e-6 or report.get("optimal") is False:
                 raise SystemExit(f"{arguments} gave {value}")
-        cost = statistics.geometric_mean(each.seconds for each in runs) / unit
-        seconds = ", ".join(f"{each.seconds:.3g}" for each in runs)
-        print(f"| {name} | {seconds} | {cost:.2g} | {max(each.megabytes for each in runs):.0f} |", flush=True)
+        costs, peak = [each.seconds / seconds for each in runs], max(each.megabytes for each in runs)
+        mean, times = statistics.geometric_mean(costs), ", ".join(f"{each.seconds:.3g}" for each in runs)
+        is_missed = mean > group.mean or max(costs) > group.each or peak > group.megabytes
+        status |= is_missed
+        remark = " **misses its target**" if is_missed else ""
+        print(f"| {group.name}{remark} | {times} | {mean:.2g} | {max(costs):.2g} | {peak:.0f} |", flush=True)
+    return status
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(scratch)
+        raise SystemExit(main(scratch, sys.argv[1:]))
