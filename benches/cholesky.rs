@@ -24,12 +24,15 @@ const ORDER: usize = N * (N + 1) / 2 + 1;
 
 fn time_factorisation(factor: &mut cholesky::Cholesky) -> f64 {
     let started = Instant::now();
-    assert!(factor.factorise(|_, panel| {
-        for j in 0..panel.ncols() {
-            panel.col_as_slice_mut(j).fill(0.5);
-            panel[(j, j)] = ORDER as f64;
-        }
-    }));
+    assert!(factor.factorise(
+        |_, panel| {
+            for j in 0..panel.ncols() {
+                panel.col_as_slice_mut(j).fill(0.5);
+                panel[(j, j)] = ORDER as f64;
+            }
+        },
+        &|| false
+    ));
     started.elapsed().as_secs_f64()
 }
 
