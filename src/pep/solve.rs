@@ -82,7 +82,7 @@ impl Solved {
             other.bounds.offer_lower(self.bounds.lower.clone());
         }
         let rank = |solved: &Self| {
-            let lower = solved.bounds.lower.as_ref().map_or(0.0, |lower| lower.value * solved.model.objective_scale);
+            let lower = solved.bounds.values()[0] * solved.model.objective_scale;
             (solved.bounds.gap(), -lower)
         };
         if rank(&other) < rank(&self) { other } else { self }
@@ -215,7 +215,7 @@ impl<'a> Attempt<'a> {
     }
 
     fn rotation_value(&self, model: &Model) -> f64 {
-        self.known(model).lower.map_or(0.0, |lower| lower.value * model.objective_scale)
+        self.known(model).values()[0] * model.objective_scale
     }
 
     fn on(self, solver: Solver) -> Result<Solved> {
@@ -245,7 +245,8 @@ impl<'a> Attempt<'a> {
             reporter.iteration(iteration, gap, values);
             options.stop().is_none()
         };
-        Ok((clarabel::solve(&model.sdp, sparse_form(&model), known, self.options.tolerance, progress), model))
+        let limits = Limits { is_stopped: &|| self.options.stop().is_some(), ..Limits::only(self.options.tolerance) };
+        Ok((clarabel::solve(&model.sdp, sparse_form(&model), known, limits, progress), model))
     }
 
     /// On a working set where that promises to be quicker, and then on all pairs if it has not settled the problem.

@@ -114,8 +114,11 @@ impl Scalars {
 
     /// These of its `rows`, in this order.
     pub fn selected(&self, places: &[usize], rows: usize) -> Self {
-        let mut rank = vec![None; if self.count() > 0 { rows } else { 0 }];
-        places.iter().enumerate().filter(|_| self.count() > 0).for_each(|(place, &i)| rank[i] = Some(place));
+        if self.columns.is_empty() {
+            return Self::new(0);
+        }
+        let mut rank = vec![None; rows];
+        places.iter().enumerate().for_each(|(place, &i)| rank[i] = Some(place));
         let column = |column: &Vec<(usize, f64)>| {
             let mut kept: Vec<_> = column.iter().filter_map(|&(i, entry)| Some((rank[i]?, entry))).collect();
             kept.sort_by_key(|&(place, _)| place);

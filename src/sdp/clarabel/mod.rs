@@ -9,8 +9,6 @@ mod lapack;
 use std::cell::OnceCell;
 use std::f64::consts::SQRT_2;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
@@ -18,7 +16,7 @@ use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par};
 
 use super::bounds::{Bounds, Lower, Primal, Upper};
-use super::structured::interior_point;
+use super::structured::{Limits, interior_point};
 use super::{Constraints, Scalars, Sdp};
 use crate::linalg::psd_factor;
 
@@ -39,22 +37,15 @@ pub struct SparseForm {
     pub change: Mat<f64>,
 }
 
-/// Improves `bounds`. `progress` hears each iteration's count and relative gap, and ends the solve by returning false.
+/// Improves `bounds`. `progress` hears each iteration's count and relative gap, and ends that attempt by returning false.
 pub fn solve(
     sdp: &Sdp,
     sparse: Option<SparseForm>,
     mut bounds: Bounds,
-    tolerance: f64,
+    limits: Limits,
     progress: impl Fn(usize, f64) -> bool + Clone + Send + Sync + 'static,
 ) -> Bounds {
-    let is_ended = Arc::new(AtomicBool::new(false));
-    let progress = {
-        let is_ended = is_ended.clone();
-        move |iteration, gap| {
-            is_ended.fetch_or(!progress(iteration, gap), Relaxed);
-            !is_ended.load(Relaxed)
-        }
-    };
+    let tolerance = limits.tolerance;
     // Clarabel ends just outside the cone, and shows no earlier iterate that could repair that.
     let interior = OnceCell::new();
     let attempt = |bounds: &mut Bounds, sparse: Option<&SparseForm>, regularisation: f64| {
@@ -78,7 +69,7 @@ pub fn solve(
     };
     attempt(&mut bounds, sparse.as_ref(), REGULARISATION);
     for regularisation in sparse.map(|_| REGULARISATION).into_iter().chain([LAST_REGULARISATION]) {
-        if bounds.gap() > tolerance && sdp.size() <= DENSE_RETRY_SIZE && !is_ended.load(Relaxed) {
+        if bounds.gap() > tolerance && sdp.size() <= DENSE_RETRY_SIZE && !(limits.is_stopped)() {
             attempt(&mut bounds, None, regularisation);
         }
     }
