@@ -79,6 +79,12 @@ impl Lower {
     }
 }
 
+/// For each inequality, the slack that [`Lower::new`] asks for near this Gram matrix.
+pub(crate) fn rounding_margins(sdp: &Sdp, Primal { factor, scalars }: &Primal) -> Vec<f64> {
+    let sizes = slack_sizes(sdp, factor, &sdp.constraints.transformed(factor.as_ref()), scalars);
+    sizes.into_iter().take(sdp.inequalities()).map(|size| ROUNDING * size).collect()
+}
+
 /// For each constraint, the size of the terms of its slack at F Fᵀ. `seen` has Fᵀ u and Fᵀ v.
 fn slack_sizes(sdp: &Sdp, factor: &Mat<f64>, seen: &Constraints, scalars: &[f64]) -> Vec<f64> {
     let squares: Vec<f64> = factor.row_iter().map(|row| row.squared_norm_l2()).collect();

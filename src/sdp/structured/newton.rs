@@ -45,7 +45,8 @@ pub(super) struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(sdp: &'a Sdp, point: &'a Iterate, system: System<'a>) -> Self {
+    /// Each of the first slacks is to fall short of its constraint's value by one of the `margins`.
+    pub fn new(sdp: &'a Sdp, point: &'a Iterate, system: System<'a>, margins: &[f64]) -> Self {
         let (n, m, scalars, heavy) = (sdp.size(), sdp.constraints.count(), &sdp.scalars, &system.heavy);
         let value = |i: usize| {
             let (u, v) = (heavy.constraints.u.col_as_slice(i), heavy.constraints.v.col_as_slice(i));
@@ -58,6 +59,7 @@ impl<'a> Newton<'a> {
         let mut primal_residual: Vec<f64> =
             point.slacks.iter().zip(values).map(|(slack, value)| slack - value).collect();
         primal_residual[sdp.inequalities()] -= 1.0;
+        primal_residual.iter_mut().zip(margins).for_each(|(residual, margin)| *residual += margin);
         let objective = sdp.objective_in(&point.scaling);
         let combined = system.combine(&point.multipliers);
         let dual_residual = Mat::from_fn(n, n, |i, j| {

@@ -8,7 +8,7 @@ use super::step::{self, Pace};
 use super::system::System;
 use super::{Limits, Review, Reviewer, SETTLED, State};
 use crate::sdp::Sdp;
-use crate::sdp::bounds::{Bounds, Interior, Lower, Upper};
+use crate::sdp::bounds::{Bounds, Interior, Lower, Upper, rounding_margins};
 
 const MAX_ITERATIONS: usize = 150;
 /// The solver aims this far inside the tolerance, which costs about one iteration.
@@ -33,6 +33,8 @@ const MOST_GROWTH: f64 = 1e10;
 const FEASIBLE_BY: f64 = 1e-2;
 /// At this relative gap, multipliers are close to optimal and still far from the boundary.
 const INTERIOR_GAP: f64 = 1e-4;
+/// From there on, each slack keeps this many times its rounding error clear.
+const CLEARANCE: f64 = 2.0;
 
 /// Down to this relative gap, a factorisation in single precision is a good enough preconditioner.
 const ROUGH_UNTIL: f64 = 3e-3;
@@ -73,6 +75,8 @@ struct Run {
     spoilt: usize,
     /// The point before the first of them.
     last_accurate: Option<(Iterate, Balance)>,
+    /// What each slack keeps clear of, so that the lower bound needs no repair for rounding.
+    margins: Vec<f64>,
 }
 
 impl Run {
@@ -87,6 +91,7 @@ impl Run {
             infeasibility: 0.0,
             spoilt: 0,
             last_accurate: None,
+            margins: Vec::new(),
         }
     }
 }
@@ -211,11 +216,15 @@ impl<'a> Path<'a> {
         if self.run.gap < ROUGH_UNTIL || self.is_careful {
             self.schur.sharpen();
         }
+        if self.run.gap < INTERIOR_GAP && self.run.margins.len() < sdp.inequalities() {
+            let margins = rounding_margins(sdp, &self.run.point.primal(sdp.scalars.count()));
+            self.run.margins = margins.into_iter().map(|margin| CLEARANCE * margin).collect();
+        }
         let (pace, Self { run, limits, balance, is_careful, schur, bounds, .. }) = (self.pace(), &mut *self);
         let mut choose = |schur: &mut Schur| {
             let system = System::new(sdp, &run.point, schur, balance, *is_careful, limits.is_stopped)?;
             step::choose(
-                &Newton::new(sdp, &run.point, system),
+                &Newton::new(sdp, &run.point, system, &run.margins),
                 pace,
                 run.point.objective(sdp),
                 LEAST_GAP * limits.tolerance,
