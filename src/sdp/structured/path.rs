@@ -21,6 +21,8 @@ const JUDGING_RANGE: f64 = 1e2;
 const SHOWING: (f64, f64) = (0.05, 1e10);
 /// The solve has stalled when this many judged iterations in a row fail to narrow the gap by a tenth.
 const PATIENCE: usize = 5;
+/// An iteration that costs this much, a few tenths of a second, is not spent on a digit that nobody asked for.
+const COSTLY: f64 = 3e9;
 /// After this many steps that rounding spoilt, only one that halves the gap puts off a more careful try.
 const SPOILT_STEPS: usize = 2;
 
@@ -170,7 +172,7 @@ impl<'a> Path<'a> {
                 let is_catching_up = padding.is_none() && self.run.infeasibility > SETTLED;
                 stalled = if after < 0.9 * before || before.is_infinite() || is_catching_up { 0 } else { stalled + 1 };
                 // Within the tolerance, only quick progress is worth waiting for.
-                let is_done = after <= aim || (after <= tolerance && after > 0.3 * before);
+                let is_done = after <= aim || (after <= tolerance && (after > 0.3 * before || self.cost > COSTLY));
                 let needs_care = self.run.spoilt >= SPOILT_STEPS && after > 0.5 * before && !self.is_careful;
                 if is_done
                     || stalled >= PATIENCE
