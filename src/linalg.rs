@@ -5,7 +5,8 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt;
 use faer::linalg::evd::{self, ComputeEigenvectors};
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
+use faer::{Accum, Mat, MatMut, MatRef, Par, c64};
 
 /// Below this many multiplications, waking a thread costs more than it saves.
 const THREADED_WORK: usize = 1 << 22;
@@ -64,6 +65,26 @@ pub fn cholesky(a: MatRef<f64>) -> Option<Mat<f64>> {
     let is_definite = factor.is_all_finite() && cholesky_in_place(factor.as_mut());
     (0..a.ncols()).for_each(|j| factor.col_as_slice_mut(j)[..j].fill(0.0));
     is_definite.then_some(factor)
+}
+
+/// An R with Rᵀ A R = I. `None` unless A is positive definite.
+pub fn inverse_root(a: MatRef<f64>) -> Option<Mat<f64>> {
+    let mut root = Mat::identity(a.nrows(), a.nrows());
+    solve_upper_triangular_in_place(cholesky(a)?.transpose(), root.as_mut(), Par::Seq);
+    Some(root)
+}
+
+/// The eigenvalues and eigenvectors of any square matrix. Conjugate values are neighbours, and their columns are the real
+/// and imaginary parts of the first one's vector.
+pub fn general_eigen(a: MatRef<f64>) -> Option<(Vec<c64>, Mat<f64>)> {
+    a.is_all_finite().then_some(())?;
+    let n = a.nrows();
+    let (mut real, mut imaginary, mut vectors) = (Diag::zeros(n), Diag::zeros(n), Mat::zeros(n, n));
+    let (left, right) = (ComputeEigenvectors::No, ComputeEigenvectors::Yes);
+    let mut scratch = MemBuffer::new(evd::evd_scratch::<f64>(n, left, right, Par::Seq, Default::default()));
+    let (stack, right) = (MemStack::new(&mut scratch), Some(vectors.as_mut()));
+    evd::evd_real(a, real.as_mut(), imaginary.as_mut(), None, right, Par::Seq, stack, Default::default()).ok()?;
+    Some(((0..n).map(|i| c64::new(real[i], imaginary[i])).collect(), vectors))
 }
 
 /// The ascending eigenvalues of the symmetric matrix with this lower triangle.

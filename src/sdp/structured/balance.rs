@@ -15,6 +15,29 @@ const TYPICAL_STEPS: f64 = 60.0;
 const STEPS_TO_FACTOR: f64 = 2.5;
 /// The count changes by at most these factors in an iteration. Too few cost far more than too many.
 const CHANGE: [f64; 2] = [0.9, 1.5];
+/// With [`Lyapunov`](super::lyapunov::Lyapunov), the steps for each coordinate: in a typical iteration, and at most in one solve.
+const LYAPUNOV_STEPS: [f64; 2] = [1.5, 3.0];
+/// Where that fails, it is tried again once iterations cost this many times as much.
+const RETRY: f64 = 3.0;
+/// It may cost this many times as much as the whole factor, which runs out of digits before it does.
+const LYAPUNOV_TO_FACTOR: f64 = 2.0;
+
+/// What the conjugate gradients of one iteration may spend.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    /// The steps after which one solve gives up: by then, a larger factor would have been quicker.
+    pub steps: usize,
+    /// How many directions are kept.
+    pub directions: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Preconditioner {
+    /// D, beside the factor of the heavy constraints. It is kept at least while an iteration costs less than this.
+    Diagonal { until: f64 },
+    /// No pair is heavy. Until it has served an iteration, `since` is the cost of the one before.
+    Lyapunov { since: Option<f64> },
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Balance {
@@ -22,26 +45,48 @@ pub(super) struct Balance {
     least: f64,
     peak: f64,
     most: usize,
+    preconditioner: Preconditioner,
     pub is_refused: bool,
 }
 
 impl Balance {
     pub fn new(sdp: &Sdp, most: usize) -> Self {
         let [wanted, least] = [FIRST, LEAST].map(|each| (each * sdp.size() as f64).min(most as f64));
-        Self { wanted, least, peak: wanted, most, is_refused: false }
+        let preconditioner = Preconditioner::Diagonal { until: 0.0 };
+        Self { wanted, least, peak: wanted, most, preconditioner, is_refused: false }
+    }
+
+    pub fn is_lyapunov(&self) -> bool {
+        matches!(self.preconditioner, Preconditioner::Lyapunov { .. })
     }
 
     /// How many constraints to factorise.
     pub fn count(&self, sdp: &Sdp) -> usize {
         let all = sdp.constraints.count();
         let is_whole = factor_cost(sdp, all as f64) <= split_cost(sdp, all, self.wanted, TYPICAL_STEPS);
-        if is_whole && all <= self.most { all } else { (self.wanted as usize).min(all).min(self.most) }
+        if self.is_lyapunov() {
+            0
+        } else if is_whole && all <= self.most {
+            all
+        } else {
+            (self.wanted as usize).min(all).min(self.most)
+        }
     }
 
     /// From now on, factorises at least twice as many as the most so far, if they fit.
     pub fn widened(self) -> Self {
         let least = (2.0 * self.peak).min(self.most as f64);
         Self { wanted: least, least, peak: least, ..self }
+    }
+
+    /// Goes back to a factor, where the Lyapunov operator has failed or costs more. False if it was not in use.
+    pub fn give_up_lyapunov(&mut self, sdp: &Sdp) -> bool {
+        let Preconditioner::Lyapunov { since } = self.preconditioner else { return false };
+        if since.is_none() {
+            self.wanted = sdp.constraints.count() as f64;
+        }
+        self.preconditioner = Preconditioner::Diagonal { until: since.map_or(f64::INFINITY, |cost| RETRY * cost) };
+        true
     }
 
     /// Whether this many fit. Those that tables cannot give are heavy, however many they are.
@@ -52,18 +97,32 @@ impl Balance {
 
     /// Whether it needs more than fit in memory.
     pub fn is_starved(&self, sdp: &Sdp) -> bool {
-        self.wanted > self.most as f64 && self.most < sdp.constraints.count()
+        !self.is_lyapunov() && self.wanted > self.most as f64 && self.most < sdp.constraints.count()
     }
 
-    /// The steps after which one solve gives up: by then, a larger factor would have been quicker.
-    pub fn most_steps(&self, sdp: &Sdp) -> usize {
-        let (all, count) = (sdp.constraints.count(), self.wanted);
-        (TYPICAL_STEPS + STEPS_TO_FACTOR * factor_cost(sdp, count) / step_cost(sdp, all, count)) as usize
+    pub fn budget(&self, sdp: &Sdp) -> Budget {
+        let (all, n) = (sdp.constraints.count(), sdp.size());
+        if self.is_lyapunov() {
+            // The directions take the factor's place in memory.
+            let directions = self.most.saturating_mul(self.most) / (2 * all);
+            return Budget { steps: (LYAPUNOV_STEPS[1] * n as f64) as usize, directions };
+        }
+        let steps = TYPICAL_STEPS + STEPS_TO_FACTOR * factor_cost(sdp, self.wanted) / step_cost(sdp, all, self.wanted);
+        // These take half the memory of the constraints themselves.
+        Budget { steps: steps as usize, directions: n / 2 }
     }
 
     /// Learns from an iteration that took this many steps, and returns its cost.
-    pub fn hear(&mut self, sdp: &Sdp, steps: usize) -> f64 {
+    pub fn hear(&mut self, sdp: &Sdp, steps: usize, is_all_tight: bool) -> f64 {
         let (all, count) = (sdp.constraints.count(), self.count(sdp) as f64);
+        let Preconditioner::Diagonal { until } = self.preconditioner else {
+            let cost = lyapunov_cost(sdp, steps as f64);
+            self.preconditioner = Preconditioner::Lyapunov { since: None };
+            if all <= self.most && cost > LYAPUNOV_TO_FACTOR * factor_cost(sdp, all as f64) {
+                self.give_up_lyapunov(sdp);
+            }
+            return cost + fixed_cost(sdp, all);
+        };
         let (of_factor, of_steps) = (factor_cost(sdp, count), steps as f64 * step_cost(sdp, all, count));
         if count < all as f64 {
             // The factor's cost goes as the cube of the count, and that of the steps about as its inverse square.
@@ -71,7 +130,11 @@ impl Balance {
             self.wanted = (count * change).max(self.least);
         }
         self.peak = self.peak.max(count);
-        of_factor + of_steps + fixed_cost(sdp, all)
+        let (cost, typical) = (of_factor + of_steps, lyapunov_cost(sdp, LYAPUNOV_STEPS[0] * sdp.size() as f64));
+        if is_all_tight && cost > until && cost.min(factor_cost(sdp, all as f64)) > typical {
+            self.preconditioner = Preconditioner::Lyapunov { since: Some(cost) };
+        }
+        cost + fixed_cost(sdp, all)
     }
 }
 
@@ -98,6 +161,13 @@ fn factor_cost(sdp: &Sdp, count: f64) -> f64 {
 /// A triangular solve is bound by the memory, at a tenth of a product's speed.
 fn step_cost(sdp: &Sdp, all: usize, count: f64) -> f64 {
     5.0 * Tables::work(&sdp.differences, sdp.size()) as f64 + 10.0 * count * count + 300.0 * all as f64
+}
+
+/// Of the eigenvectors, and of steps that are each made conjugate to all before.
+fn lyapunov_cost(sdp: &Sdp, steps: f64) -> f64 {
+    let (all, n) = (sdp.constraints.count(), sdp.size() as f64);
+    let cube = sdp.differences.families.first().map_or(0.0, |family| family.u.len().pow(3) as f64);
+    100.0 * cube + steps * (step_cost(sdp, all, n) + 8.0 * cube + 10.0 * steps * all as f64)
 }
 
 /// The decompositions of the Gram matrix, and the test of the multipliers.

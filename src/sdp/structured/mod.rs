@@ -5,8 +5,10 @@
 
 mod balance;
 mod cholesky;
+mod gradients;
 mod iterate;
 mod lanczos;
+mod lyapunov;
 mod newton;
 mod path;
 mod schur;

@@ -10,9 +10,10 @@
 
 use faer::Mat;
 
+use super::gradients::{Estimate, Gradients, Line};
 use super::iterate::{Direction, Iterate};
 use super::system::System;
-use crate::linalg::{dot, symmetric_part};
+use crate::linalg::symmetric_part;
 use crate::sdp::{Scalars, Sdp};
 
 /// A linear solve is good enough once its error is this share of each slack.
@@ -71,7 +72,8 @@ impl<'a> Newton<'a> {
     }
 
     /// A direction that meets the heavy constraints' primal equations as well as the Cholesky factor can, and misses a light
-    /// one's product by at most `accuracy` of it. It is sought from a `similar` one. `None` if the solve is stopped.
+    /// one's product by at most `accuracy` of it. It is sought from a `similar` one. `None` if the solve is stopped, or
+    /// its preconditioner fails.
     pub fn direction(&self, target: &Target, similar: Option<&Direction>, accuracy: f64) -> Option<Direction> {
         crate::cancel::checkpoint();
         let (Iterate { lambda, multipliers, .. }, diagonal) = (self.point, &self.system.diagonal);
@@ -90,7 +92,7 @@ impl<'a> Newton<'a> {
         change.extend(self.scalar_residual.iter().zip(sums).map(|(residual, sum)| residual - sum));
         let slack = |i: usize| free[i] - diagonal[i] * change[i] - missed.get(i).unwrap_or(&0.0);
         let slacks = (0..free.len()).map(slack).collect();
-        (!(self.system.is_stopped)()).then(|| Direction {
+        (!(self.system.is_stopped)() && !self.system.has_failed.get()).then(|| Direction {
             gram: sum - &dual,
             dual,
             slacks,
@@ -159,7 +161,7 @@ impl<'a> Newton<'a> {
         let System { heavy, schur, places, .. } = &self.system;
         let (m, all) = (places.len(), direction.slacks.len() - self.scalars.count());
         let reached = heavy.apply(direction.gram.as_ref(), &direction.slacks[all..]);
-        let mut error: Vec<f64> = places
+        let error: Vec<f64> = places
             .iter()
             .zip(reached)
             .map(|(&i, reached)| self.wanted(i, direction.radius) + direction.slacks[i] - reached)
@@ -169,26 +171,15 @@ impl<'a> Newton<'a> {
             |error: &[f64]| error.iter().zip(&slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
         let mut least = size(&error);
         let mut best: Option<Vec<f64>> = None;
-        let (mut correction, mut search, mut previous) = (vec![0.0; m], vec![0.0; m], 1.0);
-        for _ in 0..MAX_REFINEMENTS {
-            if least <= SLACK_ERROR {
+        let (mut estimate, mut gradients) =
+            (Estimate { solution: vec![0.0; m], residual: error }, Gradients::new(MAX_REFINEMENTS));
+        while gradients.steps < MAX_REFINEMENTS && least > SLACK_ERROR && !(self.system.is_stopped)() {
+            let search = schur.solve(&estimate.residual);
+            if !gradients.step(&mut estimate, search, |change| Line { image: heavy.multiply(&change), change }) {
                 break;
             }
-            let preconditioned = schur.solve(&error);
-            let energy = dot(&error, &preconditioned);
-            (0..m).for_each(|i| search[i] = preconditioned[i] + energy / previous * search[i]);
-            previous = energy;
-            let image = heavy.multiply(&search);
-            let length = energy / dot(&search, &image);
-            if !length.is_finite() {
-                break;
-            }
-            for i in 0..m {
-                correction[i] += length * search[i];
-                error[i] -= length * image[i];
-            }
-            if size(&error) < least {
-                (least, best) = (size(&error), Some(correction.clone()));
+            if size(&estimate.residual) < least {
+                (least, best) = (size(&estimate.residual), Some(estimate.solution.clone()));
             }
         }
         let refinement = Refinement { has_changed: best.is_some(), is_accurate: least <= SLACK_ERROR };

@@ -4,7 +4,7 @@ use super::balance::{Balance, bounding_cost};
 use super::iterate::Iterate;
 use super::newton::Newton;
 use super::schur::Schur;
-use super::step::{self, Pace};
+use super::step::{self, Pace, Step};
 use super::system::System;
 use super::{Limits, Review, Reviewer, SETTLED, State};
 use crate::sdp::Sdp;
@@ -223,7 +223,7 @@ impl<'a> Path<'a> {
             self.run.margins = margins.into_iter().map(|margin| CLEARANCE * margin).collect();
         }
         let (pace, Self { run, limits, balance, is_careful, schur, bounds, .. }) = (self.pace(), &mut *self);
-        let mut choose = |schur: &mut Schur| {
+        let choose = |schur: &mut Schur, balance: &mut Balance| {
             let system = System::new(sdp, &run.point, schur, balance, *is_careful, limits.is_stopped)?;
             step::choose(
                 &Newton::new(sdp, &run.point, system, &run.margins),
@@ -232,9 +232,14 @@ impl<'a> Path<'a> {
                 LEAST_GAP * limits.tolerance,
             )
         };
-        let mut step = choose(schur);
-        if step.as_ref().is_none_or(|step| !step.is_accurate) && schur.sharpen() {
-            step = choose(schur);
+        let is_poor =
+            |step: &Option<Step>| step.as_ref().is_none_or(|step| !step.is_accurate) && !(limits.is_stopped)();
+        let mut step = choose(schur, balance);
+        if is_poor(&step) && balance.give_up_lyapunov(sdp) {
+            step = choose(schur, balance);
+        }
+        if is_poor(&step) && schur.sharpen() {
+            step = choose(schur, balance);
         }
         bounds.lacked_memory |= balance.is_refused;
         let step = step?;
@@ -258,7 +263,7 @@ impl<'a> Path<'a> {
             let interior = Interior::new(sdp, &run.point.multipliers[..sdp.constraints.count()]);
             bounds.interior = interior.or(bounds.interior.take());
         }
-        let cost = balance.hear(sdp, step.steps);
+        let cost = balance.hear(sdp, step.steps, step.is_all_tight);
         (self.cost, self.cost_since_bounds) = (cost, self.cost_since_bounds + cost);
         Some(())
     }

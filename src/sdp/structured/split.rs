@@ -3,6 +3,7 @@
 //! A constraint's weight is its entry on the diagonal of K Kᵀ over that of D. It grows without bound if the constraint
 //! ends up tight, and stays small if not. Leaving out constraints of small weight changes the matrix little.
 
+use super::lyapunov::complete_family;
 use super::table::Row;
 use crate::sdp::Sdp;
 
@@ -10,6 +11,8 @@ use crate::sdp::Sdp;
 const MAX_CANCELLATION: f64 = 1e4;
 /// Where tight constraints depend on each other, only D keeps their block definite. So the loss times the weight has a limit too.
 const MAX_WEIGHTED_LOSS: f64 = 1e10;
+/// A family is tight if no more pairs than it has points weigh less than this.
+const TIGHT_WEIGHT: f64 = 10.0;
 
 /// Constraints of like weight are often nearly dependent, and then a few of them stand for the rest. Those between near
 /// columns are the least so, and a factor that is spread evenly keeps the choice from gathering in one place.
@@ -25,12 +28,14 @@ pub(super) struct Split {
     pub heavy: Vec<usize>,
     /// This many of them, the first, are far enough from cancelling to be read from tables.
     pub tabled: usize,
+    /// Whether one family has every pair, and nearly all of those weigh much.
+    pub is_all_tight: bool,
 }
 
 impl Split {
     /// All constraints, with no use for tables.
     pub fn whole(sdp: &Sdp) -> Self {
-        Self { heavy: (0..sdp.constraints.count()).collect(), tabled: 0 }
+        Self { heavy: (0..sdp.constraints.count()).collect(), tabled: 0, is_all_tight: false }
     }
 
     /// About the `count` heaviest, and all that tables cannot give. `diagonal` is D, and then w/z.
@@ -56,6 +61,11 @@ impl Split {
         let (mut heavy, touchy): (Vec<usize>, Vec<usize>) = heavy.into_iter().partition(is_safe);
         let tabled = heavy.len();
         heavy.extend(touchy.into_iter().chain(explicit).chain([sdp.inequalities()]));
-        Self { heavy, tabled }
+        let is_all_tight = complete_family(&sdp.differences).is_some_and(|family| {
+            let is_loose = |&i: &usize| squares[i] < TIGHT_WEIGHT * diagonal[i];
+            let loose = (0..rows.len()).filter(is_loose).filter(|&i| sdp.differences.family_of(i) == Some(family));
+            loose.count() <= sdp.differences.families[family].u.len()
+        });
+        Self { heavy, tabled, is_all_tight }
     }
 }

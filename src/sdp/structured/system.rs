@@ -7,18 +7,20 @@
 //! D + K_L (I − K_Hᵀ M⁻¹ K_H) K_Lᵀ,
 //! ```
 //!
-//! which is near enough to D for conjugate gradients. With no light constraints, the factorisation is all that there is.
+//! which is near enough to D for conjugate gradients, or else to a [`Lyapunov`] operator.
+//! With no light constraints, the factorisation is all that there is.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use faer::{Mat, MatRef};
 
 use super::balance::Balance;
+use super::gradients::{Estimate, Gradients, Line};
 use super::iterate::Iterate;
+use super::lyapunov::Lyapunov;
 use super::schur::{Block, Lookup, Schur};
 use super::split::Split;
 use super::table::{self, Tables};
-use crate::linalg::dot;
 use crate::sdp::{Constraints, Scalars, Sdp};
 
 pub(super) struct System<'a> {
@@ -30,9 +32,12 @@ pub(super) struct System<'a> {
     pub diagonal: Vec<f64>,
     scalars: &'a Scalars,
     light: Option<Light>,
-    /// The steps of conjugate gradients so far.
-    pub steps: Cell<usize>,
+    pub gradients: RefCell<Gradients>,
     most_steps: usize,
+    /// Whether nearly all pairs weigh much, so that a Lyapunov operator may serve.
+    pub is_all_tight: bool,
+    /// Whether that operator has left a solve unfinished.
+    pub has_failed: Cell<bool>,
     pub is_stopped: &'a (dyn Fn() -> bool + Sync),
 }
 
@@ -47,6 +52,8 @@ struct Light {
     /// 1/D and 1/s, with zeros for the heavy constraints.
     preconditioner: Vec<f64>,
     scales: Vec<f64>,
+    /// For its family, it takes the place of 1/D.
+    lyapunov: Option<Lyapunov>,
 }
 
 impl<'a> System<'a> {
@@ -64,7 +71,7 @@ impl<'a> System<'a> {
             point.slacks.iter().zip(&point.multipliers).map(|(slack, multiplier)| slack / multiplier).collect();
         let table = (count < m || m > 2 * sdp.differences.vectors.ncols())
             .then(|| table::scaled(&sdp.differences, &point.scaling));
-        let Split { heavy: places, tabled } =
+        let Split { heavy: places, tabled, is_all_tight } =
             table.as_ref().map_or_else(|| Split::whole(sdp), |(_, rows)| Split::new(sdp, rows, &diagonal, count));
         balance.admits(places.len()).then_some(())?;
         let heavy = Block {
@@ -80,6 +87,10 @@ impl<'a> System<'a> {
         if is_careful {
             schur.correct(&heavy, is_stopped);
         }
+        let lyapunov = match table.as_ref().filter(|_| balance.is_lyapunov()) {
+            Some((vectors, _)) => Some(Lyapunov::new(&sdp.differences, vectors)?),
+            None => None,
+        };
         let light = table.filter(|_| places.len() < m).map(|(vectors, _)| {
             let mut rank = vec![None; m];
             places.iter().enumerate().for_each(|(place, &i)| rank[i] = Some(place));
@@ -93,9 +104,10 @@ impl<'a> System<'a> {
                 tabled,
                 preconditioner: inverse(&diagonal),
                 scales: inverse(&point.slacks),
+                lyapunov,
             }
         });
-        let most_steps = balance.most_steps(sdp);
+        let budget = balance.budget(sdp);
         Some(Self {
             heavy,
             schur,
@@ -103,8 +115,10 @@ impl<'a> System<'a> {
             diagonal,
             scalars: &sdp.scalars,
             light,
-            steps: Cell::new(0),
-            most_steps,
+            gradients: Gradients::new(budget.directions).into(),
+            most_steps: budget.steps,
+            is_all_tight,
+            has_failed: false.into(),
             is_stopped,
         })
     }
@@ -183,33 +197,28 @@ impl<'a> System<'a> {
             let y = self.with_heavy_part(&self.schur.solve(&missing), part);
             let mut image = self.multiply(light, &y);
             image.iter_mut().zip(&self.diagonal).zip(&y).for_each(|((image, entry), y)| *image += entry * y);
-            (y, self.with_heavy_part(&zeros, image))
+            Line { change: y, image: self.with_heavy_part(&zeros, image) }
         };
         let start = self.with_heavy_part(&zeros, start.map_or_else(|| vec![0.0; m], |start| start[..m].to_vec()));
-        let (mut y, image) = lifted(start, &self.heavy_part(right_side));
-        let mut residual = self.with_heavy_part(&zeros, right_side.iter().zip(image).map(|(a, b)| a - b).collect());
-        let (mut search, mut previous) = (vec![0.0; m], 1.0);
+        let Line { change: solution, image } = lifted(start, &self.heavy_part(right_side));
+        let residual = self.with_heavy_part(&zeros, right_side.iter().zip(image).map(|(a, b)| a - b).collect());
+        let (mut estimate, mut gradients) = (Estimate { solution, residual }, self.gradients.borrow_mut());
         let is_close = |residual: &[f64]| {
             residual.iter().zip(&light.scales).all(|(residual, scale)| residual.abs() * scale <= accuracy)
         };
+        gradients.project(&mut estimate);
         for _ in 0..self.most_steps {
-            if is_close(&residual) || (self.is_stopped)() {
+            if is_close(&estimate.residual) || (self.is_stopped)() {
                 break;
             }
-            crate::cancel::checkpoint();
-            self.steps.set(self.steps.get() + 1);
-            let preconditioned: Vec<f64> = residual.iter().zip(&light.preconditioner).map(|(a, b)| a * b).collect();
-            let energy = dot(&residual, &preconditioned);
-            search.iter_mut().zip(preconditioned).for_each(|(search, new)| *search = new + energy / previous * *search);
-            previous = energy;
-            let (change, image) = lifted(search.clone(), &zeros);
-            let length = energy / dot(&search, &image);
-            if !(length > 0.0 && length.is_finite()) {
+            let mut search: Vec<f64> =
+                estimate.residual.iter().zip(&light.preconditioner).map(|(a, b)| a * b).collect();
+            light.lyapunov.iter().for_each(|lyapunov| lyapunov.solve(&estimate.residual, &mut search));
+            if !gradients.step(&mut estimate, search, |search| lifted(self.with_heavy_part(&zeros, search), &zeros)) {
                 break;
             }
-            y.iter_mut().zip(change).for_each(|(y, change)| *y += length * change);
-            residual.iter_mut().zip(image).for_each(|(residual, image)| *residual -= length * image);
         }
-        [y, residual]
+        self.has_failed.set(self.has_failed.get() || (light.lyapunov.is_some() && !is_close(&estimate.residual)));
+        [estimate.solution, estimate.residual]
     }
 }

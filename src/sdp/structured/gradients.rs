@@ -1,0 +1,79 @@
+//! Preconditioned conjugate gradients that remember their directions.
+//!
+//! Where the preconditioner misses a few hundred eigenvalues by far, the short recurrence finds each of them again and
+//! again. Kept directions find each once, for all right sides of one matrix.
+
+use crate::linalg::dot;
+
+/// Rounding puts the kept directions back into the residual, so they are taken out again after this many steps.
+const STEPS_BETWEEN_PROJECTIONS: usize = 16;
+
+pub(super) struct Estimate {
+    pub solution: Vec<f64>,
+    pub residual: Vec<f64>,
+}
+
+/// A change of the solution, and the matrix times it.
+pub(super) struct Line {
+    pub change: Vec<f64>,
+    pub image: Vec<f64>,
+}
+
+pub(super) struct Gradients {
+    /// They are orthonormal in the matrix's inner product.
+    lines: Vec<Line>,
+    room: usize,
+    pub steps: usize,
+}
+
+impl Gradients {
+    /// It keeps the first directions and the latest, `room` in all. With room for one, this is the usual recurrence.
+    pub fn new(room: usize) -> Self {
+        Self { lines: Vec::new(), room: room.max(1), steps: 0 }
+    }
+
+    /// Improves the estimate along the kept directions, as a new right side needs.
+    pub fn project(&self, estimate: &mut Estimate) {
+        self.lines.iter().for_each(|line| estimate.minimise_along(line));
+    }
+
+    /// One step, from the preconditioned residual. False if rounding allows none.
+    pub fn step(
+        &mut self,
+        estimate: &mut Estimate,
+        mut search: Vec<f64>,
+        line_of: impl FnOnce(Vec<f64>) -> Line,
+    ) -> bool {
+        crate::cancel::checkpoint();
+        self.steps += 1;
+        for Line { change, image } in &self.lines {
+            let length = dot(image, &search);
+            add(&mut search, -length, change);
+        }
+        let mut line = line_of(search);
+        let scale = dot(&line.change, &line.image).sqrt().recip();
+        if !(scale > 0.0 && scale.is_finite()) {
+            return false;
+        }
+        line.change.iter_mut().chain(&mut line.image).for_each(|entry| *entry *= scale);
+        estimate.minimise_along(&line);
+        self.lines.truncate(self.room - 1);
+        self.lines.push(line);
+        if self.steps.is_multiple_of(STEPS_BETWEEN_PROJECTIONS) {
+            self.project(estimate);
+        }
+        true
+    }
+}
+
+impl Estimate {
+    fn minimise_along(&mut self, Line { change, image }: &Line) {
+        let length = dot(change, &self.residual);
+        add(&mut self.solution, length, change);
+        add(&mut self.residual, -length, image);
+    }
+}
+
+fn add(target: &mut [f64], length: f64, change: &[f64]) {
+    target.iter_mut().zip(change).for_each(|(target, change)| *target += length * change);
+}
