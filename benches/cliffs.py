@@ -1,7 +1,7 @@
 """Looks for cliffs: runs every named method, with and without noise, at N = 20, 25, …, 120, and prints Markdown.
 
 It reports each run that is not solved, that takes three times as long as both its neighbours, or whose time has grown
-faster than N⁵ since about half its N. Each run has one core, and all cores are used. From the repository's root:
+faster than N⁵ since about half its N. A run's time is that of its one core, and all cores are used. From the repository's root:
 
     cargo build --release && python3 benches/cliffs.py [METHOD …]
 """
@@ -38,7 +38,7 @@ def measure(method: str, noise: str, folder: str, size: int) -> Point | None:
     length = ["--steps", str(size // 2)] if method in TWO_CALLS_A_STEP else ["-N", str(size)]
     done = run_once([PROGRAM, "--method", method, *length, "--noise", noise, "--json"], folder)
     report = json.loads(done.output) if done.output else None
-    return Point(report["n"], done.seconds, report["pep"]["status"]) if report else None
+    return Point(report["n"], max(done.processor_seconds, 0.01), report["pep"]["status"]) if report else None
 
 
 def faults(points: list[Point]) -> list[str]:
@@ -63,7 +63,7 @@ def main(folder: str) -> int:
     os.environ["RAYON_NUM_THREADS"] = "1"
     print("| Method | Noise | Seconds at each N | Faults |\n|---|---|---|---|")
     count = 0
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         rows = [
             (method, noise, pool.map(partial(measure, method, noise, folder), SIZES))
             for noise in NOISES
