@@ -96,12 +96,13 @@ fn main() -> ExitCode {
     let options = options.with_all_pairs(flags.iter().any(|flag| flag == "--all-pairs"));
     let (count, first, proves) = (number(1, 1000), number(2, 0), !flags.iter().any(|flag| flag == "--no-proofs"));
     type Family = fn(u64, usize) -> population::Draw;
-    let families: [(Family, u64); 5] = [
+    let families: [(Family, u64); 6] = [
         (population::badly_scaled, 3 * count / 5),
         (population::draw, count),
         (population::long_and_short_steps, count / 5),
         (population::over_classes, 2 * count / 5),
         (population::many_pairs, count / 10),
+        (population::all_tight, count / 50),
     ];
     let families = &families[..if flags.iter().any(|flag| flag == "--badly-scaled") { 1 } else { families.len() }];
     let seeds: Vec<_> =

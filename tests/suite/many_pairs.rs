@@ -41,6 +41,12 @@ fn all_pairs_give_the_closed_forms() {
 }
 
 #[test]
+fn designed_methods_with_every_pair_tight_have_the_optimal_rate() {
+    let population::Draw { kind, problem, closed_form } = population::all_tight(0, 44);
+    assert_close(with_all_pairs(&problem).value().unwrap(), closed_form.unwrap(), 1e-7, kind);
+}
+
+#[test]
 fn a_slice_of_the_sweep_is_solved_to_its_proved_values() {
     for seed in 0..8 {
         let population::Draw { kind, problem, .. } = population::many_pairs(seed, 30);

@@ -235,6 +235,19 @@ fn km_closed_form(alpha: f64, l: f64, steps: i32, is_residual: bool) -> Option<f
     }
 }
 
+/// Designed methods, whose pairs are nearly all tight. At these sizes a Lyapunov operator preconditions them.
+pub fn all_tight(seed: u64, max_n: usize) -> Draw {
+    let n = ChaCha8Rng::seed_from_u64(seed).random_range(5 * max_n / 4..=3 * max_n / 2);
+    let optimal = Problem::new(named(&format!("random-optimal:seed={seed}"), n));
+    let (problem, closed_form) = match seed % 4 {
+        0 => (optimal, Some(4.0 / (n * n) as f64)),
+        1 => (Problem::new(named(&format!("random-invariant:seed={seed}"), n)), None),
+        2 => (optimal.with_class("lipschitz:L=0.999".parse().unwrap()), None),
+        _ => (optimal.with_metric(Metric::BestResidual), None),
+    };
+    Draw { kind: "all tight", problem, closed_form }
+}
+
 /// Methods with no proof from a few pairs, long enough that the structured solver factorises only part of them.
 pub fn many_pairs(seed: u64, max_n: usize) -> Draw {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);

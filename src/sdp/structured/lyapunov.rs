@@ -126,7 +126,9 @@ mod tests {
     fn inverts_a_square_system_that_is_built_from_the_definition() {
         for points in 2..12 {
             let mut rng = ChaCha8Rng::seed_from_u64(points as u64);
-            let vectors = Mat::from_fn(points - 1, 2 * points, |_, _| rng.random_range(-1.0..1.0));
+            // The diagonal keeps K well conditioned.
+            let entry = |i: usize, j: usize| rng.random_range(-1.0..1.0) + if j % points == i + 1 { 4.0 } else { 0.0 };
+            let vectors = Mat::from_fn(points - 1, 2 * points, entry);
             let mut term = |plus, minus| Difference { plus, minus, length: rng.random_range(0.5..2.0) };
             let pairs = (1..points).flat_map(|k| (0..k).map(move |j| (k, j)));
             let terms: Vec<_> = pairs.map(|(k, j)| [term(k, j), term(points + k, points + j)]).collect();
@@ -143,7 +145,7 @@ mod tests {
             let differences = Differences { vectors, terms, families };
             let mut found = vec![0.0; wanted.len()];
             Lyapunov::new(&differences, &differences.vectors).unwrap().solve(&right_side, &mut found);
-            assert!(found.iter().zip(&wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-6), "{points} points");
+            assert!(found.iter().zip(&wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-10), "{points} points");
         }
     }
 }
