@@ -1,6 +1,7 @@
 //! The main job's report: the SDP beside the theorem.
 
 use std::fmt;
+use std::ops::Range;
 
 use serde::{Serialize, Serializer};
 
@@ -26,7 +27,7 @@ pub struct Report {
     theorem: Option<Theorem>,
     /// One that was asked for although the theorem is about another problem.
     counterexample: Option<Counterexample>,
-    /// The reports on the earlier iterates, if they were asked for.
+    /// The reports on the earlier iterates, if they were asked for. None is begun after the job is stopped.
     earlier: Option<Vec<Report>>,
     shows_solution: bool,
     note: Option<String>,
@@ -54,8 +55,8 @@ pub fn analyse_with(method: &Method, setting: &Setting, options: &Options, extra
     let (solution, judged) = rayon::join(|| pep::solve(&problem, options), || early.map_or_else(judge, Ok));
     let (solution, (judgement, theorem, counterexample)) = (solution?, judged?);
     let iterate = |rows| analyse(&method.leading(rows)?, setting, options);
-    let first = usize::from(problem.metric() == Metric::Step);
-    let earlier = extras.all_iterates.then(|| (first..method.n() - 1).map(iterate).collect()).transpose()?;
+    let begun = (problem.metric().first_iterate()..method.n() - 1).take_while(|_| options.stop().is_none());
+    let earlier = extras.all_iterates.then(|| begun.map(iterate).collect()).transpose()?;
     Ok(Report {
         note: setting.note(&method),
         method,
@@ -139,9 +140,18 @@ impl Report {
         self.theorem.as_ref().map_or(Agreement::NotApplicable, |theorem| theorem.agreement(&self.solution))
     }
 
+    /// The earlier iterates that were asked for and not begun.
+    fn left_out(&self) -> Range<usize> {
+        let first = self.problem.metric().first_iterate();
+        self.earlier.as_ref().map_or(0..0, |earlier| first + earlier.len()..self.method.n() - 1)
+    }
+
     /// Whether every SDP was solved, and none contradicts the theorem.
     pub fn is_sound(&self) -> bool {
-        self.iterates().all(|report| report.solution.value().is_some() && report.agreement() != Agreement::Disagree)
+        self.left_out().is_empty()
+            && self
+                .iterates()
+                .all(|report| report.solution.value().is_some() && report.agreement() != Agreement::Disagree)
     }
 
     fn fields(&self) -> Fields<'_> {
@@ -212,6 +222,9 @@ impl fmt::Display for Report {
             writeln!(f)?;
             text::table(f, &iterate_rows(self))?;
         }
+        if let Some(last) = self.left_out().last() {
+            writeln!(f, "k = {} to {last} are left out, since the job ended early", self.left_out().start)?;
+        }
         Ok(())
     }
 }
@@ -224,7 +237,9 @@ fn iterate_rows(report: &Report) -> Vec<Vec<String>> {
         };
         let ratio = has_rate.then(|| problem.best_rate().map_or_else(String::new, |best| shown(best.value)));
         let verdict = theorem.as_ref().map(|theorem| theorem.judgement.verdict().to_string());
-        [(method.n() - 1).to_string(), solution::headline(problem, solution).unwrap_or_else(|| shown(1.0))]
+        let known =
+            || solution::bounds(solution).map_or_else(|| shown(1.0), |bounds| format!("{}: {bounds}", solution.status));
+        [(method.n() - 1).to_string(), solution::headline(problem, solution).unwrap_or_else(known)]
             .into_iter()
             .chain(ratio)
             .chain(verdict)

@@ -66,6 +66,12 @@ pub fn value_text(solution: &Solution) -> String {
     )
 }
 
+pub fn bounds(solution: &Solution) -> Option<String> {
+    let (lower, upper) = (float_bound(solution.primal, 10, false), float_bound(solution.dual, 10, true));
+    let gap = if solution.gap.is_finite() { format!(", relative gap {:.1e}", solution.gap) } else { String::new() };
+    (!solution.gram.is_empty()).then(|| format!("{lower} to {upper}{gap}"))
+}
+
 pub fn solution_json(solution: &Solution) -> Value {
     let gram: Vec<Vec<f64>> = solution.gram.row_iter().map(|row| row.iter().copied().collect()).collect();
     let multipliers: Vec<Value> = solution
@@ -131,11 +137,7 @@ pub fn lines(problem: &Problem, solution: &Solution) -> Vec<Line> {
         };
         lines.push((best.label(), format!("{}, by {}{own}", digits(best.value, 8), best.method)));
     }
-    if !solution.gram.is_empty() {
-        let (lower, upper) = (float_bound(solution.primal, 10, false), float_bound(solution.dual, 10, true));
-        let gap = if solution.gap.is_finite() { format!(", relative gap {:.1e}", solution.gap) } else { String::new() };
-        lines.push((if class.is_tight() { "bounds" } else { "SDP's bounds" }, format!("{lower} to {upper}{gap}")));
-    }
+    lines.extend(bounds(solution).map(|bounds| (if class.is_tight() { "bounds" } else { "SDP's bounds" }, bounds)));
     let effort = format!("{}, {:.3} s", counted(solution.iterations, "iteration"), solution.seconds);
     lines.push(("solver", format!("{}: {}, {effort}", solution.solver, solution.status)));
     lines

@@ -29,6 +29,11 @@ pub enum Metric {
 impl Metric {
     /// Every metric.
     pub const ALL: &[Self] = &[Self::Residual, Self::Distance, Self::BestResidual, Self::Step];
+
+    /// The least k for which y_k has a value.
+    pub(crate) fn first_iterate(self) -> usize {
+        usize::from(self == Self::Step)
+    }
 }
 
 impl std::fmt::Display for Metric {

@@ -46,7 +46,7 @@ pub fn decay(title: &str, quantity: &str, runs: &[(&str, &[f64])], radius: Optio
     chart.figure(title)
 }
 
-/// The worst case of each iterate, where its SDP was solved.
+/// The worst case of each iterate, where its SDP was solved. No line crosses the others: it could be far off.
 pub fn worst_iterates(name: &str, problem: &Problem, values: &[Option<f64>]) -> Canvas {
     let quantity = match problem.metric() {
         Metric::Residual if !problem.class().has_fixed_point() => "‖yₖ − T yₖ − v‖²",
@@ -58,17 +58,19 @@ pub fn worst_iterates(name: &str, problem: &Problem, values: &[Option<f64>]) -> 
     let (kind, title) =
         if problem.class().is_tight() { ("worst", "The worst case of") } else { ("bound on", "An upper bound for") };
     let (mut chart, x) = over_iterates(values.len(), &format!("{kind} {quantity} / R²"));
-    chart.series.push(Series::data(
-        0,
-        name,
-        values.iter().enumerate().filter_map(|(k, value)| Some([x(k), (*value)?])).collect(),
-    ));
+    let solved: Vec<Point> = values.iter().enumerate().filter_map(|(k, value)| Some([x(k), (*value)?])).collect();
+    let (count, all) = (solved.len(), values.len() - problem.metric().first_iterate());
+    let (series, which) = match Series::data(0, name, solved) {
+        series if count < all => (series.markers_only(2.8), format!("only {count} of {all} iterates")),
+        series => (series, "every iterate".into()),
+    };
+    chart.series.push(series);
     let best: Vec<Point> =
         (0..values.len()).filter_map(|k| Some([x(k), problem.leading(k).best_rate()?.value])).collect();
     let rate = (0..values.len()).rev().find_map(|k| problem.leading(k).best_rate()).filter(|_| best.len() > 1);
     let label = rate.map(|rate| if problem.is_standard() { "4/(k+1)², the optimum".into() } else { rate.name() });
     chart.series.extend(label.map(|label| Series::reference(&label, best)));
-    chart.figure(&format!("{title} every iterate, {}", caption(problem)))
+    chart.figure(&format!("{title} {which}, {}", caption(problem)))
 }
 
 /// The problem, short enough for a title.
