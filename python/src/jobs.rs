@@ -109,7 +109,7 @@ pub fn worst_case(py: Python<'_>, method: &Method, request: &str) -> PyResult<(W
         let report = analysis::worst_case(&method.0, &request.setting()?, &request.options(&call.mailbox)?, &mode)?;
         if !report.is_sound() {
             call.mailbox.warn(
-                "the operator does not attain the value that it was built for, so it gives only a lower bound".into(),
+                "the operator is not shown to attain the worst case, so it gives only a lower bound; printing the result says why".into(),
             );
         }
         Ok((

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::setting::ProblemFields;
-use super::solution::{MEETING, SolutionFields, meets, value_text};
+use super::solution::{MEETING, SolutionFields, bounds, meets, value_text};
 use super::theorem::Theorem;
 use super::{Extras, Setting, counterexample};
 use crate::error::bad_input;
@@ -39,6 +39,8 @@ pub struct WorstCaseReport {
     counterexample: Option<(Counterexample, String)>,
     /// Whether the mode promises the worst case itself, and not just a lower bound.
     should_attain: bool,
+    /// Why the solve or the search ended early, if one did.
+    stop: Option<&'static str>,
     note: Option<String>,
 }
 
@@ -53,13 +55,14 @@ struct Document<'a> {
     attained: f64,
     attains_worst_case: Option<bool>,
     angle: Option<f64>,
+    ended_early: Option<&'a str>,
     pep: Option<SolutionFields>,
     counterexample: Option<counterexample::Fields>,
 }
 
 /// Finds an operator on which `method` does worst, and runs the method on it.
 pub fn worst_case(method: &Method, setting: &Setting, options: &Options, mode: &Mode) -> Result<WorstCaseReport> {
-    let class = setting.class(method)?;
+    let (class, options) = (setting.class(method)?, &options.started());
     let (found, counterexample) = match *mode {
         Mode::Linear if setting.noise.is_zero() => {
             pep::problem::require_metric(&class, setting.metric, method.n())?;
@@ -81,7 +84,8 @@ pub fn worst_case(method: &Method, setting: &Setting, options: &Options, mode: &
     let should_attain = matches!(mode, Mode::Search(search) if !search.has_dimension());
     let problem = ProblemFields::new(method.n(), &class, setting.metric, &setting.noise);
     let (note, method) = (setting.note(method), setting.fitted(method)?.into_owned());
-    Ok(WorstCaseReport { method, problem, found, counterexample, should_attain, note })
+    let stop = options.stop().filter(|_| matches!(mode, Mode::Search(_)));
+    Ok(WorstCaseReport { method, problem, found, counterexample, should_attain, stop, note })
 }
 
 impl WorstCaseReport {
@@ -95,16 +99,20 @@ impl WorstCaseReport {
         &self.found
     }
 
-    /// Whether any SDP was solved, and the operator has the value that it was built for.
+    /// Whether any SDP was solved, the search was finished, and the operator has the value that it was built for.
     pub fn is_sound(&self) -> bool {
         let is_solved = self.found.solution.as_ref().is_none_or(|solution| solution.value().is_some());
+        is_solved && self.stop.is_none() && self.is_faithful()
+    }
+
+    fn is_faithful(&self) -> bool {
         let is_exact = self.counterexample.as_ref().is_none_or(|(exact, _)| self.reaches(to_f64(&exact.value)));
         let keeps_value = self
             .found
             .solution
             .as_ref()
             .is_some_and(|solution| self.found.attained >= solution.primal * (1.0 - ATTAINED));
-        is_solved && is_exact && !self.is_rounding() && (!self.should_attain || keeps_value)
+        is_exact && !self.is_rounding() && (!self.should_attain || keeps_value)
     }
 
     /// Whether the run ends above the upper bound, which only its rounding can do.
@@ -135,6 +143,7 @@ impl Serialize for WorstCaseReport {
                 .attains_worst_case()
                 .filter(|_| self.found.operator.is_extended() || self.problem.tight),
             angle: self.found.angle,
+            ended_early: self.stop,
             pep: self.found.solution.as_ref().map(Into::into),
             counterexample: self.counterexample.as_ref().map(|(exact, _)| counterexample::fields(exact)),
         };
@@ -149,7 +158,7 @@ impl fmt::Display for WorstCaseReport {
         let meaning = match self.attains_worst_case() {
             Some(true) => "the worst case",
             _ if self.is_rounding() => "NOT a bound: it is above the SDP's, so it is the rounding of the simulation",
-            _ if self.is_sound() => "a lower bound on the worst case",
+            _ if self.is_faithful() => "a lower bound on the worst case",
             _ => "only a lower bound: it does NOT match the value that it was built for",
         };
         let shape = match found.operator.extension {
@@ -188,6 +197,11 @@ impl fmt::Display for WorstCaseReport {
             found.operator.errors().map(|errors| ("errors", format!("the worst {} come with it", errors.nrows()))),
         );
         lines.extend(found.solution.as_ref().map(|solution| ("SDP's value", value_text(solution))));
+        let unsolved = found.solution.as_ref().filter(|solution| solution.value().is_none());
+        lines.extend(unsolved.and_then(bounds).map(|bounds| ("SDP's bounds", bounds)));
+        lines.extend(
+            self.stop.map(|cause| ("search", format!("ended early, since {cause}, so this is the best so far"))),
+        );
         lines.extend(self.counterexample.as_ref().map(|(exact, rate)| counterexample::line(exact, rate)));
         lines.extend(self.note.clone().map(|words| ("class", words)));
         text::report(f, &problem.heading(method.name()), &lines)

@@ -17,7 +17,7 @@ use crate::pep::model::{Constraint, Model};
 use crate::pep::rotation::Rotation;
 use crate::pep::solution::drift;
 use crate::pep::solve::Solved;
-use crate::pep::{Problem, Solution};
+use crate::pep::{Options, Problem, Solution};
 use crate::sdp::Sdp;
 use crate::{Method, Result, to_f64};
 
@@ -61,6 +61,7 @@ pub(super) struct Finder<'a> {
     problem: &'a Problem,
     method: Method,
     solved: &'a Solved,
+    options: &'a Options,
     /// The σ and w of each distinct point, if there is no fixed point.
     drift: Vec<[f64; 2]>,
     /// The SDP's solution, with its columns in order of size.
@@ -72,7 +73,13 @@ pub(super) struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(problem: &'a Problem, solved: &'a Solved, solution: &Solution, seed: u64) -> Option<Self> {
+    pub fn new(
+        problem: &'a Problem,
+        solved: &'a Solved,
+        solution: &Solution,
+        options: &'a Options,
+        seed: u64,
+    ) -> Option<Self> {
         let Solved { model, bounds, .. } = solved;
         let (layout, lower) = (&model.basis.layout, bounds.lower.as_ref()?);
         let search =
@@ -91,6 +98,7 @@ impl<'a> Finder<'a> {
             problem,
             method: Method::from_matrix("", problem.h().clone()),
             solved,
+            options,
             drift: layout.lengths.iter().flatten().zip(&layout.original).map(of_point).collect(),
             factor: psd_factor(lower.gram().as_ref())?,
             search,
@@ -127,7 +135,7 @@ impl<'a> Finder<'a> {
         let value = self.goal / self.solved.model.objective_scale;
         // Fixed batches keep the result independent of the number of threads.
         for first in (0..starts).step_by(BATCH) {
-            if best.as_ref().is_some_and(|best| best.attained >= self.goal) {
+            if best.as_ref().is_some_and(|best| best.attained >= self.goal) || self.options.stop().is_some() {
                 break;
             }
             let search = |start| {

@@ -95,14 +95,15 @@ pub fn worst_operator(problem: &Problem, options: &Options, search: &Search) -> 
         }
         _ => {}
     }
-    let started = std::time::Instant::now();
+    let (started, options) = (std::time::Instant::now(), &options.started());
     let solved = run(problem, options)?.ok_or_else(|| Error::Numerical(OUT_OF_RANGE.into()))?;
     let solution = Solution { seconds: started.elapsed().as_secs_f64(), ..Solution::of(&solved, options.tolerance) };
-    let found = Finder::new(problem, &solved, &solution, search.seed).and_then(|finder| match search.dimension {
-        Some(dimension) => finder.in_dimension(dimension, search.restarts.max(1), false),
-        None if search.reduces_rank => finder.in_least_dimension(),
-        None => finder.at_full_rank(),
-    });
+    let found =
+        Finder::new(problem, &solved, &solution, options, search.seed).and_then(|finder| match search.dimension {
+            Some(dimension) => finder.in_dimension(dimension, search.restarts.max(1), false),
+            None if search.reduces_rank => finder.in_least_dimension(),
+            None => finder.at_full_rank(),
+        });
     let found =
         found.ok_or_else(|| Error::Numerical("no operator was found: the solver gave no usable Gram matrix".into()))?;
     Ok(WorstCase { solution: Some(solution), ..found })
