@@ -41,7 +41,7 @@ struct Document<'a> {
 pub fn prove(method: &Method, setting: &Setting, options: &Options) -> Result<ProofReport> {
     proof::require_size(method.n())?;
     let (method, problem) = setting.prepare(method, options)?;
-    let proof = proof::prove(&problem, options)?;
+    let (proof, early_end) = proof::prove_with_early_end(&problem, options)?;
     let mut report = ProofReport { name: method.name().into(), proof, failure: None, warnings: Vec::new() };
     report.warnings.extend(setting.note(&method));
     if method.accuracy() == Accuracy::Rounded {
@@ -52,9 +52,10 @@ pub fn prove(method: &Method, setting: &Setting, options: &Options) -> Result<Pr
         );
     }
     if report.gap().is_none_or(|gap| gap > EXPECTED_GAP) {
-        report
-            .warnings
-            .push("both bounds are proved, but the solver did not bring them within 1e-6 of each other".into());
+        let cause = early_end.map_or_else(String::new, |cause| format!(": it ended early, since {cause}"));
+        report.warnings.push(format!(
+            "both bounds are proved, but the solver did not bring them within 1e-6 of each other{cause}"
+        ));
     }
     Ok(report)
 }

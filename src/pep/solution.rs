@@ -147,13 +147,14 @@ impl Solution {
         if solution.gap <= MAX_INACCURATE_GAP {
             solution.status = Status::Inaccurate;
         }
-        let early = solved.stop.or(bounds.lacked_memory.then_some("the whole SDP does not fit in memory"));
         let mut parts = Vec::new();
         if solution.gap.is_finite() {
             parts.push(format!("the relative gap {:.1e} is above the tolerance {tolerance:.1e}", solution.gap));
         }
         parts.extend(
-            early.map(|cause| format!("the solve ended early, since {cause}, so these are the best bounds so far")),
+            solved
+                .early_end()
+                .map(|cause| format!("the solve ended early, since {cause}, so these are the best bounds so far")),
         );
         if solution.status == Status::Inaccurate && solved.stop.is_none() {
             // Twice the gap, since a looser tolerance may also stop the solver earlier.

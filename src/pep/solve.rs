@@ -48,6 +48,11 @@ pub(crate) struct Solved {
 }
 
 impl Solved {
+    /// Why it ended before it had done its best, if it did.
+    pub fn early_end(&self) -> Option<&'static str> {
+        self.stop.or(self.bounds.lacked_memory.then_some("the whole SDP does not fit in memory"))
+    }
+
     /// What builds a basis that fits the Gram matrix, if the solve missed its tolerance in one that does not.
     fn enlargement(&self, options: &Options) -> Option<impl FnOnce() -> Option<Basis> + use<>> {
         let (Model { basis, drift, .. }, lower) = (&self.model, self.bounds.lower.as_ref()?);

@@ -17,6 +17,7 @@ mod verify;
 use nalgebra::DMatrix;
 
 pub use prove::prove;
+pub(crate) use prove::prove_with_early_end;
 pub use verify::verify;
 
 use crate::Rational;

@@ -16,6 +16,11 @@ const MAX_COUNTEREXAMPLE_N: usize = 200;
 /// Where the paper's theorem applies, an optimal method gets the optimal rate for both bounds, and any other
 /// method up to N = 200 a lower bound strictly above it. Otherwise the bounds are as close as the solver's.
 pub fn prove(problem: &Problem, options: &Options) -> Result<Proof> {
+    prove_with_early_end(problem, options).map(|(proof, _)| proof)
+}
+
+/// Also says why the solve ended early, if it did.
+pub(crate) fn prove_with_early_end(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'static str>)> {
     let n = problem.h().n();
     require_size(n)?;
     // The theorem is about c·H on the operator I − A/c, whose residuals are c times shorter.
@@ -38,18 +43,20 @@ pub fn prove(problem: &Problem, options: &Options) -> Result<Proof> {
             multipliers,
             ..Proof::blank(problem)
         };
-        return verify(&proof).map(|()| proof);
+        return verify(&proof).map(|()| (proof, None));
     }
 
     let options = options.started();
-    let not_found = |cause: &str| {
-        let early = options.stop().map(|cause| format!("the solve ended early, since {cause}"));
-        Error::Numerical(format!("no proof was found: {}", early.as_deref().unwrap_or(cause)))
-    };
+    let not_found = |cause: &str| Error::Numerical(format!("no proof was found: {cause}"));
     // The structured solver's iterates are strictly feasible, so they mostly survive rounding as they are.
     let options =
         if options.solver == Solver::Auto { options.clone().with_solver(Solver::Structured) } else { options.clone() };
     let solved = run(problem, &options.clone().with_few_pairs())?.ok_or_else(|| not_found(OUT_OF_RANGE))?;
+    let not_found = |cause: &str| {
+        solved
+            .early_end()
+            .map_or_else(|| not_found(cause), |early| not_found(&format!("the solve ended early, since {early}")))
+    };
     let (below, above) = rayon::join(|| lower::bound(&solved), || upper::bound(&solved, &options));
     let mut below = below.ok_or_else(|| not_found("the solver's Gram matrix could not be made exactly feasible"))?;
     let above = above.ok_or_else(|| not_found("the solver's multipliers could not be made exactly feasible"))?;
@@ -61,5 +68,5 @@ pub fn prove(problem: &Problem, options: &Options) -> Result<Proof> {
         theory::Counterexample { value: below.lower, gram: below.gram, .. } = counterexample.scaled(scale);
         verify_lower(&below)?;
     }
-    Ok(Proof { lower: below.lower, gram: below.gram, drift: below.drift, ..above })
+    Ok((Proof { lower: below.lower, gram: below.gram, drift: below.drift, ..above }, solved.early_end()))
 }
