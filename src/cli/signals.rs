@@ -42,10 +42,11 @@ pub fn watch() {
         let handle = signals.handle();
         let listener = std::thread::Builder::new().stack_size(1 << 16).spawn(move || {
             // Once SIGXFSZ is caught, the write that caused it fails with an error of its own.
-            for signal in signals
-                .forever()
-                .filter(|&signal| signal != SIGXFSZ && !(signal == SIGINT && IS_HOLDING.swap(false, Relaxed)))
-            {
+            for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+                if signal == SIGINT && IS_HOLDING.swap(false, Relaxed) {
+                    super::failure::tell("progress", "stopping, to report the best so far; Ctrl-C again ends at once");
+                    continue;
+                }
                 super::temporary::remove_and(|| _ = signal_hook::low_level::emulate_default_handler(signal));
             }
         });
