@@ -84,7 +84,11 @@ fn progress_has_bounds_that_hold() {
     let (seen, value) = (seen.lock().unwrap(), 4.0 / 5625.0);
     assert!(seen.iter().all(|state| state.lower <= value * (1.0 + 1e-12) && state.upper >= value));
     let early = seen.iter().find(|state| state.upper.is_finite()).unwrap();
-    assert!(early.gap > 1e-5 && early.to_string().contains("bounds 7.1111111e-4"), "{early}");
+    let shown = format!(", gap {:.1e},", early.upper / early.lower - 1.0);
+    assert!(
+        early.gap > 1e-5 && early.to_string().contains(&shown) && early.to_string().contains("bounds 7.1111111e-4"),
+        "{early}"
+    );
 }
 
 #[test]
@@ -97,6 +101,30 @@ fn a_time_limit_gives_bounds_and_no_value() {
     assert!(desk.pipe("", "--method km -N 30 --max-seconds -1", 2).err.contains("--max-seconds: the time must"));
     assert!(desk.pipe("", "prove --method km -N 30 --max-seconds 0 -o proof.json", 1).err.contains("time ran out"));
     assert!(desk.pipe("{\"method\": \"km\", \"n\": 30}", "batch - --max-seconds 0", 1).out.contains("time ran out"));
+}
+
+#[test]
+fn a_stopped_job_says_what_it_left_undone() {
+    let desk = Desk::new();
+    let text = desk.pipe("", "--method km -N 30 --max-seconds 0 --plot cut.svg", 1).out;
+    assert!(text.contains("k = 0 to 28 are left out") && text.contains("failed: 0.0498"), "{text}");
+    assert!(desk.read("cut.svg").contains("only 0 of 30 iterates"));
+
+    let text = desk.pipe("", "worst-case --method dual-ohm -N 20 --noise 0.01 --dim 4 --max-seconds 0", 1).out;
+    assert!(text.contains("SDP's bounds") && text.contains("search") && !text.contains("NOT match"), "{text}");
+
+    let method = Method::from_matrix("", crate::population::perturbed_ohm(24, 2));
+    let options = interrupted_after(10).with_all_pairs(true);
+    let report = pep_run::analysis::prove(&method, &Default::default(), &options).unwrap();
+    assert!(report.warnings().iter().any(|warning| warning.ends_with("since it was interrupted")), "{report}");
+}
+
+#[test]
+fn a_batch_resumes_under_another_time_limit() {
+    let (desk, line) = (Desk::new(), "{\"method\": \"km\", \"n\": 8}\n");
+    desk.pipe(line, "batch - -o out.jsonl --max-seconds 1000", 0);
+    desk.pipe(&line.repeat(2), "batch - -o out.jsonl --resume", 0);
+    assert_eq!(desk.read("out.jsonl").lines().count(), 2);
 }
 
 #[test]

@@ -197,7 +197,6 @@ fn read_lines(args: &Args) -> Outcome<impl Iterator<Item = Outcome<Line>> + Send
         args.form.map(|form| format!(" form={form}")),
         problem.class.as_ref().map(|class| format!(" class={class}")),
         (!problem.noise.is_zero()).then(|| format!(" noise={}", problem.noise)),
-        args.solver.max_seconds.map(|seconds| format!(" max-seconds={seconds}")),
     ];
     let defaults = format!(
         "{} {} {} {:e}{}\n",
