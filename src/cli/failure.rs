@@ -37,9 +37,9 @@ impl Failure {
     }
 
     pub fn no_threads(cause: impl Display) -> Self {
-        Self::bad_input(format!(
-            "a thread cannot start: {cause}; raise the limit (see `ulimit -a`), or set RAYON_NUM_THREADS=1"
-        ))
+        let has_one = std::env::var("RAYON_NUM_THREADS").is_ok_and(|count| count == "1");
+        let fewer = if has_one { "" } else { ", or set RAYON_NUM_THREADS=1" };
+        Self::bad_input(format!("a thread cannot start: {cause}; raise the limit (see `ulimit -a`){fewer}"))
     }
 
     pub fn report(self) -> Exit {

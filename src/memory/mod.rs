@@ -51,6 +51,12 @@ pub(crate) fn require_with_kernels(bytes: f64, work: impl Display + Sync) -> Res
         Ok(())
     };
     if address_space().is_some() {
+        // A refusal should name all that is needed, and not just the next thread's share.
+        let own = (rayon::current_thread_index().is_none()).then(|| HAS_SCRATCH.get());
+        let lacking = rayon::broadcast(|_| HAS_SCRATCH.get()).into_iter().chain(own).filter(|has| !has).count();
+        if lacking > 1 {
+            require_within(address_space(), bytes + lacking as f64 * kernel_scratch(), &work)?;
+        }
         rayon::broadcast(|_| reserve()).into_iter().chain([reserve()]).collect::<Result<()>>()?;
     }
     require(bytes, work)
@@ -60,17 +66,18 @@ fn require_within(room: Option<Room>, bytes: f64, work: impl Display) -> Result<
     match room {
         Some(Room { bytes: free, limit }) if bytes > free => Err(Error::TooLarge(format!(
             "{work} needs about {} of memory, and {limit} leaves {}",
-            size(bytes),
-            size(free.max(0.0))
+            size(bytes, f64::ceil),
+            size(free.max(0.0), f64::floor)
         ))),
         _ => Ok(()),
     }
 }
 
-fn size(bytes: f64) -> String {
+/// Rounding the need up and the room down keeps them apart.
+fn size(bytes: f64, round: fn(f64) -> f64) -> String {
     match bytes {
-        ..1e9 => format!("{:.0} MB", bytes / 1e6),
-        ..1e13 => format!("{:.1} GB", bytes / 1e9),
+        ..1e9 => format!("{:.0} MB", round(bytes / 1e6)),
+        ..1e13 => format!("{:.1} GB", round(bytes / 1e8) / 10.0),
         _ => format!("{:.0e} GB", bytes / 1e9),
     }
 }
