@@ -1,6 +1,7 @@
 """Python's numbers, arrays and files, on their way to the native module and back."""
 
 import json
+import math
 import numbers
 import os
 import tempfile
@@ -48,6 +49,11 @@ def _plain(value: Any) -> object:
 
 
 def request(**arguments: object) -> str:
+    for name, value in arguments.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            if (name, value) != ("max_seconds", math.inf):
+                raise InputError(f"{name}: {value} is not finite")
+            arguments[name] = None
     return json.dumps(arguments, default=_plain)
 
 

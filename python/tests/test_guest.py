@@ -139,6 +139,9 @@ def test_a_time_limit_leaves_bounds_and_no_value():
     ]
     with pytest.raises(pr.InputError, match="0 or more"):
         pr.analyse(method, max_seconds=-1)
+    with pytest.raises(pr.InputError, match="max_seconds: nan"):
+        pr.analyse(method, max_seconds=float("nan"))
+    assert pr.analyse(method, max_seconds=float("inf")).status == "solved"
     assert pr.optimize("km", N=3, max_seconds=0).value > 0
 
 
