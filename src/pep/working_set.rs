@@ -135,7 +135,7 @@ impl Reviewer for WorkingSet<'_> {
         }
         omitted.keep(&pairs);
         self.model.add(&pairs.into_iter().map(Constraint::Pair).collect::<Vec<_>>());
-        Review::Extended { is_far }
+        Review::Extended { is_far, padding }
     }
 }
 

@@ -61,6 +61,8 @@ pub enum Review {
     /// The SDP has more inequalities now. If the iterate is far from meeting them, a fresh start is quicker than going on.
     Extended {
         is_far: bool,
+        /// What the iterate would have needed to meet them.
+        padding: f64,
     },
     GiveUp,
 }

@@ -15,6 +15,8 @@ const MAX_ITERATIONS: usize = 150;
 const AIM: f64 = 0.1;
 /// No step aims further inside it than this, since each digit of the gap costs the Schur complement two.
 const LEAST_GAP: f64 = 0.05;
+/// While pairs are being taken in, the gap stays at this share of their violation. Far below it, each new one jams the path.
+const GAP_TO_VIOLATION: f64 = 0.1;
 /// Bounds are worth computing once the relative complementarity is within this factor of the aim.
 const JUDGING_RANGE: f64 = 1e2;
 /// Before that, a long solve computes them to show, with this share of its work, and at least this much work between.
@@ -73,6 +75,8 @@ struct Run {
     growth: f64,
     /// The share of the latest inequalities' violation that is left.
     infeasibility: f64,
+    /// Until they are nearly met, the steps aim at no smaller gap.
+    least_gap: f64,
     /// The steps near the end that rounding spoilt.
     spoilt: usize,
     /// The point before the first of them.
@@ -91,6 +95,7 @@ impl Run {
             length: 0.0,
             growth: if holds { 1.0 } else { f64::INFINITY },
             infeasibility: 0.0,
+            least_gap: 0.0,
             spoilt: 0,
             last_accurate: None,
             margins: Vec::new(),
@@ -155,7 +160,8 @@ impl<'a> Path<'a> {
                     self.offer(reviewer.sdp(), None);
                     return false;
                 }
-                Review::Extended { is_far } => {
+                Review::Extended { is_far, padding: needed } => {
+                    self.run.least_gap = (GAP_TO_VIOLATION * needed).min(INTERIOR_GAP);
                     if is_far {
                         (self.run, self.bounds.interior) = (Run::start(reviewer.sdp(), &self.bounds), None);
                     }
@@ -223,14 +229,11 @@ impl<'a> Path<'a> {
             self.run.margins = margins.into_iter().map(|margin| CLEARANCE * margin).collect();
         }
         let (pace, Self { run, limits, balance, is_careful, schur, bounds, .. }) = (self.pace(), &mut *self);
+        let least_gap =
+            (LEAST_GAP * limits.tolerance).max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
         let choose = |schur: &mut Schur, balance: &mut Balance| {
             let system = System::new(sdp, &run.point, schur, balance, *is_careful, limits.is_stopped)?;
-            step::choose(
-                &Newton::new(sdp, &run.point, system, &run.margins),
-                pace,
-                run.point.objective(sdp),
-                LEAST_GAP * limits.tolerance,
-            )
+            step::choose(&Newton::new(sdp, &run.point, system, &run.margins), pace, run.point.objective(sdp), least_gap)
         };
         let is_poor =
             |step: &Option<Step>| step.as_ref().is_none_or(|step| !step.is_accurate) && !(limits.is_stopped)();
