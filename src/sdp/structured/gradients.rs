@@ -7,6 +7,8 @@ use crate::linalg::dot;
 
 /// Rounding puts the kept directions back into the residual, so they are taken out again after this many steps.
 const STEPS_BETWEEN_PROJECTIONS: usize = 16;
+/// Fewer entries of kept directions are not worth waking a thread.
+const MIN_SHARED_ENTRIES: usize = 1 << 18;
 
 pub(super) struct Estimate {
     pub solution: Vec<f64>,
@@ -46,9 +48,13 @@ impl Gradients {
     ) -> bool {
         crate::cancel::checkpoint();
         self.steps += 1;
-        for Line { change, image } in &self.lines {
-            let length = dot(image, &search);
-            add(&mut search, -length, change);
+        if self.lines.len() * search.len() < MIN_SHARED_ENTRIES {
+            make_conjugate(&mut search, &self.lines);
+        } else {
+            let ((early, late), mut own, mut other) =
+                (self.lines.split_at(self.lines.len() / 2), search.clone(), search.clone());
+            rayon::join(|| make_conjugate(&mut own, early), || make_conjugate(&mut other, late));
+            search.iter_mut().zip(own).zip(other).for_each(|((search, own), other)| *search = own + (other - *search));
         }
         let mut line = line_of(search);
         let scale = dot(&line.change, &line.image).sqrt().recip();
@@ -72,6 +78,10 @@ impl Estimate {
         add(&mut self.solution, length, change);
         add(&mut self.residual, -length, image);
     }
+}
+
+fn make_conjugate(search: &mut [f64], lines: &[Line]) {
+    lines.iter().for_each(|Line { change, image }| add(search, -dot(image, search), change));
 }
 
 fn add(target: &mut [f64], length: f64, change: &[f64]) {

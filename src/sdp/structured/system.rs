@@ -164,17 +164,21 @@ impl<'a> System<'a> {
         self.light.iter().fold(heavy, |sum, light| sum + light.own.combine(&light.vectors, multipliers))
     }
 
-    /// K Kᵀ y, from the tables wherever they will do.
-    fn multiply(&self, light: &Light, y: &[f64]) -> Vec<f64> {
-        let close = &self.places[light.tabled..];
-        let mut x = light.most.combine(&light.vectors, y);
-        let of_close: Vec<f64> = close.iter().map(|&i| y[i]).collect();
+    /// 𝒜*(y), from the tables wherever they will do. `known` is their part of it.
+    fn spread(&self, light: &Light, y: &[f64], known: Option<Mat<f64>>) -> Mat<f64> {
+        let mut x = known.unwrap_or_else(|| light.most.combine(&light.vectors, y));
+        let of_close: Vec<f64> = self.places[light.tabled..].iter().map(|&i| y[i]).collect();
         if of_close.iter().any(|&entry| entry != 0.0) {
             x += light.close.combine(&of_close);
         }
+        x
+    }
+
+    /// K Kᵀ y, where x is 𝒜*(y). Without `tables`, only the close constraints get their entries.
+    fn gather(&self, light: &Light, x: &Mat<f64>, y: &[f64], tables: Option<&Tables>) -> Vec<f64> {
         let mut values = vec![0.0; y.len()];
-        light.most.apply(&light.vectors, x.as_ref(), &mut values);
-        close.iter().zip(light.close.apply(x.as_ref())).for_each(|(&i, value)| values[i] = value);
+        tables.iter().for_each(|tables| tables.apply(&light.vectors, x.as_ref(), &mut values));
+        self.places[light.tabled..].iter().zip(light.close.apply(x.as_ref())).for_each(|(&i, value)| values[i] = value);
         self.scalars.apply(&self.scalars.weighted_sums(y, &self.diagonal[y.len()..]), &mut values);
         values
     }
@@ -190,12 +194,16 @@ impl<'a> System<'a> {
         // The multipliers with this light part that make the heavy equations come to `wanted`, and their whole image.
         let lifted = |part: Vec<f64>, wanted: &[f64]| {
             let mut missing = wanted.to_vec();
-            if part.iter().any(|&entry| entry != 0.0) {
-                let reached = self.multiply(light, &part);
+            let x = part.iter().any(|&entry| entry != 0.0).then(|| self.spread(light, &part, None));
+            // With no heavy constraint in the tables, one pass through them each way is enough.
+            let needs_tables = light.tabled > 0;
+            if let Some(x) = &x {
+                let reached = self.gather(light, x, &part, needs_tables.then_some(&light.most));
                 missing.iter_mut().zip(&self.places).for_each(|(missing, &i)| *missing -= reached[i]);
             }
             let y = self.with_heavy_part(&self.schur.solve(&missing), part);
-            let mut image = self.multiply(light, &y);
+            let x = self.spread(light, &y, x.filter(|_| !needs_tables));
+            let mut image = self.gather(light, &x, &y, Some(&light.most));
             image.iter_mut().zip(&self.diagonal).zip(&y).for_each(|((image, entry), y)| *image += entry * y);
             Line { change: y, image: self.with_heavy_part(&zeros, image) }
         };
