@@ -23,6 +23,9 @@ use super::split::Split;
 use super::table::{self, Tables};
 use crate::sdp::{Constraints, Scalars, Sdp};
 
+/// With a Lyapunov operator the last digits come quickly, and they allow bolder steps. So solves aim at this share of their accuracy.
+const LYAPUNOV_AIM: f64 = 0.03;
+
 pub(super) struct System<'a> {
     pub heavy: Block,
     pub schur: &'a Schur,
@@ -211,12 +214,13 @@ impl<'a> System<'a> {
         let Line { change: solution, image } = lifted(start, &self.heavy_part(right_side));
         let residual = self.with_heavy_part(&zeros, right_side.iter().zip(image).map(|(a, b)| a - b).collect());
         let (mut estimate, mut gradients) = (Estimate { solution, residual }, self.gradients.borrow_mut());
-        let is_close = |residual: &[f64]| {
+        let is_within = |residual: &[f64], accuracy: f64| {
             residual.iter().zip(&light.scales).all(|(residual, scale)| residual.abs() * scale <= accuracy)
         };
+        let aim = accuracy * if light.lyapunov.is_some() { LYAPUNOV_AIM } else { 1.0 };
         gradients.project(&mut estimate);
         for _ in 0..self.most_steps {
-            if is_close(&estimate.residual) || (self.is_stopped)() {
+            if is_within(&estimate.residual, aim) || (self.is_stopped)() {
                 break;
             }
             let mut search: Vec<f64> =
@@ -226,7 +230,8 @@ impl<'a> System<'a> {
                 break;
             }
         }
-        self.has_failed.set(self.has_failed.get() || (light.lyapunov.is_some() && !is_close(&estimate.residual)));
+        self.has_failed
+            .set(self.has_failed.get() || (light.lyapunov.is_some() && !is_within(&estimate.residual, accuracy)));
         [estimate.solution, estimate.residual]
     }
 }
