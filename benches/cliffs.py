@@ -1,7 +1,8 @@
 """Looks for cliffs: runs every named method, with and without noise, at N = 20, 25, …, 120, and prints Markdown.
 
 It reports each run that is not solved, that takes three times as long as both its neighbours, or whose time has grown
-faster than N⁵ since about half its N. A run's time is that of its one core, and all cores are used. From the repository's root:
+faster than N⁵ since about half its N. A run's time is that of its one core, and all cores are used.
+From the repository's root:
 
     cargo build --release && python3 benches/cliffs.py [METHOD …]
 """

@@ -23,7 +23,8 @@ class Run:
 def run_once(command: list[str], folder: str) -> Run:
     started = time.perf_counter()
     # A child of this process would inherit its peak memory, so GNU time measures that.
-    done = subprocess.run(["time", "--format=%M %U %S", *command], cwd=folder, capture_output=True, text=True, check=False)
+    timed = ["time", "--format=%M %U %S", *command]
+    done = subprocess.run(timed, cwd=folder, capture_output=True, text=True, check=False)
     seconds, (kilobytes, user, system) = time.perf_counter() - started, map(float, done.stderr.split()[-3:])
     return Run(seconds, kilobytes * 1024 / 1e6, done.stdout, user + system)
 
