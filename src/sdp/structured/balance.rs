@@ -83,7 +83,9 @@ impl Balance {
     pub fn give_up_lyapunov(&mut self, sdp: &Sdp) -> bool {
         let Preconditioner::Lyapunov { since } = self.preconditioner else { return false };
         if since.is_none() {
+            // It has served, so nearly all pairs are tight, and no factor of fewer would do.
             self.wanted = sdp.constraints.count() as f64;
+            self.is_refused |= sdp.constraints.count() > self.most;
         }
         self.preconditioner = Preconditioner::Diagonal { until: since.map_or(f64::INFINITY, |cost| RETRY * cost) };
         true
