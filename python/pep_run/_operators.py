@@ -125,7 +125,7 @@ def worst_case(
     """An operator that attains the worst case, in the least dimension that keeps its value.
 
     Or else the worst in a given `dimension`, the worst rotation (`linear`), the SDP's own solution (`full_rank`),
-    or the paper's counterexample for a negative certificate (`pair`). `max_seconds` limits the SDP's solve.
+    or the paper's counterexample for a negative certificate (`pair`). `max_seconds` limits the solve and the search.
     """
     mode = {"dimension": dimension, "linear": linear, "full_rank": full_rank, "pair": pair, "max_seconds": max_seconds}
     asked = problem_request(operator_class, metric, noise, solver=solver, restarts=restarts, seed=seed, **mode)
