@@ -7,6 +7,8 @@ use crate::linalg::dot;
 
 /// Rounding puts the kept directions back into the residual, so they are taken out again after this many steps.
 const STEPS_BETWEEN_PROJECTIONS: usize = 16;
+/// A direction that is further than this from conjugate is made so again. Left alone, the error grows with each step.
+const MOST_SKEW: f64 = 1e-8;
 /// Fewer entries of kept directions are not worth waking a thread.
 const MIN_SHARED_ENTRIES: usize = 1 << 18;
 
@@ -24,6 +26,8 @@ pub(super) struct Line {
 pub(super) struct Gradients {
     /// They are orthonormal in the matrix's inner product.
     lines: Vec<Line>,
+    /// The sum of their changes, which shows in one product whether a new line is conjugate to all.
+    sum: Vec<f64>,
     room: usize,
     pub steps: usize,
 }
@@ -31,7 +35,7 @@ pub(super) struct Gradients {
 impl Gradients {
     /// It keeps the first directions and the latest, `room` in all. With room for one, this is the usual recurrence.
     pub fn new(room: usize) -> Self {
-        Self { lines: Vec::new(), room: room.max(1), steps: 0 }
+        Self { lines: Vec::new(), sum: Vec::new(), room: room.max(1), steps: 0 }
     }
 
     /// Improves the estimate along the kept directions, as a new right side needs.
@@ -57,18 +61,31 @@ impl Gradients {
             search.iter_mut().zip(own).zip(other).for_each(|((search, own), other)| *search = own + (other - *search));
         }
         let mut line = line_of(search);
+        self.sum.resize(line.change.len(), 0.0);
+        if dot(&self.sum, &line.image).abs() > MOST_SKEW * dot(&line.change, &line.image).abs().sqrt() {
+            self.lines.iter().for_each(|kept| line.make_conjugate_to(kept));
+        }
         let scale = dot(&line.change, &line.image).sqrt().recip();
         if !(scale > 0.0 && scale.is_finite()) {
             return false;
         }
         line.change.iter_mut().chain(&mut line.image).for_each(|entry| *entry *= scale);
         estimate.minimise_along(&line);
-        self.lines.truncate(self.room - 1);
+        self.lines.drain(self.lines.len().min(self.room - 1)..).for_each(|old| add(&mut self.sum, -1.0, &old.change));
+        add(&mut self.sum, 1.0, &line.change);
         self.lines.push(line);
         if self.steps.is_multiple_of(STEPS_BETWEEN_PROJECTIONS) {
             self.project(estimate);
         }
         true
+    }
+}
+
+impl Line {
+    fn make_conjugate_to(&mut self, other: &Self) {
+        let share = dot(&other.change, &self.image);
+        add(&mut self.change, -share, &other.change);
+        add(&mut self.image, -share, &other.image);
     }
 }
 
