@@ -46,6 +46,8 @@ pub(super) struct Balance {
     peak: f64,
     most: usize,
     preconditioner: Preconditioner,
+    /// Whether nearly all pairs weigh much at the latest iterate, so that a Lyapunov operator may serve.
+    pub is_all_tight: bool,
     pub is_refused: bool,
 }
 
@@ -53,7 +55,7 @@ impl Balance {
     pub fn new(sdp: &Sdp, most: usize) -> Self {
         let [wanted, least] = [FIRST, LEAST].map(|each| (each * sdp.size() as f64).min(most as f64));
         let preconditioner = Preconditioner::Diagonal { until: 0.0 };
-        Self { wanted, least, peak: wanted, most, preconditioner, is_refused: false }
+        Self { wanted, least, peak: wanted, most, preconditioner, is_all_tight: false, is_refused: false }
     }
 
     pub fn is_lyapunov(&self) -> bool {
@@ -115,7 +117,7 @@ impl Balance {
     }
 
     /// Learns from an iteration that took this many steps, and returns its cost.
-    pub fn hear(&mut self, sdp: &Sdp, steps: usize, is_all_tight: bool) -> f64 {
+    pub fn hear(&mut self, sdp: &Sdp, steps: usize) -> f64 {
         let (all, count) = (sdp.constraints.count(), self.count(sdp) as f64);
         let Preconditioner::Diagonal { until } = self.preconditioner else {
             let cost = lyapunov_cost(sdp, steps as f64);
@@ -133,7 +135,7 @@ impl Balance {
         }
         self.peak = self.peak.max(count);
         let (cost, typical) = (of_factor + of_steps, lyapunov_cost(sdp, LYAPUNOV_STEPS[0] * sdp.size() as f64));
-        if is_all_tight && cost > until && cost.min(factor_cost(sdp, all as f64)) > typical {
+        if self.is_all_tight && cost > until && cost.min(factor_cost(sdp, all as f64)) > typical {
             self.preconditioner = Preconditioner::Lyapunov { since: Some(cost) };
         }
         cost + fixed_cost(sdp, all)

@@ -266,7 +266,7 @@ impl<'a> Path<'a> {
             let interior = Interior::new(sdp, &run.point.multipliers[..sdp.constraints.count()]);
             bounds.interior = interior.or(bounds.interior.take());
         }
-        let cost = balance.hear(sdp, step.steps, step.is_all_tight);
+        let cost = balance.hear(sdp, step.steps);
         (self.cost, self.cost_since_bounds) = (cost, self.cost_since_bounds + cost);
         Some(())
     }

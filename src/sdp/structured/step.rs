@@ -49,7 +49,6 @@ pub(super) struct Step {
     pub is_accurate: bool,
     /// The steps of conjugate gradients that it took.
     pub steps: usize,
-    pub is_all_tight: bool,
 }
 
 /// It aims at no relative gap below `least_gap`. `None` if rounding allows no step, or the solve is stopped.
@@ -98,13 +97,7 @@ pub(super) fn choose(newton: &Newton, pace: Pace, objective: f64, least_gap: f64
     }
     let fraction = BOUNDARY_FRACTION[0] + (BOUNDARY_FRACTION[1] - BOUNDARY_FRACTION[0]) * full(room).shorter();
     let lengths = full(room.map(|length| fraction * length));
-    Some(Step {
-        direction,
-        lengths,
-        is_accurate: refinement.is_accurate,
-        steps,
-        is_all_tight: newton.system.is_all_tight,
-    })
+    Some(Step { direction, lengths, is_accurate: refinement.is_accurate, steps })
 }
 
 /// Aims at the central path's point for `mu`, allowing for the predictor's second-order term.

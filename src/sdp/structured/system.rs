@@ -37,9 +37,7 @@ pub(super) struct System<'a> {
     light: Option<Light>,
     pub gradients: RefCell<Gradients>,
     most_steps: usize,
-    /// Whether nearly all pairs weigh much, so that a Lyapunov operator may serve.
-    pub is_all_tight: bool,
-    /// Whether that operator has left a solve unfinished.
+    /// Whether the Lyapunov operator has left a solve unfinished.
     pub has_failed: Cell<bool>,
     pub is_stopped: &'a (dyn Fn() -> bool + Sync),
 }
@@ -76,6 +74,7 @@ impl<'a> System<'a> {
             .then(|| table::scaled(&sdp.differences, &point.scaling));
         let Split { heavy: places, tabled, is_all_tight } =
             table.as_ref().map_or_else(|| Split::whole(sdp), |(_, rows)| Split::new(sdp, rows, &diagonal, count));
+        balance.is_all_tight = is_all_tight;
         balance.admits(places.len()).then_some(())?;
         let heavy = Block {
             constraints: sdp.constraints.selected(&places).transformed(point.scaling.as_ref()),
@@ -120,7 +119,6 @@ impl<'a> System<'a> {
             light,
             gradients: Gradients::new(budget.directions).into(),
             most_steps: budget.steps,
-            is_all_tight,
             has_failed: false.into(),
             is_stopped,
         })
