@@ -55,7 +55,7 @@ pub struct TimedSolverArgs {
     solver: SolverArgs,
     /// End the solve after this long, with the best bounds so far; in a batch, that of each line
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
-    pub max_seconds: Option<f64>,
+    max_seconds: Option<f64>,
 }
 
 impl TimedSolverArgs {

@@ -47,19 +47,15 @@ pub(crate) fn prove_with_early_end(problem: &Problem, options: &Options) -> Resu
     }
 
     let options = options.started();
-    let not_found = |cause: &str| Error::Numerical(format!("no proof was found: {cause}"));
     // The structured solver's iterates are strictly feasible, so they mostly survive rounding as they are.
     let options =
         if options.solver == Solver::Auto { options.clone().with_solver(Solver::Structured) } else { options.clone() };
-    let solved = run(problem, &options.clone().with_few_pairs())?.ok_or_else(|| not_found(OUT_OF_RANGE))?;
-    let not_found = |cause: &str| {
-        solved
-            .early_end()
-            .map_or_else(|| not_found(cause), |early| not_found(&format!("the solve ended early, since {early}")))
-    };
+    let solved = run(problem, &options.clone().with_few_pairs())?.ok_or_else(|| not_found(OUT_OF_RANGE, None))?;
+    let infeasible =
+        |what: &str| not_found(&format!("the solver's {what} could not be made exactly feasible"), solved.early_end());
     let (below, above) = rayon::join(|| lower::bound(&solved), || upper::bound(&solved, &options));
-    let mut below = below.ok_or_else(|| not_found("the solver's Gram matrix could not be made exactly feasible"))?;
-    let above = above.ok_or_else(|| not_found("the solver's multipliers could not be made exactly feasible"))?;
+    let mut below = below.ok_or_else(|| infeasible("Gram matrix"))?;
+    let above = above.ok_or_else(|| infeasible("multipliers"))?;
     if let Some((scale, h, rate)) = &theorem
         && below.lower <= *rate
         && n <= MAX_COUNTEREXAMPLE_N
@@ -69,4 +65,10 @@ pub(crate) fn prove_with_early_end(problem: &Problem, options: &Options) -> Resu
         verify_lower(&below)?;
     }
     Ok((Proof { lower: below.lower, gram: below.gram, drift: below.drift, ..above }, solved.early_end()))
+}
+
+/// An early end of the solve is the deeper cause.
+fn not_found(cause: &str, early_end: Option<&str>) -> Error {
+    let cause = early_end.map_or_else(|| cause.into(), |early| format!("the solve ended early, since {early}"));
+    Error::Numerical(format!("no proof was found: {cause}"))
 }
