@@ -44,12 +44,7 @@ impl Gradients {
     }
 
     /// One step, from the preconditioned residual. False if rounding allows none.
-    pub fn step(
-        &mut self,
-        estimate: &mut Estimate,
-        mut search: Vec<f64>,
-        line_of: impl FnOnce(Vec<f64>) -> Line,
-    ) -> bool {
+    pub fn step(&mut self, estimate: &mut Estimate, mut search: Vec<f64>, line_of: impl Fn(Vec<f64>) -> Line) -> bool {
         crate::cancel::checkpoint();
         self.steps += 1;
         if self.lines.len() * search.len() < MIN_SHARED_ENTRIES {
@@ -60,12 +55,8 @@ impl Gradients {
             rayon::join(|| make_conjugate(&mut own, early), || make_conjugate(&mut other, late));
             search.iter_mut().zip(own).zip(other).for_each(|((search, own), other)| *search = own + (other - *search));
         }
-        let mut line = line_of(search);
-        self.sum.resize(line.change.len(), 0.0);
-        if dot(&self.sum, &line.image).abs() > MOST_SKEW * dot(&line.change, &line.image).abs().sqrt() {
-            self.lines.iter().for_each(|kept| line.make_conjugate_to(kept));
-        }
-        let scale = dot(&line.change, &line.image).sqrt().recip();
+        let mut line = self.conjugate_line(search, line_of);
+        let scale = line.energy().sqrt().recip();
         if !(scale > 0.0 && scale.is_finite()) {
             return false;
         }
@@ -79,13 +70,32 @@ impl Gradients {
         }
         true
     }
+
+    /// The line of a `search` that is conjugate to the kept ones but for rounding.
+    fn conjugate_line(&mut self, search: Vec<f64>, line_of: impl Fn(Vec<f64>) -> Line) -> Line {
+        self.sum.resize(search.len(), 0.0);
+        let mended = |line: Line| self.lines.iter().fold(line, Line::made_conjugate_to);
+        let line = line_of(search);
+        let energy = line.energy();
+        if dot(&self.sum, &line.image).abs() <= MOST_SKEW * energy.abs().sqrt() {
+            return line;
+        }
+        let line = mended(line);
+        // Where most of it has cancelled, its image is left with the rounding errors of the whole.
+        if line.energy() < 0.5 * energy { mended(line_of(line.change)) } else { line }
+    }
 }
 
 impl Line {
-    fn make_conjugate_to(&mut self, other: &Self) {
+    fn energy(&self) -> f64 {
+        dot(&self.change, &self.image)
+    }
+
+    fn made_conjugate_to(mut self, other: &Self) -> Self {
         let share = dot(&other.change, &self.image);
         add(&mut self.change, -share, &other.change);
         add(&mut self.image, -share, &other.image);
+        self
     }
 }
 
@@ -103,4 +113,39 @@ fn make_conjugate(search: &mut [f64], lines: &[Line]) {
 
 fn add(target: &mut [f64], length: f64, change: &[f64]) {
     target.iter_mut().zip(change).for_each(|(target, change)| *target += length * change);
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
+
+    use super::*;
+
+    /// The preconditioner is the identity but in a few directions, where it is 1e10 times too large.
+    #[test]
+    fn kept_directions_serve_later_right_sides_however_bad_the_preconditioner() {
+        const SIZE: usize = 300;
+        const MISSED: usize = 20;
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let mut random = || (0..SIZE).map(|_| rng.random_range(-1.0..1.0)).collect::<Vec<f64>>();
+        let matrix: Vec<f64> = random().iter().map(|entry| 1.0 + 0.1 * entry).collect();
+        let missed: Vec<Vec<f64>> = (0..MISSED).map(|_| random()).collect();
+        let line_of =
+            |change: Vec<f64>| Line { image: change.iter().zip(&matrix).map(|(a, b)| a * b).collect(), change };
+        let mut gradients = Gradients::new(SIZE);
+        for round in 0..5 {
+            let (right_side, before) = (random(), gradients.steps);
+            let mut estimate = Estimate { solution: vec![0.0; SIZE], residual: right_side.clone() };
+            gradients.project(&mut estimate);
+            while estimate.residual.iter().any(|entry| entry.abs() > 1e-4) {
+                let mut search = estimate.residual.clone();
+                missed
+                    .iter()
+                    .for_each(|along| add(&mut search, 1e10 * dot(along, &estimate.residual) / SIZE as f64, along));
+                assert!(gradients.step(&mut estimate, search, line_of));
+                assert!(gradients.steps - before <= if round == 0 { 3 * MISSED } else { MISSED }, "round {round}");
+            }
+            assert!((0..SIZE).all(|i| (estimate.solution[i] - right_side[i] / matrix[i]).abs() < 2e-4));
+        }
+    }
 }
