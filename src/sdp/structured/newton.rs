@@ -133,9 +133,8 @@ impl<'a> Newton<'a> {
     fn light_errors(&self, direction: &Direction) -> Option<Vec<f64>> {
         let m = self.primal_residual.len();
         let reached = self.system.apply_light(direction.gram.as_ref(), &direction.slacks[m..])?;
-        let mut errors: Vec<f64> = (0..m).map(|i| self.primal_residual[i] + direction.slacks[i] - reached[i]).collect();
-        self.system.places.iter().for_each(|&i| errors[i] = 0.0);
-        Some(errors)
+        let errors = (0..m).map(|i| self.primal_residual[i] + direction.slacks[i] - reached[i]);
+        Some(self.system.without_heavy_part(errors.collect()))
     }
 
     /// Adds `change` to the multipliers, and keeps all but the primal equations true. `combined` is 𝒜* of it.

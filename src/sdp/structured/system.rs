@@ -141,6 +141,11 @@ impl<'a> System<'a> {
         values
     }
 
+    pub fn without_heavy_part(&self, mut values: Vec<f64>) -> Vec<f64> {
+        self.places.iter().for_each(|&i| values[i] = 0.0);
+        values
+    }
+
     /// 𝒜(X) + B w for the light constraints, with zeros for the others. `None` if all are heavy.
     pub fn apply_light(&self, x: MatRef<f64>, scalars: &[f64]) -> Option<Vec<f64>> {
         let (light, mut values) = (self.light.as_ref()?, vec![0.0; self.count()]);
@@ -175,13 +180,44 @@ impl<'a> System<'a> {
         x
     }
 
-    /// K Kᵀ y, where x is 𝒜*(y). Without `tables`, only the close constraints get their entries.
-    fn gather(&self, light: &Light, x: &Mat<f64>, y: &[f64], tables: Option<&Tables>) -> Vec<f64> {
+    /// The heavy part of K Kᵀ y, where x is 𝒜*(y).
+    fn gather_heavy(&self, light: &Light, x: &Mat<f64>, y: &[f64]) -> Vec<f64> {
         let mut values = vec![0.0; y.len()];
-        tables.iter().for_each(|tables| tables.apply(&light.vectors, x.as_ref(), &mut values));
+        if light.tabled > 0 {
+            light.most.apply(&light.vectors, x.as_ref(), &mut values);
+        }
         self.places[light.tabled..].iter().zip(light.close.apply(x.as_ref())).for_each(|(&i, value)| values[i] = value);
         self.scalars.apply(&self.scalars.weighted_sums(y, &self.diagonal[y.len()..]), &mut values);
-        values
+        self.heavy_part(&values)
+    }
+
+    /// The light part of K Kᵀ y, with zeros for the rest.
+    fn gather_light(&self, light: &Light, x: &Mat<f64>, y: &[f64]) -> Vec<f64> {
+        let mut values = vec![0.0; y.len()];
+        light.own.apply(&light.vectors, x.as_ref(), &mut values);
+        self.scalars.apply(&self.scalars.weighted_sums(y, &self.diagonal[y.len()..]), &mut values);
+        self.without_heavy_part(values)
+    }
+
+    /// The light part of the column of K Kᵀ for the heavy constraint at this place.
+    fn coupling(&self, light: &Light, place: usize) -> Vec<f64> {
+        let unit: Vec<f64> = (0..self.count()).map(|i| f64::from(i == self.places[place])).collect();
+        self.gather_light(light, &self.heavy.constraints.selected(&[place]).combine(&[1.0]), &unit)
+    }
+
+    /// The multipliers with this light part that make the heavy equations come to `wanted`, and the light part of their image.
+    fn lifted(&self, light: &Light, part: Vec<f64>, mut wanted: Vec<f64>) -> Line {
+        let part = self.without_heavy_part(part);
+        let x = part.iter().any(|&entry| entry != 0.0).then(|| self.spread(light, &part, None));
+        if let Some(x) = &x {
+            wanted.iter_mut().zip(self.gather_heavy(light, x, &part)).for_each(|(wanted, reached)| *wanted -= reached);
+        }
+        let y = self.with_heavy_part(&self.schur.solve(&wanted), part);
+        // With no heavy constraint in the tables, one pass through them each way is enough.
+        let x = self.spread(light, &y, x.filter(|_| light.tabled == 0));
+        let mut image = self.gather_light(light, &x, &y);
+        image.iter_mut().zip(&self.diagonal).zip(&y).for_each(|((image, entry), y)| *image += entry * y);
+        Line { change: y, image: self.without_heavy_part(image) }
     }
 
     /// The y that solves the heavy equations, and the light ones to `accuracy` of each slack, and what is left of those.
@@ -191,40 +227,33 @@ impl<'a> System<'a> {
         let Some(light) = &self.light else {
             return [self.with_heavy_part(&self.schur.solve(&self.heavy_part(right_side)), vec![0.0; m]), vec![0.0; m]];
         };
-        let zeros = vec![0.0; self.places.len()];
-        // The multipliers with this light part that make the heavy equations come to `wanted`, and their whole image.
-        let lifted = |part: Vec<f64>, wanted: &[f64]| {
-            let mut missing = wanted.to_vec();
-            let x = part.iter().any(|&entry| entry != 0.0).then(|| self.spread(light, &part, None));
-            // With no heavy constraint in the tables, one pass through them each way is enough.
-            let needs_tables = light.tabled > 0;
-            if let Some(x) = &x {
-                let reached = self.gather(light, x, &part, needs_tables.then_some(&light.most));
-                missing.iter_mut().zip(&self.places).for_each(|(missing, &i)| *missing -= reached[i]);
-            }
-            let y = self.with_heavy_part(&self.schur.solve(&missing), part);
-            let x = self.spread(light, &y, x.filter(|_| !needs_tables));
-            let mut image = self.gather(light, &x, &y, Some(&light.most));
-            image.iter_mut().zip(&self.diagonal).zip(&y).for_each(|((image, entry), y)| *image += entry * y);
-            Line { change: y, image: self.with_heavy_part(&zeros, image) }
-        };
-        let start = self.with_heavy_part(&zeros, start.map_or_else(|| vec![0.0; m], |start| start[..m].to_vec()));
-        let Line { change: solution, image } = lifted(start, &self.heavy_part(right_side));
-        let residual = self.with_heavy_part(&zeros, right_side.iter().zip(image).map(|(a, b)| a - b).collect());
+        let start = start.map_or_else(|| vec![0.0; m], |start| start[..m].to_vec());
+        let Line { change: solution, image } = self.lifted(light, start, self.heavy_part(right_side));
+        let residual = self.without_heavy_part(right_side.iter().zip(image).map(|(a, b)| a - b).collect());
         let (mut estimate, mut gradients) = (Estimate { solution, residual }, self.gradients.borrow_mut());
         let is_within = |residual: &[f64], accuracy: f64| {
             residual.iter().zip(&light.scales).all(|(residual, scale)| residual.abs() * scale <= accuracy)
         };
         let aim = accuracy * if light.lyapunov.is_some() { LYAPUNOV_AIM } else { 1.0 };
         gradients.project(&mut estimate);
+        let is_first = gradients.steps == 0;
+        let mut step = |estimate: &mut Estimate, residual: &[f64]| {
+            let mut search: Vec<f64> = residual.iter().zip(&light.preconditioner).map(|(a, b)| a * b).collect();
+            light.lyapunov.iter().for_each(|lyapunov| lyapunov.solve(residual, &mut search));
+            gradients.step(estimate, search, |search| self.lifted(light, search, vec![0.0; self.places.len()]))
+        };
+        // The Lyapunov operator knows nothing of the elimination, which adds a small eigenvalue for each heavy constraint.
+        // Its column finds that in one step, where the residuals take three.
+        let seeds = if is_first && light.lyapunov.is_some() { self.places.len().min(light.vectors.nrows()) } else { 0 };
+        for place in (0..seeds).take_while(|_| !(self.is_stopped)()) {
+            step(&mut estimate, &self.coupling(light, place));
+        }
         for _ in 0..self.most_steps {
             if is_within(&estimate.residual, aim) || (self.is_stopped)() {
                 break;
             }
-            let mut search: Vec<f64> =
-                estimate.residual.iter().zip(&light.preconditioner).map(|(a, b)| a * b).collect();
-            light.lyapunov.iter().for_each(|lyapunov| lyapunov.solve(&estimate.residual, &mut search));
-            if !gradients.step(&mut estimate, search, |search| lifted(self.with_heavy_part(&zeros, search), &zeros)) {
+            let residual = estimate.residual.clone();
+            if !step(&mut estimate, &residual) {
                 break;
             }
         }
