@@ -49,6 +49,11 @@ impl Limit {
         let left = iterations_left(gap) / iterations_left(1.0);
         (spent + cost * iterations_left(1.0)) * left.powi(3) <= most
     }
+
+    /// Whether to take in pairs. Each round breaks others, so however small the gap, that ends with what was risked.
+    fn allows_more(self, spent: f64, cost: f64, gap: f64) -> bool {
+        self.allows(spent, cost, gap) && !matches!(self, Self::Cost(most) if spent > most)
+    }
 }
 
 pub(super) struct WorkingSet<'a> {
@@ -130,7 +135,7 @@ impl Reviewer for WorkingSet<'_> {
         if matches!(*limit, Limit::Size(most) if size + pairs.len() > most) {
             self.has_met_limit = true;
             return Review::Feasible { padding };
-        } else if !limit.allows(self.spent, rounds * cost(&self.model.sdp, pairs.len()), gap) {
+        } else if !limit.allows_more(self.spent, rounds * cost(&self.model.sdp, pairs.len()), gap) {
             return Review::GiveUp;
         }
         omitted.keep(&pairs);

@@ -15,8 +15,8 @@ const TYPICAL_STEPS: f64 = 60.0;
 const STEPS_TO_FACTOR: f64 = 2.5;
 /// The count changes by at most these factors in an iteration. Too few cost far more than too many.
 const CHANGE: [f64; 2] = [0.9, 1.5];
-/// With [`Lyapunov`](super::lyapunov::Lyapunov), the steps for each coordinate: in a typical iteration, and at most in one solve.
-const LYAPUNOV_STEPS: [f64; 2] = [1.5, 3.0];
+/// With [`Lyapunov`](super::lyapunov::Lyapunov), one solve takes at most this many steps for each coordinate.
+const MOST_LYAPUNOV_STEPS: usize = 3;
 /// Where that fails, it is tried again once iterations cost this many times as much.
 const RETRY: f64 = 3.0;
 /// It may cost this many times as much as the whole factor, which runs out of digits before it does.
@@ -93,6 +93,12 @@ impl Balance {
         true
     }
 
+    /// That of [`Schur::correct`](super::schur::Schur::correct).
+    pub fn correction_cost(&self, sdp: &Sdp) -> f64 {
+        let [n, count] = [sdp.size(), self.count(sdp)].map(|size| size as f64);
+        count * count * (n * n / 2.0 + count)
+    }
+
     /// Whether this many fit. Those that tables cannot give are heavy, however many they are.
     pub fn admits(&mut self, count: usize) -> bool {
         self.is_refused |= count > self.most;
@@ -109,7 +115,7 @@ impl Balance {
         if self.is_lyapunov() {
             // The directions take the factor's place in memory.
             let directions = self.most.saturating_mul(self.most) / (2 * all);
-            return Budget { steps: (LYAPUNOV_STEPS[1] * n as f64) as usize, directions };
+            return Budget { steps: MOST_LYAPUNOV_STEPS * n, directions };
         }
         let steps = TYPICAL_STEPS + STEPS_TO_FACTOR * factor_cost(sdp, self.wanted) / step_cost(sdp, all, self.wanted);
         // These take half the memory of the constraints themselves.
@@ -134,7 +140,7 @@ impl Balance {
             self.wanted = (count * change).max(self.least);
         }
         self.peak = self.peak.max(count);
-        let (cost, typical) = (of_factor + of_steps, lyapunov_cost(sdp, LYAPUNOV_STEPS[0] * sdp.size() as f64));
+        let (cost, typical) = (of_factor + of_steps, lyapunov_cost(sdp, typical_lyapunov_steps(sdp)));
         if self.is_all_tight && cost > until && cost.min(factor_cost(sdp, all as f64)) > typical {
             self.preconditioner = Preconditioner::Lyapunov { since: Some(cost) };
         }
@@ -170,8 +176,17 @@ fn step_cost(sdp: &Sdp, all: usize, count: f64) -> f64 {
 /// Of the eigenvectors, and of steps that are each made conjugate to all before.
 fn lyapunov_cost(sdp: &Sdp, steps: f64) -> f64 {
     let (all, n) = (sdp.constraints.count(), sdp.size() as f64);
-    let cube = sdp.differences.families.first().map_or(0.0, |family| family.u.len().pow(3) as f64);
+    let cube = points(sdp).powi(3);
     100.0 * cube + steps * (step_cost(sdp, all, n) + 8.0 * cube + 10.0 * steps * all as f64)
+}
+
+/// Those of a whole iteration, as measured with noise and without.
+fn typical_lyapunov_steps(sdp: &Sdp) -> f64 {
+    points(sdp) + sdp.size() as f64 / 2.0
+}
+
+fn points(sdp: &Sdp) -> f64 {
+    sdp.differences.families.first().map_or(0.0, |family| family.u.len() as f64)
 }
 
 /// The decompositions of the Gram matrix, and the test of the multipliers.

@@ -266,7 +266,7 @@ impl<'a> Path<'a> {
             let interior = Interior::new(sdp, &run.point.multipliers[..sdp.constraints.count()]);
             bounds.interior = interior.or(bounds.interior.take());
         }
-        let cost = balance.hear(sdp, step.steps);
+        let cost = balance.hear(sdp, step.steps) + if *is_careful { balance.correction_cost(sdp) } else { 0.0 };
         (self.cost, self.cost_since_bounds) = (cost, self.cost_since_bounds + cost);
         Some(())
     }
@@ -282,6 +282,6 @@ impl<'a> Path<'a> {
 }
 
 fn can_afford_care(sdp: &Sdp, balance: Balance, most_work: f64) -> bool {
-    let [n, m] = [sdp.size(), balance.count(sdp)].map(|size| size as f64);
-    m * m * (n * n / 2.0 + m) <= most_work && crate::memory::require(5.0 * m * m, "").is_ok()
+    balance.correction_cost(sdp) <= most_work
+        && crate::memory::require(5.0 * (balance.count(sdp) as f64).powi(2), "").is_ok()
 }
