@@ -84,7 +84,8 @@ pub fn worst_case(method: &Method, setting: &Setting, options: &Options, mode: &
     let should_attain = matches!(mode, Mode::Search(search) if !search.has_dimension());
     let problem = ProblemFields::new(method.n(), &class, setting.metric, &setting.noise);
     let (note, method) = (setting.note(method), setting.fitted(method)?.into_owned());
-    let stop = options.stop().filter(|_| matches!(mode, Mode::Search(_)));
+    let of_solve = found.solution.as_ref().and_then(|solution| solution.early_end);
+    let stop = of_solve.or(options.stop()).filter(|_| matches!(mode, Mode::Search(_)));
     Ok(WorstCaseReport { method, problem, found, counterexample, should_attain, stop, note })
 }
 

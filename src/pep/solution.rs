@@ -86,6 +86,8 @@ pub struct Solution {
     pub iterations: usize,
     /// The time of the whole solve.
     pub seconds: f64,
+    /// Why it missed the tolerance before it had done its best, if it did.
+    pub(crate) early_end: Option<&'static str>,
 }
 
 impl Solution {
@@ -112,6 +114,7 @@ impl Solution {
             rotation: 0.0,
             iterations: 0,
             seconds: 0.0,
+            early_end: None,
         }
     }
 
@@ -147,13 +150,14 @@ impl Solution {
         if solution.gap <= MAX_INACCURATE_GAP {
             solution.status = Status::Inaccurate;
         }
+        solution.early_end = solved.early_end();
         let mut parts = Vec::new();
         if solution.gap.is_finite() {
             parts.push(format!("the relative gap {:.1e} is above the tolerance {tolerance:.1e}", solution.gap));
         }
         parts.extend(
-            solved
-                .early_end()
+            solution
+                .early_end
                 .map(|cause| format!("the solve ended early, since {cause}, so these are the best bounds so far")),
         );
         if solution.status == Status::Inaccurate && solved.stop.is_none() {
