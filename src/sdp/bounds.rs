@@ -11,6 +11,8 @@ use crate::linalg::{cholesky, dot, norm, product};
 
 /// A repair that fails its test is tried this often, each time with four times as much of the interior point.
 const MOST_REPAIRS: usize = 8;
+/// A slack's margin is this many times its rounding error, which changes as the solve goes on.
+const CLEARANCE: f64 = 2.0;
 
 /// Whether a lower bound is above an upper one, by more than the rounding of the values themselves.
 pub(crate) fn contradicts(lower: f64, upper: f64) -> bool {
@@ -79,10 +81,23 @@ impl Lower {
     }
 }
 
-/// For each inequality, the slack that [`Lower::new`] asks for near this Gram matrix.
-pub(crate) fn rounding_margins(sdp: &Sdp, Primal { factor, scalars }: &Primal) -> Vec<f64> {
-    let sizes = slack_sizes(sdp, factor, &sdp.constraints.transformed(factor.as_ref()), scalars);
-    sizes.into_iter().take(sdp.inequalities()).map(|size| ROUNDING * size).collect()
+/// How far inside its cones a point must be to need no repair for rounding.
+pub(crate) struct Margins {
+    /// The slack that [`Lower::new`] asks of each inequality.
+    pub slacks: Vec<f64>,
+    /// [`Upper::new`] asks that Z be above T Tᵀ, for this T.
+    pub dual_factor: Option<Mat<f64>>,
+}
+
+impl Margins {
+    /// Those near this point. Z gets none without `multipliers`, since it may have no room for one.
+    pub fn new(sdp: &Sdp, Primal { factor, scalars }: &Primal, multipliers: Option<&[f64]>) -> Self {
+        let sizes = slack_sizes(sdp, factor, &sdp.constraints.transformed(factor.as_ref()), scalars);
+        Self {
+            slacks: sizes.into_iter().take(sdp.inequalities()).map(|size| CLEARANCE * ROUNDING * size).collect(),
+            dual_factor: multipliers.and_then(|multipliers| Some(Frame::new(sdp, factor)?.margin_factor(multipliers))),
+        }
+    }
 }
 
 /// For each constraint, the size of the terms of its slack at F Fᵀ. `seen` has Fᵀ u and Fᵀ v.

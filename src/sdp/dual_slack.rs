@@ -4,7 +4,7 @@
 //! below the rounding of Z's own entries. So each u and v is first taken to coordinates in which the solver's Gram
 //! matrix is at most the identity, and Z is summed there.
 
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, Par};
 
 use super::{Constraints, Sdp};
@@ -16,6 +16,7 @@ pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// The SDP in the coordinates P, where P Pᵀ = I + F Fᵀ.
 pub(super) struct Frame<'a> {
     sdp: &'a Sdp,
+    change: Mat<f64>,
     constraints: Constraints,
     objective: Vec<f64>,
     /// The length of each column of P. It magnifies the error of that coordinate of any u or v.
@@ -39,22 +40,39 @@ impl<'a> Frame<'a> {
             constraints: sdp.constraints.transformed(change.as_ref()),
             objective: sdp.objective_in(&change),
             stretches: (0..sdp.size()).map(|j| norm(change.col_as_slice(j))).collect(),
+            change,
         })
     }
 
     /// The error of the matrix is about sym(p sᵀ) times the rounding, for the stretches p and the sizes s of the terms.
     /// Terms round independently, so their sizes add as squares.
-    pub fn slack(&self, multipliers: &[f64]) -> DualSlack {
-        let Self { sdp, constraints, objective, stretches } = self;
+    fn margins(&self, multipliers: &[f64]) -> Vec<f64> {
+        let Self { constraints, objective, stretches, .. } = self;
         let mut squares: Vec<f64> = objective.iter().map(|entry| 2.0 * entry * entry).collect();
         for (i, multiplier) in multipliers.iter().enumerate() {
             let entries = constraints.u.col_as_slice(i).iter().zip(constraints.v.col_as_slice(i));
             squares.iter_mut().zip(entries).for_each(|(sum, (u, v))| *sum += multiplier * multiplier * (u * u + v * v));
         }
         let (size, stretch) = (squares.iter().sum::<f64>().sqrt(), norm(stretches));
-        let margin = |i: usize| 0.5 * ROUNDING * (stretches[i] * size + squares[i].sqrt() * stretch);
-        let combined = constraints.combine(multipliers);
-        let entry = |i, j| -combined[(i, j)] - objective[i] * objective[j] - if i == j { margin(i) } else { 0.0 };
+        stretches
+            .iter()
+            .zip(squares)
+            .map(|(own, square)| 0.5 * ROUNDING * (own * size + square.sqrt() * stretch))
+            .collect()
+    }
+
+    /// A factor of what [`slack`](Self::slack) takes off Z, in the SDP's own coordinates.
+    pub fn margin_factor(&self, multipliers: &[f64]) -> Mat<f64> {
+        let (margins, n) = (self.margins(multipliers), self.sdp.size());
+        let mut factor = Mat::from_fn(n, n, |i, j| if i == j { margins[i].sqrt() } else { 0.0 });
+        solve_upper_triangular_in_place(self.change.transpose(), factor.as_mut(), Par::Seq);
+        factor
+    }
+
+    pub fn slack(&self, multipliers: &[f64]) -> DualSlack {
+        let Self { sdp, constraints, objective, .. } = self;
+        let (combined, margins) = (constraints.combine(multipliers), self.margins(multipliers));
+        let entry = |i, j| -combined[(i, j)] - objective[i] * objective[j] - if i == j { margins[i] } else { 0.0 };
         let sums = sdp.scalars.combine(multipliers).into_iter().zip(sdp.scalars.absolute().combine(multipliers));
         DualSlack {
             matrix: Mat::from_fn(sdp.size(), sdp.size(), entry),

@@ -13,7 +13,8 @@ use faer::Mat;
 use super::gradients::{Estimate, Gradients, Line};
 use super::iterate::{Direction, Iterate};
 use super::system::System;
-use crate::linalg::symmetric_part;
+use crate::linalg::{product, symmetric_part};
+use crate::sdp::bounds::Margins;
 use crate::sdp::{Scalars, Sdp};
 
 /// A linear solve is good enough once its error is this share of each slack.
@@ -46,8 +47,8 @@ pub(super) struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    /// Each of the first slacks is to fall short of its constraint's value by one of the `margins`.
-    pub fn new(sdp: &'a Sdp, point: &'a Iterate, system: System<'a>, margins: &[f64]) -> Self {
+    /// The slacks and Z are to fall short of their true values by the `margins`.
+    pub fn new(sdp: &'a Sdp, point: &'a Iterate, system: System<'a>, margins: Option<&Margins>) -> Self {
         let (n, m, scalars, heavy) = (sdp.size(), sdp.constraints.count(), &sdp.scalars, &system.heavy);
         let value = |i: usize| {
             let (u, v) = (heavy.constraints.u.col_as_slice(i), heavy.constraints.v.col_as_slice(i));
@@ -60,12 +61,17 @@ impl<'a> Newton<'a> {
         let mut primal_residual: Vec<f64> =
             point.slacks.iter().zip(values).map(|(slack, value)| slack - value).collect();
         primal_residual[sdp.inequalities()] -= 1.0;
-        primal_residual.iter_mut().zip(margins).for_each(|(residual, margin)| *residual += margin);
         let objective = sdp.objective_in(&point.scaling);
         let combined = system.combine(&point.multipliers);
-        let dual_residual = Mat::from_fn(n, n, |i, j| {
+        let mut dual_residual = Mat::from_fn(n, n, |i, j| {
             -objective[i] * objective[j] - combined[(i, j)] - if i == j { point.lambda[i] } else { 0.0 }
         });
+        let slack_margins = margins.iter().flat_map(|margins| &margins.slacks);
+        primal_residual.iter_mut().zip(slack_margins).for_each(|(residual, margin)| *residual += margin);
+        if let Some(dual_factor) = margins.and_then(|margins| margins.dual_factor.as_ref()) {
+            let factor = product(point.scaling.transpose(), dual_factor.as_ref());
+            dual_residual -= product(factor.as_ref(), factor.transpose());
+        }
         let scalar_residual =
             scalars.combine(&point.multipliers).iter().zip(&point.multipliers[m..]).map(|(sum, z)| -sum - z).collect();
         Self { point, system, scalars, primal_residual, dual_residual, scalar_residual }

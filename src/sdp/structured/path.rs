@@ -8,7 +8,7 @@ use super::step::{self, Pace, Step};
 use super::system::System;
 use super::{Limits, Review, Reviewer, SETTLED, State};
 use crate::sdp::Sdp;
-use crate::sdp::bounds::{Bounds, Interior, Lower, Upper, rounding_margins};
+use crate::sdp::bounds::{Bounds, Interior, Lower, Margins, Upper};
 
 const MAX_ITERATIONS: usize = 150;
 /// The solver aims this far inside the tolerance, which costs about one iteration.
@@ -37,8 +37,6 @@ const MOST_GROWTH: f64 = 1e10;
 const FEASIBLE_BY: f64 = 1e-2;
 /// At this relative gap, multipliers are close to optimal and still far from the boundary.
 const INTERIOR_GAP: f64 = 1e-4;
-/// From there on, each slack keeps this many times its rounding error clear.
-const CLEARANCE: f64 = 2.0;
 
 /// Down to this relative gap, a factorisation in single precision is a good enough preconditioner.
 const ROUGH_UNTIL: f64 = 3e-3;
@@ -81,8 +79,8 @@ struct Run {
     spoilt: usize,
     /// The point before the first of them.
     last_accurate: Option<(Iterate, Balance)>,
-    /// What each slack keeps clear of, so that the lower bound needs no repair for rounding.
-    margins: Vec<f64>,
+    /// From [`INTERIOR_GAP`] on.
+    margins: Option<Margins>,
 }
 
 impl Run {
@@ -98,7 +96,7 @@ impl Run {
             least_gap: 0.0,
             spoilt: 0,
             last_accurate: None,
-            margins: Vec::new(),
+            margins: None,
         }
     }
 }
@@ -150,8 +148,9 @@ impl<'a> Path<'a> {
     /// False if the reviewer gave up, or a limit was met.
     pub fn follow(&mut self, reviewer: &mut dyn Reviewer) -> bool {
         let (tolerance, aim) = (self.limits.tolerance, AIM * self.limits.tolerance);
-        let (mut stalled, mut padding) = (0, None);
+        let (mut stalled, mut padding, mut last_gap) = (0, None, f64::INFINITY);
         while self.advance(reviewer.sdp()).is_some() {
+            let is_nearing = self.run.gap < 0.9 * std::mem::replace(&mut last_gap, self.run.gap);
             let scalars = reviewer.sdp().scalars.count();
             padding = match reviewer.review(self.state(reviewer.sdp(), aim), &|| self.run.point.primal(scalars)) {
                 Review::Feasible { padding } => Some(padding),
@@ -176,7 +175,8 @@ impl<'a> Path<'a> {
                 let after = self.bounds.gap();
                 // Until new inequalities are nearly met, there is no lower bound to narrow the gap.
                 let is_catching_up = padding.is_none() && self.run.infeasibility > SETTLED;
-                stalled = if after < 0.9 * before || before.is_infinite() || is_catching_up { 0 } else { stalled + 1 };
+                let is_narrowing = if after.is_finite() { after < 0.9 * before } else { is_nearing };
+                stalled = if is_narrowing || is_catching_up { 0 } else { stalled + 1 };
                 // Within the tolerance, only quick progress is worth waiting for.
                 let is_done = after <= aim || (after <= tolerance && (after > 0.3 * before || self.cost > COSTLY));
                 let needs_care = self.run.spoilt >= SPOILT_STEPS && after > 0.5 * before && !self.is_careful;
@@ -224,16 +224,25 @@ impl<'a> Path<'a> {
         if self.run.gap < ROUGH_UNTIL || self.is_careful {
             self.schur.sharpen();
         }
-        if self.run.gap < INTERIOR_GAP && self.run.margins.len() < sdp.inequalities() {
-            let margins = rounding_margins(sdp, &self.run.point.primal(sdp.scalars.count()));
-            self.run.margins = margins.into_iter().map(|margin| CLEARANCE * margin).collect();
+        let Run { point, gap, margins, .. } = &mut self.run;
+        let multipliers = self.bounds.interior.as_ref().map(|_| &point.multipliers[..sdp.constraints.count()]);
+        let is_stale = |known: &Margins| {
+            known.slacks.len() < sdp.inequalities() || known.dual_factor.is_some() != multipliers.is_some()
+        };
+        if *gap < INTERIOR_GAP && margins.as_ref().is_none_or(is_stale) {
+            *margins = Some(Margins::new(sdp, &point.primal(sdp.scalars.count()), multipliers));
         }
         let (pace, Self { run, limits, balance, is_careful, schur, bounds, .. }) = (self.pace(), &mut *self);
         let least_gap =
             (LEAST_GAP * limits.tolerance).max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
         let choose = |schur: &mut Schur, balance: &mut Balance| {
             let system = System::new(sdp, &run.point, schur, balance, *is_careful, limits.is_stopped)?;
-            step::choose(&Newton::new(sdp, &run.point, system, &run.margins), pace, run.point.objective(sdp), least_gap)
+            step::choose(
+                &Newton::new(sdp, &run.point, system, run.margins.as_ref()),
+                pace,
+                run.point.objective(sdp),
+                least_gap,
+            )
         };
         let is_poor =
             |step: &Option<Step>| step.as_ref().is_none_or(|step| !step.is_accurate) && !(limits.is_stopped)();
