@@ -151,15 +151,11 @@ impl Solution {
             solution.status = Status::Inaccurate;
         }
         solution.early_end = solved.early_end();
-        let mut parts = Vec::new();
+        let early = |cause| format!("the solve ended early, since {cause}, so these are the best bounds so far");
+        let mut parts: Vec<String> = solution.early_end.map(early).into_iter().collect();
         if solution.gap.is_finite() {
             parts.push(format!("the relative gap {:.1e} is above the tolerance {tolerance:.1e}", solution.gap));
         }
-        parts.extend(
-            solution
-                .early_end
-                .map(|cause| format!("the solve ended early, since {cause}, so these are the best bounds so far")),
-        );
         if solution.status == Status::Inaccurate && solved.stop.is_none() {
             // Twice the gap, since a looser tolerance may also stop the solver earlier.
             parts.push(format!("--tol 1e{} would do", (2.0 * solution.gap).max(f64::EPSILON).log10().ceil()));
