@@ -147,5 +147,8 @@ mod tests {
             }
             assert!((0..SIZE).all(|i| (estimate.solution[i] - right_side[i] / matrix[i]).abs() < 2e-4));
         }
+        for (place, line) in gradients.lines.iter().enumerate() {
+            assert!(gradients.lines[..place].iter().all(|kept| dot(&kept.change, &line.image).abs() < 1e-6), "{place}");
+        }
     }
 }
