@@ -137,7 +137,7 @@ mod tests {
             let (right_side, before) = (random(), gradients.steps);
             let mut estimate = Estimate { solution: vec![0.0; SIZE], residual: right_side.clone() };
             gradients.project(&mut estimate);
-            while estimate.residual.iter().any(|entry| entry.abs() > 1e-4) {
+            while estimate.residual.iter().any(|entry| entry.abs() > 1e-9) {
                 let mut search = estimate.residual.clone();
                 missed
                     .iter()
@@ -145,7 +145,7 @@ mod tests {
                 assert!(gradients.step(&mut estimate, search, line_of));
                 assert!(gradients.steps - before <= if round == 0 { 3 * MISSED } else { MISSED }, "round {round}");
             }
-            assert!((0..SIZE).all(|i| (estimate.solution[i] - right_side[i] / matrix[i]).abs() < 2e-4));
+            assert!((0..SIZE).all(|i| (estimate.solution[i] - right_side[i] / matrix[i]).abs() < 2e-9));
         }
         for (place, line) in gradients.lines.iter().enumerate() {
             assert!(gradients.lines[..place].iter().all(|kept| dot(&kept.change, &line.image).abs() < 1e-6), "{place}");
