@@ -14,6 +14,8 @@ use crate::sdp::{Primal, Sdp};
 
 /// An iterate shows which pairs matter from this gap on, once it nearly meets those that it has.
 const FIRST_TEST: f64 = 1e-2;
+/// With many points it takes longer: above this gap over their number, thousands of pairs are broken that soon mend.
+const FIRST_TEST_BY_POINTS: f64 = 2.0;
 /// An iterate is far off if it breaks this many pairs a point, and one of them by this much padding.
 const FAR: (usize, f64) = (3, 0.1);
 /// A few broken pairs are waited out for this many tests, or until the gap has shrunk by this factor.
@@ -105,8 +107,9 @@ impl Reviewer for WorkingSet<'_> {
         let Some((omitted, limit)) = &mut self.omitted else { return Review::Feasible { padding: 0.0 } };
         let pace = if state.gap > JAM.1 { (state.length / JAM.0).clamp(0.1, 1.0) } else { 1.0 };
         self.spent += state.cost / (pace * pace);
+        let first_test = FIRST_TEST.min(FIRST_TEST_BY_POINTS / self.model.basis.layout.n() as f64);
         // While the relaxation is no worse than a known run, its multipliers may yet prove that run the worst.
-        if state.gap > FIRST_TEST || state.infeasibility > SETTLED || state.objective <= state.lower * (1.0 + state.aim)
+        if state.gap > first_test || state.infeasibility > SETTLED || state.objective <= state.lower * (1.0 + state.aim)
         {
             return if limit.allows(self.spent, 0.0, state.gap) { Review::Untested } else { Review::GiveUp };
         }
