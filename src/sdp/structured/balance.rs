@@ -17,6 +17,8 @@ const STEPS_TO_FACTOR: f64 = 2.5;
 const CHANGE: [f64; 2] = [0.9, 1.5];
 /// With [`Lyapunov`](super::lyapunov::Lyapunov), one solve takes at most this many steps for each coordinate.
 const MOST_LYAPUNOV_STEPS: usize = 3;
+/// Until it has served, one solve may cost this many times as much as the iteration before.
+const LYAPUNOV_TRIAL: f64 = 1.5;
 /// Where that fails, it is tried again once iterations cost this many times as much.
 const RETRY: f64 = 3.0;
 /// It may cost this many times as much as the whole factor, which runs out of digits before it does.
@@ -112,10 +114,13 @@ impl Balance {
 
     pub fn budget(&self, sdp: &Sdp) -> Budget {
         let (all, n) = (sdp.constraints.count(), sdp.size());
-        if self.is_lyapunov() {
+        if let Preconditioner::Lyapunov { since } = self.preconditioner {
+            let is_affordable =
+                |&steps: &usize| since.is_none_or(|cost| lyapunov_cost(sdp, steps as f64) <= LYAPUNOV_TRIAL * cost);
+            let steps = (0..MOST_LYAPUNOV_STEPS * n).take_while(is_affordable).count();
             // The directions take the factor's place in memory.
             let directions = self.most.saturating_mul(self.most) / (2 * all);
-            return Budget { steps: MOST_LYAPUNOV_STEPS * n, directions };
+            return Budget { steps, directions };
         }
         let steps = TYPICAL_STEPS + STEPS_TO_FACTOR * factor_cost(sdp, self.wanted) / step_cost(sdp, all, self.wanted);
         // These take half the memory of the constraints themselves.

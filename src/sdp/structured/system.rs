@@ -248,7 +248,7 @@ impl<'a> System<'a> {
         for place in (0..seeds).take_while(|_| !(self.is_stopped)()) {
             step(&mut estimate, &self.coupling(light, place));
         }
-        for _ in 0..self.most_steps {
+        for _ in seeds..self.most_steps {
             if is_within(&estimate.residual, aim) || (self.is_stopped)() {
                 break;
             }
