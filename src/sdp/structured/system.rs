@@ -57,6 +57,14 @@ struct Light {
     lyapunov: Option<Lyapunov>,
 }
 
+impl Light {
+    fn preconditioned(&self, residual: &[f64]) -> Vec<f64> {
+        let mut search: Vec<f64> = residual.iter().zip(&self.preconditioner).map(|(a, b)| a * b).collect();
+        self.lyapunov.iter().for_each(|lyapunov| lyapunov.solve(residual, &mut search));
+        search
+    }
+}
+
 impl<'a> System<'a> {
     /// `None` if rounding or the memory allows no factorisation, or the solve is stopped.
     pub fn new(
@@ -148,10 +156,14 @@ impl<'a> System<'a> {
 
     /// 𝒜(X) + B w for the light constraints, with zeros for the others. `None` if all are heavy.
     pub fn apply_light(&self, x: MatRef<f64>, scalars: &[f64]) -> Option<Vec<f64>> {
-        let (light, mut values) = (self.light.as_ref()?, vec![0.0; self.count()]);
+        self.light.as_ref().map(|light| self.light_values(light, x, scalars))
+    }
+
+    fn light_values(&self, light: &Light, x: MatRef<f64>, scalars: &[f64]) -> Vec<f64> {
+        let mut values = vec![0.0; self.count()];
         light.own.apply(&light.vectors, x, &mut values);
         self.scalars.apply(scalars, &mut values);
-        Some(values)
+        self.without_heavy_part(values)
     }
 
     /// 𝒜(X) + B w, given what that is for the heavy constraints.
@@ -193,10 +205,7 @@ impl<'a> System<'a> {
 
     /// The light part of K Kᵀ y, with zeros for the rest.
     fn gather_light(&self, light: &Light, x: &Mat<f64>, y: &[f64]) -> Vec<f64> {
-        let mut values = vec![0.0; y.len()];
-        light.own.apply(&light.vectors, x.as_ref(), &mut values);
-        self.scalars.apply(&self.scalars.weighted_sums(y, &self.diagonal[y.len()..]), &mut values);
-        self.without_heavy_part(values)
+        self.light_values(light, x.as_ref(), &self.scalars.weighted_sums(y, &self.diagonal[y.len()..]))
     }
 
     /// The light part of the column of K Kᵀ for the heavy constraint at this place.
@@ -237,23 +246,19 @@ impl<'a> System<'a> {
         let aim = accuracy * if light.lyapunov.is_some() { LYAPUNOV_AIM } else { 1.0 };
         gradients.project(&mut estimate);
         let is_first = gradients.steps == 0;
-        let mut step = |estimate: &mut Estimate, residual: &[f64]| {
-            let mut search: Vec<f64> = residual.iter().zip(&light.preconditioner).map(|(a, b)| a * b).collect();
-            light.lyapunov.iter().for_each(|lyapunov| lyapunov.solve(residual, &mut search));
-            gradients.step(estimate, search, |search| self.lifted(light, search, vec![0.0; self.places.len()]))
-        };
+        let line_of = |search| self.lifted(light, search, vec![0.0; self.places.len()]);
         // The Lyapunov operator knows nothing of the elimination, which adds a small eigenvalue for each heavy constraint.
         // Its column finds that in one step, where the residuals take three.
         let seeds = if is_first && light.lyapunov.is_some() { self.places.len().min(light.vectors.nrows()) } else { 0 };
         for place in (0..seeds).take_while(|_| !(self.is_stopped)()) {
-            step(&mut estimate, &self.coupling(light, place));
+            gradients.step(&mut estimate, light.preconditioned(&self.coupling(light, place)), line_of);
         }
         for _ in seeds..self.most_steps {
             if is_within(&estimate.residual, aim) || (self.is_stopped)() {
                 break;
             }
-            let residual = estimate.residual.clone();
-            if !step(&mut estimate, &residual) {
+            let search = light.preconditioned(&estimate.residual);
+            if !gradients.step(&mut estimate, search, line_of) {
                 break;
             }
         }
