@@ -190,8 +190,9 @@ fn typical_lyapunov_steps(sdp: &Sdp) -> f64 {
     points(sdp) + sdp.size() as f64 / 2.0
 }
 
+/// Those of the largest family.
 fn points(sdp: &Sdp) -> f64 {
-    sdp.differences.families.first().map_or(0.0, |family| family.u.len() as f64)
+    sdp.differences.families.iter().map(|family| family.u.len()).max().unwrap_or(0) as f64
 }
 
 /// The decompositions of the Gram matrix, and the test of the multipliers.
