@@ -31,6 +31,8 @@ pub(super) struct Budget {
     pub steps: usize,
     /// How many directions are kept.
     pub directions: usize,
+    /// Whether another preconditioner can take over from a solve that gives up.
+    pub has_fallback: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -83,6 +85,11 @@ impl Balance {
         Self { wanted: least, least, peak: least, ..self }
     }
 
+    /// Factorises more, where conjugate gradients have given up.
+    pub fn grow(&mut self) {
+        self.wanted *= CHANGE[1];
+    }
+
     /// Goes back to a factor, where the Lyapunov operator has failed or costs more. False if it was not in use.
     pub fn give_up_lyapunov(&mut self, sdp: &Sdp) -> bool {
         let Preconditioner::Lyapunov { since } = self.preconditioner else { return false };
@@ -120,11 +127,11 @@ impl Balance {
             let steps = (0..MOST_LYAPUNOV_STEPS * n).take_while(is_affordable).count();
             // The directions take the factor's place in memory.
             let directions = self.most.saturating_mul(self.most) / (2 * all);
-            return Budget { steps, directions };
+            return Budget { steps, directions, has_fallback: true };
         }
         let steps = TYPICAL_STEPS + STEPS_TO_FACTOR * factor_cost(sdp, self.wanted) / step_cost(sdp, all, self.wanted);
         // These take half the memory of the constraints themselves.
-        Budget { steps: steps as usize, directions: n / 2 }
+        Budget { steps: steps as usize, directions: n / 2, has_fallback: self.count(sdp) < all.min(self.most) }
     }
 
     /// Learns from an iteration that took this many steps, and returns its cost.

@@ -217,6 +217,33 @@ impl<'a> Path<'a> {
         }
     }
 
+    /// A poor step is sought again for as long as there is a stronger preconditioner to try.
+    fn choose_step(&mut self, sdp: &Sdp) -> Option<Step> {
+        let (pace, Self { run, limits, balance, is_careful, schur, .. }) = (self.pace(), self);
+        let least_gap =
+            (LEAST_GAP * limits.tolerance).max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
+        loop {
+            let system = System::new(sdp, &run.point, schur, balance, *is_careful, limits.is_stopped);
+            let (step, has_failed) = system.map_or((None, false), |system| {
+                let newton = Newton::new(sdp, &run.point, system, run.margins.as_ref());
+                let step = step::choose(&newton, pace, run.point.objective(sdp), least_gap);
+                (step, newton.system.has_failed.get())
+            });
+            if step.as_ref().is_some_and(|step| step.is_accurate) || (limits.is_stopped)() {
+                return step;
+            }
+            if balance.give_up_lyapunov(sdp) {
+                continue;
+            }
+            let was_rough = schur.sharpen();
+            if has_failed {
+                balance.grow();
+            } else if !was_rough {
+                return step;
+            }
+        }
+    }
+
     /// `None` if rounding or a limit allows no further step.
     fn advance(&mut self, sdp: &Sdp) -> Option<()> {
         self.bounds.lacked_memory |= self.balance.is_starved(sdp) && self.run.gap > NEARLY_FINISHED;
@@ -232,27 +259,8 @@ impl<'a> Path<'a> {
         if *gap < INTERIOR_GAP && margins.as_ref().is_none_or(is_stale) {
             *margins = Some(Margins::new(sdp, &point.primal(sdp.scalars.count()), multipliers));
         }
-        let (pace, Self { run, limits, balance, is_careful, schur, bounds, .. }) = (self.pace(), &mut *self);
-        let least_gap =
-            (LEAST_GAP * limits.tolerance).max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
-        let choose = |schur: &mut Schur, balance: &mut Balance| {
-            let system = System::new(sdp, &run.point, schur, balance, *is_careful, limits.is_stopped)?;
-            step::choose(
-                &Newton::new(sdp, &run.point, system, run.margins.as_ref()),
-                pace,
-                run.point.objective(sdp),
-                least_gap,
-            )
-        };
-        let is_poor =
-            |step: &Option<Step>| step.as_ref().is_none_or(|step| !step.is_accurate) && !(limits.is_stopped)();
-        let mut step = choose(schur, balance);
-        if is_poor(&step) && balance.give_up_lyapunov(sdp) {
-            step = choose(schur, balance);
-        }
-        if is_poor(&step) && schur.sharpen() {
-            step = choose(schur, balance);
-        }
+        let step = self.choose_step(sdp);
+        let Self { run, balance, is_careful, bounds, .. } = self;
         bounds.lacked_memory |= balance.is_refused;
         let step = step?;
         let is_spoilt = run.gap < INTERIOR_GAP && !step.is_accurate;

@@ -25,6 +25,8 @@ use crate::sdp::{Constraints, Scalars, Sdp};
 
 /// With a Lyapunov operator the last digits come quickly, and they allow bolder steps. So solves aim at this share of their accuracy.
 const LYAPUNOV_AIM: f64 = 0.03;
+/// With D alone, a solve that ends within this factor of its accuracy still gives a useful step.
+const BEARABLE_MISS: f64 = 10.0;
 
 pub(super) struct System<'a> {
     pub heavy: Block,
@@ -37,7 +39,8 @@ pub(super) struct System<'a> {
     light: Option<Light>,
     pub gradients: RefCell<Gradients>,
     most_steps: usize,
-    /// Whether the Lyapunov operator has left a solve unfinished.
+    may_fail: bool,
+    /// Whether a solve was left unfinished, and another preconditioner should take over.
     pub has_failed: Cell<bool>,
     pub is_stopped: &'a (dyn Fn() -> bool + Sync),
 }
@@ -127,6 +130,7 @@ impl<'a> System<'a> {
             light,
             gradients: Gradients::new(budget.directions).into(),
             most_steps: budget.steps,
+            may_fail: budget.has_fallback,
             has_failed: false.into(),
             is_stopped,
         })
@@ -262,8 +266,8 @@ impl<'a> System<'a> {
                 break;
             }
         }
-        self.has_failed
-            .set(self.has_failed.get() || (light.lyapunov.is_some() && !is_within(&estimate.residual, accuracy)));
+        let bearable = accuracy * if light.lyapunov.is_some() { 1.0 } else { BEARABLE_MISS };
+        self.has_failed.set(self.has_failed.get() || (self.may_fail && !is_within(&estimate.residual, bearable)));
         [estimate.solution, estimate.residual]
     }
 }
