@@ -71,6 +71,28 @@ impl Gradients {
         true
     }
 
+    /// The fewest rows that account for all that the kept directions have found the matrix to have beyond `most` times a
+    /// diagonal, whose `inverse` is given. They are the pivots of a Cholesky factorisation of Σ image·imageᵀ.
+    pub fn pivots(&self, inverse: &[f64], most: f64) -> Vec<usize> {
+        let images = || self.lines.iter().map(|line| &line.image);
+        let mut left = vec![0.0; inverse.len()];
+        images().for_each(|image| left.iter_mut().zip(image).for_each(|(left, entry)| *left += entry * entry));
+        let (mut pivots, mut columns) = (Vec::new(), Vec::<Vec<f64>>::new());
+        while pivots.len() < self.lines.len() {
+            let weight = |i: usize| left[i] * inverse[i];
+            let heaviest = (0..left.len()).max_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+            let Some(pivot) = heaviest.filter(|&i| weight(i) > most) else { break };
+            let (mut column, scale) = (vec![0.0; left.len()], left[pivot].sqrt().recip());
+            images().for_each(|image| add(&mut column, scale * image[pivot], image));
+            columns.iter().for_each(|earlier| add(&mut column, -scale * earlier[pivot], earlier));
+            left.iter_mut().zip(&column).for_each(|(left, entry)| *left -= entry * entry);
+            left[pivot] = 0.0;
+            pivots.push(pivot);
+            columns.push(column);
+        }
+        pivots
+    }
+
     /// The line of a `search` that is conjugate to the kept ones but for rounding.
     fn conjugate_line(&mut self, search: Vec<f64>, line_of: impl Fn(Vec<f64>) -> Line) -> Line {
         self.sum.resize(search.len(), 0.0);
@@ -150,5 +172,32 @@ mod tests {
         for (place, line) in gradients.lines.iter().enumerate() {
             assert!(gradients.lines[..place].iter().all(|kept| dot(&kept.change, &line.image).abs() < 1e-6), "{place}");
         }
+    }
+
+    /// The matrix is the identity, with a large term of rank one on each of a few groups of rows.
+    #[test]
+    fn one_pivot_stands_for_each_group_of_dependent_rows() {
+        const SIZE: usize = 200;
+        const GROUPS: usize = 6;
+        const WIDTH: usize = 10;
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let mut random = || (0..SIZE).map(|_| rng.random_range(0.5..1.0)).collect::<Vec<f64>>();
+        let (entries, residual) = (random(), random());
+        let line_of = |change: Vec<f64>| {
+            let mut image = change.clone();
+            for group in 0..GROUPS {
+                let rows = group * WIDTH..(group + 1) * WIDTH;
+                let share = 1e3 * 3f64.powi(group as i32) * dot(&entries[rows.clone()], &change[rows.clone()]);
+                add(&mut image[rows.clone()], share, &entries[rows]);
+            }
+            Line { change, image }
+        };
+        let (mut gradients, mut estimate) = (Gradients::new(SIZE), Estimate { solution: vec![0.0; SIZE], residual });
+        while estimate.residual.iter().any(|entry| entry.abs() > 1e-6) {
+            let search = estimate.residual.clone();
+            assert!(gradients.step(&mut estimate, search, line_of));
+        }
+        let groups: Vec<usize> = gradients.pivots(&[1.0; SIZE], 30.0).iter().map(|pivot| pivot / WIDTH).collect();
+        assert_eq!(groups, (0..GROUPS).rev().collect::<Vec<_>>());
     }
 }

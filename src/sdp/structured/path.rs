@@ -1,5 +1,7 @@
 //! Follows the central path, and turns its iterates into bounds.
 
+use std::collections::BTreeSet;
+
 use super::balance::{Balance, bounding_cost};
 use super::iterate::Iterate;
 use super::newton::Newton;
@@ -53,6 +55,8 @@ pub(super) struct Path<'a> {
     limits: Limits<'a>,
     schur: Schur,
     balance: Balance,
+    /// The constraints that conjugate gradients have found the factor to lack.
+    missed: BTreeSet<usize>,
     run: Run,
     is_careful: bool,
     /// That of the latest iteration.
@@ -111,6 +115,7 @@ impl<'a> Path<'a> {
             limits,
             schur: Schur::new(),
             balance: Balance::new(sdp, limits.most_heavy),
+            missed: BTreeSet::new(),
             is_careful: false,
             cost: 0.0,
             cost_since_bounds: 0.0,
@@ -219,14 +224,15 @@ impl<'a> Path<'a> {
 
     /// A poor step is sought again for as long as there is a stronger preconditioner to try.
     fn choose_step(&mut self, sdp: &Sdp) -> Option<Step> {
-        let (pace, Self { run, limits, balance, is_careful, schur, .. }) = (self.pace(), self);
+        let (pace, Self { run, limits, balance, is_careful, schur, missed, .. }) = (self.pace(), self);
         let least_gap =
             (LEAST_GAP * limits.tolerance).max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
         loop {
-            let system = System::new(sdp, &run.point, schur, balance, *is_careful, limits.is_stopped);
+            let system = System::new(sdp, &run.point, schur, balance, missed, *is_careful, limits.is_stopped);
             let (step, has_failed) = system.map_or((None, false), |system| {
                 let newton = Newton::new(sdp, &run.point, system, run.margins.as_ref());
                 let step = step::choose(&newton, pace, run.point.objective(sdp), least_gap);
+                missed.extend(newton.system.missed());
                 (step, newton.system.has_failed.get())
             });
             if step.as_ref().is_some_and(|step| step.is_accurate) || (limits.is_stopped)() {

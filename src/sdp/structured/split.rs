@@ -3,6 +3,8 @@
 //! A constraint's weight is its entry on the diagonal of K Kᵀ over that of D. It grows without bound if the constraint
 //! ends up tight, and stays small if not. Leaving out constraints of small weight changes the matrix little.
 
+use std::collections::BTreeSet;
+
 use super::lyapunov::complete_family;
 use super::table::Row;
 use crate::sdp::Sdp;
@@ -13,6 +15,8 @@ const MAX_CANCELLATION: f64 = 1e4;
 const MAX_WEIGHTED_LOSS: f64 = 1e10;
 /// A family is tight if no more pairs than it has points weigh less than this.
 const TIGHT_WEIGHT: f64 = 10.0;
+/// The [`priority`] of a constraint that was once left out, and that none of the heavy ones stood for.
+const MISSED_PRIORITY: f64 = 100.0;
 
 /// Constraints of like weight are often nearly dependent, and then a few of them stand for the rest. Those between near
 /// columns are the least so, and a factor that is spread evenly keeps the choice from gathering in one place.
@@ -38,8 +42,8 @@ impl Split {
         Self { heavy: (0..sdp.constraints.count()).collect(), tabled: 0, is_all_tight: false }
     }
 
-    /// About the `count` heaviest, and all that tables cannot give. `diagonal` is D, and then w/z.
-    pub fn new(sdp: &Sdp, rows: &[Row], diagonal: &[f64], count: usize) -> Self {
+    /// About the `count` heaviest, and all that tables cannot give. `diagonal` is D, and then w/z. The `missed` are favoured.
+    pub fn new(sdp: &Sdp, rows: &[Row], diagonal: &[f64], count: usize, missed: &BTreeSet<usize>) -> Self {
         let mut squares: Vec<f64> = rows.iter().map(|row| row.square).collect();
         for (column, weight) in sdp.scalars.columns.iter().zip(&diagonal[sdp.constraints.count()..]) {
             column.iter().for_each(|&(i, entry)| squares[i] += weight * entry * entry);
@@ -52,7 +56,8 @@ impl Split {
         let (mut heavy, explicit): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(is_tabled);
         let tabled = count.saturating_sub(explicit.len() + 1).min(heavy.len());
         if tabled < heavy.len() {
-            let score: Vec<f64> = (0..rows.len()).map(|i| squares[i] / diagonal[i] * priority(sdp, i)).collect();
+            let mut score: Vec<f64> = (0..rows.len()).map(|i| squares[i] / diagonal[i] * priority(sdp, i)).collect();
+            missed.iter().for_each(|&i| score[i] = score[i].max(MISSED_PRIORITY * squares[i] / diagonal[i]));
             heavy.select_nth_unstable_by(tabled, |&a, &b| score[b].total_cmp(&score[a]).then(a.cmp(&b)));
             heavy.truncate(tabled);
             heavy.sort_unstable();

@@ -11,6 +11,7 @@
 //! With no light constraints, the factorisation is all that there is.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 
 use faer::{Mat, MatRef};
 
@@ -27,6 +28,8 @@ use crate::sdp::{Constraints, Scalars, Sdp};
 const LYAPUNOV_AIM: f64 = 0.03;
 /// With D alone, a solve that ends within this factor of its accuracy still gives a useful step.
 const BEARABLE_MISS: f64 = 10.0;
+/// A light constraint is missed in the factor if it keeps this weight once the heavy ones are eliminated.
+const MISSED_WEIGHT: f64 = 30.0;
 
 pub(super) struct System<'a> {
     pub heavy: Block,
@@ -75,6 +78,7 @@ impl<'a> System<'a> {
         point: &Iterate,
         schur: &'a mut Schur,
         balance: &mut Balance,
+        missed: &BTreeSet<usize>,
         is_careful: bool,
         is_stopped: &'a (dyn Fn() -> bool + Sync),
     ) -> Option<Self> {
@@ -83,8 +87,9 @@ impl<'a> System<'a> {
             point.slacks.iter().zip(&point.multipliers).map(|(slack, multiplier)| slack / multiplier).collect();
         let table = (count < m || m > 2 * sdp.differences.vectors.ncols())
             .then(|| table::scaled(&sdp.differences, &point.scaling));
-        let Split { heavy: places, tabled, is_all_tight } =
-            table.as_ref().map_or_else(|| Split::whole(sdp), |(_, rows)| Split::new(sdp, rows, &diagonal, count));
+        let Split { heavy: places, tabled, is_all_tight } = table
+            .as_ref()
+            .map_or_else(|| Split::whole(sdp), |(_, rows)| Split::new(sdp, rows, &diagonal, count, missed));
         balance.is_all_tight = is_all_tight;
         balance.admits(places.len()).then_some(())?;
         let heavy = Block {
@@ -138,6 +143,12 @@ impl<'a> System<'a> {
 
     pub fn has_light(&self) -> bool {
         self.light.is_some()
+    }
+
+    /// The light constraints that have cost the most steps, since no heavy ones stand for them.
+    pub fn missed(&self) -> Vec<usize> {
+        let light = self.light.as_ref().filter(|light| light.lyapunov.is_none());
+        light.map_or_else(Vec::new, |light| self.gradients.borrow().pivots(&light.preconditioner, MISSED_WEIGHT))
     }
 
     fn count(&self) -> usize {
