@@ -150,6 +150,9 @@ impl Balance {
             // The factor's cost goes as the cube of the count, and that of the steps about as its inverse square.
             let change = (of_steps / (STEPS_TO_FACTOR * of_factor)).powf(0.2).clamp(CHANGE[0], CHANGE[1]);
             self.wanted = (count * change).max(self.least);
+            if all <= self.most && of_factor + of_steps > factor_cost(sdp, all as f64) {
+                self.wanted = all as f64;
+            }
         }
         self.peak = self.peak.max(count);
         let (cost, typical) = (of_factor + of_steps, lyapunov_cost(sdp, typical_lyapunov_steps(sdp)));
