@@ -79,9 +79,9 @@ impl Balance {
         }
     }
 
-    /// From now on, factorises at least twice as many as the most so far, if they fit.
+    /// From now on, factorises more than the most so far, if they fit.
     pub fn widened(self) -> Self {
-        let least = (2.0 * self.peak).min(self.most as f64);
+        let least = (CHANGE[1] * self.peak).min(self.most as f64);
         Self { wanted: least, least, peak: least, ..self }
     }
 
@@ -134,8 +134,9 @@ impl Balance {
         Budget { steps: steps as usize, directions: n / 2, has_fallback: self.count(sdp) < all.min(self.most) }
     }
 
-    /// Learns from an iteration that took this many steps, and returns its cost.
-    pub fn hear(&mut self, sdp: &Sdp, steps: usize) -> f64 {
+    /// Learns from an iteration that took this many steps, and returns its cost. Once `is_late`, the tight constraints are
+    /// known, and each that leaves the factor costs steps and digits. So the count no longer falls.
+    pub fn hear(&mut self, sdp: &Sdp, steps: usize, is_late: bool) -> f64 {
         let (all, count) = (sdp.constraints.count(), self.count(sdp) as f64);
         let Preconditioner::Diagonal { until } = self.preconditioner else {
             let cost = lyapunov_cost(sdp, steps as f64);
@@ -149,7 +150,7 @@ impl Balance {
         if count < all as f64 {
             // The factor's cost goes as the cube of the count, and that of the steps about as its inverse square.
             let change = (of_steps / (STEPS_TO_FACTOR * of_factor)).powf(0.2).clamp(CHANGE[0], CHANGE[1]);
-            self.wanted = (count * change).max(self.least);
+            self.wanted = (count * change).max(if is_late { count } else { self.least });
             if all <= self.most && of_factor + of_steps > factor_cost(sdp, all as f64) {
                 self.wanted = all as f64;
             }

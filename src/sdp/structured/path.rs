@@ -40,6 +40,8 @@ const FEASIBLE_BY: f64 = 1e-2;
 /// At this relative gap, multipliers are close to optimal and still far from the boundary.
 const INTERIOR_GAP: f64 = 1e-4;
 
+/// Below this relative gap, a constraint that weighs much stays so.
+const LATE_GAP: f64 = 1e-2;
 /// Down to this relative gap, a factorisation in single precision is a good enough preconditioner.
 const ROUGH_UNTIL: f64 = 3e-3;
 /// A solve whose factor outgrows the memory before this relative gap will not finish, and ends at once.
@@ -82,7 +84,7 @@ struct Run {
     /// The steps near the end that rounding spoilt.
     spoilt: usize,
     /// The point before the first of them.
-    last_accurate: Option<(Iterate, Balance)>,
+    last_accurate: Option<Iterate>,
     /// From [`INTERIOR_GAP`] on.
     margins: Option<Margins>,
 }
@@ -127,11 +129,11 @@ impl<'a> Path<'a> {
         self.bounds.interior
     }
 
-    /// Returns to the last accurate point, to go on with a corrected factor, and the next time with a wider one. False if
-    /// there is no such point, or that costs too much.
+    /// Returns to the last accurate point, to go on with a wider and corrected factor. False if there is no such point,
+    /// or that costs too much.
     pub fn go_back_with_care(&mut self, sdp: &Sdp) -> bool {
-        let Some((point, balance)) = self.run.last_accurate.clone() else { return false };
-        let balance = if self.is_careful { self.balance.widened() } else { balance };
+        let Some(point) = self.run.last_accurate.clone() else { return false };
+        let balance = self.balance.widened();
         let is_new = !self.is_careful || balance.count(sdp) > self.balance.count(sdp);
         if is_new && can_afford_care(sdp, balance, MAX_CORRECTION_WORK) {
             (self.run.point, self.is_careful, self.balance) = (point, true, balance);
@@ -272,7 +274,7 @@ impl<'a> Path<'a> {
         let is_spoilt = run.gap < INTERIOR_GAP && !step.is_accurate;
         run.spoilt += usize::from(is_spoilt);
         if is_spoilt && run.last_accurate.is_none() {
-            run.last_accurate = Some((run.point.clone(), *balance));
+            run.last_accurate = Some(run.point.clone());
         }
         // The room was only estimated.
         let lengths = [1.0, 0.97, 0.8, 0.5].into_iter().find_map(|share| {
@@ -289,7 +291,8 @@ impl<'a> Path<'a> {
             let interior = Interior::new(sdp, &run.point.multipliers[..sdp.constraints.count()]);
             bounds.interior = interior.or(bounds.interior.take());
         }
-        let cost = balance.hear(sdp, step.steps) + if *is_careful { balance.correction_cost(sdp) } else { 0.0 };
+        let cost = balance.hear(sdp, step.steps, run.gap < LATE_GAP)
+            + if *is_careful { balance.correction_cost(sdp) } else { 0.0 };
         (self.cost, self.cost_since_bounds) = (cost, self.cost_since_bounds + cost);
         Some(())
     }
