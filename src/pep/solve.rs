@@ -293,3 +293,27 @@ impl<'a> Attempt<'a> {
         Ok(run(model, bounds, None, most_heavy))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Method;
+    use crate::method::Length;
+
+    #[test]
+    fn a_factor_that_outgrows_the_memory_ends_the_solve_with_true_bounds() {
+        let h = Method::named_with("eag", Some(Length::Steps(12))).unwrap().h_matrix().unwrap();
+        let basis = fitted_basis(&Problem::new(h).with_class("monotone".parse().unwrap())).unwrap();
+        let within = |most_heavy: usize| {
+            let model = Model::whole(&basis);
+            let limits = Limits { most_heavy, ..Limits::only(1e-7) };
+            let bounds = structured::solve(&mut &model.sdp, Bounds::default(), limits);
+            Solved { model, bounds, solver: Solver::Structured, rotation: None, stop: None }
+        };
+        let (roomy, starved) = (within(usize::MAX), within(basis.size()));
+        assert!(roomy.bounds.gap() <= 1e-7 && roomy.early_end().is_none());
+        assert!(starved.early_end().is_some_and(|cause| cause.contains("memory")));
+        let ([lower, upper], [below, above]) = (roomy.bounds.values(), starved.bounds.values());
+        assert!(0.0 < below && below <= upper && lower <= above);
+    }
+}
