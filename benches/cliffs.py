@@ -1,15 +1,17 @@
 """Looks for cliffs: runs every named method, with and without noise, at N = 20, 25, …, 120, and prints Markdown.
 
 It reports each run that is not solved, that takes three times as long as both its neighbours, or whose time has grown
-faster than N⁵ since about half its N. A run's time is that of its one core, and all cores are used.
-From the repository's root:
+faster than N⁵ since about half its N. A row's growth is the power of N that fits its times best, from N = 60 on.
+A run's time is that of its one core, and all cores are used. From the repository's root:
 
     cargo build --release && python3 benches/cliffs.py [METHOD …]
 """
 
 import argparse
 import json
+import math
 import os
+import statistics
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -25,6 +27,7 @@ FIXED = {"strange", "vertex", "weights"}
 TWO_CALLS_A_STEP = {"extragradient", "eag", "feg", "dual-feg"}
 # A shorter run is no cliff, whatever its neighbours take.
 NOTICED_SECONDS = 1.0
+FITTED_FROM = 60
 
 
 @dataclass
@@ -56,13 +59,18 @@ def faults(points: list[Point]) -> list[str]:
     return found
 
 
+def growth(points: list[Point]) -> float:
+    logs = [(math.log(point.n), math.log(point.seconds)) for point in points if point.n >= FITTED_FROM]
+    return statistics.linear_regression(*zip(*logs, strict=True)).slope if len(logs) > 1 else math.nan
+
+
 def main(folder: str) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("methods", nargs="*", help="by default, all")
     listed = json.loads(subprocess.check_output([PROGRAM, "methods", "--json"], text=True))["methods"]
     methods = parser.parse_args().methods or [entry["name"] for entry in listed if entry["name"] not in FIXED]
     os.environ["RAYON_NUM_THREADS"] = "1"
-    print("| Method | Noise | Seconds at each N | Faults |\n|---|---|---|---|")
+    print("| Method | Noise | Seconds at each N | Growth | Faults |\n|---|---|---|---|---|")
     count = 0
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         rows = [
@@ -75,7 +83,7 @@ def main(folder: str) -> int:
             found = faults(points)
             count += len(found)
             seconds = " ".join(f"{point.seconds:.2g}" for point in points)
-            print(f"| {method} | {noise} | {seconds} | {'; '.join(found)} |", flush=True)
+            print(f"| {method} | {noise} | {seconds} | {growth(points):.1f} | {'; '.join(found)} |", flush=True)
     return int(count > 0)
 
 
