@@ -31,8 +31,8 @@ pub(super) struct Budget {
     pub steps: usize,
     /// How many directions are kept.
     pub directions: usize,
-    /// Whether another preconditioner can take over from a solve that gives up.
-    pub has_fallback: bool,
+    /// Whether a larger factor can take over from a solve that gives up.
+    pub may_grow: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -127,11 +127,11 @@ impl Balance {
             let steps = (0..MOST_LYAPUNOV_STEPS * n).take_while(is_affordable).count();
             // The directions take the factor's place in memory.
             let directions = self.most.saturating_mul(self.most) / (2 * all);
-            return Budget { steps, directions, has_fallback: true };
+            return Budget { steps, directions, may_grow: false };
         }
         let steps = TYPICAL_STEPS + STEPS_TO_FACTOR * factor_cost(sdp, self.wanted) / step_cost(sdp, all, self.wanted);
         // These take half the memory of the constraints themselves.
-        Budget { steps: steps as usize, directions: n / 2, has_fallback: self.count(sdp) < all.min(self.most) }
+        Budget { steps: steps as usize, directions: n / 2, may_grow: self.count(sdp) < all.min(self.most) }
     }
 
     /// Learns from an iteration that took this many steps, and returns its cost. Once `is_late`, the tight constraints are

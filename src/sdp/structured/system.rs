@@ -42,7 +42,7 @@ pub(super) struct System<'a> {
     light: Option<Light>,
     pub gradients: RefCell<Gradients>,
     most_steps: usize,
-    may_fail: bool,
+    may_grow: bool,
     /// Whether a solve was left unfinished, and another preconditioner should take over.
     pub has_failed: Cell<bool>,
     pub is_stopped: &'a (dyn Fn() -> bool + Sync),
@@ -135,7 +135,7 @@ impl<'a> System<'a> {
             light,
             gradients: Gradients::new(budget.directions).into(),
             most_steps: budget.steps,
-            may_fail: budget.has_fallback,
+            may_grow: budget.may_grow,
             has_failed: false.into(),
             is_stopped,
         })
@@ -268,17 +268,22 @@ impl<'a> System<'a> {
         for place in (0..seeds).take_while(|_| !(self.is_stopped)()) {
             gradients.step(&mut estimate, light.preconditioned(&self.coupling(light, place)), line_of);
         }
-        for _ in seeds..self.most_steps {
-            if is_within(&estimate.residual, aim) || (self.is_stopped)() {
-                break;
-            }
+        let mut steps = seeds;
+        while steps < self.most_steps && !is_within(&estimate.residual, aim) && !(self.is_stopped)() {
             let search = light.preconditioned(&estimate.residual);
             if !gradients.step(&mut estimate, search, line_of) {
                 break;
             }
+            steps += 1;
         }
-        let bearable = accuracy * if light.lyapunov.is_some() { 1.0 } else { BEARABLE_MISS };
-        self.has_failed.set(self.has_failed.get() || (self.may_fail && !is_within(&estimate.residual, bearable)));
+        let has_failed = match light.lyapunov {
+            Some(_) => !is_within(&estimate.residual, accuracy),
+            // Where rounding ended the search, a larger factor would do no better.
+            None => {
+                self.may_grow && steps == self.most_steps && !is_within(&estimate.residual, BEARABLE_MISS * accuracy)
+            }
+        };
+        self.has_failed.set(self.has_failed.get() || has_failed);
         [estimate.solution, estimate.residual]
     }
 }
