@@ -97,7 +97,15 @@ pub fn solve(reviewer: &mut dyn Reviewer, bounds: Bounds, limits: Limits) -> Bou
     let mut path = Path::new(reviewer.sdp(), bounds, limits);
     // Where far more pairs are tight than the worst case has unknowns, the Schur complement runs out of
     // digits. That seldom matters, so only a miss goes back to where it began, and pays for more.
-    while path.follow(reviewer) && path.bounds.gap() > limits.tolerance && path.go_back_with_care(reviewer.sdp()) {}
+    let mut before = f64::INFINITY;
+    while path.follow(reviewer) && path.bounds.gap() > limits.tolerance {
+        // Where care has gained nothing, the bounds' own rounding is the limit.
+        let is_fruitless = before.is_finite() && path.bounds.gap() > 0.9 * before;
+        before = path.bounds.gap();
+        if is_fruitless || !path.go_back_with_care(reviewer.sdp()) {
+            break;
+        }
+    }
     path.bounds
 }
 
