@@ -154,7 +154,9 @@ impl Solution {
         let early = |cause| format!("the solve ended early, since {cause}, so these are the best bounds so far");
         let mut parts: Vec<String> = solution.early_end.map(early).into_iter().collect();
         if solution.gap.is_finite() {
-            parts.push(format!("the relative gap {:.1e} is above the tolerance {tolerance:.1e}", solution.gap));
+            let shown = |places: usize| [solution.gap, tolerance].map(|value| format!("{value:.places$e}"));
+            let [gap, tolerance] = (1..6).map(shown).find(|[gap, tolerance]| gap != tolerance).unwrap_or(shown(1));
+            parts.push(format!("the relative gap {gap} is above the tolerance {tolerance}"));
         }
         if solution.status == Status::Inaccurate && solved.stop.is_none() {
             // Twice the gap, since a looser tolerance may also stop the solver earlier.
