@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::Setting;
-use crate::operator::{Instance, distance};
+use crate::operator::{Instance, Noise, distance};
 use crate::simulate::{self, Run};
 use crate::{Method, Result, text};
 
@@ -24,6 +24,7 @@ pub struct SimulationReport {
     is_expansive: bool,
     is_monotone: bool,
     is_noisy: bool,
+    has_replaced_errors: bool,
     /// ‖v‖², if there is no fixed point, and each run's ‖y − T y − v‖².
     displacement: Option<f64>,
     excesses: Vec<Vec<f64>>,
@@ -103,6 +104,7 @@ pub fn simulate(methods: &[Method], name: &str, instance: &Instance) -> Result<S
         is_expansive: instance.is_expansive(),
         is_monotone: instance.is_monotone,
         is_noisy: instance.noise.is_some(),
+        has_replaced_errors: matches!(instance.noise, Some(Noise::Seeded { replaces_stored: true, .. })),
         displacement: least.map(|least| least.dot(least)),
         excesses,
         radius: instance.radius(),
@@ -134,7 +136,12 @@ impl SimulationReport {
             false => format!("{} diverges: its residual has grown more than tenfold", run.method),
         };
         let divergent = self.document().runs.into_iter().filter(|run| run.diverged).map(diverges);
-        (self.is_expansive && !self.is_monotone).then_some(expansive).into_iter().chain(divergent).collect()
+        let replaced = "random errors replace those that came with the operator; give no noise level to replay its own";
+        let of_operator = [
+            (self.is_expansive && !self.is_monotone).then_some(expansive),
+            self.has_replaced_errors.then(|| replaced.into()),
+        ];
+        of_operator.into_iter().flatten().chain(divergent).collect()
     }
 
     /// Writes every residual, and the bound where it applies.

@@ -156,7 +156,8 @@ impl Instance {
         let radius = self
             .radius()
             .ok_or_else(|| bad_input!("the noise is a share of ‖y0 − y⋆‖, and no fixed point is known"))?;
-        Ok(Self { noise: Some(Noise::Seeded { length: level * radius, seed }), ..self })
+        let replaces_stored = matches!(self.noise, Some(Noise::Stored(_)));
+        Ok(Self { noise: Some(Noise::Seeded { length: level * radius, seed, replaces_stored }), ..self })
     }
 
     /// R = ‖y_0 − y⋆‖, if a fixed point is known, or else a point of least residual.

@@ -9,7 +9,7 @@ use super::dense::gaussian;
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Noise {
     /// Errors of this length, in uniformly random directions.
-    Seeded { length: f64, seed: u64 },
+    Seeded { length: f64, seed: u64, replaces_stored: bool },
     /// One error a row. Evaluations past the last row have none.
     Stored(Array2<f64>),
 }
@@ -18,7 +18,7 @@ impl Noise {
     /// Turns T y into what the method sees, T y − e, at the evaluation that has this index.
     pub fn disturb(&self, index: usize, image: &mut [f64]) {
         let error = match self {
-            Self::Seeded { length, seed } => {
+            Self::Seeded { length, seed, .. } => {
                 let mut rng = ChaCha8Rng::seed_from_u64(*seed);
                 // Stream 0 is the operator's own, which may have the same seed.
                 rng.set_stream(index as u64 + 1);

@@ -265,3 +265,12 @@ fn a_recursion_is_taken_wherever_a_method_is() {
     let rounded = desk.run("matrix --method km:alpha=-sqrt(2)/100 -N 2", 0).out;
     assert_eq!(rounded, "{\"h\": [[\"-0.014142135623730950488\"]]}\n");
 }
+
+#[test]
+fn random_errors_in_the_place_of_an_operators_own_get_a_warning() {
+    let desk = Desk::new();
+    desk.pipe("", "worst-case --method dual-ohm -N 5 --noise 0.03 --full-rank -o w.json", 0);
+    let warnings = |more: &str| desk.pipe("", &format!("simulate --method dual-ohm -N 5 --operator {more}"), 0).err;
+    assert!(warnings("w.json --noise 0.03").contains("random errors replace"));
+    assert_eq!([warnings("w.json"), warnings("cyclic --noise 0.03")], ["", ""]);
+}
