@@ -31,8 +31,9 @@ const COSTLY: f64 = 3e9;
 const SPOILT_STEPS: usize = 2;
 
 /// With more constraints than this for each coordinate, the solve begins by finding the scale of G: see [`Pace::Holding`].
-/// With fewer, that costs a few iterations and saves none.
+/// With fewer, that mostly costs a few iterations and saves none, so it waits for a step shorter than [`JAMMED`].
 const HOLDING_FROM: usize = 10;
+const JAMMED: f64 = 0.25;
 /// Holding ends once G has had room to grow by this factor, since no multipliers may be strictly feasible.
 const MOST_GROWTH: f64 = 1e10;
 /// Multipliers should be feasible by this relative gap: the later, the harder that is to reach.
@@ -61,6 +62,7 @@ pub(super) struct Path<'a> {
     missed: BTreeSet<usize>,
     run: Run,
     is_careful: bool,
+    has_jammed: bool,
     /// That of the latest iteration.
     cost: f64,
     /// That of all since bounds were last computed.
@@ -90,8 +92,8 @@ struct Run {
 }
 
 impl Run {
-    fn start(sdp: &Sdp, bounds: &Bounds) -> Self {
-        let holds = sdp.inequalities() > HOLDING_FROM * sdp.size();
+    fn start(sdp: &Sdp, bounds: &Bounds, has_jammed: bool) -> Self {
+        let holds = has_jammed || sdp.inequalities() > HOLDING_FROM * sdp.size();
         Self {
             point: Iterate::start(sdp, if holds { bounds.values()[0] } else { 0.0 }),
             iterations: 0,
@@ -112,13 +114,14 @@ impl<'a> Path<'a> {
         bounds.extend_to(sdp);
         bounds.interior = None;
         Self {
-            run: Run::start(sdp, &bounds),
+            run: Run::start(sdp, &bounds, false),
             bounds,
             limits,
             schur: Schur::new(),
             balance: Balance::new(sdp, limits.most_heavy),
             missed: BTreeSet::new(),
             is_careful: false,
+            has_jammed: false,
             cost: 0.0,
             cost_since_bounds: 0.0,
         }
@@ -158,6 +161,7 @@ impl<'a> Path<'a> {
         let (mut stalled, mut padding, mut last_gap) = (0, None, f64::INFINITY);
         while self.advance(reviewer.sdp()).is_some() {
             let is_nearing = self.run.gap < 0.9 * std::mem::replace(&mut last_gap, self.run.gap);
+            self.hold_if_jammed();
             let scalars = reviewer.sdp().scalars.count();
             padding = match reviewer.review(self.state(reviewer.sdp(), aim), &|| self.run.point.primal(scalars)) {
                 Review::Feasible { padding } => Some(padding),
@@ -169,7 +173,8 @@ impl<'a> Path<'a> {
                 Review::Extended { is_far, padding: needed } => {
                     self.run.least_gap = (GAP_TO_VIOLATION * needed).min(INTERIOR_GAP);
                     if is_far {
-                        (self.run, self.bounds.interior) = (Run::start(reviewer.sdp(), &self.bounds), None);
+                        self.run = Run::start(reviewer.sdp(), &self.bounds, self.has_jammed);
+                        self.bounds.interior = None;
                     }
                     self.extend_to(reviewer.sdp());
                     (stalled, padding) = (0, None);
@@ -213,6 +218,13 @@ impl<'a> Path<'a> {
             infeasibility: *infeasibility,
             cost: self.cost,
             length: self.run.length,
+        }
+    }
+
+    fn hold_if_jammed(&mut self) {
+        let Run { growth, length, gap, .. } = &mut self.run;
+        if growth.is_infinite() && *length < JAMMED && *gap > FEASIBLE_BY && self.bounds.interior.is_none() {
+            (*growth, self.has_jammed) = (1.0, true);
         }
     }
 
