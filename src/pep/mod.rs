@@ -19,6 +19,7 @@ mod memory;
 pub(crate) mod model;
 mod omitted;
 mod options;
+mod patience;
 mod peaks;
 pub(crate) mod problem;
 pub(crate) mod rotation;

@@ -9,6 +9,7 @@ use super::basis::Basis;
 use super::forecast::{Reporter, iterations_left};
 use super::model::{Constraint, Model, Pair, all_pairs};
 use super::omitted::{Omitted, Violation};
+use super::patience::{Breach, Patience};
 use crate::sdp::structured::{Review, Reviewer, SETTLED, State, iteration_cost};
 use crate::sdp::{Primal, Sdp};
 
@@ -18,8 +19,6 @@ const FIRST_TEST: f64 = 1e-2;
 const FIRST_TEST_BY_POINTS: f64 = 2.0;
 /// An iterate is far off if it breaks this many pairs a point, and one of them by this much padding.
 const FAR: (usize, f64) = (3, 0.1);
-/// A few broken pairs are waited out for this many tests, or until the gap has shrunk by this factor.
-const PATIENCE: (usize, f64) = (8, 0.01);
 /// The share of the whole solve's cost that is risked on a working set. Where that settles the problem, it is about ten times as
 /// quick if each pair has one inequality, and three times if it has more.
 const RISKED: [f64; 2] = [0.6, 0.25];
@@ -63,8 +62,7 @@ pub(super) struct WorkingSet<'a> {
     /// `None` if the model has every pair.
     omitted: Option<(Omitted, Limit)>,
     spent: f64,
-    /// The gap at which pairs were first found broken, and the tests since that have found the same.
-    broken_since: Option<(f64, usize)>,
+    patience: Patience,
     pub has_met_limit: bool,
     reporter: &'a Reporter,
 }
@@ -84,7 +82,7 @@ impl<'a> WorkingSet<'a> {
             omitted: limit.map(|limit| (Omitted::new(&model), limit)),
             model,
             spent: 0.0,
-            broken_since: None,
+            patience: Patience::default(),
             has_met_limit: false,
             reporter,
         }
@@ -118,15 +116,17 @@ impl Reviewer for WorkingSet<'_> {
         // A violation that is small beside the gap tends to shrink with it, and one well within the tolerance may stay.
         let harmless = state.gap.max(5.0 * state.aim);
         if padding <= harmless {
-            self.broken_since = None;
+            self.patience = Patience::default();
             return Review::Feasible { padding };
         }
         let points = self.model.basis.layout.points() * self.model.basis.factors.len();
         let is_far = violations.len() > FAR.0 * points && padding > FAR.1;
-        // A few broken pairs often mend by themselves, while taking them in moves the central path and breaks others.
-        let (since, tests) = self.broken_since.map_or((state.gap, 0), |(gap, tests)| (gap, tests + 1));
-        self.broken_since = Some((since, tests));
-        if violations.len() < points && tests < PATIENCE.0 && state.gap > (PATIENCE.1 * since).max(100.0 * state.aim) {
+        let breach = match violations.len() {
+            _ if is_far => Breach::Far,
+            count if count < points => Breach::Few,
+            _ => Breach::Many,
+        };
+        if self.patience.waits(breach, state.gap, padding) {
             return Review::Feasible { padding };
         }
         // Each fresh start costs a whole solve, so the set then grows by a share of its size.

@@ -17,6 +17,8 @@ const MAX_ITERATIONS: usize = 150;
 const AIM: f64 = 0.1;
 /// No step aims further inside it than this, since each digit of the gap costs the Schur complement two.
 const LEAST_GAP: f64 = 0.05;
+/// But a reviewer's padding counts against the tolerance too, and may shrink only with the gap. That lowers it by up to this.
+const LEAST_GAP_TO_PADDING: f64 = 1e-3;
 /// While pairs are being taken in, the gap stays at this share of their violation. Far below it, each new one jams the path.
 const GAP_TO_VIOLATION: f64 = 0.1;
 /// Bounds are worth computing once the relative complementarity is within this factor of the aim.
@@ -83,6 +85,8 @@ struct Run {
     infeasibility: f64,
     /// Until they are nearly met, the steps aim at no smaller gap.
     least_gap: f64,
+    /// The latest that the reviewer has asked for.
+    padding: f64,
     /// The steps near the end that rounding spoilt.
     spoilt: usize,
     /// The point before the first of them.
@@ -102,6 +106,7 @@ impl Run {
             growth: if holds { 1.0 } else { f64::INFINITY },
             infeasibility: 0.0,
             least_gap: 0.0,
+            padding: 0.0,
             spoilt: 0,
             last_accurate: None,
             margins: None,
@@ -171,7 +176,7 @@ impl<'a> Path<'a> {
                     return false;
                 }
                 Review::Extended { is_far, padding: needed } => {
-                    self.run.least_gap = (GAP_TO_VIOLATION * needed).min(INTERIOR_GAP);
+                    (self.run.least_gap, self.run.padding) = ((GAP_TO_VIOLATION * needed).min(INTERIOR_GAP), needed);
                     if is_far {
                         self.run = Run::start(reviewer.sdp(), &self.bounds, self.has_jammed);
                         self.bounds.interior = None;
@@ -181,6 +186,7 @@ impl<'a> Path<'a> {
                     continue;
                 }
             };
+            self.run.padding = padding.unwrap_or(self.run.padding);
             if self.run.gap <= JUDGING_RANGE * aim.max(1e-9) || self.run.spoilt > 0 {
                 let before = self.bounds.gap();
                 self.offer(reviewer.sdp(), padding);
@@ -239,8 +245,8 @@ impl<'a> Path<'a> {
     /// A poor step is sought again for as long as there is a stronger preconditioner to try.
     fn choose_step(&mut self, sdp: &Sdp) -> Option<Step> {
         let (pace, Self { run, limits, balance, is_careful, schur, missed, .. }) = (self.pace(), self);
-        let least_gap =
-            (LEAST_GAP * limits.tolerance).max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
+        let floor = LEAST_GAP * limits.tolerance * (run.gap / run.padding).clamp(LEAST_GAP_TO_PADDING, 1.0);
+        let least_gap = floor.max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
         loop {
             let system = System::new(sdp, &run.point, schur, balance, missed, *is_careful, limits.is_stopped);
             let (step, has_failed) = system.map_or((None, false), |system| {
