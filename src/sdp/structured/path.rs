@@ -33,9 +33,10 @@ const COSTLY: f64 = 3e9;
 const SPOILT_STEPS: usize = 2;
 
 /// With more constraints than this for each coordinate, the solve begins by finding the scale of G: see [`Pace::Holding`].
-/// With fewer, that mostly costs a few iterations and saves none, so it waits for a step shorter than [`JAMMED`].
+/// With fewer, that mostly costs a few iterations and saves none, so it waits for a jam.
 const HOLDING_FROM: usize = 10;
-const JAMMED: f64 = 0.25;
+/// The path is jammed by a step that is shorter than the first of such a pair, and keeps more of the gap than the second.
+const JAMS: [(f64, f64); 2] = [(0.25, 0.0), (0.35, 0.6)];
 /// Holding ends once G has had room to grow by this factor, since no multipliers may be strictly feasible.
 const MOST_GROWTH: f64 = 1e10;
 /// Multipliers should be feasible by this relative gap: the later, the harder that is to reach.
@@ -165,8 +166,8 @@ impl<'a> Path<'a> {
         let (tolerance, aim) = (self.limits.tolerance, AIM * self.limits.tolerance);
         let (mut stalled, mut padding, mut last_gap) = (0, None, f64::INFINITY);
         while self.advance(reviewer.sdp()).is_some() {
-            let is_nearing = self.run.gap < 0.9 * std::mem::replace(&mut last_gap, self.run.gap);
-            self.hold_if_jammed();
+            let gap_kept = self.run.gap / std::mem::replace(&mut last_gap, self.run.gap);
+            self.hold_if_jammed(gap_kept);
             let scalars = reviewer.sdp().scalars.count();
             padding = match reviewer.review(self.state(reviewer.sdp(), aim), &|| self.run.point.primal(scalars)) {
                 Review::Feasible { padding } => Some(padding),
@@ -193,7 +194,7 @@ impl<'a> Path<'a> {
                 let after = self.bounds.gap();
                 // Until new inequalities are nearly met, there is no lower bound to narrow the gap.
                 let is_catching_up = padding.is_none() && self.run.infeasibility > SETTLED;
-                let is_narrowing = if after.is_finite() { after < 0.9 * before } else { is_nearing };
+                let is_narrowing = if after.is_finite() { after < 0.9 * before } else { gap_kept < 0.9 };
                 stalled = if is_narrowing || is_catching_up { 0 } else { stalled + 1 };
                 // Within the tolerance, only quick progress is worth waiting for.
                 let is_done = after <= aim || (after <= tolerance && (after > 0.3 * before || self.cost > COSTLY));
@@ -227,9 +228,10 @@ impl<'a> Path<'a> {
         }
     }
 
-    fn hold_if_jammed(&mut self) {
+    fn hold_if_jammed(&mut self, gap_kept: f64) {
         let Run { growth, length, gap, .. } = &mut self.run;
-        if growth.is_infinite() && *length < JAMMED && *gap > FEASIBLE_BY && self.bounds.interior.is_none() {
+        let is_jammed = JAMS.iter().any(|jam| *length < jam.0 && gap_kept >= jam.1);
+        if is_jammed && growth.is_infinite() && *gap > FEASIBLE_BY && self.bounds.interior.is_none() {
             (*growth, self.has_jammed) = (1.0, true);
         }
     }
