@@ -45,3 +45,28 @@ impl Patience {
         waits
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How many tests are waited out, if each keeps these shares of the gap and of the padding.
+    fn tests_waited(breach: Breach, padding: f64, kept: [f64; 2]) -> usize {
+        let mut patience = Patience::default();
+        (0..50).take_while(|&i| patience.waits(breach, 1e-3 * kept[0].powi(i), padding * kept[1].powi(i))).count()
+    }
+
+    #[test]
+    fn padding_that_stays_is_not_waited_for_long() {
+        assert_eq!(tests_waited(Breach::Few, 0.5, [1.0, 1.0]), FOR_FEW.0);
+        assert_eq!(tests_waited(Breach::Few, 0.5, [0.05, 1.0]), 2);
+        assert_eq!(tests_waited(Breach::Many, 0.5, [0.05, 1.0]), 0);
+        assert_eq!(tests_waited(Breach::Far, 0.5, [0.05, 1.0]), 1);
+    }
+
+    #[test]
+    fn padding_that_shrinks_with_the_gap_is_waited_out() {
+        assert_eq!(tests_waited(Breach::Few, 0.5, [0.1, 0.2]), 50);
+        assert_eq!(tests_waited(Breach::Few, 0.5, [0.05, 0.5]), 2);
+    }
+}

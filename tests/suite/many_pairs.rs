@@ -71,6 +71,19 @@ fn a_worst_case_far_from_the_start_takes_few_iterations() {
 }
 
 #[test]
+fn a_working_set_settles_ohm_on_contractions_and_with_noise() {
+    for (n, lipschitz, noise) in [(60, "0.989", "0"), (50, "0.95", "0"), (60, "0.9", "0"), (55, "1", "0.01")] {
+        let problem = Problem::new(named("ohm", n)).with_lipschitz(exact(lipschitz)).unwrap();
+        let problem = problem.with_noise(exact(noise)).unwrap();
+        let [whole, by_default] = [with_all_pairs(&problem), solve(&problem, Solver::Auto)];
+        let case = format!("N = {n}, L = {lipschitz}, noise {noise}");
+        assert_close(by_default.value().unwrap(), whole.value().unwrap(), 1e-7, &case);
+        assert!(by_default.iterations <= 35, "{case}: {} iterations", by_default.iterations);
+        assert!(by_default.multipliers.len() < n * n / 4, "{case}: {} pairs", by_default.multipliers.len());
+    }
+}
+
+#[test]
 fn short_steps_that_make_most_pairs_nearly_tight_are_solved() {
     for spec in ["eag:step=1/20", "extragradient:step=1/10"] {
         let problem = on_monotone(spec, 16);
