@@ -40,6 +40,14 @@ VARIANTS = (
     "--method ohm -N 120 --noise 0.001",
     "--method dual-ohm -N 120 --noise 0.01",
 )
+# A working set settles each, though its path jams or its iterates break pairs on the way.
+OTHER_SETTINGS = (
+    "--method ohm -N 130 --lipschitz 0.99",
+    "--method ohm -N 130 --lipschitz 0.9",
+    "--method fast-km -N 130 --lipschitz 0.9",
+    f"--method {HALPERN} -N 90 --metric best-residual",
+    "--method ohm -N 75 --noise 0.01",
+)
 
 
 @dataclass
@@ -86,6 +94,7 @@ def groups(folder: str) -> list[Group]:
             "N = 200: Halpern, restarted OHM, KM with random steps",
             [list(arguments) for arguments in cases("large.json") if "200" in arguments],
         ),
+        Group("N ≈ 100: contractions, another metric, noise", [words.split() for words in OTHER_SETTINGS], each=0.2),
         Group("N = 500: OHM, Halpern", named(500, "ohm", HALPERN), mean=2),
         Group("N = 1000: OHM, Halpern", named(1000, "ohm", HALPERN)),
         Group("Many pairs, N = 70: moved OHM, dual Halpern", dense),
