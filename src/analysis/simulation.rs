@@ -12,6 +12,8 @@ use crate::{Method, Result, text};
 
 /// A run whose squared residual ends this many times above its first is called divergent.
 const DIVERGENCE: f64 = 100.0;
+/// A squared residual this far below the points' squared size has at most four true digits, unless the points shrink with it.
+const FEW_DIGITS: f64 = 1e-24;
 /// A longer table shows only round values of k.
 const SHOWN_ROWS: usize = 25;
 
@@ -29,6 +31,8 @@ pub struct SimulationReport {
     displacement: Option<f64>,
     excesses: Vec<Vec<f64>>,
     radius: Option<f64>,
+    /// Squared residuals below this may owe much to rounding.
+    doubtful_below: f64,
     fixed_point: &'static str,
     /// Each run's name and N.
     methods: Vec<(String, usize)>,
@@ -108,6 +112,7 @@ pub fn simulate(methods: &[Method], name: &str, instance: &Instance) -> Result<S
         displacement: least.map(|least| least.dot(least)),
         excesses,
         radius: instance.radius(),
+        doubtful_below: FEW_DIGITS * instance.start.dot(&instance.start).max(instance.radius().unwrap_or(0.0).powi(2)),
         fixed_point: match (&instance.fixed_point, instance.fixed_point_is_computed) {
             (None, _) if least.is_some() => "none",
             (None, _) => "unknown",
@@ -201,7 +206,13 @@ impl Serialize for SimulationReport {
 
 impl fmt::Display for SimulationReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        print_table(f, &self.document(), self.longest(), self.bounding_radius())
+        let document = self.document();
+        print_table(f, &document, self.longest(), self.bounding_radius())?;
+        let is_doubtful = |value: &f64| 0.0 < *value && *value < self.doubtful_below;
+        if document.runs.iter().any(|run| run.shown().iter().any(is_doubtful)) {
+            writeln!(f, "below {:.0e}, rounding may spoil some or all of the digits", self.doubtful_below)?;
+        }
+        Ok(())
     }
 }
 

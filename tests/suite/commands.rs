@@ -274,3 +274,14 @@ fn random_errors_in_the_place_of_an_operators_own_get_a_warning() {
     assert!(warnings("w.json --noise 0.03").contains("random errors replace"));
     assert_eq!([warnings("w.json"), warnings("cyclic --noise 0.03")], ["", ""]);
 }
+
+#[test]
+fn a_table_says_where_rounding_may_spoil_its_residuals() {
+    let desk = Desk::new();
+    // The worst cases are 4e-4 and 6e-32.
+    for (n, is_doubtful) in [(10, false), (100, true)] {
+        desk.pipe("", &format!("worst-case --method dual-oc-halpern -N {n} --lipschitz 0.7 -o w{n}.json"), 0);
+        let table = desk.pipe("", &format!("simulate --method dual-oc-halpern -N {n} --operator w{n}.json"), 0).out;
+        assert_eq!(table.ends_with("rounding may spoil some or all of the digits\n"), is_doubtful, "{table}");
+    }
+}
