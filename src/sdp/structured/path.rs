@@ -33,10 +33,8 @@ const COSTLY: f64 = 3e9;
 const SPOILT_STEPS: usize = 2;
 
 /// With more constraints than this for each coordinate, the solve begins by finding the scale of G: see [`Pace::Holding`].
-/// With fewer, that mostly costs a few iterations and saves none, so it waits for a jam.
+/// With fewer, G then also grows where only the omitted pairs bound it, and that costs more iterations than it saves.
 const HOLDING_FROM: usize = 10;
-/// The path is jammed by a step that is shorter than the first of such a pair, and keeps more of the gap than the second.
-const JAMS: [(f64, f64); 2] = [(0.25, 0.0), (0.35, 0.6)];
 /// Holding ends once G has had room to grow by this factor, since no multipliers may be strictly feasible.
 const MOST_GROWTH: f64 = 1e10;
 /// Multipliers should be feasible by this relative gap: the later, the harder that is to reach.
@@ -65,7 +63,6 @@ pub(super) struct Path<'a> {
     missed: BTreeSet<usize>,
     run: Run,
     is_careful: bool,
-    has_jammed: bool,
     /// That of the latest iteration.
     cost: f64,
     /// That of all since bounds were last computed.
@@ -97,8 +94,8 @@ struct Run {
 }
 
 impl Run {
-    fn start(sdp: &Sdp, bounds: &Bounds, has_jammed: bool) -> Self {
-        let holds = has_jammed || sdp.inequalities() > HOLDING_FROM * sdp.size();
+    fn start(sdp: &Sdp, bounds: &Bounds) -> Self {
+        let holds = sdp.inequalities() > HOLDING_FROM * sdp.size();
         Self {
             point: Iterate::start(sdp, if holds { bounds.values()[0] } else { 0.0 }),
             iterations: 0,
@@ -120,14 +117,13 @@ impl<'a> Path<'a> {
         bounds.extend_to(sdp);
         bounds.interior = None;
         Self {
-            run: Run::start(sdp, &bounds, false),
+            run: Run::start(sdp, &bounds),
             bounds,
             limits,
             schur: Schur::new(),
             balance: Balance::new(sdp, limits.most_heavy),
             missed: BTreeSet::new(),
             is_careful: false,
-            has_jammed: false,
             cost: 0.0,
             cost_since_bounds: 0.0,
         }
@@ -166,8 +162,7 @@ impl<'a> Path<'a> {
         let (tolerance, aim) = (self.limits.tolerance, AIM * self.limits.tolerance);
         let (mut stalled, mut padding, mut last_gap) = (0, None, f64::INFINITY);
         while self.advance(reviewer.sdp()).is_some() {
-            let gap_kept = self.run.gap / std::mem::replace(&mut last_gap, self.run.gap);
-            self.hold_if_jammed(gap_kept);
+            let is_nearing = self.run.gap < 0.9 * std::mem::replace(&mut last_gap, self.run.gap);
             let scalars = reviewer.sdp().scalars.count();
             padding = match reviewer.review(self.state(reviewer.sdp(), aim), &|| self.run.point.primal(scalars)) {
                 Review::Feasible { padding } => Some(padding),
@@ -179,8 +174,7 @@ impl<'a> Path<'a> {
                 Review::Extended { is_far, padding: needed } => {
                     (self.run.least_gap, self.run.padding) = ((GAP_TO_VIOLATION * needed).min(INTERIOR_GAP), needed);
                     if is_far {
-                        self.run = Run::start(reviewer.sdp(), &self.bounds, self.has_jammed);
-                        self.bounds.interior = None;
+                        (self.run, self.bounds.interior) = (Run::start(reviewer.sdp(), &self.bounds), None);
                     }
                     self.extend_to(reviewer.sdp());
                     (stalled, padding) = (0, None);
@@ -194,7 +188,7 @@ impl<'a> Path<'a> {
                 let after = self.bounds.gap();
                 // Until new inequalities are nearly met, there is no lower bound to narrow the gap.
                 let is_catching_up = padding.is_none() && self.run.infeasibility > SETTLED;
-                let is_narrowing = if after.is_finite() { after < 0.9 * before } else { gap_kept < 0.9 };
+                let is_narrowing = if after.is_finite() { after < 0.9 * before } else { is_nearing };
                 stalled = if is_narrowing || is_catching_up { 0 } else { stalled + 1 };
                 // Within the tolerance, only quick progress is worth waiting for.
                 let is_done = after <= aim || (after <= tolerance && (after > 0.3 * before || self.cost > COSTLY));
@@ -225,14 +219,6 @@ impl<'a> Path<'a> {
             infeasibility: *infeasibility,
             cost: self.cost,
             length: self.run.length,
-        }
-    }
-
-    fn hold_if_jammed(&mut self, gap_kept: f64) {
-        let Run { growth, length, gap, .. } = &mut self.run;
-        let is_jammed = JAMS.iter().any(|jam| *length < jam.0 && gap_kept >= jam.1);
-        if is_jammed && growth.is_infinite() && *gap > FEASIBLE_BY && self.bounds.interior.is_none() {
-            (*growth, self.has_jammed) = (1.0, true);
         }
     }
 
