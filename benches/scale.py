@@ -45,6 +45,7 @@ OTHER_SETTINGS = (
     "--method ohm -N 130 --lipschitz 0.99",
     "--method ohm -N 130 --lipschitz 0.9",
     "--method fast-km -N 130 --lipschitz 0.9",
+    "--method ohm -N 118 --lipschitz 0.97 --metric step",
     f"--method {HALPERN} -N 90 --metric best-residual",
     "--method ohm -N 75 --noise 0.01",
 )

@@ -19,12 +19,27 @@ const FIRST_TEST: f64 = 1e-2;
 const FIRST_TEST_BY_POINTS: f64 = 2.0;
 /// An iterate is far off if it breaks this many pairs a point, and one of them by this much padding.
 const FAR: (usize, f64) = (3, 0.1);
-/// The share of the whole solve's cost that is risked on a working set. Where that settles the problem, it is about ten times as
-/// quick if each pair has one inequality, and three times if it has more.
-const RISKED: [f64; 2] = [0.6, 0.25];
-
 /// Steps shorter than this, above this gap, foretell more of them. So they count for more than they cost.
 const JAM: (f64, f64) = (0.5, 1e-4);
+
+/// How much to stake on a working set.
+struct Stake {
+    /// The share of the whole solve's cost that is risked.
+    risked: f64,
+    /// No step counts as shorter than this share of [`JAM`]'s length.
+    slowest_pace: f64,
+}
+
+impl Stake {
+    /// If each pair has one inequality, a set that settles the problem is about ten times as quick, and often does so after
+    /// a jam. If it has more, that is three times, and seldom.
+    fn on(basis: &Basis) -> Self {
+        match basis.problem.class().inequalities().iter().filter(|inequality| inequality.is_for_all_pairs()).count() {
+            0 | 1 => Self { risked: 0.6, slowest_pace: 0.6 },
+            _ => Self { risked: 0.25, slowest_pace: 0.1 },
+        }
+    }
+}
 
 /// What to do where more and more pairs are needed.
 #[derive(Clone, Copy)]
@@ -38,9 +53,7 @@ pub(super) enum Limit {
 impl Limit {
     /// Beside a solve of the whole problem, at this cost for each iteration.
     pub fn beside(whole: f64, basis: &Basis) -> Self {
-        let each =
-            basis.problem.class().inequalities().iter().filter(|inequality| inequality.is_for_all_pairs()).count();
-        Self::Cost(RISKED[usize::from(each > 1)] * iterations_left(1.0) * whole)
+        Self::Cost(Stake::on(basis).risked * iterations_left(1.0) * whole)
     }
 
     /// Whether to go on from `gap` with iterations of this `cost`, after spending so much. A working set that has been
@@ -103,7 +116,8 @@ impl Reviewer for WorkingSet<'_> {
         self.reporter.iteration(state.iteration, state.gap, [state.lower * scale, state.upper * scale]);
         self.reporter.expect(iterations_left(state.gap) * state.cost, size);
         let Some((omitted, limit)) = &mut self.omitted else { return Review::Feasible { padding: 0.0 } };
-        let pace = if state.gap > JAM.1 { (state.length / JAM.0).clamp(0.1, 1.0) } else { 1.0 };
+        let slowest_pace = Stake::on(&self.model.basis).slowest_pace;
+        let pace = if state.gap > JAM.1 { (state.length / JAM.0).clamp(slowest_pace, 1.0) } else { 1.0 };
         self.spent += state.cost / (pace * pace);
         let first_test = FIRST_TEST.min(FIRST_TEST_BY_POINTS / self.model.basis.layout.n() as f64);
         // While the relaxation is no worse than a known run, its multipliers may yet prove that run the worst.

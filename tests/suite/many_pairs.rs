@@ -66,7 +66,8 @@ fn a_worst_case_far_from_the_start_takes_few_iterations() {
         let problem = on_monotone(spec, steps);
         let [whole, by_default] = [with_all_pairs(&problem), solve(&problem, Solver::Auto)];
         assert_close(whole.value().unwrap(), by_default.value().unwrap(), 1e-7, spec);
-        assert!(whole.iterations <= 32 && by_default.iterations <= 50, "{spec}: {whole:?}");
+        let counts = [whole.iterations, by_default.iterations];
+        assert!(counts[0] <= 32 && counts[1] <= 50, "{spec}: {counts:?}");
     }
 }
 
