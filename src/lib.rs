@@ -36,6 +36,7 @@ pub mod class;
 mod error;
 mod exact;
 pub mod formats;
+mod language;
 mod linalg;
 mod memory;
 pub mod method;

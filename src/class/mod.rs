@@ -24,7 +24,6 @@ pub(crate) use rate::BestRate;
 pub(crate) use region::Region;
 
 use crate::error::{bad_input, quoted};
-use crate::method::Constants;
 use crate::{Error, Rational, Result};
 
 /// More would only repeat each other, at N² constraints each.
@@ -38,6 +37,13 @@ pub struct Class {
     region: Region,
     /// `None` for a class of the caller's own.
     named: Option<catalogue::Named>,
+}
+
+/// What a class tells the methods whose defaults follow it.
+pub(crate) struct Constants {
+    pub lipschitz: Rational,
+    /// That of a ρ-comonotone A.
+    pub rho: Rational,
 }
 
 impl Default for Class {

@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
-use super::named::{needs_length, parents, require_split};
+use super::parameters::{needs_length, parents, require_split};
 use super::{HMatrix, design, families};
 use crate::spec::Spec;
 use crate::{CatalogueEntry, Result};

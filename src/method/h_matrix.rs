@@ -12,7 +12,7 @@ pub struct HMatrix {
 
 impl HMatrix {
     /// Two million exact entries take 100 MB.
-    pub(crate) const MAX_N: usize = 2000;
+    pub(crate) const MAX_N: usize = crate::language::MOST_EXACT_POINTS;
 
     /// The matrix with these rows. Row k has k entries, or more if the rest are zero.
     pub fn new(mut rows: Vec<Vec<Rational>>) -> Result<Self> {

@@ -9,8 +9,10 @@ mod families;
 mod form;
 mod h_matrix;
 mod named;
-pub(crate) mod recursion;
+mod parameters;
+mod recursion;
 mod rounding;
+mod template;
 mod trace;
 
 use std::borrow::Cow;
@@ -23,12 +25,13 @@ pub use form::Form;
 pub(crate) use form::require_mann_weights;
 pub use h_matrix::HMatrix;
 pub(crate) use h_matrix::column_sums;
-pub(crate) use named::Constants;
 use named::Named;
 use recursion::Recursion;
 pub(crate) use rounding::{Precision, Rounding, Written};
+pub(crate) use template::Template;
 pub use trace::{Point, Tracer, Weight};
 
+use crate::class::Constants;
 use crate::error::quoted;
 use crate::exact::Accuracy;
 use crate::{Error, Rational, Result};

@@ -4,10 +4,13 @@
 //! replaces the right side of the statement that assigns it.
 
 use super::catalogue::{DEFINITIONS, Definition, Parameter, Source};
-use super::recursion::{Expression, Node, Recursion, expressions, statements};
+use super::parameters::{needs_length, require_split, unbracketed};
+use super::recursion::Recursion;
 use super::{Body, CATALOGUE, Length};
+use crate::class::Constants;
 use crate::error::{bad_input, quoted};
 use crate::exact::parse_rational;
+use crate::language::{Expression, Node, expressions, statements};
 use crate::spec::{Spec, unknown_name};
 use crate::{Rational, Result};
 
@@ -19,13 +22,6 @@ pub(super) struct Named {
     length: Length,
     /// The name and parameters as the user wrote them.
     pub spec: String,
-}
-
-/// What a class tells the methods whose defaults follow it.
-pub(crate) struct Constants {
-    pub lipschitz: Rational,
-    /// That of a ρ-comonotone A.
-    pub rho: Rational,
 }
 
 pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<Named>)> {
@@ -58,15 +54,6 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
     let length = own_length.ok_or_else(needs_length)?;
     let named = Named { definition, parameters, length, spec: text.to_owned() };
     Ok((named.body()?, Some(named)))
-}
-
-pub(super) fn needs_length() -> crate::Error {
-    bad_input!("it needs a length: give N with -N, or the number of steps with --steps")
-}
-
-/// A list may stand in square brackets, which tells one of a single entry from a constant.
-fn unbracketed(text: &str) -> (&str, bool) {
-    text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).map_or((text, false), |inner| (inner, true))
 }
 
 fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression> {
@@ -102,20 +89,6 @@ fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression
         _ if kind == Parameter::Schedule => Ok(Expression::new(Node::List(values), span)),
         _ => Err(span.error("this takes one number, not a list")),
     }
-}
-
-/// The paper's N′. It takes 2 ≤ N′ ≤ N−2; the two ends beyond give OHM and Dual-OHM.
-pub(super) fn require_split(split: usize, n: usize) -> Result<usize> {
-    if !(1..n).contains(&split) {
-        return Err(bad_input!("split is {split}, but must be from 1 to N−1 = {}", n - 1));
-    }
-    Ok(split)
-}
-
-pub(super) fn parents(spec: &mut Spec) -> Result<Vec<usize>> {
-    let text = spec.text("parents").ok_or_else(|| bad_input!("it needs parents, as in vertex:parents=3-4-4"))?;
-    let parent = |item: &str| item.parse().map_err(|_| bad_input!("the parent {} is not a whole number", quoted(item)));
-    unbracketed(&text).0.split_terminator(['-', ',']).map(parent).collect()
 }
 
 impl Named {

@@ -6,12 +6,11 @@ use std::sync::Arc;
 use super::{HMatrix, Method, Origin};
 use crate::error::bad_input;
 use crate::exact::{Accuracy, MAX_BITS, Number, bits, from_f64, round_to_digits};
+use crate::language::{WEIGHT_TOLERANCE, unbalanced};
 use crate::{Error, Rational, Result, cancel, memory, text, to_f64};
 
 /// An exact H-matrix may take 256 MB. Schedules with growing denominators reach that before the limit on N.
 const MAX_MATRIX_BITS: usize = 1 << 31;
-/// Rounded weights must sum to 1 within this share of their size.
-pub(super) const WEIGHT_TOLERANCE: f64 = 1e-12;
 /// Weights in single precision may miss by this much more for each evaluation.
 const SINGLE_TOLERANCE: f64 = 2.0 * f32::EPSILON as f64;
 /// The entries of an H-matrix that is not exact keep this many digits.
@@ -312,10 +311,4 @@ impl Tracer {
         };
         (HMatrix::from_fn(self.evaluated.len(), entry), accuracy)
     }
-}
-
-/// Why `what`, whose weights have this `total`, is no point of a method.
-pub(super) fn unbalanced(what: &str, total: f64) -> String {
-    let shown = if (total - 1.0).abs() < 1e-9 { "nearly 1, but not exactly".into() } else { text::short(total) };
-    format!("the weights of {what} sum to {shown}; they must sum to 1, or the method depends on where the origin is")
 }

@@ -5,7 +5,7 @@ use rand::rngs::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use crate::error::{bad_input, quoted};
-use crate::method::recursion::Template;
+use crate::method::Template;
 use crate::method::{Length, float_design, near_weights, vertices};
 use crate::spec::{Spec, suggestion};
 use crate::{Error, HMatrix, Method, Rational, Result};

@@ -15,8 +15,8 @@ mod vectors;
 use ndarray::{Array1, Array2, ArrayView1, Zip};
 
 use crate::error::bad_input;
+use crate::language::Finish;
 use crate::method::Body;
-use crate::method::recursion::Finish;
 use crate::operator::{Noise, Operator};
 use crate::{Error, HMatrix, Method, Result, memory, to_f64};
 use vectors::{Observer, Vector, Vectors};

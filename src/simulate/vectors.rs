@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use ndarray::{ArrayView1, ArrayViewMut1};
 
-use crate::method::recursion::{Arithmetic, Space};
+use crate::language::{Arithmetic, Space};
 use crate::operator::Noise;
 use crate::{Error, Result, memory};
 

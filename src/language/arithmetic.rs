@@ -2,8 +2,10 @@
 
 use super::syntax::{Function, Literal};
 use crate::exact::{Accuracy, MAX_BITS, Number, bits};
-use crate::method::trace::WEIGHT_TOLERANCE;
 use crate::{Rational, to_f64};
+
+/// Rounded weights must sum to 1 within this share of their size.
+pub const WEIGHT_TOLERANCE: f64 = 1e-12;
 
 /// The caller checks each function's domain. `None` is a result too large to hold.
 pub trait Arithmetic: Clone {

@@ -3,13 +3,10 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::machine::Machine;
-use super::marked::Marked;
-use super::plan::Plan;
-use super::program::Program;
-use super::{Arithmetic, Expression, Recursion, Space, Statement, exact_matrix, statements};
+use super::recursion::{Recursion, exact_matrix};
 use crate::error::bad_input;
 use crate::exact::Number;
+use crate::language::{Arithmetic, Expression, Machine, Marked, Plan, Program, Space, Statement, Variable, statements};
 use crate::method::h_matrix::float_steps;
 use crate::method::{HMatrix, Length, Method};
 use crate::{Rational, Result};
@@ -58,7 +55,7 @@ impl Template {
     /// The unknowns are marked as unrelated, so that the points of the method do not depend on their values.
     fn lists<T: Arithmetic>(&self, values: impl Iterator<Item = T>) -> Vec<Vec<Marked<T>>> {
         let mut marked = values.zip(0..).map(|(value, place)| Marked::opaque(value, &[place, u64::MAX, 1, 1]));
-        let count = |variable: &super::program::Variable| {
+        let count = |variable: &Variable| {
             if variable.is_assigned {
                 0
             } else if variable.is_sequence {

@@ -1,42 +1,12 @@
-//! The language in which a method is written as in its paper.
-//!
-//! [`parser`] gives statements, [`program`] checks them, [`plan`] finds the points that repeat, and [`machine`]
-//! runs them in a [`Space`].
-
-mod arithmetic;
-mod growth;
-mod history;
-mod ledger;
-mod machine;
-mod marked;
-mod matcher;
-mod numbers;
-mod parser;
-mod phases;
-mod plan;
-mod program;
-mod repeats;
-mod slips;
-mod syntax;
-mod template;
+//! A method that is kept as its text.
 
 use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use arithmetic::Arithmetic;
-use machine::Machine;
-pub(crate) use machine::{Finish, Space};
-use marked::Marked;
-pub(super) use parser::{expressions, statements};
-use plan::Plan;
-use program::Program;
-pub(super) use syntax::{Expression, Node, Statement};
-
-pub(crate) use template::Template;
-
 use super::{HMatrix, Length, Point, Tracer, require_length};
 use crate::error::bad_input;
 use crate::exact::{Accuracy, Number};
+use crate::language::{Expression, Finish, Machine, Marked, Node, Plan, Program, Space, Statement, slips, statements};
 use crate::{Error, Result};
 
 /// A dry run costs more than a simulation does, so a longer named method has none.
@@ -99,7 +69,7 @@ impl Recursion {
     }
 
     /// Holds the plan's N against the one that was asked for, and adds the text's warnings. N means n + 1 only where that is true.
-    fn with_length(mut plan: Plan, program: &Program, length: Option<Length>, steps: usize) -> Result<Plan> {
+    pub(super) fn with_length(mut plan: Plan, program: &Program, length: Option<Length>, steps: usize) -> Result<Plan> {
         let (n, has_steps) = (plan.n, !program.each_step.is_empty());
         let cause = match has_steps {
             true if program.calls_a_step() == program.calls() => {
@@ -164,7 +134,7 @@ impl Recursion {
     }
 }
 
-fn exact_matrix(
+pub(super) fn exact_matrix(
     program: &Program,
     steps: usize,
     plan: &Plan,

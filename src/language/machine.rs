@@ -14,7 +14,6 @@ use super::numbers::Numbers;
 use super::program::Program;
 use super::repeats::{Cursor, Repeats};
 use super::syntax::{Expression, Node, Reference, Span, Statement};
-use crate::method::trace::unbalanced;
 use crate::{Result, cancel};
 
 /// Where the points live.
@@ -375,4 +374,10 @@ fn degree(index: &Expression) -> Option<usize> {
         }
         _ => degrees()?.iter().all(|&degree| degree == 0).then_some(0),
     }
+}
+
+/// Why `what`, whose weights have this `total`, is no point of a method.
+pub fn unbalanced(what: &str, total: f64) -> String {
+    let shown = if (total - 1.0).abs() < 1e-9 { "nearly 1, but not exactly".into() } else { crate::text::short(total) };
+    format!("the weights of {what} sum to {shown}; they must sum to 1, or the method depends on where the origin is")
 }

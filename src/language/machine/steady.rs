@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::{Machine, Point, Space};
-use crate::method::recursion::arithmetic::Arithmetic;
-use crate::method::recursion::syntax::{Expression, Node, Reference, Span, Statement};
+use crate::language::arithmetic::Arithmetic;
+use crate::language::syntax::{Expression, Node, Reference, Span, Statement};
 use crate::{Result, cancel};
 
 /// This many steps at each end are left to the machine. No point may be read from further back.

@@ -2,6 +2,7 @@
 //!
 //! Floats are tried first, since a simulation may have 10⁸ steps. Exact numbers then go as far as the floats left a doubt.
 
+use super::MOST_EXACT_POINTS;
 use super::arithmetic::Arithmetic;
 use super::machine::Machine;
 use super::marked::Marked;
@@ -9,7 +10,7 @@ use super::matcher::Matcher;
 use super::program::Program;
 use super::repeats::Repeats;
 use crate::exact::Number;
-use crate::{Error, HMatrix, Result};
+use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
 pub struct Plan {
@@ -45,7 +46,7 @@ impl Plan {
             Self::in_arithmetic::<Number>(program, steps, Vec::new()).map(|plan| Self { needs_exact_numbers, ..plan })
         };
         let Ok((guess, doubt)) = dry_run::<f64>(program, steps, Vec::new()) else { return exactly(true) };
-        if doubt.has_opaque_weights && steps <= HMatrix::MAX_N {
+        if doubt.has_opaque_weights && steps <= MOST_EXACT_POINTS {
             return match exactly(guess.needs_exact_numbers) {
                 Err(Error::TooLarge(_)) if doubt.calls == 0 => Ok(guess),
                 plan => plan,
@@ -71,7 +72,7 @@ fn dry_run<T: Arithmetic>(program: &Program, steps: usize, unknowns: Vec<Vec<Mar
     let doubt = Doubt { calls: matcher.unconfirmed, has_opaque_weights: matcher.has_opaque_weights };
     let (needs_exact_numbers, is_huge) = (matcher.has_spoilt_weights, matcher.has_huge_weights);
     let (repeats, n) = matcher.finish();
-    Ok((Plan { repeats, n, needs_exact_numbers, needs_matrix: is_huge && n <= HMatrix::MAX_N, warnings }, doubt))
+    Ok((Plan { repeats, n, needs_exact_numbers, needs_matrix: is_huge && n <= MOST_EXACT_POINTS, warnings }, doubt))
 }
 
 /// Whether exact arithmetic finds the same repeats among this many first calls. False too if those go past the steps.

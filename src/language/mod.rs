@@ -1,0 +1,31 @@
+//! The language in which a method is written as in its paper.
+//!
+//! [`parser`] gives statements, [`program`] checks them, [`plan`] finds the points that repeat, and [`machine`]
+//! runs them in a [`Space`].
+
+mod arithmetic;
+mod growth;
+mod history;
+mod ledger;
+mod machine;
+mod marked;
+mod matcher;
+mod numbers;
+mod parser;
+mod phases;
+mod plan;
+mod program;
+mod repeats;
+pub mod slips;
+mod syntax;
+
+pub use arithmetic::{Arithmetic, WEIGHT_TOLERANCE};
+pub use machine::{Finish, Machine, Space, unbalanced};
+pub use marked::Marked;
+pub use parser::{expressions, statements};
+pub use plan::Plan;
+pub use program::{Program, Variable};
+pub use syntax::{Expression, Node, Statement};
+
+/// The most points of a method that is written out exactly.
+pub const MOST_EXACT_POINTS: usize = 2000;
