@@ -1,38 +1,24 @@
-//! Arguments in, library call, report out. Each command has a file.
+//! Arguments in, library call, report out.
 
-#[cfg(unix)]
-pub mod allocator;
-mod analyse;
-mod batch;
-mod catalogue;
-mod check;
-mod claims;
-mod console;
-mod destination;
+mod commands;
 mod failure;
-mod files;
-mod matrix;
-mod method_args;
-mod optimize;
-mod output;
-mod pair_args;
-mod problem_args;
-mod progress;
-mod prove;
-mod signals;
-mod simulate;
-mod temporary;
-mod tips;
-mod verify;
-mod vertices;
-mod worst_case;
+mod flags;
+mod io;
+mod process;
 
 use std::io::Write;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use console::Console;
+use commands::{
+    analyse, batch, catalogue, check, claims, matrix, optimize, prove, simulate, verify, vertices, worst_case,
+};
 use failure::{Exit, Failure, Outcome, Place};
+use flags::tips;
+use io::console::Console;
+#[cfg(unix)]
+pub use process::allocator;
+use process::signals;
 
 /// Worst-case analysis of fixed-point methods.
 ///

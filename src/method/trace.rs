@@ -7,7 +7,7 @@ use super::{HMatrix, Method, Origin};
 use crate::error::bad_input;
 use crate::exact::{Accuracy, MAX_BITS, Number, bits, from_f64, round_to_digits};
 use crate::language::{WEIGHT_TOLERANCE, unbalanced};
-use crate::{Error, Rational, Result, cancel, memory, text, to_f64};
+use crate::{Error, Rational, Result, cancel, memory, to_f64};
 
 /// An exact H-matrix may take 256 MB. Schedules with growing denominators reach that before the limit on N.
 const MAX_MATRIX_BITS: usize = 1 << 31;

@@ -8,8 +8,8 @@ use pep_run::plot::Figure;
 
 use super::console::Console;
 use super::destination::{Destination, folder_of, open_stream};
-use super::failure::{Failure, Outcome, Place};
 use super::temporary::Temporary;
+use crate::cli::failure::{Failure, Outcome, Place};
 
 /// A path that was writable before the work started.
 pub struct OutputFile {

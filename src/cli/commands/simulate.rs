@@ -6,13 +6,13 @@ use clap::ArgMatches;
 use pep_run::operator::{self, Instance};
 use pep_run::{Method, Rational, analysis, formats, parse_rational, plot, to_f64};
 
-use super::console::Console;
-use super::destination::require_distinct;
-use super::failure::{Exit, Failure, Outcome, Place, warn};
-use super::files;
-use super::method_args::{ShapeArgs, recursion_path, warn_of, weights_path};
-use super::output::{OutputFile, PlotFile};
-use super::progress::Spinner;
+use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
+use crate::cli::flags::method::{ShapeArgs, recursion_path, warn_of, weights_path};
+use crate::cli::io::console::Console;
+use crate::cli::io::destination::require_distinct;
+use crate::cli::io::files;
+use crate::cli::io::output::{OutputFile, PlotFile};
+use crate::cli::io::progress::Spinner;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

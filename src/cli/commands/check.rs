@@ -7,13 +7,13 @@ use pep_run::class::Class;
 use pep_run::theory::Judgement;
 use pep_run::{analysis, formats, plot};
 
-use super::console::Console;
-use super::destination::require_distinct;
-use super::failure::{Exit, Outcome, Place, warn};
-use super::method_args::MethodArgs;
-use super::output::PlotFile;
-use super::pair_args::PairArgs;
-use super::progress::Spinner;
+use crate::cli::failure::{Exit, Outcome, Place, warn};
+use crate::cli::flags::method::MethodArgs;
+use crate::cli::flags::pair::PairArgs;
+use crate::cli::io::console::Console;
+use crate::cli::io::destination::require_distinct;
+use crate::cli::io::output::PlotFile;
+use crate::cli::io::progress::Spinner;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

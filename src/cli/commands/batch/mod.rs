@@ -21,13 +21,13 @@ use input::Items;
 use request::Keys;
 use resume::{Line, Origin};
 
-use crate::cli::console::{Console, json_line};
-use crate::cli::destination::{Destination, open_stream, require_distinct};
 use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
-use crate::cli::files;
-use crate::cli::method_args::ShapeArgs;
-use crate::cli::problem_args::{ProblemArgs, TimedSolverArgs};
-use crate::cli::progress::{Spinner, log};
+use crate::cli::flags::method::ShapeArgs;
+use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
+use crate::cli::io::console::{Console, json_line};
+use crate::cli::io::destination::{Destination, open_stream, require_distinct};
+use crate::cli::io::files;
+use crate::cli::io::progress::{Spinner, log};
 
 /// Above this N a solve runs alone on all cores. So does, on one core, any that needs more than its share of the memory.
 const LARGE_N: usize = 60;

@@ -4,8 +4,8 @@ use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::failure::{Failure, Outcome};
 use super::files::is_standard_stream;
+use crate::cli::failure::{Failure, Outcome};
 
 /// Linux gives up after as many.
 const MAX_LINKS: usize = 40;

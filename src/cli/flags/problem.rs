@@ -6,7 +6,7 @@ use pep_run::class::Class;
 use pep_run::pep::{Metric, Options, Solver};
 use pep_run::{Rational, parse_rational};
 
-use super::failure::{Outcome, Place};
+use crate::cli::failure::{Outcome, Place};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Problem")]

@@ -6,7 +6,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use pep_run::pep::{Options, Progress};
 
-use super::failure::{tell, warn};
+use crate::cli::failure::{tell, warn};
 
 const DELAY: Duration = Duration::from_millis(400);
 

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use pep_run::claims;
 
-use super::console::Console;
-use super::failure::{Exit, Outcome, Place};
-use super::output::PlotFile;
-use super::progress::Spinner;
+use crate::cli::failure::{Exit, Outcome, Place};
+use crate::cli::io::console::Console;
+use crate::cli::io::output::PlotFile;
+use crate::cli::io::progress::Spinner;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pep-run claims --max-n 8 --plots figures")]

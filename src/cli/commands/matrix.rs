@@ -4,8 +4,8 @@ use std::io::Write;
 
 use pep_run::formats::{self, MatrixFormat};
 
-use super::failure::{Exit, Outcome, warn};
-use super::method_args::MethodArgs;
+use crate::cli::failure::{Exit, Outcome, warn};
+use crate::cli::flags::method::MethodArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

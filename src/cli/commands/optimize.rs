@@ -7,14 +7,14 @@ use pep_run::method::Length;
 use pep_run::optimize::{Family, Search};
 use pep_run::{analysis, parse_rational, plot, to_f64};
 
-use super::console::Console;
-use super::destination::require_distinct;
-use super::failure::{Exit, Failure, Outcome, Place};
-use super::method_args::{recursion_path, recursion_text, warn_of};
-use super::output::{OutputFile, PlotFile};
-use super::problem_args::{ProblemArgs, SolverArgs};
-use super::progress::Spinner;
-use super::signals;
+use crate::cli::failure::{Exit, Failure, Outcome, Place};
+use crate::cli::flags::method::{recursion_path, recursion_text, warn_of};
+use crate::cli::flags::problem::{ProblemArgs, SolverArgs};
+use crate::cli::io::console::Console;
+use crate::cli::io::destination::require_distinct;
+use crate::cli::io::output::{OutputFile, PlotFile};
+use crate::cli::io::progress::Spinner;
+use crate::cli::process::signals;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

@@ -7,8 +7,8 @@ use pep_run::theory::{self, Verdict};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::console::{Console, json_line};
-use super::failure::{Exit, Outcome};
+use crate::cli::failure::{Exit, Outcome};
+use crate::cli::io::console::{Console, json_line};
 
 /// Entries of H computed at a time, which bounds the memory.
 const CHUNK_ENTRIES: usize = 8192;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use pep_run::formats::MAX_FILE_BYTES;
 
-use super::failure::{Failure, Outcome, Place};
+use crate::cli::failure::{Failure, Outcome, Place};
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")

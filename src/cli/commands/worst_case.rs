@@ -6,14 +6,14 @@ use pep_run::analysis::{self, Mode};
 use pep_run::pep::Search;
 use pep_run::{formats, plot};
 
-use super::console::Console;
-use super::destination::require_distinct;
-use super::failure::{Exit, Outcome};
-use super::method_args::MethodArgs;
-use super::output::{OutputFile, PlotFile};
-use super::pair_args::parse_pair;
-use super::problem_args::{ProblemArgs, TimedSolverArgs};
-use super::progress::Spinner;
+use crate::cli::failure::{Exit, Outcome};
+use crate::cli::flags::method::MethodArgs;
+use crate::cli::flags::pair::parse_pair;
+use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
+use crate::cli::io::console::Console;
+use crate::cli::io::destination::require_distinct;
+use crate::cli::io::output::{OutputFile, PlotFile};
+use crate::cli::io::progress::Spinner;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

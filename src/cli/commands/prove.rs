@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use pep_run::{analysis, formats};
 
-use super::console::Console;
-use super::destination::require_distinct;
-use super::failure::{Exit, Outcome, warn};
-use super::method_args::MethodArgs;
-use super::output::OutputFile;
-use super::problem_args::{ProblemArgs, TimedSolverArgs};
-use super::progress::Spinner;
+use crate::cli::failure::{Exit, Outcome, warn};
+use crate::cli::flags::method::MethodArgs;
+use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
+use crate::cli::io::console::Console;
+use crate::cli::io::destination::require_distinct;
+use crate::cli::io::output::OutputFile;
+use crate::cli::io::progress::Spinner;
 
 #[derive(clap::Args)]
 #[command(

@@ -6,8 +6,8 @@ use pep_run::Method;
 use pep_run::formats::{self, Decimals, Form, MatrixFile, ReadOptions};
 use pep_run::method::Length;
 
-use super::failure::{Failure, Outcome, Place, warn};
-use super::files;
+use crate::cli::failure::{Failure, Outcome, Place, warn};
+use crate::cli::io::files;
 
 const WEIGHTS: &str = "weights:file=";
 

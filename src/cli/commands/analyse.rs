@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use pep_run::{analysis, formats, plot};
 
-use super::console::Console;
-use super::destination::require_distinct;
-use super::failure::{Exit, Outcome};
-use super::method_args::MethodArgs;
-use super::output::{OutputFile, PlotFile};
-use super::pair_args::PairArgs;
-use super::problem_args::{ProblemArgs, TimedSolverArgs};
-use super::progress::Spinner;
-use super::signals;
+use crate::cli::failure::{Exit, Outcome};
+use crate::cli::flags::method::MethodArgs;
+use crate::cli::flags::pair::PairArgs;
+use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
+use crate::cli::io::console::Console;
+use crate::cli::io::destination::require_distinct;
+use crate::cli::io::output::{OutputFile, PlotFile};
+use crate::cli::io::progress::Spinner;
+use crate::cli::process::signals;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use pep_run::{analysis, formats};
 
-use super::console::Console;
-use super::failure::{Exit, Outcome};
-use super::files;
-use super::progress::Spinner;
+use crate::cli::failure::{Exit, Outcome};
+use crate::cli::io::console::Console;
+use crate::cli::io::files;
+use crate::cli::io::progress::Spinner;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pep-run verify proof.json")]

@@ -7,7 +7,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 
-use super::failure::Exit;
+use crate::cli::failure::Exit;
 
 pub struct Checked;
 
@@ -39,7 +39,7 @@ fn out_of_memory() -> ! {
     // The lock is never released, so only one thread speaks.
     let mut stderr = std::io::stderr().lock();
     _ = stderr.write_all(b"error: out of memory; raise the limit (see `ulimit -a`), or use a smaller N\n");
-    super::temporary::remove_if_free();
+    super::unfinished::remove_if_free();
     // SAFETY: `_exit` runs no handler, so nothing allocates again.
     unsafe { libc::_exit(Exit::BadInput as i32) }
 }

@@ -2,8 +2,8 @@
 
 use pep_run::analysis::Listing;
 
-use super::console::Console;
-use super::failure::{Exit, Outcome};
+use crate::cli::failure::{Exit, Outcome};
+use crate::cli::io::console::Console;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, Stdout, Write};
 
 use serde::Serialize;
 
-use super::failure::{Exit, Failure, Outcome, printable};
+use crate::cli::failure::{Exit, Failure, Outcome, printable};
 
 /// Standard output. Once its reader has left, the rest is dropped, so the work still gets its status.
 pub struct Stream {

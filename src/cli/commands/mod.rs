@@ -1,0 +1,14 @@
+//! One file for each command.
+
+pub mod analyse;
+pub mod batch;
+pub mod catalogue;
+pub mod check;
+pub mod claims;
+pub mod matrix;
+pub mod optimize;
+pub mod prove;
+pub mod simulate;
+pub mod verify;
+pub mod vertices;
+pub mod worst_case;

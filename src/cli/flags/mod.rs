@@ -1,0 +1,6 @@
+//! The flags that several commands share.
+
+pub mod method;
+pub mod pair;
+pub mod problem;
+pub mod tips;
