@@ -67,6 +67,13 @@ pub fn cholesky(a: MatRef<f64>) -> Option<Mat<f64>> {
     is_definite.then_some(factor)
 }
 
+/// The Cholesky factor of F Fᵀ, for a square F, with the digits that forming that product would lose.
+pub fn triangular_factor(f: MatRef<f64>) -> Mat<f64> {
+    let decomposition = f.transpose().qr();
+    let upper = decomposition.thin_R();
+    Mat::from_fn(f.nrows(), f.nrows(), |i, j| if j <= i { upper[(j, i)] * upper[(j, j)].signum() } else { 0.0 })
+}
+
 /// An R with Rᵀ A R = I. `None` unless A is positive definite.
 pub fn inverse_root(a: MatRef<f64>) -> Option<Mat<f64>> {
     let mut root = Mat::identity(a.nrows(), a.nrows());

@@ -112,6 +112,7 @@ impl Model {
             objective,
             differences: Differences { vectors: basis.constraint_vectors(), terms: Vec::new(), families },
             scalars: Scalars::new(drift.as_ref().map_or(0, |drift| drift.scalars.iter().flatten().count())),
+            equalities: Vec::new(),
         };
         let mut model = Self { basis: basis.clone(), sdp, constraints: Vec::new(), drift, objective_scale };
         let noise = (0..basis.layout.errors.len()).map(Constraint::Noise);

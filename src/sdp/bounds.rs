@@ -5,7 +5,8 @@
 
 use faer::Mat;
 
-use super::dual_slack::{Frame, ROUNDING};
+use super::dual_slack::{Frame, ROUNDING, signed_slacks};
+use super::equations::{LEFT, cancelling, term_sizes};
 use super::{Constraints, Sdp};
 use crate::linalg::{cholesky, dot, norm, product};
 
@@ -25,7 +26,7 @@ pub(crate) struct Primal {
     pub scalars: Vec<f64>,
 }
 
-/// A feasible Gram matrix F Fᵀ + padding·I, with G_00 = 1. Each scalar has the padding added too.
+/// A feasible Gram matrix F Fᵀ + padding·I, with G_00 = 1. Each scalar gains the padding times its value at the identity.
 #[derive(Clone)]
 pub(crate) struct Lower {
     pub value: f64,
@@ -47,16 +48,17 @@ pub(crate) struct Upper {
 
 impl Lower {
     /// Repairs F Fᵀ with as much of the strictly feasible identity as it needs, and at least `least_padding`.
-    pub fn new(sdp: &Sdp, Primal { factor, mut scalars }: Primal, least_padding: f64) -> Option<Self> {
-        scalars.iter_mut().for_each(|scalar| *scalar = scalar.max(0.0));
+    pub fn new(sdp: &Sdp, primal: Primal, least_padding: f64) -> Option<Self> {
+        let Primal { factor, mut scalars } = primal.on_equalities(sdp)?;
+        scalars.iter_mut().filter(|_| sdp.scalars.free.is_none()).for_each(|scalar| *scalar = scalar.max(0.0));
         let seen = sdp.constraints.transformed(factor.as_ref());
-        let (mut slacks, mut margins) = (seen.traces(), sdp.constraints.traces());
+        let (mut slacks, mut margins) = (seen.traces(), sdp.margins());
         sdp.scalars.apply(&scalars, &mut slacks);
-        sdp.scalars.apply(&vec![1.0; scalars.len()], &mut margins);
         let pairs = sdp.inequalities();
-        if !slacks.iter().all(|slack| slack.is_finite()) || margins[..pairs].iter().any(|&margin| margin <= 0.0) {
+        if !slacks.iter().all(|slack| slack.is_finite()) || !sdp.is_strict_at(&margins) {
             return None;
         }
+        sdp.equalities.iter().for_each(|&i| (slacks[i], margins[i]) = (0.0, f64::INFINITY));
         let violation = slacks[..pairs].iter().fold(0.0, |most: f64, slack| most.max(-slack));
         let needed = |(i, size): (usize, f64)| (ROUNDING * size - slacks[i]) / margins[i];
         let sizes = slack_sizes(sdp, &factor, &seen, &scalars);
@@ -110,7 +112,8 @@ fn slack_sizes(sdp: &Sdp, factor: &Mat<f64>, seen: &Constraints, scalars: &[f64]
             + reach(sdp.constraints.v.col_as_slice(i)) * norm(seen.u.col_as_slice(i))
     };
     let mut sizes: Vec<f64> = (0..seen.count()).map(size).collect();
-    sdp.scalars.absolute().apply(scalars, &mut sizes);
+    sdp.scalars.absolute().apply(&scalars.iter().map(|scalar| scalar.abs()).collect::<Vec<_>>(), &mut sizes);
+    sdp.equalities.iter().for_each(|&i| sizes[i] = 0.0);
     sizes
 }
 
@@ -121,24 +124,26 @@ pub(crate) struct Interior {
 }
 
 impl Interior {
-    /// `None` unless Z is positive definite, and −Bᵀμ positive.
+    /// `None` unless Z is positive definite, and what may not be negative is positive.
     pub fn new(sdp: &Sdp, multipliers: &[f64]) -> Option<Self> {
-        sdp.scalars.combine(multipliers).iter().all(|&sum| sum < 0.0).then_some(())?;
-        cholesky(sdp.dual_matrix(multipliers).as_ref()).map(|_| Self { multipliers: multipliers.to_vec() })
+        let multipliers = cancelling(sdp, multipliers.to_vec())?;
+        signed_slacks(sdp, &multipliers, 0.0).iter().all(|&slack| slack > 0.0).then_some(())?;
+        cholesky(sdp.dual_matrix(&multipliers).as_ref()).map(|_| Self { multipliers })
     }
 }
 
 impl Upper {
     /// τ bounds the value only if Z is PSD: a tiny negative eigenvalue can hide a direction in which
     /// feasible Gram matrices are huge. So other multipliers are mixed with `interior` and tested again, or refused.
-    /// `factor` is the solver's primal iterate, which shows such directions.
+    /// The solver's primal iterate shows such directions.
     pub fn new<'a>(
         sdp: &Sdp,
         offered: &[f64],
-        factor: &Mat<f64>,
+        Primal { factor, scalars }: &Primal,
         interior: impl FnOnce() -> Option<&'a Interior>,
     ) -> Option<Self> {
-        let mut multipliers: Vec<f64> = offered.iter().map(|multiplier| multiplier.max(0.0)).collect();
+        let signed = offered.iter().enumerate().map(|(i, &own)| if sdp.is_equality(i) { own } else { own.max(0.0) });
+        let mut multipliers = cancelling(sdp, signed.collect())?;
         let frame = Frame::new(sdp, factor)?;
         let slack = frame.slack(&multipliers);
         if slack.factor().is_none() {
@@ -149,7 +154,9 @@ impl Upper {
             let shares = std::iter::successors(frame.slack(interior).needed_for(slack), |share| Some(4.0 * share));
             multipliers = shares.take(MOST_REPAIRS).map(mixed).find(|mixed| frame.slack(mixed).factor().is_some())?;
         }
-        let value = multipliers[sdp.inequalities()];
+        // Free scalars cancel only as far as floats can tell.
+        let uncancelled = term_sizes(sdp, &multipliers).into_iter().zip(scalars).filter(|_| sdp.scalars.free.is_some());
+        let value = uncancelled.fold(multipliers[sdp.inequalities()], |sum, (size, own)| sum + LEFT * size * own.abs());
         value.is_finite().then(|| Self {
             value,
             allowance: (value - offered[sdp.inequalities()]).max(0.0),

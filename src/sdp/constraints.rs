@@ -97,11 +97,17 @@ impl Constraints {
 pub(crate) struct Scalars {
     /// Each column's rows and entries, in order.
     pub columns: Vec<Vec<(usize, f64)>>,
+    /// If the scalars are free, the values that go with the identity.
+    pub free: Option<Vec<f64>>,
 }
 
 impl Scalars {
     pub fn new(count: usize) -> Self {
-        Self { columns: vec![Vec::new(); count] }
+        Self { columns: vec![Vec::new(); count], free: None }
+    }
+
+    pub fn at_identity(&self) -> Vec<f64> {
+        self.free.clone().unwrap_or_else(|| vec![1.0; self.count()])
     }
 
     pub fn count(&self) -> usize {
@@ -124,7 +130,7 @@ impl Scalars {
             kept.sort_by_key(|&(place, _)| place);
             kept
         };
-        Self { columns: self.columns.iter().map(column).collect() }
+        Self { columns: self.columns.iter().map(column).collect(), free: None }
     }
 
     /// Bᵀμ, with each entry times its weight.
@@ -142,7 +148,7 @@ impl Scalars {
     /// The matrix of the entries' sizes.
     pub fn absolute(&self) -> Self {
         let column = |column: &Vec<(usize, f64)>| column.iter().map(|&(i, entry)| (i, entry.abs())).collect();
-        Self { columns: self.columns.iter().map(column).collect() }
+        Self { columns: self.columns.iter().map(column).collect(), free: None }
     }
 
     /// Bᵀμ

@@ -23,7 +23,7 @@ pub(super) struct Frame<'a> {
     stretches: Vec<f64>,
 }
 
-/// Pᵀ Z P and −Bᵀμ, each less its margin.
+/// Pᵀ Z P less its margin, and the [`signed_slacks`].
 pub(super) struct DualSlack {
     matrix: Mat<f64>,
     scalars: Vec<f64>,
@@ -73,12 +73,21 @@ impl<'a> Frame<'a> {
         let Self { sdp, constraints, objective, .. } = self;
         let (combined, margins) = (constraints.combine(multipliers), self.margins(multipliers));
         let entry = |i, j| -combined[(i, j)] - objective[i] * objective[j] - if i == j { margins[i] } else { 0.0 };
-        let sums = sdp.scalars.combine(multipliers).into_iter().zip(sdp.scalars.absolute().combine(multipliers));
         DualSlack {
             matrix: Mat::from_fn(sdp.size(), sdp.size(), entry),
-            scalars: sums.map(|(sum, size)| -sum - ROUNDING * size).collect(),
+            scalars: signed_slacks(sdp, multipliers, ROUNDING),
         }
     }
+}
+
+/// The numbers that must not be negative: −Bᵀμ less a `margin`, or with free scalars the multipliers themselves, which
+/// cancelling those has moved.
+pub(super) fn signed_slacks(sdp: &Sdp, multipliers: &[f64], margin: f64) -> Vec<f64> {
+    if sdp.scalars.free.is_some() {
+        return (0..multipliers.len()).filter(|&i| !sdp.is_equality(i)).map(|i| multipliers[i]).collect();
+    }
+    let sums = sdp.scalars.combine(multipliers).into_iter().zip(sdp.scalars.absolute().combine(multipliers));
+    sums.map(|(sum, size)| -sum - margin * size).collect()
 }
 
 impl DualSlack {

@@ -6,11 +6,15 @@
 //! The vectors u, v and c have length 1, or u and v less where B has an entry of 1. The identity, with all of w at 1,
 //! is strictly feasible. Most problems have no w. G_00 ≤ 1 is the last constraint, with u = −e_0 and v = e_0, so τ is
 //! the last multiplier.
+//!
+//! The w may instead be free, and then Bᵀμ = 0, and the identity comes with values of its own for them. Some constraints may
+//! be equalities, whose multipliers are free. See [`equations`].
 
 mod bounds;
 pub mod clarabel;
 mod constraints;
 mod dual_slack;
+mod equations;
 pub mod structured;
 
 use std::ops::Range;
@@ -27,6 +31,8 @@ pub struct Sdp {
     pub objective: Vec<f64>,
     pub differences: Differences,
     pub scalars: Scalars,
+    /// The places of the constraints that hold with equality, in order. None of them has a family.
+    pub equalities: Vec<usize>,
 }
 
 /// Every u and v as a multiple of the difference of two of a few vectors, which makes their inner products cheap.
@@ -69,6 +75,22 @@ impl Sdp {
     /// The number of constraints before the last.
     pub fn inequalities(&self) -> usize {
         self.constraints.count() - 1
+    }
+
+    pub fn is_equality(&self, constraint: usize) -> bool {
+        self.equalities.binary_search(&constraint).is_ok()
+    }
+
+    /// The value of each constraint at the identity.
+    pub fn margins(&self) -> Vec<f64> {
+        let mut margins = self.constraints.traces();
+        self.scalars.apply(&self.scalars.at_identity(), &mut margins);
+        margins
+    }
+
+    /// Whether the identity meets every inequality strictly.
+    pub fn is_strict_at(&self, margins: &[f64]) -> bool {
+        (0..self.inequalities()).all(|i| margins[i] > 0.0 || self.is_equality(i))
     }
 
     /// The Z of these multipliers.

@@ -11,13 +11,14 @@ use std::f64::consts::SQRT_2;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
+use clarabel::solver::SupportedConeT::{NonnegativeConeT, PSDTriangleConeT, ZeroConeT};
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par};
 
 use super::bounds::{Bounds, Lower, Primal, Upper};
 use super::structured::{Limits, interior_point};
-use super::{Constraints, Scalars, Sdp};
+use super::{Constraints, Sdp};
 use crate::linalg::psd_factor;
 
 /// Clarabel's own tests measure other residuals than ours, and must be this much tighter.
@@ -53,7 +54,7 @@ pub fn solve(
             sparse.map_or((&sdp.constraints, &sdp.objective), |form| (&form.constraints, &form.objective));
         // Clarabel panics when an eigenvalue or singular value routine fails.
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            run(constraints, &sdp.scalars, objective, [tolerance, regularisation], progress.clone())
+            run(sdp, constraints, objective, [tolerance, regularisation], progress.clone())
         }));
         crate::cancel::checkpoint();
         if let Ok(Some(Answer { multipliers, gram, scalars, iterations })) = outcome
@@ -61,10 +62,11 @@ pub fn solve(
         {
             sparse.inspect(|form| solve_lower_triangular_in_place(form.change.as_ref(), factor.as_mut(), Par::Seq));
             bounds.iterations += iterations;
-            bounds.offer_upper(Upper::new(sdp, &multipliers, &factor, || {
+            let primal = Primal { factor, scalars };
+            bounds.offer_upper(Upper::new(sdp, &multipliers, &primal, || {
                 interior.get_or_init(|| interior_point(sdp)).as_ref()
             }));
-            bounds.offer_lower(Lower::new(sdp, Primal { factor, scalars }, 0.0));
+            bounds.offer_lower(Lower::new(sdp, primal, 0.0));
         }
     };
     attempt(&mut bounds, sparse.as_ref(), REGULARISATION);
@@ -84,8 +86,8 @@ struct Answer {
 }
 
 fn run(
+    sdp @ Sdp { scalars, .. }: &Sdp,
     vectors: &Constraints,
-    scalars: &Scalars,
     objective: &[f64],
     [tolerance, regularisation]: [f64; 2],
     progress: impl Fn(usize, f64) -> bool + Send + Sync + 'static,
@@ -104,16 +106,20 @@ fn run(
     }
     for (i, of_scalars) in of_scalars.into_iter().enumerate() {
         let matrix = packed(vectors.u.col_as_slice(i), vectors.v.col_as_slice(i));
+        let sign = if sdp.is_equality(i) { 0.0 } else { -1.0 };
         for (row, value) in
-            [(i, -1.0)].into_iter().chain(of_scalars).chain((linear..).zip(matrix)).filter(|&(_, value)| value != 0.0)
+            [(i, sign)].into_iter().chain(of_scalars).chain((linear..).zip(matrix)).filter(|&(_, value)| value != 0.0)
         {
             rows.push(row);
             values.push(value);
         }
         starts.push(rows.len());
     }
-    let right_side: Vec<f64> =
-        std::iter::repeat_n(0.0, linear).chain(packed(objective, objective).map(|entry| -entry)).collect();
+    // An equality's multiplier is free, so its row says only 1 ≥ 0.
+    let right_side: Vec<f64> = (0..linear)
+        .map(|i| f64::from(sdp.is_equality(i)))
+        .chain(packed(objective, objective).map(|entry| -entry))
+        .collect();
     let constraints = CscMatrix::new(right_side.len(), m, starts, rows, values);
     let mut cost = vec![0.0; m];
     cost[m - 1] = 1.0;
@@ -131,7 +137,8 @@ fn run(
         static_regularization_constant: regularisation,
         ..DefaultSettings::default()
     };
-    let cones = [SupportedConeT::NonnegativeConeT(linear), SupportedConeT::PSDTriangleConeT(n)];
+    let free = scalars.free.as_ref().map_or(0, Vec::len);
+    let cones = [NonnegativeConeT(linear - free), ZeroConeT(free), PSDTriangleConeT(n)];
     let mut solver =
         DefaultSolver::new(&CscMatrix::zeros((m, m)), &cost, &constraints, &right_side, &cones, settings).ok()?;
     solver.set_termination_callback(move |info: &DefaultInfo<f64>| {

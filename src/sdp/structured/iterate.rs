@@ -15,6 +15,8 @@ const START_SLACK: f64 = 0.1;
 const START_GAP: f64 = 100.0;
 /// The barrier weight of G_00 ≤ 1, which alone stands against all the other terms.
 const RADIUS_WEIGHT: f64 = 30.0;
+/// A free number is held back like one whose bound is this many times its own size away. Less slows it, and more costs digits.
+const FREEDOM: f64 = 10.0;
 
 #[derive(Clone)]
 pub(super) struct Iterate {
@@ -24,7 +26,8 @@ pub(super) struct Iterate {
     pub slacks: Vec<f64>,
     /// One for each constraint, then those of w ≥ 0.
     pub multipliers: Vec<f64>,
-    /// On the central path, slack·multiplier = weight·μ for each constraint, while Λ² = μ I.
+    /// On the central path, slack·multiplier = weight·μ for each constraint, while Λ² = μ I. An equality has no
+    /// weight and no slack, and a free scalar no weight and no multiplier.
     pub weights: Vec<f64>,
 }
 
@@ -57,19 +60,30 @@ impl Lengths {
 impl Iterate {
     /// Half the identity, which is strictly feasible, with the dual centred on it. The value is known to be at least `lower`.
     pub fn start(sdp: &Sdp, lower: f64) -> Self {
-        let n = sdp.size();
-        let (mut margins, ones) = (sdp.constraints.traces(), vec![1.0; sdp.scalars.count()]);
-        sdp.scalars.apply(&ones, &mut margins);
-        let mut slacks: Vec<f64> = margins.iter().chain(&ones).map(|margin| 0.5 * margin.max(START_SLACK)).collect();
+        Self::with_least_slack(sdp, lower, START_SLACK)
+    }
+
+    /// As [`start`](Self::start), but with the true slacks if they are all positive.
+    pub fn feasible_start(sdp: &Sdp) -> Self {
+        Self::with_least_slack(sdp, 0.0, if sdp.is_strict_at(&sdp.margins()) { 0.0 } else { START_SLACK })
+    }
+
+    fn with_least_slack(sdp: &Sdp, lower: f64, least: f64) -> Self {
+        let (n, m) = (sdp.size(), sdp.constraints.count());
+        let margins = sdp.margins().into_iter().map(|margin| margin.max(least));
+        let mut slacks: Vec<f64> = margins.chain(sdp.scalars.at_identity()).map(|value| 0.5 * value).collect();
         slacks[sdp.inequalities()] = 0.5;
         // The N²/2 pairs together weigh as much as the PSD cone, or they would drown it.
         let mut weights = vec![(n as f64 / slacks.len() as f64).min(1.0); slacks.len()];
         weights[sdp.inequalities()] = RADIUS_WEIGHT;
+        sdp.equalities.iter().for_each(|&i| (slacks[i], weights[i]) = (0.0, 0.0));
+        weights[m..].iter_mut().filter(|_| sdp.scalars.free.is_some()).for_each(|weight| *weight = 0.0);
+        let centred = |(slack, &weight): (&f64, &f64), mu: f64| if weight > 0.0 { weight * mu / slack } else { 0.0 };
         let mu = START_GAP * lower.max(1.0) / (n as f64 + weights.iter().sum::<f64>());
         Self {
             scaling: Mat::from_fn(n, n, |i, j| if i == j { (0.5 / mu.sqrt()).sqrt() } else { 0.0 }),
             lambda: vec![mu.sqrt(); n],
-            multipliers: slacks.iter().zip(&weights).map(|(slack, weight)| weight * mu / slack).collect(),
+            multipliers: slacks.iter().zip(&weights).map(|own| centred(own, mu)).collect(),
             slacks,
             weights,
         }
@@ -78,6 +92,30 @@ impl Iterate {
     pub fn primal(&self, scalars: usize) -> Primal {
         let factor = scale_columns(self.scaling.as_ref(), |j| self.lambda[j].sqrt());
         Primal { factor, scalars: self.slacks[self.slacks.len() - scalars..].to_vec() }
+    }
+
+    /// Whether this is an equality or a free scalar.
+    pub fn is_loose(&self, place: usize) -> bool {
+        self.weights[place] == 0.0
+    }
+
+    /// The slacks and the multipliers as the Newton system has them. A loose one gets a pair on the central path, which
+    /// only damps its steps. So the equation that it stands for is met in the limit.
+    pub fn damped(&self, sdp: &Sdp) -> [Vec<f64>; 2] {
+        let (m, mut slacks, mut multipliers) = (sdp.constraints.count(), self.slacks.clone(), self.multipliers.clone());
+        let mu = self.complementarity() / self.degree();
+        let product = mu * (sdp.size() as f64 / slacks.len() as f64).min(1.0);
+        for &i in &sdp.equalities {
+            multipliers[i] = FREEDOM * (multipliers[i].abs() + multipliers[m - 1]);
+            slacks[i] = product / multipliers[i];
+        }
+        for (column, place) in sdp.scalars.columns.iter().zip(m..).filter(|&(_, place)| self.is_loose(place)) {
+            let reaches = column.iter().filter(|(i, _)| !self.is_loose(*i)).map(|&(i, entry)| slacks[i] / entry.abs());
+            let reach = reaches.reduce(f64::min).or(column.first().map(|(_, entry)| entry.abs().recip()));
+            slacks[place] = FREEDOM * (slacks[place].abs() + reach.unwrap_or(1.0));
+            multipliers[place] = product / slacks[place];
+        }
+        [slacks, multipliers]
     }
 
     /// The number of inequalities that this iterate has slacks for.
@@ -136,7 +174,8 @@ impl Iterate {
     /// slack·multiplier for each constraint, after the step.
     pub fn products_after(&self, direction: &Direction, lengths: Lengths) -> impl Iterator<Item = f64> {
         (0..self.slacks.len()).map(move |i| {
-            (self.slacks[i] + lengths.primal * direction.slacks[i])
+            f64::from(!self.is_loose(i))
+                * (self.slacks[i] + lengths.primal * direction.slacks[i])
                 * (self.multipliers[i] + lengths.dual * direction.multipliers[i])
         })
     }
@@ -151,8 +190,8 @@ impl Iterate {
     pub fn room(&self, direction: &Direction) -> Option<Lengths> {
         let roots: Vec<f64> = self.lambda.iter().map(|value| value.sqrt().recip()).collect();
         let room = |matrix: &Mat<f64>, values: &[f64], changes: &[f64]| {
-            let of_slacks =
-                changes.iter().zip(values).fold(0.0, |most: f64, (change, value)| most.max(-change / value));
+            let bounded = (0..values.len()).filter(|&i| !self.is_loose(i));
+            let of_slacks = bounded.fold(0.0, |most: f64, i| most.max(-changes[i] / values[i]));
             let steepest = -least_eigenvalue(matrix, &roots, -of_slacks)?;
             Some(if steepest > 0.0 { steepest.recip() } else { f64::INFINITY })
         };
@@ -162,8 +201,14 @@ impl Iterate {
         Some(Lengths { primal: primal?, dual: dual? })
     }
 
+    /// Takes the step, or most of it, since its room was only estimated. Returns the lengths taken.
+    pub fn take(&mut self, sdp: &Sdp, direction: &Direction, lengths: Lengths) -> Option<Lengths> {
+        let mut tries = [1.0, 0.97, 0.8, 0.5].into_iter().map(|share| lengths.map(|length| share * length));
+        tries.find(|&lengths| self.advance(sdp, direction, lengths).is_some())
+    }
+
     /// Takes the step, and restores the Nesterov–Todd form. `None`, with nothing changed, if it would leave the cone.
-    pub fn advance(&mut self, direction: &Direction, lengths: Lengths) -> Option<()> {
+    fn advance(&mut self, sdp: &Sdp, direction: &Direction, lengths: Lengths) -> Option<()> {
         // With G = F Fᵀ and Fᵀ Z F = V Λ² Vᵀ, the new scaling is F V Λ^(−1/2).
         let factor = cholesky(self.moved(&direction.gram, lengths.primal).as_ref())?;
         let (squares, vectors) =
@@ -180,6 +225,10 @@ impl Iterate {
             .iter_mut()
             .zip(&direction.multipliers)
             .for_each(|(value, change)| *value += lengths.dual * change);
+        sdp.equalities.iter().for_each(|&i| self.slacks[i] = 0.0);
+        if sdp.scalars.free.is_some() {
+            self.multipliers[sdp.constraints.count()..].fill(0.0);
+        }
         // All other constraints are homogeneous, so G may be scaled back to G_00 ≤ 1.
         let growth = (1.0 + lengths.primal * direction.radius).recip();
         self.slacks.iter_mut().for_each(|slack| *slack *= growth);

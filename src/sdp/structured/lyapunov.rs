@@ -27,9 +27,16 @@ pub(super) struct Lyapunov {
 /// The family with an inequality for every pair of its points, if there is just one. With more, K is far from square.
 pub(super) fn complete_family(differences: &Differences) -> Option<usize> {
     let mut counts = vec![0; differences.families.len()];
-    (0..differences.terms.len()).filter_map(|i| differences.family_of(i)).for_each(|family| counts[family] += 1);
+    for (i, [u, v]) in differences.terms.iter().enumerate() {
+        // A function's inequalities take their u and v from different pairs.
+        let is_pair = u.plus > u.minus && u.plus + v.minus == u.minus + v.plus;
+        differences.family_of(i).filter(|_| is_pair).inspect(|&family| counts[family] += 1);
+    }
     let points = |family: usize| differences.families[family].u.len();
-    let mut complete = (0..counts.len()).filter(|&family| 2 * counts[family] == points(family) * (points(family) - 1));
+    let is_square = |family: usize| points(family) == differences.families[family].v.len();
+    let is_complete =
+        |&family: &usize| is_square(family) && 2 * counts[family] == points(family) * (points(family) - 1);
+    let mut complete = (0..counts.len()).filter(is_complete);
     complete.next().filter(|_| complete.next().is_none())
 }
 

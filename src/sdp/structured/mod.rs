@@ -4,6 +4,7 @@
 //! heavy constraints is factorised, and conjugate gradients do the rest.
 
 mod balance;
+mod centre;
 mod cholesky;
 mod gradients;
 mod iterate;
@@ -16,8 +17,10 @@ mod split;
 mod step;
 mod system;
 mod table;
+mod workspace;
 
 pub use balance::iteration_cost;
+pub use centre::{Centring, End, Goal, centre};
 
 use super::Sdp;
 use super::bounds::{Bounds, Interior, Primal};

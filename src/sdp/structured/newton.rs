@@ -77,6 +77,12 @@ impl<'a> Newton<'a> {
         Self { point, system, scalars, primal_residual, dual_residual, scalar_residual }
     }
 
+    /// Leaves the multipliers as infeasible as they are.
+    pub fn keep_dual_residual(&mut self) {
+        self.dual_residual.fill(0.0);
+        self.scalar_residual.fill(0.0);
+    }
+
     /// A direction that meets the heavy constraints' primal equations as well as the Cholesky factor can, and misses a light
     /// one's product by at most `accuracy` of it. It is sought from a `similar` one. `None` if the solve is stopped, or
     /// its preconditioner fails.
@@ -85,8 +91,8 @@ impl<'a> Newton<'a> {
         let (Iterate { lambda, multipliers, .. }, diagonal) = (self.point, &self.system.diagonal);
         let (n, m) = (lambda.len(), self.primal_residual.len());
         let sum = Mat::from_fn(n, n, |i, j| 2.0 * target.matrix[(i, j)] / (lambda[i] + lambda[j]));
-        let free: Vec<f64> =
-            target.products.iter().zip(multipliers).map(|(product, multiplier)| product / multiplier).collect();
+        let free = |i: usize| if self.point.is_loose(i) { 0.0 } else { target.products[i] / multipliers[i] };
+        let free: Vec<f64> = (0..multipliers.len()).map(free).collect();
         let settled: Vec<f64> =
             self.scalar_residual.iter().zip(m..).map(|(residual, i)| free[i] - diagonal[i] * residual).collect();
         let known = self.system.apply(symmetric_part(&(&sum - &self.dual_residual)).as_ref(), &settled);
@@ -116,7 +122,7 @@ impl<'a> Newton<'a> {
     /// their slacks, which then take them up. The dual equations hold by construction.
     pub fn refine(&self, direction: &mut Direction, accuracy: f64) -> Refinement {
         let mut refinement = self.refine_heavy(direction);
-        let (m, slacks) = (self.primal_residual.len(), &self.point.slacks);
+        let (m, slacks) = (self.primal_residual.len(), &self.system.slacks);
         let within = |error: f64, most: f64| error.min(most).max(-most);
         for round in 0.. {
             let Some(error) = self.light_errors(direction) else { return refinement };
@@ -171,7 +177,7 @@ impl<'a> Newton<'a> {
             .zip(reached)
             .map(|(&i, reached)| self.wanted(i, direction.radius) + direction.slacks[i] - reached)
             .collect();
-        let slacks = self.system.heavy_part(&self.point.slacks);
+        let slacks = self.system.heavy_part(&self.system.slacks);
         let size =
             |error: &[f64]| error.iter().zip(&slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
         let mut least = size(&error);

@@ -1,13 +1,10 @@
 //! Follows the central path, and turns its iterates into bounds.
 
-use std::collections::BTreeSet;
-
 use super::balance::{Balance, bounding_cost};
 use super::iterate::Iterate;
-use super::newton::Newton;
 use super::schur::Schur;
 use super::step::{self, Pace, Step};
-use super::system::System;
+use super::workspace::Workspace;
 use super::{Limits, Review, Reviewer, SETTLED, State};
 use crate::sdp::Sdp;
 use crate::sdp::bounds::{Bounds, Interior, Lower, Margins, Upper};
@@ -56,13 +53,8 @@ const EAGER_CORRECTION_WORK: f64 = 2e11;
 pub(super) struct Path<'a> {
     /// Its interior point is the last before [`INTERIOR_GAP`], or else the first after it.
     pub bounds: Bounds,
-    limits: Limits<'a>,
-    schur: Schur,
-    balance: Balance,
-    /// The constraints that conjugate gradients have found the factor to lack.
-    missed: BTreeSet<usize>,
+    work: Workspace<'a>,
     run: Run,
-    is_careful: bool,
     /// That of the latest iteration.
     cost: f64,
     /// That of all since bounds were last computed.
@@ -119,11 +111,7 @@ impl<'a> Path<'a> {
         Self {
             run: Run::start(sdp, &bounds),
             bounds,
-            limits,
-            schur: Schur::new(),
-            balance: Balance::new(sdp, limits.most_heavy),
-            missed: BTreeSet::new(),
-            is_careful: false,
+            work: Workspace::new(sdp, limits),
             cost: 0.0,
             cost_since_bounds: 0.0,
         }
@@ -138,10 +126,10 @@ impl<'a> Path<'a> {
     /// or that costs too much.
     pub fn go_back_with_care(&mut self, sdp: &Sdp) -> bool {
         let Some(point) = self.run.last_accurate.clone() else { return false };
-        let balance = self.balance.widened();
-        let is_new = !self.is_careful || balance.count(sdp) > self.balance.count(sdp);
+        let balance = self.work.balance.widened();
+        let is_new = !self.work.is_careful || balance.count(sdp) > self.work.balance.count(sdp);
         if is_new && can_afford_care(sdp, balance, MAX_CORRECTION_WORK) {
-            (self.run.point, self.is_careful, self.balance) = (point, true, balance);
+            (self.run.point, self.work.is_careful, self.work.balance) = (point, true, balance);
             self.extend_to(sdp);
             return true;
         }
@@ -154,12 +142,12 @@ impl<'a> Path<'a> {
             self.run.infeasibility = 1.0;
         }
         self.bounds.extend_to(sdp);
-        self.schur = Schur::new();
+        self.work.schur = Schur::new();
     }
 
     /// False if the reviewer gave up, or a limit was met.
     pub fn follow(&mut self, reviewer: &mut dyn Reviewer) -> bool {
-        let (tolerance, aim) = (self.limits.tolerance, AIM * self.limits.tolerance);
+        let (tolerance, aim) = (self.work.limits.tolerance, AIM * self.work.limits.tolerance);
         let (mut stalled, mut padding, mut last_gap) = (0, None, f64::INFINITY);
         while self.advance(reviewer.sdp()).is_some() {
             let is_nearing = self.run.gap < 0.9 * std::mem::replace(&mut last_gap, self.run.gap);
@@ -192,10 +180,10 @@ impl<'a> Path<'a> {
                 stalled = if is_narrowing || is_catching_up { 0 } else { stalled + 1 };
                 // Within the tolerance, only quick progress is worth waiting for.
                 let is_done = after <= aim || (after <= tolerance && (after > 0.3 * before || self.cost > COSTLY));
-                let needs_care = self.run.spoilt >= SPOILT_STEPS && after > 0.5 * before && !self.is_careful;
+                let needs_care = self.run.spoilt >= SPOILT_STEPS && after > 0.5 * before && !self.work.is_careful;
                 if is_done
                     || stalled >= PATIENCE
-                    || (needs_care && can_afford_care(reviewer.sdp(), self.balance, EAGER_CORRECTION_WORK))
+                    || (needs_care && can_afford_care(reviewer.sdp(), self.work.balance, EAGER_CORRECTION_WORK))
                 {
                     return true;
                 }
@@ -204,7 +192,7 @@ impl<'a> Path<'a> {
             }
         }
         self.offer(reviewer.sdp(), padding);
-        !self.bounds.lacked_memory && !(self.limits.is_stopped)()
+        !self.bounds.lacked_memory && !(self.work.limits.is_stopped)()
     }
 
     fn state(&self, sdp: &Sdp, aim: f64) -> State {
@@ -230,40 +218,21 @@ impl<'a> Path<'a> {
         }
     }
 
-    /// A poor step is sought again for as long as there is a stronger preconditioner to try.
     fn choose_step(&mut self, sdp: &Sdp) -> Option<Step> {
-        let (pace, Self { run, limits, balance, is_careful, schur, missed, .. }) = (self.pace(), self);
-        let floor = LEAST_GAP * limits.tolerance * (run.gap / run.padding).clamp(LEAST_GAP_TO_PADDING, 1.0);
+        let (pace, Self { run, work, .. }) = (self.pace(), self);
+        let floor = LEAST_GAP * work.limits.tolerance * (run.gap / run.padding).clamp(LEAST_GAP_TO_PADDING, 1.0);
         let least_gap = floor.max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
-        loop {
-            let system = System::new(sdp, &run.point, schur, balance, missed, *is_careful, limits.is_stopped);
-            let (step, has_failed) = system.map_or((None, false), |system| {
-                let newton = Newton::new(sdp, &run.point, system, run.margins.as_ref());
-                let step = step::choose(&newton, pace, run.point.objective(sdp), least_gap);
-                missed.extend(newton.system.missed());
-                (step, newton.system.has_failed.get())
-            });
-            if step.as_ref().is_some_and(|step| step.is_accurate) || (limits.is_stopped)() {
-                return step;
-            }
-            if balance.give_up_lyapunov(sdp) {
-                continue;
-            }
-            let was_rough = schur.sharpen();
-            if has_failed {
-                balance.grow();
-            } else if !was_rough {
-                return step;
-            }
-        }
+        work.step(sdp, &run.point, run.margins.as_ref(), |newton| {
+            step::choose(newton, pace, run.point.objective(sdp), least_gap)
+        })
     }
 
     /// `None` if rounding or a limit allows no further step.
     fn advance(&mut self, sdp: &Sdp) -> Option<()> {
-        self.bounds.lacked_memory |= self.balance.is_starved(sdp) && self.run.gap > NEARLY_FINISHED;
+        self.bounds.lacked_memory |= self.work.balance.is_starved(sdp) && self.run.gap > NEARLY_FINISHED;
         (self.run.iterations < MAX_ITERATIONS && !self.bounds.lacked_memory).then_some(())?;
-        if self.run.gap < ROUGH_UNTIL || self.is_careful {
-            self.schur.sharpen();
+        if self.run.gap < ROUGH_UNTIL || self.work.is_careful {
+            self.work.schur.sharpen();
         }
         let Run { point, gap, margins, .. } = &mut self.run;
         let multipliers = self.bounds.interior.as_ref().map(|_| &point.multipliers[..sdp.constraints.count()]);
@@ -274,7 +243,7 @@ impl<'a> Path<'a> {
             *margins = Some(Margins::new(sdp, &point.primal(sdp.scalars.count()), multipliers));
         }
         let step = self.choose_step(sdp);
-        let Self { run, balance, is_careful, bounds, .. } = self;
+        let Self { run, work: Workspace { balance, is_careful, .. }, bounds, .. } = self;
         bounds.lacked_memory |= balance.is_refused;
         let step = step?;
         let is_spoilt = run.gap < INTERIOR_GAP && !step.is_accurate;
@@ -282,11 +251,7 @@ impl<'a> Path<'a> {
         if is_spoilt && run.last_accurate.is_none() {
             run.last_accurate = Some(run.point.clone());
         }
-        // The room was only estimated.
-        let lengths = [1.0, 0.97, 0.8, 0.5].into_iter().find_map(|share| {
-            let lengths = step.lengths.map(|length| share * length);
-            run.point.advance(&step.direction, lengths).map(|()| lengths)
-        })?;
+        let lengths = run.point.take(sdp, &step.direction, step.lengths)?;
         run.infeasibility *= 1.0 - lengths.primal;
         run.growth /= 1.0 + lengths.primal * step.direction.radius;
         run.gap = run.point.complementarity() / run.point.objective(sdp);
@@ -307,7 +272,7 @@ impl<'a> Path<'a> {
     fn offer(&mut self, sdp: &Sdp, padding: Option<f64>) {
         let Self { run: Run { point, .. }, bounds, .. } = self;
         let (primal, multipliers) = (point.primal(sdp.scalars.count()), &point.multipliers[..sdp.constraints.count()]);
-        bounds.offer_upper(Upper::new(sdp, multipliers, &primal.factor, || bounds.interior.as_ref()));
+        bounds.offer_upper(Upper::new(sdp, multipliers, &primal, || bounds.interior.as_ref()));
         bounds.offer_lower(padding.and_then(|padding| Lower::new(sdp, primal, padding)));
         self.cost_since_bounds = 0.0;
     }

@@ -45,6 +45,8 @@ pub(super) enum Pace {
 pub(super) struct Step {
     pub direction: Direction,
     pub lengths: Lengths,
+    /// The lengths that reach the boundary.
+    pub room: Lengths,
     /// Whether the direction keeps the Gram matrix feasible.
     pub is_accurate: bool,
     /// The steps of conjugate gradients that it took.
@@ -54,7 +56,6 @@ pub(super) struct Step {
 /// It aims at no relative gap below `least_gap`. `None` if rounding allows no step, or the solve is stopped.
 pub(super) fn choose(newton: &Newton, pace: Pace, objective: f64, least_gap: f64) -> Option<Step> {
     let point = newton.point;
-    let full = |room: Lengths| room.map(|length| length.min(1.0));
     // A gap above the held one is left to shrink, and one below it is brought back up.
     let excess = point.complementarity() / objective / HELD_GAP;
     let held =
@@ -69,8 +70,28 @@ pub(super) fn choose(newton: &Newton, pace: Pace, objective: f64, least_gap: f64
 
     let radius = -held * (1.0 - (centring * excess.min(1.0)).max(LEAST_RADIUS));
     // A modest step has no use for the predictor's second-order term.
-    let mut target = Target { radius, ..towards(point, mu, (pace != Pace::Modest).then_some(&predictor)) };
-    let mut direction = newton.direction(&target, Some(&predictor), ACCURACY[1])?;
+    let target = Target { radius, ..towards(point, mu, (pace != Pace::Modest).then_some(&predictor)) };
+    corrected(newton, target, Some(&predictor), mu, BOUNDARY_FRACTION)
+}
+
+/// A step to the central path's point for `mu`.
+pub(super) fn centring(newton: &Newton, mu: f64) -> Option<Step> {
+    corrected(newton, towards(newton.point, mu, None), None, mu, [BOUNDARY_FRACTION[0]; 2])
+}
+
+fn full(room: Lengths) -> Lengths {
+    room.map(|length| length.min(1.0))
+}
+
+fn corrected(
+    newton: &Newton,
+    mut target: Target,
+    similar: Option<&Direction>,
+    mu: f64,
+    fractions: [f64; 2],
+) -> Option<Step> {
+    let point = newton.point;
+    let mut direction = newton.direction(&target, similar, ACCURACY[1])?;
     let mut room = point.room(&direction)?;
     // A corrector needs an eigenvalue decomposition, which is cheap only beside a large factorisation, and perhaps conjugate
     // gradients, which cost as much as that.
@@ -95,9 +116,9 @@ pub(super) fn choose(newton: &Newton, pace: Pace, objective: f64, least_gap: f64
     if refinement.has_changed {
         room = point.room(&direction)?;
     }
-    let fraction = BOUNDARY_FRACTION[0] + (BOUNDARY_FRACTION[1] - BOUNDARY_FRACTION[0]) * full(room).shorter();
+    let fraction = fractions[0] + (fractions[1] - fractions[0]) * full(room).shorter();
     let lengths = full(room.map(|length| fraction * length));
-    Some(Step { direction, lengths, is_accurate: refinement.is_accurate, steps })
+    Some(Step { direction, lengths, room, is_accurate: refinement.is_accurate, steps })
 }
 
 /// Aims at the central path's point for `mu`, allowing for the predictor's second-order term.

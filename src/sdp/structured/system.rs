@@ -38,6 +38,8 @@ pub(super) struct System<'a> {
     pub places: Vec<usize>,
     /// s/μ, then w/z.
     pub diagonal: Vec<f64>,
+    /// The s and w of that.
+    pub slacks: Vec<f64>,
     scalars: &'a Scalars,
     light: Option<Light>,
     pub gradients: RefCell<Gradients>,
@@ -83,8 +85,9 @@ impl<'a> System<'a> {
         is_stopped: &'a (dyn Fn() -> bool + Sync),
     ) -> Option<Self> {
         let (m, count) = (sdp.constraints.count(), balance.count(sdp));
+        let [slacks, multipliers] = point.damped(sdp);
         let diagonal: Vec<f64> =
-            point.slacks.iter().zip(&point.multipliers).map(|(slack, multiplier)| slack / multiplier).collect();
+            slacks.iter().zip(&multipliers).map(|(slack, multiplier)| slack / multiplier).collect();
         let table = (count < m || m > 2 * sdp.differences.vectors.ncols())
             .then(|| table::scaled(&sdp.differences, &point.scaling));
         let Split { heavy: places, tabled, is_all_tight } = table
@@ -121,7 +124,7 @@ impl<'a> System<'a> {
                 close: heavy.constraints.selected(&(tabled..places.len()).collect::<Vec<_>>()),
                 tabled,
                 preconditioner: inverse(&diagonal),
-                scales: inverse(&point.slacks),
+                scales: inverse(&slacks),
                 lyapunov,
             }
         });
@@ -131,6 +134,7 @@ impl<'a> System<'a> {
             schur,
             places,
             diagonal,
+            slacks,
             scalars: &sdp.scalars,
             light,
             gradients: Gradients::new(budget.directions).into(),

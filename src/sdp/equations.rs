@@ -1,0 +1,100 @@
+//! Makes a solver's point meet the SDP's equations, which it only nears: the equalities, and Bᵀμ = 0 for free scalars.
+//!
+//! Each is a least change, in a norm that keeps the point inside its cone.
+
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::{Mat, Par};
+
+use super::dual_slack::ROUNDING;
+use super::{Primal, Sdp};
+use crate::linalg::{cholesky, dot, product};
+
+/// Equations may depend on each other, so their normal matrix is shifted by this share of its diagonal.
+const SHIFT: f64 = 1e-13;
+/// Each round removes most of what the shift and rounding left.
+const ROUNDS: usize = 6;
+/// What is left of an equation at the end, as a share of its terms' size, is at most this.
+pub(super) const LEFT: f64 = 8.0 * ROUNDING;
+
+fn solver(mut normal: Mat<f64>) -> Option<impl Fn(&[f64]) -> Vec<f64>> {
+    for i in 0..normal.nrows() {
+        normal[(i, i)] = if normal[(i, i)] > 0.0 { normal[(i, i)] * (1.0 + SHIFT) } else { 1.0 };
+    }
+    let factor = cholesky(normal.as_ref())?;
+    Some(move |right_side: &[f64]| {
+        let mut column = Mat::from_fn(right_side.len(), 1, |i, _| right_side[i]);
+        solve_lower_triangular_in_place(factor.as_ref(), column.as_mut(), Par::Seq);
+        solve_upper_triangular_in_place(factor.transpose(), column.as_mut(), Par::Seq);
+        column.col_as_slice(0).to_vec()
+    })
+}
+
+/// For each scalar, the size of the terms of Bᵀμ.
+pub(super) fn term_sizes(sdp: &Sdp, multipliers: &[f64]) -> Vec<f64> {
+    let size = |column: &Vec<(usize, f64)>| column.iter().map(|&(i, entry)| (entry * multipliers[i]).abs()).sum();
+    sdp.scalars.columns.iter().map(size).collect()
+}
+
+/// Multipliers nearby in which the free scalars cancel. Each moves in proportion to its size.
+pub(super) fn cancelling(sdp: &Sdp, mut multipliers: Vec<f64>) -> Option<Vec<f64>> {
+    let scalars = &sdp.scalars;
+    if scalars.free.is_none() {
+        return Some(multipliers);
+    }
+    let weights: Vec<f64> = multipliers.iter().map(|multiplier| multiplier.abs()).collect();
+    let mut rows = vec![Vec::new(); weights.len()];
+    for (scalar, column) in scalars.columns.iter().enumerate() {
+        column.iter().for_each(|&(i, entry)| rows[i].push((scalar, entry)));
+    }
+    let mut normal = Mat::zeros(scalars.count(), scalars.count());
+    for (row, weight) in rows.iter().zip(&weights) {
+        row.iter()
+            .for_each(|&(a, first)| row.iter().for_each(|&(b, second)| normal[(a, b)] += weight * first * second));
+    }
+    let solve = solver(normal)?;
+    for _ in 0..ROUNDS {
+        let sums = scalars.combine(&multipliers);
+        if sums.iter().zip(term_sizes(sdp, &multipliers)).all(|(sum, size)| sum.abs() <= LEFT * size) {
+            return Some(multipliers);
+        }
+        let mut changes = vec![0.0; weights.len()];
+        scalars.apply(&solve(&sums), &mut changes);
+        multipliers.iter_mut().zip(changes).zip(&weights).for_each(|((own, change), weight)| *own -= weight * change);
+    }
+    None
+}
+
+impl Primal {
+    /// A point nearby that meets the equalities. F Fᵀ becomes F (I + X) Fᵀ, for a small X.
+    pub fn on_equalities(self, sdp: &Sdp) -> Option<Self> {
+        if sdp.equalities.is_empty() {
+            return Some(self);
+        }
+        let Self { mut factor, mut scalars } = self;
+        let (own, count) = (sdp.constraints.selected(&sdp.equalities), sdp.equalities.len());
+        let of_scalars = sdp.scalars.selected(&sdp.equalities, sdp.constraints.count());
+        for _ in 0..ROUNDS {
+            let seen = own.transformed(factor.as_ref());
+            let [u, v] = [&seen.u, &seen.v].map(|side| move |i: usize| side.col_as_slice(i));
+            let (mut errors, weights) = (seen.traces(), scalars.iter().map(|own| own * own).collect::<Vec<f64>>());
+            of_scalars.apply(&scalars, &mut errors);
+            let mut normal = Mat::from_fn(count, count, |i, j| {
+                0.5 * (dot(u(i), u(j)) * dot(v(i), v(j)) + dot(u(i), v(j)) * dot(v(i), u(j)))
+            });
+            for (column, weight) in of_scalars.columns.iter().zip(&weights) {
+                column.iter().for_each(|&(i, a)| column.iter().for_each(|&(j, b)| normal[(i, j)] += weight * a * b));
+            }
+            if (0..count).all(|i| errors[i].abs() <= LEFT * normal[(i, i)].sqrt()) {
+                return Some(Self { factor, scalars });
+            }
+            let change = solver(normal)?(&errors);
+            let rest = Mat::<f64>::identity(factor.ncols(), factor.ncols()) - seen.combine(&change);
+            factor = product(factor.as_ref(), cholesky(rest.as_ref())?.as_ref());
+            scalars
+                .iter_mut()
+                .zip(of_scalars.weighted_sums(&change, &weights))
+                .for_each(|(own, change)| *own -= change);
+        }
+        None
+    }
+}
