@@ -14,12 +14,14 @@
 
 mod catalogue;
 mod inequality;
+mod oracle;
 mod rate;
 mod region;
 
-pub(crate) use catalogue::{DEFINITIONS, Definition};
+pub(crate) use catalogue::DEFINITIONS;
 pub use inequality::Inequality;
 pub(crate) use inequality::{Disc, Factors};
+pub(crate) use oracle::{DECLARABLE, Kind, Law, OracleClass};
 pub(crate) use rate::BestRate;
 pub(crate) use region::Region;
 
@@ -161,6 +163,10 @@ impl std::str::FromStr for Class {
     type Err = Error;
 
     fn from_str(spec: &str) -> Result<Self> {
+        let name = crate::spec::canonical(spec.split(':').next().unwrap_or_default());
+        if DECLARABLE.iter().any(|class| class.name == name) {
+            return Err(bad_input!("the class {name} is declared inside a text, as in --recursion 'f in {name}; …'"));
+        }
         catalogue::parse(spec).map_err(|error| error.at(format!("class {}", quoted(spec))))
     }
 }

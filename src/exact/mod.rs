@@ -1,5 +1,6 @@
 //! Rational numbers and matrices.
 
+mod equations;
 mod lyapunov;
 mod number;
 mod numeral;
@@ -8,7 +9,10 @@ mod psd;
 mod residue;
 mod scalar;
 mod similar;
+mod span;
+mod vector;
 
+pub(crate) use equations::{Equations, Linear};
 pub(crate) use lyapunov::solve_lyapunov;
 pub(crate) use number::{Accuracy, MAX_BITS, Number, round_to_digits, square_root};
 pub use numeral::parse_rational;
@@ -18,6 +22,8 @@ pub(crate) use psd::is_psd;
 pub(crate) use residue::Residue;
 pub(crate) use scalar::{Scalar, sum_of_products};
 pub(crate) use similar::Similar;
+pub(crate) use span::{Span, null_space};
+pub(crate) use vector::Vector;
 
 use dashu_base::BitTest;
 

@@ -1,0 +1,89 @@
+//! Sparse homogeneous equations, solved for some unknowns in terms of the rest.
+
+use std::collections::BTreeMap;
+
+use super::{Rational, to_f64};
+
+/// Weights of numbered unknowns. None is zero.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Linear(BTreeMap<usize, Rational>);
+
+impl Linear {
+    pub fn add(&mut self, unknown: usize, weight: Rational) {
+        let sum = self.0.remove(&unknown).unwrap_or_default() + weight;
+        if !sum.is_zero() {
+            self.0.insert(unknown, sum);
+        }
+    }
+
+    pub fn add_multiple(&mut self, factor: &Rational, other: &Self) {
+        other.terms().for_each(|(unknown, weight)| self.add(unknown, factor * weight));
+    }
+
+    pub fn take(&mut self, unknown: usize) -> Option<Rational> {
+        self.0.remove(&unknown)
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (usize, &Rational)> {
+        self.0.iter().map(|(&unknown, weight)| (unknown, weight))
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn at(&self, values: &[Rational]) -> Rational {
+        super::sum_of_products(self.terms().map(|(unknown, weight)| (weight, &values[unknown])))
+    }
+}
+
+impl FromIterator<(usize, Rational)> for Linear {
+    fn from_iter<T: IntoIterator<Item = (usize, Rational)>>(terms: T) -> Self {
+        let mut sum = Self::default();
+        terms.into_iter().for_each(|(unknown, weight)| sum.add(unknown, weight));
+        sum
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Equations {
+    /// Each unknown that is solved for, in terms of those that are not.
+    solved: BTreeMap<usize, Linear>,
+}
+
+impl Equations {
+    /// Adds `equation` = 0, and says whether that is news. It is solved for the unknown whose term is the largest,
+    /// where each has this `size`, so that mending a near solution changes it least.
+    pub fn add(&mut self, equation: &Linear, size: impl Fn(usize) -> f64) -> bool {
+        crate::cancel::checkpoint();
+        let mut rest = Linear::default();
+        for (unknown, weight) in equation.terms() {
+            match self.solved.get(&unknown) {
+                Some(value) => rest.add_multiple(weight, value),
+                None => rest.add(unknown, weight.clone()),
+            }
+        }
+        let terms = rest.terms().map(|(unknown, weight)| (unknown, to_f64(weight).abs() * size(unknown)));
+        let Some((unknown, _)) = terms.max_by(|a, b| a.1.total_cmp(&b.1)) else { return false };
+        let (pivot, mut value) = (rest.take(unknown).unwrap_or(Rational::ONE), Linear::default());
+        value.add_multiple(&-pivot.pow(-1), &rest);
+        for other in self.solved.values_mut() {
+            other.take(unknown).inspect(|weight| other.add_multiple(weight, &value));
+        }
+        self.solved.insert(unknown, value);
+        true
+    }
+
+    pub fn rank(&self) -> usize {
+        self.solved.len()
+    }
+
+    pub fn fixes(&self, unknown: usize) -> bool {
+        self.solved.contains_key(&unknown)
+    }
+
+    /// Makes a solution of `values`, by changing those that are solved for.
+    pub fn mend(&self, values: &mut [Rational]) {
+        self.solved.iter().for_each(|(&unknown, value)| values[unknown] = value.at(values));
+    }
+}

@@ -1,0 +1,150 @@
+//! A problem, stated once and exactly.
+//!
+//! It has unknown vectors and numbers. Each oracle has samples that are combinations of those, and meet the laws of its
+//! class. The worst case is the supremum, over all unknowns that meet the laws and the givens, of the least measure.
+
+mod form;
+mod identify;
+
+pub use form::Form;
+
+use crate::Rational;
+use crate::class::{Law, OracleClass};
+use crate::exact::{Vector, ratio};
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Statement {
+    /// The names of the unknowns.
+    pub vectors: Vec<String>,
+    pub numbers: Vec<String>,
+    pub oracles: Vec<Oracle>,
+    pub givens: Vec<Given>,
+    pub measures: Vec<Measure>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Oracle {
+    pub name: String,
+    pub class: OracleClass,
+    pub samples: Vec<Sample>,
+    /// The sample at the solution.
+    pub solution: Option<usize>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sample {
+    /// The name of the point.
+    pub label: String,
+    pub point: Vector,
+    /// The operator's value, a gradient or a normal vector.
+    pub value: Vector,
+    /// The unknown number that is a function's value.
+    pub level: Option<usize>,
+    pub origin: Origin,
+}
+
+/// How a sample came to be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Evaluation,
+    Resolvent,
+    /// A point that is given to lie in a set. It has the normal vector 0, which asks nothing more.
+    Member,
+}
+
+/// `form` ≥ 0, or = 0.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Given {
+    pub label: String,
+    pub form: Form,
+    pub is_equality: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Measure {
+    pub label: String,
+    pub form: Form,
+}
+
+/// One law of one oracle, on its samples i and j.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Instance {
+    pub oracle: usize,
+    pub law: usize,
+    pub i: usize,
+    pub j: usize,
+}
+
+impl Oracle {
+    /// Whether any samples that meet its laws come from a member of its class.
+    pub fn is_tight(&self) -> bool {
+        self.class.is_tight || self.samples.len() < 2
+    }
+
+    /// Whether the law holds for (i, j), and (j, i) does not stand for that.
+    pub fn applies(&self, law: usize, i: usize, j: usize) -> bool {
+        i.max(j) < self.samples.len()
+            && self.class.laws.get(law).is_some_and(|law| match law {
+                Law::Pairs(inequality) if !inequality.is_for_all_pairs() => i != j && Some(j) == self.solution,
+                Law::Pairs(_) | Law::Diameter(_) => j < i,
+                Law::Curvature { .. } | Law::Normal => i != j,
+                Law::Slope(_) => i == j,
+            })
+    }
+
+    pub fn pairs(&self, law: usize) -> impl Iterator<Item = (usize, usize)> {
+        let count = self.samples.len();
+        (0..count).flat_map(move |i| (0..count).map(move |j| (i, j))).filter(move |&(i, j)| self.applies(law, i, j))
+    }
+
+    /// What the law says is not negative.
+    pub fn slack(&self, law: usize, i: usize, j: usize) -> Form {
+        let (own, other) = (&self.samples[i], &self.samples[j]);
+        let (d, a) = (own.point.minus(&other.point), own.value.minus(&other.value));
+        let rise = || Form::dot(other.value.clone(), d.clone());
+        match &self.class.laws[law] {
+            Law::Pairs(inequality) => Form::default()
+                .plus(&inequality.dd, &Form::square(d.clone()))
+                .plus(&inequality.ad, &Form::dot(a.clone(), d))
+                .plus(&inequality.aa, &Form::square(a)),
+            Law::Curvature { mu, compliance } => {
+                let [own, other] = [own, other].map(|sample| sample.level.map(Form::number).unwrap_or_default());
+                own.minus(&other)
+                    .minus(&rise())
+                    .plus(&-(compliance * ratio(1, 2)), &Form::square(a.plus(&-mu, &d)))
+                    .plus(&-(mu * ratio(1, 2)), &Form::square(d))
+            }
+            Law::Normal => Form::default().minus(&rise()),
+            Law::Diameter(diameter) => Form::constant(diameter.sqr()).minus(&Form::square(d)),
+            Law::Slope(slope) => Form::constant(slope.sqr()).minus(&Form::square(own.value.clone())),
+        }
+    }
+}
+
+impl Statement {
+    pub fn new_vector(&mut self, name: String) -> Vector {
+        self.vectors.push(name);
+        Vector::unit(self.vectors.len() - 1)
+    }
+
+    /// Whether its worst case is that of the classes, and not just an upper bound on that.
+    pub fn is_tight(&self) -> bool {
+        self.oracles.iter().all(Oracle::is_tight)
+    }
+
+    pub fn instances(&self) -> impl Iterator<Item = Instance> {
+        self.oracles.iter().enumerate().flat_map(|(oracle, own)| {
+            (0..own.class.laws.len())
+                .flat_map(move |law| own.pairs(law).map(move |(i, j)| Instance { oracle, law, i, j }))
+        })
+    }
+
+    /// The problem of meeting the givens with the most room to spare, up to 1. They contradict each other if that is negative.
+    pub fn room(&self) -> Self {
+        let sides = self.givens.iter().flat_map(|Given { form, is_equality, .. }| {
+            [form.clone()].into_iter().chain(is_equality.then(|| Form::default().minus(form)))
+        });
+        let measures = sides.chain([Form::constant(Rational::ONE)]).map(|form| Measure { label: String::new(), form });
+        Self { givens: Vec::new(), measures: measures.collect(), ..self.clone() }
+    }
+}
