@@ -43,7 +43,8 @@ pub fn bound(value: &Rational, count: usize, upwards: bool) -> String {
 }
 
 pub fn float_bound(value: f64, count: usize, upwards: bool) -> String {
-    Rational::try_from(value).map_or_else(|_| "∞".into(), |value| bound(&value, count, upwards))
+    Rational::try_from(value)
+        .map_or_else(|_| if value < 0.0 { "−∞" } else { "∞" }.into(), |value| bound(&value, count, upwards))
 }
 
 /// ⌊log₁₀|x|⌋ for a non-zero x, even beyond the range of `f64`.

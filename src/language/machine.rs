@@ -1,6 +1,9 @@
 //! Runs a program on points of any kind: symbols for its H-matrix, or vectors for a simulation.
 
+mod oracles;
 mod steady;
+
+pub use oracles::Question;
 
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -13,7 +16,7 @@ use super::ledger::Ledger;
 use super::numbers::Numbers;
 use super::program::Program;
 use super::repeats::{Cursor, Repeats};
-use super::syntax::{Expression, Node, Reference, Span, Statement};
+use super::syntax::{Expression, Node, Query, Reference, Span, Statement};
 use crate::{Result, cancel};
 
 /// Where the points live.
@@ -31,6 +34,24 @@ pub trait Space<T> {
         Self::Vector: 'a;
     /// T(`point`). It is the method's next point, unless it `repeats` the evaluation with that index.
     fn image(&mut self, point: &Self::Vector, repeats: Option<usize>) -> Result<Self::Vector>;
+
+    /// For a text that declares its oracles. `label` names the point that is asked about, or the new one.
+    fn answer(&mut self, _question: Question<T, Self::Vector>, _label: &str) -> Result<Self::Vector> {
+        Err(crate::error::bad_input!("only T and A can be evaluated here"))
+    }
+
+    /// The number that stands for this weight of such a text.
+    fn settled(&mut self, weight: T) -> T {
+        weight
+    }
+
+    /// Whether that has changed any.
+    fn has_rounded(&self) -> bool {
+        false
+    }
+
+    /// Hears of each vector that such a text assigns.
+    fn hear_name(&mut self, _vector: &Self::Vector, _name: impl FnOnce() -> String) {}
 }
 
 struct Point<T, V> {
@@ -64,6 +85,7 @@ pub struct Machine<'a, T, S: Space<T>> {
     reached: Vec<Option<i64>>,
     growth: Growth<'a>,
     ledger: Option<Ledger<'a>>,
+    free_points: Vec<bool>,
 }
 
 /// The output, its image, and N.
@@ -80,7 +102,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let count = program.variables.len();
         let values = (0..count).map(|_| History::new()).collect();
         Self {
-            numbers: Numbers { program, steps, step: None, values, unknowns: Vec::new() },
+            numbers: Numbers { program, steps, length: steps, step: None, values, unknowns: Vec::new() },
             start: Point { vector: space.start(), imbalance: None, is_start: true, origin: None }.into(),
             space,
             points: (0..count).map(|_| History::new()).collect(),
@@ -94,6 +116,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             reached: vec![None; count],
             growth: Growth::new(count),
             ledger: None,
+            free_points: Vec::new(),
         }
     }
 
@@ -122,7 +145,10 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             self.execute(statement, index)?;
             self.given[statement.target.variable].push(index);
         }
-        self.limit_histories();
+        // Givens and measures may read any value.
+        if !program.is_declared() {
+            self.limit_histories();
+        }
         if program.has_schedule_from_zero() {
             self.numbers.step = Some(0);
             for statement in program.each_step.iter().filter(|statement| !program.sets_point(statement)) {
@@ -156,14 +182,19 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         Ok(())
     }
 
-    pub fn run(mut self) -> Result<Finish<S::Vector>> {
+    fn run_after_the_steps(&mut self) -> Result<()> {
         let program = self.numbers.program;
-        self.run_steps_while(|_| true)?;
         for statement in &program.after {
             let (variable, index) = (statement.target.variable, self.numbers.index(&statement.target)?);
             self.reached[variable] = self.reached[variable].max(Some(index));
             self.execute(statement, index)?;
         }
+        Ok(())
+    }
+
+    pub fn run(mut self) -> Result<Finish<S::Vector>> {
+        self.run_steps_while(|_| true)?;
+        self.run_after_the_steps()?;
         let output = self.output()?;
         let last = self.recent.front().filter(|_| self.repeats.ends_on_output).map(|image| image.vector.clone());
         let n = self.evaluations + usize::from(last.is_none());
@@ -247,7 +278,11 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     #[inline]
     fn assign(&mut self, Statement { target, value, .. }: &Statement, index: i64) -> Result<bool> {
         if self.numbers.program.variables[target.variable].is_point {
-            let point = self.point(value, Some((target.variable, index)))?;
+            let point = match value.node {
+                Node::Ask(Query::Free, _) => self.free(target.variable, index)?,
+                _ => self.point(value, Some((target.variable, index)))?,
+            };
+            self.space.hear_name(&point.vector, || self.numbers.label(target.variable, index));
             let is_start = point.is_start && point.imbalance.is_none();
             self.points[target.variable].set(index, point);
             return Ok(is_start);
@@ -262,7 +297,8 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let first = self.terms.len();
         self.gather(expression, T::whole(1), first)?;
         // Only the text shows for certain that a point is an earlier one: a float may be 1 or 0 by rounding.
-        if matches!(expression.node, Node::Name(_) | Node::Operator { is_residual: false, .. })
+        if expression.is_point
+            && matches!(expression.node, Node::Name(_) | Node::Operator { is_residual: false, .. })
             && let Some((_, only)) = self.terms.pop()
         {
             return Ok(only);
@@ -286,10 +322,19 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
 
     /// Adds `weight` times `expression` to the terms from `first` on.
     fn gather(&mut self, expression: &Expression, weight: T, first: usize) -> Result<()> {
+        let program = self.numbers.program;
         match &expression.node {
+            // The zero that starts a sum.
+            Node::Literal(literal) if literal.exact.is_zero() => {}
+            _ if !expression.is_point => {
+                let (number, one) = (self.number(expression)?, self.answered(Question::One, "", false)?);
+                self.add_term(weight.multiply(&number), one, first);
+            }
+            Node::Ask(query, _) => self.gather_answer(*query, expression, weight, first)?,
             Node::Name(reference) => {
                 let index = self.numbers.index(reference)?;
-                let is_initial = reference.index.is_some() && index <= 0;
+                let is_initial =
+                    index <= 0 && reference.index.is_some() && !program.variables[reference.variable].is_quantity;
                 let point = self.points[reference.variable].get(index).or(is_initial.then_some(&self.start)).cloned();
                 self.add_term(
                     weight,
@@ -303,7 +348,14 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 }
             }
             Node::Product(factors) => {
-                let weight = self.numbers.scaled(weight, factors, &expression.span)?;
+                let weight = match program.is_declared() {
+                    true => weight.multiply(&self.space.settled(self.numbers.scaled(
+                        T::whole(1),
+                        factors,
+                        &expression.span,
+                    )?)),
+                    false => self.numbers.scaled(weight, factors, &expression.span)?,
+                };
                 if let Some((_, point)) = factors.iter().find(|(_, factor)| factor.is_point) {
                     self.gather(point, weight, first)?;
                 }
@@ -317,7 +369,6 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 }
                 self.add_term(if *is_residual { weight.negate() } else { weight }, image, first);
             }
-            // The zero that starts a sum.
             _ => {}
         }
         Ok(())

@@ -1,9 +1,10 @@
 //! The language in which a method is written as in its paper.
 //!
 //! [`parser`] gives statements, [`program`] checks them, [`plan`] finds the points that repeat, and [`machine`]
-//! runs them in a [`Space`].
+//! runs them in a [`Space`]. A text that declares its oracles runs in the [`sampler`], which gives its [`stated`] problem.
 
 mod arithmetic;
+mod declaration;
 mod growth;
 mod history;
 mod ledger;
@@ -16,15 +17,18 @@ mod phases;
 mod plan;
 mod program;
 mod repeats;
+mod sampler;
 pub mod slips;
+mod stated;
 mod syntax;
 
 pub use arithmetic::{Arithmetic, WEIGHT_TOLERANCE};
 pub use machine::{Finish, Machine, Space, unbalanced};
 pub use marked::Marked;
-pub use parser::{expressions, statements};
+pub use parser::{declares, expressions, statements};
 pub use plan::Plan;
 pub use program::{Program, Variable};
+pub use stated::Stated;
 pub use syntax::{Expression, Node, Statement};
 
 /// The most points of a method that is written out exactly.

@@ -10,6 +10,8 @@ use crate::{Error, Result, text};
 pub struct Numbers<'a, T> {
     pub program: &'a Program,
     pub steps: usize,
+    /// The value of n. It is more than `steps` in a run that is cut short.
+    pub length: usize,
     /// k, while the steps run.
     pub step: Option<usize>,
     /// One for each variable.
@@ -120,8 +122,8 @@ impl<T: Arithmetic> Numbers<'_, T> {
         let bounded = |value: T| if value.is_too_large() { Err(self.too_large(span)) } else { Ok(value) };
         match &expression.node {
             Node::Literal(_) | Node::Step => self.value(expression),
-            Node::Steps => Ok(T::whole(self.steps as i64)),
-            Node::Length => Ok(T::whole(self.steps as i64 + 1)),
+            Node::Steps => Ok(T::whole(self.length as i64)),
+            Node::Length => Ok(T::whole(self.length as i64 + 1)),
             Node::Pi => Ok(T::pi()),
             Node::Name(reference) => {
                 let index = self.index(reference)?;
@@ -142,7 +144,7 @@ impl<T: Arithmetic> Numbers<'_, T> {
             Node::List(values) => values
                 .get(self.step.unwrap_or(0))
                 .map_or_else(|| Err(span.error("the list is too short")), |value| self.value(value)),
-            Node::Operator { .. } => Err(span.error("a number is needed here, and this is a point")),
+            Node::Operator { .. } | Node::Ask(..) => Err(span.error("a number is needed here, and this is a point")),
         }
     }
 

@@ -3,7 +3,11 @@
 //! The grammar has five rules, and nearly all of this file is its messages, which a parser crate
 //! would not spare us.
 
-use super::syntax::{Expression, FUNCTIONS, Node, Reference, Span, Statement};
+mod declared;
+
+use super::declaration::Declared;
+use super::syntax::{Expression, FUNCTIONS, Node, Query, Reference, Span, Statement};
+use crate::class::Kind;
 use crate::spec::suggestion;
 use crate::{Error, Result, parse_rational};
 
@@ -13,24 +17,46 @@ const MAX_NESTING: usize = 50;
 const SUPERSCRIPT: &str = "a superscript is a power here; an index goes in square brackets, as in x[k+1]";
 const RESERVED: [&str; 7] = ["k", "n", "N", "pi", "π", "T", "A"];
 
+/// Whether the text states a whole problem. One whose declarations are wrong does.
+pub fn declares(text: &str) -> bool {
+    declared::declared_names(&text.into()).map_or(true, |names| !names.is_empty())
+}
+
+/// Those of a text that declares nothing.
 pub fn statements(text: &str) -> Result<Vec<Statement>> {
+    let (statements, declared) = whole(text)?;
+    match declared.oracles.first() {
+        Some(first) => Err(first.span.error("a text that declares names is not taken here; this needs one on T or A")),
+        None => Ok(statements),
+    }
+}
+
+/// The free vectors come first, wherever they are written.
+pub fn whole(text: &str) -> Result<(Vec<Statement>, Declared)> {
     let mut parser = Parser::new(text)?;
-    let mut all = Vec::new();
+    let (mut frees, mut assignments, mut declared) = (Vec::new(), Vec::new(), Declared::default());
     loop {
         while parser.take(";\n").is_some() {}
         if parser.peek().is_none() {
-            return Ok(all);
+            let all = frees.into_iter().chain(assignments).enumerate();
+            return Ok((all.map(|(place, statement)| Statement { place, ..statement }).collect(), declared));
         }
-        all.push(parser.statement(all.len())?);
+        if parser.oracles.is_empty() || !parser.special(&mut declared, &mut frees)? {
+            assignments.push(parser.statement()?);
+        }
         if parser.peek().is_some_and(|next| !";\n".contains(next)) {
             return Err(parser.stray());
         }
     }
 }
 
+fn is_builtin(name: &str) -> bool {
+    RESERVED.contains(&name) || FUNCTIONS.iter().any(|(known, ..)| *known == name)
+}
+
 /// One expression, or several with commas between them.
 pub fn expressions(text: &str) -> Result<Vec<Expression>> {
-    let mut parser = Parser { text: text.into(), at: 0, depth: 0, brackets: 0 };
+    let mut parser = Parser { text: text.into(), at: 0, depth: 0, brackets: 0, oracles: Vec::new() };
     let mut all = vec![parser.sum()?];
     while parser.take(",").is_some() {
         all.push(parser.sum()?);
@@ -44,6 +70,8 @@ struct Parser {
     depth: usize,
     /// Inside brackets a line break does not end the statement.
     brackets: usize,
+    /// The names that the text declares.
+    oracles: Vec<(String, Kind)>,
 }
 
 /// What a paper's typography stands for.
@@ -65,7 +93,8 @@ impl Parser {
         if text.chars().count() > MAX_LENGTH {
             return Err(Error::TooLarge(format!("a recursion has at most {MAX_LENGTH} characters")));
         }
-        Ok(Self { text: text.into(), at: 0, depth: 0, brackets: 0 })
+        let text = text.into();
+        Ok(Self { oracles: declared::declared_names(&text)?, text, at: 0, depth: 0, brackets: 0 })
     }
 
     fn rest(&self) -> &str {
@@ -114,16 +143,20 @@ impl Parser {
         })
     }
 
-    fn statement(&mut self, place: usize) -> Result<Statement> {
+    fn target(&mut self) -> Result<(Reference, Span)> {
         if !self.peek().is_some_and(starts_name) {
             return Err(self.here().error("a statement starts with a name, as in y[k+1] = T(y[k])"));
         }
         let span = self.word();
-        if RESERVED.contains(&span.as_str()) || FUNCTIONS.iter().any(|(name, ..)| *name == span.as_str()) {
+        let is_keyword = !self.oracles.is_empty() && declared::KEYWORDS.contains(&span.as_str());
+        if is_builtin(span.as_str()) || is_keyword || self.oracle(span.as_str()).is_some() {
             return Err(span.error(format!("{} has a meaning already, and cannot be assigned", span.as_str())));
         }
-        let target = self.reference(&span)?;
-        let span = self.since(span.start);
+        Ok((self.reference(&span)?, self.since(span.start)))
+    }
+
+    fn statement(&mut self) -> Result<Statement> {
+        let (target, span) = self.target()?;
         match self.peek() {
             Some('=') => self.at += 1,
             Some('{' | '}' | '\\') => return Err(self.stray()),
@@ -137,9 +170,12 @@ impl Parser {
                 return Err(span.error("an index goes in square brackets, as in y[k+1]"));
             }
             Some('(') => return Err(self.here().error("an index goes in square brackets, as in y[k+1]")),
+            _ if matches!(span.as_str(), "free" | "given" | "measure") => {
+                return Err(span.error("this belongs to a text that declares its oracles, as in f in smooth-convex"));
+            }
             _ => return Err(self.here().error("expected = here")),
         }
-        Ok(Statement { target, span, value: self.sum()?, place })
+        Ok(Statement { target, span, value: self.sum()?, place: 0 })
     }
 
     fn word(&mut self) -> Span {
@@ -210,7 +246,13 @@ impl Parser {
                 }
                 let exponent = self.signed_power()?;
                 let span = base.span.to(&exponent.span);
-                Expression::new(Node::Power([base, exponent].into()), span)
+                let is_square = matches!(&exponent.node, Node::Literal(literal) if literal.exact == 2.into());
+                match base.node {
+                    Node::Ask(Query::Norm, vector) if is_square => {
+                        Expression::new(Node::Ask(Query::Square, vector), span)
+                    }
+                    _ => Expression::new(Node::Power([base, exponent].into()), span),
+                }
             } else {
                 base
             }
@@ -249,6 +291,11 @@ impl Parser {
 
     fn named(&mut self) -> Result<Node> {
         let span = self.word();
+        if !self.oracles.is_empty()
+            && let Some(query) = self.query(&span)?
+        {
+            return Ok(query);
+        }
         let name = span.as_str();
         let function = FUNCTIONS.iter().find(|(known, ..)| *known == name);
         let is_callable = function.is_some() || matches!(name, "T" | "A");
@@ -287,10 +334,12 @@ impl Parser {
             assignments.into_iter().any(|(target, _)| target.split('[').next().map(str::trim) == Some(name));
         let has_point = self.rest().split(')').next().is_some_and(|argument| argument.contains('['));
         let guess = suggestion(name, FUNCTIONS.iter().map(|(known, ..)| *known).filter(|_| name.len() > 1));
-        if has_point && !is_assigned && guess.is_empty() {
+        if !self.oracles.is_empty() && !is_assigned && guess.is_empty() {
+            return format!("{name} is not declared; write {name} in CLASS, and see `pep-run classes`");
+        } else if has_point && !is_assigned && guess.is_empty() {
             let factor = if name.starts_with(char::is_lowercase) { ". If it is a factor, a * is missing" } else { "" };
             return format!(
-                "{name} is not an operator here. There is one operator: write T(…) for the fixed-point map, or A(…) for \
+                "{name} is not an operator here. Declare it with {name} in CLASS, or write T(…) for the fixed-point map, or A(…) for \
                  I − T, which is the F of a paper on monotone operators{factor}"
             );
         }

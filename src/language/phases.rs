@@ -1,7 +1,8 @@
 //! When each statement runs, where k starts, and which value is the output.
 
+use super::declaration::Declared;
 use super::program::{OUTPUT, Program, Variable, value_at};
-use super::syntax::{Reference, Span, Statement};
+use super::syntax::{Expression, Query, Reference, Span, Statement};
 use crate::Rational;
 
 /// The variable whose last value is the output.
@@ -15,11 +16,18 @@ pub struct Output {
 
 impl Program {
     /// There is at least one statement.
-    pub fn in_phases(variables: Vec<Variable>, statements: Vec<Statement>) -> Self {
+    pub fn in_phases(variables: Vec<Variable>, statements: Vec<Statement>, declared: Declared) -> Self {
         let output =
             Output { variable: statements[0].target.variable, is_named: false, span: statements[0].span.clone() };
-        let mut program =
-            Self { variables, before: Vec::new(), each_step: Vec::new(), after: Vec::new(), first_step: 0, output };
+        let mut program = Self {
+            variables,
+            before: Vec::new(),
+            each_step: Vec::new(),
+            after: Vec::new(),
+            first_step: 0,
+            output,
+            declared,
+        };
         for statement in statements {
             let phase = match () {
                 () if statement.runs_each_step() => &mut program.each_step,
@@ -80,7 +88,10 @@ impl Program {
 
     /// The steps' statements that set points, each with its index at k = 0.
     pub fn first_points(&self) -> impl Iterator<Item = (&Statement, Option<Rational>)> {
-        let setters = self.each_step.iter().filter(|statement| self.sets_point(statement));
+        let setters = self.each_step.iter().filter(|each| {
+            each.value.is_vector(&self.variables) && !each.value.asks(Query::Free)
+                || self.sets_point(each) && !each.value.is_point
+        });
         setters
             .map(|statement| (statement, statement.target.index.as_deref().and_then(|index| value_at(index, [0, 0]))))
     }
@@ -110,7 +121,8 @@ impl Program {
                         .as_deref()
                         .is_some_and(|index| [1, 2].map(|n| value_at(index, [0, n])) == [1, 2].map(|n| Some(n.into())))
             };
-            let is_last_missing = self.after.iter().flat_map(Statement::references).any(is_last)
+            let remarked = self.declared.expressions().flat_map(Expression::all).filter_map(Expression::reference);
+            let is_last_missing = self.after.iter().flat_map(Statement::references).chain(remarked).any(is_last)
                 && self.after.iter().all(|other| other.target.variable != variable);
             statement.target.plain_index == Some([1, 0])
                 && (self.is_given(variable, &Rational::ZERO)

@@ -1,5 +1,6 @@
 //! Statements made ready to run: names resolved, and numbers told from points.
 
+use super::declaration::{Declared, slip_of_kind};
 use super::phases::Output;
 use super::syntax::{Expression, Node, Reference, Span, Statement};
 use crate::error::bad_input;
@@ -19,7 +20,10 @@ pub struct Variable {
     /// Whether its indices are halves, as in x[k+1/2]. Those form a sequence of their own.
     pub is_halfway: bool,
     pub is_assigned: bool,
+    /// Whether it depends on the run: a vector, or a quantity.
     pub is_point: bool,
+    /// Whether it is a number that depends on the run, as f(x) does.
+    pub is_quantity: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -31,24 +35,39 @@ pub struct Program {
     /// The first k.
     pub first_step: usize,
     pub output: Output,
+    pub declared: Declared,
 }
 
 impl Program {
-    pub fn new(mut statements: Vec<Statement>) -> Result<Self> {
+    pub fn new(statements: Vec<Statement>) -> Result<Self> {
+        Self::with_declared(statements, Declared::default())
+    }
+
+    pub fn parse(text: &str) -> Result<Self> {
+        let (statements, declared) = super::parser::whole(text)?;
+        Self::with_declared(statements, declared)
+    }
+
+    fn with_declared(mut statements: Vec<Statement>, mut declared: Declared) -> Result<Self> {
         let mut variables = Vec::new();
         for statement in &mut statements {
             resolve(&mut statement.target, &statement.span, &mut variables)?;
             variables[statement.target.variable].is_assigned = true;
             resolve_all(&mut statement.value, &mut variables)?;
         }
+        declared.expressions_mut().try_for_each(|expression| resolve_all(expression, &mut variables))?;
         // A point makes a point of whatever is assigned from it, until nothing changes.
         loop {
-            let count = |variables: &[Variable]| variables.iter().filter(|variable| variable.is_point).count();
+            let count = |variables: &[Variable]| {
+                variables.iter().map(|own| usize::from(own.is_point) + usize::from(own.is_quantity)).sum::<usize>()
+            };
             let before = count(&variables);
             for statement in &mut statements {
                 mark_points(&mut statement.value, &mut variables);
                 variables[statement.target.variable].is_point |= statement.value.is_point;
+                variables[statement.target.variable].is_quantity |= statement.value.is_quantity(&variables);
             }
+            declared.expressions_mut().for_each(|expression| mark_points(expression, &mut variables));
             if count(&variables) == before {
                 mark_self_defined(&statements, &mut variables);
             }
@@ -57,10 +76,12 @@ impl Program {
             }
         }
 
-        if statements.iter().all(|statement| statement.calls() == 0) {
+        if statements.is_empty() && !declared.oracles.is_empty() {
+            return Err(bad_input!("it has no step; a method looks like x[k+1] = x[k] - grad(f, x[k])"));
+        } else if declared.oracles.is_empty() && statements.iter().all(|statement| statement.calls() == 0) {
             return Err(bad_input!("it never applies T or A; a recursion looks like y[k+1] = (y[k] + T(y[k]))/2"));
         }
-        Ok(Self::in_phases(variables, statements))
+        Ok(Self::in_phases(variables, statements, declared))
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
@@ -90,7 +111,8 @@ impl Program {
     }
 
     pub fn mentions_length(&self) -> bool {
-        self.statements().flat_map(Statement::parts).any(|part| matches!(part.node, Node::Steps | Node::Length))
+        self.declared.expressions().any(Expression::mentions_length)
+            || self.statements().flat_map(Statement::parts).any(|part| matches!(part.node, Node::Steps | Node::Length))
     }
 
     pub fn unknowns(&self) -> impl Iterator<Item = &Variable> {
@@ -117,6 +139,9 @@ impl Program {
             }
             _ => suggestion(name, assigned().filter(|known| known.len() > 2)),
         };
+        if self.is_declared() {
+            return unknown.span.error(format!("the name {name} is unknown, because nothing assigns it;{guess} give it a value, or for any vector write free {name}"));
+        }
         unknown.span.error(format!(
             "the name {name} is unknown, because nothing assigns it;{guess} give it a value, or let `pep-run optimize` search for one"
         ))
@@ -124,6 +149,14 @@ impl Program {
 
     /// Refuses what makes no sense for any value of k.
     pub fn require_meaning(&self) -> Result<()> {
+        if self.is_declared() {
+            self.expressions()
+                .flat_map(Expression::all)
+                .find_map(|part| slip_of_kind(part, &self.variables))
+                .map_or(Ok(()), Err)?;
+            self.declared.expressions().flat_map(Expression::all).try_for_each(|part| self.require_kinds(part))?;
+            self.require_sound_remarks()?;
+        }
         for statement in self.statements() {
             if let Some(step) =
                 statement.parts().find(|part| matches!(part.node, Node::Step)).filter(|_| !statement.runs_each_step())
@@ -133,10 +166,14 @@ impl Program {
                     "k has no value here, since a statement with no k on its left runs once; write {name}[k] = …"
                 )));
             }
-            statement.parts().try_for_each(require_kinds)?;
-            let is_zero = matches!(&statement.value.node, Node::Literal(literal) if literal.exact.is_zero());
-            let wants_point = self.variables[statement.target.variable].is_point || statement.target.name == OUTPUT;
-            if wants_point && !statement.value.is_point && (!is_zero || statement.target.name == OUTPUT) {
+            statement.parts().try_for_each(|part| self.require_kinds(part))?;
+            let (is_zero, variable) = (statement.value.is_literal_zero(), &self.variables[statement.target.variable]);
+            if variable.is_quantity && statement.value.is_vector(&self.variables) {
+                return Err(statement.value.span.error(format!("this is a vector, but {} is a number", variable.name)));
+            }
+            let is_output = statement.target.name == OUTPUT && !self.is_declared();
+            let wants_point = (variable.is_point && !variable.is_quantity) || is_output;
+            if wants_point && !statement.value.is_point && (!is_zero || is_output) {
                 return Err(statement
                     .value
                     .span
@@ -146,6 +183,11 @@ impl Program {
             }
         }
         Ok(())
+    }
+
+    fn require_kinds(&self, expression: &Expression) -> Result<()> {
+        let is_judged = self.is_declared() && matches!(expression.node, Node::Sum(_) | Node::Ask(..));
+        if is_judged { Ok(()) } else { require_kinds(expression) }
     }
 }
 
@@ -210,6 +252,7 @@ fn resolve(reference: &mut Reference, span: &Span, variables: &mut Vec<Variable>
             is_halfway,
             is_assigned: false,
             is_point: false,
+            is_quantity: false,
         });
         variables.len() - 1
     });
@@ -224,14 +267,19 @@ fn resolve_all(expression: &mut Expression, variables: &mut Vec<Variable>) -> Re
 }
 
 fn mark_points(expression: &mut Expression, variables: &mut [Variable]) {
-    if let Node::Operator { argument, .. } = &expression.node
+    let argument = match &expression.node {
+        Node::Operator { argument, .. } => Some(&**argument),
+        Node::Ask(query, arguments) => query.oracle().and(arguments.last()),
+        _ => None,
+    };
+    if let Some(argument) = argument
         && let Some(sequence) = argument.reference().filter(|reference| reference.index.is_some())
     {
         variables[sequence.variable].is_point |= variables[sequence.variable].is_assigned;
     }
     expression.parts_mut().into_iter().for_each(|part| mark_points(part, variables));
     expression.is_point = match &expression.node {
-        Node::Operator { .. } => true,
+        Node::Operator { .. } | Node::Ask(..) => true,
         Node::Name(reference) => variables[reference.variable].is_point,
         Node::Sum(parts) | Node::Product(parts) => parts.iter().any(|(_, part)| part.is_point),
         _ => false,

@@ -6,10 +6,15 @@ use super::syntax::{Expression, Node, Statement};
 use crate::Rational;
 
 pub fn warnings(program: &Program) -> Vec<String> {
-    [n_as_the_step(program), k_from_one(program), lagging_output(program), idle_first_step(program)]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        n_as_the_step(program),
+        k_from_one(program),
+        lagging_output(program).filter(|_| !program.is_declared()),
+        idle_first_step(program),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn has_step_in_a_weight(statement: &Statement) -> bool {

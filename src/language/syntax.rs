@@ -71,8 +71,37 @@ pub enum Node {
         is_residual: bool,
         argument: Box<Expression>,
     },
+    /// Only a text that declares a name has these.
+    Ask(Query, Vec<Expression>),
     /// The k-th of these. It has no syntax: parameters and unknowns are bound to it.
     List(Vec<Expression>),
+}
+
+/// An oracle goes by its place among the declarations.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Query {
+    Star,
+    /// The right side that `free` stands for.
+    Free,
+    /// An operator's value, or `grad`.
+    Value(usize),
+    /// A function's value.
+    Level(usize),
+    Prox(usize),
+    Project(usize),
+    /// A norm that is not squared, which is refused.
+    Norm,
+    Square,
+    Dot,
+}
+
+impl Query {
+    pub fn oracle(self) -> Option<usize> {
+        match self {
+            Self::Value(oracle) | Self::Level(oracle) | Self::Prox(oracle) | Self::Project(oracle) => Some(oracle),
+            _ => None,
+        }
+    }
 }
 
 /// A number in each of the arithmetics.
@@ -152,7 +181,11 @@ impl Statement {
 
     /// How often it calls the operator.
     pub fn calls(&self) -> usize {
-        self.parts().filter(|part| matches!(part.node, Node::Operator { .. })).count()
+        let is_call = |part: &&Expression| match part.node {
+            Node::Ask(query, _) => query.oracle().is_some(),
+            ref node => matches!(node, Node::Operator { .. }),
+        };
+        self.parts().filter(is_call).count()
     }
 
     pub fn runs_each_step(&self) -> bool {
@@ -168,7 +201,7 @@ impl Expression {
     pub fn parts(&self) -> Vec<&Self> {
         match &self.node {
             Node::Sum(parts) | Node::Product(parts) => parts.iter().map(|(_, part)| part).collect(),
-            Node::Call(_, parts) | Node::List(parts) => parts.iter().collect(),
+            Node::Call(_, parts) | Node::Ask(_, parts) | Node::List(parts) => parts.iter().collect(),
             Node::Power(parts) => parts.iter().collect(),
             Node::Operator { argument, .. } => vec![argument],
             Node::Name(reference) => reference.index.as_deref().into_iter().collect(),
@@ -179,7 +212,7 @@ impl Expression {
     pub fn parts_mut(&mut self) -> Vec<&mut Self> {
         match &mut self.node {
             Node::Sum(parts) | Node::Product(parts) => parts.iter_mut().map(|(_, part)| part).collect(),
-            Node::Call(_, parts) | Node::List(parts) => parts.iter_mut().collect(),
+            Node::Call(_, parts) | Node::Ask(_, parts) | Node::List(parts) => parts.iter_mut().collect(),
             Node::Power(parts) => parts.iter_mut().collect(),
             Node::Operator { argument, .. } => vec![argument],
             Node::Name(reference) => reference.index.as_deref_mut().into_iter().collect(),

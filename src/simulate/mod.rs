@@ -91,6 +91,7 @@ fn run_in(method: &Method, space: &mut Vectors) -> Result<Vector> {
             Some(Ok((h, _))) => run_matrix(&h, space)?,
             _ => recursion.run(space)?,
         },
+        Body::Problem(_) => return Err(method.has_no_matrix()),
     };
     let start = space.start.clone();
     for k in n..n + method.ohm_steps {

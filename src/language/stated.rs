@@ -1,0 +1,207 @@
+//! From a text that declares its oracles to its statement.
+
+use super::declaration::{Declaration, Remark, Role};
+use super::machine::{Machine, Space};
+use super::program::Program;
+use super::repeats::Repeats;
+use super::sampler::{MOST_VECTORS, Sampler, too_many_vectors};
+use super::syntax::{Expression, Node, Query};
+use crate::class::OracleClass;
+use crate::exact::{Number, Vector};
+use crate::statement::{Form, Given, Measure, Statement};
+use crate::{Error, Rational, Result};
+
+/// Every way for these to weigh 0 or 1 may be tried.
+const MOST_FREE_NAMES: usize = 8;
+
+type Run<'a> = Machine<'a, Number, Sampler>;
+
+/// What a text says, for one number of steps.
+#[derive(Debug)]
+pub struct Stated {
+    pub statement: Statement,
+    /// Whether some weight is irrational, so that the statement is about a rounded one.
+    pub is_rounded: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Stated {
+    /// The weight of a free vector changes nothing but whether the points balance, so the first choice that works is taken.
+    ///
+    /// A run of `length` steps is cut short after `steps`. That is then the n of the givens, the measures, and what follows the steps.
+    pub fn of(program: &Program, steps: usize, length: usize) -> Result<Self> {
+        if steps > MOST_VECTORS {
+            return Err(too_many_vectors());
+        }
+        let frees = program.statements().filter(|statement| statement.value.asks(Query::Free));
+        let mut names: Vec<usize> = frees.map(|statement| statement.target.variable).collect();
+        names.sort_unstable();
+        names.dedup();
+        if names.len() > MOST_FREE_NAMES {
+            return Err(Error::TooLarge(format!("a text has at most {MOST_FREE_NAMES} free names")));
+        }
+        let mut furthest = (0, Error::Cancelled);
+        for choice in 0..1_usize << names.len() {
+            let mut are_points = vec![false; program.variables.len()];
+            names.iter().enumerate().for_each(|(bit, &variable)| are_points[variable] = choice >> bit & 1 == 1);
+            let (mut sampler, none) = (Sampler::new(&program.declared.oracles), Repeats::default());
+            let mut reading = Reading::default();
+            let run = Machine::new(program, steps, &none, &mut sampler).checked().with_free_points(are_points);
+            match reading.read(run, program, [steps, length]) {
+                Ok(()) => return reading.finish(sampler, program),
+                Err(error @ Error::Input(_)) => {
+                    let reached = 1 + sampler.statement.vectors.len() + reading.remarks;
+                    furthest = if reached > furthest.0 { (reached, error) } else { furthest };
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Err(furthest.1)
+    }
+}
+
+#[derive(Default)]
+struct Reading {
+    /// The vectors that the givens make zero.
+    zeros: Vec<Vector>,
+    warnings: Vec<String>,
+    /// How many have been read.
+    remarks: usize,
+}
+
+impl Remark {
+    fn mentions_step(&self) -> bool {
+        self.sides.iter().any(Expression::mentions_step)
+    }
+
+    fn equates_vectors(&self, program: &Program) -> bool {
+        self.role == Role::Equal && self.sides.iter().any(|side| side.is_vector(&program.variables))
+    }
+}
+
+fn class(run: &mut Run, Declaration { class, parameters, span, .. }: &Declaration) -> Result<OracleClass> {
+    let mut spec = format!("{class}:");
+    for (key, value) in parameters {
+        let value = value.as_ref().map(|value| run.number(value)).transpose()?;
+        spec += &format!("{key}={},", value.map_or("inf".into(), |number| number.value.to_string()));
+    }
+    OracleClass::parse(&spec).map_err(|cause| span.error(cause))
+}
+
+impl Reading {
+    fn read(&mut self, mut run: Run, program: &Program, [steps, length]: [usize; 2]) -> Result<()> {
+        // The unknowns at the solution come first, so that the others are measured from them.
+        if program.expressions().any(|expression| expression.asks(Query::Star)) || has_default_start(program) {
+            run.space().star()?;
+        }
+        run.set_length(length);
+        run.run_steps_while(|_| true)?;
+        run.set_length(steps);
+        self.warnings = run.finish_without_output()?;
+        run.set_length(length);
+        for (place, declaration) in program.declared.oracles.iter().enumerate() {
+            run.space().statement.oracles[place].class = class(&mut run, declaration)?;
+        }
+        run.set_length(steps);
+        for remark in &program.declared.remarks {
+            let each_step = (program.first_step..program.first_step + steps).map(Some);
+            for step in if remark.mentions_step() { each_step.collect() } else { vec![None] } {
+                run.go_to(step);
+                self.read_remark(&mut run, remark, program)?;
+                self.remarks += 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_remark(&mut self, run: &mut Run, remark: &Remark, program: &Program) -> Result<()> {
+        let (Remark { role, sides, span }, label) = (remark, run.label(&remark.span, remark.mentions_step()));
+        match *role {
+            Role::Measure => {
+                let form = run.value(&sides[0])?.form.clone();
+                run.space().statement.measures.push(Measure { label, form });
+            }
+            Role::Member(set) => {
+                let (point, label) = run.location(&sides[0])?;
+                run.space().add_member(set, point.vector.clone(), label);
+            }
+            Role::Equal if remark.equates_vectors(program) => {
+                let [left, right] = run.sides([&sides[0], &sides[1]], span)?;
+                self.zeros.push(left.vector.minus(&right.vector));
+            }
+            Role::Equal | Role::AtMost => {
+                let less = run.value(&sides[0])?;
+                let form = run.value(&sides[1])?.form.clone().minus(&less.form);
+                run.space().statement.givens.push(Given { label, form, is_equality: *role == Role::Equal });
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, mut sampler: Sampler, program: &Program) -> Result<Stated> {
+        if sampler.statement.measures.is_empty() {
+            return Err(Error::Input("every measure has k, so with no step there is nothing to bound".into()));
+        }
+        if sampler.star.is_some() || sampler.statement.oracles.iter().any(|oracle| oracle.class.needs_solution()) {
+            self.define_solution(&mut sampler, program)?;
+        }
+        if has_default_start(program) {
+            let form = Form::constant(Rational::ONE).minus(&Form::square(sampler.star()?));
+            sampler.statement.givens.push(Given {
+                label: "norm(start - star)^2 <= 1".into(),
+                form,
+                is_equality: false,
+            });
+        }
+        self.warnings.extend(super::slips::warnings(program));
+        self.warnings.extend(unused(program));
+        let is_rounded = sampler.has_rounded();
+        self.zeros.reverse();
+        Ok(Stated { statement: sampler.named().identified(self.zeros), is_rounded, warnings: self.warnings })
+    }
+
+    /// At star the oracles sum to zero, unless a given says what holds there.
+    fn define_solution(&mut self, sampler: &mut Sampler, program: &Program) -> Result<()> {
+        let mentions_star = |remark: &&Remark| remark.sides.iter().any(|side| side.asks(Query::Star));
+        let own_rule =
+            program.declared.remarks.iter().filter(|remark| remark.equates_vectors(program)).find(mentions_star);
+        let (star, mut sum, mut unbound) = (sampler.star()?, Vector::default(), Vec::new());
+        for place in 0..sampler.statement.oracles.len() {
+            let oracle = &sampler.statement.oracles[place];
+            let is_member = oracle.samples.iter().any(|sample| sample.point == star);
+            unbound.extend((!is_member).then(|| oracle.name.clone()));
+            if own_rule.is_none() || oracle.class.is_single_valued() {
+                sum = sum.plus(&Rational::ONE, &sampler.evaluate(place, &star, "star")?.value);
+            }
+            sampler.statement.oracles[place].solution = sampler.sample_at(place, &star);
+        }
+        match own_rule {
+            None => self.zeros.push(sum),
+            Some(rule) if !unbound.is_empty() => self.warnings.push(rule.span.pointing(format!(
+                "this takes the place of the rule that the oracles sum to zero at star, and nothing is said of {} there",
+                unbound.join(" and ")
+            ))),
+            Some(_) => {}
+        }
+        Ok(())
+    }
+}
+
+fn has_default_start(program: &Program) -> bool {
+    let compares_numbers =
+        |remark: &Remark| matches!(remark.role, Role::AtMost | Role::Equal) && !remark.equates_vectors(program);
+    !program.declared.remarks.iter().any(|remark| compares_numbers(remark) && !remark.mentions_step())
+}
+
+/// An oracle that is never called still counts at star.
+fn unused(program: &Program) -> impl Iterator<Item = String> {
+    let is_used = |place: usize| {
+        let mut parts = program.expressions().flat_map(Expression::all);
+        parts.any(|part| matches!(part.node, Node::Ask(query, _) if query.oracle() == Some(place)))
+            || program.declared.remarks.iter().any(|remark| remark.role == Role::Member(place))
+    };
+    let idle = program.declared.oracles.iter().enumerate().filter(move |(place, _)| !is_used(*place));
+    idle.map(|(_, own)| {
+        own.span.pointing(format!("{} is never used, but counts in the sum that is zero at star", own.name))
+    })
+}
