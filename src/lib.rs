@@ -49,6 +49,7 @@ pub mod proof;
 mod sdp;
 pub mod simulate;
 mod spec;
+mod statement;
 mod text;
 pub mod theory;
 

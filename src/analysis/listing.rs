@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
+use crate::class::{DECLARABLE, DEFINITIONS};
 use crate::{CatalogueEntry, method, operator, text};
 
 /// A name, then its parameters, definition, what is known, and source.
@@ -56,10 +57,11 @@ pub fn methods() -> Listing {
     Listing {
         title: "methods",
         keys: ["parameters", "recursion", "rate", "source"],
-        entries: entries(method::CATALOGUE, &[WEIGHTS]),
+        entries: [entries(method::CATALOGUE, &[WEIGHTS]), entries(method::PROBLEMS, &[])].concat(),
         usage: "Write --method NAME:key=value,… with -N N or --steps n, or paste a recursion into --recursion.\n\
                 Steps count from k = 0, A is I − T, and rates are the worst squared residual for ‖y0 − y⋆‖ = 1.\n\
-                --dual and --then-ohm STEPS apply to any method.",
+                A text that declares names states its own problem, and its rate is that of its measure, at the defaults.\n\
+                --dual and --then-ohm STEPS apply to any other method.",
     }
 }
 
@@ -73,23 +75,24 @@ pub fn operators() -> Listing {
     }
 }
 
-/// The classes of operators, each with its inequality, its source, and whether it is tight.
+/// The classes of operators, functions and sets, each with its inequality, its source, and whether it is tight.
 pub fn classes() -> Listing {
-    let entry = |definition: &crate::class::Definition| {
-        let parameters: Vec<String> =
-            definition.parameters.iter().map(|(key, default)| format!("{key}={default}")).collect();
-        (
-            definition.name,
-            [&parameters.join(", "), definition.inequality, definition.tight, definition.source].map(String::from),
-        )
+    let entry = |name, parameters: &[(&str, &str)], rest: [&str; 3]| {
+        let parameters: Vec<String> = parameters.iter().map(|(key, default)| format!("{key}={default}")).collect();
+        (name, [&parameters.join(", "), rest[0], rest[1], rest[2]].map(String::from))
     };
+    let of_operators =
+        DEFINITIONS.iter().map(|own| entry(own.name, own.parameters, [own.inequality, own.tight, own.source]));
+    let declarable = DECLARABLE.iter().map(|own| entry(own.name, own.parameters, [own.inequality, "yes", own.source]));
     Listing {
         title: "classes",
         keys: ["parameters", "inequality", "tight", "source"],
-        entries: crate::class::DEFINITIONS.iter().map(entry).collect(),
+        entries: of_operators.chain(declarable).collect(),
         usage: "Write --class NAME:key=value,… With A = I − T, and for any two points, y⋆ included, d is their\n\
                 difference, a that of their residuals A y, and t = d − a that of their images.\n\
-                Where a class is not tight, the SDP's value is an upper bound on the worst case.",
+                Where a class is not tight, the SDP's value is an upper bound on the worst case.\n\
+                A text declares f in NAME:key=value,… Only a text takes the classes from maximal-monotone on. There d is\n\
+                x_i − x_j and a is g_i − g_j, for the operator's values or the (sub)gradients g.",
     }
 }
 

@@ -11,6 +11,7 @@
 //! # Ok::<(), pep_run::Error>(())
 //! ```
 
+pub(crate) mod answer;
 mod check;
 mod counterexample;
 mod listing;
@@ -20,10 +21,12 @@ mod report;
 mod setting;
 mod simulation;
 mod solution;
+pub(crate) mod stated;
 mod theorem;
 pub(crate) mod verdict;
 mod worst_case;
 
+pub use answer::{Answer, solve};
 pub use check::{CheckReport, check};
 pub use listing::{Listing, classes, methods, operators};
 pub use optimize::{OptimizeReport, optimize};

@@ -41,6 +41,7 @@ pub fn analyse(method: &Method, setting: &Setting, options: &Options) -> Result<
 /// As [`analyse`], with more in the report.
 pub fn analyse_with(method: &Method, setting: &Setting, options: &Options, extras: &Extras) -> Result<Report> {
     let options = &options.started();
+    method.require_one_operator().map_err(|error| error.with_advice("`analysis::solve` takes it"))?;
     require_exact_size(method.n())?;
     let (method, problem) = setting.prepare(method, options)?;
     let judge = || -> Result<_> {
@@ -239,7 +240,7 @@ fn iterate_rows(report: &Report) -> Vec<Vec<String>> {
         let verdict = theorem.as_ref().map(|theorem| theorem.judgement.verdict().to_string());
         let known =
             || solution::bounds(solution).map_or_else(|| shown(1.0), |bounds| format!("{}: {bounds}", solution.status));
-        [(method.n() - 1).to_string(), solution::headline(problem, solution).unwrap_or_else(known)]
+        [(method.n() - 1).to_string(), solution::headline(problem.class().is_tight(), solution).unwrap_or_else(known)]
             .into_iter()
             .chain(ratio)
             .chain(verdict)

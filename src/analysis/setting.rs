@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::class::Class;
 use crate::error::bad_input;
+use crate::method::ProblemText;
 use crate::pep::problem::{describe, require_noise};
 use crate::pep::{self, Metric, Options, Problem};
 use crate::{Error, HMatrix, Method, Rational, Result, text, theory};
@@ -17,6 +18,8 @@ pub struct Setting {
     class: Option<Class>,
     pub(crate) metric: Metric,
     pub(crate) noise: Rational,
+    /// Whether a metric or a noise was given, though perhaps the default one.
+    is_chosen: bool,
 }
 
 impl Setting {
@@ -32,12 +35,24 @@ impl Setting {
 
     /// Another metric.
     pub fn with_metric(self, metric: Metric) -> Self {
-        Self { metric, ..self }
+        Self { metric, is_chosen: true, ..self }
     }
 
     /// Errors of at most `noise`·‖y_0 − y⋆‖ in the residuals that the method sees.
     pub fn with_noise(self, noise: Rational) -> Result<Self> {
-        require_noise(&noise).map(|()| Self { noise, ..self })
+        require_noise(&noise).map(|()| Self { noise, is_chosen: true, ..self })
+    }
+
+    /// The text of a method that states its own problem. Nothing may be set beside that.
+    pub(crate) fn own_problem<'a>(&self, method: &'a Method) -> Result<Option<&'a ProblemText>> {
+        match method.problem_text() {
+            Some(_) if self.is_chosen || self.class.is_some() => Err(bad_input!(
+                "{} states its whole problem, so it takes no class, metric or noise; in a text, write NAME in CLASS, \
+                 measure …, and free e[k] with a given",
+                method.name()
+            )),
+            text => Ok(text),
+        }
     }
 
     /// The problem for `method`, whose defaults follow the setting: OC-Halpern takes γ = 1/L.
@@ -83,6 +98,7 @@ impl Setting {
 
     /// Refuses an SDP that will not fit before the matrix is built.
     pub(crate) fn prepare(&self, method: &Method, options: &Options) -> Result<(Method, Problem)> {
+        method.require_one_operator()?;
         pep::require_memory(method.n(), options)?;
         let method = self.fitted(method)?.expanded()?;
         self.problem(&method).map(|problem| (method, problem))

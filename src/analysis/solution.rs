@@ -33,7 +33,7 @@ impl From<&Solution> for SolutionFields {
             solver: solution.solver.to_string(),
             status: solution.status.to_string(),
             value: solution.value(),
-            primal: (!solution.gram.is_empty()).then_some(solution.primal),
+            primal: solution.lower(),
             dual: solution.dual,
             gap: solution.gap,
             primal_residual: solution.primal_residual,
@@ -51,8 +51,9 @@ pub fn sure_digits(value: f64, solution: &Solution) -> String {
 }
 
 /// The value, if it was solved. Where it is called an upper bound, a loose tolerance must not take it below that.
-pub fn headline(problem: &Problem, solution: &Solution) -> Option<String> {
-    solution.value().map(|value| match problem.class().is_tight() || solution.gap <= Options::default().tolerance() {
+pub fn headline(is_tight: bool, solution: &Solution) -> Option<String> {
+    solution.value().map(|value| match is_tight || solution.gap <= Options::default().tolerance() {
+        _ if solution.may_be_zero() => format!("0, to within {}", float_bound(solution.gap, 2, true)),
         true => sure_digits(value, solution),
         false => float_bound(solution.dual, 1 + (-solution.gap.log10()).max(1.0) as usize, true),
     })
@@ -68,8 +69,9 @@ pub fn value_text(solution: &Solution) -> String {
 
 pub fn bounds(solution: &Solution) -> Option<String> {
     let (lower, upper) = (float_bound(solution.primal, 10, false), float_bound(solution.dual, 10, true));
-    let gap = if solution.gap.is_finite() { format!(", relative gap {:.1e}", solution.gap) } else { String::new() };
-    (!solution.gram.is_empty()).then(|| format!("{lower} to {upper}{gap}"))
+    let kind = if solution.may_be_zero() { "absolute" } else { "relative" };
+    let gap = if solution.gap.is_finite() { format!(", {kind} gap {:.1e}", solution.gap) } else { String::new() };
+    solution.lower().map(|_| format!("{lower} to {upper}{gap}"))
 }
 
 pub fn solution_json(solution: &Solution) -> Value {
@@ -111,7 +113,7 @@ pub fn lines(problem: &Problem, solution: &Solution) -> Vec<Line> {
     };
     let mut lines = vec![(
         if class.is_tight() { "worst case" } else { "upper bound" },
-        headline(problem, solution).unwrap_or_else(|| value_text(solution)) + &remark,
+        headline(class.is_tight(), solution).unwrap_or_else(|| value_text(solution)) + &remark,
     )];
     if !class.is_tight() {
         lines.push((
@@ -138,7 +140,10 @@ pub fn lines(problem: &Problem, solution: &Solution) -> Vec<Line> {
         lines.push((best.label(), format!("{}, by {}{own}", digits(best.value, 8), best.method)));
     }
     lines.extend(bounds(solution).map(|bounds| (if class.is_tight() { "bounds" } else { "SDP's bounds" }, bounds)));
-    let effort = format!("{}, {:.3} s", counted(solution.iterations, "iteration"), solution.seconds);
-    lines.push(("solver", format!("{}: {}, {effort}", solution.solver, solution.status)));
+    lines.push(effort(solution));
     lines
+}
+
+pub fn effort(Solution { solver, status, iterations, seconds, .. }: &Solution) -> Line {
+    ("solver", format!("{solver}: {status}, {}, {seconds:.3} s", counted(*iterations, "iteration")))
 }

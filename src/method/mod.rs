@@ -10,6 +10,8 @@ mod form;
 mod h_matrix;
 mod named;
 mod parameters;
+mod problem_text;
+mod problems;
 mod recursion;
 mod rounding;
 mod template;
@@ -26,6 +28,8 @@ pub(crate) use form::require_mann_weights;
 pub use h_matrix::HMatrix;
 pub(crate) use h_matrix::column_sums;
 use named::Named;
+pub(crate) use problem_text::ProblemText;
+pub(crate) use problems::PROBLEMS;
 use recursion::Recursion;
 pub(crate) use rounding::{Precision, Rounding, Written};
 pub(crate) use template::Template;
@@ -84,6 +88,7 @@ pub struct Method {
 pub(crate) enum Body {
     Matrix(HMatrix),
     Recursion(Recursion),
+    Problem(ProblemText),
 }
 
 #[derive(Debug, Clone)]
@@ -127,6 +132,8 @@ impl Method {
 
     /// The method that this text describes. The manual's page on recursions has the language.
     ///
+    /// A text that declares its oracles states a whole problem. It has no H-matrix, and its N is the steps plus one.
+    ///
     /// ```
     /// use pep_run::Method;
     /// let extragradient = Method::recursion("z[k] = x[k] - A(x[k])/2; x[k+1] = x[k] - A(z[k])/2", 5)?;
@@ -139,7 +146,11 @@ impl Method {
 
     /// As [`recursion`](Self::recursion). A text in which every statement runs once needs no length.
     pub fn recursion_with(text: &str, length: Option<Length>) -> Result<Self> {
-        Ok(Self::of("recursion", Body::Recursion(Recursion::parse(text, length)?)))
+        let body = match crate::language::declares(text) {
+            true => Body::Problem(ProblemText::parse(text, length)?),
+            false => Body::Recursion(Recursion::parse(text, length)?),
+        };
+        Ok(Self::of("recursion", body))
     }
 
     /// The method with this H-matrix.
@@ -154,7 +165,11 @@ impl Method {
     fn of(name: impl Into<String>, body: Body) -> Self {
         Self {
             name: name.into(),
-            warnings: if let Body::Recursion(recursion) = &body { recursion.warnings().to_vec() } else { Vec::new() },
+            warnings: match &body {
+                Body::Matrix(_) => Vec::new(),
+                Body::Recursion(recursion) => recursion.warnings().to_vec(),
+                Body::Problem(problem) => problem.warnings().to_vec(),
+            },
             body,
             ohm_steps: 0,
             accuracy: Accuracy::Exact,
@@ -188,6 +203,7 @@ impl Method {
             + match &self.body {
                 Body::Matrix(h) => h.n(),
                 Body::Recursion(recursion) => recursion.n(),
+                Body::Problem(problem) => problem.steps + 1,
             }
     }
 
@@ -197,6 +213,7 @@ impl Method {
     }
 
     pub(crate) fn steps_with_accuracy(&self) -> Result<(Cow<'_, HMatrix>, Accuracy)> {
+        self.require_one_operator()?;
         HMatrix::require_size(self.n())?;
         let (body, accuracy) = match &self.body {
             Body::Matrix(h) => (Cow::Borrowed(h), self.accuracy),
@@ -204,8 +221,24 @@ impl Method {
                 let (h, accuracy) = recursion.h_matrix().map_err(|error| error.at(&self.name))?;
                 (Cow::Owned(h), accuracy)
             }
+            Body::Problem(_) => return Err(self.has_no_matrix()),
         };
         Ok((if self.ohm_steps == 0 { body } else { Cow::Owned(body.into_owned().then_ohm(self.ohm_steps)) }, accuracy))
+    }
+
+    pub(crate) fn problem_text(&self) -> Option<&ProblemText> {
+        if let Body::Problem(problem) = &self.body { Some(problem) } else { None }
+    }
+
+    pub(crate) fn has_no_matrix(&self) -> Error {
+        crate::error::bad_input!(
+            "{} declares its oracles, so it has no H-matrix; this needs a method on one operator, T or A",
+            self.name
+        )
+    }
+
+    pub(crate) fn require_one_operator(&self) -> Result<()> {
+        self.problem_text().map_or(Ok(()), |_| Err(self.has_no_matrix()))
     }
 
     /// That of the matrix, once it is [`expanded`](Self::expanded).
@@ -252,6 +285,7 @@ impl Method {
     }
 
     fn changed(&self, change: Change) -> Result<Self> {
+        self.require_one_operator()?;
         let short_dual = match (&self.origin, &self.changes[..]) {
             (Origin::Named(named), []) if change == Change::Dual => named.dual_body(),
             (Origin::Named(named), [Change::Dual]) if change == Change::Dual => Some(named.body()),

@@ -6,7 +6,7 @@
 use super::catalogue::{DEFINITIONS, Definition, Parameter, Source};
 use super::parameters::{needs_length, require_split, unbracketed};
 use super::recursion::Recursion;
-use super::{Body, CATALOGUE, Length};
+use super::{Body, CATALOGUE, Length, PROBLEMS};
 use crate::class::Constants;
 use crate::error::{bad_input, quoted};
 use crate::exact::parse_rational;
@@ -26,8 +26,11 @@ pub(super) struct Named {
 
 pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<Named>)> {
     let mut spec = Spec::parse(text)?;
+    if let Some(entry) = PROBLEMS.iter().find(|entry| entry.name == spec.name) {
+        return Ok((Body::Problem(super::problems::build(entry, spec, length)?), None));
+    }
     let definition = DEFINITIONS.iter().find(|definition| definition.entry.name == spec.name);
-    let definition = definition.ok_or_else(|| unknown_name(&spec.name, CATALOGUE))?;
+    let definition = definition.ok_or_else(|| unknown_name(&spec.name, &[CATALOGUE, PROBLEMS].concat()))?;
     let n = length.map(Length::steps).transpose()?.map(|steps| steps + 1);
     let require_n = |own: usize| match n {
         Some(n) if n != own => Err(bad_input!("it has N = {own}, not {n}; leave the length out")),

@@ -91,7 +91,7 @@ impl std::fmt::Display for Progress {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { n, solver, iteration, gap, lower, upper, .. } = *self;
         // The solver's own estimate can be far below what its bounds show.
-        let shown = (upper - lower) / lower;
+        let shown = (upper - lower) / lower.abs();
         let gap = if shown.is_finite() { format!("gap {shown:.1e}") } else { format!("estimated gap {gap:.1e}") };
         let [lower, upper] = [(lower, false), (upper, true)].map(|(bound, is_upper)| float_bound(bound, 8, is_upper));
         write!(f, "N = {n}, {solver} solver, iteration {iteration}, {gap}, bounds {lower} to {upper}")

@@ -51,6 +51,15 @@ pub(super) fn require_all_pairs(solver: Solver, size: Size, options: &Options) -
     )
 }
 
+/// A statement's exact rows take their share too.
+pub(super) fn require_stated(solver: Solver, size: Size, options: &Options) -> Result<()> {
+    const BYTES_A_ROW: f64 = 2500.0;
+    let bytes = size.bytes(solver, LEAST_HEAVY * size.coordinates) + BYTES_A_ROW * size.pairs as f64;
+    let work = format!("the SDP of {} inequalities with the {solver} solver", size.pairs);
+    let fewer = |error: crate::Error| error.with_advice("take fewer steps");
+    memory::require_with_kernels(bytes * options.concurrent_solves as f64, work).map_err(fewer)
+}
+
 /// How many pairs fit, where all of them do not.
 pub(super) fn most_pairs(size: Size, options: &Options) -> usize {
     most(size.pairs, size.coordinates, |pairs| size.with_pairs(pairs).fits(usize::MAX, options)).unwrap_or(0)

@@ -26,6 +26,7 @@ pub(crate) mod rotation;
 pub(crate) mod solution;
 pub(crate) mod solve;
 mod sparse;
+pub(crate) mod stated;
 mod working_set;
 mod worst_case;
 

@@ -23,6 +23,10 @@ pub enum Status {
     Inaccurate,
     /// There is no value. Whatever bounds are finite still hold.
     Failed,
+    /// The worst case is infinite. The reason says what grows.
+    Unbounded,
+    /// No run meets the conditions of the problem.
+    Infeasible,
 }
 
 impl std::fmt::Display for Status {
@@ -31,6 +35,8 @@ impl std::fmt::Display for Status {
             Self::Solved => "solved",
             Self::Inaccurate => "inaccurate",
             Self::Failed => "failed",
+            Self::Unbounded => "unbounded",
+            Self::Infeasible => "infeasible",
         })
     }
 }
@@ -91,9 +97,23 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// The worst case: the midpoint of the bounds, if they meet the tolerance.
+    /// The worst case: the midpoint of the bounds, if they meet the tolerance. It is 0 if they lie on both sides of that.
     pub fn value(&self) -> Option<f64> {
-        (self.status == Status::Solved).then(|| self.primal.midpoint(self.dual))
+        (self.status == Status::Solved).then(|| if self.may_be_zero() { 0.0 } else { self.primal.midpoint(self.dual) })
+    }
+
+    /// Its gap is then absolute.
+    pub(crate) fn may_be_zero(&self) -> bool {
+        self.primal < 0.0 && self.dual >= 0.0
+    }
+
+    /// The lower bound, if a point was found that gives one.
+    pub(crate) fn lower(&self) -> Option<f64> {
+        self.primal_residual.is_finite().then_some(self.primal)
+    }
+
+    pub(super) fn broken_down(solver: Solver) -> Self {
+        Self::failed(solver, "the solver broke down before it reached both bounds")
     }
 
     pub(super) fn failed(solver: Solver, reason: &str) -> Self {
@@ -120,7 +140,7 @@ impl Solution {
 
     pub(crate) fn of(solved: &Solved, tolerance: f64) -> Self {
         let Solved { model, bounds, solver, .. } = solved;
-        let mut solution = Self::failed(*solver, "the solver broke down before it reached both bounds");
+        let mut solution = Self::broken_down(*solver);
         solution.iterations = bounds.iterations;
         solution.gap = bounds.gap();
         solution.rotation = solved.rotation.as_ref().map_or(0.0, |(_, value)| *value);
@@ -143,22 +163,34 @@ impl Solution {
                 iterates: solution.iterate_weights,
             } = Weights::of(model, &upper.multipliers);
         }
-        if solution.gap <= tolerance && (solution.dual.is_normal() || model.objective_scale == 0.0) {
-            (solution.status, solution.reason) = (Status::Solved, None);
-            return solution;
+        if solution.gap <= tolerance && !solution.dual.is_normal() && model.objective_scale != 0.0 {
+            return solution.missing(tolerance, solved.early_end(), solved.stop.is_some());
         }
+        solution.judged(tolerance, solved.early_end(), solved.stop.is_some())
+    }
+
+    /// With the status that its gap earns.
+    pub(super) fn judged(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
+        match self.gap <= tolerance {
+            true => Self { status: Status::Solved, reason: None, ..self },
+            false => self.missing(tolerance, early_end, was_stopped),
+        }
+    }
+
+    fn missing(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
+        let mut solution = Self { early_end, ..self };
         if solution.gap <= MAX_INACCURATE_GAP {
             solution.status = Status::Inaccurate;
         }
-        solution.early_end = solved.early_end();
         let early = |cause| format!("the solve ended early, since {cause}, so these are the best bounds so far");
         let mut parts: Vec<String> = solution.early_end.map(early).into_iter().collect();
         if solution.gap.is_finite() {
             let shown = |places: usize| [solution.gap, tolerance].map(|value| format!("{value:.places$e}"));
             let [gap, tolerance] = (1..6).map(shown).find(|[gap, tolerance]| gap != tolerance).unwrap_or(shown(1));
-            parts.push(format!("the relative gap {gap} is above the tolerance {tolerance}"));
+            let kind = if solution.may_be_zero() { "absolute" } else { "relative" };
+            parts.push(format!("the {kind} gap {gap} is above the tolerance {tolerance}"));
         }
-        if solution.status == Status::Inaccurate && solved.stop.is_none() {
+        if solution.status == Status::Inaccurate && !was_stopped {
             // Twice the gap, since a looser tolerance may also stop the solver earlier.
             parts.push(format!("--tol 1e{} would do", (2.0 * solution.gap).max(f64::EPSILON).log10().ceil()));
         }

@@ -17,7 +17,8 @@ pub(crate) use rates::residuals;
 pub(crate) use solid::{Solid, solid};
 
 use crate::Result;
-use crate::analysis::{CheckReport, OptimizeReport, Report, SimulationReport, WorstCaseReport, verdict};
+use crate::analysis::answer::Kind;
+use crate::analysis::{Answer, CheckReport, OptimizeReport, Report, SimulationReport, WorstCaseReport, verdict};
 use crate::error::bad_input;
 use crate::theory::Verdict;
 
@@ -41,6 +42,14 @@ pub fn worst_iterates(report: &Report) -> Figure {
     let mut values = vec![None; report.method().n()];
     report.iterates().for_each(|iterate| values[iterate.method().n() - 1] = iterate.solution().value());
     Figure(rates::worst_iterates(report.method().name(), report.problem(), &values))
+}
+
+/// As [`worst_iterates`], for a method of either kind.
+pub fn answer(answer: &Answer) -> Figure {
+    match &answer.0 {
+        Kind::Operator(report) => worst_iterates(report),
+        Kind::Stated(report) => Figure(rates::worst_measures(report)),
+    }
 }
 
 /// An invariant method's certificates: arcs up to N = 20, and a heat map above.

@@ -1,5 +1,6 @@
 //! Residuals and worst cases against the iterate.
 
+use crate::analysis::stated::StatedReport;
 use crate::pep::{Metric, Problem};
 
 use super::canvas::Point;
@@ -71,6 +72,29 @@ pub fn worst_iterates(name: &str, problem: &Problem, values: &[Option<f64>]) -> 
     let label = rate.map(|rate| if problem.is_standard() { "4/(k+1)², the optimum".into() } else { rate.name() });
     chart.series.extend(label.map(|label| Series::reference(&label, best)));
     chart.figure(&format!("{title} {which}, {}", caption(problem)))
+}
+
+/// A chart of a text's measure over its steps. A log axis cannot show `values` that are not positive.
+pub(super) fn over_steps(steps: usize, y_label: &str, mut values: impl Iterator<Item = f64>) -> Chart {
+    let x_scale = if steps < LONGEST_LINEAR_RUN { Scale::Count } else { Scale::Log };
+    let y_scale = if values.all(|value| value > 0.0) { Scale::Log } else { Scale::Linear };
+    Chart { x_label: "steps n".into(), y_label: y_label.into(), x_scale, y_scale, ..Chart::default() }
+}
+
+/// As [`worst_iterates`], for a text that states a whole problem.
+pub fn worst_measures(report: &StatedReport) -> Canvas {
+    let question = &report.question;
+    let point = |own: &StatedReport| Some([own.question.steps as f64, own.solution().value()?]);
+    let solved: Vec<Point> = report.iterates().filter_map(point).collect();
+    let (count, all) =
+        (solved.len(), question.steps + 1 - report.iterates().map(|own| own.question.steps).min().unwrap_or(0));
+    let mut chart = over_steps(question.steps, &question.measure(), solved.iter().map(|point| point[1]));
+    let (series, which) = match Series::data(0, &question.name, solved) {
+        series if count < all => (series.markers_only(2.8), format!("only {count} of {all} steps")),
+        series => (series, "each step".into()),
+    };
+    chart.series.push(series);
+    chart.figure(&format!("{} after {which}", if question.is_tight() { "The worst case" } else { "An upper bound" }))
 }
 
 /// The problem, short enough for a title.

@@ -54,10 +54,10 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
     signals::defer_one_interrupt();
     let report = Spinner::during("preparing", |spinner| {
         let options = spinner.following(&options).with_interruption(signals::was_interrupted);
-        analysis::analyse_with(&method, &setting, &options, &extras)
+        analysis::solve(&method, &setting, &options, &extras)
     })?;
     if let Some(file) = plot_file {
-        file.save(out, &plot::worst_iterates(&report));
+        file.save(out, &plot::answer(&report));
     }
     out.report(&report, args.json)?;
     Ok(Exit::answer_if(report.is_sound()))

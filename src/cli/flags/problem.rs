@@ -17,17 +17,18 @@ pub struct ProblemArgs {
     /// The operators' Lipschitz constant, as a decimal or a fraction: short for --class lipschitz:L=L
     #[arg(long, value_name = "L", value_parser = parse_rational, allow_negative_numbers = true, conflicts_with = "class")]
     pub lipschitz: Option<Rational>,
-    /// What is squared: the last iterate's residual or its distance to the fixed point, the least residual, or the last step
-    #[arg(long, default_value = "residual", value_parser = PossibleValuesParser::new(["residual", "distance", "best-residual", "step"]).try_map(|name| name.parse::<Metric>()))]
-    pub metric: Metric,
-    /// The method sees each residual with an error of at most DELTA·‖y0 − y⋆‖
-    #[arg(long, value_name = "DELTA", default_value = "0", value_parser = parse_rational, allow_negative_numbers = true)]
-    pub noise: Rational,
+    /// What is squared: the last iterate's residual or its distance to the fixed point, the least residual, or the last step [default: residual]
+    #[arg(long, value_parser = PossibleValuesParser::new(["residual", "distance", "best-residual", "step"]).try_map(|name| name.parse::<Metric>()))]
+    pub metric: Option<Metric>,
+    /// The method sees each residual with an error of at most DELTA·‖y0 − y⋆‖ [default: 0]
+    #[arg(long, value_name = "DELTA", value_parser = parse_rational, allow_negative_numbers = true)]
+    pub noise: Option<Rational>,
 }
 
 impl ProblemArgs {
     pub fn setting(&self) -> Outcome<Setting> {
-        let setting = Setting::default().with_metric(self.metric).with_noise(self.noise.clone())?;
+        let setting = self.metric.into_iter().fold(Setting::default(), Setting::with_metric);
+        let setting = self.noise.clone().into_iter().try_fold(setting, Setting::with_noise)?;
         let class = self.lipschitz.clone().map(Class::lipschitz).transpose()?.or_else(|| self.class.clone());
         Ok(class.into_iter().fold(setting, Setting::with_class))
     }

@@ -8,7 +8,7 @@
 
 mod drift;
 mod layout;
-mod real;
+pub(super) mod real;
 mod run;
 
 use std::sync::Arc;

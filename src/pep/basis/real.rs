@@ -1,12 +1,12 @@
 //! Numbers with more digits than `f64`: a fast kind for most methods, and a slow one for any.
 
 use dashu_base::{BitTest, SquareRoot, UnsignedAbs};
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
 
 use crate::Rational;
 use crate::exact::{from_f64, power_of_two};
 
-pub(super) trait Real: Clone + Default + Send + Sync + 'static {
+pub(crate) trait Real: Clone + Default + Send + Sync + 'static {
     /// Whether its error is relative to the size of the number, and not absolute.
     const IS_FLOATING: bool;
 
@@ -30,11 +30,19 @@ pub(super) trait Real: Clone + Default + Send + Sync + 'static {
 
 /// The unevaluated sum of two floats.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct DoubleDouble(f64, f64);
+pub(crate) struct DoubleDouble(f64, f64);
 
 impl DoubleDouble {
     /// The bits that survive a long inner product.
     pub const PRECISION: usize = 98;
+
+    pub fn of_fraction(above: &IBig, below: &UBig) -> Self {
+        let shift = 120 + below.bit_len() as isize - above.unsigned_abs().bit_len() as isize;
+        let shifted = if shift >= 0 { above << shift as usize } else { above >> shift.unsigned_abs() };
+        let digits = i128::try_from(shifted / below).unwrap_or_default();
+        let (high, unit) = (digits as f64, 2.0_f64.powi(-shift.clamp(-2000, 2000) as i32));
+        Self(high * unit, (digits - high as i128) as f64 * unit)
+    }
 
     #[inline(always)]
     fn sum(a: f64, b: f64) -> Self {
@@ -57,12 +65,7 @@ impl Real for DoubleDouble {
     const IS_FLOATING: bool = true;
 
     fn of(value: &Rational, _: usize) -> Self {
-        let shift = 120 + value.denominator().bit_len() as isize - value.numerator().unsigned_abs().bit_len() as isize;
-        let shifted =
-            if shift >= 0 { value.numerator() << shift as usize } else { value.numerator() >> shift.unsigned_abs() };
-        let digits = i128::try_from(shifted / value.denominator()).unwrap_or_default();
-        let (high, unit) = (digits as f64, 2.0_f64.powi(-shift.clamp(-2000, 2000) as i32));
-        Self(high * unit, (digits - high as i128) as f64 * unit)
+        Self::of_fraction(value.numerator(), value.denominator())
     }
 
     fn of_float(value: f64, _: usize) -> Self {

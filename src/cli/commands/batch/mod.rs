@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
-use pep_run::analysis::{self, Report, Setting};
+use pep_run::analysis::{self, Setting};
 use pep_run::formats::{self, Form};
 use pep_run::pep::Options;
 use pep_run::{Method, Rational};
@@ -78,7 +78,7 @@ struct Record<'a> {
     #[serde(flatten)]
     origin: &'a Origin,
     #[serde(flatten)]
-    report: Option<&'a Report>,
+    report: Option<&'a analysis::Answer>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -196,12 +196,12 @@ fn read_lines(args: &Args) -> Outcome<impl Iterator<Item = Outcome<Line>> + Send
     let later = [
         args.form.map(|form| format!(" form={form}")),
         problem.class.as_ref().map(|class| format!(" class={class}")),
-        (!problem.noise.is_zero()).then(|| format!(" noise={}", problem.noise)),
+        problem.noise.as_ref().filter(|noise| !noise.is_zero()).map(|noise| format!(" noise={noise}")),
     ];
     let defaults = format!(
         "{} {} {} {:e}{}\n",
         problem.lipschitz.clone().unwrap_or(Rational::ONE),
-        problem.metric,
+        problem.metric.unwrap_or_default(),
         args.exact,
         args.solver.options()?.tolerance(),
         later.into_iter().flatten().collect::<String>()
@@ -282,8 +282,8 @@ fn read(mut keys: Keys, number: usize, settings: &Settings, warnings: &mut Vec<S
         (None, None) => {}
         own => (problem.lipschitz, problem.class) = own,
     }
-    problem.noise = keys.parsed("noise", pep_run::parse_rational)?.unwrap_or(problem.noise);
-    problem.metric = keys.parsed("metric", str::parse)?.unwrap_or(problem.metric);
+    problem.noise = keys.parsed("noise", pep_run::parse_rational)?.or(problem.noise);
+    problem.metric = keys.parsed("metric", str::parse)?.or(problem.metric);
     let mut shape = ShapeArgs::default();
     (shape.n, shape.dual, shape.exact) = (keys.whole(&["n", "N"])?, keys.flag("dual")?, settings.exact);
     shape.form = keys.parsed("form", str::parse)?.or(settings.form);
@@ -313,8 +313,13 @@ fn read(mut keys: Keys, number: usize, settings: &Settings, warnings: &mut Vec<S
     Ok((method, problem.setting()?))
 }
 
-fn analyse(method: &Method, setting: &Setting, settings: &Settings, own_core: &rayon::ThreadPool) -> Outcome<Report> {
-    let solve = || Ok(analysis::analyse(method, setting, &settings.options)?);
+fn analyse(
+    method: &Method,
+    setting: &Setting,
+    settings: &Settings,
+    own_core: &rayon::ThreadPool,
+) -> Outcome<analysis::Answer> {
+    let solve = || Ok(analysis::solve(method, setting, &settings.options, &Default::default())?);
     let (n, shared) = (method.n(), settings.options.clone().with_concurrent_solves(settings.jobs));
     if n <= LARGE_N {
         let _beside_others = settings.cores.read();

@@ -1,0 +1,274 @@
+//! The main job's report on a text that states a whole problem.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value};
+
+use super::solution::{self, SolutionFields};
+use super::{Extras, Line};
+use crate::error::bad_input;
+use crate::language::Stated;
+use crate::method::ProblemText;
+use crate::pep::{self, Options, Solution};
+use crate::{Error, Result, text};
+
+pub(super) const ROUNDED: &str = "the text has irrational weights, or ones whose digits double at each step. This is about the \
+                                  method with those rounded to 21 digits";
+
+/// The fields of a report on one operator that say which problem it is about, and have no meaning here.
+const NOT_POSED: &[&str] = &["lipschitz", "class", "metric", "noise"];
+/// Its other such fields.
+const NOT_JUDGED: &[&str] = &[
+    "h_is_rounded",
+    "note",
+    "optimal_rate",
+    "verdict",
+    "basis",
+    "reason",
+    "class_verdict",
+    "rotation_value",
+    "ratio",
+    "best_rate",
+    "monotone_value",
+    "agreement",
+    "counterexample",
+];
+
+/// A text's problem, for reports.
+#[derive(Debug, Clone)]
+pub(crate) struct Question {
+    pub name: String,
+    pub steps: usize,
+    pub stated: Arc<Stated>,
+}
+
+#[derive(Serialize)]
+pub(super) struct QuestionFields<'a> {
+    n: usize,
+    steps: usize,
+    tight: bool,
+    is_rounded: bool,
+    oracles: Vec<OracleFields<'a>>,
+    givens: Vec<&'a str>,
+    measures: Vec<&'a str>,
+    #[serde(flatten)]
+    nulls: Map<String, Value>,
+}
+
+#[derive(Serialize)]
+struct OracleFields<'a> {
+    name: &'a str,
+    class: &'a str,
+    tight: bool,
+    samples: usize,
+}
+
+pub(super) fn nulls(keys: &[&str]) -> Map<String, Value> {
+    keys.iter().map(|&key| (key.into(), Value::Null)).collect()
+}
+
+/// Each once, without the steps that it holds at.
+fn remarks<'a>(labels: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
+    let mut texts: Vec<&str> = labels.map(|label| label.split(" at k = ").next().unwrap_or(label)).collect();
+    texts.dedup();
+    texts
+}
+
+impl Question {
+    pub fn new(name: &str, text: &ProblemText) -> Result<Self> {
+        Ok(Self { name: name.into(), steps: text.steps, stated: text.stated().map_err(|error| error.at(name))? })
+    }
+
+    pub fn is_tight(&self) -> bool {
+        self.stated.statement.is_tight()
+    }
+
+    pub fn measure(&self) -> String {
+        let all = &self.stated.statement.measures;
+        let each = remarks(all.iter().map(|measure| &measure.label));
+        if all.len() == 1 { each.concat() } else { format!("the least of {}", each.join(" and ")) }
+    }
+
+    pub fn heading(&self) -> String {
+        format!("{}, {}: {}", self.name, text::counted(self.steps, "step"), self.measure())
+    }
+
+    /// The classes and the givens.
+    pub fn lines(&self) -> Vec<Line> {
+        let QuestionFields { oracles, givens, tight, .. } = self.fields();
+        let class = |own: &OracleFields| {
+            format!("{} in {}{}", own.name, own.class, if own.tight { "" } else { " (not tight)" })
+        };
+        let classes = oracles.iter().map(class).collect::<Vec<_>>().join("; ");
+        let mut lines = vec![(
+            "classes",
+            if tight { classes + if oracles.len() > 1 { "; all tight" } else { "; tight" } } else { classes },
+        )];
+        lines.extend((!givens.is_empty()).then(|| ("given", givens.join("; "))));
+        lines.extend(self.stated.is_rounded.then(|| ("rounding", ROUNDED.into())));
+        lines
+    }
+
+    pub(super) fn fields(&self) -> QuestionFields<'_> {
+        let statement = &self.stated.statement;
+        let oracles = statement.oracles.iter().map(|own| OracleFields {
+            name: &own.name,
+            class: &own.class.spec,
+            tight: own.is_tight(),
+            samples: own.samples.len(),
+        });
+        QuestionFields {
+            n: self.steps + 1,
+            steps: self.steps,
+            tight: self.is_tight(),
+            is_rounded: self.stated.is_rounded,
+            oracles: oracles.collect(),
+            givens: remarks(statement.givens.iter().map(|given| &given.label)),
+            measures: remarks(statement.measures.iter().map(|measure| &measure.label)),
+            nulls: nulls(NOT_POSED),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct StatedReport {
+    pub question: Question,
+    solution: Solution,
+    /// The Gram matrix and the multipliers, if they were asked for.
+    evidence: Option<Value>,
+    /// The reports on the earlier iterates, if they were asked for. None is begun after the job is stopped.
+    earlier: Option<Vec<Self>>,
+    is_whole: bool,
+}
+
+#[derive(Serialize)]
+struct Fields<'a> {
+    name: &'a str,
+    #[serde(flatten)]
+    question: QuestionFields<'a>,
+    warnings: &'a [String],
+    pep: SolutionFields,
+    value_is_exact: Option<bool>,
+    #[serde(flatten)]
+    nulls: Map<String, Value>,
+}
+
+impl StatedReport {
+    pub fn new(name: &str, text: &ProblemText, options: &Options, extras: &Extras) -> Result<Self> {
+        if extras.counterexample || extras.pair.is_some() {
+            return Err(bad_input!(
+                "{name} declares its oracles, and the paper's counterexample is for a method on one operator"
+            ));
+        }
+        let options = &options.started();
+        let mut report = Self::of(Question::new(name, text)?, options, extras.solution)?;
+        if extras.all_iterates {
+            let mut earlier = Vec::new();
+            for steps in (1..text.steps).take_while(|_| options.stop().is_none()) {
+                match text.leading(steps) {
+                    // The measure may read a point that so few steps do not make.
+                    Err(Error::Input(_)) if earlier.is_empty() => {}
+                    stated => {
+                        earlier.push(Self::of(Question { name: name.into(), steps, stated: stated? }, options, false)?)
+                    }
+                }
+            }
+            (report.earlier, report.is_whole) = (Some(earlier), options.stop().is_none());
+        }
+        Ok(report)
+    }
+
+    fn of(question: Question, options: &Options, shows_evidence: bool) -> Result<Self> {
+        let outcome = pep::stated::solve(&question.stated.statement, question.steps + 1, options)?;
+        let evidence = shows_evidence.then(|| Value::Null);
+        Ok(Self { question, solution: outcome.solution, evidence, earlier: None, is_whole: true })
+    }
+
+    pub fn solution(&self) -> &Solution {
+        &self.solution
+    }
+
+    /// The reports on the earlier iterates, if they were asked for, and then this one.
+    pub fn iterates(&self) -> impl Iterator<Item = &Self> {
+        self.earlier.iter().flatten().chain([self])
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.is_whole && self.iterates().all(|report| report.solution.value().is_some())
+    }
+
+    fn fields(&self) -> Fields<'_> {
+        let Self { question, solution, .. } = self;
+        Fields {
+            name: &question.name,
+            question: question.fields(),
+            warnings: &question.stated.warnings,
+            pep: solution.into(),
+            value_is_exact: solution.value().map(|_| question.is_tight()),
+            nulls: nulls(NOT_JUDGED),
+        }
+    }
+
+    fn label(&self) -> &'static str {
+        if self.question.is_tight() { "worst case" } else { "upper bound" }
+    }
+
+    fn headline(&self) -> String {
+        solution::headline(self.question.is_tight(), &self.solution)
+            .unwrap_or_else(|| solution::value_text(&self.solution))
+    }
+
+    pub fn lines(&self) -> Vec<Line> {
+        let Self { question, solution, .. } = self;
+        let mut lines = vec![(self.label(), self.headline())];
+        if !question.is_tight() {
+            let meaning =
+                "it may be less: the inequalities of a class that is not tight are necessary, but not sufficient";
+            lines.push(("worst case", meaning.into()));
+        }
+        lines.extend(question.lines());
+        let label = if question.is_tight() { "bounds" } else { "SDP's bounds" };
+        lines.extend(solution::bounds(solution).map(|bounds| (label, bounds)));
+        lines.push(solution::effort(solution));
+        lines
+    }
+}
+
+impl Serialize for StatedReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Document<'a> {
+            #[serde(flatten)]
+            own: Fields<'a>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            iterates: Option<Vec<Fields<'a>>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            solution: Option<&'a Value>,
+        }
+        let iterates = self.earlier.as_ref().map(|_| self.iterates().map(Self::fields).collect());
+        Document { own: self.fields(), iterates, solution: self.evidence.as_ref() }.serialize(serializer)
+    }
+}
+
+impl fmt::Display for StatedReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        text::report(f, &self.question.heading(), &self.lines())?;
+        if self.earlier.is_some() {
+            let row = |own: &Self| {
+                let known = solution::bounds(&own.solution).map_or(String::new(), |bounds| format!(": {bounds}"));
+                let value =
+                    own.solution.value().map_or_else(|| format!("{}{known}", own.solution.status), |_| own.headline());
+                [own.question.steps.to_string(), value]
+            };
+            let header = ["k".into(), format!("{} after k steps", self.label())];
+            writeln!(f)?;
+            text::table(f, &[header].into_iter().chain(self.iterates().map(row)).collect::<Vec<_>>())?;
+        }
+        if !self.is_whole {
+            writeln!(f, "any other steps are left out, since the job ended early")?;
+        }
+        Ok(())
+    }
+}

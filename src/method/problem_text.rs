@@ -1,0 +1,66 @@
+//! A method whose text declares its oracles, and so states a whole problem.
+
+use std::sync::Arc;
+
+use super::Length;
+use crate::error::bad_input;
+use crate::language::{Node, Program, Stated};
+use crate::{Error, Result};
+
+#[derive(Debug, Clone)]
+pub(crate) struct ProblemText {
+    pub text: String,
+    pub program: Arc<Program>,
+    pub steps: usize,
+    /// A run that is too long to be stated can still be simulated.
+    stated: Result<Arc<Stated>>,
+}
+
+impl ProblemText {
+    pub fn parse(text: &str, length: Option<Length>) -> Result<Self> {
+        let program = Program::parse(text)?;
+        program.unknowns().next().map_or(Ok(()), |unknown| Err(program.unknown_name(unknown)))?;
+        program.require_meaning()?;
+        let has_steps = !program.each_step.is_empty() || program.declared.expressions().any(|own| own.mentions_step());
+        let steps = match length {
+            Some(length) => length.steps()?,
+            None if !has_steps && !program.mentions_length() => 0,
+            None => return Err(bad_input!("it needs a length: give the number of steps with --steps")),
+        };
+        let stated = match Stated::of(&program, steps, steps) {
+            Err(error @ Error::TooLarge(_)) => Err(error),
+            stated => Ok(Arc::new(stated?)),
+        };
+        let own = Self { text: text.into(), program: program.into(), steps, stated };
+        own.require_plain_length(length).map(|()| own)
+    }
+
+    /// N is the steps plus one, which a paper would call N only if no oracle has more points than that.
+    fn require_plain_length(&self, length: Option<Length>) -> Result<()> {
+        let oracles = self.stated.iter().flat_map(|stated| &stated.statement.oracles);
+        let mut counts = oracles.map(|own| (&own.name, own.samples.len() - usize::from(own.solution.is_some())));
+        let Some((name, count)) = counts.find(|&(_, count)| count > self.steps + 1) else { return Ok(()) };
+        let cause = format!("{} steps call {name} at {count} points", self.steps);
+        let mut parts = self.program.expressions().flat_map(|whole| whole.all());
+        match (parts.find(|part| matches!(part.node, Node::Length)), length) {
+            (Some(part), _) => {
+                Err(part.span.error(format!("N would be ambiguous: {cause}; write n for the number of steps")))
+            }
+            (_, Some(Length::N(_))) => Err(bad_input!("-N would be ambiguous: {cause}; give --steps")),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn stated(&self) -> Result<Arc<Stated>> {
+        self.stated.clone()
+    }
+
+    /// The problem of the same run, cut short after this many steps.
+    pub fn leading(&self, steps: usize) -> Result<Arc<Stated>> {
+        if steps == self.steps { self.stated() } else { Stated::of(&self.program, steps, self.steps).map(Arc::new) }
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        self.stated.as_ref().map_or(&[], |stated| &stated.warnings)
+    }
+}

@@ -1,0 +1,114 @@
+//! Finds the frame in which a problem is solved: that of the analytic centre of its feasible set, once it has one.
+
+use faer::Mat;
+
+use super::frame::{Floats, Frame};
+use super::reduce::Ray;
+use super::rows::{Rows, Source};
+use super::{Job, ray};
+use crate::exact::power_of_two;
+use crate::sdp::Primal;
+use crate::sdp::structured::{End, Goal, centre};
+use crate::{Rational, to_f64};
+
+/// Each change of frame covers six powers of ten, so these cover the range of floats.
+const MOST_FRAMES: usize = 48;
+/// A measure counts as positive at a point if it is this share of its terms.
+const CLEARLY: f64 = 1e-6;
+
+/// Why there is no centre.
+pub enum Obstacle {
+    Ray(Ray),
+    /// No point was found that meets every inequality strictly.
+    NoInterior,
+    Failure(&'static str),
+}
+
+pub const NO_MEMORY: &str = "the whole SDP does not fit in memory";
+const OUT_OF_RANGE: &str = "the squared lengths in the run leave the range 1e-140 to 1e140";
+const NO_RAY: &str =
+    "the feasible set is huge or has no end, and no exact direction shows which; bound what grows with a given";
+
+impl Job<'_> {
+    /// Moves the frame until its point is what the `goal` asks for.
+    pub fn reach(&self, rows: &Rows, mut frame: Frame, goal: Goal) -> Result<(Frame, Floats), Obstacle> {
+        let (mut end, mut stalls, mut has_grown) = (End::Shrank, 0, false);
+        let lost = |has_grown: bool| if has_grown { Obstacle::Failure(NO_RAY) } else { Obstacle::NoInterior };
+        for count in 0..MOST_FRAMES {
+            let floats = frame
+                .floats(rows)
+                .ok_or_else(|| if count == 0 { Obstacle::Failure(OUT_OF_RANGE) } else { lost(has_grown) })?;
+            let is_strict = floats.sdp.is_strict_at(&floats.sdp.margins());
+            if end == End::Reached && is_strict {
+                return Ok((frame, floats));
+            }
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "frame {count} n {} m {} y {} strict {is_strict} centre {}",
+                    rows.size,
+                    rows.rows.len(),
+                    rows.scalars,
+                    goal == Goal::Centre
+                );
+            }
+            let found = centre(&floats.sdp, goal, self.limits(rows), &|iteration| self.hear(iteration));
+            let found = found.ok_or(Obstacle::Failure(NO_MEMORY))?;
+            self.iterations.set(self.iterations.get() + found.iterations);
+            self.options.stop().map_or(Ok(()), |cause| Err(Obstacle::Failure(cause)))?;
+            (end, has_grown) = (found.end, goal == Goal::Centre && (has_grown || found.end == End::Grew));
+            stalls += usize::from(end == End::Stalled);
+            frame = frame.at(&found.point).filter(|_| stalls < 3).ok_or_else(|| lost(has_grown))?;
+            if let Some(ray) =
+                (has_grown && end == End::Grew).then(|| ray::find(rows, &floats.sdp, &found, &frame)).flatten()
+            {
+                return Err(Obstacle::Ray(ray));
+            }
+        }
+        Err(lost(has_grown))
+    }
+
+    /// A frame whose point meets the laws and the givens strictly.
+    pub fn feasible(&self, rows: &Rows) -> Result<Frame, Obstacle> {
+        Ok(self.reach(&rows.without_measures(), Frame::new(rows), Goal::Feasible)?.0)
+    }
+}
+
+/// Extends a [`feasible`](Job::feasible) frame to the measures. Each must be positive there, so they may need a shift.
+pub fn with_measures(rows: &Rows, mut frame: Frame) -> Option<(Frame, Rational)> {
+    let product = |i: usize| {
+        let [u, v] =
+            rows.rows[i].sides.map(|[plus, minus]| frame.floats_of(&rows.columns[plus].minus(&rows.columns[minus])));
+        crate::linalg::dot(&u, &v)
+    };
+    let of_measures = |wanted: fn(Source) -> bool| (0..rows.rows.len()).filter(move |&i| wanted(rows.rows[i].source));
+    // The scalar of a term is the first in its row that no law or given has.
+    let terms: Vec<(usize, f64)> = of_measures(|source| matches!(source, Source::Term(Some(_))))
+        .filter_map(|i| {
+            let (own, rest) = (&rows.rows[i].scalars, frame.scalars.as_slice());
+            let scalar = own.terms().map(|(scalar, _)| scalar).next()?;
+            let others: f64 = own.terms().skip(1).map(|(other, weight)| to_f64(weight) * rest[other]).sum();
+            Some((scalar, product(i) + others))
+        })
+        .collect();
+    terms.iter().for_each(|&(scalar, value)| frame.scalars[scalar] = value);
+    let (mut least, mut size) = (f64::INFINITY, 0.0_f64);
+    for i in of_measures(|source| matches!(source, Source::Measure(_))) {
+        let parts = || rows.rows[i].scalars.terms().map(|(scalar, weight)| to_f64(weight) * frame.scalars[scalar]);
+        let (value, own) = (parts().sum::<f64>(), parts().map(f64::abs).sum::<f64>());
+        (least, size) = (least.min(if value > CLEARLY * own { value } else { value.min(0.0) }), size.max(own));
+    }
+    let shift = if least > 0.0 { Rational::ZERO } else { above(if size > 0.0 { 2.0 * size } else { 1.0 }) };
+    let room = least + to_f64(&shift);
+    let share = room / (4 * (terms.len() + 1)) as f64;
+    terms.iter().for_each(|&(scalar, _)| frame.scalars[scalar] -= share);
+    frame.scalars.extend((!shift.is_zero()).then(|| to_f64(&shift) - share));
+    let length = crate::linalg::norm(&frame.floats_of(&rows.columns[super::rows::OBJECTIVE]));
+    let entry = |i: usize| if i + 1 == rows.size { (0.5 * room).sqrt() / length } else { 1.0 };
+    let factor = Mat::from_fn(rows.size, rows.size, |i, j| if i == j { entry(i) } else { 0.0 });
+    Some((frame.at(&Primal { factor, scalars: frame.scalars.clone() })?, shift))
+}
+
+/// The next power of two.
+pub fn above(value: f64) -> Rational {
+    power_of_two(value.log2().ceil() as isize)
+}

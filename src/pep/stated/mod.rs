@@ -1,0 +1,231 @@
+//! Solves a [`Statement`], in stages.
+//!
+//! [`rows`] writes it as an exact SDP. [`interior`] seeks the centre of its feasible set, and where that has no end, [`ray`]
+//! finds an exact direction for [`reduce`] to take out. The solvers then work in the centre's [`frame`].
+
+mod frame;
+mod interior;
+mod outcome;
+mod ray;
+mod reduce;
+mod rows;
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::time::Instant;
+
+use frame::{Floats, Frame};
+use interior::{Obstacle, above, with_measures};
+pub(crate) use outcome::Outcome;
+use reduce::{Ray, Reduction};
+use rows::Rows;
+
+use super::forecast::{Reporter, iterations_left};
+use super::{Options, Solution, Solver, Status, memory};
+use crate::sdp::structured::{self, Goal, Limits, Review, Reviewer, State};
+use crate::sdp::{Bounds, Primal, Sdp, clarabel};
+use crate::statement::Statement;
+use crate::{Rational, Result, to_f64};
+
+/// Up to this many coordinates Clarabel is worth a second opinion.
+const CLARABEL_FALLBACK_SIZE: usize = 30;
+const NO_INTERIOR: &str = "no run was found that meets every inequality strictly. Where the givens make two points equal, \
+    or a vector zero, say that with a given between vectors";
+
+/// What all stages of one solve share.
+struct Job<'a> {
+    options: &'a Options,
+    is_stopped: &'a (dyn Fn() -> bool + Sync),
+    reporter: Arc<Reporter>,
+    n: usize,
+    iterations: Cell<usize>,
+}
+
+/// A solve of the reduced problem, with its measures shifted.
+struct Attempt {
+    rows: Rows,
+    shift: Rational,
+    frame: Frame,
+    floats: Floats,
+    bounds: Bounds,
+    solver: Solver,
+}
+
+/// `n` is the length that progress and errors speak of.
+pub(crate) fn solve(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
+    let (started, options) = (Instant::now(), &options.started());
+    let size = memory::Size { n, coordinates: statement.vectors.len() + 2, pairs: statement.instances().count() };
+    let solver = if options.solver == Solver::Clarabel { Solver::Clarabel } else { Solver::Structured };
+    memory::require_stated(solver, size, options)?;
+    // From outside the pool, each of the many short parallel steps would wake a thread and sleep.
+    let mut outcome = rayon::scope(|_| {
+        let reporter = Arc::new(Reporter::new(n, solver, options));
+        let job = Job { options, is_stopped: &|| options.stop().is_some(), reporter, n, iterations: 0.into() };
+        let mut outcome = job.run(statement, solver);
+        outcome.solution.iterations = job.iterations.get();
+        outcome
+    });
+    outcome.solution.seconds = started.elapsed().as_secs_f64();
+    Ok(outcome)
+}
+
+impl Job<'_> {
+    fn limits(&self, rows: &Rows) -> Limits<'_> {
+        let size = memory::Size { n: self.n, coordinates: rows.size, pairs: rows.rows.len() };
+        let most_heavy = memory::most_heavy(size, self.options);
+        Limits { tolerance: self.options.tolerance, most_heavy, is_stopped: self.is_stopped }
+    }
+
+    fn hear(&self, iteration: usize) {
+        self.reporter.iteration(self.iterations.get() + iteration, f64::INFINITY, [f64::NEG_INFINITY, f64::INFINITY]);
+    }
+
+    fn run(&self, statement: &Statement, solver: Solver) -> Outcome {
+        let (mut rows, mut chain) = (Rows::of(statement), Vec::new());
+        let ended =
+            |status, reason: &str| Outcome::without_bounds(Solution { status, ..Solution::failed(solver, reason) });
+        loop {
+            let symmetry = Ray::of_symmetries(&rows).filter(|ray| !ray.raises_objective(&rows));
+            match symmetry.map_or_else(|| self.solve_rows(&rows, solver), |ray| Err(Obstacle::Ray(ray))) {
+                Ok(attempt) => return Outcome::new(attempt, chain, self.options),
+                Err(Obstacle::Ray(ray)) if ray.raises_objective(&rows) => {
+                    return ended(Status::Unbounded, &outcome::what_grows(statement, &chain, &ray));
+                }
+                Err(Obstacle::Ray(ray)) => {
+                    let (reduction, after) = Reduction::new(rows, ray);
+                    chain.push(reduction);
+                    rows = after;
+                }
+                Err(Obstacle::NoInterior)
+                    if chain.iter().all(|own| own.crosses.is_empty()) && self.is_infeasible(statement) =>
+                {
+                    return ended(Status::Infeasible, "the givens contradict each other, or the classes");
+                }
+                Err(Obstacle::NoInterior) => return ended(Status::Failed, NO_INTERIOR),
+                Err(Obstacle::Failure(cause)) if self.options.stop().is_some() || cause == interior::NO_MEMORY => {
+                    let reason = format!("the solve ended before it had a bound, since {cause}");
+                    return Outcome::without_bounds(Solution {
+                        early_end: Some(cause),
+                        ..Solution::failed(solver, &reason)
+                    });
+                }
+                Err(Obstacle::Failure(cause)) => return ended(Status::Failed, cause),
+            }
+        }
+    }
+
+    fn is_infeasible(&self, statement: &Statement) -> bool {
+        !statement.givens.is_empty() && self.run(&statement.room(), Solver::Structured).solution.dual < 0.0
+    }
+
+    /// A shift costs digits, so once the value's size is known, the least that will do is tried.
+    fn solve_rows(&self, rows: &Rows, solver: Solver) -> std::result::Result<Attempt, Obstacle> {
+        let (frame, shift) = with_measures(rows, self.feasible(rows)?).ok_or(Obstacle::NoInterior)?;
+        let first = self.attempt(rows, frame, shift, solver).map_err(|obstacle| match obstacle {
+            Obstacle::Ray(ray) => Obstacle::Ray(ray.within(rows)),
+            other => other,
+        })?;
+        let [lower, upper] = first.values();
+        if first.shift.is_zero() || first.gap() <= self.options.tolerance || !(upper - lower).is_finite() {
+            return Ok(first);
+        }
+        let shift = if lower > 0.0 { Rational::ZERO } else { above((-2.0 * lower).max(f64::from(upper >= 0.0) / 2.0)) };
+        let mut frame = first.frame.clone();
+        frame.scalars.truncate(rows.scalars + usize::from(!shift.is_zero()));
+        let second = (shift < first.shift).then(|| self.attempt(rows, frame, shift, solver).ok()).flatten();
+        Ok(second.filter(|second| second.gap() < first.gap()).unwrap_or(first))
+    }
+
+    fn attempt(
+        &self,
+        rows: &Rows,
+        frame: Frame,
+        shift: Rational,
+        solver: Solver,
+    ) -> std::result::Result<Attempt, Obstacle> {
+        let rows = rows.clone().shifted(&shift);
+        let (frame, floats) = self.reach(&rows, frame, Goal::Centre)?;
+        let mut attempt =
+            Attempt { rows, shift, frame, floats: floats.with_objective(), bounds: Bounds::default(), solver };
+        self.improve(&mut attempt, solver);
+        let may_retry = self.options.solver == Solver::Auto && attempt.rows.size <= CLARABEL_FALLBACK_SIZE;
+        if may_retry && attempt.bounds.gap() > self.options.tolerance && !(self.is_stopped)() {
+            self.improve(&mut attempt, Solver::Clarabel);
+        }
+        attempt.bounds.drop_contradiction();
+        self.iterations.set(self.iterations.get() + attempt.bounds.iterations);
+        Ok(attempt)
+    }
+
+    fn improve(&self, attempt: &mut Attempt, solver: Solver) {
+        let (known, sdp, mut limits) = (attempt.bounds.clone(), &attempt.floats.sdp, self.limits(&attempt.rows));
+        // The value is at least the shift's half, and its gap is measured without the shift.
+        limits.tolerance *= if attempt.shift.is_zero() { 1.0 } else { 0.25 };
+        let (before, earlier) = (known.gap(), self.iterations.get());
+        attempt.bounds = if solver == Solver::Clarabel {
+            let (reporter, options) = (self.reporter.clone(), self.options.clone());
+            clarabel::solve(sdp, None, known, limits, move |iteration, gap| {
+                reporter.iteration(earlier + iteration, gap, [f64::NEG_INFINITY, f64::INFINITY]);
+                options.stop().is_none()
+            })
+        } else {
+            structured::solve(&mut Whole { job: self, attempt }, known, limits)
+        };
+        attempt.solver = if attempt.bounds.gap() < before { solver } else { attempt.solver };
+    }
+}
+
+impl Ray {
+    /// A ray of the shifted rows, as one of these.
+    fn within(mut self, rows: &Rows) -> Self {
+        self.scalars.truncate(rows.scalars);
+        self.rises.truncate(rows.rows.len());
+        self
+    }
+}
+
+impl Attempt {
+    /// A value of the SDP, as one of the measure. `side` is −1 for a lower bound and 1 for an upper one.
+    fn unscaled(&self, value: f64, side: f64) -> f64 {
+        let (shifted, shift) = (value * self.floats.objective_scale, to_f64(&self.shift));
+        shifted - shift + side * 4.0 * f64::EPSILON * shift
+    }
+
+    fn values(&self) -> [f64; 2] {
+        let lower = self.bounds.lower.as_ref().map_or(f64::NEG_INFINITY, |lower| lower.value);
+        [self.unscaled(lower, -1.0), self.unscaled(self.bounds.values()[1], 1.0)]
+    }
+
+    /// Relative to the value, or absolute where that may be zero.
+    fn gap(&self) -> f64 {
+        let [lower, upper] = self.values();
+        let size = if lower > 0.0 || upper < 0.0 { lower.abs().min(upper.abs()) } else { 1.0 };
+        (upper - lower).abs() / size
+    }
+}
+
+/// Poses every row at once, and reports each iteration.
+struct Whole<'a> {
+    job: &'a Job<'a>,
+    attempt: &'a Attempt,
+}
+
+impl Reviewer for Whole<'_> {
+    fn sdp(&self) -> &Sdp {
+        &self.attempt.floats.sdp
+    }
+
+    fn review(&mut self, state: State, _: &dyn Fn() -> Primal) -> Review {
+        let Self { job: Job { reporter, iterations, .. }, attempt } = self;
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "  it {} gap {:.1e} obj {:.3e} len {:.2} cost {:.1e} {:.9e} {:.9e}",
+                state.iteration, state.gap, state.objective, state.length, state.cost, state.lower, state.upper
+            );
+        }
+        let bounds = [attempt.unscaled(state.lower, -1.0), attempt.unscaled(state.upper, 1.0)];
+        reporter.iteration(iterations.get() + state.iteration, state.gap, bounds);
+        reporter.expect(iterations_left(state.gap) * state.cost, attempt.rows.rows.len());
+        Review::Feasible { padding: 0.0 }
+    }
+}

@@ -1,0 +1,47 @@
+//! What a solve of a statement comes to.
+
+use super::Attempt;
+use super::reduce::{Ray, Reduction};
+use crate::pep::{Options, Solution};
+use crate::statement::Statement;
+
+pub(crate) struct Outcome {
+    /// Its Gram matrix and multipliers are empty.
+    pub solution: Solution,
+    pub(super) attempt: Option<Attempt>,
+    /// From the statement's rows to the attempt's.
+    pub(super) chain: Vec<Reduction>,
+}
+
+impl Outcome {
+    pub(super) fn without_bounds(solution: Solution) -> Self {
+        Self { solution: Solution { primal: f64::NEG_INFINITY, ..solution }, attempt: None, chain: Vec::new() }
+    }
+
+    pub(super) fn new(attempt: Attempt, chain: Vec<Reduction>, options: &Options) -> Self {
+        let ([primal, dual], bounds) = (attempt.values(), &attempt.bounds);
+        let mut solution = Solution { primal, dual, gap: attempt.gap(), ..Solution::broken_down(attempt.solver) };
+        bounds.lower.as_ref().inspect(|lower| solution.primal_residual = lower.violation);
+        bounds.upper.as_ref().inspect(|upper| solution.dual_residual = upper.allowance / upper.value);
+        let early_end = options.stop().or(bounds.lacked_memory.then_some(super::interior::NO_MEMORY));
+        let solution = solution.judged(options.tolerance, early_end, options.stop().is_some());
+        Self { solution, attempt: Some(attempt), chain }
+    }
+}
+
+/// Names some of the unknowns that grow along a ray of the last rows of the `chain`.
+pub(super) fn what_grows(statement: &Statement, chain: &[Reduction], ray: &Ray) -> String {
+    const MOST_NAMES: usize = 3;
+    let original = |place: usize| chain.iter().rev().fold(place, |place, reduction| reduction.near[place]);
+    let mut places: Vec<usize> = ray.far.iter().flat_map(|(_, own)| own.support()).map(original).collect();
+    places.sort_unstable();
+    places.dedup();
+    let vectors = places.iter().filter_map(|&place| statement.vectors.get(place));
+    let numbers = statement.numbers.iter().zip(&ray.scalars).filter(|(_, rise)| !rise.is_zero()).map(|(name, _)| name);
+    let names: Vec<&str> = vectors.chain(numbers).map(String::as_str).collect();
+    let more = names.len().checked_sub(MOST_NAMES + 1).map_or(String::new(), |more| format!(" and {} more", more + 1));
+    match names[..names.len().min(MOST_NAMES)].join(", ") {
+        list if list.is_empty() => "the measure can grow without end, and no given or class stops it".into(),
+        list => format!("the measure grows without end along with {list}{more}, which no given or class bounds"),
+    }
+}

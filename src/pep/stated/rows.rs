@@ -1,0 +1,242 @@
+//! A statement as an exact SDP whose constraints have rank two: ⟨u, v⟩ + b·y ≥ 0, for free scalars y.
+//!
+//! Two coordinates follow the statement's vectors: one whose square is at most each measure, and one of length 1, whose
+//! square stands for constants. A form of higher rank gets a scalar and a row for each of its terms.
+
+use crate::Rational;
+use crate::class::{Factors, Law};
+use crate::exact::{Linear, Vector, ratio};
+use crate::sdp::Family;
+use crate::statement::{Form, Instance, Oracle, Sample, Statement};
+
+/// The first columns of every table.
+pub const ZERO: usize = 0;
+pub const UNIT: usize = 1;
+pub const OBJECTIVE: usize = 2;
+const NO_PRODUCT: Sides = [[ZERO, ZERO]; 2];
+
+/// Each of u and v is one column minus another.
+pub type Sides = [[usize; 2]; 2];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Source {
+    Law(Instance),
+    Given(usize),
+    Measure(usize),
+    /// It bounds one term of another row: of this measure's, if of any.
+    Term(Option<usize>),
+}
+
+#[derive(Clone)]
+pub struct Row {
+    pub sides: Sides,
+    pub scalars: Linear,
+    pub is_equality: bool,
+    pub source: Source,
+}
+
+#[derive(Clone)]
+pub struct Rows {
+    /// The number of coordinates.
+    pub size: usize,
+    pub scalars: usize,
+    pub columns: Vec<Vector>,
+    pub families: Vec<Family>,
+    pub rows: Vec<Row>,
+}
+
+impl Source {
+    pub fn measure(self) -> Option<usize> {
+        match self {
+            Self::Measure(measure) => Some(measure),
+            Self::Term(measure) => measure,
+            _ => None,
+        }
+    }
+}
+
+/// The sample that the others are measured from. Minimisers share their level, which needs one of them.
+fn reference(oracle: &Oracle) -> usize {
+    let minimiser = oracle.samples.iter().position(|sample| sample.value.is_zero());
+    minimiser.or(oracle.solution).unwrap_or(oracle.samples.len() - 1)
+}
+
+/// The statement's numbers in terms of the scalars. Each function keeps its level at the reference, and its other scalars
+/// are the slacks against that. No row then changes if a linear function is added to it.
+pub fn levels(statement: &Statement) -> Vec<Form> {
+    let mut levels: Vec<Form> = (0..statement.numbers.len()).map(Form::number).collect();
+    for oracle in statement.oracles.iter().filter(|oracle| !oracle.samples.is_empty()) {
+        let base = reference(oracle);
+        for (i, Sample { level, .. }) in oracle.samples.iter().enumerate() {
+            if let Some(own) = level.filter(|_| *level != oracle.samples[base].level) {
+                levels[own] =
+                    Form::number(own).plus(&Rational::ONE, &Form::number(own)).minus(&oracle.slack(0, i, base));
+            }
+        }
+    }
+    levels
+}
+
+impl Rows {
+    pub fn of(statement: &Statement) -> Self {
+        let size = statement.vectors.len() + 2;
+        let columns = vec![Vector::default(), Vector::unit(size - 1), Vector::unit(size - 2)];
+        let mut rows = Self { size, scalars: statement.numbers.len(), columns, families: Vec::new(), rows: Vec::new() };
+        for (place, oracle) in statement.oracles.iter().enumerate().filter(|(_, oracle)| !oracle.samples.is_empty()) {
+            (0..oracle.class.laws.len()).for_each(|law| rows.add_law(oracle, place, law));
+        }
+        let levels = levels(statement);
+        let in_scalars = |form: &Form| {
+            let rest = Form { numbers: Linear::default(), ..form.clone() };
+            form.numbers.terms().fold(rest, |sum, (number, weight)| sum.plus(weight, &levels[number])).collected()
+        };
+        for (place, given) in statement.givens.iter().enumerate() {
+            rows.add_form(in_scalars(&given.form), None, given.is_equality, Source::Given(place));
+        }
+        for (place, measure) in statement.measures.iter().enumerate() {
+            let square = [[ZERO, OBJECTIVE], [OBJECTIVE, ZERO]];
+            rows.add_form(in_scalars(&measure.form), Some(square), false, Source::Measure(place));
+        }
+        rows.drop_idle();
+        rows
+    }
+
+    /// Drops the rows that say 0 ≥ 0, which no point could meet strictly.
+    pub fn drop_idle(&mut self) {
+        let Self { columns, rows, .. } = self;
+        rows.iter_mut().for_each(|row| {
+            if row.sides.iter().any(|&[plus, minus]| columns[plus] == columns[minus]) {
+                row.sides = row.sides.map(|[plus, _]| [plus, plus]);
+            }
+        });
+        rows.retain(|row| !row.scalars.is_zero() || row.sides[0][0] != row.sides[0][1]);
+    }
+
+    /// The same problem with `shift` added to each measure.
+    pub fn shifted(mut self, shift: &Rational) -> Self {
+        if !shift.is_zero() {
+            let scalar = self.constant(shift, false, None);
+            let measures = self.rows.iter_mut().filter(|row| matches!(row.source, Source::Measure(_)));
+            measures.for_each(|row| row.scalars.add(scalar, Rational::ONE));
+        }
+        self
+    }
+
+    pub fn without_measures(&self) -> Self {
+        let mut rest = self.clone();
+        rest.rows.retain(|row| row.source.measure().is_none());
+        rest
+    }
+
+    fn side(&mut self, vector: Vector) -> [usize; 2] {
+        self.columns.push(vector);
+        [self.columns.len() - 1, ZERO]
+    }
+
+    /// A new scalar that is at most the product, or equal to it.
+    fn term(&mut self, sides: Sides, is_equality: bool, measure: Option<usize>) -> usize {
+        let scalars = [(self.scalars, Rational::NEG_ONE)].into_iter().collect();
+        self.rows.push(Row { sides, scalars, is_equality, source: Source::Term(measure) });
+        self.scalars += 1;
+        self.scalars - 1
+    }
+
+    fn constant(&mut self, value: &Rational, is_equality: bool, measure: Option<usize>) -> usize {
+        let sides = [self.side(self.columns[UNIT].scaled(value)), [UNIT, ZERO]];
+        self.term(sides, is_equality, measure)
+    }
+
+    /// The row has the product `own`, or else one of the form's.
+    fn add_form(&mut self, form: Form, own: Option<Sides>, is_equality: bool, source: Source) {
+        let Form { products, numbers: mut scalars, constant } = form;
+        let mut terms: Vec<Sides> =
+            products.into_iter().map(|(weight, [u, v])| [self.side(u.scaled(&weight)), self.side(v)]).collect();
+        if !constant.is_zero() {
+            terms.push([self.side(self.columns[UNIT].scaled(&constant)), [UNIT, ZERO]]);
+        }
+        let sides = own.or_else(|| terms.pop()).unwrap_or(NO_PRODUCT);
+        terms.into_iter().for_each(|term| scalars.add(self.term(term, is_equality, source.measure()), Rational::ONE));
+        self.rows.push(Row { sides, scalars, is_equality, source });
+    }
+
+    /// The first column of each side.
+    fn add_family(&mut self, sides: [Vec<Vector>; 2]) -> [usize; 2] {
+        let [u, v] = sides.map(|side| {
+            let first = self.columns.len();
+            self.columns.extend(side);
+            first..self.columns.len()
+        });
+        self.families.push(Family { u: u.clone(), v: v.clone() });
+        [u.start, v.start]
+    }
+
+    fn add_law(&mut self, oracle: &Oracle, place: usize, law: usize) {
+        let (samples, base) = (&oracle.samples, reference(oracle));
+        let side = |[of_point, of_value]: [Rational; 2]| -> Vec<Vector> {
+            let combined = |sample: &Sample| Vector::sum([(&of_point, &sample.point), (&of_value, &sample.value)]);
+            let origin = combined(&samples[base]);
+            samples.iter().map(|sample| combined(sample).minus(&origin)).collect()
+        };
+        let points = |sign: Rational| side([sign, Rational::ZERO]);
+        let values = |sign: Rational| {
+            samples.iter().map(move |own| own.value.scaled(&sign)).chain([Vector::default()]).collect()
+        };
+        let own = &oracle.class.laws[law];
+        let [u, v] = self.add_family(match own {
+            Law::Pairs(inequality) => {
+                let Factors { sides: [u, v], scale } = inequality.factors();
+                [side(u.map(|weight| weight * &scale)), side(v)]
+            }
+            // With p = g − μx and z = x − c·p, the slack is w_i − w_j − ⟨p_j, z_i − z_j⟩.
+            Law::Curvature { mu, compliance } => {
+                [side([mu.clone(), Rational::NEG_ONE]), side([mu * compliance + ratio(1, 1), -compliance])]
+            }
+            Law::Normal => [values(Rational::NEG_ONE), points(Rational::ONE)],
+            Law::Diameter(_) => [points(Rational::NEG_ONE), points(Rational::ONE)],
+            Law::Slope(_) => [values(Rational::NEG_ONE), values(Rational::ONE)],
+        });
+        let bound = match own {
+            Law::Diameter(bound) | Law::Slope(bound) => Some(self.constant(&bound.sqr(), false, None)),
+            _ => None,
+        };
+        let slack = |i: usize, sign: Rational| {
+            Some((samples[i].level.filter(|_| samples[i].level != samples[base].level)?, sign))
+        };
+        for (i, j) in oracle.pairs(law) {
+            let (mut scalars, zero): (Linear, _) =
+                (bound.map(|bound| (bound, Rational::ONE)).into_iter().collect(), samples.len());
+            let sides = match own {
+                Law::Pairs(_) | Law::Diameter(_) => [[u + i, u + j], [v + i, v + j]],
+                Law::Curvature { .. } => {
+                    scalars = [slack(i, Rational::ONE), slack(j, Rational::NEG_ONE)].into_iter().flatten().collect();
+                    [[u + j, u + base], [v + i, v + j]]
+                }
+                Law::Normal => [[u + j, u + zero], [v + i, v + j]],
+                Law::Slope(_) => [[u + i, u + zero], [v + i, v + zero]],
+            };
+            let source = Source::Law(Instance { oracle: place, law, i, j });
+            self.rows.push(Row { sides, scalars, is_equality: false, source });
+        }
+    }
+
+    /// Differences of columns that span the same space as the `wanted` sides.
+    pub fn spanning(&self, wanted: impl Fn(usize, usize) -> bool) -> Vec<Vector> {
+        let mut parents: Vec<usize> = (0..self.columns.len()).collect();
+        let mut differences = vec![self.columns[UNIT].clone()];
+        for (place, row) in self.rows.iter().enumerate() {
+            for (_, &[plus, minus]) in row.sides.iter().enumerate().filter(|&(side, _)| wanted(place, side)) {
+                let [a, b] = [plus, minus].map(|mut own| {
+                    while parents[own] != own {
+                        (parents[own], own) = (parents[parents[own]], parents[own]);
+                    }
+                    own
+                });
+                if a != b {
+                    parents[a] = b;
+                    differences.push(self.columns[plus].minus(&self.columns[minus]));
+                }
+            }
+        }
+        differences
+    }
+}
