@@ -4,6 +4,8 @@ import math
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from . import _native
 from ._display import Figure, Result, axes
 from ._method import Method, native
@@ -18,7 +20,9 @@ Solver = Literal["auto", "structured", "clarabel"]
 
 
 def problem_request(operator_class: str | None, metric: Metric, noise: Number, **more: object) -> str:
-    return request(operator_class=operator_class, metric=metric, noise=number_text(noise), **more)
+    """The defaults are left unsaid, since a text that states its whole problem takes neither."""
+    chosen = {"metric": None if metric == "residual" else metric, "noise": number_text(noise)}
+    return request(operator_class=operator_class, **{key: own for key, own in chosen.items() if own != "0"}, **more)
 
 
 class Report(Result):
@@ -31,9 +35,23 @@ class Report(Result):
         """The worst case of each iterate that was solved for."""
 
     @property
+    def _is_stated(self) -> bool:
+        """Whether a text declared the oracles."""
+        return "oracles" in self._fields
+
+    def _evidence(self, key: str) -> Any:
+        if "solution" not in self._fields:
+            raise InputError("for a text that declares its oracles, ask for this with analyse(..., solution=True)")
+        if self._fields["solution"][key] is None:
+            raise NotSolvedError(f"the solve reached no {key}; its status is {self.status}")
+        return self._fields["solution"][key]
+
+    @property
     def value(self) -> float:
         """The worst case, or an upper bound on it if the class is not `tight`. Raises if the SDP was not solved."""
         solution = self._fields["pep"]
+        if self.status in ("unbounded", "infeasible"):
+            raise NotSolvedError(f"{self.status}: {solution['reason']}")
         if solution["value"] is None:
             raise NotSolvedError(f"{self.status}: {solution['reason']}. It lies from {self.lower} to {self.upper}")
         return float(solution["value"])
@@ -41,7 +59,8 @@ class Report(Result):
     @property
     def lower(self) -> float:
         """A lower bound on the SDP's value, whatever the status."""
-        return float(self._fields["pep"]["primal"] or 0.0)
+        lower = self._fields["pep"]["primal"]
+        return float(lower) if lower is not None else -math.inf if self._is_stated else 0.0
 
     @property
     def upper(self) -> float:
@@ -51,12 +70,14 @@ class Report(Result):
 
     @property
     def status(self) -> str:
-        """One of "solved", "inaccurate" and "failed"."""
+        """One of "solved", "inaccurate" and "failed", or for a text with oracles "unbounded" or "infeasible"."""
         return str(self._fields["pep"]["status"])
 
     @property
     def verdict(self) -> str:
         """The verdict at L = 1, whatever the class: "optimal", "negative-certificate" or "not-invariant"."""
+        if self._is_stated:
+            raise InputError("the paper's verdict is about a method on one operator, and this text declares its oracles")
         return str(self._fields["verdict"])
 
     @property
@@ -72,13 +93,21 @@ class Report(Result):
 
     @property
     def gram(self) -> Array:
-        """A worst Gram matrix of (g_1, …, g_N, y_0 − y⋆), and with noise e_1, …, e_{N−1}."""
-        entries = floats(self._gram)
+        """A worst Gram matrix of (g_1, …, g_N, y_0 − y⋆), and with noise e_1, …, e_{N−1}.
+
+        For a text that declares its oracles, `to_dict()["solution"]["names"]` says which vectors it is of.
+        """
+        entries = np.ravel(self._evidence("gram")) if self._is_stated else floats(self._gram)
         return entries.reshape(math.isqrt(entries.size), math.isqrt(entries.size))
 
     @property
-    def multipliers(self) -> list[dict[str, float]]:
-        """The weights that prove the upper bound, as records with the keys k, j, inequality and value."""
+    def multipliers(self) -> list[dict[str, Any]]:
+        """The weights that prove the upper bound, as records with the keys k, j, inequality and value.
+
+        For a text that declares its oracles, the keys are oracle, i, j, inequality and value.
+        """
+        if self._is_stated:
+            return [dict(entry) for entry in self._evidence("multipliers")]
         return [dict(zip(("k", "j", "inequality", "value"), entry, strict=True)) for entry in self._multipliers]
 
     def to_record(self) -> dict[str, Any]:
@@ -86,7 +115,7 @@ class Report(Result):
         fields, solution = self._fields, self._fields["pep"]
         return {
             **{key: fields[key] for key in ("name", "n", "class", "metric")},
-            "noise": float(fraction(fields["noise"])),
+            "noise": None if self._is_stated else float(fraction(fields["noise"])),
             "value": solution["value"],
             "lower": self.lower,
             "upper": self.upper,
@@ -98,7 +127,8 @@ class Report(Result):
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draws the worst case of each iterate that was solved for: ask for `all_iterates`."""
         solved = [each for each in self._fields.get("iterates", [self._fields]) if each["pep"]["value"] is not None]
-        ax = axes(ax, "iterate k", f"worst squared {self._fields['metric']}")
+        bounded = ", ".join(self._fields["measures"]) if self._is_stated else f"squared {self._fields['metric']}"
+        ax = axes(ax, "iterate k", f"worst {bounded}")
         style = {"marker": "o", "label": self._fields["name"], **style}
         ax.semilogy([each["n"] - 1 for each in solved], [each["pep"]["value"] for each in solved], **style)
         ax.legend()
@@ -128,16 +158,21 @@ def analyse(
     all_iterates: bool = False,
     counterexample: bool = False,
     max_seconds: float | None = None,
+    solution: bool = False,
 ) -> Report:
     """The worst squared `metric` of `method` over a class of `classes()`, for ‖y0 − y⋆‖ = 1.
 
     The default class is the nonexpansive one, or the one that a named method is made for. The method sees each
     residual with an error of at most `noise`. `tol` is the largest relative gap that counts as solved.
 
+    A text that declares its oracles takes no class, metric or noise. Its report has `gram` and `multipliers` only with
+    `solution`, which also adds them to `to_dict()`.
+
     After `max_seconds`, the report has the best bounds so far. Ctrl-C raises `Interrupted`, which holds such a report.
     """
     options = {"tol": tol, "all_pairs": all_pairs, "all_iterates": all_iterates, "counterexample": counterexample}
-    asked = problem_request(operator_class, metric, noise, solver=solver, max_seconds=max_seconds, **options)
+    more = {"solver": solver, "max_seconds": max_seconds, "solution": solution}
+    asked = problem_request(operator_class, metric, noise, **more, **options)
     reply, was_interrupted = _native.analyse(native(method), asked, None)
     if was_interrupted:
         raise Interrupted(Report(reply))

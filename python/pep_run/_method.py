@@ -116,7 +116,7 @@ class Method:
 
     @classmethod
     def recursion(cls, text: str, steps: int | None = None, *, N: int | None = None) -> "Method":
-        """A method as its paper writes it, such as "y[k+1] = (y[k] + T(y[k]))/2"."""
+        """A method as its paper writes it, such as "y[k+1] = (y[k] + T(y[k]))/2", or a whole problem as text."""
         return cls._of(str(text).encode(), kind="recursion", N=N, steps=steps)
 
     @classmethod
@@ -181,7 +181,10 @@ class Method:
         return f"<Method {self.name}, N = {self.N}>"
 
     def _repr_latex_(self) -> str | None:
-        return f"$$H = {self.to_text('latex')}$$" if self.N <= _MOST_TYPESET else None
+        try:
+            return f"$$H = {self.to_text('latex')}$$" if self.N <= _MOST_TYPESET else None
+        except InputError:  # A text that declares its oracles has no H
+            return None
 
 
 def native(method: object) -> _native.Method:

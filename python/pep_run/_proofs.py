@@ -3,6 +3,7 @@
 import json
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from . import _native
 from ._analysis import Metric, Solver, problem_request
@@ -60,8 +61,8 @@ class Proof(Result):
         return [[fraction(entry) for entry in row] for row in json.loads(self._file)["lower"]["gram"]]
 
     @property
-    def multipliers(self) -> list[dict[str, int | Fraction]]:
-        """The weights that give the upper bound, as records with the keys k, j, inequality and value."""
+    def multipliers(self) -> list[dict[str, Any]]:
+        """The weights that give the upper bound, as records with the keys of `Report.multipliers`."""
         entries = json.loads(self._file)["upper"]["multipliers"]
         return [{"inequality": 0, **entry, "value": fraction(entry["value"])} for entry in entries]
 

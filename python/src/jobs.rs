@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use pep_run::analysis::{self, Mode, ProofReport, Report};
+use pep_run::analysis::{self, Answer, Mode, Proved};
 use pep_run::pep::{self, Search};
 use pep_run::{Error, Result, formats, plot};
 use pyo3::prelude::*;
@@ -15,18 +15,13 @@ use crate::request::Request;
 /// The report, the Gram matrix, the multipliers as (k, j, inequality, value), and the figure.
 pub type Analysis = (Words, Vec<u8>, Vec<(usize, usize, usize, f64)>, Drawing);
 /// The report, the proof's file, and its document if it is valid.
-type Proved = (Words, Vec<u8>, Option<String>);
+type Proof = (Words, Vec<u8>, Option<String>);
 
-pub fn analysis_of(report: Report) -> Result<Analysis> {
+pub fn analysis_of(report: Answer) -> Result<Analysis> {
     let solution = report.solution();
     let multipliers =
         solution.multipliers.iter().map(|entry| (entry.k, entry.j, entry.inequality, entry.value)).collect();
-    Ok((
-        words(&report)?,
-        bytes_of(&solution.gram),
-        multipliers,
-        Drawing::new(move || Ok(plot::worst_iterates(&report))),
-    ))
+    Ok((words(&report)?, bytes_of(&solution.gram), multipliers, Drawing::new(move || Ok(plot::answer(&report)))))
 }
 
 /// The analysis, and whether Ctrl-C cut it short.
@@ -41,7 +36,7 @@ pub fn analyse(py: Python<'_>, method: &Method, request: &str, poll: Option<Py<P
             wind_down.is_offered.store(true, Relaxed);
             wind_down.is_asked.load(Relaxed)
         });
-        analysis_of(analysis::analyse_with(&method.0, &request.setting()?, &options, &request.extras()?)?)
+        analysis_of(analysis::solve(&method.0, &request.setting()?, &options, &request.extras()?)?)
     })?;
     Ok((analysis, call.wind_down.is_asked.load(Relaxed)))
 }
@@ -69,22 +64,22 @@ pub fn check(py: Python<'_>, method: &Method, request: &str) -> PyResult<(Words,
     })
 }
 
-fn proved(report: &ProofReport) -> Result<Proved> {
-    Ok((words(report)?, written(|out| formats::write_proof(report.proof(), out))?, formats::latex_proof(report).ok()))
+fn proved(report: &Proved) -> Result<Proof> {
+    Ok((words(report)?, written(|out| report.write(out))?, report.latex().ok()))
 }
 
 #[pyfunction]
-pub fn prove(py: Python<'_>, method: &Method, request: &str) -> PyResult<Proved> {
+pub fn prove(py: Python<'_>, method: &Method, request: &str) -> PyResult<Proof> {
     job(py, request, |request, call| {
-        let report = analysis::prove(&method.0, &request.setting()?, &request.options(&call.mailbox)?)?;
+        let report = Proved::new(&method.0, &request.setting()?, &request.options(&call.mailbox)?)?;
         report.warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
         proved(&report)
     })
 }
 
 #[pyfunction]
-pub fn verify(py: Python<'_>, name: &str, data: &[u8]) -> PyResult<Proved> {
-    Call::default().run(py, || proved(&analysis::verify(name, formats::read_proof(data)?)))
+pub fn verify(py: Python<'_>, name: &str, data: &[u8]) -> PyResult<Proof> {
+    Call::default().run(py, || proved(&Proved::read(name, data)?))
 }
 
 /// The report, the operator's file, and the figure.
@@ -139,8 +134,8 @@ pub fn gradient(py: Python<'_>, method: &Method, request: &str) -> PyResult<Vec<
 #[pyfunction]
 pub fn sdpa(py: Python<'_>, method: &Method, request: &str) -> PyResult<Vec<u8>> {
     job(py, request, |request, _| {
-        let problem = request.setting()?.problem(&method.0)?;
-        written(|out| formats::write_sdpa(&problem, out))
+        let sdp = formats::Sdpa::new(&method.0, &request.setting()?)?;
+        written(|out| sdp.write(out))
     })
 }
 

@@ -63,6 +63,7 @@ impl Request {
 
     pub fn extras(&self) -> Result<Extras> {
         let extras = Extras::default().with_all_iterates(self.flag("all_iterates")?).with_floats(self.flag("floats")?);
+        let extras = extras.with_solution(self.flag("solution")?);
         Ok(extras.with_counterexample(self.flag("counterexample")?).with_pair(self.get("pair")?))
     }
 }

@@ -57,6 +57,10 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
         if call.wind_down.is_asked.load(Relaxed) {
             call.mailbox.warn("the search was interrupted, so this is only the best so far".into());
         }
-        Ok((words(&found)?, analysis_of(found.report().clone())?, Drawing::new(move || Ok(plot::search(&found)))))
+        Ok((
+            words(&found)?,
+            analysis_of(found.report().clone().into())?,
+            Drawing::new(move || Ok(plot::search(&found))),
+        ))
     })
 }

@@ -39,6 +39,7 @@ struct Document<'a> {
 
 /// Proves both bounds on the worst case of `method`, in exact arithmetic.
 pub fn prove(method: &Method, setting: &Setting, options: &Options) -> Result<ProofReport> {
+    method.require_one_operator().map_err(|error| error.with_advice("`analysis::Proved::new` takes it"))?;
     proof::require_size(method.n())?;
     let (method, problem) = setting.prepare(method, options)?;
     let (proof, early_end) = proof::prove_with_early_end(&problem, options)?;
@@ -51,13 +52,22 @@ pub fn prove(method: &Method, setting: &Setting, options: &Options) -> Result<Pr
             "this proof is for the decimals as typed; --snap proves the fractions that they seem to stand for".into(),
         );
     }
-    if report.gap().is_none_or(|gap| gap > EXPECTED_GAP) {
-        let cause = early_end.map_or_else(String::new, |cause| format!(": it ended early, since {cause}"));
-        report.warnings.push(format!(
-            "both bounds are proved, but the solver did not bring them within 1e-6 of each other{cause}"
-        ));
-    }
+    report.warnings.extend(gap_warning(report.gap(), early_end));
     Ok(report)
+}
+
+pub(super) fn gap(lower: &Rational, upper: &Rational) -> Option<f64> {
+    if lower == upper { Some(0.0) } else { (*lower > Rational::ZERO).then(|| to_f64(&((upper - lower) / lower))) }
+}
+
+pub(super) fn gap_warning(gap: Option<f64>, early_end: Option<&str>) -> Option<String> {
+    let cause = early_end.map_or_else(String::new, |cause| format!(": it ended early, since {cause}"));
+    gap.is_none_or(|gap| gap > EXPECTED_GAP)
+        .then(|| format!("both bounds are proved, but the solver did not bring them within 1e-6 of each other{cause}"))
+}
+
+pub(super) fn verdict(failure: Option<&str>) -> super::Line {
+    ("proof", failure.map_or("valid, in exact arithmetic".into(), |reason| format!("NOT VALID: {reason}")))
 }
 
 /// Checks `proof` in exact arithmetic. `name` heads the report.
@@ -88,8 +98,7 @@ impl ProofReport {
     }
 
     fn gap(&self) -> Option<f64> {
-        let Proof { lower, upper, .. } = &self.proof;
-        if lower == upper { Some(0.0) } else { (*lower > Rational::ZERO).then(|| to_f64(&((upper - lower) / lower))) }
+        gap(&self.proof.lower, &self.proof.upper)
     }
 }
 
@@ -140,10 +149,7 @@ impl fmt::Display for ProofReport {
         } else if !class.has_fixed_point() {
             lines.push(("meaning", "both bounds are on a supremum, which operators approach as ‖v‖ grows".into()));
         }
-        lines.push((
-            "proof",
-            self.failure.as_ref().map_or("valid, in exact arithmetic".into(), |reason| format!("NOT VALID: {reason}")),
-        ));
+        lines.push(verdict(self.failure.as_deref()));
         text::report(f, &ProblemFields::of(problem).heading(&self.name), &lines)
     }
 }

@@ -4,17 +4,20 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::solution::{self, SolutionFields};
 use super::{Extras, Line};
 use crate::error::bad_input;
+use crate::formats::stated_proof::{Multiplier, Names};
 use crate::language::Stated;
 use crate::method::ProblemText;
+use crate::pep::stated::Outcome;
 use crate::pep::{self, Options, Solution};
-use crate::{Error, Result, text};
+use crate::statement::{Point, Statement};
+use crate::{Error, Rational, Result, text, to_f64};
 
-pub(super) const ROUNDED: &str = "the text has irrational weights, or ones whose digits double at each step. This is about the \
+pub(crate) const ROUNDED: &str = "the text has irrational weights, or ones whose digits double at each step. This is about the \
                                   method with those rounded to 21 digits";
 
 /// The fields of a report on one operator that say which problem it is about, and have no meaning here.
@@ -155,6 +158,22 @@ struct Fields<'a> {
     nulls: Map<String, Value>,
 }
 
+/// The proof's evidence in floats, with null for a side that the solve did not reach.
+fn evidence(statement: &Statement, outcome: &Outcome) -> Value {
+    let floats = |list: &[Rational]| list.iter().map(to_f64).collect::<Vec<f64>>();
+    let (point, weights) = (outcome.point(statement), outcome.weights(statement, 0.0, None));
+    let rows =
+        |point: &Point| point.gram.row_iter().map(|row| row.iter().map(to_f64).collect()).collect::<Vec<Vec<f64>>>();
+    json!({
+        "names": Names::of(statement),
+        "gram": point.as_ref().map(rows),
+        "numbers": point.as_ref().map(|point| floats(&point.numbers)),
+        "multipliers": weights.as_ref().map(|weights| Multiplier::all(statement, weights, to_f64)),
+        "given_weights": weights.as_ref().map(|weights| floats(&weights.givens)),
+        "measure_weights": weights.as_ref().map(|weights| floats(&weights.measures)),
+    })
+}
+
 impl StatedReport {
     pub fn new(name: &str, text: &ProblemText, options: &Options, extras: &Extras) -> Result<Self> {
         if extras.counterexample || extras.pair.is_some() {
@@ -182,7 +201,7 @@ impl StatedReport {
 
     fn of(question: Question, options: &Options, shows_evidence: bool) -> Result<Self> {
         let outcome = pep::stated::solve(&question.stated.statement, question.steps + 1, options)?;
-        let evidence = shows_evidence.then(|| Value::Null);
+        let evidence = shows_evidence.then(|| evidence(&question.stated.statement, &outcome));
         Ok(Self { question, solution: outcome.solution, evidence, earlier: None, is_whole: true })
     }
 

@@ -52,9 +52,9 @@ pub(crate) struct Equations {
 }
 
 impl Equations {
-    /// Adds `equation` = 0, and says whether that is news. It is solved for the unknown whose term is the largest,
+    /// Adds `equation` = 0. It is solved for the unknown whose term is the largest,
     /// where each has this `size`, so that mending a near solution changes it least.
-    pub fn add(&mut self, equation: &Linear, size: impl Fn(usize) -> f64) -> bool {
+    pub fn add(&mut self, equation: &Linear, size: impl Fn(usize) -> f64) {
         crate::cancel::checkpoint();
         let mut rest = Linear::default();
         for (unknown, weight) in equation.terms() {
@@ -64,22 +64,13 @@ impl Equations {
             }
         }
         let terms = rest.terms().map(|(unknown, weight)| (unknown, to_f64(weight).abs() * size(unknown)));
-        let Some((unknown, _)) = terms.max_by(|a, b| a.1.total_cmp(&b.1)) else { return false };
+        let Some((unknown, _)) = terms.max_by(|a, b| a.1.total_cmp(&b.1)) else { return };
         let (pivot, mut value) = (rest.take(unknown).unwrap_or(Rational::ONE), Linear::default());
         value.add_multiple(&-pivot.pow(-1), &rest);
         for other in self.solved.values_mut() {
             other.take(unknown).inspect(|weight| other.add_multiple(weight, &value));
         }
         self.solved.insert(unknown, value);
-        true
-    }
-
-    pub fn rank(&self) -> usize {
-        self.solved.len()
-    }
-
-    pub fn fixes(&self, unknown: usize) -> bool {
-        self.solved.contains_key(&unknown)
     }
 
     /// Makes a solution of `values`, by changing those that are solved for.

@@ -1,5 +1,6 @@
 //! Rational numbers and matrices.
 
+mod digits;
 mod equations;
 mod lyapunov;
 mod number;
@@ -12,6 +13,7 @@ mod similar;
 mod span;
 mod vector;
 
+pub(crate) use digits::{rounded, shortened};
 pub(crate) use equations::{Equations, Linear};
 pub(crate) use lyapunov::solve_lyapunov;
 pub(crate) use number::{Accuracy, MAX_BITS, Number, round_to_digits, square_root};

@@ -15,6 +15,7 @@ pub(super) struct Format {
 }
 
 /// Written as a string. Read from a string or a number, digit for digit.
+#[derive(PartialEq)]
 pub(super) struct Exact(pub Rational);
 
 impl Exact {

@@ -8,17 +8,22 @@ mod matrix;
 mod operator;
 mod proof;
 mod sdpa;
+pub(crate) mod stated_proof;
+mod stated_sdpa;
 mod text;
 mod weights;
 
 pub use crate::method::Form;
 pub use crate::theory::Judgement;
 pub use binary::binary_format;
+pub(crate) use latex::stated::latex_stated;
 pub use latex::{latex_convergence_proof, latex_proof};
 pub use matrix::{Decimals, MatrixFile, MatrixFormat, ReadOptions, matrix_text, read_matrix, read_matrix_with};
 pub use operator::{read_operator, read_samples, write_operator};
+pub(crate) use proof::holds_text;
 pub use proof::{read_proof, write_proof};
 pub use sdpa::write_sdpa;
+pub use stated_sdpa::Sdpa;
 pub use text::decode as read_text;
 pub use weights::read_weights;
 

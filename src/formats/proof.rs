@@ -1,4 +1,4 @@
-//! Proof files. A problem that version 1 can hold is written as version 1, for older verifiers.
+//! Proof files of methods on one operator. A problem that version 1 can hold is written as version 1, for older verifiers.
 
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,12 @@ use crate::pep::{Multiplier, Problem};
 use crate::proof::{Proof, require_size};
 use crate::{HMatrix, Rational, Result};
 
-const FORMAT: Format = Format { name: "pep-run/proof", version: 2 };
+pub(super) const FORMAT: Format = Format { name: "pep-run/proof", version: 3 };
+
+/// Whether the file is of the version that holds a text.
+pub(crate) fn holds_text(json: &str) -> Result<bool> {
+    Ok(json::format_of(json, &[FORMAT])?.version == 3)
+}
 
 #[derive(Serialize, Deserialize)]
 struct File {
@@ -61,6 +66,9 @@ pub(super) struct Weight {
 pub fn read_proof(bytes: &[u8]) -> Result<Proof> {
     let text = decode(bytes)?;
     let version = json::format_of(&text, &[FORMAT])?.version;
+    if version == 3 {
+        return Err(bad_input!("version 3 holds a text, and no H-matrix; `analysis::Proved::read` takes it"));
+    }
     let File { h, lipschitz, class, noise, metric, lower, upper, .. } = json::parse(&text)?;
     let n = h.len() + 1;
     require_size(n)?;
@@ -116,7 +124,7 @@ pub fn write_proof(proof: &Proof, out: impl std::io::Write) -> std::io::Result<(
     };
     let file = File {
         format: FORMAT.name.into(),
-        version: if is_first { 1 } else { FORMAT.version },
+        version: if is_first { 1 } else { 2 },
         h: problem.h().rows().iter().map(|row| list(row)).collect(),
         lipschitz: is_first.then(|| Exact::of(problem.lipschitz())),
         class: (!is_first).then(|| problem.class().into()),

@@ -6,7 +6,7 @@ use crate::pep::{Metric, Problem};
 use crate::{Rational, to_f64};
 
 /// The file would pass 3 GB.
-const MAX_ENTRIES: f64 = 1e8;
+pub(super) const MAX_ENTRIES: f64 = 1e8;
 
 /// Writes the SDP in the paper's basis, unscaled, so that its optimal value is the worst case.
 ///
@@ -77,12 +77,17 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
     writeln!(out, "{count} 1 {0} {0} 1\n{count} 2 {count} {count} 1", n + 1)
 }
 
-fn write_scalar(out: &mut impl Write, matrix: usize, place: usize, entry: f64) -> Result<()> {
+pub(super) fn write_scalar(out: &mut impl Write, matrix: usize, place: usize, entry: f64) -> Result<()> {
     if entry == 0.0 { Ok(()) } else { writeln!(out, "{matrix} 2 {place} {place} {entry}") }
 }
 
 /// The upper triangle of block 1 of a matrix.
-fn write_block(out: &mut impl Write, matrix: usize, size: usize, entry: impl Fn(usize, usize) -> f64) -> Result<()> {
+pub(super) fn write_block(
+    out: &mut impl Write,
+    matrix: usize,
+    size: usize,
+    entry: impl Fn(usize, usize) -> f64,
+) -> Result<()> {
     for (i, j) in (0..size).flat_map(|j| (0..=j).map(move |i| (i, j))) {
         match entry(i, j) {
             0.0 => {}

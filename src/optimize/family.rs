@@ -44,7 +44,7 @@ pub(crate) enum Kind {
     Optimal {
         n: usize,
     },
-    Recursion(Template),
+    Recursion(Box<Template>),
     Function(Build),
 }
 
@@ -108,7 +108,7 @@ impl Family {
         let template = Template::parse(text, length.into())?;
         let unknowns = template.unknowns();
         let start = vec![0.5; unknowns.iter().map(|(_, length)| length.unwrap_or(1)).sum()];
-        Self::new(Kind::Recursion(template), unknowns, start)
+        Self::new(Kind::Recursion(template.into()), unknowns, start)
     }
 
     /// The methods that `build` makes, which must all have one N. Its parameters are called `x`.

@@ -3,12 +3,12 @@
 use nalgebra::DMatrix;
 
 use super::verify::verify_lower;
-use super::{BOUND_DIGITS, Proof, last_place, rounded};
-use crate::exact::{from_f64, product};
+use super::{BOUND_DIGITS, Proof};
+use crate::Rational;
+use crate::exact::{from_f64, product, rounded, shortened};
 use crate::pep::solution::drift;
 use crate::pep::solve::Solved;
 use crate::pep::{Metric, Problem};
-use crate::{Rational, to_f64};
 
 /// Entries on a common grid keep the denominators, and so the exact tests, small.
 const GRID: f64 = (1_u64 << 60) as f64;
@@ -41,18 +41,6 @@ pub(super) fn bound(Solved { model, bounds, .. }: &Solved) -> Option<Proof> {
         };
         // Short decimals make a far smaller file, if the padding outweighs their error.
         [24, 48].into_iter().find_map(|digits| candidate(shortened(&gram, digits))).or_else(|| candidate(gram))
-    })
-}
-
-fn shortened(gram: &DMatrix<Rational>, digits: isize) -> DMatrix<Rational> {
-    let units: Vec<Rational> = gram
-        .diagonal()
-        .iter()
-        .map(|square| last_place(&from_f64(to_f64(square).sqrt()).unwrap_or_default(), digits / 2))
-        .collect();
-    gram.map_with_location(|i, j, entry| {
-        let unit = &units[i] * &units[j];
-        Rational::from((entry / &unit).round()) * unit
     })
 }
 

@@ -11,6 +11,7 @@
 
 mod lower;
 mod prove;
+pub(crate) mod stated;
 mod upper;
 mod verify;
 
@@ -74,14 +75,3 @@ impl Proof {
 
 /// A bound is rounded outwards to this many digits, far more than the solver's.
 const BOUND_DIGITS: isize = 12;
-
-/// The value of the last of the first `digits` places of `value`.
-fn last_place(value: &Rational, digits: isize) -> Rational {
-    Rational::from(10).pow(crate::to_f64(value).abs().log10().clamp(-400.0, 400.0).ceil() as isize - digits)
-}
-
-fn rounded(value: &Rational, digits: isize, upwards: bool) -> Rational {
-    let unit = last_place(value, digits);
-    let units = value / &unit;
-    Rational::from(if upwards { units.ceil() } else { units.floor() }) * unit
-}

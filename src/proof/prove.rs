@@ -68,7 +68,7 @@ pub(crate) fn prove_with_early_end(problem: &Problem, options: &Options) -> Resu
 }
 
 /// An early end of the solve is the deeper cause.
-fn not_found(cause: &str, early_end: Option<&str>) -> Error {
+pub(super) fn not_found(cause: &str, early_end: Option<&str>) -> Error {
     let cause = early_end.map_or_else(|| cause.into(), |early| format!("the solve ended early, since {early}"));
     Error::Numerical(format!("no proof was found: {cause}"))
 }

@@ -1,9 +1,9 @@
 //! Exactly feasible multipliers from the solver's, on as few pairs as will do.
 
 use super::verify::verify_upper;
-use super::{BOUND_DIGITS, Proof, rounded};
+use super::{BOUND_DIGITS, Proof};
 use crate::Rational;
-use crate::exact::{from_f64, power_of_two};
+use crate::exact::{from_f64, power_of_two, rounded};
 use crate::method::column_sums;
 use crate::pep::basis::Basis;
 use crate::pep::model::Model;

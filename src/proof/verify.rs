@@ -31,7 +31,7 @@ pub fn verify(proof: &Proof) -> Result<()> {
     upper.map_err(|error| error.at("upper bound"))
 }
 
-fn require(holds: bool, failure: impl FnOnce() -> String) -> Result<()> {
+pub(super) fn require(holds: bool, failure: impl FnOnce() -> String) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::FalseProof(failure())) }
 }
 

@@ -3,9 +3,11 @@
 //! It has unknown vectors and numbers. Each oracle has samples that are combinations of those, and meet the laws of its
 //! class. The worst case is the supremum, over all unknowns that meet the laws and the givens, of the least measure.
 
+mod evidence;
 mod form;
 mod identify;
 
+pub use evidence::{Point, Weights};
 pub use form::Form;
 
 use crate::Rational;
@@ -92,7 +94,7 @@ impl Oracle {
             })
     }
 
-    pub fn pairs(&self, law: usize) -> impl Iterator<Item = (usize, usize)> {
+    pub fn pairs(&self, law: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
         let count = self.samples.len();
         (0..count).flat_map(move |i| (0..count).map(move |j| (i, j))).filter(move |&(i, j)| self.applies(law, i, j))
     }
@@ -132,7 +134,7 @@ impl Statement {
         self.oracles.iter().all(Oracle::is_tight)
     }
 
-    pub fn instances(&self) -> impl Iterator<Item = Instance> {
+    pub fn instances(&self) -> impl Iterator<Item = Instance> + Clone {
         self.oracles.iter().enumerate().flat_map(|(oracle, own)| {
             (0..own.class.laws.len())
                 .flat_map(move |law| own.pairs(law).map(move |(i, j)| Instance { oracle, law, i, j }))

@@ -48,8 +48,8 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
     let extras =
         args.pair.extras().with_all_iterates(args.all_iterates || args.plot.is_some()).with_solution(args.solution);
     if let Some(file) = sdpa_file {
-        let problem = setting.problem(&method)?;
-        file.write(out, |out| formats::write_sdpa(&problem, out))?;
+        let sdp = formats::Sdpa::new(&method, &setting)?;
+        file.write(out, |out| sdp.write(out))?;
     }
     signals::defer_one_interrupt();
     let report = Spinner::during("preparing", |spinner| {

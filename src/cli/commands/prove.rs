@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pep_run::{analysis, formats};
+use pep_run::analysis::Proved;
 
 use crate::cli::failure::{Exit, Outcome, warn};
 use crate::cli::flags::method::MethodArgs;
@@ -38,11 +38,10 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
     require_distinct(args.method.input(), &[&args.output, &args.latex])?;
     let (file, latex_file) = (OutputFile::check_optional(&args.output)?, OutputFile::check_optional(&args.latex)?);
     let (method, setting, options) = (args.method.load()?, args.problem.setting()?, args.solver.options()?);
-    let report =
-        Spinner::during("proving", |spinner| analysis::prove(&method, &setting, &spinner.following(&options)))?;
-    let saved = file.filter(|file| file.save(out, |out| formats::write_proof(report.proof(), out)));
+    let report = Spinner::during("proving", |spinner| Proved::new(&method, &setting, &spinner.following(&options)))?;
+    let saved = file.filter(|file| file.save(out, |out| report.write(out)));
     if let Some(file) = latex_file {
-        let document = formats::latex_proof(&report)?;
+        let document = report.latex()?;
         file.save(out, |out| out.write_all(document.as_bytes()));
     }
     report.warnings().iter().for_each(warn);

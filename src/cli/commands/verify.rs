@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pep_run::{analysis, formats};
+use pep_run::analysis::Proved;
 
 use crate::cli::failure::{Exit, Outcome};
 use crate::cli::io::console::Console;
@@ -20,8 +20,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Outcome {
-    let proof = files::read(&args.file, formats::read_proof)?;
-    let report = Spinner::during("verifying", |_| analysis::verify(files::input_name(&args.file), proof));
+    let check = |bytes: &[u8]| Spinner::during("verifying", |_| Proved::read(&files::input_name(&args.file), bytes));
+    let report = files::read(&args.file, check)?;
     out.report(&report, args.json)?;
-    Ok(Exit::answer_if(report.is_valid()))
+    Ok(Exit::answer_if(report.bounds().is_some()))
 }

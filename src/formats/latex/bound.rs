@@ -24,7 +24,7 @@ pub fn latex_proof(report: &ProofReport) -> Result<String> {
     }))
 }
 
-fn form(Inequality { dd, ad, aa, .. }: &Inequality) -> String {
+pub(super) fn form(Inequality { dd, ad, aa, .. }: &Inequality) -> String {
     let term = |(weight, product): (&Rational, &str)| {
         let (sign, size) = if is_negative(weight) { ("-", -weight) } else { ("+", weight.clone()) };
         (!size.is_zero())

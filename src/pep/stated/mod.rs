@@ -1,14 +1,17 @@
 //! Solves a [`Statement`], in stages.
 //!
 //! [`rows`] writes it as an exact SDP. [`interior`] seeks the centre of its feasible set, and where that has no end, [`ray`]
-//! finds an exact direction for [`reduce`] to take out. The solvers then work in the centre's [`frame`].
+//! finds an exact direction for [`reduce`] to take out. The solvers then work in the centre's [`frame`], and
+//! [`lift`] and [`weights`] bring what they find back to the statement.
 
 mod frame;
 mod interior;
+mod lift;
 mod outcome;
 mod ray;
 mod reduce;
 mod rows;
+mod weights;
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -18,19 +21,21 @@ use frame::{Floats, Frame};
 use interior::{Obstacle, above, with_measures};
 pub(crate) use outcome::Outcome;
 use reduce::{Ray, Reduction};
-use rows::Rows;
+use rows::{Rows, Source};
 
 use super::forecast::{Reporter, iterations_left};
 use super::{Options, Solution, Solver, Status, memory};
 use crate::sdp::structured::{self, Goal, Limits, Review, Reviewer, State};
 use crate::sdp::{Bounds, Primal, Sdp, clarabel};
-use crate::statement::Statement;
+use crate::statement::{Instance, Statement};
 use crate::{Rational, Result, to_f64};
 
 /// Up to this many coordinates Clarabel is worth a second opinion.
 const CLARABEL_FALLBACK_SIZE: usize = 30;
 const NO_INTERIOR: &str = "no run was found that meets every inequality strictly. Where the givens make two points equal, \
     or a vector zero, say that with a given between vectors";
+
+type Kept<'a> = dyn Fn(Instance) -> bool + Sync + 'a;
 
 /// What all stages of one solve share.
 struct Job<'a> {
@@ -53,6 +58,11 @@ struct Attempt {
 
 /// `n` is the length that progress and errors speak of.
 pub(crate) fn solve(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
+    solve_with(statement, &|_| true, n, options)
+}
+
+/// Solves the relaxation that has only the classes' inequalities that are `kept`.
+pub(crate) fn solve_with(statement: &Statement, kept: &Kept, n: usize, options: &Options) -> Result<Outcome> {
     let (started, options) = (Instant::now(), &options.started());
     let size = memory::Size { n, coordinates: statement.vectors.len() + 2, pairs: statement.instances().count() };
     let solver = if options.solver == Solver::Clarabel { Solver::Clarabel } else { Solver::Structured };
@@ -61,7 +71,7 @@ pub(crate) fn solve(statement: &Statement, n: usize, options: &Options) -> Resul
     let mut outcome = rayon::scope(|_| {
         let reporter = Arc::new(Reporter::new(n, solver, options));
         let job = Job { options, is_stopped: &|| options.stop().is_some(), reporter, n, iterations: 0.into() };
-        let mut outcome = job.run(statement, solver);
+        let mut outcome = job.run(statement, kept, solver);
         outcome.solution.iterations = job.iterations.get();
         outcome
     });
@@ -80,8 +90,9 @@ impl Job<'_> {
         self.reporter.iteration(self.iterations.get() + iteration, f64::INFINITY, [f64::NEG_INFINITY, f64::INFINITY]);
     }
 
-    fn run(&self, statement: &Statement, solver: Solver) -> Outcome {
+    fn run(&self, statement: &Statement, kept: &Kept, solver: Solver) -> Outcome {
         let (mut rows, mut chain) = (Rows::of(statement), Vec::new());
+        rows.rows.retain(|row| !matches!(row.source, Source::Law(instance) if !kept(instance)));
         let ended =
             |status, reason: &str| Outcome::without_bounds(Solution { status, ..Solution::failed(solver, reason) });
         loop {
@@ -115,7 +126,7 @@ impl Job<'_> {
     }
 
     fn is_infeasible(&self, statement: &Statement) -> bool {
-        !statement.givens.is_empty() && self.run(&statement.room(), Solver::Structured).solution.dual < 0.0
+        !statement.givens.is_empty() && self.run(&statement.room(), &|_| true, Solver::Structured).solution.dual < 0.0
     }
 
     /// A shift costs digits, so once the value's size is known, the least that will do is tried.

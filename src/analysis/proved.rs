@@ -1,0 +1,177 @@
+//! Exact bounds, for a method of either kind.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use super::proof::{gap, gap_warning, verdict};
+use super::stated::{Question, QuestionFields, ROUNDED};
+use super::{ProofReport, Setting};
+use crate::formats::{self, stated_proof};
+use crate::method::ProblemText;
+use crate::pep::Options;
+use crate::proof::stated::{self, StatedProof};
+use crate::{Error, Method, Rational, Result, text};
+
+/// A proof and what the verifier made of it, for a method on one operator or for a text that declares its oracles.
+///
+/// ```
+/// use pep_run::{Method, analysis::Proved, parse_rational};
+/// let proved = Proved::new(&Method::named("fista", Some(4))?, &Default::default(), &Default::default())?;
+/// let mut file = Vec::new();
+/// proved.write(&mut file).expect("a vector takes it");
+/// let [lower, upper] = Proved::read("file", &file)?.bounds().expect("valid");
+/// assert!((lower..upper).contains(&parse_rational("1/13")?));
+/// # Ok::<(), pep_run::Error>(())
+/// ```
+#[derive(Debug, Clone, Serialize)]
+pub struct Proved(Kind);
+
+#[derive(Debug, Clone, Serialize)]
+#[serde(untagged)]
+enum Kind {
+    Operator(Box<ProofReport>),
+    Stated(Box<StatedProofReport>),
+}
+
+#[derive(Debug, Clone)]
+struct StatedProofReport {
+    text: ProblemText,
+    question: Question,
+    proof: StatedProof,
+    /// The first condition that fails.
+    failure: Option<String>,
+    warnings: Vec<String>,
+}
+
+impl Proved {
+    /// Proves both bounds on the worst case of `method`, in exact arithmetic.
+    pub fn new(method: &Method, setting: &Setting, options: &Options) -> Result<Self> {
+        let Some(text) = setting.own_problem(method)? else {
+            return Ok(Self(Kind::Operator(super::prove(method, setting, options)?.into())));
+        };
+        let question = Question::new(method.name(), text)?;
+        let (proof, early_end) = stated::prove(&question.stated.statement, method.n(), options)?;
+        let rounding = question.stated.is_rounded.then(|| ROUNDED.into());
+        let warnings = rounding.into_iter().chain(gap_warning(stated_gap(&proof).0, early_end)).collect();
+        Ok(Self(Kind::Stated(
+            StatedProofReport { text: text.clone(), question, proof, failure: None, warnings }.into(),
+        )))
+    }
+
+    /// Reads a proof file of any version, and checks it in exact arithmetic. `name` heads the report.
+    pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
+        let json = formats::read_text(bytes)?;
+        if !formats::holds_text(&json)? {
+            return Ok(Self(Kind::Operator(super::verify(name, formats::read_proof(bytes)?).into())));
+        }
+        let (text, proof, is_own) = stated_proof::read(&json)?;
+        let question = Question::new(name, &text)?;
+        let failure = match is_own {
+            true => stated::verify(&question.stated.statement, &proof).err().map(|failure| failure.to_string()),
+            false => Some("the statement is not the one that the text gives".into()),
+        };
+        Ok(Self(Kind::Stated(StatedProofReport { text, question, proof, failure, warnings: Vec::new() }.into())))
+    }
+
+    /// The lower and the upper bound, if both hold.
+    pub fn bounds(&self) -> Option<[Rational; 2]> {
+        let (is_valid, bounds) = match &self.0 {
+            Kind::Operator(report) => (report.is_valid(), [&report.proof().lower, &report.proof().upper]),
+            Kind::Stated(report) => (report.failure.is_none(), [&report.proof.lower, &report.proof.upper]),
+        };
+        is_valid.then(|| bounds.map(Rational::clone))
+    }
+
+    /// Where the proof may be less than was meant.
+    pub fn warnings(&self) -> &[String] {
+        match &self.0 {
+            Kind::Operator(report) => report.warnings(),
+            Kind::Stated(report) => &report.warnings,
+        }
+    }
+
+    /// Writes the proof's file.
+    pub fn write(&self, out: impl std::io::Write) -> std::io::Result<()> {
+        match &self.0 {
+            Kind::Operator(report) => formats::write_proof(report.proof(), out),
+            Kind::Stated(own) => stated_proof::write(&own.text, &own.question.stated.statement, &own.proof, out),
+        }
+    }
+
+    /// The upper bound of a valid proof, as a LaTeX document.
+    pub fn latex(&self) -> Result<String> {
+        match &self.0 {
+            Kind::Operator(report) => formats::latex_proof(report),
+            Kind::Stated(own) if own.failure.is_none() => {
+                Ok(formats::latex_stated(&own.question, &own.text.text, &own.proof))
+            }
+            Kind::Stated(_) => Err(Error::FalseProof("a proof that is not valid makes no document".into())),
+        }
+    }
+}
+
+/// With its label. It is absolute where the value may be zero.
+fn stated_gap(StatedProof { lower, upper, .. }: &StatedProof) -> (Option<f64>, &'static str) {
+    match (*lower > Rational::ZERO, *upper < Rational::ZERO) {
+        (true, _) => (gap(lower, upper), "relative gap"),
+        (_, true) => (gap(&-upper, &-lower), "relative gap"),
+        _ => (Some(crate::to_f64(&(upper - lower))), "absolute gap"),
+    }
+}
+
+impl Serialize for StatedProofReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Document<'a> {
+            valid: bool,
+            reason: Option<&'a str>,
+            text: &'a str,
+            #[serde(flatten)]
+            question: QuestionFields<'a>,
+            lower: String,
+            upper: String,
+            gap: Option<f64>,
+        }
+        let document = Document {
+            valid: self.failure.is_none(),
+            reason: self.failure.as_deref(),
+            text: &self.text.text,
+            question: self.question.fields(),
+            lower: self.proof.lower.to_string(),
+            upper: self.proof.upper.to_string(),
+            gap: stated_gap(&self.proof).0,
+        };
+        document.serialize(serializer)
+    }
+}
+
+/// A false proof's bounds are left out, so that nobody copies them.
+impl fmt::Display for Proved {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let StatedProofReport { text, question, proof, failure, .. } = match &self.0 {
+            Kind::Operator(report) => return report.fmt(f),
+            Kind::Stated(report) => &**report,
+        };
+        let mut lines = Vec::new();
+        if failure.is_none() {
+            let (gap, label) = stated_gap(proof);
+            lines.push((
+                if question.is_tight() { "at least" } else { "SDP at least" },
+                text::bound(&proof.lower, 12, false),
+            ));
+            lines.push(("at most", text::bound(&proof.upper, 12, true)));
+            lines.extend(gap.map(|gap| (label, format!("{gap:.1e}"))));
+        }
+        lines.extend(
+            text.text.lines().enumerate().map(|(i, line)| (if i == 0 { "text" } else { "" }, line.trim().into())),
+        );
+        lines.extend(question.lines());
+        if !question.is_tight() {
+            let meaning = "the upper bound holds for the worst case. The lower one says only that these inequalities prove nothing better";
+            lines.push(("meaning", meaning.into()));
+        }
+        lines.push(verdict(failure.as_deref()));
+        text::report(f, &question.heading(), &lines)
+    }
+}

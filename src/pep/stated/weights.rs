@@ -1,0 +1,97 @@
+//! From the solver's multipliers to exact weights for the statement's inequalities.
+
+use super::rows::Source;
+use super::{Attempt, Outcome};
+use crate::Rational;
+use crate::exact::{Equations, Linear, Vector, from_f64, rounded};
+use crate::statement::{Instance, Statement, Weights};
+
+impl Attempt {
+    /// Those of the exact rows, with this `share` of an interior point mixed in. The measures' sum to 1.
+    fn multipliers(&self, share: f64) -> Option<Vec<f64>> {
+        let best = &self.bounds.upper.as_ref()?.multipliers;
+        let inner = if share > 0.0 { &self.bounds.interior.as_ref()?.multipliers } else { best };
+        let own = |(i, size): (usize, &f64)| (best[i] + share * (inner[i] - best[i])) / size;
+        let all: Vec<f64> = self.floats.sizes.iter().enumerate().map(own).collect();
+        let of_measures = all.iter().zip(&self.rows.rows).filter(|(_, row)| matches!(row.source, Source::Measure(_)));
+        let sum: f64 = of_measures.map(|(own, _)| own).sum();
+        Some(all.iter().map(|own| own / sum).collect())
+    }
+
+    /// Changes the largest multipliers, so that the free scalars cancel and the measures' sum to 1.
+    fn cancel_scalars(&self, values: &mut Vec<Rational>, sizes: &[f64]) {
+        let one = values.len();
+        let mut columns = vec![Linear::default(); self.rows.scalars];
+        let mut sum: Linear = [(one, Rational::NEG_ONE)].into_iter().collect();
+        for (i, row) in self.rows.rows.iter().enumerate() {
+            row.scalars.terms().for_each(|(scalar, weight)| columns[scalar].add(i, weight.clone()));
+            if matches!(row.source, Source::Measure(_)) {
+                sum.add(i, Rational::ONE);
+            }
+        }
+        let mut equations = Equations::default();
+        columns.sort_by_key(|column| column.terms().count());
+        for equation in [&sum].into_iter().chain(&columns) {
+            equations.add(equation, |i| sizes.get(i).map_or(-1.0, |size| size.abs()));
+        }
+        values.push(Rational::ONE);
+        equations.mend(values);
+    }
+}
+
+impl Outcome {
+    /// The inequalities whose terms in the sum are above this share of the value, at the centre of the feasible set.
+    pub fn weighty(&self, share: f64) -> Vec<Instance> {
+        let of_attempt = |attempt: &Attempt| {
+            let upper = attempt.bounds.upper.as_ref()?;
+            let weighty =
+                attempt.rows.rows.iter().zip(&upper.multipliers).filter(|(_, own)| **own > share * upper.value);
+            Some(
+                weighty
+                    .filter_map(|(row, _)| if let Source::Law(own) = row.source { Some(own) } else { None })
+                    .collect(),
+            )
+        };
+        self.attempt.as_ref().and_then(of_attempt).unwrap_or_default()
+    }
+
+    /// The solver's multipliers, with a `share` of an interior point. With `digits`, they are rounded to those, and
+    /// then mended so that the statement's numbers cancel exactly.
+    pub fn weights(&self, statement: &Statement, share: f64, digits: Option<isize>) -> Option<Weights> {
+        let attempt = self.attempt.as_ref()?;
+        let floats = attempt.multipliers(share)?;
+        let mut values: Vec<Rational> = floats.iter().map(|&own| from_f64(own)).collect::<Option<_>>()?;
+        if let Some(digits) = digits {
+            values.iter_mut().for_each(|value| *value = rounded(value, digits, true));
+            attempt.cancel_scalars(&mut values, &floats);
+        }
+        let mut weights = Weights {
+            laws: Vec::new(),
+            givens: vec![Rational::ZERO; statement.givens.len()],
+            measures: vec![Rational::ZERO; statement.measures.len()],
+            flat: self.flat(),
+        };
+        for (row, value) in attempt.rows.rows.iter().zip(values).filter(|(_, value)| !value.is_zero()) {
+            match row.source {
+                Source::Law(instance) => weights.laws.push((instance, value)),
+                Source::Given(place) => weights.givens[place] = value,
+                Source::Measure(place) => weights.measures[place] = value,
+                Source::Term(_) => {}
+            }
+        }
+        Some(weights)
+    }
+
+    /// The directions of the rays, in the statement's vectors.
+    fn flat(&self) -> Vec<(usize, Vector)> {
+        let mut flat = Vec::new();
+        for (level, reduction) in self.chain.iter().enumerate() {
+            let original = |place: usize| self.chain[..level].iter().rev().fold(place, |place, own| own.near[place]);
+            let embedded = |own: &Vector| {
+                own.support().fold(Vector::default(), |sum, i| sum.plus(&own.get(i), &Vector::unit(original(i))))
+            };
+            flat.extend(reduction.ray.far.iter().map(|(place, own)| (original(*place), embedded(own))));
+        }
+        flat
+    }
+}

@@ -1,0 +1,42 @@
+//! What shows a bound on a statement's worst case.
+
+use nalgebra::DMatrix;
+
+use super::{Form, Instance};
+use crate::Rational;
+use crate::exact::{Vector, sum_of_products};
+
+/// Values for the unknowns. If they meet the laws and the givens, the worst case is at least their least measure.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Point {
+    pub gram: DMatrix<Rational>,
+    pub numbers: Vec<Rational>,
+}
+
+/// A weight for each inequality, given and measure, whose sum bounds the worst case from above.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Weights {
+    /// Those that are left out are zero.
+    pub laws: Vec<(Instance, Rational)>,
+    pub givens: Vec<Rational>,
+    pub measures: Vec<Rational>,
+    /// Directions in which the sum is zero, each with a place where it is not. They only speed up the check.
+    pub flat: Vec<(usize, Vector)>,
+}
+
+impl Point {
+    pub fn dot(&self, u: &Vector, v: &Vector) -> Rational {
+        let entries = |vector: &Vector| vector.support().map(|i| (i, vector.get(i))).collect::<Vec<_>>();
+        let (u, v) = (entries(u), entries(v));
+        let image = |&(i, _): &(usize, Rational)| sum_of_products(v.iter().map(|(j, own)| (own, &self.gram[(i, *j)])));
+        let images: Vec<Rational> = u.iter().map(image).collect();
+        sum_of_products(u.iter().map(|(_, own)| own).zip(&images))
+    }
+
+    pub fn value(&self, Form { products, numbers, constant }: &Form) -> Rational {
+        crate::cancel::checkpoint();
+        products
+            .iter()
+            .fold(numbers.at(&self.numbers) + constant, |sum, (weight, [u, v])| sum + weight * self.dot(u, v))
+    }
+}
