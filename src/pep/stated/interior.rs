@@ -16,6 +16,10 @@ const MOST_FRAMES: usize = 48;
 /// A measure counts as positive at a point if it is this share of its terms.
 const CLEARLY: f64 = 1e-6;
 
+/// The laws between samples that are this near are solved for first, if they are fewer by the factor `FEW`.
+const NEIGHBOURS: usize = 2;
+const FEW: usize = 3;
+
 /// Why there is no centre.
 pub enum Obstacle {
     Ray(Ray),
@@ -42,15 +46,6 @@ impl Job<'_> {
             if end == End::Reached && is_strict {
                 return Ok((frame, floats));
             }
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "frame {count} n {} m {} y {} strict {is_strict} centre {}",
-                    rows.size,
-                    rows.rows.len(),
-                    rows.scalars,
-                    goal == Goal::Centre
-                );
-            }
             let found = centre(&floats.sdp, goal, self.limits(rows), &|iteration| self.hear(iteration));
             let found = found.ok_or(Obstacle::Failure(NO_MEMORY))?;
             self.iterations.set(self.iterations.get() + found.iterations);
@@ -67,9 +62,14 @@ impl Job<'_> {
         Err(lost(has_grown))
     }
 
-    /// A frame whose point meets the laws and the givens strictly.
+    /// A frame whose point meets the laws and the givens strictly. The laws between neighbours fix its scales at a
+    /// fraction of the cost.
     pub fn feasible(&self, rows: &Rows) -> Result<Frame, Obstacle> {
-        Ok(self.reach(&rows.without_measures(), Frame::new(rows), Goal::Feasible)?.0)
+        let (rows, fresh) = (rows.without_measures(), Frame::new(rows));
+        let few = rows.with_neighbours(NEIGHBOURS);
+        let rough =
+            (few.rows.len() * FEW <= rows.rows.len()).then(|| self.reach(&few, fresh.clone(), Goal::Feasible).ok());
+        Ok(self.reach(&rows, rough.flatten().map_or(fresh, |(frame, _)| frame), Goal::Feasible)?.0)
     }
 }
 

@@ -35,14 +35,6 @@ pub fn find(rows: &Rows, sdp: &Sdp, found: &Centring, frame: &Frame) -> Option<R
     BORDERS.into_iter().map(|power| most.powf(power)).find_map(|border| {
         let mut bounded = rows.spanning(|i, side| growth(i, side) < border);
         let (mut far, rank) = (null_space(&bounded, rows.size), spectrum.iter().filter(|&&own| own >= border).count());
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "border {border:.1e} far {} rank {rank} rising {}/{}",
-                far.len(),
-                found.growths.iter().filter(|&&g| g >= border).count(),
-                found.growths.len()
-            );
-        }
         let rises = |i: usize| found.growths[i] >= border;
         if far.len() > rank {
             bounded.extend(guess_bounded(&far, rank, frame)?);

@@ -66,17 +66,6 @@ pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Op
         found = seen(&point, found.end, found.iterations + 1);
         hear(found.iterations);
         let [least, most] = extremes(&found.point.factor);
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "  {:?} {:.2} {:.2} least {least:.1e} most {most:.1e} slack {:.1e} acc {} cg {}",
-                found.end,
-                step.room.primal,
-                step.room.dual,
-                found.growths.iter().copied().fold(0.0, f64::max),
-                step.is_accurate,
-                step.steps
-            );
-        }
         if found.end == End::Grew {
             settling += 1;
         } else if step.room.shorter() >= AMPLE_ROOM {

@@ -4,6 +4,7 @@
 //! heavy constraints is factorised, and conjugate gradients do the rest.
 
 mod balance;
+mod border;
 mod centre;
 mod cholesky;
 mod gradients;

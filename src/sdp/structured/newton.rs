@@ -59,7 +59,7 @@ impl<'a> Newton<'a> {
         let gram = Mat::from_fn(n, n, |i, j| if i == j { point.lambda[i] } else { 0.0 });
         let values = system.completed(&values, gram.as_ref(), &point.slacks[m..]);
         let mut primal_residual: Vec<f64> =
-            point.slacks.iter().zip(values).map(|(slack, value)| slack - value).collect();
+            point.slacks[..m].iter().zip(values).map(|(slack, value)| slack - value).collect();
         primal_residual[sdp.inequalities()] -= 1.0;
         let objective = sdp.objective_in(&point.scaling);
         let combined = system.combine(&point.multipliers);
@@ -96,14 +96,17 @@ impl<'a> Newton<'a> {
         let settled: Vec<f64> =
             self.scalar_residual.iter().zip(m..).map(|(residual, i)| free[i] - diagonal[i] * residual).collect();
         let known = self.system.apply(symmetric_part(&(&sum - &self.dual_residual)).as_ref(), &settled);
-        let right_side: Vec<f64> = (0..m).map(|i| self.wanted(i, target.radius) + free[i] - known[i]).collect();
+        let mut right_side: Vec<f64> = (0..m).map(|i| self.wanted(i, target.radius) + free[i] - known[i]).collect();
+        right_side.extend(&self.scalar_residual[..self.system.width() - m]);
         let start = similar.map(|similar| &similar.multipliers[..]);
         let [mut change, missed] = self.system.solve(&right_side, start, accuracy);
         let dual = &self.dual_residual - self.system.combine(&change);
+        let of_border = change.split_off(m);
         let sums = self.scalars.combine(&change);
         change.extend(self.scalar_residual.iter().zip(sums).map(|(residual, sum)| residual - sum));
         let slack = |i: usize| free[i] - diagonal[i] * change[i] - missed.get(i).unwrap_or(&0.0);
-        let slacks = (0..free.len()).map(slack).collect();
+        let mut slacks: Vec<f64> = (0..free.len()).map(slack).collect();
+        slacks[m..].iter_mut().zip(of_border).for_each(|(scalar, change)| *scalar += change);
         (!(self.system.is_stopped)() && !self.system.has_failed.get()).then(|| Direction {
             gram: sum - &dual,
             dual,
@@ -126,7 +129,7 @@ impl<'a> Newton<'a> {
         let within = |error: f64, most: f64| error.min(most).max(-most);
         for round in 0.. {
             let Some(error) = self.light_errors(direction) else { return refinement };
-            let worst = error.iter().zip(slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
+            let worst = error[..m].iter().zip(slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
             if worst <= accuracy || round == MAX_LIGHT_REFINEMENTS {
                 // A larger error would block the step, so the rest of it is left for the next one to mend.
                 (0..m).for_each(|i| direction.slacks[i] -= within(error[i], accuracy * slacks[i]));
@@ -146,13 +149,15 @@ impl<'a> Newton<'a> {
         let m = self.primal_residual.len();
         let reached = self.system.apply_light(direction.gram.as_ref(), &direction.slacks[m..])?;
         let errors = (0..m).map(|i| self.primal_residual[i] + direction.slacks[i] - reached[i]);
-        Some(self.system.without_heavy_part(errors.collect()))
+        Some(self.system.without_heavy_part(errors.chain(vec![0.0; self.system.width() - m]).collect()))
     }
 
     /// Adds `change` to the multipliers, and keeps all but the primal equations true. `combined` is 𝒜* of it.
     fn correct(&self, direction: &mut Direction, combined: Mat<f64>, change: &[f64]) {
         direction.gram += &combined;
         direction.dual -= &combined;
+        let (change, of_border) = change.split_at(self.primal_residual.len());
+        direction.slacks[change.len()..].iter_mut().zip(of_border).for_each(|(scalar, change)| *scalar += change);
         let of_scalars = self.scalars.combine(change).into_iter().map(|sum| -sum);
         for (i, change) in change.iter().copied().chain(of_scalars).enumerate() {
             direction.multipliers[i] += change;
@@ -169,23 +174,34 @@ impl<'a> Newton<'a> {
     }
 
     fn refine_once(&self, direction: &mut Direction) -> Refinement {
-        let System { heavy, schur, places, .. } = &self.system;
-        let (m, all) = (places.len(), direction.slacks.len() - self.scalars.count());
+        let System { heavy, places, .. } = &self.system;
+        let all = self.primal_residual.len();
         let reached = heavy.apply(direction.gram.as_ref(), &direction.slacks[all..]);
         let error: Vec<f64> = places
             .iter()
             .zip(reached)
             .map(|(&i, reached)| self.wanted(i, direction.radius) + direction.slacks[i] - reached)
+            .chain(heavy.softness.iter().map(|_| 0.0))
             .collect();
-        let slacks = self.system.heavy_part(&self.system.slacks);
+        let slacks: Vec<f64> = places.iter().map(|&i| self.system.slacks[i]).collect();
         let size =
             |error: &[f64]| error.iter().zip(&slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
         let mut least = size(&error);
         let mut best: Option<Vec<f64>> = None;
         let (mut estimate, mut gradients) =
-            (Estimate { solution: vec![0.0; m], residual: error }, Gradients::new(MAX_REFINEMENTS));
+            (Estimate { solution: vec![0.0; error.len()], residual: error }, Gradients::new(MAX_REFINEMENTS));
+        // An error that the border alone mends has no energy, so conjugate gradients would not see it.
+        if !heavy.softness.is_empty() && least > SLACK_ERROR {
+            let solution = self.system.solve_heavy(&estimate.residual);
+            let residual: Vec<f64> =
+                estimate.residual.iter().zip(heavy.multiply(&solution)).map(|(a, b)| a - b).collect();
+            if size(&residual) < least {
+                (least, best) = (size(&residual), Some(solution.clone()));
+                estimate = Estimate { solution, residual };
+            }
+        }
         while gradients.steps < MAX_REFINEMENTS && least > SLACK_ERROR && !(self.system.is_stopped)() {
-            let search = schur.solve(&estimate.residual);
+            let search = self.system.solve_heavy(&estimate.residual);
             if !gradients.step(&mut estimate, search, |change| Line { image: heavy.multiply(&change), change }) {
                 break;
             }
@@ -195,7 +211,7 @@ impl<'a> Newton<'a> {
         }
         let refinement = Refinement { has_changed: best.is_some(), is_accurate: least <= SLACK_ERROR };
         let Some(correction) = best else { return refinement };
-        let change = self.system.with_heavy_part(&correction, vec![0.0; all]);
+        let change = self.system.with_heavy_part(&correction, vec![0.0; self.system.width()]);
         self.correct(direction, heavy.constraints.combine(&correction), &change);
         refinement
     }

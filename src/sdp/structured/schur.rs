@@ -5,6 +5,7 @@
 
 use faer::{Mat, MatMut, MatRef};
 
+use super::border::Border;
 use super::cholesky::Cholesky;
 use crate::linalg::serial_product;
 use crate::sdp::{Constraints, Difference, Scalars};
@@ -23,6 +24,8 @@ pub(super) struct Block {
     pub scalars: Scalars,
     /// s/μ, then w/z.
     pub diagonal: Vec<f64>,
+    /// The S of a [`Border`]. It is empty unless the scalars are free.
+    pub softness: Vec<f64>,
 }
 
 impl Block {
@@ -33,11 +36,15 @@ impl Block {
         values
     }
 
-    /// The Schur complement times y.
+    /// The Schur complement times y, with any border.
     pub fn multiply(&self, y: &[f64]) -> Vec<f64> {
-        let scalars = self.scalars.weighted_sums(y, &self.diagonal[y.len()..]);
+        let (y, change) = y.split_at(self.constraints.count());
+        let mut scalars = self.scalars.weighted_sums(y, &self.diagonal[y.len()..]);
+        scalars.iter_mut().zip(change).for_each(|(scalar, change)| *scalar += change);
         let image = self.apply(self.constraints.combine(y).as_ref(), &scalars);
-        image.into_iter().zip(y.iter().zip(&self.diagonal)).map(|(image, (y, entry))| image + entry * y).collect()
+        let own = image.into_iter().zip(y.iter().zip(&self.diagonal)).map(|(image, (y, entry))| image + entry * y);
+        let damping = self.softness.iter().zip(change).map(|(softness, change)| softness * change);
+        own.chain(self.scalars.combine(y).into_iter().zip(damping).map(|(sum, damping)| sum - damping)).collect()
     }
 }
 
@@ -72,7 +79,7 @@ impl Schur {
         is_stopped: &(dyn Fn() -> bool + Sync),
     ) -> bool {
         self.correction = None;
-        let Block { constraints, scalars, diagonal } = block;
+        let Block { constraints, scalars, diagonal, .. } = block;
         let order = constraints.count();
         let fill = |first: usize, panel: &mut Mat<f64>, shift: f64| {
             let tabled = lookup.map_or(0, |lookup| lookup.fill(panel, first));
@@ -117,7 +124,7 @@ impl Schur {
     /// has only the square root of M's condition number, so L⁻¹ K is accurate, and well conditioned.
     pub fn correct(
         &mut self,
-        Block { constraints: scaled, scalars, diagonal }: &Block,
+        Block { constraints: scaled, scalars, diagonal, .. }: &Block,
         is_stopped: &(dyn Fn() -> bool + Sync),
     ) {
         let (n, m) = scaled.u.shape();
@@ -143,23 +150,39 @@ impl Schur {
         self.correction = correction.factorise(shift, is_stopped).then_some(correction);
     }
 
-    pub fn solve(&self, right_side: &[f64]) -> Vec<f64> {
+    /// Multiplies by L⁻¹.
+    pub fn forward(&self, mut columns: MatMut<f64>) {
         if self.rough.order() > 0 {
-            let mut column = Mat::from_fn(right_side.len(), 1, |i, _| right_side[i] as f32);
-            self.rough.forward(column.as_mut());
-            self.rough.backward(column.as_mut());
-            return column.col_as_slice(0).iter().copied().map(f64::from).collect();
+            return roughly(columns, |columns| self.rough.forward(columns));
         }
-        let mut solution = right_side.to_vec();
-        let mut column = MatMut::from_column_major_slice_mut(&mut solution, right_side.len(), 1);
-        self.factor.forward(column.as_mut());
-        if let Some(correction) = &self.correction {
-            correction.forward(column.as_mut());
-            correction.backward(column.as_mut());
+        self.factor.forward(columns.as_mut());
+        self.correction.iter().for_each(|correction| correction.forward(columns.as_mut()));
+    }
+
+    fn backward(&self, mut columns: MatMut<f64>) {
+        if self.rough.order() > 0 {
+            return roughly(columns, |columns| self.rough.backward(columns));
         }
-        self.factor.backward(column);
+        self.correction.iter().for_each(|correction| correction.backward(columns.as_mut()));
+        self.factor.backward(columns);
+    }
+
+    /// The right side ends with that of the `border`, if there is one.
+    pub fn solve(&self, right_side: &[f64], border: Option<&Border>) -> Vec<f64> {
+        let (mut solution, order) = (right_side.to_vec(), self.rough.order().max(self.factor.order()));
+        let (own, scalars) = solution.split_at_mut(order);
+        let mut column = MatMut::from_column_major_slice_mut(own, order, 1);
+        self.forward(column.as_mut());
+        border.inspect(|border| border.eliminate(column.as_mut(), scalars));
+        self.backward(column);
         solution
     }
+}
+
+fn roughly(mut columns: MatMut<f64>, solve: impl Fn(MatMut<f32>)) {
+    let mut rough = Mat::from_fn(columns.nrows(), columns.ncols(), |i, j| columns[(i, j)] as f32);
+    solve(rough.as_mut());
+    columns.copy_from(Mat::from_fn(rough.nrows(), rough.ncols(), |i, j| f64::from(rough[(i, j)])));
 }
 
 /// Adds B (w/z) Bᵀ.

@@ -42,12 +42,24 @@ impl Split {
         Self { heavy: (0..sdp.constraints.count()).collect(), tabled: 0, is_all_tight: false }
     }
 
-    /// About the `count` heaviest, and all that tables cannot give. `diagonal` is D, and then w/z. The `missed` are favoured.
-    pub fn new(sdp: &Sdp, rows: &[Row], diagonal: &[f64], count: usize, missed: &BTreeSet<usize>) -> Self {
-        let mut squares: Vec<f64> = rows.iter().map(|row| row.square).collect();
-        for (column, weight) in sdp.scalars.columns.iter().zip(&diagonal[sdp.constraints.count()..]) {
-            column.iter().for_each(|&(i, entry)| squares[i] += weight * entry * entry);
-        }
+    /// About the `count` heaviest, and all that tables cannot give. `diagonal` is D, and then w/z. The `weights`
+    /// of the scalars count even if they are in a border. The `missed` are favoured.
+    pub fn new(
+        sdp: &Sdp,
+        rows: &[Row],
+        diagonal: &[f64],
+        weights: &[f64],
+        count: usize,
+        missed: &BTreeSet<usize>,
+    ) -> Self {
+        let with_scalars = |weights: &[f64]| {
+            let mut squares: Vec<f64> = rows.iter().map(|row| row.square).collect();
+            for (column, weight) in sdp.scalars.columns.iter().zip(weights) {
+                column.iter().for_each(|&(i, entry)| squares[i] += weight * entry * entry);
+            }
+            squares
+        };
+        let (squares, whole) = (with_scalars(&diagonal[sdp.constraints.count()..]), with_scalars(weights));
         let is_tabled = |&i: &usize| {
             let most = MAX_CANCELLATION * (squares[i] + diagonal[i]).sqrt();
             let [u, v] = rows[i].spans;
@@ -56,8 +68,8 @@ impl Split {
         let (mut heavy, explicit): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(is_tabled);
         let tabled = count.saturating_sub(explicit.len() + 1).min(heavy.len());
         if tabled < heavy.len() {
-            let mut score: Vec<f64> = (0..rows.len()).map(|i| squares[i] / diagonal[i] * priority(sdp, i)).collect();
-            missed.iter().for_each(|&i| score[i] = score[i].max(MISSED_PRIORITY * squares[i] / diagonal[i]));
+            let mut score: Vec<f64> = (0..rows.len()).map(|i| whole[i] / diagonal[i] * priority(sdp, i)).collect();
+            missed.iter().for_each(|&i| score[i] = score[i].max(MISSED_PRIORITY * whole[i] / diagonal[i]));
             heavy.select_nth_unstable_by(tabled, |&a, &b| score[b].total_cmp(&score[a]).then(a.cmp(&b)));
             heavy.truncate(tabled);
             heavy.sort_unstable();

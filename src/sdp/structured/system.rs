@@ -9,6 +9,8 @@
 //!
 //! which is near enough to D for conjugate gradients, or else to a [`Lyapunov`] operator.
 //! With no light constraints, the factorisation is all that there is.
+//!
+//! Free scalars are no columns of K. They are a [`Border`] of M, and y ends with their change.
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -16,6 +18,7 @@ use std::collections::BTreeSet;
 use faer::{Mat, MatRef};
 
 use super::balance::Balance;
+use super::border::Border;
 use super::gradients::{Estimate, Gradients, Line};
 use super::iterate::Iterate;
 use super::lyapunov::Lyapunov;
@@ -33,7 +36,8 @@ const MISSED_WEIGHT: f64 = 30.0;
 
 pub(super) struct System<'a> {
     pub heavy: Block,
-    pub schur: &'a Schur,
+    schur: &'a Schur,
+    border: Option<Border>,
     /// The place of each heavy constraint among all.
     pub places: Vec<usize>,
     /// s/μ, then w/z.
@@ -86,19 +90,24 @@ impl<'a> System<'a> {
     ) -> Option<Self> {
         let (m, count) = (sdp.constraints.count(), balance.count(sdp));
         let [slacks, multipliers] = point.damped(sdp);
-        let diagonal: Vec<f64> =
+        let mut diagonal: Vec<f64> =
             slacks.iter().zip(&multipliers).map(|(slack, multiplier)| slack / multiplier).collect();
+        let weights = diagonal[m..].to_vec();
+        let softness: Vec<f64> = weights.iter().filter(|_| sdp.scalars.free.is_some()).map(|own| own.recip()).collect();
+        diagonal[m..m + softness.len()].fill(0.0);
+        let width = m + softness.len();
         let table = (count < m || m > 2 * sdp.differences.vectors.ncols())
             .then(|| table::scaled(&sdp.differences, &point.scaling));
         let Split { heavy: places, tabled, is_all_tight } = table
             .as_ref()
-            .map_or_else(|| Split::whole(sdp), |(_, rows)| Split::new(sdp, rows, &diagonal, count, missed));
+            .map_or_else(|| Split::whole(sdp), |(_, rows)| Split::new(sdp, rows, &diagonal, &weights, count, missed));
         balance.is_all_tight = is_all_tight;
         balance.admits(places.len()).then_some(())?;
         let heavy = Block {
             constraints: sdp.constraints.selected(&places).transformed(point.scaling.as_ref()),
             scalars: sdp.scalars.selected(&places, m),
             diagonal: places.iter().copied().chain(m..diagonal.len()).map(|i| diagonal[i]).collect(),
+            softness,
         };
         let lookup = table.as_ref().filter(|_| tabled > 0).map(|(vectors, _)| {
             Lookup::new(&heavy, vectors, places[..tabled].iter().map(|&i| sdp.differences.terms[i]).collect())
@@ -115,8 +124,9 @@ impl<'a> System<'a> {
         let light = table.filter(|_| places.len() < m).map(|(vectors, _)| {
             let mut rank = vec![None; m];
             places.iter().enumerate().for_each(|(place, &i)| rank[i] = Some(place));
-            let inverse =
-                |values: &[f64]| (0..m).map(|i| if rank[i].is_none() { values[i].recip() } else { 0.0 }).collect();
+            let inverse = |values: &[f64]| {
+                (0..width).map(|i| if i < m && rank[i].is_none() { values[i].recip() } else { 0.0 }).collect()
+            };
             Light {
                 vectors,
                 own: Tables::new(&sdp.differences, |i| rank[i].is_none()),
@@ -130,6 +140,7 @@ impl<'a> System<'a> {
         });
         let budget = balance.budget(sdp);
         Some(Self {
+            border: Border::new(&heavy, schur),
             heavy,
             schur,
             places,
@@ -159,17 +170,37 @@ impl<'a> System<'a> {
         self.diagonal.len() - self.scalars.count()
     }
 
+    /// The length of y.
+    pub fn width(&self) -> usize {
+        self.count() + self.heavy.softness.len()
+    }
+
+    fn heavy_places(&self) -> impl Iterator<Item = usize> {
+        self.places.iter().copied().chain(self.count()..self.width())
+    }
+
+    pub fn solve_heavy(&self, right_side: &[f64]) -> Vec<f64> {
+        self.schur.solve(right_side, self.border.as_ref())
+    }
+
+    /// The change of the scalars that goes with y.
+    fn of_scalars(&self, y: &[f64]) -> Vec<f64> {
+        let mut change = self.scalars.weighted_sums(y, &self.diagonal[self.count()..]);
+        change.iter_mut().zip(&y[self.count()..]).for_each(|(change, own)| *change += own);
+        change
+    }
+
     pub fn heavy_part(&self, values: &[f64]) -> Vec<f64> {
-        self.places.iter().map(|&i| values[i]).collect()
+        self.heavy_places().map(|i| values[i]).collect()
     }
 
     pub fn with_heavy_part(&self, part: &[f64], mut values: Vec<f64>) -> Vec<f64> {
-        self.places.iter().zip(part).for_each(|(&i, &value)| values[i] = value);
+        self.heavy_places().zip(part).for_each(|(i, &value)| values[i] = value);
         values
     }
 
     pub fn without_heavy_part(&self, mut values: Vec<f64>) -> Vec<f64> {
-        self.places.iter().for_each(|&i| values[i] = 0.0);
+        self.heavy_places().for_each(|i| values[i] = 0.0);
         values
     }
 
@@ -179,7 +210,7 @@ impl<'a> System<'a> {
     }
 
     fn light_values(&self, light: &Light, x: MatRef<f64>, scalars: &[f64]) -> Vec<f64> {
-        let mut values = vec![0.0; self.count()];
+        let mut values = vec![0.0; self.width()];
         light.own.apply(&light.vectors, x, &mut values);
         self.scalars.apply(scalars, &mut values);
         self.without_heavy_part(values)
@@ -187,7 +218,7 @@ impl<'a> System<'a> {
 
     /// 𝒜(X) + B w, given what that is for the heavy constraints.
     pub fn completed(&self, heavy: &[f64], x: MatRef<f64>, scalars: &[f64]) -> Vec<f64> {
-        self.with_heavy_part(heavy, self.apply_light(x, scalars).unwrap_or_else(|| vec![0.0; self.count()]))
+        self.with_heavy_part(heavy, self.apply_light(x, scalars).unwrap_or_else(|| vec![0.0; self.width()]))
     }
 
     /// 𝒜(X) + B w
@@ -211,25 +242,26 @@ impl<'a> System<'a> {
         x
     }
 
-    /// The heavy part of K Kᵀ y, where x is 𝒜*(y).
+    /// The heavy part of K Kᵀ y, where y is light, and x is 𝒜*(y).
     fn gather_heavy(&self, light: &Light, x: &Mat<f64>, y: &[f64]) -> Vec<f64> {
         let mut values = vec![0.0; y.len()];
         if light.tabled > 0 {
             light.most.apply(&light.vectors, x.as_ref(), &mut values);
         }
         self.places[light.tabled..].iter().zip(light.close.apply(x.as_ref())).for_each(|(&i, value)| values[i] = value);
-        self.scalars.apply(&self.scalars.weighted_sums(y, &self.diagonal[y.len()..]), &mut values);
+        self.scalars.apply(&self.of_scalars(y), &mut values);
+        values[self.count()..].iter_mut().zip(self.scalars.combine(y)).for_each(|(value, sum)| *value = sum);
         self.heavy_part(&values)
     }
 
     /// The light part of K Kᵀ y, with zeros for the rest.
     fn gather_light(&self, light: &Light, x: &Mat<f64>, y: &[f64]) -> Vec<f64> {
-        self.light_values(light, x.as_ref(), &self.scalars.weighted_sums(y, &self.diagonal[y.len()..]))
+        self.light_values(light, x.as_ref(), &self.of_scalars(y))
     }
 
     /// The light part of the column of K Kᵀ for the heavy constraint at this place.
     fn coupling(&self, light: &Light, place: usize) -> Vec<f64> {
-        let unit: Vec<f64> = (0..self.count()).map(|i| f64::from(i == self.places[place])).collect();
+        let unit: Vec<f64> = (0..self.width()).map(|i| f64::from(i == self.places[place])).collect();
         self.gather_light(light, &self.heavy.constraints.selected(&[place]).combine(&[1.0]), &unit)
     }
 
@@ -240,7 +272,7 @@ impl<'a> System<'a> {
         if let Some(x) = &x {
             wanted.iter_mut().zip(self.gather_heavy(light, x, &part)).for_each(|(wanted, reached)| *wanted -= reached);
         }
-        let y = self.with_heavy_part(&self.schur.solve(&wanted), part);
+        let y = self.with_heavy_part(&self.solve_heavy(&wanted), part);
         // With no heavy constraint in the tables, one pass through them each way is enough.
         let x = self.spread(light, &y, x.filter(|_| light.tabled == 0));
         let mut image = self.gather_light(light, &x, &y);
@@ -253,7 +285,7 @@ impl<'a> System<'a> {
     pub fn solve(&self, right_side: &[f64], start: Option<&[f64]>, accuracy: f64) -> [Vec<f64>; 2] {
         let m = right_side.len();
         let Some(light) = &self.light else {
-            return [self.with_heavy_part(&self.schur.solve(&self.heavy_part(right_side)), vec![0.0; m]), vec![0.0; m]];
+            return [self.with_heavy_part(&self.solve_heavy(&self.heavy_part(right_side)), vec![0.0; m]), vec![0.0; m]];
         };
         let start = start.map_or_else(|| vec![0.0; m], |start| start[..m].to_vec());
         let Line { change: solution, image } = self.lifted(light, start, self.heavy_part(right_side));
@@ -265,7 +297,7 @@ impl<'a> System<'a> {
         let aim = accuracy * if light.lyapunov.is_some() { LYAPUNOV_AIM } else { 1.0 };
         gradients.project(&mut estimate);
         let is_first = gradients.steps == 0;
-        let line_of = |search| self.lifted(light, search, vec![0.0; self.places.len()]);
+        let line_of = |search| self.lifted(light, search, vec![0.0; self.heavy_places().count()]);
         // The Lyapunov operator knows nothing of the elimination, which adds a small eigenvalue for each heavy constraint.
         // Its column finds that in one step, where the residuals take three.
         let seeds = if is_first && light.lyapunov.is_some() { self.places.len().min(light.vectors.nrows()) } else { 0 };

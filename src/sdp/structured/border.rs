@@ -1,0 +1,50 @@
+//! Free scalars, as a border of the heavy constraints' block M.
+//!
+//! ```text
+//! M y + B e = r        Bᵀy − S e = s
+//! ```
+//!
+//! Here e is the scalars' change, and the small diagonal S only damps it. Adding B S⁻¹ Bᵀ to M would give the same y, but
+//! would round away the digits of M that the last iterations need.
+
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::{Mat, MatMut, MatRef, Par};
+
+use super::schur::{Block, Schur};
+use crate::linalg::{serial_product, triangular_factor};
+
+pub(super) struct Border {
+    /// L⁻¹B, where M = L Lᵀ.
+    columns: Mat<f64>,
+    /// That of Bᵀ M⁻¹ B + S.
+    factor: Mat<f64>,
+}
+
+impl Border {
+    /// `None` if the block has no free scalars.
+    pub fn new(Block { constraints, scalars, softness, .. }: &Block, schur: &Schur) -> Option<Self> {
+        let (count, free) = (constraints.count(), Some(softness.len()).filter(|&free| free > 0)?);
+        let mut columns = Mat::zeros(count, free);
+        for (scalar, column) in scalars.columns.iter().enumerate() {
+            column.iter().for_each(|&(i, entry)| columns[(i, scalar)] = entry);
+        }
+        let (left, right) = columns.split_at_col_mut(free / 2);
+        rayon::join(|| schur.forward(left), || schur.forward(right));
+        let stacked = Mat::from_fn(count + free, free, |i, j| match i.checked_sub(count) {
+            None => columns[(i, j)],
+            Some(own) => f64::from(own == j) * softness[j].sqrt(),
+        });
+        Some(Self { columns, factor: triangular_factor(stacked.transpose()) })
+    }
+
+    /// From L⁻¹r and s to Lᵀy and e.
+    pub fn eliminate(&self, mut reduced: MatMut<f64>, scalars: &mut [f64]) {
+        let sums = serial_product(self.columns.transpose(), reduced.as_ref());
+        scalars.iter_mut().zip(sums.col_as_slice(0)).for_each(|(own, sum)| *own = sum - *own);
+        let count = scalars.len();
+        let mut change = MatMut::from_column_major_slice_mut(scalars, count, 1);
+        solve_lower_triangular_in_place(self.factor.as_ref(), change.as_mut(), Par::Seq);
+        solve_upper_triangular_in_place(self.factor.transpose(), change.as_mut(), Par::Seq);
+        reduced -= serial_product(self.columns.as_ref(), MatRef::from_column_major_slice(scalars, count, 1));
+    }
+}
