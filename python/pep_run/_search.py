@@ -30,7 +30,12 @@ class Optimum(Result):
         super().__init__(words)
         self.report = Report(analysis)
         """A fresh analysis of exactly `method`."""
-        self.method = Method._of(json.dumps(self._fields["h"]).encode(), name=self.report._fields["name"])
+        fields, name = self._fields, self.report._fields["name"]
+        self.method = (
+            Method.recursion(fields["text"], fields["steps"])
+            if "text" in fields
+            else Method._of(json.dumps(fields["h"]).encode(), name=name)
+        )
         """The method itself."""
         self.figure = Figure(drawing)
         """Its steps, and the descent of each restart."""
@@ -94,7 +99,7 @@ def optimize(
         raise InputError("give a function with its start x0, or else a family's name or a recursion with N or steps")
     first = array([] if x0 is None else x0, "x0")
     ranges = bounds if isinstance(bounds, Mapping) else {f"x[{i}]": ends for i, ends in enumerate(bounds or [])}
-    # The name of a family has no parenthesis, and a recursion has T( or A(.
+    # The name of a family has no parenthesis, and a recursion calls an oracle.
     text = {} if callable(family) else {"recursion" if "(" in family else "family": family}
     asked = problem_request(
         operator_class,

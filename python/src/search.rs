@@ -46,21 +46,17 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
             wind_down.is_offered.fetch_or(state.best.is_finite(), Relaxed);
             !wind_down.is_asked.load(Relaxed)
         });
-        let found = analysis::optimize(
+        let found = analysis::Optimum::new(
             &family(&request, build, call.mailbox.clone())?,
             &request.setting()?,
             // The time is the search's. What it found is solved in full.
             &request.options(&call.mailbox)?.with_max_seconds(f64::INFINITY)?,
             &search,
         )?;
-        found.report().method().warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
+        found.method().warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
         if call.wind_down.is_asked.load(Relaxed) {
             call.mailbox.warn("the search was interrupted, so this is only the best so far".into());
         }
-        Ok((
-            words(&found)?,
-            analysis_of(found.report().clone().into())?,
-            Drawing::new(move || Ok(plot::search(&found))),
-        ))
+        Ok((words(&found)?, analysis_of(found.answer().clone())?, Drawing::new(move || Ok(plot::optimum(&found)))))
     })
 }

@@ -30,7 +30,7 @@ mod worst_case;
 pub use answer::{Answer, solve};
 pub use check::{CheckReport, check};
 pub use listing::{Listing, classes, methods, operators};
-pub use optimize::{OptimizeReport, optimize};
+pub use optimize::{OptimizeReport, Optimum, optimize};
 pub use proof::{ProofReport, prove, verify};
 pub use proved::Proved;
 pub use report::{Report, analyse, analyse_with};

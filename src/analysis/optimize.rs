@@ -5,11 +5,14 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
+use super::answer::Kind as Judged;
 use super::setting::ProblemFields;
 use super::solution::{SolutionFields, meets, sure_digits};
-use super::{Line, Report, Setting, analyse};
+use super::stated::QuestionFields;
+use super::{Answer, Extras, Line, Report, Setting, solve};
+use crate::formats::{MatrixFormat, matrix_text};
 use crate::optimize::{self, Descent, Family, Found, Kind, Search, Stopped};
-use crate::pep::Options;
+use crate::pep::{Options, Problem};
 use crate::text::{self, counted};
 use crate::{Method, Rational, Result};
 
@@ -18,11 +21,19 @@ const SAME: f64 = 1e-6;
 /// A longer list of parameters is left to the JSON.
 const MOST_SHOWN: usize = 60;
 
-/// What a search found.
+/// What a search found, among methods on one operator.
 #[derive(Debug, Clone)]
 pub struct OptimizeReport {
-    family: String,
+    pub(crate) optimum: Optimum,
     report: Report,
+}
+
+/// What a search found, among methods on one operator or texts that declare their oracles.
+#[derive(Debug, Clone)]
+pub struct Optimum {
+    family: String,
+    method: Method,
+    answer: Answer,
     parameters: Vec<(String, Vec<Rational>)>,
     is_sequence: Vec<bool>,
     /// Whether the parameters are entries of a triangle, and not a schedule.
@@ -33,39 +44,14 @@ pub struct OptimizeReport {
     stopped: Stopped,
 }
 
-/// Searches `family` for the least worst case. The result is solved afresh with `options`, and is never worse than the start.
+/// As [`Optimum::new`], for methods on one operator.
 pub fn optimize(family: &Family, setting: &Setting, options: &Options, search: &Search) -> Result<OptimizeReport> {
-    let (_, problem) = setting.prepare(&optimize::start_method(family)?, options)?;
-    let setting = setting.clone().with_class(problem.class().clone());
-    let Found { start, end, descents, solves, stopped } = optimize::search(family, &problem, search)?;
-    let judged = |(values, method): (Vec<Rational>, Method)| {
-        let method = Method::from_matrix(format!("the best of {}", family.name), method.h_matrix()?)
-            .with_warnings(method.warnings().to_vec());
-        analyse(&method, &setting, options).map(|report| (values, report))
-    };
-    let (start, end) = rayon::join(|| judged(start), || judged(end));
-    let (start, end) = (start?, end?);
-    let start_value = start.1.solution().value();
-    let is_better = end.1.solution().value().map_or(end.1.solution().dual < start.1.solution().primal, |value| {
-        start_value.is_none_or(|start| value < start)
-    });
-    let (values, report) = if is_better { end } else { start };
-    let mut values = values.into_iter();
-    Ok(OptimizeReport {
-        family: family.name.clone(),
-        report,
-        parameters: family
-            .unknowns
-            .iter()
-            .map(|(name, length)| (name.clone(), values.by_ref().take(length.unwrap_or(1)).collect()))
-            .collect(),
-        is_sequence: family.unknowns.iter().map(|(_, length)| length.is_some()).collect(),
-        is_table: matches!(family.kind, Kind::Band { .. } | Kind::Optimal { .. }),
-        start_value,
-        descents,
-        solves,
-        stopped,
-    })
+    optimize::start_method(family)?.require_one_operator()?;
+    let optimum = Optimum::new(family, setting, options, search)?;
+    match optimum.answer.0.clone() {
+        Judged::Operator(report) => Ok(OptimizeReport { optimum, report: *report }),
+        Judged::Stated(_) => Err(optimum.method.has_no_matrix()),
+    }
 }
 
 impl OptimizeReport {
@@ -76,13 +62,99 @@ impl OptimizeReport {
 
     /// Each unknown's name, with its value or its values.
     pub fn parameters(&self) -> &[(String, Vec<Rational>)] {
-        &self.parameters
+        self.optimum.parameters()
     }
 
     /// Whether the value meets a proved lower bound on all methods of this length.
     pub fn is_optimal(&self) -> bool {
-        let bound = self.report.problem().best_rate().filter(|rate| rate.is_proved);
-        bound.is_some_and(|bound| meets(self.report.solution(), bound.value))
+        self.optimum.is_optimal()
+    }
+}
+
+impl Serialize for OptimizeReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        self.optimum.serialize(serializer)
+    }
+}
+
+impl fmt::Display for OptimizeReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.optimum.fmt(f)
+    }
+}
+
+impl Optimum {
+    /// Searches `family` for the least worst case. The result is solved afresh with `options`, and is never worse than the start.
+    pub fn new(family: &Family, setting: &Setting, options: &Options, search: &Search) -> Result<Self> {
+        let first = optimize::start_method(family)?;
+        let problem = match setting.own_problem(&first)?.filter(|_| matches!(family.kind, Kind::Problem(_))) {
+            Some(_) => None,
+            None => Some(setting.prepare(&first, options)?.1),
+        };
+        let setting = problem.iter().fold(setting.clone(), |setting, own| setting.with_class(own.class().clone()));
+        let Found { start, end, descents, solves, stopped } = optimize::search(family, problem.as_ref(), search)?;
+        let judged = |(values, method): (Vec<Rational>, Method)| {
+            let name = format!("the best of {}", family.name);
+            let method = match problem {
+                Some(_) => Method::from_matrix(name, method.h_matrix()?).with_warnings(method.warnings().to_vec()),
+                None => method.with_name(name),
+            };
+            solve(&method, &setting, options, &Extras::default()).map(|answer| (values, answer, method))
+        };
+        let (start, end) = rayon::join(|| judged(start), || judged(end));
+        let (start, end) = (start?, end?);
+        let start_value = start.1.solution().value();
+        let is_better = end.1.solution().value().map_or(end.1.solution().dual < start.1.solution().primal, |value| {
+            start_value.is_none_or(|start| value < start)
+        });
+        let (values, answer, method) = if is_better { end } else { start };
+        let mut values = values.into_iter();
+        Ok(Self {
+            family: family.name.clone(),
+            method,
+            answer,
+            parameters: family
+                .unknowns
+                .iter()
+                .map(|(name, length)| (name.clone(), values.by_ref().take(length.unwrap_or(1)).collect()))
+                .collect(),
+            is_sequence: family.unknowns.iter().map(|(_, length)| length.is_some()).collect(),
+            is_table: matches!(family.kind, Kind::Band { .. } | Kind::Optimal { .. }),
+            start_value,
+            descents,
+            solves,
+            stopped,
+        })
+    }
+
+    /// The method that was found. For a text that declares its oracles, it is that text after the unknowns' values.
+    pub fn method(&self) -> &Method {
+        &self.method
+    }
+
+    /// The analysis of exactly that method.
+    pub fn answer(&self) -> &Answer {
+        &self.answer
+    }
+
+    /// Each unknown's name, with its value or its values.
+    pub fn parameters(&self) -> &[(String, Vec<Rational>)] {
+        &self.parameters
+    }
+
+    /// The method's file: its H-matrix as JSON, or its text.
+    pub fn file(&self) -> Result<String> {
+        let text = |text: &str| Ok(format!("{}\n", text.trim_end()));
+        self.method.problem().map_or_else(|| matrix_text(&self.method, MatrixFormat::Json), text)
+    }
+
+    pub(crate) fn problem(&self) -> Option<&Problem> {
+        if let Judged::Operator(report) = &self.answer.0 { Some(report.problem()) } else { None }
+    }
+
+    fn is_optimal(&self) -> bool {
+        let bound = self.problem().and_then(Problem::best_rate).filter(|rate| rate.is_proved);
+        bound.is_some_and(|bound| meets(self.answer.solution(), bound.value))
     }
 
     fn agreeing(&self) -> usize {
@@ -93,6 +165,9 @@ impl OptimizeReport {
     fn result_line(&self) -> Line {
         let words = match self.is_optimal() {
             true => "optimal: it is within 1e-6 of a lower bound on all methods of this length".into(),
+            false if self.answer.solution().primal <= 0.0 && self.problem().is_none() => {
+                "a search ends once the worst case is not positive; add a constant to the measure to go on".into()
+            }
             false => format!(
                 "best found; {} of {} agreed on it, to 1e-6",
                 self.agreeing(),
@@ -133,8 +208,12 @@ fn formula(values: &[Rational]) -> Option<String> {
 struct Document<'a> {
     family: &'a str,
     #[serde(flatten)]
-    problem: ProblemFields,
-    h: Vec<Vec<String>>,
+    problem: Option<ProblemFields>,
+    #[serde(flatten)]
+    question: Option<QuestionFields<'a>>,
+    h: Option<Vec<Vec<String>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<&'a str>,
     parameters: Map<String, Value>,
     start_value: Option<f64>,
     solves: usize,
@@ -145,7 +224,7 @@ struct Document<'a> {
     pep: SolutionFields,
 }
 
-impl Serialize for OptimizeReport {
+impl Serialize for Optimum {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
         let texts = |values: &Vec<Rational>| values.iter().map(Rational::to_string).collect::<Vec<_>>();
         let parameter = |((name, values), &is_sequence): (&(String, Vec<Rational>), &bool)| {
@@ -153,8 +232,10 @@ impl Serialize for OptimizeReport {
         };
         let document = Document {
             family: &self.family,
-            problem: ProblemFields::of(self.report.problem()),
-            h: self.report.problem().h().rows().iter().map(texts).collect(),
+            problem: self.problem().map(ProblemFields::of),
+            question: if let Judged::Stated(report) = &self.answer.0 { Some(report.question.fields()) } else { None },
+            h: self.problem().map(|problem| problem.h().rows().iter().map(texts).collect()),
+            text: self.method.problem(),
             parameters: self.parameters.iter().zip(&self.is_sequence).map(parameter).collect(),
             start_value: self.start_value,
             solves: self.solves,
@@ -162,16 +243,22 @@ impl Serialize for OptimizeReport {
             optimal: self.is_optimal(),
             restarts: self.descents.len(),
             restarts_agreeing: self.agreeing(),
-            pep: self.report.solution().into(),
+            pep: self.answer.solution().into(),
         };
         document.serialize(serializer)
     }
 }
 
-impl fmt::Display for OptimizeReport {
+impl fmt::Display for Optimum {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (problem, solution) = (self.report.problem(), self.report.solution());
-        let mut lines = super::solution::lines(problem, solution);
+        let solution = self.answer.solution();
+        let (heading, mut lines) = match &self.answer.0 {
+            Judged::Operator(report) => (
+                ProblemFields::of(report.problem()).heading(self.method.name()),
+                super::solution::lines(report.problem(), solution),
+            ),
+            Judged::Stated(report) => (report.question.heading(), report.lines()),
+        };
         lines.retain(|(label, _)| !["monotone form", "solver"].contains(label));
         lines.push(self.result_line());
         lines.extend(self.parameter_lines());
@@ -184,6 +271,6 @@ impl fmt::Display for OptimizeReport {
             Stopped::Interrupted => "it was interrupted, and has NOT converged",
         };
         lines.push(("search", format!("{}; {ending}", counted(self.solves, "solve"))));
-        text::report(f, &ProblemFields::of(problem).heading(self.report.method().name()), &lines)
+        text::report(f, &heading, &lines)
     }
 }

@@ -78,12 +78,7 @@ impl<T: Arithmetic> Numbers<'_, T> {
     }
 
     pub fn label(&self, variable: usize, index: i64) -> String {
-        let variable = &self.program.variables[variable];
-        match (variable.is_sequence, variable.is_halfway) {
-            (false, _) => variable.name.clone(),
-            (_, false) => format!("{}[{index}]", variable.name),
-            _ => format!("{}[{}/2]", variable.name, 2 * index - 1),
-        }
+        self.program.variables[variable].label(index)
     }
 
     #[inline]

@@ -26,6 +26,16 @@ pub struct Variable {
     pub is_quantity: bool,
 }
 
+impl Variable {
+    pub fn label(&self, index: i64) -> String {
+        match (self.is_sequence, self.is_halfway) {
+            (false, _) => self.name.clone(),
+            (_, false) => format!("{}[{index}]", self.name),
+            _ => format!("{}[{}/2]", self.name, 2 * index - 1),
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Program {
     pub variables: Vec<Variable>,
@@ -140,7 +150,7 @@ impl Program {
             _ => suggestion(name, assigned().filter(|known| known.len() > 2)),
         };
         if self.is_declared() {
-            return unknown.span.error(format!("the name {name} is unknown, because nothing assigns it;{guess} give it a value, or for any vector write free {name}"));
+            return unknown.span.error(format!("the name {name} is unknown, because nothing assigns it;{guess} give it a value, let `pep-run optimize` search for one, or for any vector write free {name}"));
         }
         unknown.span.error(format!(
             "the name {name} is unknown, because nothing assigns it;{guess} give it a value, or let `pep-run optimize` search for one"

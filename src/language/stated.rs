@@ -30,6 +30,11 @@ impl Stated {
     ///
     /// A run of `length` steps is cut short after `steps`. That is then the n of the givens, the measures, and what follows the steps.
     pub fn of(program: &Program, steps: usize, length: usize) -> Result<Self> {
+        Self::with_unknowns(program, [steps, length], &[])
+    }
+
+    /// `unknowns` has a list for each variable.
+    pub fn with_unknowns(program: &Program, [steps, length]: [usize; 2], unknowns: &[Vec<Number>]) -> Result<Self> {
         if steps > MOST_VECTORS {
             return Err(too_many_vectors());
         }
@@ -47,7 +52,7 @@ impl Stated {
             let (mut sampler, none) = (Sampler::new(&program.declared.oracles), Repeats::default());
             let mut reading = Reading::default();
             let run = Machine::new(program, steps, &none, &mut sampler).checked().with_free_points(are_points);
-            match reading.read(run, program, [steps, length]) {
+            match reading.read(run.with_unknowns(unknowns.to_vec()), program, [steps, length]) {
                 Ok(()) => return reading.finish(sampler, program),
                 Err(error @ Error::Input(_)) => {
                     let reached = 1 + sampler.statement.vectors.len() + reading.remarks;

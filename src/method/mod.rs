@@ -10,12 +10,14 @@ mod form;
 mod h_matrix;
 mod named;
 mod parameters;
+mod problem_template;
 mod problem_text;
 mod problems;
 mod recursion;
 mod rounding;
 mod template;
 mod trace;
+mod unknowns;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -28,6 +30,7 @@ pub(crate) use form::require_mann_weights;
 pub use h_matrix::HMatrix;
 pub(crate) use h_matrix::column_sums;
 use named::Named;
+pub(crate) use problem_template::ProblemTemplate;
 pub(crate) use problem_text::ProblemText;
 pub(crate) use problems::PROBLEMS;
 use recursion::Recursion;
@@ -224,6 +227,11 @@ impl Method {
             Body::Problem(_) => return Err(self.has_no_matrix()),
         };
         Ok((if self.ohm_steps == 0 { body } else { Cow::Owned(body.into_owned().then_ohm(self.ohm_steps)) }, accuracy))
+    }
+
+    /// The text of a method that declares its oracles, and so states a whole problem. `None` for one on one operator.
+    pub fn problem(&self) -> Option<&str> {
+        self.problem_text().map(|own| own.text.as_str())
     }
 
     pub(crate) fn problem_text(&self) -> Option<&ProblemText> {

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::recursion::{Recursion, exact_matrix};
-use crate::error::bad_input;
+use super::unknowns::{lists, require_unknowns, unknowns};
 use crate::exact::Number;
-use crate::language::{Arithmetic, Expression, Machine, Marked, Plan, Program, Space, Statement, Variable, statements};
+use crate::language::{Arithmetic, Machine, Marked, Plan, Program, Space, statements};
 use crate::method::h_matrix::float_steps;
 use crate::method::{HMatrix, Length, Method};
 use crate::{Rational, Result};
@@ -22,49 +22,19 @@ pub(crate) struct Template {
 impl Template {
     pub fn parse(text: &str, length: Length) -> Result<Self> {
         let program = Program::new(statements(text)?)?;
-        program.require_meaning()?;
-        if program.unknowns().next().is_none() {
-            return Err(bad_input!(
-                "it has no unknown to search for; use a name that nothing assigns at any index, such as a or b[k]"
-            ));
-        }
-        let is_late = |part: &&Expression| {
-            part.reference()
-                .is_some_and(|read| !program.variables[read.variable].is_assigned && read.plain_index == Some([1, 0]))
-        };
-        if let Some(unknown) =
-            program.statements().flat_map(Statement::parts).find(is_late).filter(|_| program.first_step > 0)
-        {
-            return Err(unknown.span.error(
-                "the indices of an unknown start at 0, and these steps at 1; give it the index k-1, or write each step as in \
-                 y[k+1] = b[k]*y[0] + (1-b[k])*T(y[k])",
-            ));
-        }
+        require_unknowns(&program)?;
         let steps = length.steps()?;
         HMatrix::require_size(steps + 1).map(|()| Self { program, length, steps, shared_plan: OnceLock::new() })
     }
 
-    /// Each name, with its length if it is a sequence. Values are given in this order.
     pub fn unknowns(&self) -> Vec<(String, Option<usize>)> {
-        self.program
-            .unknowns()
-            .map(|unknown| (unknown.name.clone(), unknown.is_sequence.then_some(self.steps)))
-            .collect()
+        unknowns(&self.program, self.steps)
     }
 
     /// The unknowns are marked as unrelated, so that the points of the method do not depend on their values.
     fn lists<T: Arithmetic>(&self, values: impl Iterator<Item = T>) -> Vec<Vec<Marked<T>>> {
-        let mut marked = values.zip(0..).map(|(value, place)| Marked::opaque(value, &[place, u64::MAX, 1, 1]));
-        let count = |variable: &Variable| {
-            if variable.is_assigned {
-                0
-            } else if variable.is_sequence {
-                self.steps
-            } else {
-                1
-            }
-        };
-        self.program.variables.iter().map(|variable| marked.by_ref().take(count(variable)).collect()).collect()
+        let marked = values.zip(0..).map(|(value, place)| Marked::opaque(value, &[place, u64::MAX, 1, 1]));
+        lists(&self.program, self.steps, marked)
     }
 
     fn plan<T: Arithmetic>(&self, unknowns: &[Vec<Marked<T>>]) -> Result<Plan> {

@@ -2,11 +2,12 @@
 
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
+use rand::seq::SliceRandom;
 use rand_distr::StandardNormal;
 
 use crate::error::{bad_input, quoted};
-use crate::method::Template;
 use crate::method::{Length, float_design, near_weights, vertices};
+use crate::method::{ProblemTemplate, Template};
 use crate::spec::{Spec, suggestion};
 use crate::{Error, HMatrix, Method, Rational, Result};
 
@@ -16,6 +17,9 @@ const MAX_PARAMETERS: usize = 2500;
 const ALL_VERTICES_N: usize = 7;
 /// The relative step of a difference quotient of H.
 const DIFFERENCE: f64 = 1e-7;
+
+/// The spread of the logarithm of the factors by which a hop changes the parameters.
+const HOP: f64 = 0.3;
 
 const HALPERN: &str = "y[k+1] = beta[k]*y[0] + (1-beta[k])*T(y[k])";
 const KM: &str = "y[k+1] = (1-alpha[k])*y[k] + alpha[k]*T(y[k])";
@@ -45,6 +49,7 @@ pub(crate) enum Kind {
         n: usize,
     },
     Recursion(Box<Template>),
+    Problem(Box<ProblemTemplate>),
     Function(Build),
 }
 
@@ -105,10 +110,15 @@ impl Family {
 
     /// The unknowns of a recursion: the names that nothing assigns. Each starts at 1/2.
     pub fn recursion(text: &str, length: impl Into<Length>) -> Result<Self> {
-        let template = Template::parse(text, length.into())?;
-        let unknowns = template.unknowns();
+        let (unknowns, kind) = if crate::language::declares(text) {
+            let template = ProblemTemplate::parse(text, length.into())?;
+            (template.unknowns(), Kind::Problem(template.into()))
+        } else {
+            let template = Template::parse(text, length.into())?;
+            (template.unknowns(), Kind::Recursion(template.into()))
+        };
         let start = vec![0.5; unknowns.iter().map(|(_, length)| length.unwrap_or(1)).sum()];
-        Self::new(Kind::Recursion(template.into()), unknowns, start)
+        Self::new(kind, unknowns, start)
     }
 
     /// The methods that `build` makes, which must all have one N. Its parameters are called `x`.
@@ -207,11 +217,23 @@ impl Family {
         self.clamped(&self.start.iter().zip(&self.bounds).map(draw).collect::<Vec<_>>())
     }
 
+    /// A start near another local minimum than `point`. Those of a schedule differ mostly in where its long steps are.
+    pub(super) fn hop(&self, point: &[f64], rng: &mut ChaCha8Rng) -> Vec<f64> {
+        let (mut point, mut first) = (point.to_vec(), 0);
+        for length in self.unknowns.iter().map(|(_, length)| length.unwrap_or(1)) {
+            point[first..first + length].shuffle(rng);
+            first += length;
+        }
+        point.iter_mut().for_each(|entry| *entry *= (HOP * rng.sample::<f64, _>(StandardNormal)).exp());
+        self.clamped(&point)
+    }
+
     pub(super) fn float_steps(&self, values: &[f64]) -> Result<Rows> {
         match &self.kind {
             Kind::Band { n, width } => Ok(triangle(*n, *width, values)),
             Kind::Optimal { n } => float_design(&triangle(*n, *n, values)),
             Kind::Recursion(template) => template.float_steps(values),
+            Kind::Problem(_) => Err(bad_input!("a text that declares its oracles has no H-matrix")),
             Kind::Function(build) => Ok(build(values)?.h_matrix()?.float_rows()),
         }
     }
@@ -221,6 +243,7 @@ impl Family {
             Kind::Band { n, width } => Ok(Method::from_matrix("", HMatrix::new(triangle(*n, *width, values))?)),
             Kind::Optimal { n } => Ok(Method::from_matrix("", near_weights(&triangle(*n, *n, values))?)),
             Kind::Recursion(template) => template.method(values),
+            Kind::Problem(template) => template.method(values),
             Kind::Function(build) => build(&values.iter().map(crate::to_f64).collect::<Vec<_>>()),
         }
     }

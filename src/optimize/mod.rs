@@ -11,8 +11,10 @@
 mod bfgs;
 mod descent;
 mod family;
+mod objective;
 mod restarts;
 mod snap;
+mod stated;
 
 use std::sync::Arc;
 

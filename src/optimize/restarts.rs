@@ -8,7 +8,8 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use serde::Serialize;
 
-use super::descent::{Descent, Objective, descend};
+use super::descent::{Descent, descend};
+use super::objective::Objective;
 use super::snap::{decimals, snapped};
 use super::{Family, Kind, Progress, Search};
 use crate::pep::Problem;
@@ -40,17 +41,15 @@ pub(crate) struct Found {
 /// One method of the family, which tells its N and the class that it is made for.
 pub(crate) fn start_method(family: &Family) -> Result<Method> {
     let start = family.clamped(&family.start);
-    family
-        .float_steps(&start)
-        .and_then(|_| family.method(&decimals(&start, 15)))
-        .map_err(|error| error.at(&family.name))
+    let is_sound = if matches!(family.kind, Kind::Problem(_)) { Ok(()) } else { family.float_steps(&start).map(drop) };
+    is_sound.and_then(|()| family.method(&decimals(&start, 15))).map_err(|error| error.at(&family.name))
 }
 
-pub(crate) fn search(family: &Family, problem: &Problem, search: &Search) -> Result<Found> {
+/// A text that declares its oracles has no `problem`.
+pub(crate) fn search(family: &Family, problem: Option<&Problem>, search: &Search) -> Result<Found> {
     // The optimal set of a scaled copy of the nonexpansive class is scaled too.
     let scale = problem
-        .class()
-        .nonexpansive_scale()
+        .and_then(|problem| problem.class().nonexpansive_scale())
         .filter(|_| matches!(family.kind, Kind::Optimal { .. }))
         .map_or(Rational::ONE, |scale| scale.pow(-1));
     let objective = || Objective::new(family, problem, to_f64(&scale));
@@ -64,7 +63,10 @@ pub(crate) fn search(family: &Family, problem: &Problem, search: &Search) -> Res
     let mut polisher = objective();
     let start = best_start(&mut polisher, &run)?;
 
-    let goal = problem.best_rate().filter(|rate| rate.is_proved).map_or(0.0, |rate| rate.value * (1.0 + AT_THE_BOUND));
+    let goal = problem
+        .and_then(Problem::best_rate)
+        .filter(|rate| rate.is_proved)
+        .map_or(0.0, |rate| rate.value * (1.0 + AT_THE_BOUND));
     // Searches after the first that meets the bound, or fails for good, are dropped whether or not they have begun.
     let (next, last, outcomes) = (AtomicUsize::new(0), AtomicUsize::new(search.restarts - 1), Mutex::new(Vec::new()));
     let work = || {
@@ -74,9 +76,11 @@ pub(crate) fn search(family: &Family, problem: &Problem, search: &Search) -> Res
         {
             let mut rng = ChaCha8Rng::seed_from_u64(search.seed);
             rng.set_stream(index as u64);
+            let hops = problem.is_none().then(|| rng.fork());
             let starts = (0..if index == 0 { 1 } else { 8 })
                 .map(|_| if index == 0 { start.clone() } else { family.random_start(&mut rng) });
-            let outcome = descend(objective(), starts, goal, &|value| index <= last.load(Relaxed) && run.go_on(value));
+            let outcome =
+                descend(objective(), starts, hops, goal, &|value| index <= last.load(Relaxed) && run.go_on(value));
             if outcome
                 .as_ref()
                 .map_or_else(|error| index == 0 || matches!(error, Error::Operator(_)), |descent| descent.value <= goal)
@@ -108,7 +112,10 @@ pub(crate) fn search(family: &Family, problem: &Problem, search: &Search) -> Res
     } else {
         Stopped::Converged
     };
-    let exact = |values: Vec<Rational>| Ok::<_, Error>((values.clone(), family.method(&values)?.scaled(&scale)?));
+    let exact = |values: Vec<Rational>| {
+        let method = family.method(&values)?;
+        Ok::<_, Error>((values, if problem.is_some() { method.scaled(&scale)? } else { method }))
+    };
     Ok(Found {
         start: exact(decimals(&start, 15))?,
         end: exact(end)?,
@@ -122,10 +129,8 @@ fn best_start(objective: &mut Objective, run: &Run) -> Result<Vec<f64>> {
     let mut starts = objective.family.starts()?;
     let (mut best, has_choice) = ((f64::INFINITY, 0), starts.len() > 1);
     for (place, start) in starts.iter().enumerate().filter(|_| has_choice) {
-        let steps = objective.family.float_steps(start).ok().filter(|_| run.go_on(best.0));
-        if let Some((value, _)) =
-            steps.and_then(|steps| objective.solve(&steps, 1e-8, false)).filter(|(value, _)| *value < best.0)
-        {
+        let solved = run.go_on(best.0).then(|| objective.solve(start, 1e-8, false).ok()).flatten();
+        if let Some((value, _)) = solved.filter(|(value, _)| *value < best.0) {
             best = (value, place);
         }
     }

@@ -2,7 +2,7 @@
 
 use dashu_base::Abs;
 
-use super::descent::Objective;
+use super::objective::Objective;
 use crate::exact::{from_f64, round_to_digits};
 use crate::{Error, Rational, Result, to_f64};
 
@@ -31,14 +31,18 @@ pub(super) fn decimals(values: &[f64], digits: usize) -> Vec<Rational> {
 pub(super) fn snapped(objective: &mut Objective, found: &[f64], go_on: &dyn Fn() -> bool) -> Result<Vec<Rational>> {
     let mut worst_case = |values: &[Rational]| {
         let floats: Vec<f64> = values.iter().map(to_f64).collect();
-        match (go_on() && objective.family.clamped(&floats) == floats).then(|| objective.family.float_steps(&floats)) {
-            Some(Ok(steps)) => Ok(objective.solve(&steps, TOLERANCE, false).map(|(value, _)| value)),
+        match (go_on() && objective.family.clamped(&floats) == floats)
+            .then(|| objective.solve(&floats, TOLERANCE, false))
+        {
+            Some(Ok((value, _))) => Ok(Some(value)),
             Some(Err(error @ Error::Operator(_))) => Err(error),
             _ => Ok(None),
         }
     };
     let mut best = decimals(found, 17);
-    let Some(allowed) = worst_case(&best)?.map(|value| value * (1.0 + FREE)) else { return Ok(decimals(found, 10)) };
+    let Some(allowed) = worst_case(&best)?.map(|value| value * (1.0 + FREE.copysign(value))) else {
+        return Ok(decimals(found, 10));
+    };
     let mut is_free = |values: &[Rational]| worst_case(values).map(|value| value.is_some_and(|value| value <= allowed));
 
     // At a kink the parameters hold each other, so they go together first.

@@ -18,7 +18,9 @@ pub(crate) use solid::{Solid, solid};
 
 use crate::Result;
 use crate::analysis::answer::Kind;
-use crate::analysis::{Answer, CheckReport, OptimizeReport, Report, SimulationReport, WorstCaseReport, verdict};
+use crate::analysis::{
+    Answer, CheckReport, OptimizeReport, Optimum, Report, SimulationReport, WorstCaseReport, verdict,
+};
 use crate::error::bad_input;
 use crate::theory::Verdict;
 
@@ -79,5 +81,10 @@ pub fn decay(report: &SimulationReport) -> Figure {
 
 /// The steps that a search found, above the descent of each restart.
 pub fn search(report: &OptimizeReport) -> Figure {
-    Figure(search::search(report))
+    optimum(&report.optimum)
+}
+
+/// As [`search`], for methods of either kind.
+pub fn optimum(optimum: &Optimum) -> Figure {
+    Figure(search::search(optimum))
 }

@@ -4,14 +4,15 @@ use super::canvas::{GREY, Point};
 use super::chart::TITLE_HEIGHT;
 use super::rates::caption;
 use super::{Canvas, Chart, Scale, Series};
-use crate::analysis::OptimizeReport;
-use crate::to_f64;
+use crate::analysis::Optimum;
+use crate::{Rational, to_f64};
 
 /// A matrix is drawn as at most this many of its diagonals.
 const MOST_DIAGONALS: usize = 4;
 
-pub fn search(found: &OptimizeReport) -> Canvas {
-    let title = format!("{}, {}", found.report().method().name(), caption(found.report().problem()));
+pub fn search(found: &Optimum) -> Canvas {
+    let steps_taken = || crate::text::counted(found.method().n() - 1, "step");
+    let title = format!("{}, {}", found.method().name(), found.problem().map_or_else(steps_taken, caption));
     let mut canvas = Canvas::new(&title, TITLE_HEIGHT);
     steps(found).append_to(&mut canvas, 200.0);
     canvas.height += 12.0;
@@ -19,15 +20,16 @@ pub fn search(found: &OptimizeReport) -> Canvas {
     canvas
 }
 
-/// The schedules if there are any, and otherwise the diagonals of H.
-fn steps(found: &OptimizeReport) -> Chart {
-    let rows = found.report().problem().h().rows();
-    let schedules = found.parameters().iter().filter(|(_, values)| !found.is_table && values.len() == rows.len());
-    let mut lines: Vec<(String, Vec<Point>)> = schedules
-        .map(|(name, values)| {
-            (format!("{name}[k]"), values.iter().zip(0..).map(|(value, k)| [f64::from(k), to_f64(value)]).collect())
-        })
-        .collect();
+/// The schedules if there are any, and otherwise the diagonals of H. A text with no H shows its constants too.
+fn steps(found: &Optimum) -> Chart {
+    let (rows, count) = (found.problem().map_or(&[][..], |problem| problem.h().rows()), found.method().n() - 1);
+    let is_shown = |values: &[_]| !found.is_table && (values.len() == count || found.problem().is_none());
+    let line = |(name, values): &(String, Vec<Rational>)| {
+        let points = values.iter().cycle().take(count).zip(0..).map(|(value, k)| [f64::from(k), to_f64(value)]);
+        (if values.len() == count { format!("{name}[k]") } else { name.clone() }, points.collect())
+    };
+    let mut lines: Vec<(String, Vec<Point>)> =
+        found.parameters().iter().filter(|(_, values)| is_shown(values)).map(line).collect();
     if lines.is_empty() {
         let diagonal = |lag: usize| {
             let points: Vec<Point> = (lag..rows.len()).map(|k| [(k + 1) as f64, to_f64(&rows[k][k - lag])]).collect();
@@ -43,7 +45,7 @@ fn steps(found: &OptimizeReport) -> Chart {
     Chart { x_label: "step k".into(), y_label: "step sizes".into(), x_scale: Scale::Count, series, ..Chart::default() }
 }
 
-fn descent(found: &OptimizeReport) -> Chart {
+fn descent(found: &Optimum) -> Chart {
     let points = |history: &[(usize, f64)]| {
         history.iter().map(|&(solves, value)| [solves as f64, value]).collect::<Vec<Point>>()
     };
@@ -68,7 +70,7 @@ fn descent(found: &OptimizeReport) -> Chart {
     // A log axis spans at least a power of ten, in which a small gain would not show.
     let is_wide = order.iter().any(|descent| descent.history[0].1 > 4.0 * descent.value);
     let y_scale = if is_wide { Scale::Log } else { Scale::default() };
-    series.extend(found.report().problem().best_rate().map(level));
+    series.extend(found.problem().and_then(|problem| problem.best_rate()).map(level));
     Chart {
         x_label: "solves".into(),
         y_label: "worst case".into(),

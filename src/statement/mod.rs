@@ -6,9 +6,11 @@
 mod evidence;
 mod form;
 mod identify;
+mod sum;
 
 pub use evidence::{Point, Weights};
 pub use form::Form;
+pub use sum::{Pattern, Sum, sample_rows};
 
 use crate::Rational;
 use crate::class::{Law, OracleClass};

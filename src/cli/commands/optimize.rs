@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use pep_run::formats::{self, MatrixFormat};
+use pep_run::analysis::Optimum;
 use pep_run::method::Length;
 use pep_run::optimize::{Family, Search};
-use pep_run::{analysis, parse_rational, plot, to_f64};
+use pep_run::{parse_rational, plot, to_f64};
 
 use crate::cli::failure::{Exit, Failure, Outcome, Place};
 use crate::cli::flags::method::{recursion_path, recursion_text, warn_of};
@@ -21,6 +21,7 @@ use crate::cli::process::signals;
   pep-run optimize --family halpern -N 12
   pep-run optimize --family banded:width=2 -N 8 -o banded.json --plot banded.svg
   pep-run optimize --recursion 'y[k+1] = y[k] - a*A(y[k])' --steps 7 --start a=0.9 --bounds a=0:1
+  pep-run optimize --recursion 'f in smooth-convex; x[k+1] = x[k] - h[k]*grad(f, x[k]); measure f(x[n]) - f(star)' --steps 3
 
 Ctrl-C stops the search and keeps the best so far.")]
 pub struct Args {
@@ -51,7 +52,7 @@ pub struct Args {
     /// Stop after this long, and keep the best so far
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     max_seconds: Option<f64>,
-    /// Write the H-matrix, for --h; - is standard output
+    /// Write the H-matrix, for --h, or a text that declares its oracles with the values filled in; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Plot the steps and the descent, as .svg or .png
@@ -79,19 +80,22 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
             say(format!("best so far {:.8e}; {} of {} restarts done", state.best, state.restarts.0, state.restarts.1));
             !signals::was_interrupted()
         });
-        analysis::optimize(&family, &setting, &options, &search)
+        Optimum::new(&family, &setting, &options, &search)
     })?;
-    warn_of(found.report().method());
-    let matrix = formats::matrix_text(found.report().method(), MatrixFormat::Json)?;
-    let saved = file.filter(|file| file.save(out, |out| out.write_all(matrix.as_bytes())));
+    warn_of(found.method());
+    let content = found.file()?;
+    let saved = file.filter(|file| file.save(out, |out| out.write_all(content.as_bytes())));
     if let Some(file) = plot_file {
-        file.save(out, &plot::search(&found));
+        file.save(out, &plot::optimum(&found));
     }
     out.report(&found, args.json)?;
     if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name).filter(|_| !args.json) {
-        out.note(format!("written to {name}; any command takes it as --h {name}"))?;
+        let steps = found.method().n() - 1;
+        let flags =
+            found.method().problem().map_or(format!("--h {name}"), |_| format!("--recursion {name} --steps {steps}"));
+        out.note(format!("written to {name}; any command takes it as {flags}"))?;
     }
-    Ok(Exit::answer_if(found.report().is_sound()))
+    Ok(Exit::answer_if(found.answer().is_sound()))
 }
 
 fn family(args: &Args) -> Outcome<Family> {

@@ -1,5 +1,5 @@
 //! The verifier for statements. To audit it, read this file, `Oracle::slack` and `Oracle::applies`, which define the
-//! classes' inequalities, `statement/evidence.rs` and `exact/`. It uses no floating point, and nothing of the solvers.
+//! classes' inequalities, `statement/evidence.rs`, `statement/sum.rs` and `exact/`. It uses no floating point, and nothing of the solvers.
 //!
 //! **Lower bound.** A PSD matrix is the Gram matrix of some vectors. If those and the numbers meet every inequality and
 //! every given, the run reaches their least measure on those samples. A tight class has a member through them.
@@ -11,9 +11,9 @@
 use nalgebra::DMatrix;
 
 use super::StatedProof;
-use crate::exact::{Linear, Vector, is_negative, is_psd, product, ratio, sum_of_products};
+use crate::exact::{is_negative, is_psd, product, sum_of_products};
 use crate::proof::verify::require;
-use crate::statement::{Form, Instance, Oracle, Origin, Point, Sample, Statement, Weights};
+use crate::statement::{Instance, Oracle, Pattern, Point, Statement, Sum, Weights, sample_rows};
 use crate::{Error, Rational, Result};
 
 type Matrix = DMatrix<Rational>;
@@ -35,7 +35,7 @@ pub fn reached(statement: &Statement, point: &Point) -> Result<Rational> {
     require(numbers.len() == statement.numbers.len(), || format!("there are not {} numbers", statement.numbers.len()))?;
     require(*gram == gram.transpose(), || "the Gram matrix is not symmetric".into())?;
     for oracle in &statement.oracles {
-        let samples = samples(oracle, size);
+        let samples = sample_rows(oracle, size);
         let table = product(&product(&samples, gram), &samples.transpose());
         for law in 0..oracle.class.laws.len() {
             let pattern = Pattern::of(oracle, law);
@@ -59,38 +59,25 @@ pub fn reached(statement: &Statement, point: &Point) -> Result<Rational> {
 }
 
 /// The upper bound that the weights prove, if they prove one.
-pub fn bound(statement: &Statement, Weights { laws, givens, measures, flat }: &Weights) -> Result<Rational> {
-    let size = statement.vectors.len();
+pub fn bound(statement: &Statement, weights: &Weights) -> Result<Rational> {
+    let (Weights { laws, givens, measures, flat }, size) = (weights, statement.vectors.len());
     let are_listed = givens.len() == statement.givens.len() && measures.len() == statement.measures.len();
     require(are_listed, || "there is not one weight for each given and each measure".into())?;
     let is_mean = !measures.iter().any(is_negative) && measures.iter().fold(Rational::ZERO, |a, b| a + b).is_one();
     require(is_mean, || "the measures' weights must sum to 1, and none be negative".into())?;
-    let mut sum = (statement.measures.iter().zip(measures))
-        .fold(Form::default(), |sum, (own, weight)| sum.plus(weight, &own.form));
     for (given, weight) in statement.givens.iter().zip(givens) {
         require(given.is_equality || !is_negative(weight), || format!("the weight of {} is negative", given.label))?;
-        sum = sum.plus(weight, &given.form);
     }
-    let mut quadratic = matrix(&sum, size);
+    for (place, &(Instance { oracle, law, i, j }, ref weight)) in laws.iter().enumerate() {
+        let exists = statement.oracles.get(oracle).is_some_and(|oracle| oracle.applies(law, i, j));
+        require(exists, || format!("multiplier {place} is for no inequality of the statement"))?;
+        require(!is_negative(weight), || {
+            format!("the weight of {} is negative", name(&statement.oracles[oracle], i, j))
+        })?;
+    }
 
-    let exists =
-        |own: &Instance| statement.oracles.get(own.oracle).is_some_and(|oracle| oracle.applies(own.law, own.i, own.j));
-    let stray = laws.iter().position(|(instance, _)| !exists(instance));
-    require(stray.is_none(), || format!("multiplier {} is for no inequality of the statement", stray.unwrap_or(0)))?;
-    for (place, oracle) in statement.oracles.iter().enumerate() {
-        let patterns: Vec<Pattern> = (0..oracle.class.laws.len()).map(|law| Pattern::of(oracle, law)).collect();
-        let samples = samples(oracle, size);
-        let mut table = Matrix::from_element(samples.nrows(), samples.nrows(), Rational::ZERO);
-        for &(Instance { law, i, j, .. }, ref weight) in laws.iter().filter(|(own, _)| own.oracle == place) {
-            crate::cancel::checkpoint();
-            require(!is_negative(weight), || format!("the weight of {} is negative", name(oracle, i, j)))?;
-            patterns[law].products(i, j).for_each(|(place, own)| table[place] += weight * own);
-            sum.numbers.add_multiple(weight, &patterns[law].numbers(oracle, i, j));
-            sum.constant += weight * &patterns[law].form.constant;
-        }
-        quadratic += product(&samples.transpose(), &product(&table, &samples));
-    }
-    let left = sum.numbers.terms().next().map(|(number, _)| &statement.numbers[number]);
+    let Sum { mut quadratic, numbers, constant } = weights.sum(statement);
+    let left = numbers.terms().next().map(|(number, _)| &statement.numbers[number]);
     require(left.is_none(), || format!("{} does not cancel in the sum", left.map_or("", String::as_str)))?;
 
     // Where Q φ = 0, a multiple of φ clears any vector's entry at the place, and leaves its value alone.
@@ -102,61 +89,9 @@ pub fn bound(statement: &Statement, Weights { laws, givens, measures, flat }: &W
         quadratic.fill_column(*place, Rational::ZERO);
     }
     require(is_psd(&-quadratic), || "the sum's quadratic part is not negative semidefinite".into())?;
-    Ok(sum.constant)
+    Ok(constant)
 }
 
 fn name(Oracle { name, samples, .. }: &Oracle, i: usize, j: usize) -> String {
     format!("an inequality of {name} between {} and {}", samples[i].label, samples[j].label)
-}
-
-/// Row 2i is the point of sample i, and the next its value.
-fn samples(oracle: &Oracle, size: usize) -> Matrix {
-    let vector = |row: usize| [&oracle.samples[row / 2].point, &oracle.samples[row / 2].value][row % 2];
-    Matrix::from_fn(2 * oracle.samples.len(), size, |row, i| vector(row).get(i))
-}
-
-/// The symmetric matrix of a form's quadratic part.
-fn matrix(form: &Form, size: usize) -> Matrix {
-    let terms = &form.products;
-    let left = Matrix::from_fn(size, terms.len(), |i, term| terms[term].1[0].get(i) * &terms[term].0 * ratio(1, 2));
-    let half = product(&left, &Matrix::from_fn(terms.len(), size, |term, j| terms[term].1[1].get(j)));
-    half.transpose() + half
-}
-
-/// A law's slack on two samples whose points, values and levels are all unknowns of their own.
-struct Pattern {
-    form: Form,
-    matrix: Matrix,
-}
-
-impl Pattern {
-    fn of(oracle: &Oracle, law: usize) -> Self {
-        let sample = |i: usize| Sample {
-            label: String::new(),
-            point: Vector::unit(2 * i),
-            value: Vector::unit(2 * i + 1),
-            level: Some(i),
-            origin: Origin::Evaluation,
-        };
-        let pair = Oracle {
-            name: String::new(),
-            class: oracle.class.clone(),
-            samples: vec![sample(0), sample(1)],
-            solution: None,
-        };
-        let form = pair.slack(law, 0, 1);
-        Self { matrix: matrix(&form, 4), form }
-    }
-
-    /// The weights of the inner products of the rows of [`samples`], for the pair (i, j).
-    fn products(&self, i: usize, j: usize) -> impl Iterator<Item = ((usize, usize), &Rational)> + Clone {
-        let rows = [2 * i, 2 * i + 1, 2 * j, 2 * j + 1];
-        let all = (0..16).map(move |own| ((rows[own / 4], rows[own % 4]), &self.matrix[(own / 4, own % 4)]));
-        all.filter(|(_, weight)| !weight.is_zero())
-    }
-
-    fn numbers(&self, oracle: &Oracle, i: usize, j: usize) -> Linear {
-        let levels = [i, j].map(|own| oracle.samples[own].level);
-        self.form.numbers.terms().filter_map(|(own, weight)| Some((levels[own]?, weight.clone()))).collect()
-    }
 }

@@ -1,0 +1,111 @@
+//! The worst case as a function of a family's parameters.
+
+use super::bfgs::Sample;
+use super::family::{Family, Kind, Rows};
+use super::stated;
+use crate::error::bad_input;
+use crate::exact::from_f64;
+use crate::pep::model::Pair;
+use crate::pep::solve::{Pairs, run_quickly};
+use crate::pep::{Problem, gradient};
+use crate::{Error, HMatrix, Result};
+
+pub(super) const FINEST_TOLERANCE: f64 = 1e-8;
+/// A solve counts if its gap is within this many times its tolerance.
+pub(super) const LENIENCE: f64 = 30.0;
+/// From this N on, a search first follows the bound of a few pairs a point. It is far cheaper, and mostly tight at a minimum.
+const RELAXED_FROM_N: usize = 13;
+/// With more parameters a point than this, that bound has too many kinks of its own.
+const RELAXED_PARAMETERS: usize = 4;
+/// A pair with a smaller share of the bound is not carried to the next solve.
+const HINT_WEIGHT: f64 = 1e-4;
+
+pub(super) struct Objective<'a> {
+    pub family: &'a Family,
+    /// Its method is replaced in each solve. A text that declares its oracles has none.
+    problem: Option<&'a Problem>,
+    /// Multiplies the family's steps.
+    scale: f64,
+    hint: Vec<Pair>,
+    /// Whether to take the bound that a few pairs a point give, in the place of the worst case.
+    pub is_relaxed: bool,
+    /// A point that is known to be worse than this need not be solved.
+    ceiling: f64,
+    pub solves: usize,
+}
+
+pub(super) fn unsolved() -> Error {
+    Error::Numerical("the method diverges too far, or its SDP was not solved".into())
+}
+
+impl<'a> Objective<'a> {
+    pub fn new(family: &'a Family, problem: Option<&'a Problem>, scale: f64) -> Self {
+        Self { family, problem, scale, hint: Vec::new(), is_relaxed: false, ceiling: f64::INFINITY, solves: 0 }
+    }
+
+    pub fn gains_by_relaxing(&self) -> bool {
+        let n = self.problem.map_or(0, |problem| problem.h().n());
+        n >= RELAXED_FROM_N && self.family.start.len() <= RELAXED_PARAMETERS * n
+    }
+
+    /// An upper bound within about `tolerance` of the worst case, and its gradient if that is needed.
+    pub fn solve(&mut self, values: &[f64], tolerance: f64, needs_gradient: bool) -> Result<(f64, Vec<f64>)> {
+        if let Kind::Problem(template) = &self.family.kind {
+            self.solves += 1;
+            return stated::solve(template, values, tolerance, needs_gradient);
+        }
+        let steps = self.family.float_steps(values)?;
+        let (value, slopes) = self.solve_steps(&steps, tolerance, needs_gradient).ok_or_else(unsolved)?;
+        let gradient = if needs_gradient { self.family.pull_back(values, &steps, &slopes)? } else { Vec::new() };
+        Ok((value, gradient.into_iter().map(|slope| slope * self.scale).collect()))
+    }
+
+    /// The same, with the gradient in H.
+    fn solve_steps(&mut self, steps: &Rows, tolerance: f64, needs_gradient: bool) -> Option<(f64, Rows)> {
+        let exact = |row: &Vec<f64>| row.iter().map(|entry| from_f64(entry * self.scale)).collect::<Option<Vec<_>>>();
+        let problem = self.problem?.with_h(HMatrix::new(steps.iter().map(exact).collect::<Option<_>>()?).ok()?);
+        problem.require_bounded().ok()?;
+        self.solves += 1;
+        let is_relaxed = self.is_relaxed;
+        let pairs = |hint| if is_relaxed { Pairs::First } else { Pairs::Needed(hint) };
+        let solved = run_quickly(&problem, tolerance, pairs(&self.hint), self.ceiling)
+            .filter(|solved| solved.bounds.gap() <= LENIENCE * tolerance)?;
+        let upper = solved.bounds.upper.as_ref()?;
+        let beside = || {
+            gradient::of_solved(&run_quickly(
+                &gradient::separated(&problem),
+                FINEST_TOLERANCE,
+                pairs(&[]),
+                f64::INFINITY,
+            )?)
+        };
+        let slopes = if needs_gradient { gradient::of_solved(&solved).or_else(beside)? } else { Vec::new() };
+        self.hint = solved.model.weighty_pairs(&upper.multipliers, HINT_WEIGHT * upper.value / steps.len() as f64);
+        Some((upper.value * solved.model.objective_scale, slopes))
+    }
+
+    /// Outside the bounds, the value is that on them plus the distance, so that BFGS meets only one more kink.
+    pub fn sample(&mut self, point: Vec<f64>, tolerance: f64) -> Result<Sample> {
+        let inside = self.family.clamped(&point);
+        let (value, gradient) = self.solve(&inside, tolerance, true)?;
+        let mut sample = Sample { value: value.max(f64::MIN_POSITIVE).ln(), gradient, point };
+        for ((slope, own), inside) in sample.gradient.iter_mut().zip(&sample.point).zip(inside) {
+            sample.value += (own - inside).abs();
+            *slope = if *own != inside { (own - inside).signum() } else { *slope / value.max(f64::MIN_POSITIVE) };
+        }
+        if sample.gradient.iter().all(|slope| slope.is_finite()) {
+            Ok(sample)
+        } else {
+            Err(bad_input!("the steps have no finite derivative here"))
+        }
+    }
+
+    /// `None` for a point to step back from.
+    pub fn trial(&mut self, point: Vec<f64>, tolerance: f64, ceiling: f64) -> Result<Option<Sample>> {
+        self.ceiling = ceiling;
+        match self.sample(point, tolerance) {
+            Err(error @ Error::Operator(_)) => Err(error),
+            outcome => Ok(outcome.ok()),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The weighted sum of a statement's measures, givens and inequalities, with no pair ever written out.
+
+use nalgebra::DMatrix;
+
+use super::{Form, Instance, Oracle, Origin, Sample, Statement, Weights};
+use crate::Rational;
+use crate::exact::{Linear, Vector, product, ratio};
+
+type Matrix = DMatrix<Rational>;
+
+/// ⟨`quadratic`, G⟩, plus a combination of the unknown numbers, plus a constant.
+pub struct Sum {
+    pub quadratic: Matrix,
+    pub numbers: Linear,
+    pub constant: Rational,
+}
+
+impl Weights {
+    /// Each weight must be for a part of the statement.
+    pub fn sum(&self, statement: &Statement) -> Sum {
+        let measures = statement.measures.iter().map(|own| &own.form).zip(&self.measures);
+        let givens = statement.givens.iter().map(|own| &own.form).zip(&self.givens);
+        let rest = measures.chain(givens).fold(Form::default(), |sum, (form, weight)| sum.plus(weight, form));
+        let size = statement.vectors.len();
+        let mut sum = Sum { quadratic: matrix(&rest, size), numbers: rest.numbers, constant: rest.constant };
+        for (place, oracle) in statement.oracles.iter().enumerate() {
+            let patterns: Vec<Pattern> = (0..oracle.class.laws.len()).map(|law| Pattern::of(oracle, law)).collect();
+            let samples = sample_rows(oracle, size);
+            let mut table = Matrix::from_element(samples.nrows(), samples.nrows(), Rational::ZERO);
+            for &(Instance { law, i, j, .. }, ref weight) in self.laws.iter().filter(|(own, _)| own.oracle == place) {
+                crate::cancel::checkpoint();
+                patterns[law].products(i, j).for_each(|(place, own)| table[place] += weight * own);
+                sum.numbers.add_multiple(weight, &patterns[law].numbers(oracle, i, j));
+                sum.constant += weight * &patterns[law].form.constant;
+            }
+            sum.quadratic += product(&samples.transpose(), &product(&table, &samples));
+        }
+        sum
+    }
+}
+
+/// Row 2i is the point of sample i, and the next its value.
+pub fn sample_rows(oracle: &Oracle, size: usize) -> Matrix {
+    let vector = |row: usize| [&oracle.samples[row / 2].point, &oracle.samples[row / 2].value][row % 2];
+    Matrix::from_fn(2 * oracle.samples.len(), size, |row, i| vector(row).get(i))
+}
+
+/// The symmetric matrix of a form's quadratic part.
+fn matrix(form: &Form, size: usize) -> Matrix {
+    let terms = &form.products;
+    let left = Matrix::from_fn(size, terms.len(), |i, term| terms[term].1[0].get(i) * &terms[term].0 * ratio(1, 2));
+    let half = product(&left, &Matrix::from_fn(terms.len(), size, |term, j| terms[term].1[1].get(j)));
+    half.transpose() + half
+}
+
+/// A law's slack on two samples whose points, values and levels are all unknowns of their own.
+pub struct Pattern {
+    pub form: Form,
+    pub matrix: Matrix,
+}
+
+impl Pattern {
+    pub fn of(oracle: &Oracle, law: usize) -> Self {
+        let sample = |i: usize| Sample {
+            label: String::new(),
+            point: Vector::unit(2 * i),
+            value: Vector::unit(2 * i + 1),
+            level: Some(i),
+            origin: Origin::Evaluation,
+        };
+        let pair = Oracle {
+            name: String::new(),
+            class: oracle.class.clone(),
+            samples: vec![sample(0), sample(1)],
+            solution: None,
+        };
+        let form = pair.slack(law, 0, 1);
+        Self { matrix: matrix(&form, 4), form }
+    }
+
+    /// The weights of the inner products of the rows of [`sample_rows`], for the pair (i, j).
+    pub fn products(&self, i: usize, j: usize) -> impl Iterator<Item = ((usize, usize), &Rational)> + Clone {
+        let rows = [2 * i, 2 * i + 1, 2 * j, 2 * j + 1];
+        let all = (0..16).map(move |own| ((rows[own / 4], rows[own % 4]), &self.matrix[(own / 4, own % 4)]));
+        all.filter(|(_, weight)| !weight.is_zero())
+    }
+
+    pub fn numbers(&self, oracle: &Oracle, i: usize, j: usize) -> Linear {
+        let levels = [i, j].map(|own| oracle.samples[own].level);
+        self.form.numbers.terms().filter_map(|(own, weight)| Some((levels[own]?, weight.clone()))).collect()
+    }
+}
