@@ -21,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::method::Method;
     #[pymodule_export]
-    use crate::operator::{Operator, simulate};
+    use crate::operator::{Operator, simulate, simulate_texts};
     #[pymodule_export]
     use crate::reply::Drawing;
     #[pymodule_export]

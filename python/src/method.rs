@@ -125,6 +125,11 @@ impl Method {
     }
 
     #[getter]
+    fn declares_oracles(&self) -> bool {
+        self.0.problem().is_some()
+    }
+
+    #[getter]
     fn n(&self) -> usize {
         self.0.n()
     }

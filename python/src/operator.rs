@@ -112,3 +112,22 @@ pub fn simulate(
     instance.lipschitz = f64::NAN;
     call.run_here(py, || work(instance))
 }
+
+/// On the file of `samples`, or else on the built-in problem `name`. The report, its CSV, and the figure.
+#[pyfunction]
+pub fn simulate_texts(
+    py: Python<'_>,
+    methods: Vec<PyRef<'_, Method>>,
+    name: &str,
+    samples: Option<&[u8]>,
+    start: Option<&[u8]>,
+) -> PyResult<(Words, Vec<u8>, Drawing)> {
+    let methods: Vec<pep_run::Method> = methods.iter().map(|method| method.0.clone()).collect();
+    Call::default().run(py, || {
+        let report = match samples {
+            Some(file) => analysis::TextSimulation::on_samples(&methods, name, file),
+            None => analysis::TextSimulation::on_problem(&methods, name, start.map(floats_of).as_deref()),
+        }?;
+        Ok((words(&report)?, written(|out| report.write_csv(out))?, Drawing::new(move || Ok(plot::measures(&report)))))
+    })
+}

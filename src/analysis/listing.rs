@@ -71,7 +71,9 @@ pub fn operators() -> Listing {
         title: "operators",
         keys: ["parameters", "definition", "fixed_point", "source"],
         entries: entries(operator::CATALOGUE, &OPERATOR_FILES),
-        usage: "Write pep-run simulate --operator NAME:key=value,…",
+        usage: "Write pep-run simulate --operator NAME:key=value,…\n\
+                A text that declares its oracles takes one part for each, which parts=… chooses: from lasso, squares,l1 and\n\
+                orthant; from feasibility, orthant,affine; from bilinear, saddle, and box and l1. The first are the default.",
     }
 }
 

@@ -23,9 +23,11 @@ mod setting;
 mod simulation;
 mod solution;
 pub(crate) mod stated;
+pub(crate) mod text_simulation;
 mod theorem;
 pub(crate) mod verdict;
 mod worst_case;
+mod worst_samples;
 
 pub use answer::{Answer, solve};
 pub use check::{CheckReport, check};
@@ -36,7 +38,9 @@ pub use proved::Proved;
 pub use report::{Report, analyse, analyse_with};
 pub use setting::{Extras, Setting};
 pub use simulation::{SimulationReport, simulate};
+pub use text_simulation::TextSimulation;
 pub use worst_case::{Mode, WorstCaseReport, worst_case};
+pub use worst_samples::WorstSamples;
 
 /// A report's label, and the words beside it.
 type Line = (&'static str, String);

@@ -216,6 +216,12 @@ impl fmt::Display for SimulationReport {
     }
 }
 
+/// The k below n that a table shows.
+pub(super) fn shown_rows(n: usize) -> Vec<usize> {
+    let round = (0..9).flat_map(|power| [1, 2, 5].map(|lead| lead * 10_usize.pow(power)));
+    if n <= SHOWN_ROWS { (0..n).collect() } else { round.filter(|&k| k < n).chain([0]).collect() }
+}
+
 fn bound(radius: f64, k: usize) -> f64 {
     (2.0 * radius / (k + 1) as f64).powi(2)
 }
@@ -250,9 +256,7 @@ fn print_table(out: &mut fmt::Formatter, document: &Document, n: usize, radius: 
     let (minus, noise) =
         (document.displacement.map_or("", |_| " − v"), if document.noisy { ", with noise" } else { "" });
     writeln!(out, "‖y_k − T y_k{minus}‖² on {} in dimension {dimension}{noise}; {start}", text::printable(operator))?;
-    let round = (0..9).flat_map(|power| [1, 2, 5].map(|lead| lead * 10_usize.pow(power)));
-    let mut shown: Vec<usize> =
-        if n <= SHOWN_ROWS { (0..n).collect() } else { round.filter(|&k| k < n).chain([0]).collect() };
+    let mut shown = shown_rows(n);
     shown.extend(runs.iter().map(|run| run.n - 1));
     shown.sort_unstable();
     shown.dedup();

@@ -15,7 +15,7 @@ use crate::theory::Counterexample;
 use crate::{Method, Result, text, to_f64};
 
 /// An operator that loses more than this share of the value it was built for has failed.
-const ATTAINED: f64 = 1e-5;
+pub(super) const ATTAINED: f64 = 1e-5;
 
 /// Which operator to look for.
 #[derive(Debug, Clone)]
@@ -62,6 +62,7 @@ struct Document<'a> {
 
 /// Finds an operator on which `method` does worst, and runs the method on it.
 pub fn worst_case(method: &Method, setting: &Setting, options: &Options, mode: &Mode) -> Result<WorstCaseReport> {
+    method.require_one_operator()?;
     let (class, options) = (setting.class(method)?, &options.started());
     let (found, counterexample) = match *mode {
         Mode::Linear if setting.noise.is_zero() => {

@@ -10,6 +10,7 @@ mod proof;
 mod sdpa;
 pub(crate) mod stated_proof;
 mod stated_sdpa;
+pub(crate) mod tables;
 mod text;
 mod weights;
 

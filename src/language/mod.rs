@@ -21,6 +21,8 @@ mod sampler;
 pub mod slips;
 mod stated;
 mod syntax;
+mod trial;
+mod world;
 
 pub use arithmetic::{Arithmetic, WEIGHT_TOLERANCE};
 pub use machine::{Finish, Machine, Space, unbalanced};
@@ -30,6 +32,8 @@ pub use plan::Plan;
 pub use program::{Program, Variable};
 pub use stated::Stated;
 pub use syntax::{Expression, Node, Statement};
+pub use trial::Trial;
+pub use world::{Call, Seen, World, length};
 
 /// The most points of a method that is written out exactly.
 pub const MOST_EXACT_POINTS: usize = 2000;

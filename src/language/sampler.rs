@@ -9,7 +9,7 @@ use super::declaration::Declaration;
 use super::machine::{Question, Space};
 use crate::class::{Kind, OracleClass};
 use crate::exact::{Accuracy, Number, Vector, power_of_two};
-use crate::statement::{Form, Oracle, Origin, Sample, Statement};
+use crate::statement::{Form, Input, Oracle, Origin, Sample, Statement};
 use crate::{Error, Rational, Result};
 
 /// The SDP of more would not fit in the memory of any machine.
@@ -72,8 +72,14 @@ impl Sampler {
         Ok(self.statement.new_vector(name))
     }
 
+    fn input(&mut self, label: &str, name: &str, is_point: bool) -> Result<Vector> {
+        let vector = self.unknown(name.into())?;
+        self.statement.inputs.push(Input { name: label.into(), vector: vector.clone(), is_point });
+        Ok(vector)
+    }
+
     pub fn star(&mut self) -> Result<Vector> {
-        let star = self.star.take().map_or_else(|| self.unknown("star − start".into()), Ok)?;
+        let star = self.star.take().map_or_else(|| self.input("star", "star − start", true), Ok)?;
         self.names.insert(star.clone(), "star".into());
         Ok(self.star.insert(star).clone())
     }
@@ -114,8 +120,6 @@ impl Sampler {
     }
 
     fn resolve(&mut self, oracle: usize, step: Rational, argument: &Vector, label: &str) -> Result<Vector> {
-        // A projection has no step.
-        let step = if self.statement.oracles[oracle].class.kind == Kind::Set { Rational::ONE } else { step };
         let key = (oracle, step, argument.clone());
         if let Some(point) = self.resolvents.get(&key) {
             return Ok(point.clone());
@@ -173,7 +177,7 @@ impl Space<Number> for Sampler {
         let mut value = Value::default();
         match question {
             Question::Star => value.vector = self.star()?,
-            Question::Free => value.vector = self.unknown(label.into())?,
+            Question::Free { is_point } => value.vector = self.input(label, label, is_point)?,
             Question::One => value.form = Form::constant(Rational::ONE),
             Question::Value(oracle, point) => value.vector = self.evaluate(oracle, &point.vector, label)?.value.clone(),
             Question::Level(oracle, point) => {

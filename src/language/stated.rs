@@ -14,6 +14,8 @@ use crate::{Error, Rational, Result};
 /// Every way for these to weigh 0 or 1 may be tried.
 const MOST_FREE_NAMES: usize = 8;
 
+pub(super) const DEFAULT_START: &str = "norm(start - star)^2 <= 1";
+
 type Run<'a> = Machine<'a, Number, Sampler>;
 
 /// What a text says, for one number of steps.
@@ -23,6 +25,8 @@ pub struct Stated {
     /// Whether some weight is irrational, so that the statement is about a rounded one.
     pub is_rounded: bool,
     pub warnings: Vec<String>,
+    /// For each variable, whether its free vectors weigh 1.
+    pub(super) free_points: Vec<bool>,
 }
 
 impl Stated {
@@ -51,9 +55,9 @@ impl Stated {
             names.iter().enumerate().for_each(|(bit, &variable)| are_points[variable] = choice >> bit & 1 == 1);
             let (mut sampler, none) = (Sampler::new(&program.declared.oracles), Repeats::default());
             let mut reading = Reading::default();
-            let run = Machine::new(program, steps, &none, &mut sampler).checked().with_free_points(are_points);
+            let run = Machine::new(program, steps, &none, &mut sampler).checked().with_free_points(are_points.clone());
             match reading.read(run.with_unknowns(unknowns.to_vec()), program, [steps, length]) {
-                Ok(()) => return reading.finish(sampler, program),
+                Ok(()) => return reading.finish(sampler, program, are_points),
                 Err(error @ Error::Input(_)) => {
                     let reached = 1 + sampler.statement.vectors.len() + reading.remarks;
                     furthest = if reached > furthest.0 { (reached, error) } else { furthest };
@@ -75,11 +79,11 @@ struct Reading {
 }
 
 impl Remark {
-    fn mentions_step(&self) -> bool {
+    pub(super) fn mentions_step(&self) -> bool {
         self.sides.iter().any(Expression::mentions_step)
     }
 
-    fn equates_vectors(&self, program: &Program) -> bool {
+    pub(super) fn equates_vectors(&self, program: &Program) -> bool {
         self.role == Role::Equal && self.sides.iter().any(|side| side.is_vector(&program.variables))
     }
 }
@@ -143,7 +147,7 @@ impl Reading {
         Ok(())
     }
 
-    fn finish(mut self, mut sampler: Sampler, program: &Program) -> Result<Stated> {
+    fn finish(mut self, mut sampler: Sampler, program: &Program, free_points: Vec<bool>) -> Result<Stated> {
         if sampler.statement.measures.is_empty() {
             return Err(Error::Input("every measure has k, so with no step there is nothing to bound".into()));
         }
@@ -152,17 +156,18 @@ impl Reading {
         }
         if has_default_start(program) {
             let form = Form::constant(Rational::ONE).minus(&Form::square(sampler.star()?));
-            sampler.statement.givens.push(Given {
-                label: "norm(start - star)^2 <= 1".into(),
-                form,
-                is_equality: false,
-            });
+            sampler.statement.givens.push(Given { label: DEFAULT_START.into(), form, is_equality: false });
         }
         self.warnings.extend(super::slips::warnings(program));
         self.warnings.extend(unused(program));
         let is_rounded = sampler.has_rounded();
         self.zeros.reverse();
-        Ok(Stated { statement: sampler.named().identified(self.zeros), is_rounded, warnings: self.warnings })
+        Ok(Stated {
+            statement: sampler.named().identified(self.zeros),
+            is_rounded,
+            warnings: self.warnings,
+            free_points,
+        })
     }
 
     /// At star the oracles sum to zero, unless a given says what holds there.
@@ -192,7 +197,7 @@ impl Reading {
     }
 }
 
-fn has_default_start(program: &Program) -> bool {
+pub(super) fn has_default_start(program: &Program) -> bool {
     let compares_numbers =
         |remark: &Remark| matches!(remark.role, Role::AtMost | Role::Equal) && !remark.equates_vectors(program);
     !program.declared.remarks.iter().any(|remark| compares_numbers(remark) && !remark.mentions_step())

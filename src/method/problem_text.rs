@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use super::Length;
 use crate::error::bad_input;
-use crate::language::{Node, Program, Stated};
+use crate::language::{Node, Program, Stated, Trial, World};
 use crate::{Error, Result};
+
+const FEW_STEPS: usize = 50;
 
 #[derive(Debug, Clone)]
 pub(crate) struct ProblemText {
@@ -58,6 +60,15 @@ impl ProblemText {
     /// The problem of the same run, cut short after this many steps.
     pub fn leading(&self, steps: usize) -> Result<Arc<Stated>> {
         if steps == self.steps { self.stated() } else { Stated::of(&self.program, steps, self.steps).map(Arc::new) }
+    }
+
+    /// The problem, or if that is too large, one of fewer steps with the same classes.
+    pub fn any_stated(&self) -> Result<Arc<Stated>> {
+        self.stated().or_else(|_| self.leading(self.steps.min(FEW_STEPS)))
+    }
+
+    pub fn trial<'a>(&'a self, stated: &'a Stated, world: &'a dyn World) -> Trial<'a> {
+        Trial { program: &self.program, stated, length: self.steps, world }
     }
 
     pub fn warnings(&self) -> &[String] {

@@ -4,8 +4,10 @@ use ndarray::{Array1, array, s};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
+use super::Instance;
 use super::dense::{MAX_DENSE_DIMENSION, gaussian, orthonormal_columns};
-use super::{Instance, saddle, splitting};
+use super::saddle::Saddle;
+use super::splitting::{self, Feasibility, Lasso};
 use crate::error::{bad_input, quoted};
 use crate::spec::{Spec, unknown_name};
 use crate::{CatalogueEntry, Error, Result, to_f64};
@@ -114,27 +116,9 @@ fn build(text: &str, n: usize) -> Result<Instance> {
             let start = &start / start.dot(&start).sqrt();
             Ok(Instance::of(move |y, mut image| image.assign(&matrix.dot(&y)), start, Some(Array1::zeros(dimension))))
         }
-        "feasibility" => {
-            let dimension = size(&mut spec, "dim", 60, MAX_DENSE_DIMENSION)?;
-            let rows = size(&mut spec, "rows", dimension.div_ceil(2), dimension)?;
-            Ok(splitting::feasibility(dimension, rows, &mut seeded(&mut spec)?))
-        }
-        "lasso" => {
-            let dimension = size(&mut spec, "dim", 100, MAX_DENSE_DIMENSION)?;
-            let rows = size(&mut spec, "rows", dimension.div_ceil(2), MAX_DENSE_DIMENSION)?;
-            let share = real(&mut spec, "lambda")?.unwrap_or(0.05);
-            if share < 0.0 {
-                return Err(bad_input!("lambda must not be negative"));
-            }
-            splitting::lasso(dimension, rows, share, &mut seeded(&mut spec)?)
-        }
-        name @ ("bilinear" | "bilinear-resolvent") => {
-            let (dimension, norm) = (size(&mut spec, "dim", 100, MAX_DENSE_DIMENSION)?, positive(&mut spec, "L")?);
-            if dimension % 2 == 1 {
-                return Err(bad_input!("dim must be even: x and y have half of it each"));
-            }
-            Ok(saddle::bilinear(dimension / 2, norm, name != "bilinear", &mut seeded(&mut spec)?))
-        }
+        "feasibility" => feasibility(&mut spec).map(Feasibility::instance),
+        "lasso" => lasso(&mut spec)?.instance(),
+        name @ ("bilinear" | "bilinear-resolvent") => Ok(bilinear(&mut spec)?.instance(name != "bilinear")),
         "infeasible" => {
             let dimension = size(&mut spec, "dim", 60, MAX_DENSE_DIMENSION)?;
             let (rows, gap) = (size(&mut spec, "rows", dimension.div_ceil(2), dimension)?, positive(&mut spec, "gap")?);
@@ -145,6 +129,30 @@ fn build(text: &str, n: usize) -> Result<Instance> {
         }
         _ => Err(unknown_name(&spec.name, CATALOGUE)),
     }
+}
+
+pub(super) fn feasibility(spec: &mut Spec) -> Result<Feasibility> {
+    let dimension = size(spec, "dim", 60, MAX_DENSE_DIMENSION)?;
+    let rows = size(spec, "rows", dimension.div_ceil(2), dimension)?;
+    Ok(Feasibility::new(dimension, rows, &mut seeded(spec)?))
+}
+
+pub(super) fn lasso(spec: &mut Spec) -> Result<Lasso> {
+    let dimension = size(spec, "dim", 100, MAX_DENSE_DIMENSION)?;
+    let rows = size(spec, "rows", dimension.div_ceil(2), MAX_DENSE_DIMENSION)?;
+    let share = real(spec, "lambda")?.unwrap_or(0.05);
+    if share < 0.0 {
+        return Err(bad_input!("lambda must not be negative"));
+    }
+    Ok(Lasso::new(dimension, rows, share, &mut seeded(spec)?))
+}
+
+pub(super) fn bilinear(spec: &mut Spec) -> Result<Saddle> {
+    let (dimension, norm) = (size(spec, "dim", 100, MAX_DENSE_DIMENSION)?, positive(spec, "L")?);
+    if dimension % 2 == 1 {
+        return Err(bad_input!("dim must be even: x and y have half of it each"));
+    }
+    Ok(Saddle::new(dimension / 2, norm, &mut seeded(spec)?))
 }
 
 fn real(spec: &mut Spec, key: &'static str) -> Result<Option<f64>> {

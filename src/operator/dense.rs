@@ -35,3 +35,8 @@ pub(super) fn orthonormal_columns(rows: usize, columns: usize, rng: &mut ChaCha8
     // Fixing the signs of R makes the distribution uniform.
     Array2::from_shape_fn((rows, columns), |(i, j)| q[(i, j)] * r[(j, j)].signum())
 }
+
+/// ‖vector‖∞
+pub(super) fn largest(vector: &Array1<f64>) -> f64 {
+    vector.fold(0.0, |most: f64, entry| most.max(entry.abs()))
+}

@@ -5,11 +5,14 @@ mod catalogue;
 mod dense;
 mod kirszbraun;
 mod noise;
+mod part;
 mod saddle;
 mod sampled;
 mod samples;
 mod simplex;
 mod splitting;
+mod sum;
+pub(crate) mod tables;
 
 use ndarray::{Array1, ArrayView1, ArrayViewMut1};
 
@@ -18,6 +21,7 @@ pub(crate) use noise::Noise;
 pub(crate) use sampled::Extension;
 pub use sampled::SampledOperator;
 pub(crate) use samples::Samples;
+pub(crate) use sum::Sum;
 
 use crate::Result;
 use crate::class::Class;

@@ -5,6 +5,7 @@ mod canvas;
 mod certificates;
 mod chart;
 mod rates;
+mod samples;
 mod search;
 mod solid;
 mod trajectory;
@@ -19,7 +20,8 @@ pub(crate) use solid::{Solid, solid};
 use crate::Result;
 use crate::analysis::answer::Kind;
 use crate::analysis::{
-    Answer, CheckReport, OptimizeReport, Optimum, Report, SimulationReport, WorstCaseReport, verdict,
+    Answer, CheckReport, OptimizeReport, Optimum, Report, SimulationReport, TextSimulation, WorstCaseReport,
+    WorstSamples, verdict,
 };
 use crate::error::bad_input;
 use crate::theory::Verdict;
@@ -67,6 +69,16 @@ pub fn certificates(report: &CheckReport) -> Result<Figure> {
 /// The method's iterates on its worst operator.
 pub fn trajectory(report: &WorstCaseReport) -> Result<Figure> {
     trajectory::trajectory(report.method(), &report.found().operator).map(Figure)
+}
+
+/// A text's worst samples. In dimension 1, a member of each class goes through them.
+pub fn samples(worst: &WorstSamples) -> Figure {
+    Figure(samples::samples(worst))
+}
+
+/// The measures of simulated texts, beside their bounds.
+pub fn measures(simulation: &TextSimulation) -> Figure {
+    Figure(rates::measures(simulation))
 }
 
 /// The residuals of a simulation.

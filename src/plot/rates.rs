@@ -1,6 +1,8 @@
 //! Residuals and worst cases against the iterate.
 
+use crate::analysis::TextSimulation;
 use crate::analysis::stated::StatedReport;
+use crate::analysis::text_simulation::TextRun;
 use crate::pep::{Metric, Problem};
 
 use super::canvas::Point;
@@ -95,6 +97,37 @@ pub fn worst_measures(report: &StatedReport) -> Canvas {
     };
     chart.series.push(series);
     chart.figure(&format!("{} after {which}", if question.is_tight() { "The worst case" } else { "An upper bound" }))
+}
+
+/// Each text's measure, with its bounds in the same colour.
+pub fn measures(simulation: &TextSimulation) -> Canvas {
+    let runs = &simulation.runs;
+    let longest = runs.iter().map(|run| run.measures.len()).max().unwrap_or(0);
+    let label =
+        if runs.iter().all(|run| run.measure == runs[0].measure) { &runs[0].measure } else { "each text's measure" };
+    // A gap that has reached zero may be a little below it.
+    let is_clear = |run: &TextRun, value: f64| value.abs() > 1e-12 * run.measures[0].abs();
+    let clear = runs.iter().flat_map(|run| run.measures.iter().copied().filter(move |&own| is_clear(run, own)));
+    let mut chart = over_steps(longest, label, clear);
+    chart.is_simulated = matches!(chart.y_scale, Scale::Log);
+    for (index, run) in runs.iter().enumerate() {
+        let points = run
+            .measures
+            .iter()
+            .zip(1..)
+            .filter(|(own, _)| own.is_finite())
+            .map(|(&own, steps)| [f64::from(steps), own]);
+        chart.series.push(Series::data(index, &run.method, points.collect()).solid());
+        let bounds: Vec<Point> = run.bounds.iter().map(|own| [own.steps as f64, own.upper]).collect();
+        let bounds = Series::data(index, &format!("bound for {}", run.method), bounds);
+        chart.series.extend((!run.bounds.is_empty()).then_some(Series {
+            width: 1.0,
+            dashes: &[4.0, 3.5],
+            marker: 1.8,
+            ..bounds
+        }));
+    }
+    chart.figure(&format!("On {}, beside the worst case", simulation.operator))
 }
 
 /// The problem, short enough for a title.

@@ -63,16 +63,23 @@ fn over_time(samples: &[[Array1<f64>; 2]], n: usize) -> (Chart, [Vec<Point>; 2])
     )
 }
 
-/// The plane through y⋆ and y_0 that shows most of the rest.
-fn in_plane(samples: &[[Array1<f64>; 2]], dimension: usize) -> (Chart, [Vec<Point>; 2]) {
-    let along = samples.first().map_or_else(|| Array1::zeros(dimension), |[start, _]| start / start.dot(start).sqrt());
-    let rest: Vec<Array1<f64>> = samples.iter().flatten().map(|vector| vector - &along * vector.dot(&along)).collect();
+/// The direction of `first`, and the one across it that shows most of the `vectors`.
+pub(super) fn plane<'a>(first: &Array1<f64>, vectors: impl Iterator<Item = &'a Array1<f64>>) -> [Array1<f64>; 2] {
+    let (along, dimension) = (first / first.dot(first).sqrt(), first.len());
+    let rest: Vec<Array1<f64>> = vectors.map(|vector| vector - &along * vector.dot(&along)).collect();
     let spread =
         DMatrix::from_fn(dimension, dimension, |i, j| rest.iter().map(|vector| vector[i] * vector[j]).sum::<f64>())
             .symmetric_eigen();
     let across: Array1<f64> = spread.eigenvectors.column(spread.eigenvalues.imax()).iter().copied().collect();
     let across = &across - &along * across.dot(&along);
-    let sign = rest.get(1).map_or(1.0, |first_image| first_image.dot(&across).signum());
+    [along, across]
+}
+
+/// The plane through y⋆ and y_0 that shows most of the rest.
+fn in_plane(samples: &[[Array1<f64>; 2]], dimension: usize) -> (Chart, [Vec<Point>; 2]) {
+    let first = samples.first().map_or_else(|| Array1::ones(dimension), |[start, _]| start.clone());
+    let [along, across] = plane(&first, samples.iter().flatten());
+    let sign = samples.first().map_or(1.0, |[_, image]| image.dot(&across).signum());
     let chart = Chart {
         x_label: "along y₀ − y⋆".into(),
         y_label: if dimension == 2 { "across" } else { "projection on the widest direction across" }.into(),

@@ -8,8 +8,17 @@
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, Par};
 
+use super::{Constraints, Primal, Sdp};
 use crate::linalg::{cholesky, dot, serial_product};
-use crate::sdp::{Constraints, Sdp};
+
+/// A lower dimension keeps the value if it loses no more than this share of it. With the default gap, that is within 1e-6.
+pub const KEPT_VALUE: f64 = 8e-7;
+/// Starting points tried in each dimension while the rank is reduced.
+pub const REDUCTION_STARTS: usize = 4;
+/// A search's Newton step costs constraints × unknowns² operations. Past this it takes too long.
+pub const MAX_SEARCH_WORK: usize = 2_000_000_000;
+/// The same limit for the searches that nobody asked for, which should take seconds at most.
+pub const MAX_REDUCTION_WORK: usize = 100_000_000;
 
 const ROUNDS: usize = 14;
 const NEWTON_STEPS: usize = 25;
@@ -18,21 +27,44 @@ const FEASIBLE: f64 = 1e-11;
 /// A search this far below the value after two rounds does not recover.
 const HOPELESS: f64 = 1e-4;
 
+/// The largest dimension whose Newton step stays within `work`, for a basis of this size.
+pub fn affordable_dimension(size: usize, work: usize) -> usize {
+    (2 * work / size.saturating_pow(4)).isqrt()
+}
+
+/// The least dimension above `failed` and below `enough` in which `attempt` succeeds, or else `enough`.
+pub fn least_by_bisection<T>(
+    mut failed: usize,
+    mut enough: usize,
+    attempt: impl Fn(usize) -> Option<T>,
+) -> (usize, Option<T>) {
+    let mut best = None;
+    while enough - failed > 1 {
+        let middle = failed.midpoint(enough);
+        match attempt(middle) {
+            Some(found) => (enough, best) = (middle, Some(found)),
+            None => failed = middle,
+        }
+    }
+    (enough, best)
+}
+
 /// `multipliers` and `value` are the SDP's. With `only_if_attained`, it gives up early on a search
-/// that is heading for less than `value`.
-pub(super) fn maximise(
+/// that is heading for less than `value`. Scalars must be free. `go_on` is asked before each Newton step.
+pub fn maximise(
     sdp: &Sdp,
-    mut factor: Mat<f64>,
+    mut point: Primal,
     multipliers: &[f64],
     value: f64,
     only_if_attained: bool,
-) -> Option<Mat<f64>> {
+    go_on: &dyn Fn() -> bool,
+) -> Option<Primal> {
     let mut lagrangian = Lagrangian { sdp, multipliers: multipliers.to_vec(), penalty: 10.0 * value };
     let mut damping = value;
     let mut violation = f64::INFINITY;
     for round in 0..ROUNDS {
-        let mut state = lagrangian.at(factor);
-        for _ in 0..NEWTON_STEPS {
+        let mut state = lagrangian.at(point);
+        for _ in (0..NEWTON_STEPS).take_while(|_| go_on()) {
             let Some(next) = lagrangian.descend(&state, &mut damping, value) else { break };
             state = next;
         }
@@ -44,15 +76,15 @@ pub(super) fn maximise(
         let change =
             state.pressures.iter().zip(&lagrangian.multipliers).map(|(new, old)| (new - old).abs()).fold(0.0, f64::max)
                 / lagrangian.penalty;
-        (factor, lagrangian.multipliers) = (state.factor, state.pressures);
-        if change <= FEASIBLE {
+        (point, lagrangian.multipliers) = (state.point, state.pressures);
+        if change <= FEASIBLE || !go_on() {
             break;
         } else if change > 0.1 * violation || violation.is_infinite() {
             lagrangian.penalty *= 10.0;
         }
         violation = change;
     }
-    Some(factor)
+    Some(point)
 }
 
 struct Lagrangian<'a> {
@@ -62,7 +94,7 @@ struct Lagrangian<'a> {
 }
 
 struct State {
-    factor: Mat<f64>,
+    point: Primal,
     /// Fᵀu and Fᵀv
     seen: Constraints,
     /// max(0, μ − ρ s)
@@ -71,32 +103,44 @@ struct State {
 }
 
 impl Lagrangian<'_> {
-    fn at(&self, factor: Mat<f64>) -> State {
-        let seen = self.sdp.constraints.transformed(factor.as_ref());
+    fn at(&self, point: Primal) -> State {
+        let seen = self.sdp.constraints.transformed(point.factor.as_ref());
         let mut slacks = seen.traces();
+        self.sdp.scalars.apply(&point.scalars, &mut slacks);
         slacks[self.sdp.inequalities()] += 1.0;
-        let pressures: Vec<f64> = slacks
-            .iter()
-            .zip(&self.multipliers)
-            .map(|(slack, multiplier)| (multiplier - self.penalty * slack).max(0.0))
-            .collect();
-        let objective = self.sdp.objective_in(&factor);
+        let pressure = |(i, slack): (usize, &f64)| match self.multipliers[i] - self.penalty * slack {
+            own if self.sdp.is_equality(i) => own,
+            own => own.max(0.0),
+        };
+        let pressures: Vec<f64> = slacks.iter().enumerate().map(pressure).collect();
+        let objective = self.sdp.objective_in(&point.factor);
         let value = dot(&pressures, &pressures) / (2.0 * self.penalty) - dot(&objective, &objective);
-        State { factor, seen, pressures, value }
+        State { point, seen, pressures, value }
     }
 
     /// One Levenberg–Marquardt step, or `None` at a minimum. `scale` is the size of the objective.
     fn descend(&self, state: &State, damping: &mut f64, scale: f64) -> Option<State> {
         crate::cancel::checkpoint();
         let constraints = &self.sdp.constraints;
-        let (n, rank) = state.factor.shape();
+        let Primal { factor, scalars } = &state.point;
+        let (n, rank) = factor.shape();
+        let count = n * rank + scalars.len();
         let curvature = self.sdp.dual_matrix(&state.pressures) * faer::Scale(2.0);
-        let gradient = serial_product(curvature.as_ref(), state.factor.as_ref());
-        let active: Vec<usize> = (0..constraints.count()).filter(|&i| state.pressures[i] > 0.0).collect();
-        let mut jacobian = Mat::zeros(n * rank, active.len());
+        let gradient = serial_product(curvature.as_ref(), factor.as_ref());
+        let active: Vec<usize> = (0..constraints.count()).filter(|&i| state.pressures[i] != 0.0).collect();
+        let mut jacobian = Mat::zeros(count, active.len());
+        // Each scalar moves in units that make its largest entry 1.
+        let unit = |column: &Vec<(usize, f64)>| {
+            column.iter().map(|(_, entry)| entry.abs()).reduce(f64::max).map_or(0.0, f64::recip)
+        };
+        let units: Vec<f64> = self.sdp.scalars.columns.iter().map(unit).collect();
+        for (scalar, column) in self.sdp.scalars.selected(&active, constraints.count()).columns.iter().enumerate() {
+            column.iter().for_each(|&(place, entry)| jacobian[(n * rank + scalar, place)] = entry * units[scalar]);
+        }
+        let of_scalars = self.sdp.scalars.weighted_sums(&state.pressures, &units);
         for (column, &c) in active.iter().enumerate() {
             let (u, v) = (constraints.u.col_as_slice(c), constraints.v.col_as_slice(c));
-            for (j, block) in jacobian.col_as_slice_mut(column).chunks_mut(n).enumerate() {
+            for (j, block) in jacobian.col_as_slice_mut(column).chunks_mut(n).take(rank).enumerate() {
                 let (seen_u, seen_v) = (state.seen.u[(j, c)], state.seen.v[(j, c)]);
                 block.iter_mut().zip(u).zip(v).for_each(|((entry, u), v)| *entry = u * seen_v + v * seen_u);
             }
@@ -109,15 +153,22 @@ impl Lagrangian<'_> {
         *damping = damping.clamp(1e-10 * scale, scale);
         while *damping < 1e6 * self.penalty {
             let mut damped = hessian.clone();
-            (0..n * rank).for_each(|i| damped[(i, i)] += *damping);
+            (0..count).for_each(|i| damped[(i, i)] += *damping);
             if let Some(lower) = cholesky(damped.as_ref()) {
-                let mut step = Mat::from_fn(n * rank, 1, |i, _| gradient[(i % n, i / n)]);
+                let mut step = Mat::from_fn(count, 1, |i, _| {
+                    i.checked_sub(n * rank).map_or_else(|| gradient[(i % n, i / n)], |own| -of_scalars[own])
+                });
                 solve_lower_triangular_in_place(lower.as_ref(), step.as_mut(), Par::Seq);
                 if step.squared_norm_l2() <= 1e-16 * scale {
                     return None;
                 }
                 solve_upper_triangular_in_place(lower.transpose(), step.as_mut(), Par::Seq);
-                let next = self.at(Mat::from_fn(n, rank, |i, j| state.factor[(i, j)] - step[(j * n + i, 0)]));
+                let next = self.at(Primal {
+                    factor: Mat::from_fn(n, rank, |i, j| factor[(i, j)] - step[(j * n + i, 0)]),
+                    scalars: (0..scalars.len())
+                        .map(|own| scalars[own] - units[own] * step[(n * rank + own, 0)])
+                        .collect(),
+                });
                 if next.value < state.value {
                     *damping /= 5.0;
                     return Some(next);

@@ -15,6 +15,7 @@ pub mod clarabel;
 mod constraints;
 mod dual_slack;
 mod equations;
+pub mod low_rank;
 pub mod structured;
 
 use std::ops::Range;

@@ -42,6 +42,7 @@ impl Statement {
         samples
             .flat_map(|sample| [&mut sample.point, &mut sample.value])
             .chain(forms.flat_map(|form| &mut form.products).flat_map(|(_, vectors)| vectors))
+            .chain(self.inputs.iter_mut().map(|input| &mut input.vector))
     }
 
     /// A function has one value at a point, and a convex one has one at all its minimisers.

@@ -21,9 +21,19 @@ pub struct Statement {
     /// The names of the unknowns.
     pub vectors: Vec<String>,
     pub numbers: Vec<String>,
+    pub inputs: Vec<Input>,
     pub oracles: Vec<Oracle>,
     pub givens: Vec<Given>,
     pub measures: Vec<Measure>,
+}
+
+/// `star` or a free vector, which a replay must be told.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Input {
+    pub name: String,
+    pub vector: Vector,
+    /// Whether it moves with the origin.
+    pub is_point: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
+use pep_run::analysis::TextSimulation;
 use pep_run::operator::{self, Instance};
 use pep_run::{Method, Rational, analysis, formats, parse_rational, plot, to_f64};
 
@@ -18,6 +19,7 @@ use crate::cli::io::progress::Spinner;
 #[command(after_help = "Examples:
   pep-run simulate --method ohm --method dual-ohm --method km -N 200 --operator rotation --plot decay.svg
   pep-run simulate --method ohm -N 1000 --operator lasso:dim=200,seed=1 --csv residuals.csv
+  pep-run simulate --method fista --method proximal-gradient --steps 100 --operator lasso --plot gap.svg
   pep-run simulate --method feg --method extragradient --steps 200 --operator bilinear --noise 0.001")]
 pub struct Args {
     /// An operator's name with parameters (see `pep-run operators`), or an operator file
@@ -72,6 +74,13 @@ pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Outcome {
         (PlotFile::check_optional(&args.plot)?, OutputFile::check_optional(&args.csv.clone().filter(|_| !prints_csv))?);
     let methods = methods(args, matches)?;
     methods.iter().for_each(warn_of);
+    if methods.iter().any(|method| method.problem().is_some()) {
+        let report = on_oracles(args, &methods, operator_file)?;
+        plot_file.inspect(|file| file.save(out, &plot::measures(&report)));
+        csv_file.inspect(|file| _ = file.save(out, |out| report.write_csv(out)));
+        if prints_csv { report.write_csv(out) } else { out.report(&report, args.json) }?;
+        return Ok(Exit::Answer);
+    }
     let n = methods.iter().map(Method::n).max().unwrap_or(1);
     let mut instance = match operator_file {
         Some(path) => files::read(path, formats::read_operator)?,
@@ -93,6 +102,22 @@ pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Outcome {
     }
     if prints_csv { report.write_csv(out) } else { out.report(&report, args.json) }?;
     Ok(Exit::Answer)
+}
+
+fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Outcome<TextSimulation> {
+    let start: Option<Vec<f64>> = args.start.as_ref().map(|start| start.iter().map(to_f64).collect());
+    if args.noise.is_some() {
+        return Err(Failure::bad_input(
+            "--noise is for methods on one operator; a text that declares its oracles runs with none",
+        ));
+    } else if file.is_some() && start.is_some() {
+        return Err(Failure::bad_input("--start: samples replay only from their own start"));
+    }
+    let samples = file.map(|path| files::read(path, |bytes| Ok(bytes.to_vec()))).transpose()?;
+    Ok(Spinner::during("simulating", |_| match &samples {
+        Some(bytes) => TextSimulation::on_samples(methods, &args.operator, bytes),
+        None => TextSimulation::on_problem(methods, &args.operator, start.as_deref()),
+    })?)
 }
 
 /// A built-in name wins over a file of that name, which `./NAME` still reaches.

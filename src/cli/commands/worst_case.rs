@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pep_run::analysis::{self, Mode};
+use pep_run::analysis::{self, Mode, WorstSamples};
 use pep_run::pep::Search;
 use pep_run::{formats, plot};
 
@@ -20,9 +20,10 @@ use crate::cli::io::progress::Spinner;
   pep-run worst-case --method km -N 10 -o km.json --plot km.svg
   pep-run worst-case --method ohm -N 10 --dim 1 -o ohm.json
   pep-run worst-case --method km -N 100000 --linear
+  pep-run worst-case --method gradient-descent --steps 5 --plot huber.svg
   pep-run worst-case --method strange --dual --pair 4,2 -o counterexample.json")]
 pub struct Args {
-    /// The operator file to write; - is standard output
+    /// The operator file to write, or for a text that declares its oracles, the samples; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Search in this dimension; the result is a lower bound
@@ -68,6 +69,16 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
         (_, Some(dimension)) => Mode::Search(search.with_dimension(dimension, args.restarts)),
         _ => Mode::Search(search),
     };
+    if method.problem().is_some() {
+        let worst = Spinner::during("searching", |spinner| {
+            WorstSamples::new(&method, &setting, &spinner.following(&options), &mode)
+        })?;
+        let saved = file.filter(|file| file.save(out, |out| worst.write(out)));
+        plot_file.inspect(|file| file.save(out, &plot::samples(&worst)));
+        out.report(&worst, args.json)?;
+        note_replay(saved.filter(|_| !args.json), "this text", out)?;
+        return Ok(Exit::answer_if(worst.is_sound()));
+    }
     let report = Spinner::during("searching", |spinner| {
         analysis::worst_case(&method, &setting, &spinner.following(&options), &mode)
     })?;
@@ -76,9 +87,14 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
         file.save(out, &plot::trajectory(&report)?);
     }
     out.report(&report, args.json)?;
-    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name).filter(|_| !args.json) {
-        let method = if report.found().operator.is_extended() { "any method" } else { "this method" };
-        out.note(format!("written to {name}; run {method} on it with `pep-run simulate --operator {name}`"))?;
-    }
+    let methods = if report.found().operator.is_extended() { "any method" } else { "this method" };
+    note_replay(saved.filter(|_| !args.json), methods, out)?;
     Ok(Exit::answer_if(report.is_sound()))
+}
+
+fn note_replay(saved: Option<OutputFile>, methods: &str, out: &mut Console) -> Outcome<()> {
+    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name) {
+        out.note(format!("written to {name}; run {methods} on it with `pep-run simulate --operator {name}`"))?;
+    }
+    Ok(())
 }

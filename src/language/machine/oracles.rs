@@ -11,7 +11,9 @@ use crate::language::{Arithmetic, WEIGHT_TOLERANCE, unbalanced};
 /// What a text may ask of its space. An oracle goes by its place among the declarations.
 pub enum Question<'a, T, V> {
     Star,
-    Free,
+    Free {
+        is_point: bool,
+    },
     /// The number 1, as a quantity.
     One,
     /// An operator's value, a gradient or a normal vector. For a map S, the value of I − S.
@@ -129,7 +131,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     /// The vector of `free`, for this variable and index.
     pub(super) fn free(&mut self, variable: usize, index: i64) -> Result<Shared<T, S>> {
         let is_point = self.free_points.get(variable).is_some_and(|&is_point| is_point);
-        self.answered(Question::Free, &self.numbers.label(variable, index), is_point)
+        self.answered(Question::Free { is_point }, &self.numbers.label(variable, index), is_point)
     }
 
     /// Adds `factor` times what `whole` asks for to the terms from `first` on.
@@ -156,6 +158,9 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                     let (step, when) = (crate::text::short(step.float()), self.numbers.when());
                     return Err(parts[0].span.error(format!("the step of prox must be positive, and is {step}{when}")));
                 }
+                // A projection has no step.
+                let step =
+                    if self.numbers.program.declared.oracles[oracle].kind == Kind::Set { T::whole(1) } else { step };
                 let point = self.argument(parts[parts.len() - 1])?;
                 self.answered(Question::Resolvent(oracle, step, &point.vector), &self.label_of(whole), true)?
             }

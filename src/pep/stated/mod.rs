@@ -4,6 +4,8 @@
 //! finds an exact direction for [`reduce`] to take out. The solvers then work in the centre's [`frame`], and
 //! [`lift`] and [`weights`] bring what they find back to the statement.
 
+mod axes;
+mod compact;
 mod frame;
 mod interior;
 mod lift;
@@ -12,6 +14,7 @@ mod ray;
 mod reduce;
 mod rows;
 mod weights;
+mod worst_case;
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -22,11 +25,12 @@ use interior::{Obstacle, above, with_measures};
 pub(crate) use outcome::Outcome;
 use reduce::{Ray, Reduction};
 use rows::{Rows, Source};
+pub(crate) use worst_case::worst_samples;
 
 use super::forecast::{Reporter, iterations_left};
 use super::{Options, Solution, Solver, Status, memory};
 use crate::sdp::structured::{self, Goal, Limits, Review, Reviewer, State};
-use crate::sdp::{Bounds, Primal, Sdp, clarabel};
+use crate::sdp::{Bounds, Lower, Primal, Sdp, clarabel};
 use crate::statement::{Instance, Statement};
 use crate::{Rational, Result, to_f64};
 
@@ -226,14 +230,12 @@ impl Reviewer for Whole<'_> {
         &self.attempt.floats.sdp
     }
 
+    fn rescue(&self, bounds: &Bounds) -> Option<Lower> {
+        axes::rescue(self.sdp(), bounds, self.job.is_stopped)
+    }
+
     fn review(&mut self, state: State, _: &dyn Fn() -> Primal) -> Review {
         let Self { job: Job { reporter, iterations, .. }, attempt } = self;
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "  it {} gap {:.1e} obj {:.3e} len {:.2} cost {:.1e} {:.9e} {:.9e}",
-                state.iteration, state.gap, state.objective, state.length, state.cost, state.lower, state.upper
-            );
-        }
         let bounds = [attempt.unscaled(state.lower, -1.0), attempt.unscaled(state.upper, 1.0)];
         reporter.iteration(iterations.get() + state.iteration, state.gap, bounds);
         reporter.expect(iterations_left(state.gap) * state.cost, attempt.rows.rows.len());

@@ -1,7 +1,7 @@
 //! What a solve of a statement comes to.
 
 use super::Attempt;
-use super::reduce::{Ray, Reduction};
+use super::reduce::{Ray, Reduction, original};
 use crate::pep::{Options, Solution};
 use crate::statement::Statement;
 
@@ -32,8 +32,8 @@ impl Outcome {
 /// Names some of the unknowns that grow along a ray of the last rows of the `chain`.
 pub(super) fn what_grows(statement: &Statement, chain: &[Reduction], ray: &Ray) -> String {
     const MOST_NAMES: usize = 3;
-    let original = |place: usize| chain.iter().rev().fold(place, |place, reduction| reduction.near[place]);
-    let mut places: Vec<usize> = ray.far.iter().flat_map(|(_, own)| own.support()).map(original).collect();
+    let mut places: Vec<usize> =
+        ray.far.iter().flat_map(|(_, own)| own.support()).map(|place| original(chain, place)).collect();
     places.sort_unstable();
     places.dedup();
     let vectors = places.iter().filter_map(|&place| statement.vectors.get(place));

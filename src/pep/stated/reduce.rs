@@ -75,6 +75,11 @@ impl Row {
     }
 }
 
+/// The statement's place of a coordinate that is left after this `chain`.
+pub fn original(chain: &[Reduction], place: usize) -> usize {
+    chain.iter().rev().fold(place, |place, reduction| reduction.near[place])
+}
+
 impl Reduction {
     /// With the smaller problem. The ray must leave the objective alone.
     pub fn new(before: Rows, ray: Ray) -> (Self, Rows) {

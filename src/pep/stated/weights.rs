@@ -1,5 +1,6 @@
 //! From the solver's multipliers to exact weights for the statement's inequalities.
 
+use super::reduce::original;
 use super::rows::Source;
 use super::{Attempt, Outcome};
 use crate::Rational;
@@ -86,7 +87,7 @@ impl Outcome {
     fn flat(&self) -> Vec<(usize, Vector)> {
         let mut flat = Vec::new();
         for (level, reduction) in self.chain.iter().enumerate() {
-            let original = |place: usize| self.chain[..level].iter().rev().fold(place, |place, own| own.near[place]);
+            let original = |place: usize| original(&self.chain[..level], place);
             let embedded = |own: &Vector| {
                 own.support().fold(Vector::default(), |sum, i| sum.plus(&own.get(i), &Vector::unit(original(i))))
             };

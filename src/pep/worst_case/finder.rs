@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::{WorstCase, linear, low_rank, replay};
+use super::{WorstCase, linear, replay};
 use crate::linalg::{product, psd_factor};
 use crate::operator::{Extension, Samples};
 use crate::pep::basis::{Basis, Vector};
@@ -18,19 +18,14 @@ use crate::pep::rotation::Rotation;
 use crate::pep::solution::drift;
 use crate::pep::solve::Solved;
 use crate::pep::{Options, Problem, Solution};
-use crate::sdp::Sdp;
+use crate::sdp::low_rank::{
+    self, KEPT_VALUE, MAX_REDUCTION_WORK, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
+};
+use crate::sdp::{Primal, Sdp};
 use crate::{Method, Result, to_f64};
 
-/// A lower dimension keeps the value if it loses no more than this share of it. With the default gap, that is within 1e-6.
-const KEPT_VALUE: f64 = 8e-7;
-/// Starting points tried in each dimension while the rank is reduced.
-const REDUCTION_STARTS: usize = 4;
 /// Starting points searched side by side.
 const BATCH: usize = 2;
-/// A search's Newton step costs constraints × unknowns² operations. Past this it takes too long.
-pub(super) const MAX_SEARCH_WORK: usize = 2_000_000_000;
-/// The same limit for the searches that nobody asked for, which should take seconds at most.
-const MAX_REDUCTION_WORK: usize = 100_000_000;
 
 pub(super) fn array(matrix: Mat<f64>) -> Array2<f64> {
     Array2::from_shape_fn(matrix.shape(), |(i, j)| matrix[(i, j)])
@@ -49,11 +44,6 @@ pub(super) fn turned(
 ) -> Result<(WorstCase, f64)> {
     let errors = Some(rows(basis, basis.errors(), factor)).filter(|errors| errors.nrows() > 0);
     linear::on_rotation(method, *multiplier, errors, basis.problem.class(), basis.problem.metric())
-}
-
-/// The largest dimension whose Newton step stays within `work`, for a basis of this size.
-pub(super) fn affordable_dimension(size: usize, work: usize) -> usize {
-    (2 * work / size.saturating_pow(4)).isqrt()
 }
 
 /// Gram factors here have one row for each coordinate of the basis, and one column for each dimension.
@@ -139,13 +129,8 @@ impl<'a> Finder<'a> {
                 break;
             }
             let search = |start| {
-                self.realise(&low_rank::maximise(
-                    sdp,
-                    self.start(dimension, start),
-                    multipliers,
-                    value,
-                    only_if_attained,
-                )?)
+                let start = Primal { factor: self.start(dimension, start), scalars: Vec::new() };
+                self.realise(&low_rank::maximise(sdp, start, multipliers, value, only_if_attained, &|| true)?.factor)
             };
             let found: Vec<WorstCase> = (first..starts.min(first + BATCH)).into_par_iter().filter_map(search).collect();
             best = best.into_iter().chain(found).max_by(|a, b| a.attained.total_cmp(&b.attained));
@@ -188,21 +173,4 @@ impl<'a> Finder<'a> {
         let lowest = lower.as_ref().and_then(|_| least_by_bisection(2, next, searched).1);
         lowest.or(lower).or(cut).or_else(|| self.at_full_rank())
     }
-}
-
-/// The least dimension above `failed` and below `enough` in which `attempt` succeeds, or else `enough`.
-fn least_by_bisection(
-    mut failed: usize,
-    mut enough: usize,
-    attempt: impl Fn(usize) -> Option<WorstCase>,
-) -> (usize, Option<WorstCase>) {
-    let mut best = None;
-    while enough - failed > 1 {
-        let middle = failed.midpoint(enough);
-        match attempt(middle) {
-            Some(found) => (enough, best) = (middle, Some(found)),
-            None => failed = middle,
-        }
-    }
-    (enough, best)
 }

@@ -2,7 +2,6 @@
 
 mod finder;
 mod linear;
-mod low_rank;
 mod replay;
 
 use faer::Mat;
@@ -17,8 +16,9 @@ use super::{Options, Problem, Solution, rotation};
 use crate::error::bad_input;
 use crate::linalg::{product, psd_factor};
 use crate::operator::{SampledOperator, Samples};
+use crate::sdp::low_rank::{MAX_SEARCH_WORK, affordable_dimension};
 use crate::{Error, Method, Rational, Result, to_f64};
-use finder::{Finder, MAX_SEARCH_WORK, affordable_dimension, array, turned};
+use finder::{Finder, array, turned};
 
 /// An operator on which a method does badly, with ‖y_0 − y⋆‖ = 1.
 #[derive(Debug, Clone)]
@@ -37,10 +37,10 @@ pub struct WorstCase {
 /// In which dimension [`worst_operator`] looks. The default is the least that keeps the SDP's value.
 #[derive(Debug, Clone)]
 pub struct Search {
-    dimension: Option<usize>,
-    reduces_rank: bool,
-    restarts: usize,
-    seed: u64,
+    pub(super) dimension: Option<usize>,
+    pub(super) reduces_rank: bool,
+    pub(super) restarts: usize,
+    pub(super) seed: u64,
 }
 
 impl Default for Search {

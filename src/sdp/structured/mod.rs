@@ -24,7 +24,7 @@ pub use balance::iteration_cost;
 pub use centre::{Centring, End, Goal, centre};
 
 use super::Sdp;
-use super::bounds::{Bounds, Interior, Primal};
+use super::bounds::{Bounds, Interior, Lower, Primal};
 use path::Path;
 
 /// An iterate nearly meets the latest inequalities once this share of their violation is left.
@@ -35,6 +35,11 @@ pub trait Reviewer {
     fn sdp(&self) -> &Sdp;
     /// Hears of each iterate.
     fn review(&mut self, state: State, primal: &dyn Fn() -> Primal) -> Review;
+
+    /// A better lower bound by other means, for a solve that has run out of digits.
+    fn rescue(&self, _: &Bounds) -> Option<Lower> {
+        None
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -103,6 +108,12 @@ pub fn solve(reviewer: &mut dyn Reviewer, bounds: Bounds, limits: Limits) -> Bou
     // digits. That seldom matters, so only a miss goes back to where it began, and pays for more.
     let mut before = f64::INFINITY;
     while path.follow(reviewer) && path.bounds.gap() > limits.tolerance {
+        if before.is_infinite() {
+            path.bounds.offer_lower(reviewer.rescue(&path.bounds));
+            if path.bounds.gap() <= limits.tolerance {
+                break;
+            }
+        }
         // Where care has gained nothing, the bounds' own rounding is the limit.
         let is_fruitless = before.is_finite() && path.bounds.gap() > 0.9 * before;
         before = path.bounds.gap();

@@ -1,0 +1,152 @@
+//! Oracles that are known only at some samples: those of a worst case.
+
+use ndarray::Array1;
+
+use crate::error::bad_input;
+use crate::language::{Call, Seen, World, length};
+use crate::statement::{Oracle, Origin, Pattern, Sample};
+use crate::{Result, text, to_f64};
+
+/// A call is answered by a sample that is this near, beside the longest vector.
+const NEAR: f64 = 1e-7;
+/// Samples that are no further from a call than this many times the nearest, or than this share of [`NEAR`], are as good.
+const TIE: (f64, f64) = (10.0, 1e-5);
+
+#[derive(Debug, Clone)]
+pub struct Row {
+    pub label: String,
+    pub origin: Origin,
+    pub seen: Seen,
+}
+
+#[derive(Debug, Clone)]
+pub struct Table {
+    pub name: String,
+    pub class: crate::class::OracleClass,
+    /// The row at the solution.
+    pub solution: Option<usize>,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Tables {
+    pub start: Array1<f64>,
+    /// `star` and the free vectors.
+    pub inputs: Vec<(String, Array1<f64>)>,
+    pub oracles: Vec<Table>,
+}
+
+impl Table {
+    /// The most by which two samples miss an inequality of the class, as a share of its terms, with their labels.
+    fn violation(&self) -> (f64, [&str; 2]) {
+        let blank = |row: &Row| {
+            let (point, value) = Default::default();
+            Sample { label: String::new(), point, value, level: None, origin: row.origin }
+        };
+        let samples = self.rows.iter().map(blank).collect();
+        let oracle = Oracle { name: String::new(), class: self.class.clone(), samples, solution: self.solution };
+        // Where all terms of a pair are rounding, the others give the scale.
+        let least = 1e-6
+            * self
+                .rows
+                .iter()
+                .map(|row| length(&row.seen.point).max(length(&row.seen.value)))
+                .fold(0.0, f64::max)
+                .powi(2);
+        let mut worst = (0.0, [""; 2]);
+        for law in 0..self.class.laws.len() {
+            let Pattern { form, matrix } = Pattern::of(&oracle, law);
+            let (matrix, constant) = (matrix.map(|entry| to_f64(&entry)), to_f64(&form.constant));
+            for (i, j) in oracle.pairs(law) {
+                crate::cancel::checkpoint();
+                let pair = [&self.rows[i].seen, &self.rows[j].seen];
+                let vectors = [&pair[0].point, &pair[0].value, &pair[1].point, &pair[1].value];
+                let products = (0..16).map(|own| matrix[(own / 4, own % 4)] * vectors[own / 4].dot(vectors[own % 4]));
+                let levels = form.numbers.terms().map(|(own, weight)| to_f64(weight) * pair[own].level);
+                let terms: Vec<f64> = products.chain(levels).chain([constant]).collect();
+                let size = terms.iter().map(|term| term.abs()).sum::<f64>().max(least).max(f64::MIN_POSITIVE);
+                let miss = if size.is_finite() { -terms.iter().sum::<f64>() / size } else { f64::INFINITY };
+                if miss > worst.0 {
+                    worst = (miss, [&self.rows[i].label, &self.rows[j].label].map(String::as_str));
+                }
+            }
+        }
+        worst
+    }
+}
+
+impl Tables {
+    pub fn violation(&self) -> f64 {
+        self.oracles.iter().map(|table| table.violation().0).fold(0.0, f64::max)
+    }
+
+    /// The tables of a text's oracles, in its order and with its classes, which they must meet to this `tolerance`.
+    pub fn for_oracles(&self, oracles: &[Oracle], tolerance: f64) -> Result<Self> {
+        let table = |Oracle { name, class, .. }: &Oracle| {
+            let table = self.oracles.iter().find(|own| own.name == *name && own.class.kind == class.kind);
+            let table = table.ok_or_else(|| bad_input!("the file has no samples for {name} in {}", class.spec))?;
+            let table = Table { class: class.clone(), ..table.clone() };
+            match table.violation() {
+                (miss, [a, b]) if miss > tolerance => Err(bad_input!(
+                    "the samples of {name} at {} and {} are not those of any member of {}",
+                    text::printable(a),
+                    text::printable(b),
+                    class.spec
+                )),
+                _ => Ok(table.clone()),
+            }
+        };
+        Ok(Self { oracles: oracles.iter().map(table).collect::<Result<_>>()?, ..self.clone() })
+    }
+
+    /// The places of the rows whose `position` is nearest to `point`.
+    fn nearest(&self, oracle: usize, point: &Array1<f64>, position: impl Fn(&Seen) -> Array1<f64>) -> Vec<usize> {
+        let rows = &self.oracles[oracle].rows;
+        let reach = rows
+            .iter()
+            .map(|row| length(&row.seen.point).max(length(&row.seen.value)))
+            .fold(length(&self.start), f64::max);
+        let distances: Vec<f64> = rows.iter().map(|row| length(&(position(&row.seen) - point))).collect();
+        let least = distances.iter().copied().fold(f64::INFINITY, f64::min);
+        let most = (TIE.0 * least).max(TIE.1 * NEAR * reach).min(NEAR * reach);
+        let mut places: Vec<usize> = (0..rows.len()).filter(|&i| distances[i] <= most).collect();
+        places.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        places
+    }
+
+    fn row(&self, oracle: usize, place: Option<usize>) -> Result<Seen> {
+        let Table { name, rows, .. } = &self.oracles[oracle];
+        let missing = || bad_input!("{name} has no sample there; samples replay only the run that they were found for");
+        place.map(|place| rows[place].seen.clone()).ok_or_else(missing)
+    }
+}
+
+impl World for Tables {
+    fn start(&self) -> Array1<f64> {
+        self.start.clone()
+    }
+
+    fn input(&self, label: &str, _: bool) -> Result<Array1<f64>> {
+        let known = self.inputs.iter().find(|(name, _)| name == label);
+        known.map(|(_, vector)| vector.clone()).ok_or_else(|| bad_input!("the samples have no {label}"))
+    }
+
+    fn evaluate(&self, oracle: usize, point: &Array1<f64>, call: Call) -> Result<Seen> {
+        let Table { rows, solution, .. } = &self.oracles[oracle];
+        let is_evaluation = |i: &usize| rows[*i].origin == Origin::Evaluation && Some(*i) != *solution;
+        let mismatch = |i: &usize| match call {
+            Call::AtStar => usize::from(Some(*i) != *solution),
+            Call::After(count) if is_evaluation(i) => (0..*i).filter(is_evaluation).count().abs_diff(count),
+            Call::After(_) => usize::MAX,
+        };
+        self.row(oracle, self.nearest(oracle, point, |seen| seen.point.clone()).into_iter().min_by_key(mismatch))
+    }
+
+    fn resolve(&self, oracle: usize, step: f64, argument: &Array1<f64>) -> Result<Seen> {
+        self.row(oracle, self.nearest(oracle, argument, |seen| &seen.point + &seen.value * step).first().copied())
+    }
+
+    fn distance_to(&self, set: usize, point: &Array1<f64>) -> f64 {
+        self.oracles[set].rows.iter().map(|row| length(&(&row.seen.point - point))).fold(f64::INFINITY, f64::min)
+    }
+}

@@ -1,0 +1,81 @@
+//! The solver's point along its principal axes, from which points of low rank are sought.
+
+use std::cell::Cell;
+
+use faer::Mat;
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use crate::linalg::{product, psd_factor};
+use crate::sdp::{Bounds, Lower, Primal, Sdp, low_rank};
+
+/// An axis counts towards the rank if its square is this share of the first's.
+const SEEN: f64 = 1e-3;
+/// A rescue may take this many Newton steps, each of at most this many operations.
+const RESCUE: (usize, usize) = (30, 20_000_000_000);
+
+pub struct Axes {
+    /// For the statement's vectors, with its columns in order of size.
+    pub factor: Mat<f64>,
+    /// The length of the objective's coordinate.
+    height: f64,
+    scalars: Vec<f64>,
+}
+
+impl Axes {
+    pub fn new(sdp: &Sdp, lower: &Lower) -> Option<Self> {
+        let (gram, last) = (lower.gram(), sdp.size() - 1);
+        let scalars =
+            lower.scalars.iter().zip(sdp.scalars.at_identity()).map(|(own, centre)| own + lower.padding * centre);
+        let factor = psd_factor(gram.submatrix(1, 1, last - 1, last - 1))?;
+        Some(Self { factor, height: gram[(last, last)].sqrt(), scalars: scalars.collect() })
+    }
+
+    /// The unit and the objective meet no other vector in any row, so they need no dimension of their own.
+    pub fn point(&self, vectors: Mat<f64>) -> Primal {
+        let last = vectors.nrows() + 1;
+        let entry = |i: usize, j: usize| match i {
+            0 => f64::from(j == 0),
+            _ if i == last => self.height * f64::from(j == 0),
+            _ => vectors[(i - 1, j)],
+        };
+        Primal {
+            factor: Mat::from_fn(last + 1, vectors.ncols().max(1), |i, j| {
+                if j < vectors.ncols() || i % last == 0 { entry(i, j) } else { 0.0 }
+            }),
+            scalars: self.scalars.clone(),
+        }
+    }
+
+    /// Projections of the solution: on its largest axes, and then at random.
+    pub fn start(&self, dimension: usize, seed: u64, index: usize) -> Primal {
+        let (n, mut rng) = (self.factor.nrows(), ChaCha8Rng::seed_from_u64(seed));
+        rng.set_stream(index as u64);
+        let mut normal = || rng.sample::<f64, _>(StandardNormal);
+        let projection = Mat::from_fn(n, dimension, |i, j| {
+            if index == 0 { f64::from(i == j) } else { normal() / (dimension as f64).sqrt() }
+        });
+        let noise = if index == 0 { 0.0 } else { 0.1 * (index % 3) as f64 + 1e-3 };
+        self.point(
+            product(self.factor.as_ref(), projection.as_ref()) + Mat::from_fn(n, dimension, |_, _| noise * normal()),
+        )
+    }
+}
+
+/// Where nearly all pairs are tight, the path runs out of digits for the Gram matrix long before the multipliers. The worst
+/// case then has a low rank, and Newton's method on its factor finds it to rounding.
+pub fn rescue(sdp: &Sdp, Bounds { lower, upper, .. }: &Bounds, is_stopped: &dyn Fn() -> bool) -> Option<Lower> {
+    let (axes, upper) = (Axes::new(sdp, lower.as_ref()?)?, upper.as_ref()?);
+    let squares: Vec<f64> = axes.factor.col_iter().map(|column| column.squared_norm_l2()).collect();
+    let rank = squares.iter().filter(|&&own| own > SEEN * squares[0]).count();
+    let (unknowns, steps) = (rank * sdp.size() + sdp.scalars.count(), Cell::new(0));
+    (unknowns.pow(2) * sdp.constraints.count() <= RESCUE.1).then_some(())?;
+    crate::memory::require(8.0 * (unknowns * sdp.constraints.count()) as f64, "").ok()?;
+    let go_on = || steps.replace(steps.get() + 1) < RESCUE.0 && !is_stopped();
+    Lower::new(
+        sdp,
+        low_rank::maximise(sdp, axes.start(rank, 0, 0), &upper.multipliers, upper.value, true, &go_on)?,
+        0.0,
+    )
+}

@@ -1,0 +1,178 @@
+//! From the solver's Gram matrix to samples in a low dimension that keep its value.
+
+use ndarray::Array1;
+use rayon::prelude::*;
+
+use super::axes::Axes;
+use super::compact::compact;
+use super::reduce::original;
+use super::rows::levels;
+use super::{Attempt, solve};
+use crate::error::bad_input;
+use crate::exact::Vector;
+use crate::language::Seen;
+use crate::linalg::{dot, norm};
+use crate::operator::tables::{Row, Table, Tables};
+use crate::pep::{Options, Search, Solution};
+use crate::sdp::Primal;
+use crate::sdp::low_rank::{
+    self, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
+};
+use crate::statement::{Form, Oracle, Statement};
+use crate::{Error, Result, to_f64};
+
+/// A point counts as feasible if no row is below minus this share of its terms.
+const FEASIBLE: f64 = 1e-9;
+/// The searches that nobody asked for may have Newton steps of this many operations.
+const MAX_REDUCTION_WORK: usize = 4 * low_rank::MAX_REDUCTION_WORK;
+
+/// The solve, and samples that nearly attain its lower bound, if it has one and any were found.
+pub(crate) fn worst_samples(
+    statement: &Statement,
+    n: usize,
+    options: &Options,
+    search: &Search,
+) -> Result<(Solution, Option<Tables>)> {
+    let size = statement.vectors.len();
+    match search.dimension {
+        Some(0) => return Err(bad_input!("the dimension must be at least 1")),
+        Some(dimension) if dimension > size => {
+            return Err(bad_input!("dimension {size} already holds every worst case"));
+        }
+        Some(dimension) if dimension > affordable_dimension(size, MAX_SEARCH_WORK) => {
+            return Err(Error::TooLarge(format!(
+                "a search in dimension {dimension} with {size} vectors is too large; lower either"
+            )));
+        }
+        _ => {}
+    }
+    let outcome = solve(statement, n, options)?;
+    let solution = outcome.solution.clone();
+    let loss = KEPT_VALUE * if solution.may_be_zero() { 1.0 } else { solution.primal.abs() };
+    let solved =
+        solution.primal.is_finite().then(|| compact(statement, outcome, solution.primal - loss / 2.0, n, options));
+    let found = solved.transpose()?.flatten().and_then(|(statement, outcome)| {
+        let attempt = outcome.attempt.as_ref()?;
+        let goal = solution.primal.min(outcome.solution.primal + loss / 2.0) - loss;
+        let point = Finder::new(attempt, goal, options, search.seed)?.find(search)?;
+        let near: Vec<usize> = (0..attempt.rows.size - 2).map(|place| original(&outcome.chain, place)).collect();
+        Some(tables(&statement, attempt, &near, &point))
+    });
+    Ok((solution, found))
+}
+
+struct Finder<'a> {
+    attempt: &'a Attempt,
+    axes: Axes,
+    goal: f64,
+    options: &'a Options,
+    seed: u64,
+}
+
+/// A feasible point, with its least measure.
+type Found = (Primal, f64);
+
+impl<'a> Finder<'a> {
+    fn new(attempt: &'a Attempt, goal: f64, options: &'a Options, seed: u64) -> Option<Self> {
+        Some(Self {
+            attempt,
+            axes: Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?,
+            goal,
+            options,
+            seed,
+        })
+    }
+
+    fn judged(&self, point: Primal) -> Option<Found> {
+        let sdp = &self.attempt.floats.sdp;
+        let seen = sdp.constraints.transformed(point.factor.as_ref());
+        let (mut slacks, unit) = (seen.traces(), point.factor.row(0).squared_norm_l2());
+        let mut sizes: Vec<f64> =
+            (0..seen.count()).map(|i| unit + norm(seen.u.col_as_slice(i)) * norm(seen.v.col_as_slice(i))).collect();
+        sdp.scalars.apply(&point.scalars, &mut slacks);
+        sdp.scalars.absolute().apply(&point.scalars.iter().map(|own| own.abs()).collect::<Vec<_>>(), &mut sizes);
+        let is_met = |i: usize| (if sdp.is_equality(i) { slacks[i].abs() } else { -slacks[i] }) <= FEASIBLE * sizes[i];
+        let value = self.attempt.unscaled(norm(&sdp.objective_in(&point.factor)).powi(2) / unit, 0.0);
+        ((0..sdp.inequalities()).all(is_met) && value.is_finite()).then_some((point, value))
+    }
+
+    /// The best of some local searches. It stops once one keeps the value.
+    fn in_dimension(&self, dimension: usize, starts: usize, only_if_attained: bool) -> Option<Found> {
+        let (sdp, upper) = (&self.attempt.floats.sdp, self.attempt.bounds.upper.as_ref()?);
+        let search = |index| {
+            self.judged(low_rank::maximise(
+                sdp,
+                self.axes.start(dimension, self.seed, index),
+                &upper.multipliers,
+                upper.value,
+                only_if_attained,
+                &|| self.options.stop().is_none(),
+            )?)
+        };
+        let mut best: Option<Found> = None;
+        // Fixed pairs keep the result independent of the number of threads.
+        for first in (0..starts).step_by(2) {
+            if best.as_ref().is_some_and(|(_, value)| *value >= self.goal) || self.options.stop().is_some() {
+                break;
+            }
+            let found: Vec<Found> = (first..starts.min(first + 2)).into_par_iter().filter_map(search).collect();
+            best = best.into_iter().chain(found).max_by(|a, b| a.1.total_cmp(&b.1));
+        }
+        best
+    }
+
+    fn find(&self, search: &Search) -> Option<Primal> {
+        let (size, whole) = (self.axes.factor.nrows(), || self.axes.point(self.axes.factor.clone()));
+        if let Some(dimension) = search.dimension {
+            return self.in_dimension(dimension, search.restarts.max(1), false).map(|(point, _)| point);
+        } else if !search.reduces_rank {
+            return Some(whole());
+        }
+        let most = affordable_dimension(size.max(1), MAX_REDUCTION_WORK).min(size);
+        let attained = |dimension: usize| {
+            let searched =
+                || (dimension <= most).then(|| self.in_dimension(dimension, REDUCTION_STARTS, true)).flatten();
+            let keeps = |found: Option<Found>| found.filter(|(_, value)| *value >= self.goal).map(|(point, _)| point);
+            keeps(searched()).or_else(|| keeps(self.judged(self.axes.start(dimension, self.seed, 0))))
+        };
+        let mut failed = 0;
+        for dimension in std::iter::successors(Some(1), |own| Some(2 * own)).take_while(|&own| own < size) {
+            if let Some(found) = attained(dimension) {
+                return least_by_bisection(failed, dimension, attained).1.or(Some(found));
+            }
+            failed = dimension;
+        }
+        least_by_bisection(failed, size, attained).1.or_else(|| Some(whole()))
+    }
+}
+
+/// The origin is star, if there is one. `near` has the statement's places of the attempt's coordinates.
+fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], Primal { factor, scalars }: &Primal) -> Tables {
+    let unit = factor.row(0).norm_l2();
+    let floats = |vector: &Vector| -> Array1<f64> {
+        let own = attempt.frame.floats_of(&vector.selected(near));
+        (0..factor.ncols()).map(|j| dot(&own, factor.col_as_slice(j)) / unit + 0.0).collect()
+    };
+    let number = |form: &Form| {
+        let of_scalars = form.numbers.terms().map(|(own, weight)| to_f64(weight) * scalars[own] / (unit * unit));
+        of_scalars.chain(form.products.iter().map(|(weight, [u, v])| to_f64(weight) * floats(u).dot(&floats(v)))).sum()
+    };
+    let numbers: Vec<f64> = levels(statement).iter().map(number).collect();
+    let star = statement.inputs.iter().find(|own| own.name == "star").map(|own| own.vector.clone()).unwrap_or_default();
+    let table = |Oracle { name, class, samples, solution }: &Oracle| {
+        let rows = samples.iter().map(|own| {
+            let level = own.level.map_or(0.0, |level| numbers[level]);
+            let seen = Seen { point: floats(&own.point.minus(&star)), value: floats(&own.value), level };
+            Row { label: own.label.clone(), origin: own.origin, seen }
+        });
+        Table { name: name.clone(), class: class.clone(), solution: *solution, rows: rows.collect() }
+    };
+    let inputs = statement.inputs.iter().map(|own| {
+        (own.name.clone(), floats(&if own.is_point { own.vector.minus(&star) } else { own.vector.clone() }))
+    });
+    Tables {
+        start: floats(&Vector::default().minus(&star)),
+        inputs: inputs.collect(),
+        oracles: statement.oracles.iter().map(table).collect(),
+    }
+}
