@@ -15,7 +15,7 @@ use crate::pep::{self, Options, Solution};
 use crate::{Error, Method, Result, formats, text};
 
 /// Samples count as those of a class, and as meeting a given, if they miss it by at most this share of its terms.
-pub(super) const TOLERANCE: f64 = 1e-7;
+pub(super) const TOLERANCE: f64 = 1e-8;
 
 /// The worst case of a text that declares its oracles, as samples of each in a low dimension.
 ///
@@ -154,7 +154,7 @@ impl fmt::Display for WorstSamples {
         let mut lines = vec![
             (
                 "samples",
-                format!("in dimension {}; they meet each inequality to {miss} of its terms", self.tables.start.len()),
+                format!("in dimension {}; they meet each inequality to {miss} of its size", self.tables.start.len()),
             ),
             ("attained", format!("{} in a replay, which {meaning}", text::digits(self.attained, 8))),
             ("SDP's value", value_text(&self.solution)),

@@ -37,26 +37,20 @@ pub struct Tables {
 }
 
 impl Table {
-    /// The most by which two samples miss an inequality of the class, as a share of its terms, with their labels.
-    fn violation(&self) -> (f64, [&str; 2]) {
+    /// The most by which two samples miss an inequality of the class, with their labels. It is a share of what the
+    /// terms would be for a point and a value of these lengths.
+    fn violation(&self, lengths: [f64; 2]) -> (f64, [&str; 2]) {
         let blank = |row: &Row| {
             let (point, value) = Default::default();
             Sample { label: String::new(), point, value, level: None, origin: row.origin }
         };
         let samples = self.rows.iter().map(blank).collect();
         let oracle = Oracle { name: String::new(), class: self.class.clone(), samples, solution: self.solution };
-        // Where all terms of a pair are rounding, the others give the scale.
-        let least = 1e-6
-            * self
-                .rows
-                .iter()
-                .map(|row| length(&row.seen.point).max(length(&row.seen.value)))
-                .fold(0.0, f64::max)
-                .powi(2);
         let mut worst = (0.0, [""; 2]);
         for law in 0..self.class.laws.len() {
             let Pattern { form, matrix } = Pattern::of(&oracle, law);
             let (matrix, constant) = (matrix.map(|entry| to_f64(&entry)), to_f64(&form.constant));
+            let least: f64 = (0..16).map(|own| matrix[own].abs() * lengths[own % 2] * lengths[own / 4 % 2]).sum();
             for (i, j) in oracle.pairs(law) {
                 crate::cancel::checkpoint();
                 let pair = [&self.rows[i].seen, &self.rows[j].seen];
@@ -76,8 +70,16 @@ impl Table {
 }
 
 impl Tables {
+    /// Those of the longest point and the longest value.
+    fn lengths(&self) -> [f64; 2] {
+        let samples = self.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen);
+        samples.fold([length(&self.start), 0.0], |[point, value], own| {
+            [point.max(length(&own.point)), length(&own.value).max(value)]
+        })
+    }
+
     pub fn violation(&self) -> f64 {
-        self.oracles.iter().map(|table| table.violation().0).fold(0.0, f64::max)
+        self.oracles.iter().map(|table| table.violation(self.lengths()).0).fold(0.0, f64::max)
     }
 
     /// The tables of a text's oracles, in its order and with its classes, which they must meet to this `tolerance`.
@@ -86,7 +88,7 @@ impl Tables {
             let table = self.oracles.iter().find(|own| own.name == *name && own.class.kind == class.kind);
             let table = table.ok_or_else(|| bad_input!("the file has no samples for {name} in {}", class.spec))?;
             let table = Table { class: class.clone(), ..table.clone() };
-            match table.violation() {
+            match table.violation(self.lengths()) {
                 (miss, [a, b]) if miss > tolerance => Err(bad_input!(
                     "the samples of {name} at {} and {} are not those of any member of {}",
                     text::printable(a),

@@ -116,7 +116,7 @@ impl Chart {
                 .collect();
             canvas.text(
                 note,
-                clearest_spot(place(*point), &lines, [bottom - height, bottom]),
+                clearest_spot(place(*point), text_width(note, TEXT_SIZE), &lines, [bottom - height, bottom]),
                 Align::Centre,
                 TEXT_SIZE,
             );
@@ -158,8 +158,8 @@ impl Chart {
     }
 }
 
-/// The place beside a point, inside the frame, that is furthest from the lines.
-fn clearest_spot([x, y]: Point, lines: &[Vec<Point>], [top, bottom]: [f64; 2]) -> Point {
+/// The place beside a point, inside the frame, that is furthest from the lines. `width` is that of the text.
+fn clearest_spot([x, y]: Point, width: f64, lines: &[Vec<Point>], [top, bottom]: [f64; 2]) -> Point {
     let clearance = |[x, y]: &Point| {
         let to_segment = |ends: &[Point]| {
             let ([x0, y0], (dx, dy)) = (ends[0], (ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]));
@@ -171,7 +171,7 @@ fn clearest_spot([x, y]: Point, lines: &[Vec<Point>], [top, bottom]: [f64; 2]) -
     };
     let around = (0..8)
         .map(|eighth| (f64::from(eighth) * std::f64::consts::FRAC_PI_4).sin_cos())
-        .map(|(sin, cos)| [x + 15.0 * cos, y + 13.0 * sin]);
+        .map(|(sin, cos)| [x + (width / 2.0 + 7.0).max(15.0) * cos, y + 13.0 * sin]);
     around.max_by(|a, b| clearance(a).total_cmp(&clearance(b))).unwrap_or([x, y])
 }
 

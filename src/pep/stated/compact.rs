@@ -67,6 +67,12 @@ pub fn compact(
     if outcome.is_compact() {
         return Ok(Some((statement.clone(), outcome)));
     }
+    // The samples are plainest if those vectors can be zero.
+    let plain = statement.clone().identified([true, false].map(|are| outcome.far_vectors(are)).concat());
+    if let Some(solved) = Some(solve(&plain, n, options)?).filter(|own| own.is_compact() && own.solution.primal >= goal)
+    {
+        return Ok(Some((plain, solved)));
+    }
     let (fixed, scale) = (statement.clone().identified(outcome.far_vectors(true)), outcome.longest_square());
     let (mut growing, mut best) = (solve(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);
     for reach in REACHES.into_iter().filter_map(|reach| from_f64((reach * scale).log2().ceil().exp2())) {

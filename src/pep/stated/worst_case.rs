@@ -130,8 +130,11 @@ impl<'a> Finder<'a> {
         }
         let most = affordable_dimension(size.max(1), MAX_REDUCTION_WORK).min(size);
         let attained = |dimension: usize| {
-            let searched =
-                || (dimension <= most).then(|| self.in_dimension(dimension, REDUCTION_STARTS, true)).flatten();
+            let searched = || {
+                (dimension <= most)
+                    .then(|| self.in_dimension(dimension, REDUCTION_STARTS * (4 / dimension).max(1), true))
+                    .flatten()
+            };
             let keeps = |found: Option<Found>| found.filter(|(_, value)| *value >= self.goal).map(|(point, _)| point);
             keeps(searched()).or_else(|| keeps(self.judged(self.axes.start(dimension, self.seed, 0))))
         };
