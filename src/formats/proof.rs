@@ -114,7 +114,7 @@ pub fn read_proof(bytes: &[u8]) -> Result<Proof> {
 
 /// Writes a proof as one line of JSON.
 pub fn write_proof(proof: &Proof, out: impl std::io::Write) -> std::io::Result<()> {
-    let (problem, is_first) = (&proof.problem, proof.problem.is_plain_lipschitz());
+    let (problem, is_first) = (&proof.problem, proof.problem.has_paper_form());
     let list = |values: &[Rational]| values.iter().map(Exact::of).collect();
     let weight = |Multiplier { k, j, inequality, value }: &Multiplier<Rational>| Weight {
         k: *k,

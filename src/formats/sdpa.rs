@@ -2,8 +2,9 @@
 
 use std::io::{Error, ErrorKind, Result, Write};
 
-use crate::pep::{Metric, Problem};
-use crate::{Rational, to_f64};
+use crate::pep::Problem;
+use crate::statement::{Form, Instance};
+use crate::to_f64;
 
 /// The file would pass 3 GB.
 pub(super) const MAX_ENTRIES: f64 = 1e8;
@@ -25,20 +26,13 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
             format!("the SDP at N = {n} has about {entries:.0e} entries, above the limit of {MAX_ENTRIES:.0e}"),
         ));
     }
-    let (vectors, lengths) = (problem.vectors(), problem.step_sums());
+    let stated = problem.statement();
+    let (statement, samples, lengths) = (&stated.statement, stated.samples(), stated.step_sums());
     let drifts = if class.has_fixed_point() { 0 } else { n };
     // As in the solvers, the w of a point with σ = 0 is infinite.
     let is_idle = |k: usize, j: usize| drifts > 0 && lengths[k].is_zero() != lengths[j].is_zero();
-    let pairs: Vec<_> = class
-        .inequalities()
-        .iter()
-        .flat_map(|inequality| {
-            let all = (1..=n).flat_map(|k| (0..k).map(move |j| (k, j)));
-            all.filter(|&(k, j)| j == 0 || (inequality.is_for_all_pairs() && !is_idle(k, j)))
-                .map(move |(k, j)| (inequality, k, j))
-        })
-        .collect();
-    let bests = if problem.metric() == Metric::BestResidual { n } else { 0 };
+    let pairs: Vec<Instance> = statement.instances().filter(|own| own.j == 0 || !is_idle(own.i, own.j)).collect();
+    let bests = if problem.metric().is_least() { n } else { 0 };
     let count = pairs.len() + (size - n - 1) + bests + 1;
     let scalars = count + drifts + bests.min(1);
 
@@ -47,16 +41,18 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
         .map_or_else(|| crate::text::printable(&class.to_string()), |constant| format!("L = {}", to_f64(constant)));
     writeln!(out, "\" pep-run: N = {n}, {name}, {}", problem.metric())?;
     writeln!(out, "{count}\n2\n{size} -{scalars}\n{}1", "0 ".repeat(count - 1))?;
-    let floats = |vector: &[Rational]| vector.iter().map(to_f64).collect::<Vec<f64>>();
-    let square = |vector: Vec<f64>| move |i: usize, j: usize| vector[i] * vector[j];
-    match problem.metric() {
-        Metric::Residual => write_block(&mut out, 0, size, square(floats(&vectors.residuals[n]))),
-        Metric::Distance => write_block(&mut out, 0, size, square(floats(&vectors.points[n]))),
-        Metric::Step => write_block(&mut out, 0, size, square(floats(&vectors.differences(n, n - 1)[0]))),
-        Metric::BestResidual => write_scalar(&mut out, 0, scalars, 1.0),
+    let square = |Form { products, .. }: &Form| {
+        let vector = stated.floats(&products[0].1[0]);
+        move |i: usize, j: usize| vector[i] * vector[j]
+    };
+    match bests {
+        0 => write_block(&mut out, 0, size, square(&statement.measures[0].form)),
+        _ => write_scalar(&mut out, 0, scalars, 1.0),
     }?;
-    for (&(inequality, k, j), index) in pairs.iter().zip(1..) {
-        let [d, a] = vectors.differences(k, j).map(|vector| floats(&vector));
+    for (&Instance { law, i: k, j, .. }, index) in pairs.iter().zip(1..) {
+        let (inequality, own, other) = (&class.inequalities()[law], &samples[k], &samples[j]);
+        let [d, a] =
+            [own.point.minus(&other.point), own.value.minus(&other.value)].map(|vector| stated.floats(&vector));
         let [dd, ad, aa] = [&inequality.dd, &inequality.ad, &inequality.aa].map(to_f64);
         write_block(&mut out, index, size, |i, j| {
             dd * d[i] * d[j] + 0.5 * ad * (a[i] * d[j] + a[j] * d[i]) + aa * a[i] * a[j]
@@ -70,8 +66,8 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
         writeln!(out, "{index} 1 {0} {0} {1:e}\n{index} 1 {error} {error} -1", n + 1, to_f64(problem.noise()).powi(2))?;
         write_scalar(&mut out, index, index, -1.0)?;
     }
-    for (k, index) in (1..=bests).zip(count - bests..) {
-        write_block(&mut out, index, size, square(floats(&vectors.residuals[k])))?;
+    for (measure, index) in statement.measures[..bests].iter().zip(count - bests..) {
+        write_block(&mut out, index, size, square(&measure.form))?;
         [index, scalars].into_iter().try_for_each(|place| write_scalar(&mut out, index, place, -1.0))?;
     }
     writeln!(out, "{count} 1 {0} {0} 1\n{count} 2 {count} {count} 1", n + 1)

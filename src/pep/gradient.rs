@@ -6,9 +6,10 @@
 use faer::Mat;
 
 use super::basis::{Vector, ZERO};
+use super::metric::Output;
 use super::model::Constraint;
 use super::solve::{OUT_OF_RANGE, Solved, run};
-use super::{Metric, Options, Problem, Solution};
+use super::{Options, Problem, Solution};
 use crate::exact::ratio;
 use crate::linalg::product;
 use crate::{Error, HMatrix, Result, to_f64};
@@ -45,10 +46,8 @@ pub(crate) fn of_solved(Solved { model, bounds, .. }: &Solved) -> Option<Vec<Vec
             pulls.col_as_slice_mut(point).iter_mut().zip(&vector).for_each(|(sum, entry)| *sum += weight * entry);
         }
     };
-    match problem.metric() {
-        Metric::Distance => pull(n, 0, 2.0, basis.metric_vector()),
-        Metric::Step => pull(n, n - 1, 2.0, basis.metric_vector()),
-        Metric::Residual | Metric::BestResidual => {}
+    if let [Output::Gap(k, j)] = problem.metric().outputs(n)[..] {
+        pull(k, j, 2.0, basis.metric_vector());
     }
     let forms: Vec<[f64; 2]> =
         problem.class().inequalities().iter().map(|inequality| [&inequality.dd, &inequality.ad].map(to_f64)).collect();

@@ -1,64 +1,13 @@
-//! The performance-estimation problem, exactly, in the paper's basis: g_1, …, g_N, y_0 − y⋆, and with noise e_1, …, e_{N−1}.
-//!
-//! Point k ≥ 1 is y_{k−1}, with the residual 2 g_k, and point 0 is the fixed point.
+//! The problem of a method on one operator, as it is asked. [`statement`](super::statement) says what it means.
 
 use nalgebra::DMatrix;
 
-use crate::class::{BestRate, Class, Inequality};
-use crate::error::{bad_input, quoted};
-use crate::exact::{is_negative, ratio};
-use crate::method::column_sums;
-use crate::spec::{canonical, suggestion};
-use crate::{Error, HMatrix, Rational, Result, to_f64};
-
-/// The squared quantity whose worst case is sought, for ‖y_0 − y⋆‖ = 1.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Metric {
-    /// ‖y_{N−1} − T y_{N−1}‖²
-    #[default]
-    Residual,
-    /// ‖y_{N−1} − y⋆‖²
-    Distance,
-    /// The least ‖y_k − T y_k‖² over all N points.
-    BestResidual,
-    /// ‖y_{N−1} − y_{N−2}‖²
-    Step,
-}
-
-impl Metric {
-    /// Every metric.
-    pub const ALL: &[Self] = &[Self::Residual, Self::Distance, Self::BestResidual, Self::Step];
-
-    /// The least k for which y_k has a value.
-    pub(crate) fn first_iterate(self) -> usize {
-        usize::from(self == Self::Step)
-    }
-}
-
-impl std::fmt::Display for Metric {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::Residual => "residual",
-            Self::Distance => "distance",
-            Self::BestResidual => "best-residual",
-            Self::Step => "step",
-        })
-    }
-}
-
-impl std::str::FromStr for Metric {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let names: Vec<String> = Self::ALL.iter().map(Self::to_string).collect();
-        let place = names.iter().position(|name| *name == canonical(text));
-        place.map(|place| Self::ALL[place]).ok_or_else(|| {
-            let guess = suggestion(text, names.iter().map(String::as_str));
-            bad_input!("the metric {} is unknown;{guess} choose from {}", quoted(text), names.join(", "))
-        })
-    }
-}
+use super::Metric;
+use crate::class::{BestRate, Class};
+use crate::error::bad_input;
+use crate::exact::is_negative;
+use crate::statement::{Instance, Weights};
+use crate::{HMatrix, Rational, Result, to_f64};
 
 /// A method, a class of operators, a metric, and a level of noise.
 #[derive(Debug, Clone, PartialEq)]
@@ -139,11 +88,14 @@ impl Problem {
 
     /// Whether this is the problem that the theorem speaks of: L = 1, the residual, and no noise.
     pub fn is_standard(&self) -> bool {
-        self.is_plain_lipschitz() && self.lipschitz.is_one() && self.metric == Metric::Residual
+        self.class.as_lipschitz().is_some_and(Rational::is_one)
+            && self.noise.is_zero()
+            && self.metric == Metric::Residual
     }
 
-    /// Whether it is the last iterate's residual or distance on Lipschitz operators, with no noise.
-    pub(crate) fn is_plain_lipschitz(&self) -> bool {
+    /// Whether it is the last iterate's residual or distance on Lipschitz operators, with no noise. Files keep the paper's own
+    /// form for those: proofs have version 1, and a point that repeats another has a residual of its own.
+    pub(crate) fn has_paper_form(&self) -> bool {
         self.class.as_lipschitz().is_some()
             && self.noise.is_zero()
             && matches!(self.metric, Metric::Residual | Metric::Distance)
@@ -173,7 +125,7 @@ impl Problem {
         if self.class.has_fixed_point() {
             return Ok(());
         }
-        match self.step_sums().iter().position(is_negative) {
+        match self.statement().step_sums().iter().position(is_negative) {
             Some(point) => Err(bad_input!(
                 "the residual of y_{} is unbounded on the class {}: the steps that lead to it have a negative sum, so it \
                  moves against the displacement v",
@@ -184,22 +136,14 @@ impl Problem {
         }
     }
 
-    /// σ_0 to σ_N: the sum of all the entries of H that lead to each point.
-    pub(crate) fn step_sums(&self) -> Vec<Rational> {
-        self.h.rows().iter().fold(vec![Rational::ZERO; 2], |mut sums, row| {
-            sums.push(row.iter().fold(sums[sums.len() - 1].clone(), |sum, entry| sum + entry));
-            sums
-        })
-    }
-
     /// The paper's A_{i,j}, for 1 ≤ j < i ≤ N: Tr(G A_{i,j}) is the slack of points i and j in the class's first inequality.
     pub fn a_matrix(&self, i: usize, j: usize) -> Option<DMatrix<Rational>> {
-        (1 <= j && j < i && i <= self.h.n()).then(|| self.vectors().slack_matrix(&self.class.inequalities()[0], i, j))
+        (1 <= j && j < i && i <= self.h.n()).then(|| self.slack_matrix(i, j))
     }
 
     /// The paper's B_i, for 1 ≤ i ≤ N: Tr(G B_i) is the slack of point i and the fixed point.
     pub fn b_matrix(&self, i: usize) -> Option<DMatrix<Rational>> {
-        (1..=self.h.n()).contains(&i).then(|| self.vectors().slack_matrix(&self.class.inequalities()[0], i, 0))
+        (1..=self.h.n()).contains(&i).then(|| self.slack_matrix(i, 0))
     }
 
     /// The number of vectors in the paper's basis.
@@ -207,27 +151,10 @@ impl Problem {
         if self.noise.is_zero() { self.h.n() + 1 } else { 2 * self.h.n() }
     }
 
-    pub(crate) fn vectors(&self) -> Vectors {
-        let n = self.h.n();
-        let zero = vec![Rational::ZERO; self.dimension()];
-        let mut vectors = Vectors { points: vec![zero.clone()], residuals: vec![zero.clone()] };
-        // The place of each point's g. Where no inequality forces it, a repeated point is given the earlier one's.
-        let mut places: Vec<usize> = Vec::new();
-        for (k, sums) in column_sums(self.h.rows()).iter().enumerate() {
-            let (mut point, mut residual) = (zero.clone(), zero.clone());
-            point[n] = Rational::ONE;
-            for (j, sum) in sums.iter().enumerate() {
-                point[places[j]] -= sum + sum;
-                point.get_mut(n + 1 + j).into_iter().for_each(|entry| *entry = -sum);
-            }
-            let repeated =
-                vectors.points[1..].iter().position(|earlier| !self.is_plain_lipschitz() && *earlier == point);
-            places.push(repeated.unwrap_or(k));
-            residual[places[k]] = 2.into();
-            vectors.points.push(point);
-            vectors.residuals.push(residual);
-        }
-        vectors
+    fn slack_matrix(&self, i: usize, j: usize) -> DMatrix<Rational> {
+        let weights =
+            Weights { laws: vec![(Instance { oracle: 0, law: 0, i, j }, Rational::ONE)], ..Weights::default() };
+        weights.sum(&self.statement().statement).quadratic.resize(self.dimension(), self.dimension(), Rational::ZERO)
     }
 }
 
@@ -253,24 +180,4 @@ pub(crate) fn require_noise(noise: &Rational) -> Result<()> {
         return Err(bad_input!("the noise must be 0, or from 1e-50 to 1e50"));
     }
     Ok(())
-}
-
-/// The coordinates of the points 0 to N, and of their residuals.
-pub(crate) struct Vectors {
-    pub points: Vec<Vec<Rational>>,
-    pub residuals: Vec<Vec<Rational>>,
-}
-
-impl Vectors {
-    /// The d and a of a pair.
-    pub fn differences(&self, k: usize, j: usize) -> [Vec<Rational>; 2] {
-        [&self.points, &self.residuals].map(|vectors| vectors[k].iter().zip(&vectors[j]).map(|(a, b)| a - b).collect())
-    }
-
-    fn slack_matrix(&self, Inequality { dd, ad, aa, .. }: &Inequality, k: usize, j: usize) -> DMatrix<Rational> {
-        let ([d, a], half) = (self.differences(k, j), ad * ratio(1, 2));
-        DMatrix::from_fn(d.len(), d.len(), |i, j| {
-            dd * &d[i] * &d[j] + &half * (&a[i] * &d[j] + &a[j] * &d[i]) + aa * &a[i] * &a[j]
-        })
-    }
 }

@@ -5,8 +5,7 @@
 
 use faer::{Mat, c64};
 
-use super::Metric;
-use super::basis::{Basis, Vector, ZERO};
+use super::basis::{Basis, ZERO};
 use super::model::{Constraint, Pair};
 use super::peaks::{SAMPLES_PER_DEGREE, best_angle, even_angles};
 use crate::linalg::{dot, norm, serial_product};
@@ -99,15 +98,10 @@ fn from_start(i: usize) -> c64 {
 pub(crate) fn worst_rotation(basis: &Basis) -> Rotation {
     let (layout, region, system) = (&basis.layout, basis.problem.class().region(), System::of(basis));
     let size = layout.coordinates();
-    let measured = match basis.problem.metric() {
-        Metric::BestResidual => basis.columns((1..layout.points()).map(Vector::Residual)),
-        _ => Mat::from_fn(size, 1, {
-            let metric = basis.metric_vector();
-            move |i, _| metric[i]
-        }),
-    };
+    let outputs = basis.outputs();
+    let measured = Mat::from_fn(size, outputs.len(), |i, j| outputs[j][i]);
     let least_squares = |runs: &Mat<f64>| {
-        let seen = serial_product(measured.subrows(0, size).transpose(), runs.as_ref());
+        let seen = serial_product(measured.transpose(), runs.as_ref());
         let least = |run: usize| {
             (0..seen.nrows())
                 .map(|i| seen[(i, 2 * run)].powi(2) + seen[(i, 2 * run + 1)].powi(2))

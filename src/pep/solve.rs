@@ -12,7 +12,7 @@ use super::model::{Constraint, Model, Pair, all_pairs, constrains};
 use super::rotation::{MAX_STRETCH, Rotation, rotations_all_round, worst_rotation};
 use super::sparse::sparse_form;
 use super::working_set::{Limit, WorkingSet, first_pairs};
-use super::{Options, Problem, Solution, Solver, memory};
+use super::{Metric, Options, Problem, Solution, Solver, memory};
 use crate::Result;
 use crate::sdp::structured::{self, Limits};
 use crate::sdp::{Bounds, Lower, Primal, clarabel, contradicts};
@@ -118,8 +118,11 @@ pub fn require_memory(n: usize, options: &Options) -> Result<()> {
 }
 
 fn first_solver(problem: &Problem, options: &Options) -> Solver {
+    // These are the problems for which `auto` is documented to take it.
+    let is_plain = problem.noise().is_zero() && matches!(problem.metric(), Metric::Residual | Metric::Distance);
+    let suits_clarabel = is_plain && problem.class().as_lipschitz().is_some();
     match options.solver {
-        Solver::Auto if problem.h().n() <= CLARABEL_FIRST_N && problem.is_plain_lipschitz() => Solver::Clarabel,
+        Solver::Auto if problem.h().n() <= CLARABEL_FIRST_N && suits_clarabel => Solver::Clarabel,
         Solver::Auto => Solver::Structured,
         chosen => chosen,
     }

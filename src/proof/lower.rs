@@ -2,13 +2,12 @@
 
 use nalgebra::DMatrix;
 
-use super::verify::verify_lower;
+use super::one_operator::reached;
 use super::{BOUND_DIGITS, Proof};
 use crate::Rational;
 use crate::exact::{from_f64, product, rounded, shortened};
 use crate::pep::solution::drift;
 use crate::pep::solve::Solved;
-use crate::pep::{Metric, Problem};
 
 /// Entries on a common grid keep the denominators, and so the exact tests, small.
 const GRID: f64 = (1_u64 << 60) as f64;
@@ -31,32 +30,10 @@ pub(super) fn bound(Solved { model, bounds, .. }: &Solved) -> Option<Proof> {
         let gram = product(&product(&basis, &padded), &basis.transpose());
         let drift: Vec<Rational> = drift(model, lower, padding).into_iter().map(from_f64).collect::<Option<_>>()?;
         let candidate = |gram: DMatrix<Rational>| {
-            let proof = Proof {
-                lower: rounded(&metric(problem, &gram), BOUND_DIGITS, false),
-                gram,
-                drift: drift.clone(),
-                ..Proof::blank(problem)
-            };
-            verify_lower(&proof).is_ok().then_some(proof)
+            let lower = rounded(&reached(problem, &gram, &drift).ok()?, BOUND_DIGITS, false);
+            Some(Proof { lower, gram, drift: drift.clone(), ..Proof::blank(problem) })
         };
         // Short decimals make a far smaller file, if the padding outweighs their error.
         [24, 48].into_iter().find_map(|digits| candidate(shortened(&gram, digits))).or_else(|| candidate(gram))
     })
-}
-
-/// The metric over ‖y_0 − y⋆‖².
-fn metric(problem: &Problem, gram: &DMatrix<Rational>) -> Rational {
-    let (n, vectors) = (problem.h().n(), problem.vectors());
-    let square = |vector: &Vec<Rational>| {
-        let column = DMatrix::from_column_slice(vector.len(), 1, vector);
-        &product(&column.transpose(), &product(gram, &column))[0] / &gram[(n, n)]
-    };
-    match problem.metric() {
-        Metric::Residual => square(&vectors.residuals[n]),
-        Metric::Distance => square(&vectors.points[n]),
-        Metric::Step => square(&vectors.differences(n, n - 1)[0]),
-        Metric::BestResidual => {
-            (0..n).map(|k| &gram[(k, k)] * Rational::from(4) / &gram[(n, n)]).min().unwrap_or_default()
-        }
-    }
 }

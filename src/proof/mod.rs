@@ -10,6 +10,7 @@
 //! ```
 
 mod lower;
+mod one_operator;
 mod prove;
 pub(crate) mod stated;
 mod upper;
@@ -17,9 +18,9 @@ mod verify;
 
 use nalgebra::DMatrix;
 
+pub use one_operator::verify;
 pub use prove::prove;
 pub(crate) use prove::prove_with_early_end;
-pub use verify::verify;
 
 use crate::Rational;
 use crate::pep::{Multiplier, Problem};

@@ -1,6 +1,6 @@
 //! Builds proofs: from the theory for an optimal method, and otherwise by rounding the SDP's solution.
 
-use super::verify::verify_lower;
+use super::one_operator::verify_lower;
 use super::{Proof, lower, require_size, upper, verify};
 use crate::exact::ratio;
 use crate::pep::solve::{OUT_OF_RANGE, run};

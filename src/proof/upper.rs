@@ -1,10 +1,9 @@
 //! Exactly feasible multipliers from the solver's, on as few pairs as will do.
 
-use super::verify::verify_upper;
+use super::one_operator::verify_upper;
 use super::{BOUND_DIGITS, Proof};
 use crate::Rational;
 use crate::exact::{from_f64, power_of_two, rounded};
-use crate::method::column_sums;
 use crate::pep::basis::Basis;
 use crate::pep::model::Model;
 use crate::pep::solution::Weights;
@@ -70,17 +69,16 @@ fn made_exact(model: &Model, bounds: &Bounds) -> Option<Proof> {
 /// pair's slack is −‖Δg‖², so a huge multiplier forces Δg = 0. A repeat that relies on earlier repeats
 /// needs those to weigh far more.
 fn repeat_multipliers(Basis { problem, layout, .. }: &Basis, bits: isize) -> Vec<Multiplier<Rational>> {
-    let sums = column_sums(problem.h().rows());
+    let repeats = (1..=layout.n()).rev().map(|k| (k, layout.original[layout.merged[k]])).filter(|(k, j)| j < k);
+    let Some(stated) = (problem.has_paper_form() && repeats.clone().count() > 0).then(|| problem.statement()) else {
+        return Vec::new();
+    };
     let mut exponent = bits;
     let mut multipliers = Vec::new();
-    for k in (1..=sums.len()).rev().filter(|_| problem.is_plain_lipschitz()) {
-        let j = layout.original[layout.merged[k]];
-        if j < k {
-            multipliers.push(Multiplier { k, j, inequality: 0, value: power_of_two(exponent) });
-            let (shared, rest) = sums[k - 1].split_at(j - 1);
-            if shared != sums[j - 1] || !rest.iter().all(Rational::is_zero) {
-                exponent += bits;
-            }
+    for (k, j) in repeats {
+        multipliers.push(Multiplier { k, j, inequality: 0, value: power_of_two(exponent) });
+        if stated.samples()[k].point != stated.samples()[j].point {
+            exponent += bits;
         }
     }
     multipliers

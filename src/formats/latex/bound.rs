@@ -86,7 +86,7 @@ fn argument(out: &mut dyn Write, proof: &Proof) -> fmt::Result {
     };
     writeln!(out, "\n\\paragraph{{Claim.}} ${metric} \\le \\tau R^2$, for $\\tau = {}$.", number(upper))?;
 
-    let is_best = problem.metric() == Metric::BestResidual;
+    let is_best = problem.metric().is_least();
     let bounded = if is_best { format!(r"\sum_k \theta_k {}", residual("p_k")) } else { metric };
     let inequalities = 0..problem.class().inequalities().len();
     let sums: String = inequalities

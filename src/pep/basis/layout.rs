@@ -1,7 +1,7 @@
-//! Which points are distinct, and which coordinate each residual and each error brings in.
+//! The statement's distinct points, and which coordinate each residual and each error brings in.
 
 use crate::Rational;
-use crate::method::column_sums;
+use crate::exact::ratio;
 use crate::pep::Problem;
 
 /// Iterates that coincide for every operator would leave the SDP without an interior, so they are one
@@ -25,38 +25,28 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub fn new(problem: &Problem) -> Self {
-        let (n, is_noisy) = (problem.h().n(), !problem.noise().is_zero());
-        let mut layout = Self {
-            merged: vec![0],
-            original: vec![0],
-            residuals: vec![0],
-            errors: Vec::new(),
-            sums: vec![Vec::new()],
-            lengths: (!problem.class().has_fixed_point()).then(|| vec![Rational::ZERO]),
-        };
-        for (row, k) in column_sums(problem.h().rows()).into_iter().zip(1..) {
-            let length = layout.lengths.as_ref().map(|_| row.iter().fold(Rational::ZERO, |sum, entry| sum + entry));
-            let mut sums = vec![Rational::ZERO; layout.coordinates() - 1];
-            for (j, entry) in row.into_iter().enumerate() {
-                layout.errors.get(j).inspect(|&error| sums[error - 1] = entry.clone());
-                let own = &mut sums[layout.residuals[layout.merged[j + 1]] - 1];
-                *own = if own.is_zero() { entry } else { &*own + entry };
+        let (stated, n, is_noisy) = (problem.stated(true), problem.h().n(), !problem.noise().is_zero());
+        let (mut merged, mut original, mut residuals, mut errors) = (vec![0], vec![0], vec![0], Vec::new());
+        // The statement's unknown for each source, and the share of the source that it is.
+        let (mut sources, mut sums) = (Vec::<(usize, Rational)>::new(), vec![Vec::new()]);
+        for (k, sample) in stated.samples().iter().enumerate().skip(1) {
+            merged.push(merged.get(stated.first(k)).copied().unwrap_or(original.len()));
+            if stated.first(k) == k {
+                sums.push(sources.iter().map(|(place, share)| -sample.point.get(*place) * share).collect());
+                sources.push((k - 1, ratio(1, 2)));
+                residuals.push(sources.len());
+                original.push(k);
             }
-            let used = sums.iter().rposition(|sum| !sum.is_zero()).map_or(0, |last| last + 1);
-            let is_same = |other: &Vec<Rational>| other.len() >= used && sums[..other.len()] == other[..];
-            let distinct = layout.sums.iter().skip(1).position(is_same).map_or(layout.sums.len(), |place| place + 1);
-            if distinct == layout.sums.len() {
-                layout.residuals.push(layout.coordinates());
-                layout.original.push(k);
-                layout.sums.push(sums);
-                layout.lengths.iter_mut().for_each(|lengths| lengths.extend(length.clone()));
-            }
-            layout.merged.push(distinct);
             if is_noisy && k < n {
-                layout.errors.push(layout.coordinates());
+                sources.push((n + k, Rational::ONE));
+                errors.push(sources.len());
             }
         }
-        layout
+        let lengths = stated
+            .has_drift()
+            .then(|| stated.step_sums())
+            .map(|all| original.iter().map(|&k| all[k].clone()).collect());
+        Self { merged, original, residuals, errors, sums, lengths }
     }
 
     /// The number of distinct points, with the fixed one.

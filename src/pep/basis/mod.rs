@@ -15,7 +15,8 @@ use std::sync::Arc;
 
 use faer::Mat;
 
-use super::{Metric, Problem};
+use super::Problem;
+use super::metric::Output;
 use crate::class::Factors;
 use crate::linalg::{cholesky, dot, norm};
 use crate::{Rational, to_f64};
@@ -172,8 +173,7 @@ impl Basis {
             layout.errors.iter().flat_map(|&coordinate| [sources[coordinate].clone(), negated(&sources[coordinate])]),
         );
         let shortest = residuals[1..].iter().map(|residual| norm(&residual.iter().map(T::float).collect::<Vec<_>>()));
-        let best_length =
-            (problem.metric() == Metric::BestResidual).then(|| 0.7 * shortest.fold(f64::INFINITY, f64::min));
+        let best_length = problem.metric().is_least().then(|| 0.7 * shortest.fold(f64::INFINITY, f64::min));
         let mut best = vec![T::default(); best_length.map_or(0, |_| layout.coordinates())];
         best.extend(best_length.map(|length| T::of_float(length, precision)));
         rows.extend([best.clone(), negated(&best)].into_iter().chain(residuals).chain(points));
@@ -231,16 +231,22 @@ impl Basis {
         columns
     }
 
+    /// The vectors whose least squared norm is the metric, each once.
+    pub fn outputs(&self) -> Vec<Vec<f64>> {
+        let Layout { merged, original, .. } = &*self.layout;
+        let (metric, n) = (self.problem.metric(), self.layout.n());
+        let vector = |output: Output| match output {
+            Output::Residual(k) if metric.is_least() && original[merged[k]] < k => None,
+            Output::Residual(k) => Some(self.difference(Vector::Residual(merged[k]), ZERO)),
+            Output::Gap(k, j) => Some(self.difference(Vector::Point(merged[k]), Vector::Point(merged[j]))),
+        };
+        metric.outputs(n).into_iter().filter_map(vector).collect()
+    }
+
     /// The vector whose squared norm is the metric.
     pub fn metric_vector(&self) -> Vec<f64> {
-        let Layout { merged, .. } = &*self.layout;
-        let output = self.layout.output();
-        match self.problem.metric() {
-            Metric::Residual => self.difference(Vector::Residual(output), ZERO),
-            Metric::Distance => self.difference(Vector::Point(output), ZERO),
-            Metric::Step => self.difference(Vector::Point(output), Vector::Point(merged[merged.len() - 2])),
-            Metric::BestResidual => self.difference(Vector::Best { is_negated: false }, ZERO),
-        }
+        self.best_length
+            .map_or_else(|| self.outputs().concat(), |_| self.difference(Vector::Best { is_negated: false }, ZERO))
     }
 
     pub fn errors(&self) -> impl Iterator<Item = Vector> + use<> {

@@ -90,17 +90,12 @@ fn on_planes(method: &Method, multipliers: &[c64], metric: Metric) -> Result<Vec
     let mut planes = vec![(c64::ONE, f64::INFINITY); multipliers.len()];
     simulate::watch(method, &turns, &start, &mut |point, _| {
         left = left.saturating_sub(1);
-        if left > 1 && metric != Metric::BestResidual {
+        if left > 1 && !metric.is_least() {
             return;
         }
         for (plane, ((previous, value), z)) in planes.iter_mut().zip(multipliers).enumerate() {
             let y = c64::new(point[2 * plane], point[2 * plane + 1]);
-            *value = match metric {
-                Metric::Residual => (y * (1.0 - z)).norm_sqr(),
-                Metric::Distance => y.norm_sqr(),
-                Metric::BestResidual => value.min((y * (1.0 - z)).norm_sqr()),
-                Metric::Step => (y - *previous).norm_sqr(),
-            };
+            *value = metric.after(*value, [y * (1.0 - z), y, y - *previous].map(|own| own.norm_sqr()));
             *previous = y;
         }
     })?;

@@ -118,9 +118,11 @@ pub fn operator_from_gram(problem: &Problem, gram: &DMatrix<Rational>) -> Result
     }
     let unusable = || Error::Numerical("the Gram matrix gives no operator in f64".into());
     let factor = psd_factor(Mat::from_fn(size, size, |i, j| to_f64(&gram[(i, j)])).as_ref()).ok_or_else(unusable)?;
-    let vectors = problem.vectors();
-    let [points, residuals] = [vectors.points, vectors.residuals]
-        .map(|rows| array(product(Mat::from_fn(n + 1, size, |k, i| to_f64(&rows[k][i])).as_ref(), factor.as_ref())));
+    let stated = problem.statement();
+    let [points, residuals] = [0, 1].map(|side| {
+        let rows: Vec<_> = stated.samples().iter().map(|own| stated.floats([&own.point, &own.value][side])).collect();
+        array(product(Mat::from_fn(n + 1, size, |k, i| rows[k][i]).as_ref(), factor.as_ref()))
+    });
     let errors = Array2::from_shape_fn((size - n - 1, size), |(j, i)| factor[(n + 1 + j, i)]);
     let samples = Samples::new(points.clone(), points - residuals);
     replay::best_repair(problem, &Method::from_matrix("", problem.h().clone()), samples, errors).ok_or_else(unusable)

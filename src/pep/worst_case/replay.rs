@@ -104,13 +104,9 @@ pub(super) fn metric_of(
         (step, reach) = (distance(point, previous.view()), reach.max(point.dot(&point).sqrt()));
         previous.assign(&point);
     })?;
-    let value = match metric {
-        _ if run.overflowed => f64::INFINITY,
-        Metric::Residual => run.residuals[run.residuals.len() - 1],
-        Metric::Distance => run.last.dot(&run.last),
-        Metric::BestResidual => run.residuals.iter().copied().fold(f64::INFINITY, f64::min),
-        Metric::Step => step * step,
-    };
+    let distance = run.last.dot(&run.last);
+    let after = |so_far: f64, &residual: &f64| metric.after(so_far, [residual, distance, step * step]);
+    let value = if run.overflowed { f64::INFINITY } else { run.residuals.iter().fold(f64::INFINITY, after) };
     Ok([value, reach])
 }
 

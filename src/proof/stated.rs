@@ -1,12 +1,9 @@
 //! Exact proofs of both bounds on the worst case of a statement.
 
-mod verify;
-
 use std::collections::BTreeSet;
 
-pub use verify::verify;
-
 use super::prove::not_found;
+use super::verify::{self, require};
 use super::{BOUND_DIGITS, MAX_N};
 use crate::exact::rounded;
 use crate::pep::stated::{Outcome, solve, solve_with};
@@ -26,6 +23,16 @@ pub struct StatedProof {
     pub point: Point,
     pub upper: Rational,
     pub weights: Weights,
+}
+
+/// Checks a proof in exact arithmetic. An [`Error::FalseProof`] names the first condition that fails.
+pub fn verify(statement: &Statement, StatedProof { lower, point, upper, weights }: &StatedProof) -> Result<()> {
+    let (reached, bound) = rayon::join(|| verify::reached(statement, point), || verify::bound(statement, weights));
+    let holds = reached.and_then(|reached| require(reached >= *lower, || "a measure is below the stated value".into()));
+    holds.map_err(|error| error.at("lower bound"))?;
+    let holds =
+        bound.and_then(|bound| require(bound <= *upper, || "the weights give more than the stated value".into()));
+    holds.map_err(|error| error.at("upper bound"))
 }
 
 pub fn require_size(statement: &Statement) -> Result<()> {
