@@ -15,6 +15,7 @@
 pub(crate) mod basis;
 mod forecast;
 pub(crate) mod gradient;
+mod intake;
 mod memory;
 pub(crate) mod metric;
 pub(crate) mod model;

@@ -3,22 +3,15 @@
 //! Multipliers of the few pairs bound the whole problem from above. A Gram matrix bounds it from
 //! below only once it has been tested against all pairs.
 
-use std::collections::{BTreeSet, HashMap};
-
 use super::basis::Basis;
 use super::forecast::{Reporter, iterations_left};
+use super::intake::{Test, is_worth_testing};
 use super::model::{Constraint, Model, Pair, all_pairs};
-use super::omitted::{Omitted, Violation};
+use super::omitted::Omitted;
 use super::patience::{Breach, Patience};
-use crate::sdp::structured::{Review, Reviewer, SETTLED, State, iteration_cost};
+use crate::sdp::structured::{Review, Reviewer, State, iteration_cost};
 use crate::sdp::{Primal, Sdp};
 
-/// An iterate shows which pairs matter from this gap on, once it nearly meets those that it has.
-const FIRST_TEST: f64 = 1e-2;
-/// With many points it takes longer: above this gap over their number, thousands of pairs are broken that soon mend.
-const FIRST_TEST_BY_POINTS: f64 = 2.0;
-/// An iterate is far off if it breaks this many pairs a point, and one of them by this much padding.
-const FAR: (usize, f64) = (3, 0.1);
 /// Steps shorter than this, above this gap, foretell more of them. So they count for more than they cost.
 const JAM: (f64, f64) = (0.5, 1e-4);
 
@@ -38,6 +31,12 @@ impl Stake {
             0 | 1 => Self { risked: 0.6, slowest_pace: 0.6 },
             _ => Self { risked: 0.25, slowest_pace: 0.1 },
         }
+    }
+
+    /// What the latest iteration counts for.
+    fn charge(&self, state: &State) -> f64 {
+        let pace = if state.gap > JAM.1 { (state.length / JAM.0).clamp(self.slowest_pace, 1.0) } else { 1.0 };
+        state.cost / (pace * pace)
     }
 }
 
@@ -116,39 +115,19 @@ impl Reviewer for WorkingSet<'_> {
         self.reporter.iteration(state.iteration, state.gap, [state.lower * scale, state.upper * scale]);
         self.reporter.expect(iterations_left(state.gap) * state.cost, size);
         let Some((omitted, limit)) = &mut self.omitted else { return Review::Feasible { padding: 0.0 } };
-        let slowest_pace = Stake::on(&self.model.basis).slowest_pace;
-        let pace = if state.gap > JAM.1 { (state.length / JAM.0).clamp(slowest_pace, 1.0) } else { 1.0 };
-        self.spent += state.cost / (pace * pace);
-        let first_test = FIRST_TEST.min(FIRST_TEST_BY_POINTS / self.model.basis.layout.n() as f64);
-        // While the relaxation is no worse than a known run, its multipliers may yet prove that run the worst.
-        if state.gap > first_test || state.infeasibility > SETTLED || state.objective <= state.lower * (1.0 + state.aim)
-        {
+        self.spent += Stake::on(&self.model.basis).charge(&state);
+        if !is_worth_testing(&state, &self.model.basis) {
             return if limit.allows(self.spent, 0.0, state.gap) { Review::Untested } else { Review::GiveUp };
         }
-        let violations = omitted.violations(&self.model, &primal());
-        let padding = violations.iter().map(|violation| violation.padding).fold(0.0, f64::max);
-        // A violation that is small beside the gap tends to shrink with it, and one well within the tolerance may stay.
-        let harmless = state.gap.max(5.0 * state.aim);
-        if padding <= harmless {
+        let test = Test::new(omitted.violations(&self.model, &primal()), &state, &self.model.basis);
+        let (padding, is_far) = (test.padding, matches!(test.breach(), Breach::Far));
+        if padding <= test.harmless {
             self.patience = Patience::default();
             return Review::Feasible { padding };
-        }
-        let points = self.model.basis.layout.points() * self.model.basis.factors.len();
-        let is_far = violations.len() > FAR.0 * points && padding > FAR.1;
-        let breach = match violations.len() {
-            _ if is_far => Breach::Far,
-            count if count < points => Breach::Few,
-            _ => Breach::Many,
-        };
-        if self.patience.waits(breach, state.gap, padding) {
+        } else if self.patience.waits(test.breach(), state.gap, padding) {
             return Review::Feasible { padding };
         }
-        // Each fresh start costs a whole solve, so the set then grows by a share of its size.
-        let each = if is_far { (size / (4 * points)).max(1) } else { 1 };
-        let pairs =
-            worst_for_each_point(violations.into_iter().filter(|violation| violation.padding > 0.1 * harmless), each);
-        // A fresh start tends to take a digit off the padding.
-        let (rounds, gap) = if is_far { (padding.log10().max(0.0) + 1.0, 1.0) } else { (1.0, padding.min(FIRST_TEST)) };
+        let ((rounds, gap), pairs) = (test.setback(), test.intake(size));
         if matches!(*limit, Limit::Size(most) if size + pairs.len() > most) {
             self.has_met_limit = true;
             return Review::Feasible { padding };
@@ -159,18 +138,4 @@ impl Reviewer for WorkingSet<'_> {
         self.model.add(&pairs.into_iter().map(Constraint::Pair).collect::<Vec<_>>());
         Review::Extended { is_far, padding }
     }
-}
-
-/// Each point's `count` worst pairs with an earlier point, and as many with a later one.
-fn worst_for_each_point(violations: impl Iterator<Item = Violation>, count: usize) -> Vec<Pair> {
-    let mut groups: HashMap<(usize, usize, bool), Vec<Violation>> = HashMap::new();
-    for violation in violations {
-        let Pair { inequality, k, j } = violation.pair;
-        for key in [(inequality, k, false), (inequality, j, true)] {
-            let worst = groups.entry(key).or_default();
-            worst.insert(worst.partition_point(|other| other.padding >= violation.padding), violation);
-            worst.truncate(count);
-        }
-    }
-    groups.into_values().flatten().map(|violation| violation.pair).collect::<BTreeSet<_>>().into_iter().collect()
 }
