@@ -28,11 +28,19 @@
 //! The default feature `bundled-lapack` defines the BLAS and LAPACK symbols that Clarabel
 //! refers to. If your program links a BLAS of its own, turn default features off and link LAPACK too.
 
+// The command line names the library as any other program does.
+#[cfg(feature = "cli")]
+extern crate self as pep_run;
+
 pub mod analysis;
 mod cancel;
 #[cfg(feature = "plot")]
 pub mod claims;
 pub mod class;
+// Only the binary and the Python package call this. It is no part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod exact;
 pub mod formats;

@@ -1,6 +1,6 @@
 //! The `pep-run` command line.
 
-mod cli;
+use pep_run::cli;
 
 #[cfg(unix)]
 #[global_allocator]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from . import _native
-from ._display import Figure, Result, axes
+from ._display import Figure, Result, Words, axes
 from ._method import Method, native
 from ._values import Array, FilePath, Number, floats, fraction, number_text, request, square, write
 from .errors import InputError, NotSolvedError
@@ -182,7 +182,7 @@ def analyse(
 class Check(Result):
     """A method's invariants, certificates and verdict."""
 
-    def __init__(self, reply: tuple[tuple[str, str], str | None, _native.Drawing]) -> None:
+    def __init__(self, reply: tuple[Words, str | None, _native.Drawing]) -> None:
         words, self._latex, drawing = reply
         super().__init__(words)
         self.figure = Figure(drawing)

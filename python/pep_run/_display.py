@@ -2,12 +2,11 @@
 
 import html
 import json
-import re
 import sys
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
 from ._values import FilePath, write
@@ -15,6 +14,9 @@ from .errors import InputError, PepRunError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# JSON, text and HTML.
+Words: TypeAlias = tuple[str, str, str]
 
 
 class Figure:
@@ -67,8 +69,11 @@ class Figure:
 class Result:
     """A job's report. It prints as the command line's text."""
 
-    def __init__(self, words: tuple[str, str]) -> None:
-        self._json, self._text = words
+    # An earlier release's pickles have none.
+    _html: str | None = None
+
+    def __init__(self, words: Words) -> None:
+        self._json, self._text, self._html = words
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
@@ -83,20 +88,7 @@ class Result:
         return self._text.rstrip()
 
     def _repr_html_(self) -> str:
-        summary, *tables = self._text.split("\n\n")
-        heading, *lines = summary.splitlines()
-        rows: list[list[str]] = []
-        for line in lines:
-            if line.startswith("   ") and rows:
-                rows[-1][-1] += " " + line.strip()
-            else:
-                rows.append(_cells(line))
-        rest = "".join(table(map(_cells, each.splitlines())) for each in tables)
-        return f"<b>{html.escape(heading)}</b>{table(rows)}{rest}"
-
-
-def _cells(line: str) -> list[str]:
-    return re.split(r" {2,}", line.strip())
+        return self._html or f"<pre>{html.escape(self._text)}</pre>"
 
 
 def table(rows: Iterable[Sequence[object]]) -> str:

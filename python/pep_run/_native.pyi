@@ -25,7 +25,7 @@ __all__ = [
 
 VERSION: str
 
-_Words: TypeAlias = tuple[str, str]
+_Words: TypeAlias = tuple[str, str, str]
 _Analysis: TypeAlias = tuple[_Words, bytes, list[tuple[int, int, int, float]], Drawing]
 _Proved: TypeAlias = tuple[_Words, bytes, str | None]
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._analysis import Metric, Solver, problem_request
-from ._display import Figure, Result, axes
+from ._display import Figure, Result, Words, axes
 from ._method import Method, native
 from ._values import Array, FilePath, Number, array, floats, number_text, request, write
 from .errors import InputError
@@ -59,7 +59,7 @@ class Operator:
 class WorstCase(Result, Operator):
     """An operator on which a method does worst, with ‖start − fixed_point‖ = 1."""
 
-    def __init__(self, reply: tuple[tuple[str, str], bytes, _native.Drawing]) -> None:
+    def __init__(self, reply: tuple[Words, bytes, _native.Drawing]) -> None:
         words, file, drawing = reply
         Result.__init__(self, words)
         Operator.__init__(self, f"the worst operator of {self._fields['name']}", request(), file)
@@ -115,7 +115,7 @@ class WorstCase(Result, Operator):
 class _WorstSamples(WorstCase):
     """Samples of the oracles that a text declares, on which it does worst. `simulate` replays the text on them."""
 
-    def __init__(self, reply: tuple[tuple[str, str], bytes, _native.Drawing]) -> None:
+    def __init__(self, reply: tuple[Words, bytes, _native.Drawing]) -> None:
         words, self._file, drawing = reply
         Result.__init__(self, words)
         stored = json.loads(self._file)
@@ -194,7 +194,7 @@ class Simulation(Result):
 
     def __init__(
         self,
-        reply: tuple[tuple[str, str], bytes, list[bytes], _native.Drawing],
+        reply: tuple[Words, bytes, list[bytes], _native.Drawing],
         shape: tuple[int, ...],
         is_single: bool,
     ) -> None:
@@ -239,7 +239,7 @@ class Simulation(Result):
 class _TextSimulation(Simulation):
     """The run of texts that declare their oracles. They have no one output, so `last` is empty."""
 
-    def __init__(self, reply: tuple[tuple[str, str], bytes, _native.Drawing], is_single: bool) -> None:
+    def __init__(self, reply: tuple[Words, bytes, _native.Drawing], is_single: bool) -> None:
         words, self._csv, drawing = reply
         Result.__init__(self, words)
         self._is_single, self.last, self.figure = is_single, np.empty(0), Figure(drawing)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._analysis import Metric, Report, problem_request
-from ._display import Figure, Result, axes
+from ._display import Figure, Result, Words, axes
 from ._method import Method, native
 from ._values import Array, Number, array, fraction
 from .errors import InputError
@@ -25,7 +25,7 @@ Range = tuple[float | None, float | None]
 class Optimum(Result):
     """The best method that a search found."""
 
-    def __init__(self, reply: tuple[tuple[str, str], "_native._Analysis", _native.Drawing]) -> None:
+    def __init__(self, reply: tuple[Words, "_native._Analysis", _native.Drawing]) -> None:
         words, analysis, drawing = reply
         super().__init__(words)
         self.report = Report(analysis)

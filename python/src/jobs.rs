@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use pep_run::analysis::{self, Answer, Mode, Proved, WorstSamples};
-use pep_run::pep::{self, Search};
+use pep_run::pep::{self, OperatorSearch};
 use pep_run::{Error, Result, formats, plot};
 use pyo3::prelude::*;
 
@@ -28,7 +28,7 @@ pub fn analysis_of(report: Answer) -> Result<Analysis> {
 #[pyfunction]
 pub fn analyse(py: Python<'_>, method: &Method, request: &str, poll: Option<Py<PyAny>>) -> PyResult<(Analysis, bool)> {
     let request = Request::parse(request).map_err(exception)?;
-    let call = Call { threads: request.get("threads").map_err(exception)?, poll, ..Call::default() };
+    let call = Call { threads: request.threads, poll, ..Call::default() };
     let analysis = call.run(py, || {
         let wind_down = call.wind_down.clone();
         // Once a solve asks, there are bounds to keep.
@@ -36,7 +36,7 @@ pub fn analyse(py: Python<'_>, method: &Method, request: &str, poll: Option<Py<P
             wind_down.is_offered.store(true, Relaxed);
             wind_down.is_asked.load(Relaxed)
         });
-        analysis_of(analysis::solve(&method.0, &request.setting()?, &options, &request.extras()?)?)
+        analysis_of(analysis::solve(&method.0, &request.setting()?, &options, &request.extras())?)
     })?;
     Ok((analysis, call.wind_down.is_asked.load(Relaxed)))
 }
@@ -51,11 +51,9 @@ fn job<T: Send>(py: Python<'_>, request: &str, work: impl FnOnce(Request, &Call)
 #[pyfunction]
 pub fn check(py: Python<'_>, method: &Method, request: &str) -> PyResult<(Words, Option<String>, Drawing)> {
     job(py, request, |request, _| {
-        let scaled = request
-            .get::<String>("operator_class")?
-            .map(|_| request.setting()?.as_nonexpansive(&method.0))
-            .transpose()?;
-        let report = analysis::check(scaled.as_ref().unwrap_or(&method.0), &request.extras()?)?;
+        let scaled =
+            request.operator_class.as_ref().map(|_| request.setting()?.as_nonexpansive(&method.0)).transpose()?;
+        let report = analysis::check(scaled.as_ref().unwrap_or(&method.0), &request.extras())?;
         Ok((
             words(&report)?,
             formats::latex_convergence_proof(&report).ok(),
@@ -86,21 +84,17 @@ pub fn verify(py: Python<'_>, name: &str, data: &[u8]) -> PyResult<Proof> {
 #[pyfunction]
 pub fn worst_case(py: Python<'_>, method: &Method, request: &str) -> PyResult<(Words, Vec<u8>, Drawing)> {
     job(py, request, |request, call| {
-        let search = request.get("seed")?.into_iter().fold(Search::default(), Search::with_seed);
-        let mode = match (
-            request.flag("linear")?,
-            request.get("pair")?,
-            request.get("dimension")?,
-            request.flag("full_rank")?,
-        ) {
-            (true, None, None, false) => Mode::Linear,
-            (false, Some((k, j)), None, false) => Mode::Pair(k, j),
-            (false, None, Some(dimension), false) => {
-                Mode::Search(search.with_dimension(dimension, request.get("restarts")?.unwrap_or_default()))
-            }
-            (false, None, None, full_rank) => Mode::Search(search.with_rank_reduction(!full_rank)),
-            _ => return Err(Error::Input("give at most one of linear, pair, dimension and full_rank".into())),
-        };
+        let search = request.seed.into_iter().fold(OperatorSearch::default(), OperatorSearch::with_seed);
+        let mode =
+            match (request.linear == Some(true), request.pair, request.dimension, request.full_rank == Some(true)) {
+                (true, None, None, false) => Mode::Linear,
+                (false, Some((k, j)), None, false) => Mode::Pair(k, j),
+                (false, None, Some(dimension), false) => {
+                    Mode::Search(search.with_dimension(dimension, request.restarts.unwrap_or_default()))
+                }
+                (false, None, None, full_rank) => Mode::Search(search.with_rank_reduction(!full_rank)),
+                _ => return Err(Error::Input("give at most one of linear, pair, dimension and full_rank".into())),
+            };
         let (setting, options) = (request.setting()?, request.options(&call.mailbox)?);
         let warn_unless = |is_sound: bool| {
             let doubt = "the operator is not shown to attain the worst case, so it gives only a lower bound; printing the result says why";
@@ -176,7 +170,7 @@ impl Parents {
 #[pyfunction]
 pub fn vertices(request: &str) -> PyResult<Parents> {
     Request::parse(request)
-        .and_then(|request| pep_run::method::vertices(request.get("N")?.unwrap_or_default()))
+        .and_then(|request| pep_run::method::vertices(request.n.unwrap_or_default()))
         .map(Parents)
         .map_err(exception)
 }

@@ -1,9 +1,5 @@
 //! The private native module of `pep_run`. Requests come as JSON, and reports leave as plain data, so that they pickle.
 
-// Its allocator, which ends the process, is the binary's alone.
-#[allow(dead_code)]
-#[path = "../../src/cli/mod.rs"]
-mod cli;
 mod guest;
 mod jobs;
 mod method;
@@ -33,6 +29,6 @@ mod _native {
     /// Runs the command line, and returns its exit status.
     #[pyfunction]
     fn command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
-        py.detach(|| crate::cli::main(arguments))
+        py.detach(|| pep_run::cli::main(arguments))
     }
 }

@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::guest::{Call, Mailbox, exception};
 use crate::reply::bytes_of;
-use crate::request::Request;
+use crate::request::{length, parsed, read};
 
 /// With, for a traced loop, the point that each of its calls was made on.
 #[pyclass(frozen, module = "pep_run._native")]
@@ -43,6 +43,22 @@ enum Change {
     ThenOhm(usize),
 }
 
+/// Pickles keep these, so no field may go.
+#[derive(Deserialize)]
+struct Recipe {
+    kind: Option<String>,
+    name: Option<String>,
+    #[serde(rename = "N")]
+    n: Option<usize>,
+    steps: Option<usize>,
+    operations: Option<Vec<Operation>>,
+    output: Option<usize>,
+    form: Option<String>,
+    variable: Option<String>,
+    decimals: Option<String>,
+    changes: Option<Vec<Change>>,
+}
+
 fn traced(operations: Vec<Operation>, output: usize) -> Result<Method> {
     let mut tracer = Tracer::new();
     let mut points = vec![tracer.start()];
@@ -66,26 +82,25 @@ fn traced(operations: Vec<Operation>, output: usize) -> Result<Method> {
     Ok(Method(tracer.finish("", &points[output])?, calls))
 }
 
-fn built(recipe: &Request, data: &[u8], mailbox: &Mailbox) -> Result<Method> {
+fn built(recipe: Recipe, data: &[u8], mailbox: &Mailbox) -> Result<Method> {
     let mut calls = Vec::new();
     let text = || formats::read_text(data);
-    let mut method = match recipe.get::<String>("kind")?.as_deref() {
-        Some("named") => pep_run::Method::named_with(&text()?, recipe.length()?)?,
-        Some("recursion") => pep_run::Method::recursion_with(&text()?, recipe.length()?)?,
+    let mut method = match recipe.kind.as_deref() {
+        Some("named") => pep_run::Method::named_with(&text()?, length(recipe.n, recipe.steps)?)?,
+        Some("recursion") => pep_run::Method::recursion_with(&text()?, length(recipe.n, recipe.steps)?)?,
         Some("weights") => pep_run::Method::from_matrix("", method::from_weights(&formats::read_weights(data)?)?),
         Some("trace") => {
             let method;
-            Method(method, calls) =
-                traced(recipe.get("operations")?.unwrap_or_default(), recipe.get("output")?.unwrap_or_default())?;
+            Method(method, calls) = traced(recipe.operations.unwrap_or_default(), recipe.output.unwrap_or_default())?;
             method
         }
         _ => {
             let options = ReadOptions::default()
-                .with_form(recipe.parsed("form", str::parse)?)
-                .with_variable(recipe.get("variable")?);
+                .with_form(parsed("form", &recipe.form, str::parse)?)
+                .with_variable(recipe.variable);
             let file = formats::read_matrix_with(data, &options)?;
             file.warnings().iter().for_each(|warning| mailbox.warn(warning.clone()));
-            let decimals = match recipe.get::<String>("decimals")?.as_deref() {
+            let decimals = match recipe.decimals.as_deref() {
                 None | Some("rounded") => Decimals::Rounded,
                 Some("snapped") => Decimals::Snapped,
                 Some("exact") => Decimals::Exact,
@@ -97,8 +112,8 @@ fn built(recipe: &Request, data: &[u8], mailbox: &Mailbox) -> Result<Method> {
         }
     };
     method.warnings().iter().for_each(|warning| mailbox.warn(warning.clone()));
-    method = recipe.get::<String>("name")?.into_iter().fold(method, pep_run::Method::with_name);
-    let mut changes = recipe.get::<Vec<Change>>("changes")?.into_iter().flatten();
+    method = recipe.name.into_iter().fold(method, pep_run::Method::with_name);
+    let mut changes = recipe.changes.into_iter().flatten();
     let changed = changes.try_fold(method, |method, change| match change {
         Change::Dual => method.dual(),
         Change::ThenOhm(steps) => method.then_ohm(steps),
@@ -114,7 +129,7 @@ impl Method {
     #[new]
     fn new(py: Python<'_>, recipe: &str, data: &[u8]) -> PyResult<Self> {
         let call = Call::default();
-        let work = || built(&Request::parse(recipe)?, data, &call.mailbox);
+        let work = || built(read(recipe)?, data, &call.mailbox);
         let is_quick = data.is_empty() && recipe.len() < QUICK_RECIPE_BYTES && !recipe.contains("changes");
         if is_quick { call.run_here(py, work) } else { call.run(py, work) }
     }

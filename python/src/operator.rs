@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use crate::guest::{Call, Mailbox, exception};
 use crate::method::Method;
 use crate::reply::{Drawing, Words, bytes_of, floats_of, words, written};
-use crate::request::Request;
+use crate::request::{Request, parsed};
 
 #[pyclass(frozen, module = "pep_run._native")]
 pub struct Operator {
@@ -26,7 +26,7 @@ impl Operator {
     fn new(py: Python<'_>, recipe: &str, data: Vec<u8>) -> PyResult<Self> {
         Call::default().run(py, || {
             let recipe = Request::parse(recipe)?;
-            let (spec, n) = (recipe.get::<String>("spec")?, recipe.get("N")?.unwrap_or(1));
+            let (spec, n) = (recipe.spec, recipe.n.unwrap_or(1));
             let build = Arc::new(move || {
                 spec.as_ref().map_or_else(|| formats::read_operator(&data), |spec| Instance::named(spec, n))
             });
@@ -90,10 +90,10 @@ pub fn simulate(
     let work = |mut instance: Instance| {
         instance.start = floats_of(start).into();
         instance.fixed_point = fixed_point.map(|point| floats_of(point).into()).or(instance.fixed_point);
-        if let Some(level) = request.parsed("noise", parse_rational)? {
-            instance = instance.with_noise(to_f64(&level), request.get("seed")?.unwrap_or_default())?;
+        if let Some(level) = parsed("noise", &request.noise, parse_rational)? {
+            instance = instance.with_noise(to_f64(&level), request.seed.unwrap_or_default())?;
         }
-        let report = analysis::simulate(&methods, &request.get::<String>("name")?.unwrap_or_default(), &instance)?;
+        let report = analysis::simulate(&methods, request.name.as_deref().unwrap_or_default(), &instance)?;
         report.warnings().into_iter().for_each(|warning| call.mailbox.warn(warning));
         let last = report.runs().iter().map(|run| bytes_of(&run.last)).collect();
         Ok((

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use pep_run::analysis::Html;
 use pep_run::plot::Figure;
 use pep_run::{Error, Result};
 use pyo3::prelude::*;
@@ -9,11 +10,15 @@ use serde::Serialize;
 
 use crate::guest::Call;
 
-/// A report's JSON and its text.
-pub type Words = (String, String);
+/// A report's JSON, its text and its HTML.
+pub type Words = (String, String, String);
 
-pub fn words(report: &(impl Serialize + Display)) -> Result<Words> {
-    Ok((serde_json::to_string(report).map_err(|error| Error::Numerical(error.to_string()))?, report.to_string()))
+pub fn words(report: &(impl Serialize + Display + Html)) -> Result<Words> {
+    Ok((
+        serde_json::to_string(report).map_err(|error| Error::Numerical(error.to_string()))?,
+        report.to_string(),
+        report.html(),
+    ))
 }
 
 /// What a writer of files gives.

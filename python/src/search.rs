@@ -14,20 +14,20 @@ use crate::request::Request;
 
 fn family(request: &Request, build: Option<Py<PyAny>>, mailbox: Mailbox) -> Result<Family> {
     let length = || request.length()?.ok_or_else(|| Error::Input("give the length, as N or as steps".into()));
-    let mut family = match (build, request.get::<String>("recursion")?) {
-        (Some(build), _) => Family::from_fn(&request.get::<Vec<f64>>("x0")?.unwrap_or_default(), move |values| {
+    let mut family = match (build, &request.recursion) {
+        (Some(build), _) => Family::from_fn(request.x0.as_deref().unwrap_or_default(), move |values| {
             let method =
                 Python::attach(|py| Ok(build.call1(py, (values.to_vec(),))?.cast_bound::<Method>(py)?.get().0.clone()));
             method.map_err(|exception| mailbox.raise(exception))
         }),
-        (_, Some(text)) => Family::recursion(&text, length()?),
-        _ => Family::named(&request.get::<String>("family")?.unwrap_or_default(), length()?),
+        (_, Some(text)) => Family::recursion(text, length()?),
+        _ => Family::named(request.family.as_deref().unwrap_or_default(), length()?),
     }?;
-    for (name, value) in request.get::<Vec<(String, f64)>>("start")?.into_iter().flatten() {
-        family = family.with_start(&name, value)?;
+    for (name, value) in request.start.iter().flatten() {
+        family = family.with_start(name, *value)?;
     }
-    for (name, low, high) in request.get::<Vec<(String, Option<f64>, Option<f64>)>>("bounds")?.into_iter().flatten() {
-        family = family.with_bounds(&name, low.unwrap_or(f64::NEG_INFINITY), high.unwrap_or(f64::INFINITY))?;
+    for (name, low, high) in request.bounds.iter().flatten() {
+        family = family.with_bounds(name, low.unwrap_or(f64::NEG_INFINITY), high.unwrap_or(f64::INFINITY))?;
     }
     Ok(family)
 }
@@ -38,9 +38,9 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
     let call = Call::default();
     call.run(py, || {
         let request = Request::parse(request)?;
-        let search = request.get("restarts")?.into_iter().fold(Search::default(), Search::with_restarts);
-        let search = request.get("seed")?.into_iter().fold(search, Search::with_seed);
-        let search = request.get("max_seconds")?.into_iter().try_fold(search, Search::with_max_seconds)?;
+        let search = request.restarts.into_iter().fold(Search::default(), Search::with_restarts);
+        let search = request.seed.into_iter().fold(search, Search::with_seed);
+        let search = request.max_seconds.into_iter().try_fold(search, Search::with_max_seconds)?;
         let wind_down = call.wind_down.clone();
         let search = search.with_watcher(move |state| {
             wind_down.is_offered.fetch_or(state.best.is_finite(), Relaxed);

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::page::{LaidOut, Page};
 use super::stated::StatedReport;
 use super::{Extras, Report, Setting, analyse_with};
 use crate::pep::{Options, Solution};
@@ -61,11 +62,11 @@ impl From<Report> for Answer {
     }
 }
 
-impl fmt::Display for Answer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for Answer {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         match &self.0 {
-            Kind::Operator(report) => report.fmt(f),
-            Kind::Stated(report) => report.fmt(f),
+            Kind::Operator(report) => report.lay_out(f),
+            Kind::Stated(report) => report.lay_out(f),
         }
     }
 }

@@ -5,13 +5,14 @@ use std::fmt;
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 
+use super::page::{LaidOut, Page};
 use super::setting::{other_class, require_exact_size};
 use super::verdict::{self, CertificateRow, InvariantRow, VerdictFields};
 use super::{Extras, counterexample};
 use crate::exact::Accuracy;
 use crate::method::{Precision, column_sums};
 use crate::theory::{self, Counterexample, Judgement, Verdict};
-use crate::{HMatrix, Method, Result, text};
+use crate::{HMatrix, Method, Result};
 
 /// Longer tables are cut short in the text.
 const SHOWN_ROWS: usize = 30;
@@ -129,14 +130,14 @@ impl Serialize for CheckReport {
     }
 }
 
-impl fmt::Display for CheckReport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for CheckReport {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let mut lines = verdict::lines(&self.judgement, &self.method);
         lines.extend(self.counterexample.as_ref().map(|found| counterexample::line(found, "4/N²")));
         lines.extend(self.note().map(|words| ("class", words)));
         lines.extend(self.iterates.as_deref().map(|iterates| ("anytime", anytime_text(iterates))));
-        text::report(f, &format!("{}, N = {}", self.method.name(), self.method.n()), &lines)?;
-        let limit = if f.alternate() { usize::MAX } else { SHOWN_ROWS };
+        f.fields(&format!("{}, N = {}", self.method.name(), self.method.n()), &lines)?;
+        let limit = if f.is_full() { usize::MAX } else { SHOWN_ROWS };
         print_tables(
             f,
             &verdict::certificates(&self.judgement),
@@ -156,7 +157,7 @@ fn anytime_text(iterates: &[Iterate]) -> String {
 }
 
 fn print_tables(
-    out: &mut fmt::Formatter,
+    out: &mut dyn Page,
     certificates: &[CertificateRow],
     (invariants, all_invariants): (&[InvariantRow], usize),
     iterates: &[Iterate],
@@ -166,7 +167,7 @@ fn print_tables(
         if count > 0 {
             let header = header.iter().map(|&name| name.to_owned()).collect();
             writeln!(out)?;
-            text::table(out, &[header].into_iter().chain(rows.take(limit)).collect::<Vec<_>>())?;
+            out.table(&[header].into_iter().chain(rows.take(limit)).collect::<Vec<_>>())?;
         }
         if count > limit {
             writeln!(out, "  … and {} more; --full or --json lists all", count - limit)

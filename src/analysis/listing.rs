@@ -5,8 +5,9 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
+use super::page::{LaidOut, Page};
 use crate::class::{DECLARABLE, DEFINITIONS};
-use crate::{CatalogueEntry, method, operator, text};
+use crate::{CatalogueEntry, method, operator};
 
 /// A name, then its parameters, definition, what is known, and source.
 type Entry<Text = &'static str> = (&'static str, [Text; 4]);
@@ -120,8 +121,8 @@ impl Serialize for Listing {
     }
 }
 
-impl fmt::Display for Listing {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for Listing {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         for (name, values) in &self.entries {
             let mut fields: Vec<(String, String)> = Vec::new();
             for (key, value) in self.keys.iter().zip(values).filter(|(_, value)| !value.is_empty()) {
@@ -136,11 +137,7 @@ impl fmt::Display for Listing {
                     _ => fields.push((key.replace('_', " "), value.clone())),
                 }
             }
-            text::report(
-                f,
-                name,
-                &fields.iter().map(|(label, value)| (label.as_str(), value.clone())).collect::<Vec<_>>(),
-            )?;
+            f.fields(name, &fields.iter().map(|(label, value)| (label.as_str(), value.clone())).collect::<Vec<_>>())?;
             writeln!(f)?;
         }
         writeln!(f, "{}", self.usage)

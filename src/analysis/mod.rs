@@ -1,6 +1,6 @@
 //! Whole jobs. Each takes a method, and returns a report.
 //!
-//! A report prints as the command line's text through `Display`, and as its JSON through `Serialize`.
+//! A report prints as the command line's text through `Display`, as its JSON through `Serialize`, and for a notebook through [`Html`].
 //!
 //! ```
 //! use pep_run::{Method, analysis};
@@ -16,6 +16,7 @@ mod check;
 mod counterexample;
 mod listing;
 mod optimize;
+mod page;
 mod proof;
 mod proved;
 mod report;
@@ -33,6 +34,8 @@ pub use answer::{Answer, solve};
 pub use check::{CheckReport, check};
 pub use listing::{Listing, classes, methods, operators};
 pub use optimize::{OptimizeReport, Optimum, optimize};
+pub use page::Html;
+#[allow(deprecated)]
 pub use proof::{ProofReport, prove, verify};
 pub use proved::Proved;
 pub use report::{Report, analyse, analyse_with};

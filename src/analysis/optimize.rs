@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::answer::Kind as Judged;
+use super::page::{LaidOut, Page};
 use super::setting::ProblemFields;
 use super::solution::{SolutionFields, meets, sure_digits};
 use super::stated::QuestionFields;
@@ -77,9 +78,9 @@ impl Serialize for OptimizeReport {
     }
 }
 
-impl fmt::Display for OptimizeReport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.optimum.fmt(f)
+impl LaidOut for OptimizeReport {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
+        self.optimum.lay_out(f)
     }
 }
 
@@ -249,8 +250,8 @@ impl Serialize for Optimum {
     }
 }
 
-impl fmt::Display for Optimum {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for Optimum {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let solution = self.answer.solution();
         let (heading, mut lines) = match &self.answer.0 {
             Judged::Operator(report) => (
@@ -271,6 +272,6 @@ impl fmt::Display for Optimum {
             Stopped::Interrupted => "it was interrupted, and has NOT converged",
         };
         lines.push(("search", format!("{}; {ending}", counted(self.solves, "solve"))));
-        text::report(f, &heading, &lines)
+        f.fields(&heading, &lines)
     }
 }

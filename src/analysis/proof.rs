@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::Setting;
+use super::page::{LaidOut, Page};
 use super::setting::ProblemFields;
 use super::theorem::Rate;
 use crate::exact::Accuracy;
@@ -38,7 +39,12 @@ struct Document<'a> {
 }
 
 /// Proves both bounds on the worst case of `method`, in exact arithmetic.
+#[deprecated(note = "use `Proved::new` for a report, or `proof::prove` for the proof itself")]
 pub fn prove(method: &Method, setting: &Setting, options: &Options) -> Result<ProofReport> {
+    proved(method, setting, options)
+}
+
+pub(super) fn proved(method: &Method, setting: &Setting, options: &Options) -> Result<ProofReport> {
     method.require_one_operator().map_err(|error| error.with_advice("`analysis::Proved::new` takes it"))?;
     proof::require_size(method.n())?;
     let (method, problem) = setting.prepare(method, options)?;
@@ -71,7 +77,12 @@ pub(super) fn verdict(failure: Option<&str>) -> super::Line {
 }
 
 /// Checks `proof` in exact arithmetic. `name` heads the report.
+#[deprecated(note = "use `Proved::read` for a report, or `proof::verify` for the verdict alone")]
 pub fn verify(name: impl Into<String>, proof: Proof) -> ProofReport {
+    verified(name, proof)
+}
+
+pub(super) fn verified(name: impl Into<String>, proof: Proof) -> ProofReport {
     let failure = proof::verify(&proof).err().map(|failure| failure.to_string());
     ProofReport { name: name.into(), proof, failure, warnings: Vec::new() }
 }
@@ -118,8 +129,8 @@ impl Serialize for ProofReport {
 }
 
 /// A false proof's bounds are left out, so that nobody copies them.
-impl fmt::Display for ProofReport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for ProofReport {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let Proof { problem, lower, upper, .. } = &self.proof;
         let (rate, class) = (Rate::of(problem), problem.class());
         let mut lines = Vec::new();
@@ -150,6 +161,6 @@ impl fmt::Display for ProofReport {
             lines.push(("meaning", "both bounds are on a supremum, which operators approach as ‖v‖ grows".into()));
         }
         lines.push(verdict(self.failure.as_deref()));
-        text::report(f, &ProblemFields::of(problem).heading(&self.name), &lines)
+        f.fields(&ProblemFields::of(problem).heading(&self.name), &lines)
     }
 }

@@ -4,7 +4,8 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::proof::{gap, gap_warning, verdict};
+use super::page::{LaidOut, Page};
+use super::proof::{gap, gap_warning, proved, verdict, verified};
 use super::stated::{Question, QuestionFields, ROUNDED};
 use super::{ProofReport, Setting};
 use crate::formats::{self, stated_proof};
@@ -48,7 +49,7 @@ impl Proved {
     /// Proves both bounds on the worst case of `method`, in exact arithmetic.
     pub fn new(method: &Method, setting: &Setting, options: &Options) -> Result<Self> {
         let Some(text) = setting.own_problem(method)? else {
-            return Ok(Self(Kind::Operator(super::prove(method, setting, options)?.into())));
+            return Ok(Self(Kind::Operator(proved(method, setting, options)?.into())));
         };
         let question = Question::new(method.name(), text)?;
         let (proof, early_end) = stated::prove(&question.stated.statement, method.n(), options)?;
@@ -63,7 +64,7 @@ impl Proved {
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
         let json = formats::read_text(bytes)?;
         if !formats::holds_text(&json)? {
-            return Ok(Self(Kind::Operator(super::verify(name, formats::read_proof(bytes)?).into())));
+            return Ok(Self(Kind::Operator(verified(name, formats::read_proof(bytes)?).into())));
         }
         let (text, proof, is_own) = stated_proof::read(&json)?;
         let question = Question::new(name, &text)?;
@@ -147,10 +148,10 @@ impl Serialize for StatedProofReport {
 }
 
 /// A false proof's bounds are left out, so that nobody copies them.
-impl fmt::Display for Proved {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for Proved {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let StatedProofReport { text, question, proof, failure, .. } = match &self.0 {
-            Kind::Operator(report) => return report.fmt(f),
+            Kind::Operator(report) => return report.lay_out(f),
             Kind::Stated(report) => &**report,
         };
         let mut lines = Vec::new();
@@ -172,6 +173,6 @@ impl fmt::Display for Proved {
             lines.push(("meaning", meaning.into()));
         }
         lines.push(verdict(failure.as_deref()));
-        text::report(f, &question.heading(), &lines)
+        f.fields(&question.heading(), &lines)
     }
 }

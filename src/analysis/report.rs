@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use serde::{Serialize, Serializer};
 
+use super::page::{LaidOut, Page};
 use super::setting::{ProblemFields, require_exact_size};
 use super::solution::{self, SolutionFields, solution_json, sure_digits};
 use super::theorem::{Agreement, Theorem};
@@ -13,7 +14,6 @@ use super::{Extras, Line, Setting, counterexample};
 use crate::class::BestRate;
 use crate::exact::Accuracy;
 use crate::pep::{self, Metric, Options, Problem, Solution};
-use crate::text;
 use crate::theory::{self, Counterexample, Judgement};
 use crate::{Method, Result, to_f64};
 
@@ -215,13 +215,13 @@ impl Serialize for Report {
     }
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for Report {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let Self { method, problem, .. } = self;
-        text::report(f, &ProblemFields::of(problem).heading(method.name()), &self.lines())?;
+        f.fields(&ProblemFields::of(problem).heading(method.name()), &self.lines())?;
         if self.earlier.is_some() {
             writeln!(f)?;
-            text::table(f, &iterate_rows(self))?;
+            f.table(&iterate_rows(self))?;
         }
         if let Some(last) = self.left_out().last() {
             writeln!(f, "k = {} to {last} are left out, since the job ended early", self.left_out().start)?;

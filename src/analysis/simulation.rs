@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::Setting;
+use super::page::{LaidOut, Page};
 use crate::operator::{Instance, Noise, distance};
 use crate::simulate::{self, Run};
 use crate::{Method, Result, text};
@@ -204,8 +205,8 @@ impl Serialize for SimulationReport {
     }
 }
 
-impl fmt::Display for SimulationReport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for SimulationReport {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let document = self.document();
         print_table(f, &document, self.longest(), self.bounding_radius())?;
         let is_doubtful = |value: &f64| 0.0 < *value && *value < self.doubtful_below;
@@ -244,7 +245,7 @@ fn write_csv(out: &mut dyn Write, runs: &[(&str, &[f64])], n: usize, radius: Opt
     Ok(())
 }
 
-fn print_table(out: &mut fmt::Formatter, document: &Document, n: usize, radius: Option<f64>) -> fmt::Result {
+fn print_table(out: &mut dyn Page, document: &Document, n: usize, radius: Option<f64>) -> fmt::Result {
     let Document { operator, dimension, runs, .. } = document;
     let start = match (document.displacement, document.radius) {
         (Some(square), _) => {
@@ -274,5 +275,5 @@ fn print_table(out: &mut fmt::Formatter, document: &Document, n: usize, radius: 
     };
     let rows: Vec<Vec<String>> =
         [header.map(String::from).collect()].into_iter().chain(shown.iter().map(row)).collect();
-    text::table(out, &rows)
+    out.table(&rows)
 }

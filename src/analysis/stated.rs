@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
+use super::page::{LaidOut, Page};
 use super::solution::{self, SolutionFields};
 use super::{Extras, Line};
 use crate::error::bad_input;
@@ -271,19 +272,19 @@ impl Serialize for StatedReport {
     }
 }
 
-impl fmt::Display for StatedReport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        text::report(f, &self.question.heading(), &self.lines())?;
+impl LaidOut for StatedReport {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
+        f.fields(&self.question.heading(), &self.lines())?;
         if self.earlier.is_some() {
             let row = |own: &Self| {
                 let known = solution::bounds(&own.solution).map_or(String::new(), |bounds| format!(": {bounds}"));
                 let value =
                     own.solution.value().map_or_else(|| format!("{}{known}", own.solution.status), |_| own.headline());
-                [own.question.steps.to_string(), value]
+                vec![own.question.steps.to_string(), value]
             };
-            let header = ["k".into(), format!("{} after k steps", self.label())];
+            let header = vec!["k".into(), format!("{} after k steps", self.label())];
             writeln!(f)?;
-            text::table(f, &[header].into_iter().chain(self.iterates().map(row)).collect::<Vec<_>>())?;
+            f.table(&[header].into_iter().chain(self.iterates().map(row)).collect::<Vec<_>>())?;
         }
         if !self.is_whole {
             writeln!(f, "any other steps are left out, since the job ended early")?;

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::page::{LaidOut, Page};
 use super::simulation::shown_rows;
 use super::stated::Question;
 use super::worst_samples::TOLERANCE;
@@ -170,18 +171,14 @@ impl TextRun {
     }
 }
 
-impl fmt::Display for TextSimulation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for TextSimulation {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let line = |run: &TextRun| match run.parts.join(", ") {
             parts if parts.is_empty() => run.measure.clone(),
             parts => format!("{}, with {parts}, and lengths times {}", run.measure, text::digits(run.magnification, 6)),
         };
         let lines: Vec<(&str, String)> = self.runs.iter().map(|run| (run.method.as_str(), line(run))).collect();
-        text::report(
-            f,
-            &format!("The measure after n steps on {} in dimension {}", self.operator, self.dimension),
-            &lines,
-        )?;
+        f.fields(&format!("The measure after n steps on {} in dimension {}", self.operator, self.dimension), &lines)?;
         let mut shown: Vec<usize> = shown_rows(self.longest() + 1).into_iter().filter(|&own| own > 0).collect();
         shown.extend(self.runs.iter().map(|run| run.steps));
         shown.sort_unstable();
@@ -191,8 +188,7 @@ impl fmt::Display for TextSimulation {
             _ => format!("{value:.6e}"),
         };
         writeln!(f)?;
-        text::table(
-            f,
+        f.table(
             &[self.header()].into_iter().chain(shown.iter().map(|&steps| self.row(steps, number))).collect::<Vec<_>>(),
         )?;
         if self.runs.iter().any(|run| run.bounds.last().is_none_or(|own| own.steps < run.steps)) {

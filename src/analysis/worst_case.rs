@@ -4,13 +4,14 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
+use super::page::{LaidOut, Page};
 use super::setting::ProblemFields;
 use super::solution::{MEETING, SolutionFields, bounds, meets, value_text};
 use super::theorem::Theorem;
 use super::{Extras, Setting, counterexample};
 use crate::error::bad_input;
 use crate::operator::Extension;
-use crate::pep::{self, Options, Search, WorstCase};
+use crate::pep::{self, OperatorSearch, Options, WorstCase};
 use crate::theory::Counterexample;
 use crate::{Method, Result, text, to_f64};
 
@@ -22,7 +23,7 @@ pub(super) const ATTAINED: f64 = 1e-5;
 #[non_exhaustive]
 pub enum Mode {
     /// One that is built from the SDP's solution.
-    Search(Search),
+    Search(OperatorSearch),
     /// The worst rotation, with no SDP.
     Linear,
     /// The paper's counterexample for the negative certificate (k, j).
@@ -153,8 +154,8 @@ impl Serialize for WorstCaseReport {
     }
 }
 
-impl fmt::Display for WorstCaseReport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for WorstCaseReport {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let Self { method, problem, found, .. } = self;
         let (dimension, attained) = (found.operator.start().len(), text::digits(found.attained, 8));
         let meaning = match self.attains_worst_case() {
@@ -206,6 +207,6 @@ impl fmt::Display for WorstCaseReport {
         );
         lines.extend(self.counterexample.as_ref().map(|(exact, rate)| counterexample::line(exact, rate)));
         lines.extend(self.note.clone().map(|words| ("class", words)));
-        text::report(f, &problem.heading(method.name()), &lines)
+        f.fields(&problem.heading(method.name()), &lines)
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
+use super::page::{LaidOut, Page};
 use super::solution::{MEETING, SolutionFields, bounds, value_text};
 use super::stated::{Question, QuestionFields, nulls};
 use super::worst_case::ATTAINED;
@@ -139,8 +140,8 @@ impl Serialize for WorstSamples {
     }
 }
 
-impl fmt::Display for WorstSamples {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl LaidOut for WorstSamples {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let meaning = match (&self.fault, self.attains_worst_case()) {
             (Some(fault), _) => format!("is NOT a bound: {fault}"),
             (_, Some(true)) => "is the worst case".into(),
@@ -166,6 +167,6 @@ impl fmt::Display for WorstSamples {
             self.stop.map(|cause| ("search", format!("ended early, since {cause}, so this is the best so far"))),
         );
         lines.extend(self.question.lines());
-        text::report(f, &self.question.heading(), &lines)
+        f.fields(&self.question.heading(), &lines)
     }
 }

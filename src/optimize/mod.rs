@@ -34,18 +34,22 @@ pub struct Search {
     restarts: usize,
     seed: u64,
     max_seconds: f64,
-    watcher: Arc<dyn Fn(Progress) -> bool + Send + Sync>,
+    watcher: Arc<dyn Fn(SearchProgress) -> bool + Send + Sync>,
 }
 
 /// The state of a running search.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
-pub struct Progress {
+pub struct SearchProgress {
     /// The least worst case so far.
     pub best: f64,
     /// The local searches that have ended, and all that were asked for.
     pub restarts: (usize, usize),
 }
+
+/// The same type, under a name that [`pep::Progress`](crate::pep::Progress) has too.
+#[deprecated(note = "use `SearchProgress`")]
+pub type Progress = SearchProgress;
 
 impl Default for Search {
     fn default() -> Self {
@@ -70,7 +74,7 @@ impl Search {
     }
 
     /// Calls `watcher` before each solve. Once it returns false, the search stops and keeps the best so far.
-    pub fn with_watcher(self, watcher: impl Fn(Progress) -> bool + Send + Sync + 'static) -> Self {
+    pub fn with_watcher(self, watcher: impl Fn(SearchProgress) -> bool + Send + Sync + 'static) -> Self {
         Self { watcher: Arc::new(watcher), ..self }
     }
 }

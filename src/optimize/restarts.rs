@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::descent::{Descent, descend};
 use super::objective::Objective;
 use super::snap::{decimals, snapped};
-use super::{Family, Kind, Progress, Search};
+use super::{Family, Kind, Search, SearchProgress};
 use crate::pep::Problem;
 use crate::{Error, Method, Rational, Result, to_f64};
 
@@ -152,7 +152,7 @@ impl Run<'_> {
             *best = best.min(value);
             *best
         });
-        if !(self.search.watcher)(Progress { best, restarts: (self.ended.load(Relaxed), self.search.restarts) }) {
+        if !(self.search.watcher)(SearchProgress { best, restarts: (self.ended.load(Relaxed), self.search.restarts) }) {
             _ = self.cut.set(Stopped::Interrupted);
         } else if self.started.elapsed().as_secs_f64() >= self.search.max_seconds {
             _ = self.cut.set(Stopped::MaxSeconds);

@@ -39,5 +39,9 @@ pub use options::{Options, Progress, Solver};
 pub use problem::Problem;
 pub use solution::{Multiplier, Solution, Status};
 pub use solve::{require_memory, solve};
-pub use worst_case::{Search, WorstCase, operator_from_gram, worst_operator, worst_rotation};
+pub use worst_case::{OperatorSearch, WorstCase, operator_from_gram, worst_operator, worst_rotation};
 pub(crate) use worst_case::{worst_noisy_rotation, worst_rotation_in};
+
+/// The same type, under a name that [`optimize::Search`](crate::optimize::Search) has too.
+#[deprecated(note = "use `OperatorSearch`")]
+pub type Search = OperatorSearch;

@@ -4,7 +4,7 @@ use ndarray::{Array1, ArrayView1, array};
 use pep_run::analysis::{self, Mode, Setting};
 use pep_run::class::{Class, Inequality};
 use pep_run::operator::{self, Instance};
-use pep_run::pep::{self, Metric, Options, Problem, Search, Solver};
+use pep_run::pep::{self, Metric, OperatorSearch, Options, Problem, Solver};
 use pep_run::theory::Verdict;
 use pep_run::{Error, Method, Rational, formats, proof, to_f64};
 use proptest::prelude::*;
@@ -232,7 +232,7 @@ fn a_class_of_ones_own_is_solved_proved_and_stored() {
 #[test]
 fn worst_cases_replay_from_their_files() {
     for (name, problem, expected) in reference_cases().into_iter().filter(|(_, problem, _)| problem.h().n() <= 12) {
-        let found = pep::worst_operator(&problem, &Options::default(), &Search::default())
+        let found = pep::worst_operator(&problem, &Options::default(), &OperatorSearch::default())
             .unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_close(found.attained, expected, 1e-5, &name);
         let is_disc = problem.class().is_tight() && problem.class().to_string() != "inconsistent";

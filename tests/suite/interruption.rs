@@ -115,6 +115,7 @@ fn a_stopped_job_says_what_it_left_undone() {
 
     let method = Method::from_matrix("", crate::population::perturbed_ohm(24, 2));
     let options = interrupted_after(10).with_all_pairs(true);
+    #[allow(deprecated)]
     let report = pep_run::analysis::prove(&method, &Default::default(), &options).unwrap();
     assert!(report.warnings().iter().any(|warning| warning.ends_with("since it was interrupted")), "{report}");
 }

@@ -2,7 +2,7 @@
 
 use pep_run::analysis::{self, Mode, Setting};
 use pep_run::formats;
-use pep_run::pep::{Options, Search};
+use pep_run::pep::{OperatorSearch, Options};
 use serde_json::json;
 
 use crate::support::*;
@@ -29,7 +29,8 @@ fn exact_and_attained_need_the_upper_bound_within_a_millionth_whatever_the_toler
         assert!(spec != "extragradient:step=1" || tolerance > 1e-7 || is_near);
 
         let worst =
-            analysis::worst_case(&method, &Setting::default(), &options, &Mode::Search(Search::default())).unwrap();
+            analysis::worst_case(&method, &Setting::default(), &options, &Mode::Search(OperatorSearch::default()))
+                .unwrap();
         let is_near = worst.found().solution.as_ref().unwrap().dual <= worst.found().attained * (1.0 + 1e-6);
         assert!(
             json!(worst)["attains_worst_case"].as_bool().is_none_or(|attains| attains == is_near),
@@ -44,7 +45,8 @@ fn a_simulation_on_a_worst_operator_fits_a_named_method_as_the_search_did() {
     for (spec, class) in [("oc-halpern", "lipschitz:L=9/10"), ("feg", "monotone:L=2,rho=-1/10")] {
         let method = stepped(spec, 5);
         let worst =
-            analysis::worst_case(&method, &on(class), &Options::default(), &Mode::Search(Search::default())).unwrap();
+            analysis::worst_case(&method, &on(class), &Options::default(), &Mode::Search(OperatorSearch::default()))
+                .unwrap();
         let mut file = Vec::new();
         formats::write_operator(&worst.found().operator, &mut file).unwrap();
         let report = analysis::simulate(&[method], "worst", &formats::read_operator(&file).unwrap()).unwrap();

@@ -1,6 +1,6 @@
 use ndarray::{Array1, array};
 use pep_run::operator::SampledOperator;
-use pep_run::pep::{self, Metric, Options, Problem, Search, WorstCase};
+use pep_run::pep::{self, Metric, OperatorSearch, Options, Problem, WorstCase};
 use pep_run::{Method, Rational, formats, simulate, to_f64};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use crate::simulation::{distance, image};
 use crate::support::*;
 
-fn worst(problem: &Problem, search: Search) -> WorstCase {
+fn worst(problem: &Problem, search: OperatorSearch) -> WorstCase {
     pep::worst_operator(problem, &Options::default(), &search).unwrap()
 }
 
@@ -16,7 +16,7 @@ fn worst(problem: &Problem, search: Search) -> WorstCase {
 fn every_references_exported_operator_is_lipschitz_and_attains_the_value() {
     let mut rng = ChaCha8Rng::seed_from_u64(0);
     for (case, reduces_rank) in references().iter().flat_map(|case| [(case, true), (case, false)]) {
-        let found = worst(&case.problem, Search::default().with_rank_reduction(reduces_rank));
+        let found = worst(&case.problem, OperatorSearch::default().with_rank_reduction(reduces_rank));
         let mut file = Vec::new();
         formats::write_operator(&found.operator, &mut file).unwrap();
         let instance = formats::read_operator(&file).unwrap();
@@ -53,11 +53,11 @@ fn every_references_exported_operator_is_lipschitz_and_attains_the_value() {
 #[test]
 fn km_needs_a_plane_and_ohm_only_a_line() {
     let km = Problem::new(named("km", 10));
-    assert_eq!(worst(&km, Search::default()).operator.start().len(), 2);
+    assert_eq!(worst(&km, OperatorSearch::default()).operator.start().len(), 2);
     // On a line, KM's residual is at most 2/N.
-    assert_close(worst(&km, Search::default().with_dimension(1, 20)).attained, 0.04, 1e-6, "KM on a line");
+    assert_close(worst(&km, OperatorSearch::default().with_dimension(1, 20)).attained, 0.04, 1e-6, "KM on a line");
     for n in [2, 5, 12, 20] {
-        let found = worst(&Problem::new(named("ohm", n)), Search::default().with_dimension(1, 20));
+        let found = worst(&Problem::new(named("ohm", n)), OperatorSearch::default().with_dimension(1, 20));
         assert_eq!(found.operator.start().len(), 1);
         assert_close(found.attained, 4.0 / (n * n) as f64, 1e-6, "OHM on a line");
     }
@@ -104,7 +104,11 @@ fn what_is_called_a_rotation_is_one_on_the_whole_plane() {
     let km = Method::named("km", 3).unwrap();
     let problem = Problem::new(named("km", 3));
     let linear = pep::worst_rotation(&km, &Rational::ONE, Metric::Residual).unwrap();
-    for found in [worst(&problem, Search::default()), worst(&problem, Search::default().with_dimension(2, 3)), linear] {
+    for found in [
+        worst(&problem, OperatorSearch::default()),
+        worst(&problem, OperatorSearch::default().with_dimension(2, 3)),
+        linear,
+    ] {
         let mut file = Vec::new();
         formats::write_operator(&found.operator, &mut file).unwrap();
         let instance = formats::read_operator(&file).unwrap();

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pep_run::analysis::{self, Mode, WorstSamples};
-use pep_run::pep::Search;
+use pep_run::pep::OperatorSearch;
 use pep_run::{formats, plot};
 
 use crate::cli::failure::{Exit, Outcome};
@@ -26,7 +26,7 @@ pub struct Args {
     /// The operator file to write, or for a text that declares its oracles, the samples; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Search in this dimension; the result is a lower bound
+    /// OperatorSearch in this dimension; the result is a lower bound
     #[arg(long, value_name = "D", group = "mode")]
     dim: Option<usize>,
     /// The number of starting points of the search
@@ -62,7 +62,7 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
     require_distinct(args.method.input(), &[&args.output, &args.plot])?;
     let (file, plot_file) = (OutputFile::check_optional(&args.output)?, PlotFile::check_optional(&args.plot)?);
     let (method, setting, options) = (args.method.load()?, args.problem.setting()?, args.solver.options()?);
-    let search = Search::default().with_seed(args.seed).with_rank_reduction(!args.full_rank);
+    let search = OperatorSearch::default().with_seed(args.seed).with_rank_reduction(!args.full_rank);
     let mode = match (args.pair, args.dim) {
         _ if args.linear => Mode::Linear,
         (Some((k, j)), _) => Mode::Pair(k, j),

@@ -13,7 +13,7 @@ use crate::exact::Vector;
 use crate::language::Seen;
 use crate::linalg::{dot, norm};
 use crate::operator::tables::{Row, Table, Tables};
-use crate::pep::{Options, Search, Solution};
+use crate::pep::{OperatorSearch, Options, Solution};
 use crate::sdp::Primal;
 use crate::sdp::low_rank::{
     self, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
@@ -31,7 +31,7 @@ pub(crate) fn worst_samples(
     statement: &Statement,
     n: usize,
     options: &Options,
-    search: &Search,
+    search: &OperatorSearch,
 ) -> Result<(Solution, Option<Tables>)> {
     let size = statement.vectors.len();
     match search.dimension {
@@ -121,7 +121,7 @@ impl<'a> Finder<'a> {
         best
     }
 
-    fn find(&self, search: &Search) -> Option<Primal> {
+    fn find(&self, search: &OperatorSearch) -> Option<Primal> {
         let (size, whole) = (self.axes.factor.nrows(), || self.axes.point(self.axes.factor.clone()));
         if let Some(dimension) = search.dimension {
             return self.in_dimension(dimension, search.restarts.max(1), false).map(|(point, _)| point);

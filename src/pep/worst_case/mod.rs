@@ -36,20 +36,20 @@ pub struct WorstCase {
 
 /// In which dimension [`worst_operator`] looks. The default is the least that keeps the SDP's value.
 #[derive(Debug, Clone)]
-pub struct Search {
+pub struct OperatorSearch {
     pub(super) dimension: Option<usize>,
     pub(super) reduces_rank: bool,
     pub(super) restarts: usize,
     pub(super) seed: u64,
 }
 
-impl Default for Search {
+impl Default for OperatorSearch {
     fn default() -> Self {
         Self { dimension: None, reduces_rank: true, restarts: 20, seed: 0 }
     }
 }
 
-impl Search {
+impl OperatorSearch {
     /// Looks in this dimension only, by a local search from `restarts` starting points.
     pub fn with_dimension(self, dimension: usize, restarts: usize) -> Self {
         Self { dimension: Some(dimension), restarts, ..self }
@@ -72,7 +72,7 @@ impl Search {
 
 /// Solves the SDP, and builds an operator from its solution. Compare `attained` with the solution's
 /// value: a search in a given dimension is local, and that dimension may be too small.
-pub fn worst_operator(problem: &Problem, options: &Options, search: &Search) -> Result<WorstCase> {
+pub fn worst_operator(problem: &Problem, options: &Options, search: &OperatorSearch) -> Result<WorstCase> {
     let (n, size) = (problem.h().n(), problem.dimension());
     match search.dimension {
         Some(0) => return Err(bad_input!("the dimension must be at least 1")),
