@@ -49,6 +49,11 @@ OTHER_SETTINGS = (
     f"--method {HALPERN} -N 90 --metric best-residual",
     "--method ohm -N 75 --noise 0.01",
 )
+TEXTS: dict[tuple[str, ...], float] = {
+    ("--method", "gradient-descent", "--steps", "200"): 1 / 802,
+    ("--method", "fista", "--steps", "40"): 2 / 1802,
+    ("--method", "douglas-rachford", "--steps", "60"): (59 / 60) ** 59 / 60,
+}
 
 
 @dataclass
@@ -102,13 +107,14 @@ def groups(folder: str) -> list[Group]:
         Group("Many pairs, N ≈ 100", [arguments for arguments in cliffs if arguments not in long], mean=2, each=5),
         Group("Many pairs, N ≈ 200: EAG, FEG", long, each=20, megabytes=1000),
         Group("Many pairs, N ≈ 120: variants", [words.split() for words in VARIANTS], mean=2, each=5),
+        Group("Texts: gradient descent, FISTA, Douglas–Rachford", [list(arguments) for arguments in TEXTS], each=5),
         Group("One search of `full`, N = 20", ["optimize --family full -N 20 --restarts 1".split()]),
         Group("One search of `halpern`, N = 50", ["optimize --family halpern -N 50 --restarts 1".split()]),
     ]
 
 
 def main(folder: str, words: list[str]) -> int:
-    expected, seconds, status = cases("large.json") | cases("cliffs.json"), unit(folder), 0
+    expected, seconds, status = cases("large.json") | cases("cliffs.json") | TEXTS, unit(folder), 0
     print(f"The unit is {seconds:.2f} s.\n\n| Runs | Seconds | Cost | Worst | Peak MB |\n|---|---|---|---|---|")
     for group in groups(folder):
         if words and not any(word in group.name for word in words):

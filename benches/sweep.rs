@@ -1,19 +1,23 @@
 //! Robustness: solves seeded problems with N ≤ 40, or 60 for some that need many pairs, and checks both bounds, whatever the status, against
 //! a verified exact proof, and each `solved` value against the closed form where there is one.
 //!
-//! `cargo bench --bench sweep -- [SOLVER [COUNT [FIRST_SEED]]] [--no-proofs] [--badly-scaled] [--all-pairs]`
+//! `cargo bench --bench sweep -- [SOLVER [COUNT [FIRST_SEED]]] [--no-proofs] [--badly-scaled | --texts] [--all-pairs]`
 
 #[path = "../tests/suite/population.rs"]
 mod population;
+#[path = "../tests/suite/splittings.rs"]
+mod splittings;
 
 use std::collections::BTreeMap;
 use std::process::ExitCode;
 
-use pep_run::pep::{self, Options};
+use pep_run::analysis::{self, Proved};
+use pep_run::pep::{self, Options, Solution};
 use pep_run::{proof, to_f64};
 use rayon::prelude::*;
 
 const MAX_N: usize = 40;
+const MOST_STEPS_OF_TEXTS: usize = 8;
 /// The default tolerance.
 const ACCURACY: f64 = 1e-7;
 /// A bound may miss a proved one by the rounding of its own value.
@@ -54,9 +58,28 @@ fn examine(seed: u64, draw: population::Draw, options: &Options, proves: bool) -
         )
     };
     let solution = pep::solve(&problem, options).expect("it fits in memory");
-    let mut tally = Tally { cases: 1, iterations: solution.iterations, ..Tally::default() };
     let proof = proves.then(|| proof::prove(&problem, &Options::default()).ok()).flatten();
     let bounds = proof.map(|proof| [to_f64(&proof.lower), to_f64(&proof.upper)]);
+    (kind, judge(&solution, bounds, closed_form, proves, &describe))
+}
+
+fn examine_text(seed: u64, options: &Options, proves: bool) -> (&'static str, Tally) {
+    let ((kind, method), setting) = (splittings::draw(seed, MOST_STEPS_OF_TEXTS), Default::default());
+    let describe =
+        || format!("seed {seed}: --steps {} --recursion '{}'", method.n() - 1, method.problem().unwrap_or_default());
+    let answer = analysis::solve(&method, &setting, options, &Default::default()).expect("it fits in memory");
+    let proof = proves.then(|| Proved::new(&method, &setting, &Options::default()).ok()?.bounds()).flatten();
+    (kind, judge(answer.solution(), proof.map(|bounds| bounds.each_ref().map(to_f64)), None, proves, &describe))
+}
+
+fn judge(
+    solution: &Solution,
+    bounds: Option<[f64; 2]>,
+    closed_form: Option<f64>,
+    proves: bool,
+    describe: &dyn Fn() -> String,
+) -> Tally {
+    let mut tally = Tally { cases: 1, iterations: solution.iterations, ..Tally::default() };
     let is_outside = bounds.is_some_and(|[lower, upper]| {
         solution.dual < lower * (1.0 - ROUNDING) || solution.primal.max(solution.rotation) > upper * (1.0 + ROUNDING)
     });
@@ -71,7 +94,7 @@ fn examine(seed: u64, draw: population::Draw, options: &Options, proves: bool) -
             solution.gap,
             solution.iterations
         );
-        return (kind, Tally { wrong: is_outside.into(), ..tally });
+        return Tally { wrong: is_outside.into(), ..tally };
     };
     let error = |truth: f64| if value == truth { 0.0 } else { (value / truth - 1.0).abs() };
     let is_proved = bounds.is_some_and(|bounds| bounds.into_iter().all(|bound| error(bound) <= ACCURACY));
@@ -84,7 +107,7 @@ fn examine(seed: u64, draw: population::Draw, options: &Options, proves: bool) -
     (tally.solved, tally.wrong, tally.proved, tally.closed_forms) =
         (1, is_wrong.into(), is_proved.into(), closed_form.is_some().into());
     tally.largest_error = closed_form.map_or(0.0, error);
-    (kind, tally)
+    tally
 }
 
 fn main() -> ExitCode {
@@ -104,11 +127,15 @@ fn main() -> ExitCode {
         (population::many_pairs, count / 10),
         (population::all_tight, count / 50),
     ];
-    let families = &families[..if flags.iter().any(|flag| flag == "--badly-scaled") { 1 } else { families.len() }];
+    let (families, texts) = match ["--badly-scaled", "--texts"].map(|only| flags.iter().any(|flag| flag == only)) {
+        [true, _] => (&families[..1], 0),
+        [_, only_texts] => (&families[..if only_texts { 0 } else { families.len() }], 3 * count / 5),
+    };
     let seeds: Vec<_> =
         families.iter().flat_map(|&(draw, count)| (first..first + count).map(move |seed| (draw, seed))).collect();
-    let results: Vec<_> =
+    let mut results: Vec<_> =
         seeds.par_iter().map(|&(draw, seed)| examine(seed, draw(seed, MAX_N), &options, proves)).collect();
+    results.par_extend((first..first + texts).into_par_iter().map(|seed| examine_text(seed, &options, proves)));
     let (mut by_kind, mut all) = (BTreeMap::<&str, Tally>::new(), Tally::default());
     for (kind, tally) in &results {
         by_kind.entry(kind).or_default().add(tally);

@@ -77,7 +77,7 @@ class Report(Result):
     def verdict(self) -> str:
         """The verdict at L = 1, whatever the class: "optimal", "negative-certificate" or "not-invariant"."""
         if self._is_stated:
-            raise InputError("the paper's verdict is about a method on one operator, and this text declares its oracles")
+            raise InputError("the verdict is about a method on one operator, and this text declares its oracles")
         return str(self._fields["verdict"])
 
     @property

@@ -119,7 +119,11 @@ class _WorstSamples(WorstCase):
         words, self._file, drawing = reply
         Result.__init__(self, words)
         stored = json.loads(self._file)
-        self.name, self.start, self.figure = f"the worst samples of {self._fields['name']}", np.array(stored["start"]), Figure(drawing)
+        self.name, self.start, self.figure = (
+            f"the worst samples of {self._fields['name']}",
+            np.array(stored["start"]),
+            Figure(drawing),
+        )
         self.fixed_point = np.array(stored["vectors"]["star"]) if "star" in stored["vectors"] else None
 
     @property
@@ -133,7 +137,11 @@ class _WorstSamples(WorstCase):
         return {
             oracle["name"]: {
                 "labels": [sample["label"] for sample in samples],
-                **{keys[key]: np.array([sample[key] for sample in samples]) for key in keys if samples and key in samples[0]},
+                **{
+                    keys[key]: np.array([sample[key] for sample in samples])
+                    for key in keys
+                    if samples and key in samples[0]
+                },
             }
             for oracle in json.loads(self._file)["oracles"]
             for samples in [oracle["samples"]]
@@ -267,12 +275,16 @@ class _TextSimulation(Simulation):
         ax = axes(ax, "steps n", "measure")
         for run, row in zip(self._fields["runs"], np.atleast_2d(self.residuals), strict=True):
             (line,) = ax.semilogy(row, **{"label": run["method"], **style})
-            ax.semilogy(*([own[key] for own in run["bounds"]] for key in ("steps", "upper")), "--", color=line.get_color())
+            ax.semilogy(
+                *([own[key] for own in run["bounds"]] for key in ("steps", "upper")), "--", color=line.get_color()
+            )
         ax.legend()
         return ax
 
 
-def _simulate_texts(methods: list[_native.Method], operator: object, start: ArrayLike | None, is_single: bool) -> Simulation:
+def _simulate_texts(
+    methods: list[_native.Method], operator: object, start: ArrayLike | None, is_single: bool
+) -> Simulation:
     first = None if start is None else array(start, "the start").tobytes()
     if isinstance(operator, str):
         return _TextSimulation(_native.simulate_texts(methods, operator, None, first), is_single)

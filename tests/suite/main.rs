@@ -7,6 +7,8 @@ mod classes;
 mod commands;
 #[cfg(feature = "cli")]
 mod desk;
+#[cfg(all(feature = "cli", unix))]
+mod gallery;
 mod interpreter;
 mod interruption;
 mod many_pairs;
@@ -17,6 +19,7 @@ mod optimize;
 #[cfg(all(feature = "cli", unix))]
 mod outputs;
 mod population;
+mod problems;
 mod proofs;
 mod readers;
 mod readings;
@@ -24,7 +27,10 @@ mod recursions;
 mod reports;
 mod simulation;
 mod solvers;
+mod splittings;
 mod stored;
 mod support;
+#[cfg(feature = "cli")]
+mod text_jobs;
 mod theory;
 mod worst_operators;

@@ -61,8 +61,21 @@ fn operators_of_version_2_run() {
 }
 
 #[test]
+fn proofs_of_version_3_verify() {
+    let [lower, upper] = analysis::Proved::read("stored", &stored("proof-3.json")).unwrap().bounds().unwrap();
+    assert!(exact("0.124999") < lower && lower <= ratio(1, 8) && ratio(1, 8) <= upper && upper < exact("0.125001"));
+}
+
+#[test]
+fn samples_of_version_1_replay() {
+    let replay =
+        analysis::TextSimulation::on_samples(&[stepped("douglas-rachford", 3)], "stored", &stored("samples-1.json"));
+    assert_close(replay.unwrap().measures().next().unwrap()[2], 4.0 / 27.0, 1e-6, "the residual");
+}
+
+#[test]
 fn a_later_version_or_another_format_is_refused_by_name() {
-    let later = String::from_utf8(stored("proof-1.json")).unwrap().replace("\"version\":1", "\"version\":3");
-    assert!(formats::read_proof(later.as_bytes()).unwrap_err().to_string().contains("version 3"));
+    let later = String::from_utf8(stored("proof-1.json")).unwrap().replace("\"version\":1", "\"version\":4");
+    assert!(formats::read_proof(later.as_bytes()).unwrap_err().to_string().contains("version 4"));
     assert!(formats::read_proof(&stored("operator-1.json")).unwrap_err().to_string().contains("pep-run/operator"));
 }

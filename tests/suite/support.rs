@@ -33,6 +33,23 @@ pub fn solve(problem: &Problem, solver: Solver) -> Solution {
     pep::solve(problem, &Options::default().with_solver(solver)).unwrap()
 }
 
+/// The solve of a method that may declare its oracles.
+pub fn answer(method: &Method, solver: Solver) -> Solution {
+    let options = Options::default().with_solver(solver);
+    pep_run::analysis::solve(method, &Default::default(), &options, &Default::default()).unwrap().solution().clone()
+}
+
+/// The name, the method and the value of texts whose worst case has a closed form, or was found by PEPit.
+pub fn problems() -> Vec<(String, Method, f64)> {
+    let problem = |row: &serde_json::Value| {
+        let method = Method::recursion(row["recursion"].as_str().unwrap(), row["steps"].as_u64().unwrap() as usize);
+        (row["name"].as_str().unwrap().into(), method.unwrap(), row["value"].as_f64().unwrap())
+    };
+    let problems: Vec<_> = cases("problems.json").iter().map(problem).collect();
+    assert_eq!(problems.len(), 20);
+    problems
+}
+
 #[track_caller]
 pub fn assert_close(actual: f64, expected: f64, tolerance: f64, what: &str) {
     assert!((actual - expected).abs() <= tolerance * expected.abs(), "{what}: {actual:e}, expected {expected:e}");
