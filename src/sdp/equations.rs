@@ -13,8 +13,15 @@ use crate::linalg::{cholesky, dot, product};
 const SHIFT: f64 = 1e-13;
 /// Each round removes most of what the shift and rounding left.
 const ROUNDS: usize = 6;
+/// A term of which a round leaves this share is zero.
+const VANISHED: f64 = 1e-10;
 /// What is left of an equation at the end, as a share of its terms' size, is at most this.
 pub(super) const LEFT: f64 = 8.0 * ROUNDING;
+
+/// An equation may force a term to zero, which rounds would only near.
+fn reduced(own: f64, change: f64) -> f64 {
+    if (own - change).abs() <= VANISHED * own.abs() { 0.0 } else { own - change }
+}
 
 fn solver(mut normal: Mat<f64>) -> Option<impl Fn(&[f64]) -> Vec<f64>> {
     for i in 0..normal.nrows() {
@@ -59,7 +66,11 @@ pub(super) fn cancelling(sdp: &Sdp, mut multipliers: Vec<f64>) -> Option<Vec<f64
         }
         let mut changes = vec![0.0; weights.len()];
         scalars.apply(&solve(&sums), &mut changes);
-        multipliers.iter_mut().zip(changes).zip(&weights).for_each(|((own, change), weight)| *own -= weight * change);
+        multipliers
+            .iter_mut()
+            .zip(changes)
+            .zip(&weights)
+            .for_each(|((own, change), weight)| *own = reduced(*own, weight * change));
     }
     None
 }
@@ -93,7 +104,7 @@ impl Primal {
             scalars
                 .iter_mut()
                 .zip(of_scalars.weighted_sums(&change, &weights))
-                .for_each(|(own, change)| *own -= change);
+                .for_each(|(own, change)| *own = reduced(*own, change));
         }
         None
     }

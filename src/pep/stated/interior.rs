@@ -108,7 +108,8 @@ pub fn with_measures(rows: &Rows, mut frame: Frame) -> Option<(Frame, Rational)>
     Some((frame.at(&Primal { factor, scalars: frame.scalars.clone() })?, shift))
 }
 
-/// The next power of two.
+/// A short number that is a little larger.
 pub fn above(value: f64) -> Rational {
-    power_of_two(value.log2().ceil() as isize)
+    let unit = value.log2().floor() as isize - 3;
+    Rational::from((value / 2.0_f64.powi(unit as i32)).ceil() as i64) * power_of_two(unit)
 }

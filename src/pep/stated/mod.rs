@@ -37,7 +37,7 @@ use crate::{Rational, Result, to_f64};
 /// Up to this many coordinates Clarabel is worth a second opinion.
 const CLARABEL_FALLBACK_SIZE: usize = 30;
 const NO_INTERIOR: &str = "no run was found that meets every inequality strictly. Where the givens make two points equal, \
-    or a vector zero, say that with a given between vectors";
+    or a vector zero, say that with a given between vectors. Steps below 1e-7 of a function's scale have this effect too";
 
 type Kept<'a> = dyn Fn(Instance) -> bool + Sync + 'a;
 
@@ -144,7 +144,7 @@ impl Job<'_> {
         if first.shift.is_zero() || first.gap() <= self.options.tolerance || !(upper - lower).is_finite() {
             return Ok(first);
         }
-        let shift = if lower > 0.0 { Rational::ZERO } else { above((-2.0 * lower).max(f64::from(upper >= 0.0) / 2.0)) };
+        let shift = if lower > 0.0 { Rational::ZERO } else { above((-1.5 * lower).max(f64::from(upper >= 0.0) / 2.0)) };
         let mut frame = first.frame.clone();
         frame.scalars.truncate(rows.scalars + usize::from(!shift.is_zero()));
         let second = (shift < first.shift).then(|| self.attempt(rows, frame, shift, solver).ok()).flatten();
@@ -164,7 +164,7 @@ impl Job<'_> {
             Attempt { rows, shift, frame, floats: floats.with_objective(), bounds: Bounds::default(), solver };
         self.improve(&mut attempt, solver);
         let may_retry = self.options.solver == Solver::Auto && attempt.rows.size <= CLARABEL_FALLBACK_SIZE;
-        if may_retry && attempt.bounds.gap() > self.options.tolerance && !(self.is_stopped)() {
+        if may_retry && attempt.gap() > self.options.tolerance && !(self.is_stopped)() {
             self.improve(&mut attempt, Solver::Clarabel);
         }
         attempt.bounds.drop_contradiction();

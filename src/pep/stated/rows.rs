@@ -88,7 +88,7 @@ impl Rows {
         let levels = levels(statement);
         let in_scalars = |form: &Form| {
             let rest = Form { numbers: Linear::default(), ..form.clone() };
-            form.numbers.terms().fold(rest, |sum, (number, weight)| sum.plus(weight, &levels[number])).collected()
+            form.numbers.terms().fold(rest, |sum, (number, weight)| sum.plus(weight, &levels[number])).essential()
         };
         for (place, given) in statement.givens.iter().enumerate() {
             rows.add_form(in_scalars(&given.form), None, given.is_equality, Source::Given(place));

@@ -110,8 +110,7 @@ impl Iterate {
             slacks[i] = product / multipliers[i];
         }
         for (column, place) in sdp.scalars.columns.iter().zip(m..).filter(|&(_, place)| self.is_loose(place)) {
-            let reaches = column.iter().filter(|(i, _)| !self.is_loose(*i)).map(|&(i, entry)| slacks[i] / entry.abs());
-            let reach = reaches.reduce(f64::min).or(column.first().map(|(_, entry)| entry.abs().recip()));
+            let reach = column.iter().map(|&(i, entry)| slacks[i].max(1.0) / entry.abs()).reduce(f64::min);
             slacks[place] = FREEDOM * (slacks[place].abs() + reach.unwrap_or(1.0));
             multipliers[place] = product / slacks[place];
         }
