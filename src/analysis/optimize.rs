@@ -160,15 +160,12 @@ impl Optimum {
 
     fn agreeing(&self) -> usize {
         let best = self.descents.iter().map(|descent| descent.value).fold(f64::INFINITY, f64::min);
-        self.descents.iter().filter(|descent| descent.value <= best * (1.0 + SAME)).count()
+        self.descents.iter().filter(|descent| descent.value <= best * (1.0 + SAME.copysign(best))).count()
     }
 
     fn result_line(&self) -> Line {
         let words = match self.is_optimal() {
             true => "optimal: it is within 1e-6 of a lower bound on all methods of this length".into(),
-            false if self.answer.solution().primal <= 0.0 && self.problem().is_none() => {
-                "a search ends once the worst case is not positive; add a constant to the measure to go on".into()
-            }
             false => format!(
                 "best found; {} of {} agreed on it, to 1e-6",
                 self.agreeing(),

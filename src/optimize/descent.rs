@@ -1,4 +1,4 @@
-//! One local search, on the logarithm of the worst case.
+//! One local search, on the [height](Objective::height) of the worst case.
 
 use rand::rngs::ChaCha8Rng;
 
@@ -49,7 +49,7 @@ pub(super) fn descend(
     let mut walk = Walk {
         history: vec![(objective.solves, best.value)],
         most_solves: MOST_SOLVES_A_PARAMETER * (best.point.len() + 2),
-        goal: goal.ln(),
+        goal,
         go_on,
     };
     if let Some(rng) = hops {
@@ -66,11 +66,11 @@ pub(super) fn descend(
     // A relaxation's first values may lie above the start's.
     let lowest = |least: &mut f64, (solves, value): (usize, f64)| {
         *least = least.min(value);
-        Some((solves, least.exp()))
+        Some((solves, objective.worst_case(*least)))
     };
     Ok(Descent {
         point: objective.family.clamped(&best.point),
-        value: best.value.exp(),
+        value: objective.worst_case(best.value),
         solves: objective.solves,
         history: walk.history.into_iter().scan(f64::INFINITY, lowest).collect(),
         is_out_of_solves: objective.solves >= walk.most_solves,
@@ -86,7 +86,8 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn may_go_on(&self, objective: &Objective, current: &Sample) -> bool {
-        current.value > self.goal && objective.solves < self.most_solves && (self.go_on)(current.value.exp())
+        let value = objective.worst_case(current.value);
+        value > self.goal && objective.solves < self.most_solves && (self.go_on)(value)
     }
 
     /// Rough descents from hops away from the best point, until one for each parameter in a row has gained nothing.
@@ -110,7 +111,7 @@ impl Walk<'_> {
         let (first, mut bfgs, mut tolerance) = (self.history.len(), Bfgs::default(), TOLERANCES[0]);
         let (mut gain, mut reset_at) = (1.0_f64, f64::INFINITY);
         while self.may_go_on(objective, &current) {
-            let value = current.value.exp();
+            let value = objective.worst_case(current.value);
             let evaluate =
                 |point| if (self.go_on)(value) { objective.trial(point, tolerance, value) } else { Ok(None) };
             match bfgs.step(&current, 0.1 * tolerance, evaluate)? {

@@ -13,6 +13,8 @@ use crate::{Error, HMatrix, Result};
 pub(super) const FINEST_TOLERANCE: f64 = 1e-8;
 /// A solve counts if its gap is within this many times its tolerance.
 pub(super) const LENIENCE: f64 = 30.0;
+/// A text's worst case counts as near zero below this share of its first.
+const FLOOR: f64 = 1e-6;
 /// From this N on, a search first follows the bound of a few pairs a point. It is far cheaper, and mostly tight at a minimum.
 const RELAXED_FROM_N: usize = 13;
 /// With more parameters a point than this, that bound has too many kinks of its own.
@@ -32,6 +34,8 @@ pub(super) struct Objective<'a> {
     /// A point that is known to be worse than this need not be solved.
     ceiling: f64,
     pub solves: usize,
+    /// For a worst case that may be negative, the size below which its height is linear.
+    floor: Option<f64>,
 }
 
 pub(super) fn unsolved() -> Error {
@@ -40,7 +44,29 @@ pub(super) fn unsolved() -> Error {
 
 impl<'a> Objective<'a> {
     pub fn new(family: &'a Family, problem: Option<&'a Problem>, scale: f64) -> Self {
-        Self { family, problem, scale, hint: Vec::new(), is_relaxed: false, ceiling: f64::INFINITY, solves: 0 }
+        Self {
+            family,
+            problem,
+            scale,
+            hint: Vec::new(),
+            is_relaxed: false,
+            ceiling: f64::INFINITY,
+            solves: 0,
+            floor: None,
+        }
+    }
+
+    /// What a search goes down: the logarithm of the worst case, or for a text something like it on both sides of zero.
+    /// With it, how much the worst case changes for a unit of that.
+    pub fn height(&self, value: f64) -> [f64; 2] {
+        match self.floor {
+            Some(floor) => [(value / floor).asinh(), value.hypot(floor)],
+            None => [value.max(f64::MIN_POSITIVE).ln(), value.max(f64::MIN_POSITIVE)],
+        }
+    }
+
+    pub fn worst_case(&self, height: f64) -> f64 {
+        self.floor.map_or(height.exp(), |floor| floor * height.sinh())
     }
 
     pub fn gains_by_relaxing(&self) -> bool {
@@ -88,10 +114,14 @@ impl<'a> Objective<'a> {
     pub fn sample(&mut self, point: Vec<f64>, tolerance: f64) -> Result<Sample> {
         let inside = self.family.clamped(&point);
         let (value, gradient) = self.solve(&inside, tolerance, true)?;
-        let mut sample = Sample { value: value.max(f64::MIN_POSITIVE).ln(), gradient, point };
+        if self.problem.is_none() {
+            self.floor.get_or_insert(FLOOR * value.abs().max(f64::MIN_POSITIVE / FLOOR));
+        }
+        let [height, unit] = self.height(value);
+        let mut sample = Sample { value: height, gradient, point };
         for ((slope, own), inside) in sample.gradient.iter_mut().zip(&sample.point).zip(inside) {
             sample.value += (own - inside).abs();
-            *slope = if *own != inside { (own - inside).signum() } else { *slope / value.max(f64::MIN_POSITIVE) };
+            *slope = if *own != inside { (own - inside).signum() } else { *slope / unit };
         }
         if sample.gradient.iter().all(|slope| slope.is_finite()) {
             Ok(sample)

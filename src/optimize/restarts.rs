@@ -66,7 +66,7 @@ pub(crate) fn search(family: &Family, problem: Option<&Problem>, search: &Search
     let goal = problem
         .and_then(Problem::best_rate)
         .filter(|rate| rate.is_proved)
-        .map_or(0.0, |rate| rate.value * (1.0 + AT_THE_BOUND));
+        .map_or(f64::NEG_INFINITY, |rate| rate.value * (1.0 + AT_THE_BOUND));
     // Searches after the first that meets the bound, or fails for good, are dropped whether or not they have begun.
     let (next, last, outcomes) = (AtomicUsize::new(0), AtomicUsize::new(search.restarts - 1), Mutex::new(Vec::new()));
     let work = || {

@@ -54,7 +54,7 @@ fn solve_at(
         )));
     }
     (solution.gap <= LENIENCE * tolerance).then_some(()).ok_or_else(unsolved)?;
-    if !needs_gradient || solution.dual <= 0.0 {
+    if !needs_gradient {
         return Ok(Some((solution.dual, vec![0.0; values.len()])));
     }
     let (point, weights) =

@@ -68,7 +68,8 @@ fn descent(found: &Optimum) -> Chart {
         )
     };
     // A log axis spans at least a power of ten, in which a small gain would not show.
-    let is_wide = order.iter().any(|descent| descent.history[0].1 > 4.0 * descent.value);
+    let is_wide = order.iter().any(|descent| descent.history[0].1 > 4.0 * descent.value)
+        && order.iter().all(|descent| descent.value > 0.0);
     let y_scale = if is_wide { Scale::Log } else { Scale::default() };
     series.extend(found.problem().and_then(|problem| problem.best_rate()).map(level));
     Chart {
