@@ -14,7 +14,7 @@ use crate::formats::stated_proof::{Multiplier, Names};
 use crate::language::Stated;
 use crate::method::ProblemText;
 use crate::pep::stated::Outcome;
-use crate::pep::{self, Options, Solution};
+use crate::pep::{self, Options, Solution, Status};
 use crate::statement::{Point, Statement};
 use crate::{Error, Rational, Result, text, to_f64};
 
@@ -56,6 +56,7 @@ pub(super) struct QuestionFields<'a> {
     is_rounded: bool,
     oracles: Vec<OracleFields<'a>>,
     givens: Vec<&'a str>,
+    at_star: Option<&'a str>,
     measures: Vec<&'a str>,
     #[serde(flatten)]
     nulls: Map<String, Value>,
@@ -111,6 +112,7 @@ impl Question {
             if tight { classes + if oracles.len() > 1 { "; all tight" } else { "; tight" } } else { classes },
         )];
         lines.extend((!givens.is_empty()).then(|| ("given", givens.join("; "))));
+        lines.extend(self.stated.at_star.map(|rule| ("at star", rule.into())));
         lines.extend(self.stated.is_rounded.then(|| ("rounding", ROUNDED.into())));
         lines
     }
@@ -129,7 +131,8 @@ impl Question {
             tight: self.is_tight(),
             is_rounded: self.stated.is_rounded,
             oracles: oracles.collect(),
-            givens: remarks(statement.givens.iter().map(|given| &given.label)),
+            givens: remarks(self.stated.substituted.iter().chain(statement.givens.iter().map(|given| &given.label))),
+            at_star: self.stated.at_star,
             measures: remarks(statement.measures.iter().map(|measure| &measure.label)),
             nulls: nulls(NOT_POSED),
         }
@@ -203,7 +206,18 @@ impl StatedReport {
     fn of(question: Question, options: &Options, shows_evidence: bool) -> Result<Self> {
         let outcome = pep::stated::solve(&question.stated.statement, question.steps + 1, options)?;
         let evidence = shows_evidence.then(|| evidence(&question.stated.statement, &outcome));
-        Ok(Self { question, solution: outcome.solution, evidence, earlier: None, is_whole: true })
+        let mut solution = outcome.solution;
+        if let Some(reason) =
+            solution.reason.as_mut().filter(|_| solution.status == Status::Unbounded && question.stated.has_own_start)
+        {
+            *reason += ". A given with no k takes the place of norm(start - star)^2 <= 1";
+        }
+        if let Some(reason) =
+            solution.reason.as_mut().filter(|_| question.stated.is_rounded && !solution.dual.is_finite())
+        {
+            *reason += ". Rounded weights miss any identity that the true ones meet, which may be the cause";
+        }
+        Ok(Self { question, solution, evidence, earlier: None, is_whole: true })
     }
 
     pub fn solution(&self) -> &Solution {
@@ -226,7 +240,7 @@ impl StatedReport {
             question: question.fields(),
             warnings: &question.stated.warnings,
             pep: solution.into(),
-            value_is_exact: solution.value().map(|_| question.is_tight()),
+            value_is_exact: solution.value().map(|_| question.is_tight() && !solution.may_be_zero()),
             nulls: nulls(NOT_JUDGED),
         }
     }

@@ -136,9 +136,9 @@ impl TextRun {
     fn new(name: &str, text: &ProblemText, trial: &Trial) -> Result<Self> {
         let ending = trial.ending(text.steps)?;
         if let Some(given) = ending.unmet(TOLERANCE) {
-            return Err(bad_input!(
-                "the run does not meet the given {given}, so no bound applies; a simulation cannot solve for a free vector"
-            ));
+            let has_free = trial.stated.statement.inputs.iter().any(|input| input.name != "star");
+            let cause = if has_free { "; a simulation cannot solve for a free vector" } else { "" };
+            return Err(bad_input!("the run does not meet the given {given}, so no bound applies{cause}"));
         }
         let mut measures = trial.measures()?;
         measures[text.steps - 1] = ending.measure;

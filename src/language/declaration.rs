@@ -90,6 +90,23 @@ impl Program {
         self.statements().map(|statement| &statement.value).chain(self.declared.expressions())
     }
 
+    /// A class's parameter is no name of the text, so a search would choose another value for it.
+    pub fn require_no_unknown_parameter(&self) -> Result<()> {
+        for Declaration { name, class, parameters, .. } in &self.declared.oracles {
+            let is_key = |unknown: &&Variable| {
+                parameters.iter().any(|(key, value)| {
+                    *key == unknown.name && value.as_ref().is_none_or(|own| own.span.as_str() != key)
+                })
+            };
+            self.unknowns().find(is_key).map_or(Ok(()), |Variable { name: key, span, .. }| {
+                Err(span.error(format!(
+                    "{key} could be the parameter of {name} or a name of its own; write {key} = … first, and then {name} in {class}:{key}={key}"
+                )))
+            })?;
+        }
+        Ok(())
+    }
+
     /// Refuses a declaration, a given or a measure that makes no sense.
     pub(super) fn require_sound_remarks(&self) -> Result<()> {
         let variables = &self.variables;

@@ -111,6 +111,12 @@ impl Program {
                 index <= Rational::ZERO || (!is_called_before && self.is_given(statement.target.variable, &index))
             })
         };
+        // Givens and measures name points by their index, so there x[0] must be the start unless they call x[-1] that.
+        let remarked = || self.declared.expressions().flat_map(Expression::all).filter_map(Expression::reference);
+        let is_remarked = |variable: usize, index: Rational| remarked().any(|read| is_at(read, variable, &index));
+        let is_earlier =
+            |read: &Reference| self.variables[read.variable].is_point && matches!(read.plain_index, Some([1, ..0]));
+        let looks_back = self.is_declared() && self.each_step.iter().flat_map(Statement::references).any(is_earlier);
         let starts_at_zero = |(statement, _): (&Statement, _)| {
             let variable = statement.target.variable;
             let earlier = self.each_step.iter().filter(|other| other.place <= statement.place).chain(&self.before);
@@ -121,13 +127,14 @@ impl Program {
                         .as_deref()
                         .is_some_and(|index| [1, 2].map(|n| value_at(index, [0, n])) == [1, 2].map(|n| Some(n.into())))
             };
-            let remarked = self.declared.expressions().flat_map(Expression::all).filter_map(Expression::reference);
-            let is_last_missing = self.after.iter().flat_map(Statement::references).chain(remarked).any(is_last)
+            let is_last_missing = self.after.iter().flat_map(Statement::references).chain(remarked()).any(is_last)
                 && self.after.iter().all(|other| other.target.variable != variable);
             statement.target.plain_index == Some([1, 0])
                 && (self.is_given(variable, &Rational::ZERO)
                     || earlier.flat_map(Statement::references).any(|read| is_at(read, variable, &Rational::ZERO))
-                    || is_last_missing)
+                    || is_last_missing
+                    || (looks_back
+                        && (is_remarked(variable, Rational::ZERO) || !is_remarked(variable, Rational::NEG_ONE))))
         };
         self.first_points().all(gives_nothing) && self.first_points().any(starts_at_zero)
     }

@@ -55,7 +55,8 @@ impl Program {
 
     pub fn parse(text: &str) -> Result<Self> {
         let (statements, declared) = super::parser::whole(text)?;
-        Self::with_declared(statements, declared)
+        let program = Self::with_declared(statements, declared)?;
+        program.require_no_unknown_parameter().map(|()| program)
     }
 
     fn with_declared(mut statements: Vec<Statement>, mut declared: Declared) -> Result<Self> {

@@ -25,6 +25,12 @@ pub struct Stated {
     /// Whether some weight is irrational, so that the statement is about a rounded one.
     pub is_rounded: bool,
     pub warnings: Vec<String>,
+    /// The givens about vectors, which the statement has taken in by substitution.
+    pub substituted: Vec<String>,
+    /// What makes star a solution, if there is a star.
+    pub at_star: Option<&'static str>,
+    /// Whether the text has a star, and a given has replaced the bound on the start's distance from it.
+    pub has_own_start: bool,
     /// For each variable, whether its free vectors weigh 1.
     pub(super) free_points: Vec<bool>,
 }
@@ -79,6 +85,10 @@ struct Reading {
 }
 
 impl Remark {
+    fn text(&self) -> String {
+        self.span.as_str().split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
     pub(super) fn mentions_step(&self) -> bool {
         self.sides.iter().any(Expression::mentions_step)
     }
@@ -151,9 +161,9 @@ impl Reading {
         if sampler.statement.measures.is_empty() {
             return Err(Error::Input("every measure has k, so with no step there is nothing to bound".into()));
         }
-        if sampler.star.is_some() || sampler.statement.oracles.iter().any(|oracle| oracle.class.needs_solution()) {
-            self.define_solution(&mut sampler, program)?;
-        }
+        let has_star =
+            sampler.star.is_some() || sampler.statement.oracles.iter().any(|oracle| oracle.class.needs_solution());
+        let at_star = has_star.then(|| self.define_solution(&mut sampler, program)).transpose()?;
         if has_default_start(program) {
             let form = Form::constant(Rational::ONE).minus(&Form::square(sampler.star()?));
             sampler.statement.givens.push(Given { label: DEFAULT_START.into(), form, is_equality: false });
@@ -162,24 +172,33 @@ impl Reading {
         self.warnings.extend(unused(program));
         let is_rounded = sampler.has_rounded();
         self.zeros.reverse();
-        Ok(Stated {
-            statement: sampler.named().identified(self.zeros),
-            is_rounded,
-            warnings: self.warnings,
-            free_points,
-        })
+        let statement = sampler.named().identified(self.zeros);
+        self.warnings.extend(idle_remarks(&statement, program));
+        let is_about_vectors =
+            |remark: &&Remark| matches!(remark.role, Role::Member(_)) || remark.equates_vectors(program);
+        let substituted = program.declared.remarks.iter().filter(is_about_vectors).map(Remark::text).collect();
+        let has_own_start = has_star && !has_default_start(program);
+        Ok(Stated { statement, is_rounded, warnings: self.warnings, substituted, at_star, has_own_start, free_points })
     }
 
     /// At star the oracles sum to zero, unless a given says what holds there.
-    fn define_solution(&mut self, sampler: &mut Sampler, program: &Program) -> Result<()> {
+    fn define_solution(&mut self, sampler: &mut Sampler, program: &Program) -> Result<&'static str> {
         let mentions_star = |remark: &&Remark| remark.sides.iter().any(|side| side.asks(Query::Star));
         let own_rule =
             program.declared.remarks.iter().filter(|remark| remark.equates_vectors(program)).find(mentions_star);
         let (star, mut sum, mut unbound) = (sampler.star()?, Vector::default(), Vec::new());
         for place in 0..sampler.statement.oracles.len() {
             let oracle = &sampler.statement.oracles[place];
-            let is_member = oracle.samples.iter().any(|sample| sample.point == star);
-            unbound.extend((!is_member).then(|| oracle.name.clone()));
+            let speaks_of_it = |remark: &Remark| {
+                let mut parts = remark.sides.iter().flat_map(Expression::all);
+                remark.role == Role::Member(place)
+                    || parts.any(|part| matches!(part.node, Node::Ask(query, _) if query.oracle() == Some(place)))
+            };
+            let is_about_vectors =
+                |remark: &&Remark| remark.role == Role::Member(place) || remark.equates_vectors(program);
+            let is_bound =
+                program.declared.remarks.iter().filter(is_about_vectors).filter(mentions_star).any(speaks_of_it);
+            unbound.extend((!is_bound).then(|| oracle.name.clone()));
             if own_rule.is_none() || oracle.class.is_single_valued() {
                 sum = sum.plus(&Rational::ONE, &sampler.evaluate(place, &star, "star")?.value);
             }
@@ -193,7 +212,7 @@ impl Reading {
             ))),
             Some(_) => {}
         }
-        Ok(())
+        Ok(if own_rule.is_some() { "only what is given" } else { "the operators and gradients sum to zero" })
     }
 }
 
@@ -214,4 +233,17 @@ fn unused(program: &Program) -> impl Iterator<Item = String> {
     idle.map(|(_, own)| {
         own.span.pointing(format!("{} is never used, but counts in the sum that is zero at star", own.name))
     })
+}
+
+/// A given or a measure with no unknown in it mostly means that two sequences were meant to start apart.
+fn idle_remarks(statement: &Statement, program: &Program) -> Vec<String> {
+    let is_idle = |remark: &&Remark| {
+        let givens = statement.givens.iter().map(|own| (&own.label, &own.form));
+        let all = givens.chain(statement.measures.iter().map(|own| (&own.label, &own.form)));
+        let text = remark.text();
+        let mut own = all.filter(|(label, _)| label.split(" at k = ").next() == Some(&text)).peekable();
+        remark.sides.iter().any(|side| side.is_point) && own.peek().is_some() && own.all(|(_, form)| form.is_constant())
+    };
+    let words = "this has the same value on every run, since its terms cancel; all sequences share one start, unless you write free w[0]";
+    program.declared.remarks.iter().filter(is_idle).map(|remark| remark.span.pointing(words)).collect()
 }

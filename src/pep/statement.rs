@@ -58,7 +58,7 @@ impl Problem {
         let (radius, square) = (Form::square(Vector::unit(n)), |place| Form::square(Vector::unit(place)));
         let allowed = Form::default().plus(&self.noise().sqr(), &radius);
         let errors = (n + 1..size)
-            .map(|place| (format!("the bound on the error e_{}", place - n), allowed.clone().minus(&square(place))));
+            .map(|place| (format!("‖e_{}‖ ≤ δ‖y0 − y⋆‖", place - n), allowed.clone().minus(&square(place))));
         let drifts = (1..=n)
             .filter(|_| has_drift)
             .map(|k| (format!("⟨A y_{} − v, v⟩ ≥ 0", k - 1), Form::dot(samples[k].value.clone(), Vector::unit(size))));

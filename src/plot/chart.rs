@@ -233,6 +233,9 @@ fn thinned(points: &[Point], is_path: bool) -> Vec<Point> {
         path.dedup_by(|next, kept| (next[0] - kept[0]).hypot(next[1] - kept[1]) < 0.7);
         return path;
     }
+    if points.len() <= MOST_MARKERS {
+        return points.to_vec();
+    }
     let extremes = |column: &[Point]| {
         let by_height = |a: &&Point, b: &&Point| a[1].total_cmp(&b[1]);
         let mut kept: Vec<Point> =

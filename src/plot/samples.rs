@@ -70,6 +70,10 @@ fn on_line(table: &Table, index: usize, sign: f64, [low, high]: [f64; 2]) -> Cha
             .flat_map(|(end, last)| if last == 0 { [**end, [end[0], 0.0]] } else { [[end[0], 0.0], **end] })
             .collect();
     }
+    // An upright piece needs only its ends.
+    let is_upright = |a: &Point, b: &Point| kind == Kind::Operator && (a[0] - b[0]).abs() < 1e-9 * (high - low);
+    let curve =
+        curve.chunk_by(is_upright).flat_map(|piece| [piece[0]].into_iter().chain(piece[1..].last().copied())).collect();
     let has_member = table.class.is_tight && !table.class.needs_solution();
     let member = Series::data(index, &format!("{name} in {}", table.class.spec), curve).solid().line_only();
     let frame = Series::reference("", vec![[low, points[0][1]], [high, points[0][1]]]).markers_only(0.0);

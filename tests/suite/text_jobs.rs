@@ -62,7 +62,7 @@ fn samples_are_refused_for_another_class_or_another_run() {
     let (_, file) = worst(&stepped("gradient-descent:step=1.9", 2), Default::default());
     for (spec, cause) in [
         ("gradient-descent:L=1/2,step=1.9", "any member"),
-        ("gradient-descent", "no sample there"),
+        ("gradient-descent:step=1/2", "no sample there"),
         ("fista", "no samples for h"),
     ] {
         let message = TextSimulation::on_samples(&[stepped(spec, 2)], "file", &file).unwrap_err().to_string();

@@ -20,17 +20,25 @@ pub(crate) fn latex_stated(question: &Question, text: &str, proof: &StatedProof)
         writeln!(out, "\\section*{{\\raggedright A bound for {}}}", escaped(&question.name))?;
         writeln!(out, "The problem is this text, with $n = {}$.\n\\begin{{flushleft}}", question.steps)?;
         for line in text.lines().flat_map(|line| line.split(';')).filter(|line| !line.trim().is_empty()) {
-            writeln!(out, "{}\\par", escaped(line.trim()))?;
+            writeln!(out, "{}\\par", breakable(line.trim()))?;
         }
         writeln!(out, "\\end{{flushleft}}")?;
         if question.stated.is_rounded {
             writeln!(out, "Note that {ROUNDED}.")?;
+        }
+        if let Some(rule) = question.stated.at_star {
+            writeln!(out, "What holds at the solution $\\star$: {rule}.")?;
         }
         let statement = &question.stated.statement;
         statement.oracles.iter().try_for_each(|oracle| inequalities(out, oracle))?;
         argument(out, statement, proof)?;
         writeln!(out, "\\end{{document}}")
     })
+}
+
+/// A formula that was typed with no spaces may break after a sign.
+fn breakable(formula: &str) -> String {
+    formula.split_inclusive(['+', '-', '*']).map(escaped).collect::<Vec<_>>().join(r"\allowbreak{}")
 }
 
 /// `x[3]` as x₃ and `star` as a star, in mathematics. Any other label stays as it was typed.
@@ -110,11 +118,11 @@ fn argument(
             out,
             "$c_{{{index}}} {} 0$: {}\\par",
             if given.is_equality { "=" } else { r"\ge" },
-            escaped(&given.label)
+            breakable(&given.label)
         )?;
     }
     for (measure, index) in statement.measures.iter().zip(1..) {
-        writeln!(out, "$m_{{{index}}}$: {}\\par", escaped(&measure.label))?;
+        writeln!(out, "$m_{{{index}}}$: {}\\par", breakable(&measure.label))?;
     }
     let least = if statement.measures.len() > 1 { r"\min_i m_i" } else { "m_1" };
     writeln!(

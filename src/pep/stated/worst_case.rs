@@ -54,8 +54,10 @@ pub(crate) fn worst_samples(
     let found = solved.transpose()?.flatten().and_then(|(statement, outcome)| {
         let attempt = outcome.attempt.as_ref()?;
         let goal = solution.primal.min(outcome.solution.primal + loss / 2.0) - loss;
-        let point = Finder::new(attempt, goal, options, search.seed)?.find(search)?;
         let near: Vec<usize> = (0..attempt.rows.size - 2).map(|place| original(&outcome.chain, place)).collect();
+        let is_clear = |point: &Primal| tables(&statement, attempt, &near, point).violation() <= FEASIBLE;
+        let axes = Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?;
+        let point = Finder { attempt, axes, is_clear: &is_clear, goal, options, seed: search.seed }.find(search)?;
         Some(tables(&statement, attempt, &near, &point))
     });
     Ok((solution, found))
@@ -64,6 +66,8 @@ pub(crate) fn worst_samples(
 struct Finder<'a> {
     attempt: &'a Attempt,
     axes: Axes,
+    /// Whether the samples meet their classes beside their own size, which may be far below the frame's.
+    is_clear: &'a (dyn Fn(&Primal) -> bool + Sync),
     goal: f64,
     options: &'a Options,
     seed: u64,
@@ -72,17 +76,7 @@ struct Finder<'a> {
 /// A feasible point, with its least measure.
 type Found = (Primal, f64);
 
-impl<'a> Finder<'a> {
-    fn new(attempt: &'a Attempt, goal: f64, options: &'a Options, seed: u64) -> Option<Self> {
-        Some(Self {
-            attempt,
-            axes: Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?,
-            goal,
-            options,
-            seed,
-        })
-    }
-
+impl Finder<'_> {
     fn judged(&self, point: Primal) -> Option<Found> {
         let sdp = &self.attempt.floats.sdp;
         let seen = sdp.constraints.transformed(point.factor.as_ref());
@@ -93,7 +87,7 @@ impl<'a> Finder<'a> {
         sdp.scalars.absolute().apply(&point.scalars.iter().map(|own| own.abs()).collect::<Vec<_>>(), &mut sizes);
         let is_met = |i: usize| (if sdp.is_equality(i) { slacks[i].abs() } else { -slacks[i] }) <= FEASIBLE * sizes[i];
         let value = self.attempt.unscaled(norm(&sdp.objective_in(&point.factor)).powi(2) / unit, 0.0);
-        ((0..sdp.inequalities()).all(is_met) && value.is_finite()).then_some((point, value))
+        ((0..sdp.inequalities()).all(is_met) && value.is_finite() && (self.is_clear)(&point)).then_some((point, value))
     }
 
     /// The best of some local searches. It stops once one keeps the value.
