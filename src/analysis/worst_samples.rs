@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::page::{LaidOut, Page};
-use super::solution::{MEETING, SolutionFields, bounds, value_text};
+use super::solution::{MEETING, SolutionFields, bounds, headline, value_text};
 use super::stated::{Question, QuestionFields, nulls};
 use super::worst_case::ATTAINED;
 use super::{Mode, Setting};
@@ -158,7 +158,7 @@ impl LaidOut for WorstSamples {
                 format!("in dimension {}; they meet each inequality to {miss} of its size", self.tables.start.len()),
             ),
             ("attained", format!("{} in a replay, which {meaning}", text::digits(self.attained, 8))),
-            ("SDP's value", value_text(&self.solution)),
+            ("SDP's value", headline(true, &self.solution).unwrap_or_else(|| value_text(&self.solution))),
         ];
         lines.extend(
             bounds(&self.solution).filter(|_| self.solution.value().is_none()).map(|bounds| ("SDP's bounds", bounds)),

@@ -11,6 +11,7 @@ use crate::operator::tables::{Row, Table, Tables};
 use crate::to_f64;
 
 const CURVE_POINTS: usize = 300;
+const NOISE: f64 = 1e-6;
 
 pub fn samples(worst: &WorstSamples) -> Canvas {
     let (tables, dimension) = (&worst.tables, worst.tables.start.len());
@@ -19,6 +20,7 @@ pub fn samples(worst: &WorstSamples) -> Canvas {
     if dimension > 1 {
         return in_plane(tables).figure(&title);
     }
+    let tables = &without_noise(tables);
     let (mut canvas, sign) = (Canvas::new(&title, TITLE_HEIGHT), if tables.start[0] < 0.0 { -1.0 } else { 1.0 });
     let positions = tables.oracles.iter().flat_map(|table| &table.rows).map(|row| sign * row.seen.point[0]);
     let [low, high] =
@@ -29,6 +31,19 @@ pub fn samples(worst: &WorstSamples) -> Canvas {
             .append_to(&mut canvas, if tables.oracles.len() > 1 { 200.0 } else { 320.0 });
     }
     canvas
+}
+
+/// An oracle that plays no part has values that are all rounding, which an axis would magnify.
+fn without_noise(tables: &Tables) -> Tables {
+    let samples = || tables.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen);
+    let [point, value] =
+        [0, 1].map(|side| samples().map(|own| length([&own.point, &own.value][side])).fold(0.0, f64::max));
+    let cleaned = |own: f64, size: f64| if own.abs() < NOISE * size { 0.0 } else { own };
+    let mut tables = tables.clone();
+    for Row { seen, .. } in tables.oracles.iter_mut().flat_map(|table| &mut table.rows) {
+        (seen.value[0], seen.level) = (cleaned(seen.value[0], value), cleaned(seen.level, point * value));
+    }
+    tables
 }
 
 /// The labels of the first and the last sample of the run, and of the solution.

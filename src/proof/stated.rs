@@ -8,7 +8,7 @@ use super::{BOUND_DIGITS, MAX_N};
 use crate::exact::rounded;
 use crate::pep::stated::{Outcome, solve, solve_with};
 use crate::pep::{Options, Status};
-use crate::statement::{Point, Statement, Weights};
+use crate::statement::{Instance, Point, Statement, Weights};
 use crate::{Error, Rational, Result};
 
 /// Inequalities whose terms are below these shares of the bound are dropped, in turn, until the rest suffice.
@@ -78,11 +78,15 @@ fn upper(statement: &Statement, outcome: &Outcome) -> Option<(Rational, Weights)
 fn pruned(statement: &Statement, outcome: &Outcome, n: usize, options: &Options) -> Option<(Rational, Weights)> {
     let (best, count) = (&outcome.solution, statement.instances().count());
     let limit = best.dual + options.tolerance() * if best.may_be_zero() { 0.01 } else { 0.2 * best.dual.abs() };
-    NEGLIGIBLE.into_iter().take_while(|_| options.stop().is_none()).find_map(|share| {
-        let kept: BTreeSet<_> = outcome.weighty(share).into_iter().collect();
-        (kept.len() < count).then_some(())?;
-        let smaller = solve_with(statement, &|instance| kept.contains(&instance), n, options).ok()?;
-        (smaller.solution.dual <= limit).then_some(())?;
-        upper(statement, &smaller).filter(|(bound, _)| crate::to_f64(bound) <= limit)
-    })
+    let relaxed = |kept: BTreeSet<Instance>| {
+        (kept.len() < count && options.stop().is_none()).then_some(())?;
+        solve_with(statement, &|own| kept.contains(&own), n, options).ok().filter(|own| own.solution.dual <= limit)
+    };
+    let exact = |outcome: &Outcome| upper(statement, outcome).filter(|(bound, _)| crate::to_f64(bound) <= limit);
+    let thinned = |outcome: &Outcome| {
+        NEGLIGIBLE.into_iter().find_map(|share| exact(&relaxed(outcome.weighty(share).into_iter().collect())?))
+    };
+    // Where many proofs exist, the solver's is their mean, and uses every pair.
+    let of_neighbours = relaxed(statement.instances().filter(|&own| statement.is_near(own, 1)).collect());
+    of_neighbours.and_then(|own| thinned(&own).or_else(|| exact(&own))).or_else(|| thinned(outcome))
 }

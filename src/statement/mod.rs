@@ -153,6 +153,14 @@ impl Statement {
         })
     }
 
+    /// Whether its two samples are at most this far apart, or one of them is at an end of the run or at the solution. Most
+    /// proofs need no other inequalities.
+    pub fn is_near(&self, Instance { oracle, i, j, .. }: Instance, distance: usize) -> bool {
+        let Oracle { samples, solution, .. } = &self.oracles[oracle];
+        let last = (0..samples.len()).rfind(|&own| Some(own) != *solution);
+        i.abs_diff(j) <= distance || [Some(0), last, *solution].iter().any(|&end| end == Some(i) || end == Some(j))
+    }
+
     /// The problem of meeting the givens with the most room to spare, up to 1. They contradict each other if that is negative.
     pub fn room(&self) -> Self {
         let sides = self.givens.iter().flat_map(|Given { form, is_equality, .. }| {

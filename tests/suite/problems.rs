@@ -128,6 +128,56 @@ fn givens_equalities_and_signs_have_their_closed_forms() {
     assert!(value(&decrease, 1).abs() <= 1e-7);
     let contracting = "f in smooth-convex:mu=9/10; x[k+1] = x[k] - grad(f, x[k]); measure norm(x[n] - star)^2";
     assert_close(value(contracting, 12), 1e-24, 2e-7, "a tiny value");
+    let composite = answer(&stepped("proximal-gradient:mu=0.9", 6), Solver::Structured);
+    assert_close(composite.value().unwrap(), 4.5e-13, 2e-7, "a tiny value of a sum");
+    let levelled = format!("{DESCENT}; given f(star) = 0; given norm(x[0] - star)^2 <= 1; measure f(x[n])");
+    assert_close(value(&levelled, 3), 1.0 / 14.0, 2e-7, "an equality of numbers alone");
+    assert_close(
+        value(&search.replace(":mu=1/10", "").replace("given f(x[0]) - f(star) <= 1;", ""), 1),
+        0.125,
+        2e-7,
+        "one search",
+    );
+}
+
+#[test]
+fn a_text_means_the_same_whether_k_counts_from_0_or_1() {
+    for [ahead, behind] in [
+        ["measure f(x[n-1]) - f(star)"; 2],
+        [
+            "given norm(x[0] - star)^2 <= 4; measure f(x[k+1]) - f(star)",
+            "given norm(x[0] - star)^2 <= 4; measure f(x[k]) - f(star)",
+        ],
+        ["measure norm(grad(f, x[k+1]))^2", "measure norm(grad(f, x[k]))^2"],
+    ] {
+        let expected = value(&format!("{DESCENT}; {ahead}"), 3);
+        assert_close(
+            value(&format!("f in smooth-convex; x[k] = x[k-1] - grad(f, x[k-1]); {behind}"), 3),
+            expected,
+            2e-7,
+            behind,
+        );
+    }
+}
+
+#[test]
+fn a_text_that_may_not_mean_what_it_says_warns() {
+    for (rest, cause) in [
+        ("free u; given u = x[0] - star; measure f(x[n]) - f(star)", "nothing is said of f"),
+        ("w[k+1] = w[k] - grad(f, w[k]); measure norm(x[n] - w[n])^2", "free w[0]"),
+    ] {
+        assert!(
+            Method::recursion(&format!("{DESCENT}; {rest}"), 2).unwrap().warnings().concat().contains(cause),
+            "{rest}"
+        );
+    }
+    assert!(problems().iter().all(|(name, method, _)| method.warnings().is_empty() || name == "subgradient method"));
+}
+
+#[test]
+fn a_proof_takes_few_inequalities_where_few_will_do() {
+    let proof: Value = serde_json::from_slice(&proof_file(&stepped("gradient-descent", 20))).unwrap();
+    assert!(proof["upper"]["multipliers"].as_array().unwrap().len() <= 8 * 22);
 }
 
 #[test]
@@ -166,6 +216,7 @@ fn a_slip_is_named_with_its_place() {
         ("measure norm(x[n])^2", "where the origin is"),
         ("measure x[n] - star", "this is a vector"),
         ("y[k] = prox(f, -1, x[k]); measure f(y[0])", "must be positive"),
+        ("g in smooth:L=2; measure f(x[n])/L", "could be the parameter"),
         ("measure f(x[n]) - f(start)", "start"),
     ] {
         let message = Method::recursion(&format!("{DESCENT}\n{rest}"), 2).unwrap_err().to_string();

@@ -155,6 +155,18 @@ fn a_search_goes_through_problems_with_no_interior() {
 }
 
 #[test]
+fn a_worst_case_that_is_not_positive_is_attained_and_searched() {
+    let text =
+        "f in smooth; x[k+1] = x[k] - a*grad(f, x[k]); given norm(grad(f, x[0]))^2 = 1; measure f(x[1]) - f(x[0])";
+    let (family, search) = (Family::recursion(text, 1).unwrap(), Search::default().with_restarts(1));
+    let found = Optimum::new(&family, &Default::default(), &Default::default(), &search).unwrap();
+    assert_close(worst(found.method(), Default::default()).0.attained(), -0.5, 1e-6, "the descent lemma");
+    let level = Method::recursion("f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure f(x[1]) - f(x[0])", 1);
+    let (zero, _) = worst(&level.unwrap(), Default::default());
+    assert!(zero.is_sound() && zero.attained().abs() < 1e-7, "{zero}");
+}
+
+#[test]
 fn the_command_line_takes_texts_in_every_job() {
     let desk = Desk::new();
     let report = desk.run("--method fista --steps 3 --all-iterates --sdpa fista.dat-s --json", 0).json();

@@ -9,6 +9,7 @@ use super::{Job, ray};
 use crate::exact::power_of_two;
 use crate::sdp::Primal;
 use crate::sdp::structured::{End, Goal, centre};
+use crate::statement::Statement;
 use crate::{Rational, to_f64};
 
 /// Each change of frame covers six powers of ten, so these cover the range of floats.
@@ -64,9 +65,9 @@ impl Job<'_> {
 
     /// A frame whose point meets the laws and the givens strictly. The laws between neighbours fix its scales at a
     /// fraction of the cost.
-    pub fn feasible(&self, rows: &Rows) -> Result<Frame, Obstacle> {
+    pub fn feasible(&self, statement: &Statement, rows: &Rows) -> Result<Frame, Obstacle> {
         let (rows, fresh) = (rows.without_measures(), Frame::new(rows));
-        let few = rows.with_neighbours(NEIGHBOURS);
+        let few = rows.clone().keeping(|own| statement.is_near(own, NEIGHBOURS));
         let rough =
             (few.rows.len() * FEW <= rows.rows.len()).then(|| self.reach(&few, fresh.clone(), Goal::Feasible).ok());
         Ok(self.reach(&rows, rough.flatten().map_or(fresh, |(frame, _)| frame), Goal::Feasible)?.0)

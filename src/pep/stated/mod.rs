@@ -24,7 +24,7 @@ use frame::{Floats, Frame};
 use interior::{Obstacle, above, with_measures};
 pub(crate) use outcome::Outcome;
 use reduce::{Ray, Reduction};
-use rows::{Rows, Source};
+use rows::Rows;
 pub(crate) use worst_case::worst_samples;
 
 use super::forecast::{Reporter, iterations_left};
@@ -95,13 +95,12 @@ impl Job<'_> {
     }
 
     fn run(&self, statement: &Statement, kept: &Kept, solver: Solver) -> Outcome {
-        let (mut rows, mut chain) = (Rows::of(statement), Vec::new());
-        rows.rows.retain(|row| !matches!(row.source, Source::Law(instance) if !kept(instance)));
+        let (mut rows, mut chain) = (Rows::of(statement).keeping(kept), Vec::new());
         let ended =
             |status, reason: &str| Outcome::without_bounds(Solution { status, ..Solution::failed(solver, reason) });
         loop {
             let symmetry = Ray::of_symmetries(&rows).filter(|ray| !ray.raises_objective(&rows));
-            match symmetry.map_or_else(|| self.solve_rows(&rows, solver), |ray| Err(Obstacle::Ray(ray))) {
+            match symmetry.map_or_else(|| self.solve_rows(statement, &rows, solver), |ray| Err(Obstacle::Ray(ray))) {
                 Ok(attempt) => return Outcome::new(attempt, chain, self.options),
                 Err(Obstacle::Ray(ray)) if ray.raises_objective(&rows) => {
                     return ended(Status::Unbounded, &outcome::what_grows(statement, &chain, &ray));
@@ -134,8 +133,8 @@ impl Job<'_> {
     }
 
     /// A shift costs digits, so once the value's size is known, the least that will do is tried.
-    fn solve_rows(&self, rows: &Rows, solver: Solver) -> std::result::Result<Attempt, Obstacle> {
-        let (frame, shift) = with_measures(rows, self.feasible(rows)?).ok_or(Obstacle::NoInterior)?;
+    fn solve_rows(&self, statement: &Statement, rows: &Rows, solver: Solver) -> std::result::Result<Attempt, Obstacle> {
+        let (frame, shift) = with_measures(rows, self.feasible(statement, rows)?).ok_or(Obstacle::NoInterior)?;
         let first = self.attempt(rows, frame, shift, solver).map_err(|obstacle| match obstacle {
             Obstacle::Ray(ray) => Obstacle::Ray(ray.within(rows)),
             other => other,

@@ -128,19 +128,10 @@ impl Rows {
         rest
     }
 
-    /// Without the laws between samples that are further apart than this, unless one of them is a first or a last one.
-    pub fn with_neighbours(&self, distance: usize) -> Self {
-        let instances =
-            self.rows.iter().filter_map(|row| if let Source::Law(own) = row.source { Some(own) } else { None });
-        let mut lasts = std::collections::BTreeMap::new();
-        instances
-            .for_each(|own| _ = lasts.entry(own.oracle).and_modify(|last| *last = own.i.max(*last)).or_insert(own.i));
-        let is_near = |own: Instance| {
-            own.i.abs_diff(own.j) <= distance || own.i.min(own.j) == 0 || own.i.max(own.j) == lasts[&own.oracle]
-        };
-        let mut rest = self.clone();
-        rest.rows.retain(|row| !matches!(row.source, Source::Law(own) if !is_near(own)));
-        rest
+    /// With only these of the classes' inequalities.
+    pub fn keeping(mut self, kept: impl Fn(Instance) -> bool) -> Self {
+        self.rows.retain(|row| !matches!(row.source, Source::Law(own) if !kept(own)));
+        self
     }
 
     fn side(&mut self, vector: Vector) -> [usize; 2] {
