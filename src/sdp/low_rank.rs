@@ -24,6 +24,8 @@ const ROUNDS: usize = 14;
 const NEWTON_STEPS: usize = 25;
 /// The repair that follows costs about N times the remaining violation.
 const FEASIBLE: f64 = 1e-11;
+/// From a start that is nearly the solution, one round with this penalty leaves only rounding.
+const POLISHING_PENALTY: f64 = 1e5;
 /// A search this far below the value after two rounds does not recover.
 const HOPELESS: f64 = 1e-4;
 
@@ -49,17 +51,28 @@ pub fn least_by_bisection<T>(
     (enough, best)
 }
 
-/// `multipliers` and `value` are the SDP's. With `only_if_attained`, it gives up early on a search
-/// that is heading for less than `value`. Scalars must be free. `go_on` is asked before each Newton step.
+/// What a search is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    /// The best point near the start.
+    Best,
+    /// One with the SDP's value. It gives up early on a search that is heading for less.
+    Attain,
+    /// The same, from a start that nearly is one, and so nearly feasible that it bounds the SDP.
+    Polish,
+}
+
+/// `multipliers` and `value` are the SDP's. Scalars must be free. `go_on` is asked before each Newton step.
 pub fn maximise(
     sdp: &Sdp,
     mut point: Primal,
     multipliers: &[f64],
     value: f64,
-    only_if_attained: bool,
+    aim: Aim,
     go_on: &dyn Fn() -> bool,
 ) -> Option<Primal> {
-    let mut lagrangian = Lagrangian { sdp, multipliers: multipliers.to_vec(), penalty: 10.0 * value };
+    let first_penalty = if aim == Aim::Polish { POLISHING_PENALTY } else { 10.0 };
+    let mut lagrangian = Lagrangian { sdp, multipliers: multipliers.to_vec(), penalty: first_penalty * value };
     let mut damping = value;
     let mut violation = f64::INFINITY;
     for round in 0..ROUNDS {
@@ -70,7 +83,7 @@ pub fn maximise(
         }
         // The negated Lagrangian is at least the value of any feasible point near its minimiser.
         let hope = dot(&lagrangian.multipliers, &lagrangian.multipliers) / (2.0 * lagrangian.penalty) - state.value;
-        if only_if_attained && round > 0 && hope < (1.0 - HOPELESS) * value {
+        if aim != Aim::Best && round > 0 && hope < (1.0 - HOPELESS) * value {
             return None;
         }
         let change =
@@ -145,7 +158,7 @@ impl Lagrangian<'_> {
                 block.iter_mut().zip(u).zip(v).for_each(|((entry, u), v)| *entry = u * seen_v + v * seen_u);
             }
         }
-        let mut hessian = serial_product(jacobian.as_ref(), jacobian.transpose()) * faer::Scale(self.penalty);
+        let mut hessian = gram(&jacobian) * faer::Scale(self.penalty);
         for j in 0..rank {
             let mut block = hessian.submatrix_mut(j * n, j * n, n, n);
             block += &curvature;
@@ -178,4 +191,15 @@ impl Lagrangian<'_> {
         }
         None
     }
+}
+
+/// J Jᵀ. The halves of a large J go to two threads, however many there are, so that the rounding stays the same.
+fn gram(jacobian: &Mat<f64>) -> Mat<f64> {
+    let of = |part: faer::MatRef<f64>| serial_product(part, part.transpose());
+    if jacobian.nrows().pow(2) * jacobian.ncols() <= MAX_SEARCH_WORK {
+        return of(jacobian.as_ref());
+    }
+    let (left, right) = jacobian.split_at_col(jacobian.ncols() / 2);
+    let (left, right) = rayon::join(|| of(left), || of(right));
+    left + right
 }

@@ -48,15 +48,19 @@ impl Axes {
         }
     }
 
-    /// Projections of the solution: on its largest axes, and then at random.
+    /// Projections of the solution: on its largest axes, along its first vector, and then at random.
     pub fn start(&self, dimension: usize, seed: u64, index: usize) -> Primal {
         let (n, mut rng) = (self.factor.nrows(), ChaCha8Rng::seed_from_u64(seed));
         rng.set_stream(index as u64);
         let mut normal = || rng.sample::<f64, _>(StandardNormal);
-        let projection = Mat::from_fn(n, dimension, |i, j| {
-            if index == 0 { f64::from(i == j) } else { normal() / (dimension as f64).sqrt() }
+        let first = self.factor.row_iter().next().map_or(1.0, |row| row.norm_l2());
+        let projection = Mat::from_fn(n, dimension, |i, j| match (index, j) {
+            (0, _) => f64::from(i == j),
+            (1, 0) => self.factor[(0, i)] / first,
+            (1, _) => f64::from(i + 1 == j),
+            _ => normal() / (dimension as f64).sqrt(),
         });
-        let noise = if index == 0 { 0.0 } else { 0.1 * (index % 3) as f64 + 1e-3 };
+        let noise = [0.0, 1e-6].get(index).copied().unwrap_or(0.1 * (index % 3) as f64 + 1e-3);
         self.point(
             product(self.factor.as_ref(), projection.as_ref()) + Mat::from_fn(n, dimension, |_, _| noise * normal()),
         )
@@ -75,7 +79,14 @@ pub fn rescue(sdp: &Sdp, Bounds { lower, upper, .. }: &Bounds, is_stopped: &dyn 
     let go_on = || steps.replace(steps.get() + 1) < RESCUE.0 && !is_stopped();
     Lower::new(
         sdp,
-        low_rank::maximise(sdp, axes.start(rank, 0, 0), &upper.multipliers, upper.value, true, &go_on)?,
+        low_rank::maximise(
+            sdp,
+            axes.start(rank, 0, 0),
+            &upper.multipliers,
+            upper.value,
+            low_rank::Aim::Polish,
+            &go_on,
+        )?,
         0.0,
     )
 }

@@ -16,7 +16,7 @@ use crate::operator::tables::{Row, Table, Tables};
 use crate::pep::{OperatorSearch, Options, Solution};
 use crate::sdp::Primal;
 use crate::sdp::low_rank::{
-    self, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
+    self, Aim, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
 };
 use crate::statement::{Form, Oracle, Statement};
 use crate::{Error, Result, to_f64};
@@ -91,7 +91,7 @@ impl Finder<'_> {
     }
 
     /// The best of some local searches. It stops once one keeps the value.
-    fn in_dimension(&self, dimension: usize, starts: usize, only_if_attained: bool) -> Option<Found> {
+    fn in_dimension(&self, dimension: usize, starts: usize, aim: Aim) -> Option<Found> {
         let (sdp, upper) = (&self.attempt.floats.sdp, self.attempt.bounds.upper.as_ref()?);
         let search = |index| {
             self.judged(low_rank::maximise(
@@ -99,7 +99,7 @@ impl Finder<'_> {
                 self.axes.start(dimension, self.seed, index),
                 &upper.multipliers,
                 upper.value,
-                only_if_attained,
+                aim,
                 &|| self.options.stop().is_none(),
             )?)
         };
@@ -118,7 +118,7 @@ impl Finder<'_> {
     fn find(&self, search: &OperatorSearch) -> Option<Primal> {
         let (size, whole) = (self.axes.factor.nrows(), || self.axes.point(self.axes.factor.clone()));
         if let Some(dimension) = search.dimension {
-            return self.in_dimension(dimension, search.restarts.max(1), false).map(|(point, _)| point);
+            return self.in_dimension(dimension, search.restarts.max(1), Aim::Best).map(|(point, _)| point);
         } else if !search.reduces_rank {
             return Some(whole());
         }
@@ -126,7 +126,7 @@ impl Finder<'_> {
         let attained = |dimension: usize| {
             let searched = || {
                 (dimension <= most)
-                    .then(|| self.in_dimension(dimension, REDUCTION_STARTS * (4 / dimension).max(1), true))
+                    .then(|| self.in_dimension(dimension, REDUCTION_STARTS * (4 / dimension).max(1), Aim::Attain))
                     .flatten()
             };
             let keeps = |found: Option<Found>| found.filter(|(_, value)| *value >= self.goal).map(|(point, _)| point);

@@ -19,7 +19,8 @@ use crate::pep::solution::drift;
 use crate::pep::solve::Solved;
 use crate::pep::{Options, Problem, Solution};
 use crate::sdp::low_rank::{
-    self, KEPT_VALUE, MAX_REDUCTION_WORK, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
+    self, Aim, KEPT_VALUE, MAX_REDUCTION_WORK, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension,
+    least_by_bisection,
 };
 use crate::sdp::{Primal, Sdp};
 use crate::{Method, Result, to_f64};
@@ -123,6 +124,7 @@ impl<'a> Finder<'a> {
             return best;
         };
         let value = self.goal / self.solved.model.objective_scale;
+        let aim = if only_if_attained { Aim::Attain } else { Aim::Best };
         // Fixed batches keep the result independent of the number of threads.
         for first in (0..starts).step_by(BATCH) {
             if best.as_ref().is_some_and(|best| best.attained >= self.goal) || self.options.stop().is_some() {
@@ -130,7 +132,7 @@ impl<'a> Finder<'a> {
             }
             let search = |start| {
                 let start = Primal { factor: self.start(dimension, start), scalars: Vec::new() };
-                self.realise(&low_rank::maximise(sdp, start, multipliers, value, only_if_attained, &|| true)?.factor)
+                self.realise(&low_rank::maximise(sdp, start, multipliers, value, aim, &|| true)?.factor)
             };
             let found: Vec<WorstCase> = (first..starts.min(first + BATCH)).into_par_iter().filter_map(search).collect();
             best = best.into_iter().chain(found).max_by(|a, b| a.attained.total_cmp(&b.attained));
