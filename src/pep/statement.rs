@@ -57,11 +57,12 @@ impl Problem {
         let measures = self.metric().outputs(n).into_iter().map(measure).collect();
         let (radius, square) = (Form::square(Vector::unit(n)), |place| Form::square(Vector::unit(place)));
         let allowed = Form::default().plus(&self.noise().sqr(), &radius);
-        let errors = (n + 1..size)
-            .map(|place| (format!("‖e_{}‖ ≤ δ‖y0 − y⋆‖", place - n), allowed.clone().minus(&square(place))));
-        let drifts = (1..=n)
-            .filter(|_| has_drift)
-            .map(|k| (format!("⟨A y_{} − v, v⟩ ≥ 0", k - 1), Form::dot(samples[k].value.clone(), Vector::unit(size))));
+        let errors = (n + 1..size).map(|place| {
+            (format!("the rule that the error e_{} is not too long", place - n), allowed.clone().minus(&square(place)))
+        });
+        let drifts = (1..=n).filter(|_| has_drift).map(|k| {
+            (format!("⟨A y − v, v⟩ ≥ 0 at y_{}", k - 1), Form::dot(samples[k].value.clone(), Vector::unit(size)))
+        });
         let start = ("‖y0 − y⋆‖² ≤ 1".into(), Form::constant(Rational::ONE).minus(&radius));
         let givens = errors
             .chain(drifts)

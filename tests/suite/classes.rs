@@ -93,7 +93,7 @@ fn the_verifier_refuses_each_new_kind_of_cheating() {
             |proof| proof.multipliers.iter_mut().filter(|entry| entry.j > 0).for_each(|entry| entry.inequality = 1),
             "no inequality 1",
         ),
-        (&noisy, |proof| proof.problem = proof.problem.clone().with_noise(exact("0.04")).unwrap(), "‖e_1‖ ≤ δ"),
+        (&noisy, |proof| proof.problem = proof.problem.clone().with_noise(exact("0.04")).unwrap(), "too long"),
         (&noisy, |proof| proof.problem = proof.problem.clone().with_noise(exact("0.06")).unwrap(), "upper bound"),
         (&drifting, |proof| proof.drift.iter_mut().for_each(|drift| *drift = Rational::ZERO), "slack"),
         (&drifting, |proof| proof.drift[3] = exact("-1e-9"), "none negative"),
