@@ -20,6 +20,10 @@ pub(super) fn declared_names(text: &std::sync::Arc<str>) -> Result<Vec<(String, 
             .expect("it is valid")
     });
     let mut names: Vec<(String, Kind)> = Vec::new();
+    // Compiling the pattern takes longer than a small job.
+    if !text.split(|c: char| !c.is_ascii_alphanumeric()).any(|word| word == "in") {
+        return Ok(names);
+    }
     for (name, class) in START.captures_iter(text).filter_map(|found| found.get(1).zip(found.get(2))) {
         let [name, class] = [name, class].map(|part| Span { text: text.clone(), start: part.start(), end: part.end() });
         let word = name.as_str();
