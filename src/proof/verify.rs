@@ -38,12 +38,17 @@ pub(super) fn least_measure(statement: &Statement, point: &Point) -> Result<Rati
     require(*gram == gram.transpose(), || "the Gram matrix is not symmetric".into())?;
     for oracle in &statement.oracles {
         let samples = sample_rows(oracle, size);
-        let table = product(&product(&samples, gram), &samples.transpose());
-        for law in 0..oracle.class.laws.len() {
-            let pattern = Pattern::of(oracle, law);
+        let patterns: Vec<Pattern> = (0..oracle.class.laws.len()).map(|law| Pattern::of(oracle, law)).collect();
+        // Inner products of two points cost the most, and many classes have none.
+        let is_read = |column: usize| column % 2 == 1 || patterns.iter().any(Pattern::multiplies_points);
+        let columns =
+            samples.transpose().map_with_location(|_, j, entry| if is_read(j) { entry } else { Rational::ZERO });
+        let table = product(&product(&samples, gram), &columns);
+        let entry = |(a, b): (usize, usize)| &table[if b % 2 == 1 { (a, b) } else { (b, a) }];
+        for (law, pattern) in patterns.iter().enumerate() {
             for (i, j) in oracle.pairs(law) {
                 crate::cancel::checkpoint();
-                let quadratic = sum_of_products(pattern.products(i, j).map(|(place, weight)| (weight, &table[place])));
+                let quadratic = sum_of_products(pattern.products(i, j).map(|(place, weight)| (weight, entry(place))));
                 let slack = quadratic + pattern.numbers(oracle, i, j).at(numbers) + &pattern.form.constant;
                 require(!is_negative(&slack), || format!("the slack of {} is negative", name(oracle, i, j)))?;
             }

@@ -78,6 +78,10 @@ impl Pattern {
         Self { matrix: matrix(&form, 4), form }
     }
 
+    pub fn multiplies_points(&self) -> bool {
+        [(0, 0), (0, 2), (2, 2)].into_iter().any(|place| !self.matrix[place].is_zero())
+    }
+
     /// The weights of the inner products of the rows of [`sample_rows`], for the pair (i, j).
     pub fn products(&self, i: usize, j: usize) -> impl Iterator<Item = ((usize, usize), &Rational)> + Clone {
         let rows = [2 * i, 2 * i + 1, 2 * j, 2 * j + 1];
