@@ -14,8 +14,9 @@ from ._catalogue import Listing, classes, methods, operators
 from ._display import Figure
 from ._method import Method, vertices
 from ._native import VERSION
-from ._operators import Operator, Simulation, WorstCase, simulate, worst_case
+from ._operators import Operator, Simulation, WorstCase
 from ._proofs import Proof, prove, verify
+from ._runs import simulate, worst_case
 from ._search import Optimum, optimize
 from ._sweep import sweep
 from .errors import InputError, NotSolvedError, NumericalError, PepRunError, PepRunWarning, TooLargeError, TraceError

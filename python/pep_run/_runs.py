@@ -1,0 +1,94 @@
+"""Finding a worst case, and simulation."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._analysis import Metric, Solver, problem_request
+from ._method import Method, native
+from ._operators import Operator, Simulation, WorstCase
+from ._texts import WorstSamples, simulate_texts
+from ._values import Array, Number, array, floats, number_text, request
+from .errors import InputError
+
+
+def worst_case(
+    method: Method,
+    operator_class: str | None = None,
+    metric: Metric = "residual",
+    noise: Number = 0,
+    solver: Solver = "auto",
+    *,
+    dimension: int | None = None,
+    restarts: int = 20,
+    seed: int = 0,
+    linear: bool = False,
+    full_rank: bool = False,
+    pair: tuple[int, int] | None = None,
+    max_seconds: float | None = None,
+) -> WorstCase:
+    """An operator that attains the worst case, in the least dimension that keeps its value.
+
+    Or else the worst in a given `dimension`, the worst rotation (`linear`), the SDP's own solution (`full_rank`),
+    or the paper's counterexample for a negative certificate (`pair`). `max_seconds` limits the solve and the search.
+
+    For a text that declares its oracles, the result has samples of each, in `oracles`.
+    """
+    mode = {"dimension": dimension, "linear": linear, "full_rank": full_rank, "pair": pair, "max_seconds": max_seconds}
+    asked = problem_request(operator_class, metric, noise, solver=solver, restarts=restarts, seed=seed, **mode)
+    kind = WorstSamples if native(method).declares_oracles else WorstCase
+    return kind(_native.worst_case(native(method), asked))
+
+
+def simulate(
+    method: Method | Sequence[Method],
+    operator: Callable[[Array], ArrayLike] | str | Path,
+    start: ArrayLike | None = None,
+    *,
+    fixed_point: ArrayLike | None = None,
+    noise: Number | None = None,
+    seed: int = 0,
+) -> Simulation:
+    """Runs one method or several on any function of arrays, on an `Operator`, or on a name of `operators()`.
+
+    `noise` adds seeded errors of length noise·‖start − fixed_point‖ to the residuals that a method sees.
+
+    A text that declares its oracles runs on "lasso", "feasibility" or "bilinear", or on its worst samples.
+    """
+    methods = [native(each) for each in (method if isinstance(method, Sequence) else [method])]
+    if not methods:
+        raise InputError("give at least one method")
+    if any(each.declares_oracles for each in methods):
+        if noise is not None or fixed_point is not None:
+            raise InputError("noise and fixed_point are for methods on one operator")
+        return simulate_texts(methods, operator, start, isinstance(method, Method))
+    if isinstance(operator, str):
+        operator = Operator.named(operator, max(each.n for each in methods))
+    if not callable(operator):
+        raise InputError(f"the operator must be a function or a name, not a {type(operator).__name__}")
+    function, own = operator, operator if isinstance(operator, Operator) else None
+    if start is None and own is None:
+        raise InputError("a function needs a start")
+    first = own.start if own and start is None else array(start, "the start")
+    fixed = None if fixed_point is None else array(fixed_point, "the fixed point")
+    if not np.isfinite(first).all() or (fixed is not None and fixed.shape != first.shape):
+        raise InputError("the start must be finite, and the fixed point must have its shape")
+
+    def apply(point: bytes) -> bytes:
+        image = array(function(floats(point).reshape(first.shape)), "the operator's value")
+        if image.shape != first.shape:
+            raise InputError(f"the operator took an array of shape {first.shape} to one of shape {image.shape}")
+        return image.tobytes()
+
+    name = own.name if own else getattr(function, "__name__", "a function")
+    reply = _native.simulate(
+        methods,
+        own._native if own else apply,
+        first.tobytes(),
+        None if fixed is None else fixed.tobytes(),
+        request(name=name, noise=number_text(noise), seed=seed),
+    )
+    return Simulation(reply, first.shape, isinstance(method, Method))
