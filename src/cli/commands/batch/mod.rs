@@ -319,11 +319,16 @@ fn analyse(
     settings: &Settings,
     own_core: &rayon::ThreadPool,
 ) -> Outcome<analysis::Answer> {
-    let solve = || Ok(analysis::solve(method, setting, &settings.options, &Default::default())?);
+    let solve_with = |options| analysis::solve(method, setting, options, &Default::default());
+    let solve = || Ok(solve_with(&settings.options)?);
     let (n, shared) = (method.n(), settings.options.clone().with_concurrent_solves(settings.jobs));
     if n <= LARGE_N {
         let _beside_others = settings.cores.read();
-        let beside = own_core.install(|| pep_run::pep::require_memory(n, &shared).map(|()| solve()));
+        // N does not tell how large a text's SDP is, so its own solve holds it against the share.
+        let beside = own_core.install(|| match method.problem() {
+            Some(_) => solve_with(&shared).map(Ok),
+            None => pep_run::pep::require_memory(n, &shared).map(|()| solve()),
+        });
         if let Ok(report) = beside {
             return report;
         }
