@@ -86,6 +86,7 @@ pub struct Machine<'a, T, S: Space<T>> {
     growth: Growth<'a>,
     ledger: Option<Ledger<'a>>,
     free_points: Vec<bool>,
+    pub has_read_start: bool,
 }
 
 /// The output, its image, and N.
@@ -117,6 +118,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             growth: Growth::new(count),
             ledger: None,
             free_points: Vec::new(),
+            has_read_start: false,
         }
     }
 
@@ -335,6 +337,9 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 let index = self.numbers.index(reference)?;
                 let is_initial =
                     index <= 0 && reference.index.is_some() && !program.variables[reference.variable].is_quantity;
+                if program.is_declared() && is_initial && self.points[reference.variable].get(index).is_none() {
+                    self.read_start(reference, index, &expression.span)?;
+                }
                 let point = self.points[reference.variable].get(index).or(is_initial.then_some(&self.start)).cloned();
                 self.add_term(
                     weight,

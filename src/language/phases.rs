@@ -57,6 +57,14 @@ impl Program {
         self.before.iter().filter(move |statement| is_at(&statement.target, variable, index))
     }
 
+    /// Whether the text reads this value by a plain number.
+    pub fn names(&self, variable: usize, index: i64) -> bool {
+        self.expressions()
+            .flat_map(Expression::all)
+            .filter_map(Expression::reference)
+            .any(|read| is_at(read, variable, &index.into()))
+    }
+
     fn is_given(&self, variable: usize, index: &Rational) -> bool {
         self.givers(variable, index).next().is_some()
     }
@@ -136,7 +144,14 @@ impl Program {
                     || (looks_back
                         && (is_remarked(variable, Rational::ZERO) || !is_remarked(variable, Rational::NEG_ONE))))
         };
-        self.first_points().all(gives_nothing) && self.first_points().any(starts_at_zero)
+        // An implicit step is a free x[k], and a given that ties it to x[k-1].
+        let frees = || self.each_step.iter().filter(|each| each.value.asks(Query::Free)).map(|each| &each.target);
+        let is_tied = |free: &Reference| {
+            free.plain_index == Some([1, 0])
+                && remarked().any(|read| read.variable == free.variable && is_earlier(read))
+        };
+        let is_implicit = frees().any(is_tied) && frees().all(|free| matches!(free.plain_index, Some([1, ..=0])));
+        self.first_points().all(gives_nothing) && (is_implicit || self.first_points().any(starts_at_zero))
     }
 }
 

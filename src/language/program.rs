@@ -150,7 +150,12 @@ impl Program {
             }
             _ => suggestion(name, assigned().filter(|known| known.len() > 2)),
         };
-        if self.is_declared() {
+        if self.is_declared() && unknown.is_sequence {
+            return unknown.span.error(format!(
+                "the name {name} is unknown, because nothing assigns it;{guess} give it values, let `pep-run optimize` search for them, \
+                 or for any vector write free {name}[0]. The start is the unset index 0 or -1 of a sequence that is assigned"
+            ));
+        } else if self.is_declared() {
             return unknown.span.error(format!("the name {name} is unknown, because nothing assigns it;{guess} give it a value, let `pep-run optimize` search for one, or for any vector write free {name}"));
         }
         unknown.span.error(format!(

@@ -130,6 +130,11 @@ impl Reading {
                 self.remarks += 1;
             }
         }
+        if has_default_start(program) && !run.has_read_start {
+            self.warnings.push(format!(
+                "nothing begins at the common start, so {DEFAULT_START} bounds nothing; write a given, as in given norm(x[0] - star)^2 <= 1"
+            ));
+        }
         Ok(())
     }
 
@@ -192,7 +197,10 @@ impl Reading {
             let speaks_of_it = |remark: &Remark| {
                 let mut parts = remark.sides.iter().flat_map(Expression::all);
                 remark.role == Role::Member(place)
-                    || parts.any(|part| matches!(part.node, Node::Ask(query, _) if query.oracle() == Some(place)))
+                    || parts.any(|part| {
+                        part.asks(Query::Star)
+                            && matches!(part.node, Node::Ask(query, _) if query.oracle() == Some(place))
+                    })
             };
             let is_about_vectors =
                 |remark: &&Remark| remark.role == Role::Member(place) || remark.equates_vectors(program);
@@ -238,7 +246,9 @@ fn unused(program: &Program) -> impl Iterator<Item = String> {
 /// A given or a measure with no unknown in it mostly means that two sequences were meant to start apart.
 fn idle_remarks(statement: &Statement, program: &Program) -> Vec<String> {
     let is_idle = |remark: &&Remark| {
-        let givens = statement.givens.iter().map(|own| (&own.label, &own.form));
+        // One that holds a square to zero has been substituted, and has done its work.
+        let givens =
+            statement.givens.iter().filter(|own| !own.form.constant.is_zero()).map(|own| (&own.label, &own.form));
         let all = givens.chain(statement.measures.iter().map(|own| (&own.label, &own.form)));
         let text = remark.text();
         let mut own = all.filter(|(label, _)| label.split(" at k = ").next() == Some(&text)).peekable();

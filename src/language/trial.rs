@@ -31,7 +31,7 @@ pub struct Condition {
     pub constant: f64,
     pub varying: f64,
     size: f64,
-    is_equality: bool,
+    pub is_equality: bool,
 }
 
 /// The givens and the least measure, after some steps.
@@ -45,7 +45,7 @@ impl Ending {
     pub fn unmet(&self, tolerance: f64) -> Option<&str> {
         let holds = |own: &&Condition| {
             let value = own.constant + own.varying;
-            value >= -tolerance * own.size && (!own.is_equality || value <= tolerance * own.size)
+            value.is_finite() && value >= -tolerance * own.size && (!own.is_equality || value <= tolerance * own.size)
         };
         self.conditions.iter().find(|own| !holds(own)).map(|own| own.label.as_str())
     }

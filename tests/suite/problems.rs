@@ -142,6 +142,8 @@ fn givens_equalities_and_signs_have_their_closed_forms() {
 
 #[test]
 fn a_text_means_the_same_whether_k_counts_from_0_or_1() {
+    let implicit = "h in convex; free x[k]; given x[k] = x[k-1] - grad(h, x[k]); measure h(x[n]) - h(star)";
+    assert_close(value(implicit, 3), 1.0 / 12.0, 2e-7, "an implicit step");
     for [ahead, behind] in [
         ["measure f(x[n-1]) - f(star)"; 2],
         [
@@ -164,6 +166,8 @@ fn a_text_means_the_same_whether_k_counts_from_0_or_1() {
 fn a_text_that_may_not_mean_what_it_says_warns() {
     for (rest, cause) in [
         ("free u; given u = x[0] - star; measure f(x[n]) - f(star)", "nothing is said of f"),
+        ("given grad(f, x[0]) = (x[0] - star)/2; measure f(x[n]) - f(star)", "nothing is said of f"),
+        ("free x[0]; measure f(x[n]) - f(star)", "bounds nothing"),
         ("w[k+1] = w[k] - grad(f, w[k]); measure norm(x[n] - w[n])^2", "free w[0]"),
     ] {
         assert!(
@@ -217,6 +221,7 @@ fn a_slip_is_named_with_its_place() {
         ("measure x[n] - star", "this is a vector"),
         ("y[k] = prox(f, -1, x[k]); measure f(y[0])", "must be positive"),
         ("g in smooth:L=2; measure f(x[n])/L", "could be the parameter"),
+        ("free w[0]; w[k+1] = w[k-1] - grad(f, w[k]); measure f(w[n])", "could be w[0] or the common start"),
         ("measure f(x[n]) - f(start)", "start"),
     ] {
         let message = Method::recursion(&format!("{DESCENT}\n{rest}"), 2).unwrap_err().to_string();

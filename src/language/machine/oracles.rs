@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Machine, Point, Shared, Space};
 use crate::Result;
 use crate::class::Kind;
-use crate::language::syntax::{Expression, Query, Span};
+use crate::language::syntax::{Expression, Query, Reference, Span};
 use crate::language::{Arithmetic, WEIGHT_TOLERANCE, unbalanced};
 
 /// What a text may ask of its space. An oracle goes by its place among the declarations.
@@ -126,6 +126,25 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     ) -> Result<Shared<T, S>> {
         let (vector, imbalance) = (self.space.answer(question, label)?, (!is_point).then(|| T::whole(0)));
         Ok(Rc::new(Point { vector, imbalance, is_start: false, origin: None }))
+    }
+
+    /// An unset w[-1] is the common start, which is a second reading where w[0] is another point.
+    pub(super) fn read_start(
+        &mut self,
+        &Reference { variable, .. }: &Reference,
+        index: i64,
+        span: &Span,
+    ) -> Result<()> {
+        self.has_read_start = true;
+        let is_apart =
+            self.given[variable].contains(&0) && self.points[variable].get(0).is_some_and(|first| !first.is_start);
+        if !is_apart || self.numbers.program.names(variable, index) {
+            return Ok(());
+        }
+        let [own, first] = [index, 0].map(|index| self.numbers.label(variable, index));
+        Err(span.error(format!(
+            "{own} could be {first} or the common start; set it before the steps, as in {own} = {first}"
+        )))
     }
 
     /// The vector of `free`, for this variable and index.
