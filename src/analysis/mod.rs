@@ -24,7 +24,7 @@ mod setting;
 mod simulation;
 mod solution;
 pub(crate) mod stated;
-pub(crate) mod text_simulation;
+mod text_simulation;
 mod theorem;
 pub(crate) mod verdict;
 mod worst_case;

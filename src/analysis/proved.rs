@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::page::{LaidOut, Page};
 use super::proof::{gap, gap_warning, proved, verdict, verified};
-use super::stated::{Question, QuestionFields, ROUNDED};
+use super::stated::{MISSED_IDENTITY, Question, QuestionFields, ROUNDED};
 use super::{ProofReport, Setting};
 use crate::formats::{self, stated_proof};
 use crate::method::ProblemText;
@@ -52,7 +52,13 @@ impl Proved {
             return Ok(Self(Kind::Operator(proved(method, setting, options)?.into())));
         };
         let question = Question::new(method.name(), text)?;
-        let (proof, early_end) = stated::prove(&question.stated.statement, method.n(), options)?;
+        let (proof, early_end) =
+            stated::prove(&question.stated.statement, method.n(), options).map_err(|error| match error {
+                Error::Numerical(cause) if question.stated.is_rounded => {
+                    Error::Numerical(format!("{cause}. {MISSED_IDENTITY}"))
+                }
+                error => error,
+            })?;
         let rounding = question.stated.is_rounded.then(|| ROUNDED.into());
         let warnings = rounding.into_iter().chain(gap_warning(stated_gap(&proof).0, early_end)).collect();
         Ok(Self(Kind::Stated(

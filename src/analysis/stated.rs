@@ -21,6 +21,9 @@ use crate::{Error, Rational, Result, text, to_f64};
 pub(crate) const ROUNDED: &str = "the text has irrational weights, or ones whose digits double at each step. This is about the \
                                   method with those rounded to 21 digits";
 
+pub(super) const MISSED_IDENTITY: &str =
+    "Rounded weights miss any identity that the true ones meet, which may be the cause";
+
 /// The fields of a report on one operator that say which problem it is about, and have no meaning here.
 const NOT_POSED: &[&str] = &["lipschitz", "class", "metric", "noise"];
 /// Its other such fields.
@@ -215,7 +218,7 @@ impl StatedReport {
         if let Some(reason) =
             solution.reason.as_mut().filter(|_| question.stated.is_rounded && !solution.dual.is_finite())
         {
-            *reason += ". Rounded weights miss any identity that the true ones meet, which may be the cause";
+            *reason += &format!(". {MISSED_IDENTITY}");
         }
         Ok(Self { question, solution, evidence, earlier: None, is_whole: true })
     }

@@ -44,6 +44,7 @@ pub(crate) struct TextRun {
     magnification: f64,
     /// From the first step on. One that is not finite becomes null.
     pub measures: Vec<f64>,
+    overflowed: bool,
     pub bounds: Vec<Bound>,
 }
 
@@ -70,9 +71,14 @@ impl TextSimulation {
             let oracles = &stated.statement.oracles;
             let mut sum = Sum::named(spec, oracles, start)?;
             let conditions = text.trial(&stated, &sum).ending(text.steps)?.conditions;
-            let limits = conditions.iter().map(|own| (own.constant / -own.varying).sqrt()).filter(|&own| own > 0.0);
-            let most = limits.fold(sum.most_magnification(oracles), f64::min);
-            sum.magnification = if most.is_finite() { most } else { 1.0 };
+            let limits = |are_upper: bool| {
+                let own = conditions.iter().filter(move |own| (own.constant > 0.0) == are_upper);
+                own.map(|own| (own.constant / -own.varying).sqrt()).filter(|&own| own > 0.0 && own.is_finite())
+            };
+            let most = limits(true).fold(sum.most_magnification(oracles), f64::min);
+            let exact = conditions.iter().filter(|own| own.is_equality).map(|own| (own.constant / -own.varying).sqrt());
+            let most = exact.filter(|&own| own > 0.0).fold(most, f64::min);
+            sum.magnification = if most.is_finite() { most } else { limits(false).reduce(f64::max).unwrap_or(1.0) };
             let parts = oracles.iter().zip(sum.parts()).map(|(own, part)| format!("{} = {part}", own.name)).collect();
             let run = TextRun::new(name, text, &text.trial(&stated, &sum))?;
             Ok((TextRun { parts, magnification: sum.magnification, ..run }, sum.start().len()))
@@ -166,6 +172,7 @@ impl TextRun {
             parts: Vec::new(),
             magnification: 1.0,
             measures,
+            overflowed: !ending.measure.is_finite(),
             bounds,
         })
     }
@@ -191,6 +198,10 @@ impl LaidOut for TextSimulation {
         f.table(
             &[self.header()].into_iter().chain(shown.iter().map(|&steps| self.row(steps, number))).collect::<Vec<_>>(),
         )?;
+        self.runs
+            .iter()
+            .filter(|run| run.overflowed)
+            .try_for_each(|run| writeln!(f, "{} diverges: it overflows", run.method))?;
         if self.runs.iter().any(|run| run.bounds.last().is_none_or(|own| own.steps < run.steps)) {
             writeln!(
                 f,

@@ -237,10 +237,17 @@ impl World for Sum {
 
     fn evaluate(&self, oracle: usize, point: &Array1<f64>, call: Call) -> Result<Seen> {
         let term = &self.terms[oracle];
-        Ok(match call {
+        let seen = match call {
             Call::AtStar => self.seen(term, self.star.clone(), Some(term.at_star.clone())),
             Call::After(_) => self.seen(term, point / self.magnification, None),
-        })
+        };
+        if term.part.is_set() && seen.level.is_infinite() && length(point).is_finite() {
+            return Err(bad_input!(
+                "this is outside the {}, and a call there says that it is inside; no bound applies",
+                term.part.name()
+            ));
+        }
+        Ok(seen)
     }
 
     fn resolve(&self, oracle: usize, step: f64, argument: &Array1<f64>) -> Result<Seen> {

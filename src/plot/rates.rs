@@ -2,7 +2,6 @@
 
 use crate::analysis::TextSimulation;
 use crate::analysis::stated::StatedReport;
-use crate::analysis::text_simulation::TextRun;
 use crate::pep::{Metric, Problem};
 
 use super::canvas::Point;
@@ -106,8 +105,9 @@ pub fn measures(simulation: &TextSimulation) -> Canvas {
     let label =
         if runs.iter().all(|run| run.measure == runs[0].measure) { &runs[0].measure } else { "each text's measure" };
     // A gap that has reached zero may be a little below it.
-    let is_clear = |run: &TextRun, value: f64| value.abs() > 1e-12 * run.measures[0].abs();
-    let clear = runs.iter().flat_map(|run| run.measures.iter().copied().filter(move |&own| is_clear(run, own)));
+    let values = || runs.iter().flat_map(|run| &run.measures).copied().filter(|own| own.is_finite());
+    let size = runs.iter().flat_map(|run| &run.bounds).map(|own| own.upper).chain(values().take(1)).fold(0.0, f64::max);
+    let clear = values().filter(|own| own.abs() > 1e-9 * size);
     let mut chart = over_steps(longest, label, clear);
     chart.is_simulated = matches!(chart.y_scale, Scale::Log);
     for (index, run) in runs.iter().enumerate() {

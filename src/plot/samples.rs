@@ -14,7 +14,7 @@ const CURVE_POINTS: usize = 300;
 const NOISE: f64 = 1e-6;
 
 pub fn samples(worst: &WorstSamples) -> Canvas {
-    let (tables, dimension) = (&worst.tables, worst.tables.start.len());
+    let (tables, dimension) = (&start_first(&worst.tables), worst.tables.start.len());
     let steps = crate::text::counted(worst.question.steps, "step");
     let title = format!("The worst case of {} in dimension {dimension}, {steps}", worst.question.name);
     if dimension > 1 {
@@ -31,6 +31,19 @@ pub fn samples(worst: &WorstSamples) -> Canvas {
             .append_to(&mut canvas, if tables.oracles.len() > 1 { 200.0 } else { 320.0 });
     }
     canvas
+}
+
+/// A given may be the first to call an oracle at the start, after the run.
+fn start_first(tables: &Tables) -> Tables {
+    let mut ordered = tables.clone();
+    for Table { rows, solution, .. } in &mut ordered.oracles {
+        if let Some(first) = (0..rows.len()).find(|&own| Some(own) != *solution && rows[own].seen.point == tables.start)
+        {
+            rows[..=first].rotate_right(1);
+            *solution = solution.map(|own| own + usize::from(own < first));
+        }
+    }
+    ordered
 }
 
 /// An oracle that plays no part has values that are all rounding, which an axis would magnify.

@@ -122,6 +122,18 @@ fn no_built_in_problem_is_worse_than_the_bound() {
 }
 
 #[test]
+fn a_run_outside_a_domain_gets_no_bound() {
+    let text = "f in smooth-convex; h in convex; x[k+1] = prox(h, 1, x[k] - grad(f, x[k])); \
+                given f(x[0]) + h(x[0]) - f(star) - h(star) <= 1; measure f(x[n]) + h(x[n]) - f(star) - h(star)";
+    let from = |first: f64| {
+        let methods = [Method::recursion(text, 3).unwrap()];
+        TextSimulation::on_problem(&methods, "lasso:dim=2,parts=squares,orthant", Some(&[first, 100.0]))
+    };
+    assert!(from(-100.0).unwrap_err().to_string().contains("outside the orthant"));
+    assert!(last_measure(&from(100.0).unwrap()) <= 1.0);
+}
+
+#[test]
 fn a_long_run_reaches_the_solution_of_three_parts() {
     let text = "f in smooth-convex:mu=1/20; h in convex; C in set; x[k] = proj(C, z[k]); \
                 z[k+1] = z[k] - x[k] + prox(h, 1, 2*x[k] - z[k] - grad(f, x[k])); \
@@ -162,7 +174,7 @@ fn a_worst_case_that_is_not_positive_is_attained_and_searched() {
     let found = Optimum::new(&family, &Default::default(), &Default::default(), &search).unwrap();
     assert_close(worst(found.method(), Default::default()).0.attained(), -0.5, 1e-6, "the descent lemma");
     let level = Method::recursion("f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure f(x[1]) - f(x[0])", 1);
-    let (zero, _) = worst(&level.unwrap(), Default::default());
+    let (zero, _) = worst(&level.unwrap(), OperatorSearch::default().with_dimension(1, 2));
     assert!(zero.is_sound() && zero.attained().abs() < 1e-7, "{zero}");
 }
 

@@ -9,7 +9,7 @@ use super::reduce::original;
 use super::rows::levels;
 use super::{Attempt, solve};
 use crate::error::bad_input;
-use crate::exact::Vector;
+use crate::exact::{Vector, is_negative};
 use crate::language::Seen;
 use crate::linalg::{dot, norm};
 use crate::operator::tables::{Row, Table, Tables};
@@ -18,7 +18,7 @@ use crate::sdp::Primal;
 use crate::sdp::low_rank::{
     self, Aim, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
 };
-use crate::statement::{Form, Oracle, Statement};
+use crate::statement::{Form, Given, Oracle, Statement};
 use crate::{Error, Result, to_f64};
 
 /// A point counts as feasible if no row is below minus this share of its terms.
@@ -57,8 +57,13 @@ pub(crate) fn worst_samples(
         let near: Vec<usize> = (0..attempt.rows.size - 2).map(|place| original(&outcome.chain, place)).collect();
         let is_clear = |point: &Primal| tables(&statement, attempt, &near, point).violation() <= FEASIBLE;
         let axes = Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?;
-        let point = Finder { attempt, axes, is_clear: &is_clear, goal, options, seed: search.seed }.find(search)?;
-        Some(tables(&statement, attempt, &near, &point))
+        let found = Finder { attempt, axes, is_clear: &is_clear, goal, options, seed: search.seed }.find(search);
+        let dimension = search.dimension.unwrap_or(1);
+        let is_plain = !search.reduces_rank || found.as_ref().is_some_and(|own| own.factor.ncols() == dimension);
+        match (!is_plain).then(|| at_rest(&statement, attempt, goal, dimension)).flatten() {
+            Some(rest) => Some(tables(&statement, attempt, &[], &rest)),
+            None => Some(tables(&statement, attempt, &near, &found?)),
+        }
     });
     Ok((solution, found))
 }
@@ -143,7 +148,19 @@ impl Finder<'_> {
     }
 }
 
-/// The origin is star, if there is one. `near` has the statement's places of the attempt's coordinates.
+/// The run in which every vector is zero, if that meets the givens and keeps the value. No search gets near enough to it.
+fn at_rest(statement: &Statement, attempt: &Attempt, goal: f64, dimension: usize) -> Option<Primal> {
+    let holds = |Given { form, is_equality, .. }: &Given| {
+        form.constant.is_zero() || !(*is_equality || is_negative(&form.constant))
+    };
+    let keeps_value = statement.measures.iter().all(|own| to_f64(&own.form.constant) >= goal);
+    (keeps_value && statement.givens.iter().all(holds)).then(|| Primal {
+        factor: faer::Mat::from_fn(attempt.rows.size, dimension, |i, j| f64::from(i + j == 0)),
+        scalars: vec![0.0; attempt.rows.scalars],
+    })
+}
+
+/// The origin is star, if there is one. `near` has the statement's places of the attempt's coordinates, and its other vectors are zero.
 fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], Primal { factor, scalars }: &Primal) -> Tables {
     let unit = factor.row(0).norm_l2();
     let floats = |vector: &Vector| -> Array1<f64> {
@@ -151,7 +168,10 @@ fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], Primal { fac
         (0..factor.ncols()).map(|j| dot(&own, factor.col_as_slice(j)) / unit + 0.0).collect()
     };
     let number = |form: &Form| {
-        let of_scalars = form.numbers.terms().map(|(own, weight)| to_f64(weight) * scalars[own] / (unit * unit));
+        // A scalar that no row has is a level that may as well be zero.
+        let is_seen = |&(own, _): &(usize, _)| !attempt.floats.sdp.scalars.columns[own].is_empty();
+        let of_scalars =
+            form.numbers.terms().filter(is_seen).map(|(own, weight)| to_f64(weight) * scalars[own] / (unit * unit));
         of_scalars.chain(form.products.iter().map(|(weight, [u, v])| to_f64(weight) * floats(u).dot(&floats(v)))).sum()
     };
     let numbers: Vec<f64> = levels(statement).iter().map(number).collect();
