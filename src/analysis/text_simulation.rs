@@ -202,6 +202,12 @@ impl LaidOut for TextSimulation {
             .iter()
             .filter(|run| run.overflowed)
             .try_for_each(|run| writeln!(f, "{} diverges: it overflows", run.method))?;
+        if self.runs.iter().any(|run| run.bounds.iter().any(|own| run.measures[own.steps - 1] > own.upper)) {
+            writeln!(
+                f,
+                "a measure is above its bound; the run is in f64, and rounding spoils any below about 1e-16 of its terms"
+            )?;
+        }
         if self.runs.iter().any(|run| run.bounds.last().is_none_or(|own| own.steps < run.steps)) {
             writeln!(
                 f,

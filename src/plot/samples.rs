@@ -64,7 +64,9 @@ fn notes(table: &Table, place: impl Fn(&Seen) -> Point) -> Vec<(Point, String)> 
     let run: Vec<&Row> = run_of(table).collect();
     let ends = [run.first(), run.last().filter(|_| run.len() > 1)].into_iter().flatten().copied();
     let rows = ends.chain(table.solution.map(|own| &table.rows[own])).filter(|row| row.label.chars().count() <= 10);
-    rows.map(|row| (place(&row.seen), row.label.clone())).collect()
+    let mut notes: Vec<(Point, String)> = rows.map(|row| (place(&row.seen), row.label.clone())).collect();
+    notes.dedup_by_key(|(point, _)| *point);
+    notes
 }
 
 fn run_of(table: &Table) -> impl Iterator<Item = &Row> {
