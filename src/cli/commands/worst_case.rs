@@ -26,7 +26,7 @@ pub struct Args {
     /// The operator file to write, or for a text that declares its oracles, the samples; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// OperatorSearch in this dimension; the result is a lower bound
+    /// Search in this dimension; the result is a lower bound
     #[arg(long, value_name = "D", group = "mode")]
     dim: Option<usize>,
     /// The number of starting points of the search
