@@ -47,7 +47,9 @@ pub struct Optimum {
 
 /// As [`Optimum::new`], for methods on one operator.
 pub fn optimize(family: &Family, setting: &Setting, options: &Options, search: &Search) -> Result<OptimizeReport> {
-    optimize::start_method(family)?.require_one_operator()?;
+    if matches!(family.kind, Kind::Problem(_)) {
+        return Err(optimize::start_method(family)?.has_no_matrix());
+    }
     let optimum = Optimum::new(family, setting, options, search)?;
     match optimum.answer.0.clone() {
         Judged::Operator(report) => Ok(OptimizeReport { optimum, report: *report }),

@@ -151,12 +151,14 @@ impl TextRun {
         let mut lengths: Vec<usize> =
             shown_rows(text.steps + 1).into_iter().filter(|own| (1..text.steps).contains(own)).collect();
         lengths.push(text.steps);
+        let meets_givens =
+            |steps| steps == text.steps || trial.ending(steps).is_ok_and(|own| own.unmet(TOLERANCE).is_none());
         let mut bounds = Vec::new();
         for steps in lengths {
             // A given may speak of n, and the measure may read a point that so few steps do not make.
             let stated = match text.leading(steps) {
                 Ok(stated) if stated.statement.vectors.len() > MOST_VECTORS => break,
-                Ok(stated) if trial.ending(steps).is_ok_and(|own| own.unmet(TOLERANCE).is_none()) => stated,
+                Ok(stated) if meets_givens(steps) => stated,
                 Ok(_) | Err(Error::Input(_)) => continue,
                 Err(Error::TooLarge(_)) => break,
                 Err(error) => return Err(error),
