@@ -56,12 +56,6 @@ impl Answer {
     }
 }
 
-impl From<Report> for Answer {
-    fn from(report: Report) -> Self {
-        Self(Kind::Operator(report.into()))
-    }
-}
-
 impl LaidOut for Answer {
     fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         match &self.0 {
