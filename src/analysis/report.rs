@@ -198,17 +198,19 @@ impl Report {
     }
 }
 
+/// The main job's JSON, for a method of either kind.
+#[derive(Serialize)]
+pub(super) struct Document<F, E> {
+    #[serde(flatten)]
+    pub own: F,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub iterates: Option<Vec<F>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solution: Option<E>,
+}
+
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Document<'a> {
-            #[serde(flatten)]
-            own: Fields<'a>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            iterates: Option<Vec<Fields<'a>>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            solution: Option<serde_json::Value>,
-        }
         let iterates = self.earlier.as_ref().map(|_| self.iterates().map(Self::fields).collect());
         Document { own: self.fields(), iterates, solution: self.shows_solution.then(|| solution_json(&self.solution)) }
             .serialize(serializer)

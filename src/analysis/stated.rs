@@ -7,11 +7,12 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
 use super::page::{LaidOut, Page};
+use super::report::Document;
 use super::solution::{self, SolutionFields};
 use super::{Extras, Line};
 use crate::error::bad_input;
 use crate::formats::stated_proof::{Multiplier, Names};
-use crate::language::Stated;
+use crate::language::{DEFAULT_START, Stated, without_step};
 use crate::method::ProblemText;
 use crate::pep::stated::Outcome;
 use crate::pep::{self, Options, Solution, Status};
@@ -79,7 +80,7 @@ pub(super) fn nulls(keys: &[&str]) -> Map<String, Value> {
 
 /// Each once, without the steps that it holds at.
 fn remarks<'a>(labels: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
-    let mut texts: Vec<&str> = labels.map(|label| label.split(" at k = ").next().unwrap_or(label)).collect();
+    let mut texts: Vec<&str> = labels.map(|label| without_step(label)).collect();
     texts.dedup();
     texts
 }
@@ -213,7 +214,7 @@ impl StatedReport {
         if let Some(reason) =
             solution.reason.as_mut().filter(|_| solution.status == Status::Unbounded && question.stated.has_own_start)
         {
-            *reason += ". A given with no k takes the place of norm(start - star)^2 <= 1";
+            *reason += &format!(". A given with no k takes the place of {DEFAULT_START}");
         }
         if let Some(reason) =
             solution.reason.as_mut().filter(|_| question.stated.is_rounded && !solution.dual.is_finite())
@@ -275,15 +276,6 @@ impl StatedReport {
 
 impl Serialize for StatedReport {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Document<'a> {
-            #[serde(flatten)]
-            own: Fields<'a>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            iterates: Option<Vec<Fields<'a>>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            solution: Option<&'a Value>,
-        }
         let iterates = self.earlier.as_ref().map(|_| self.iterates().map(Self::fields).collect());
         Document { own: self.fields(), iterates, solution: self.evidence.as_ref() }.serialize(serializer)
     }

@@ -69,7 +69,7 @@ impl WorstSamples {
         let (stop, should_attain) = (solution.early_end.or(options.stop()), !search.has_dimension());
         let mut own =
             Self { question, tables, solution, attained: ending.measure, violation, fault, should_attain, stop };
-        if own.attained.is_nan() || own.attained > own.solution.dual + MEETING * own.size() {
+        if own.attained.is_nan() || own.attained > own.solution.dual + MEETING * own.solution.size() {
             own.fault = Some("it is above the SDP's bound, so it is the rounding of the replay".into());
         }
         Ok(own)
@@ -82,7 +82,7 @@ impl WorstSamples {
 
     /// Whether the SDP was solved, the search was finished, and the replay has the value that the samples were built for.
     pub fn is_sound(&self) -> bool {
-        let keeps_value = self.attained >= self.solution.primal - ATTAINED * self.size();
+        let keeps_value = self.attained >= self.solution.primal - ATTAINED * self.solution.size();
         self.solution.value().is_some()
             && self.stop.is_none()
             && self.fault.is_none()
@@ -94,13 +94,8 @@ impl WorstSamples {
         formats::tables::write(&self.tables, out)
     }
 
-    /// What a difference of values is a share of.
-    fn size(&self) -> f64 {
-        if self.solution.may_be_zero() { 1.0 } else { self.solution.primal.abs() }
-    }
-
     fn attains_worst_case(&self) -> Option<bool> {
-        let meets = self.fault.is_none() && self.solution.dual - self.attained <= MEETING * self.size();
+        let meets = self.fault.is_none() && self.solution.dual - self.attained <= MEETING * self.solution.size();
         (self.solution.value().is_some() && self.question.is_tight()).then_some(meets)
     }
 }

@@ -59,3 +59,8 @@ pub(crate) fn bits(x: &Rational) -> usize {
 pub(crate) fn is_negative(x: &Rational) -> bool {
     x.sign() == dashu_base::Sign::Negative
 }
+
+/// Whether `slack` ≥ 0, or for an equality, `slack` = 0.
+pub(crate) fn is_met(slack: &Rational, is_equality: bool) -> bool {
+    if is_equality { slack.is_zero() } else { !is_negative(slack) }
+}

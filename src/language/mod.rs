@@ -30,7 +30,7 @@ pub use marked::Marked;
 pub use parser::{declares, expressions, statements};
 pub use plan::Plan;
 pub use program::{Program, Variable};
-pub use stated::Stated;
+pub use stated::{DEFAULT_START, Stated, without_step};
 pub use syntax::{Expression, Node, Statement};
 pub use trial::Trial;
 pub use world::{Call, Seen, World, length};

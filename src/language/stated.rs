@@ -14,7 +14,7 @@ use crate::{Error, Rational, Result};
 /// Every way for these to weigh 0 or 1 may be tried.
 const MOST_FREE_NAMES: usize = 8;
 
-pub(super) const DEFAULT_START: &str = "norm(start - star)^2 <= 1";
+pub const DEFAULT_START: &str = "norm(start - star)^2 <= 1";
 
 type Run<'a> = Machine<'a, Number, Sampler>;
 
@@ -86,7 +86,7 @@ struct Reading {
 
 impl Remark {
     fn text(&self) -> String {
-        self.span.as_str().split_whitespace().collect::<Vec<_>>().join(" ")
+        self.span.on_one_line()
     }
 
     pub(super) fn mentions_step(&self) -> bool {
@@ -224,6 +224,11 @@ impl Reading {
     }
 }
 
+/// The text of a given or a measure, from the label of one of its steps.
+pub fn without_step(label: &str) -> &str {
+    label.split_once(" at k = ").map_or(label, |(text, _)| text)
+}
+
 pub(super) fn has_default_start(program: &Program) -> bool {
     let compares_numbers =
         |remark: &Remark| matches!(remark.role, Role::AtMost | Role::Equal) && !remark.equates_vectors(program);
@@ -251,7 +256,7 @@ fn idle_remarks(statement: &Statement, program: &Program) -> Vec<String> {
             statement.givens.iter().filter(|own| !own.form.constant.is_zero()).map(|own| (&own.label, &own.form));
         let all = givens.chain(statement.measures.iter().map(|own| (&own.label, &own.form)));
         let text = remark.text();
-        let mut own = all.filter(|(label, _)| label.split(" at k = ").next() == Some(&text)).peekable();
+        let mut own = all.filter(|(label, _)| without_step(label) == text).peekable();
         remark.sides.iter().any(|side| side.is_point) && own.peek().is_some() && own.all(|(_, form)| form.is_constant())
     };
     let words = "this has the same value on every run, since its terms cancel; all sequences share one start, unless you write free w[0]";

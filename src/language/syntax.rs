@@ -14,6 +14,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn on_one_line(&self) -> String {
+        self.as_str().split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
     pub fn to(&self, last: &Self) -> Self {
         Self { end: last.end, ..self.clone() }
     }

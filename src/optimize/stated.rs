@@ -5,7 +5,7 @@
 use super::objective::{LENIENCE, unsolved};
 use crate::exact::{from_f64, power_of_two, sum_of_products};
 use crate::method::ProblemTemplate;
-use crate::pep::{self, Options, Solver, Status};
+use crate::pep::{self, Options, Solver};
 use crate::statement::{Statement, Sum};
 use crate::{Error, Rational, Result, to_f64};
 
@@ -46,12 +46,8 @@ fn solve_at(
     let options = Options::default().with_solver(Solver::Structured).with_tolerance(tolerance)?;
     let outcome = pep::stated::solve(&statement, template.steps + 1, &options)?;
     let solution = &outcome.solution;
-    if matches!(solution.status, Status::Unbounded | Status::Infeasible | Status::Failed) {
-        return Err(Error::Numerical(format!(
-            "{}: {}",
-            solution.status,
-            solution.reason.as_deref().unwrap_or_default()
-        )));
+    if let Some(cause) = solution.failure() {
+        return Err(Error::Numerical(cause));
     }
     (solution.gap <= LENIENCE * tolerance).then_some(()).ok_or_else(unsolved)?;
     if !needs_gradient {

@@ -107,6 +107,17 @@ impl Solution {
         self.primal < 0.0 && self.dual >= 0.0
     }
 
+    /// What a difference of values is a share of.
+    pub(crate) fn size(&self) -> f64 {
+        if self.may_be_zero() { 1.0 } else { self.primal.abs() }
+    }
+
+    /// The status and its reason, unless the solve came near a finite value.
+    pub(crate) fn failure(&self) -> Option<String> {
+        matches!(self.status, Status::Unbounded | Status::Infeasible | Status::Failed)
+            .then(|| format!("{}: {}", self.status, self.reason.as_deref().unwrap_or_default()))
+    }
+
     /// The lower bound, if a point was found that gives one.
     pub(crate) fn lower(&self) -> Option<f64> {
         self.primal_residual.is_finite().then_some(self.primal)

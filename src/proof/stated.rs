@@ -6,8 +6,8 @@ use super::prove::not_found;
 use super::verify::{self, require};
 use super::{BOUND_DIGITS, MAX_N};
 use crate::exact::rounded;
+use crate::pep::Options;
 use crate::pep::stated::{Outcome, solve, solve_with};
-use crate::pep::{Options, Status};
 use crate::statement::{Instance, Point, Statement, Weights};
 use crate::{Error, Rational, Result};
 
@@ -47,9 +47,8 @@ pub fn prove(statement: &Statement, n: usize, options: &Options) -> Result<(Stat
     require_size(statement)?;
     let options = &options.started();
     let outcome = solve(statement, n, options)?;
-    let (solution, early_end) = (&outcome.solution, outcome.solution.early_end);
-    if matches!(solution.status, Status::Unbounded | Status::Infeasible | Status::Failed) {
-        let cause = format!("{}: {}", solution.status, solution.reason.as_deref().unwrap_or_default());
+    let early_end = outcome.solution.early_end;
+    if let Some(cause) = outcome.solution.failure() {
         return Err(not_found(&cause, early_end));
     }
     let inexact = |what: &str| not_found(&format!("the solver's {what} could not be made exactly feasible"), early_end);

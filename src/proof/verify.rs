@@ -10,7 +10,7 @@
 
 use nalgebra::DMatrix;
 
-use crate::exact::{is_negative, is_psd, product, sum_of_products};
+use crate::exact::{is_met, is_negative, is_psd, product, sum_of_products};
 use crate::statement::{Instance, Oracle, Pattern, Point, Statement, Sum, Weights, sample_rows};
 use crate::{Error, Rational, Result};
 
@@ -55,10 +55,7 @@ pub(super) fn least_measure(statement: &Statement, point: &Point) -> Result<Rati
         }
     }
     for given in &statement.givens {
-        let value = point.value(&given.form);
-        require(value.is_zero() || !(given.is_equality || is_negative(&value)), || {
-            format!("{} is not met", given.label)
-        })?;
+        require(is_met(&point.value(&given.form), given.is_equality), || format!("{} is not met", given.label))?;
     }
     let least = statement.measures.iter().map(|measure| point.value(&measure.form)).min();
     least.ok_or_else(|| Error::FalseProof("there is no measure".into()))

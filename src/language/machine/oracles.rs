@@ -80,7 +80,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
 
     /// The text of `span`, and the step if that matters.
     pub fn label(&self, span: &Span, mentions_step: bool) -> String {
-        let text = span.as_str().split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = span.on_one_line();
         if mentions_step { text + &self.numbers.when() } else { text }
     }
 

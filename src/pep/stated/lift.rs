@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use super::reduce::{Cross, Reduction};
 use super::rows::{Rows, levels};
 use super::{Attempt, Outcome};
-use crate::exact::{Equations, Linear, Vector, from_f64, is_negative, is_psd, power_of_two, product, shortened};
+use crate::exact::{Equations, Linear, Vector, from_f64, is_met, is_psd, power_of_two, product, shortened};
 use crate::statement::{Point, Statement};
 use crate::{Rational, to_f64};
 
@@ -32,9 +32,7 @@ impl Rows {
     }
 
     fn are_met(&self, point: &Point) -> bool {
-        let holds =
-            |(row, value): (&super::rows::Row, Rational)| value.is_zero() || !(row.is_equality || is_negative(&value));
-        self.rows.iter().zip(self.at(point)).all(holds) && is_psd(&point.gram)
+        self.rows.iter().zip(self.at(point)).all(|(row, value)| is_met(&value, row.is_equality)) && is_psd(&point.gram)
     }
 }
 

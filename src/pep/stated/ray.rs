@@ -9,7 +9,7 @@ use nalgebra::DMatrix;
 use super::frame::Frame;
 use super::reduce::{Ray, far_parts};
 use super::rows::Rows;
-use crate::exact::{Equations, Linear, Vector, from_f64, is_negative, is_psd, null_space, power_of_two};
+use crate::exact::{Equations, Linear, Vector, from_f64, is_met, is_psd, null_space, power_of_two};
 use crate::linalg::{dot, eigenvalues, norm, product};
 use crate::sdp::Sdp;
 use crate::sdp::structured::Centring;
@@ -97,9 +97,8 @@ fn exact_ray(rows: &Rows, far: Vec<(usize, Vector)>, frame: &Frame, rises: impl 
         (0..rank).map(|k| Vector::of(&(0..rank).map(|l| values[entry(k, l)].clone()).collect::<Vec<_>>())).collect();
     values.truncate(rows.scalars);
     let rises = rows.values(&parts, &gram, &values);
-    let is_met =
-        rows.rows.iter().zip(&rises).all(|(row, rise)| rise.is_zero() || !(row.is_equality || is_negative(rise)));
-    (is_met && (rank > 0 || rises.iter().any(|rise| !rise.is_zero()))).then_some(Ray {
+    let are_met = rows.rows.iter().zip(&rises).all(|(row, rise)| is_met(rise, row.is_equality));
+    (are_met && (rank > 0 || rises.iter().any(|rise| !rise.is_zero()))).then_some(Ray {
         far,
         gram,
         scalars: values,

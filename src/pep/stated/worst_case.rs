@@ -9,7 +9,7 @@ use super::reduce::original;
 use super::rows::levels;
 use super::{Attempt, solve};
 use crate::error::bad_input;
-use crate::exact::{Vector, is_negative};
+use crate::exact::{self, Vector};
 use crate::language::Seen;
 use crate::linalg::{dot, norm};
 use crate::operator::tables::{Row, Table, Tables};
@@ -18,7 +18,7 @@ use crate::sdp::Primal;
 use crate::sdp::low_rank::{
     self, Aim, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
 };
-use crate::statement::{Form, Given, Oracle, Statement};
+use crate::statement::{Form, Oracle, Statement};
 use crate::{Error, Result, to_f64};
 
 /// A point counts as feasible if no row is below minus this share of its terms.
@@ -48,7 +48,7 @@ pub(crate) fn worst_samples(
     }
     let outcome = solve(statement, n, options)?;
     let solution = outcome.solution.clone();
-    let loss = KEPT_VALUE * if solution.may_be_zero() { 1.0 } else { solution.primal.abs() };
+    let loss = KEPT_VALUE * solution.size();
     let solved =
         solution.primal.is_finite().then(|| compact(statement, outcome, solution.primal - loss / 2.0, n, options));
     let found = solved.transpose()?.flatten().and_then(|(statement, outcome)| {
@@ -150,13 +150,12 @@ impl Finder<'_> {
 
 /// The run in which every vector is zero, if that meets the givens and keeps the value. No search gets near enough to it.
 fn at_rest(statement: &Statement, attempt: &Attempt, goal: f64, dimension: usize) -> Option<Primal> {
-    let holds = |Given { form, is_equality, .. }: &Given| {
-        form.constant.is_zero() || !(*is_equality || is_negative(&form.constant))
-    };
     let keeps_value = statement.measures.iter().all(|own| to_f64(&own.form.constant) >= goal);
-    (keeps_value && statement.givens.iter().all(holds)).then(|| Primal {
-        factor: faer::Mat::from_fn(attempt.rows.size, dimension, |i, j| f64::from(i + j == 0)),
-        scalars: vec![0.0; attempt.rows.scalars],
+    (keeps_value && statement.givens.iter().all(|own| exact::is_met(&own.form.constant, own.is_equality))).then(|| {
+        Primal {
+            factor: faer::Mat::from_fn(attempt.rows.size, dimension, |i, j| f64::from(i + j == 0)),
+            scalars: vec![0.0; attempt.rows.scalars],
+        }
     })
 }
 
