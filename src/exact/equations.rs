@@ -20,6 +20,10 @@ impl Linear {
         other.terms().for_each(|(unknown, weight)| self.add(unknown, factor * weight));
     }
 
+    pub fn get(&self, unknown: usize) -> Option<&Rational> {
+        self.0.get(&unknown)
+    }
+
     pub fn take(&mut self, unknown: usize) -> Option<Rational> {
         self.0.remove(&unknown)
     }

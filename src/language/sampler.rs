@@ -47,11 +47,9 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(declarations: &[Declaration]) -> Self {
-        let oracle = |Declaration { name, kind, .. }: &Declaration| Oracle {
-            name: name.clone(),
-            class: OracleClass { spec: String::new(), kind: *kind, laws: Vec::new(), is_tight: true },
-            samples: Vec::new(),
-            solution: None,
+        let oracle = |Declaration { name, kind, .. }: &Declaration| {
+            let class = OracleClass { spec: String::new(), kind: *kind, laws: Vec::new(), is_tight: true };
+            Oracle::new(name.clone(), class, Vec::new(), None)
         };
         Self {
             statement: Statement { oracles: declarations.iter().map(oracle).collect(), ..Statement::default() },

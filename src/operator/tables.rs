@@ -45,7 +45,7 @@ impl Table {
             Sample { label: String::new(), point, value, level: None, origin: row.origin }
         };
         let samples = self.rows.iter().map(blank).collect();
-        let oracle = Oracle { name: String::new(), class: self.class.clone(), samples, solution: self.solution };
+        let oracle = Oracle::new(String::new(), self.class.clone(), samples, self.solution);
         let mut worst = (0.0, [""; 2]);
         for law in 0..self.class.laws.len() {
             let Pattern { form, matrix } = Pattern::of(&oracle, law);

@@ -75,7 +75,7 @@ impl Problem {
             .chain(["y0 − y⋆".into()])
             .chain((n + 1..size).map(|own| format!("e_{}", own - n)));
         let class = OracleClass::of_operators(self.class(), Kind::Operator);
-        let oracles = vec![Oracle { name: String::new(), class, samples, solution: Some(0) }];
+        let oracles = vec![Oracle::new(String::new(), class, samples, Some(0))];
         let vectors = names.chain(has_drift.then(|| "v".into())).collect();
         OneOperator { statement: Statement { vectors, oracles, givens, measures, ..Statement::default() }, size }
     }

@@ -1,5 +1,7 @@
 //! Numbers that depend on the unknowns.
 
+use std::collections::BTreeSet;
+
 use crate::Rational;
 use crate::exact::{Linear, Span, Vector, ratio};
 
@@ -45,56 +47,69 @@ impl Form {
         self.plus(&Rational::NEG_ONE, other)
     }
 
-    /// The same form with as few products as its vectors have dimensions, so that terms that cancel are gone.
-    pub fn collected(self) -> Self {
-        let mut span = Span::default();
-        let mut rows: Vec<Linear> = Vec::new();
-        for (weight, vectors) in self.products {
-            let [u, v] = vectors.map(|vector| span.express(vector));
+    /// A basis of its vectors, and its weights for the products of those: each is shared among its `places`.
+    fn in_basis<const N: usize>(&self, places: fn(usize, usize) -> [(usize, usize); N]) -> (Vec<Vector>, Vec<Linear>) {
+        let (mut span, mut rows) = (Span::default(), Vec::<Linear>::new());
+        for (weight, vectors) in &self.products {
+            let ([u, v], share) = (vectors.clone().map(|vector| span.express(vector)), weight * ratio(1, N));
             rows.resize(span.basis.len(), Linear::default());
             for ((i, a), (j, b)) in u.iter().flat_map(|term| v.iter().map(move |other| (term, other))) {
-                rows[*i.min(j)].add(*i.max(j), &weight * a * b);
+                places(*i, *j).into_iter().for_each(|(i, j)| rows[i].add(j, &share * a * b));
             }
         }
-        let product = |(row, own): (&Linear, &Vector)| {
-            (Rational::ONE, [own.clone(), Vector::sum(row.terms().map(|(j, weight)| (weight, &span.basis[j])))])
-        };
-        Self { products: rows.iter().zip(&span.basis).filter(|(row, _)| !row.is_zero()).map(product).collect(), ..self }
+        (span.basis, rows)
+    }
+
+    /// The same form with as few products as its vectors have dimensions, so that terms that cancel are gone.
+    pub fn collected(self) -> Self {
+        let (basis, rows) = self.in_basis(|i, j| [(i.min(j), i.max(j))]);
+        let product = |(row, own): (&Linear, &Vector)| (Rational::ONE, [own.clone(), combination(row, &basis)]);
+        Self { products: rows.iter().zip(&basis).filter(|(row, _)| !row.is_zero()).map(product).collect(), ..self }
     }
 
     /// The same form in vectors that it truly depends on. A change that leaves it alone then leaves each of its terms alone.
     pub fn essential(self) -> Self {
-        let form = self.collected();
-        if form.products.len() < 2 {
-            return form;
+        let vectors = self.products.iter().flat_map(|(_, [u, v])| [u].into_iter().chain((u != v).then_some(v)));
+        let mut ends = BTreeSet::new();
+        if vectors.map(Vector::last).all(|last| last.is_some() && ends.insert(last)) {
+            return self;
         }
-        let (mut span, mut rows) = (Span::default(), Vec::<Linear>::new());
-        for (weight, vectors) in &form.products {
-            let [u, v] = vectors.clone().map(|vector| span.express(vector));
-            rows.resize(span.basis.len(), Linear::default());
-            for ((i, a), (j, b)) in u.iter().flat_map(|term| v.iter().map(move |other| (term, other))) {
-                [(*i, *j), (*j, *i)].into_iter().for_each(|(i, j)| rows[i].add(j, weight * a * b * ratio(1, 2)));
-            }
-        }
-        // Symmetric elimination, on a diagonal entry while there is one.
-        let mut products = Vec::new();
+        let (basis, rows) = self.in_basis(|i, j| [(i, j), (j, i)]);
+        Self { products: Self::of_matrix(rows, &basis).0.products, ..self }
+    }
+
+    /// The form with this symmetric matrix in these vectors, and the rank of the matrix.
+    ///
+    /// A zero on the diagonal gives one product for two dimensions, so it is the first choice of a pivot.
+    pub fn of_matrix(mut rows: Vec<Linear>, vectors: &[Vector]) -> (Self, usize) {
+        let (mut products, mut rank) = (Vec::new(), 0);
         loop {
             crate::cancel::checkpoint();
-            let entries =
-                || rows.iter().enumerate().flat_map(|(i, row)| row.terms().map(move |(j, entry)| (i, j, entry)));
-            let Some((i, j, pivot)) = entries().find(|(i, j, _)| i == j).or(entries().next()) else { break };
-            let (pair, weight) = ([rows[i].clone(), rows[j].clone()], pivot.pow(-1));
-            for (own, other) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])].into_iter().take(1 + usize::from(i != j)) {
+            let open = || rows.iter().enumerate().filter(|(_, row)| !row.is_zero());
+            let entry = |i: usize, j: usize| rows[i].get(j).cloned().unwrap_or_default();
+            let crossing =
+                open().find(|(i, row)| row.get(*i).is_none()).and_then(|(i, row)| Some((i, row.terms().next()?.0)));
+            let Some((i, j)) = crossing.or(open().next().map(|(i, _)| (i, i))) else { break };
+            let (mut pair, weight, count) =
+                ([rows[i].clone(), rows[j].clone()], entry(i, j).pow(-1), 1 + usize::from(i != j));
+            if i != j {
+                pair[1].add_multiple(&-(entry(j, j) * &weight * ratio(1, 2)), &rows[i]);
+            }
+            for (own, other) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])].into_iter().take(count) {
                 own.terms().for_each(|(row, entry)| rows[row].add_multiple(&-(entry * &weight), other));
             }
-            let vectors = pair.map(|row| Vector::sum(row.terms().map(|(j, entry)| (entry, &span.basis[j]))));
-            products.push((weight * Rational::from(1 + usize::from(i != j)), vectors));
+            products.push((weight * Rational::from(count), pair.map(|row| combination(&row, vectors))));
+            rank += count;
         }
-        Self { products, ..form }
+        (Self { products, ..Self::default() }, rank)
     }
 
     /// Whether no unknown is in it.
     pub fn is_constant(&self) -> bool {
         self.numbers.is_zero() && self.clone().collected().products.is_empty()
     }
+}
+
+fn combination(weights: &Linear, vectors: &[Vector]) -> Vector {
+    Vector::sum(weights.terms().map(|(place, weight)| (weight, &vectors[place])))
 }

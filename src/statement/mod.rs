@@ -6,11 +6,15 @@
 mod evidence;
 mod form;
 mod identify;
+mod levels;
 mod sum;
 
 pub use evidence::{Point, Weights};
 pub use form::Form;
+pub use identify::{Cause, Trail};
 pub use sum::{Pattern, Sum, sample_rows};
+
+use std::collections::BTreeSet;
 
 use crate::Rational;
 use crate::class::{Law, OracleClass};
@@ -25,6 +29,8 @@ pub struct Statement {
     pub oracles: Vec<Oracle>,
     pub givens: Vec<Given>,
     pub measures: Vec<Measure>,
+    /// Numbers whose values are wanted back, whatever becomes of the unknowns.
+    pub outputs: Vec<Form>,
 }
 
 /// `star` or a free vector, which a replay must be told.
@@ -43,6 +49,8 @@ pub struct Oracle {
     pub samples: Vec<Sample>,
     /// The sample at the solution.
     pub solution: Option<usize>,
+    /// The instances that are switched off, as [law, i, j].
+    pub omitted: BTreeSet<[usize; 3]>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -90,14 +98,19 @@ pub struct Instance {
 }
 
 impl Oracle {
+    pub fn new(name: String, class: OracleClass, samples: Vec<Sample>, solution: Option<usize>) -> Self {
+        Self { name, class, samples, solution, omitted: BTreeSet::new() }
+    }
+
     /// Whether any samples that meet its laws come from a member of its class.
     pub fn is_tight(&self) -> bool {
-        self.class.is_tight || self.samples.len() < 2
+        (self.class.is_tight && self.omitted.is_empty()) || self.samples.len() < 2
     }
 
     /// Whether the law holds for (i, j), and (j, i) does not stand for that.
     pub fn applies(&self, law: usize, i: usize, j: usize) -> bool {
         i.max(j) < self.samples.len()
+            && !self.omitted.contains(&[law, i, j])
             && self.class.laws.get(law).is_some_and(|law| match law {
                 Law::Pairs(inequality) if !inequality.is_for_all_pairs() => i != j && Some(j) == self.solution,
                 Law::Pairs(_) | Law::Diameter(_) => j < i,

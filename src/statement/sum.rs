@@ -68,12 +68,7 @@ impl Pattern {
             level: Some(i),
             origin: Origin::Evaluation,
         };
-        let pair = Oracle {
-            name: String::new(),
-            class: oracle.class.clone(),
-            samples: vec![sample(0), sample(1)],
-            solution: None,
-        };
+        let pair = Oracle::new(String::new(), oracle.class.clone(), vec![sample(0), sample(1)], None);
         let form = pair.slack(law, 0, 1);
         Self { matrix: matrix(&form, 4), form }
     }

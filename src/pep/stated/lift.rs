@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::reduce::{Cross, Reduction};
-use super::rows::{Rows, levels};
+use super::rows::Rows;
 use super::{Attempt, Outcome};
 use crate::exact::{Equations, Linear, Vector, from_f64, is_met, is_psd, power_of_two, product, shortened};
 use crate::statement::{Point, Statement};
@@ -47,7 +47,7 @@ impl Outcome {
             gram: Matrix::from_fn(size, size, |i, j| &gram[(i, j)] / unit),
             numbers: numbers.iter().map(|number| number / unit).collect(),
         };
-        let numbers = levels(statement).iter().map(|level| scalars.value(level)).collect();
+        let numbers = statement.levels().iter().map(|level| scalars.value(level)).collect();
         Some(Point { numbers, ..scalars })
     }
 }

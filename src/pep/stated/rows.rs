@@ -55,28 +55,6 @@ impl Source {
     }
 }
 
-/// The sample that the others are measured from. Minimisers share their level, which needs one of them.
-fn reference(oracle: &Oracle) -> usize {
-    let minimiser = oracle.samples.iter().position(|sample| sample.value.is_zero());
-    minimiser.or(oracle.solution).unwrap_or(oracle.samples.len() - 1)
-}
-
-/// The statement's numbers in terms of the scalars. Each function keeps its level at the reference, and its other scalars
-/// are the slacks against that. No row then changes if a linear function is added to it.
-pub fn levels(statement: &Statement) -> Vec<Form> {
-    let mut levels: Vec<Form> = (0..statement.numbers.len()).map(Form::number).collect();
-    for oracle in statement.oracles.iter().filter(|oracle| !oracle.samples.is_empty()) {
-        let base = reference(oracle);
-        for (i, Sample { level, .. }) in oracle.samples.iter().enumerate() {
-            if let Some(own) = level.filter(|_| *level != oracle.samples[base].level) {
-                levels[own] =
-                    Form::number(own).plus(&Rational::ONE, &Form::number(own)).minus(&oracle.slack(0, i, base));
-            }
-        }
-    }
-    levels
-}
-
 impl Rows {
     pub fn of(statement: &Statement) -> Self {
         let size = statement.vectors.len() + 2;
@@ -85,7 +63,7 @@ impl Rows {
         for (place, oracle) in statement.oracles.iter().enumerate().filter(|(_, oracle)| !oracle.samples.is_empty()) {
             (0..oracle.class.laws.len()).for_each(|law| rows.add_law(oracle, place, law));
         }
-        let levels = levels(statement);
+        let levels = statement.levels();
         let in_scalars = |form: &Form| {
             let rest = Form { numbers: Linear::default(), ..form.clone() };
             form.numbers.terms().fold(rest, |sum, (number, weight)| sum.plus(weight, &levels[number])).essential()
@@ -177,7 +155,7 @@ impl Rows {
     }
 
     fn add_law(&mut self, oracle: &Oracle, place: usize, law: usize) {
-        let (samples, base) = (&oracle.samples, reference(oracle));
+        let (samples, base) = (&oracle.samples, oracle.reference());
         let side = |[of_point, of_value]: [Rational; 2]| -> Vec<Vector> {
             let combined = |sample: &Sample| Vector::sum([(&of_point, &sample.point), (&of_value, &sample.value)]);
             let origin = combined(&samples[base]);

@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use super::axes::Axes;
 use super::compact::compact;
 use super::reduce::original;
-use super::rows::levels;
 use super::{Attempt, solve};
 use crate::error::bad_input;
 use crate::exact::{self, Vector};
@@ -173,9 +172,9 @@ fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], Primal { fac
             form.numbers.terms().filter(is_seen).map(|(own, weight)| to_f64(weight) * scalars[own] / (unit * unit));
         of_scalars.chain(form.products.iter().map(|(weight, [u, v])| to_f64(weight) * floats(u).dot(&floats(v)))).sum()
     };
-    let numbers: Vec<f64> = levels(statement).iter().map(number).collect();
+    let numbers: Vec<f64> = statement.levels().iter().map(number).collect();
     let star = statement.inputs.iter().find(|own| own.name == "star").map(|own| own.vector.clone()).unwrap_or_default();
-    let table = |Oracle { name, class, samples, solution }: &Oracle| {
+    let table = |Oracle { name, class, samples, solution, .. }: &Oracle| {
         let rows = samples.iter().map(|own| {
             let level = own.level.map_or(0.0, |level| numbers[level]);
             let seen = Seen { point: floats(&own.point.minus(&star)), value: floats(&own.value), level };
