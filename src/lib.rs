@@ -54,6 +54,7 @@ pub mod pep;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod proof;
+mod script;
 mod sdp;
 pub mod simulate;
 mod spec;

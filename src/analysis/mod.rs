@@ -19,7 +19,11 @@ mod optimize;
 mod page;
 mod proof;
 mod proved;
+pub(crate) mod question;
 mod report;
+// Only the Python package calls this. It is no part of the API.
+#[doc(hidden)]
+pub mod script;
 mod setting;
 mod simulation;
 mod solution;

@@ -7,9 +7,9 @@ use serde_json::{Map, Value};
 
 use super::answer::Kind as Judged;
 use super::page::{LaidOut, Page};
+use super::question::QuestionFields;
 use super::setting::ProblemFields;
 use super::solution::{SolutionFields, meets, sure_digits};
-use super::stated::QuestionFields;
 use super::{Answer, Extras, Line, Report, Setting, solve};
 use crate::formats::{MatrixFormat, matrix_text};
 use crate::optimize::{self, Descent, Family, Found, Kind, Search, Stopped};

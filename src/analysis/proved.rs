@@ -6,10 +6,9 @@ use serde::{Serialize, Serializer};
 
 use super::page::{LaidOut, Page};
 use super::proof::{gap, gap_warning, proved, verdict, verified};
-use super::stated::{MISSED_IDENTITY, Question, QuestionFields, ROUNDED};
+use super::question::{MISSED_IDENTITY, Question, QuestionFields};
 use super::{ProofReport, Setting};
 use crate::formats::{self, stated_proof};
-use crate::method::ProblemText;
 use crate::pep::Options;
 use crate::proof::stated::{self, StatedProof};
 use crate::{Error, Method, Rational, Result, text};
@@ -37,7 +36,6 @@ enum Kind {
 
 #[derive(Debug, Clone)]
 struct StatedProofReport {
-    text: ProblemText,
     question: Question,
     proof: StatedProof,
     /// The first condition that fails.
@@ -51,34 +49,35 @@ impl Proved {
         let Some(text) = setting.own_problem(method)? else {
             return Ok(Self(Kind::Operator(proved(method, setting, options)?.into())));
         };
-        let question = Question::new(method.name(), text)?;
+        Self::of_question(Question::new(method.name(), text)?, method.n(), options)
+    }
+
+    /// `n` is the length that progress speaks of.
+    pub(super) fn of_question(question: Question, n: usize, options: &Options) -> Result<Self> {
         let (proof, early_end) =
-            stated::prove(&question.stated.statement, method.n(), options).map_err(|error| match error {
+            stated::prove(&question.stated.statement, n, options).map_err(|error| match error {
                 Error::Numerical(cause) if question.stated.is_rounded => {
                     Error::Numerical(format!("{cause}. {MISSED_IDENTITY}"))
                 }
                 error => error,
             })?;
-        let rounding = question.stated.is_rounded.then(|| ROUNDED.into());
+        let rounding = question.rounding().map(String::from);
         let warnings = rounding.into_iter().chain(gap_warning(stated_gap(&proof).0, early_end)).collect();
-        Ok(Self(Kind::Stated(
-            StatedProofReport { text: text.clone(), question, proof, failure: None, warnings }.into(),
-        )))
+        Ok(Self(Kind::Stated(StatedProofReport { question, proof, failure: None, warnings }.into())))
     }
 
     /// Reads a proof file of any version, and checks it in exact arithmetic. `name` heads the report.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
         let json = formats::read_text(bytes)?;
-        if !formats::holds_text(&json)? {
+        if !formats::holds_statement(&json)? {
             return Ok(Self(Kind::Operator(verified(name, formats::read_proof(bytes)?).into())));
         }
-        let (text, proof, is_own) = stated_proof::read(&json)?;
-        let question = Question::new(name, &text)?;
+        let (question, proof, is_own) = stated_proof::read(name, &json)?;
         let failure = match is_own {
             true => stated::verify(&question.stated.statement, &proof).err().map(|failure| failure.to_string()),
             false => Some("the statement is not the one that the text gives".into()),
         };
-        Ok(Self(Kind::Stated(StatedProofReport { text, question, proof, failure, warnings: Vec::new() }.into())))
+        Ok(Self(Kind::Stated(StatedProofReport { question, proof, failure, warnings: Vec::new() }.into())))
     }
 
     /// The lower and the upper bound, if both hold.
@@ -102,7 +101,7 @@ impl Proved {
     pub fn write(&self, out: impl std::io::Write) -> std::io::Result<()> {
         match &self.0 {
             Kind::Operator(report) => formats::write_proof(report.proof(), out),
-            Kind::Stated(own) => stated_proof::write(&own.text, &own.question.stated.statement, &own.proof, out),
+            Kind::Stated(own) => stated_proof::write(&own.question, &own.proof, out),
         }
     }
 
@@ -110,9 +109,7 @@ impl Proved {
     pub fn latex(&self) -> Result<String> {
         match &self.0 {
             Kind::Operator(report) => formats::latex_proof(report),
-            Kind::Stated(own) if own.failure.is_none() => {
-                Ok(formats::latex_stated(&own.question, &own.text.text, &own.proof))
-            }
+            Kind::Stated(own) if own.failure.is_none() => Ok(formats::latex_stated(&own.question, &own.proof)),
             Kind::Stated(_) => Err(Error::FalseProof("a proof that is not valid makes no document".into())),
         }
     }
@@ -133,7 +130,7 @@ impl Serialize for StatedProofReport {
         struct Document<'a> {
             valid: bool,
             reason: Option<&'a str>,
-            text: &'a str,
+            text: Option<&'a str>,
             #[serde(flatten)]
             question: QuestionFields<'a>,
             lower: String,
@@ -143,7 +140,7 @@ impl Serialize for StatedProofReport {
         let document = Document {
             valid: self.failure.is_none(),
             reason: self.failure.as_deref(),
-            text: &self.text.text,
+            text: self.question.text(),
             question: self.question.fields(),
             lower: self.proof.lower.to_string(),
             upper: self.proof.upper.to_string(),
@@ -156,7 +153,7 @@ impl Serialize for StatedProofReport {
 /// A false proof's bounds are left out, so that nobody copies them.
 impl LaidOut for Proved {
     fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
-        let StatedProofReport { text, question, proof, failure, .. } = match &self.0 {
+        let StatedProofReport { question, proof, failure, .. } = match &self.0 {
             Kind::Operator(report) => return report.lay_out(f),
             Kind::Stated(report) => &**report,
         };
@@ -171,10 +168,19 @@ impl LaidOut for Proved {
             lines.extend(gap.map(|gap| (label, format!("{gap:.1e}"))));
         }
         lines.extend(
-            text.text.lines().enumerate().map(|(i, line)| (if i == 0 { "text" } else { "" }, line.trim().into())),
+            question
+                .text()
+                .unwrap_or_default()
+                .lines()
+                .enumerate()
+                .map(|(i, line)| (if i == 0 { "text" } else { "" }, line.trim().into())),
         );
         lines.extend(question.lines());
-        if !question.is_tight() {
+        if question.text().is_none() {
+            let meaning =
+                "both bounds are on the SDP that the proof's file states. Nothing checks that against a script";
+            lines.push(("meaning", meaning.into()));
+        } else if !question.is_tight() {
             let meaning = "the upper bound holds for the worst case. The lower one says only that these inequalities prove nothing better";
             lines.push(("meaning", meaning.into()));
         }

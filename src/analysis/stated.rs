@@ -1,33 +1,26 @@
-//! The main job's report on a text that states a whole problem.
+//! The main job's report on a whole problem, which a text or a script has stated.
 
 use std::fmt;
-use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
 use super::page::{LaidOut, Page};
+use super::question::{MISSED_IDENTITY, Question, QuestionFields, nulls};
 use super::report::Document;
 use super::solution::{self, SolutionFields};
 use super::{Extras, Line};
 use crate::error::bad_input;
-use crate::formats::stated_proof::{Multiplier, Names};
-use crate::language::{DEFAULT_START, Stated, without_step};
+use crate::formats::stated_proof::Multiplier;
+use crate::formats::statement::Names;
+use crate::language::DEFAULT_START;
 use crate::method::ProblemText;
 use crate::pep::stated::Outcome;
 use crate::pep::{self, Options, Solution, Status};
 use crate::statement::{Point, Statement};
 use crate::{Error, Rational, Result, text, to_f64};
 
-pub(crate) const ROUNDED: &str = "the text has irrational weights, or ones whose digits double at each step. This is about the \
-                                  method with those rounded to 21 digits";
-
-pub(super) const MISSED_IDENTITY: &str =
-    "Rounded weights miss any identity that the true ones meet, which may be the cause";
-
-/// The fields of a report on one operator that say which problem it is about, and have no meaning here.
-const NOT_POSED: &[&str] = &["lipschitz", "class", "metric", "noise"];
-/// Its other such fields.
+/// The fields of a report on one operator that judge its method, and have no meaning here.
 const NOT_JUDGED: &[&str] = &[
     "h_is_rounded",
     "note",
@@ -44,109 +37,12 @@ const NOT_JUDGED: &[&str] = &[
     "counterexample",
 ];
 
-/// A text's problem, for reports.
-#[derive(Debug, Clone)]
-pub(crate) struct Question {
-    pub name: String,
-    pub steps: usize,
-    pub stated: Arc<Stated>,
-}
-
-#[derive(Serialize)]
-pub(super) struct QuestionFields<'a> {
-    n: usize,
-    steps: usize,
-    tight: bool,
-    is_rounded: bool,
-    oracles: Vec<OracleFields<'a>>,
-    givens: Vec<&'a str>,
-    at_star: Option<&'a str>,
-    measures: Vec<&'a str>,
-    #[serde(flatten)]
-    nulls: Map<String, Value>,
-}
-
-#[derive(Serialize)]
-struct OracleFields<'a> {
-    name: &'a str,
-    class: &'a str,
-    tight: bool,
-    samples: usize,
-}
-
-pub(super) fn nulls(keys: &[&str]) -> Map<String, Value> {
-    keys.iter().map(|&key| (key.into(), Value::Null)).collect()
-}
-
-/// Each once, without the steps that it holds at.
-fn remarks<'a>(labels: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
-    let mut texts: Vec<&str> = labels.map(|label| without_step(label)).collect();
-    texts.dedup();
-    texts
-}
-
-impl Question {
-    pub fn new(name: &str, text: &ProblemText) -> Result<Self> {
-        Ok(Self { name: name.into(), steps: text.steps, stated: text.stated().map_err(|error| error.at(name))? })
-    }
-
-    pub fn is_tight(&self) -> bool {
-        self.stated.statement.is_tight()
-    }
-
-    pub fn measure(&self) -> String {
-        let all = &self.stated.statement.measures;
-        let each = remarks(all.iter().map(|measure| &measure.label));
-        if all.len() == 1 { each.concat() } else { format!("the least of {}", each.join(" and ")) }
-    }
-
-    pub fn heading(&self) -> String {
-        format!("{}, {}: {}", self.name, text::counted(self.steps, "step"), self.measure())
-    }
-
-    /// The classes and the givens.
-    pub fn lines(&self) -> Vec<Line> {
-        let QuestionFields { oracles, givens, tight, .. } = self.fields();
-        let class = |own: &OracleFields| {
-            format!("{} in {}{}", own.name, own.class, if own.tight { "" } else { " (not tight)" })
-        };
-        let classes = oracles.iter().map(class).collect::<Vec<_>>().join("; ");
-        let mut lines = vec![(
-            "classes",
-            if tight { classes + if oracles.len() > 1 { "; all tight" } else { "; tight" } } else { classes },
-        )];
-        lines.extend((!givens.is_empty()).then(|| ("given", givens.join("; "))));
-        lines.extend(self.stated.at_star.map(|rule| ("at star", rule.into())));
-        lines.extend(self.stated.is_rounded.then(|| ("rounding", ROUNDED.into())));
-        lines
-    }
-
-    pub(super) fn fields(&self) -> QuestionFields<'_> {
-        let statement = &self.stated.statement;
-        let oracles = statement.oracles.iter().map(|own| OracleFields {
-            name: &own.name,
-            class: &own.class.spec,
-            tight: own.is_tight(),
-            samples: own.samples.len(),
-        });
-        QuestionFields {
-            n: self.steps + 1,
-            steps: self.steps,
-            tight: self.is_tight(),
-            is_rounded: self.stated.is_rounded,
-            oracles: oracles.collect(),
-            givens: remarks(self.stated.substituted.iter().chain(statement.givens.iter().map(|given| &given.label))),
-            at_star: self.stated.at_star,
-            measures: remarks(statement.measures.iter().map(|measure| &measure.label)),
-            nulls: nulls(NOT_POSED),
-        }
-    }
-}
-
 #[derive(Debug, Clone)]
 pub(crate) struct StatedReport {
     pub question: Question,
     solution: Solution,
+    /// Clarabel's, for a script whose bounds do not meet.
+    pub estimate: Option<f64>,
     /// The Gram matrix and the multipliers, if they were asked for.
     evidence: Option<Value>,
     /// The reports on the earlier iterates, if they were asked for. None is begun after the job is stopped.
@@ -161,6 +57,8 @@ struct Fields<'a> {
     question: QuestionFields<'a>,
     warnings: &'a [String],
     pep: SolutionFields,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    estimate: Option<f64>,
     value_is_exact: Option<bool>,
     #[serde(flatten)]
     nulls: Map<String, Value>,
@@ -197,9 +95,11 @@ impl StatedReport {
                 match text.leading(steps) {
                     // The measure may read a point that so few steps do not make.
                     Err(Error::Input(_)) if earlier.is_empty() => {}
-                    stated => {
-                        earlier.push(Self::of(Question { name: name.into(), steps, stated: stated? }, options, false)?)
-                    }
+                    stated => earlier.push(Self::of(
+                        Question { steps, stated: stated?, ..report.question.clone() },
+                        options,
+                        false,
+                    )?),
                 }
             }
             (report.earlier, report.is_whole) = (Some(earlier), options.stop().is_none());
@@ -209,8 +109,7 @@ impl StatedReport {
 
     fn of(question: Question, options: &Options, shows_evidence: bool) -> Result<Self> {
         let outcome = pep::stated::solve(&question.stated.statement, question.steps + 1, options)?;
-        let evidence = shows_evidence.then(|| evidence(&question.stated.statement, &outcome));
-        let mut solution = outcome.solution;
+        let mut solution = outcome.solution.clone();
         if let Some(reason) =
             solution.reason.as_mut().filter(|_| solution.status == Status::Unbounded && question.stated.has_own_start)
         {
@@ -221,7 +120,13 @@ impl StatedReport {
         {
             *reason += &format!(". {MISSED_IDENTITY}");
         }
-        Ok(Self { question, solution, evidence, earlier: None, is_whole: true })
+        Ok(Self::solved(question, solution, shows_evidence.then_some(&outcome)))
+    }
+
+    /// With an outcome, it shows the evidence of that.
+    pub fn solved(question: Question, solution: Solution, outcome: Option<&Outcome>) -> Self {
+        let evidence = outcome.map(|outcome| evidence(&question.stated.statement, outcome));
+        Self { question, solution, estimate: None, evidence, earlier: None, is_whole: true }
     }
 
     pub fn solution(&self) -> &Solution {
@@ -244,6 +149,7 @@ impl StatedReport {
             question: question.fields(),
             warnings: &question.stated.warnings,
             pep: solution.into(),
+            estimate: self.estimate,
             value_is_exact: solution.value().map(|_| question.is_tight() && !solution.may_be_zero()),
             nulls: nulls(NOT_JUDGED),
         }
@@ -261,6 +167,9 @@ impl StatedReport {
     pub fn lines(&self) -> Vec<Line> {
         let Self { question, solution, .. } = self;
         let mut lines = vec![(self.label(), self.headline())];
+        lines.extend(
+            self.estimate.map(|value| ("estimate", format!("{}, by Clarabel; it is no bound", text::digits(value, 6)))),
+        );
         if !question.is_tight() {
             let meaning =
                 "it may be less: the inequalities of a class that is not tight are necessary, but not sufficient";

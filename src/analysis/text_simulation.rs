@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::page::{LaidOut, Page};
+use super::question::{Question, Source};
 use super::simulation::shown_rows;
-use super::stated::Question;
 use super::worst_samples::TOLERANCE;
 use crate::error::bad_input;
 use crate::language::{Trial, World};
@@ -166,7 +166,13 @@ impl TextRun {
             let upper = pep::stated::solve(&stated.statement, steps + 1, &Options::default())?.solution.dual;
             bounds.extend(upper.is_finite().then_some(Bound { steps, upper }));
         }
-        let measure = Question { name: name.into(), steps: text.steps, stated: text.any_stated()? }.measure();
+        let measure = Question {
+            name: name.into(),
+            steps: text.steps,
+            stated: text.any_stated()?,
+            source: Source::Text(text.text.clone()),
+        }
+        .measure();
         Ok(Self {
             method: name.into(),
             steps: text.steps,

@@ -6,8 +6,8 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::page::{LaidOut, Page};
+use super::question::{Question, QuestionFields, nulls};
 use super::solution::{MEETING, SolutionFields, bounds, headline, value_text};
-use super::stated::{Question, QuestionFields, nulls};
 use super::worst_case::ATTAINED;
 use super::{Mode, Setting};
 use crate::error::bad_input;

@@ -87,6 +87,13 @@ impl Vector {
         self.above.get(place).map_or(Rational::ZERO, |entry| Rational::from_parts(entry.clone(), self.below.clone()))
     }
 
+    /// The entries that are not zero, rounded, with their places.
+    pub fn floats(&self) -> impl Iterator<Item = (usize, f64)> {
+        let rounded =
+            |i: usize| dashu_ratio::Relaxed::from_parts(self.above[i].clone(), self.below.clone()).to_f64_fast();
+        self.support().map(move |i| (i, rounded(i)))
+    }
+
     /// The numerators of this times the matrix with these rows, over the same denominator.
     pub fn times(&self, rows: &[Vec<IBig>]) -> (Vec<IBig>, &UBig) {
         crate::cancel::checkpoint();

@@ -11,11 +11,11 @@ use crate::pep::{Multiplier, Problem};
 use crate::proof::{Proof, require_size};
 use crate::{HMatrix, Rational, Result};
 
-pub(super) const FORMAT: Format = Format { name: "pep-run/proof", version: 3 };
+pub(super) const FORMAT: Format = Format { name: "pep-run/proof", version: 4 };
 
-/// Whether the file is of the version that holds a text.
-pub(crate) fn holds_text(json: &str) -> Result<bool> {
-    Ok(json::format_of(json, &[FORMAT])?.version == 3)
+/// Whether the file is of a version that holds a statement.
+pub(crate) fn holds_statement(json: &str) -> Result<bool> {
+    Ok(json::format_of(json, &[FORMAT])?.version >= 3)
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,8 +66,10 @@ pub(super) struct Weight {
 pub fn read_proof(bytes: &[u8]) -> Result<Proof> {
     let text = decode(bytes)?;
     let version = json::format_of(&text, &[FORMAT])?.version;
-    if version == 3 {
-        return Err(bad_input!("version 3 holds a text, and no H-matrix; `analysis::Proved::read` takes it"));
+    if version >= 3 {
+        return Err(bad_input!(
+            "version {version} holds a whole problem, and no H-matrix; `analysis::Proved::read` takes it"
+        ));
     }
     let File { h, lipschitz, class, noise, metric, lower, upper, .. } = json::parse(&text)?;
     let n = h.len() + 1;

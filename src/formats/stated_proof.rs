@@ -1,78 +1,42 @@
-//! Version 3 of proof files: a text, its statement, and the evidence for both bounds.
-
-use std::collections::BTreeMap;
+//! Proof files of whole problems: a statement, and the evidence for both bounds. Version 3 also has the text that gives the
+//! statement. In version 4 the statement itself is the claim.
 
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::json::{self, Exact};
+use super::json::{self, Exact, required};
 use super::proof::FORMAT;
+use super::statement::{Names, Sparse, StoredStatement, dense, sparse};
+use crate::analysis::question::{Question, Source};
 use crate::error::bad_input;
-use crate::exact::Vector;
 use crate::method::{Length, ProblemText};
 use crate::proof::stated::{StatedProof, require_size};
-use crate::statement::{Form, Instance, Point, Statement, Weights};
+use crate::statement::{Instance, Point, Statement, Weights};
 use crate::{Rational, Result};
 
-/// The entries that are not zero, by their places.
-type Sparse = BTreeMap<usize, Exact>;
+const WITH_TEXT: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct File {
     format: String,
     version: u32,
-    text: String,
-    steps: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    is_rounded: Option<bool>,
     statement: StoredStatement,
-    /// For the reader. They are no part of the claim, and may change between releases.
+    /// For the reader. They are no part of the claim, and version 3 does not read them.
     #[serde(skip_deserializing)]
     names: Names,
     lower: Lower,
     upper: Upper,
 }
 
-#[derive(Serialize, Deserialize, PartialEq)]
-struct StoredStatement {
-    oracles: Vec<StoredOracle>,
-    givens: Vec<StoredGiven>,
-    measures: Vec<StoredForm>,
-}
-
-#[derive(Serialize, Deserialize, PartialEq)]
-struct StoredOracle {
-    name: String,
-    class: String,
-    samples: Vec<StoredSample>,
-    solution: Option<usize>,
-}
-
-#[derive(Serialize, Deserialize, PartialEq)]
-struct StoredSample {
-    point: Sparse,
-    value: Sparse,
-    level: Option<usize>,
-}
-
-#[derive(Serialize, Deserialize, PartialEq)]
-struct StoredGiven {
-    form: StoredForm,
-    is_equality: bool,
-}
-
-#[derive(Serialize, Deserialize, PartialEq)]
-struct StoredForm {
-    products: Vec<(Exact, Sparse, Sparse)>,
-    numbers: Sparse,
-    constant: Exact,
-}
-
-#[derive(Serialize, Default)]
-pub(crate) struct Names {
-    vectors: Vec<String>,
-    numbers: Vec<String>,
-    samples: BTreeMap<String, Vec<String>>,
-    givens: Vec<String>,
-    measures: Vec<String>,
+#[derive(Deserialize)]
+struct Named {
+    names: Names,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -113,56 +77,23 @@ impl<T> Multiplier<T> {
     }
 }
 
-impl Names {
-    pub fn of(statement: &Statement) -> Self {
-        let oracles = statement.oracles.iter();
-        Self {
-            vectors: statement.vectors.clone(),
-            numbers: statement.numbers.clone(),
-            samples: oracles
-                .map(|own| (own.name.clone(), own.samples.iter().map(|own| own.label.clone()).collect()))
-                .collect(),
-            givens: statement.givens.iter().map(|own| own.label.clone()).collect(),
-            measures: statement.measures.iter().map(|own| own.label.clone()).collect(),
-        }
-    }
-}
-
-fn sparse(vector: &Vector) -> Sparse {
-    vector.support().map(|i| (i, Exact(vector.get(i)))).collect()
-}
-
-impl StoredStatement {
-    fn of(statement: &Statement) -> Self {
-        let form = |Form { products, numbers, constant }: &Form| StoredForm {
-            products: products.iter().map(|(weight, [u, v])| (Exact::of(weight), sparse(u), sparse(v))).collect(),
-            numbers: numbers.terms().map(|(number, weight)| (number, Exact::of(weight))).collect(),
-            constant: Exact::of(constant),
-        };
-        let oracles = statement.oracles.iter().map(|own| StoredOracle {
-            name: own.name.clone(),
-            class: own.class.spec.clone(),
-            samples: (own.samples.iter())
-                .map(|own| StoredSample { point: sparse(&own.point), value: sparse(&own.value), level: own.level })
-                .collect(),
-            solution: own.solution,
-        });
-        Self {
-            oracles: oracles.collect(),
-            givens: (statement.givens.iter())
-                .map(|own| StoredGiven { form: form(&own.form), is_equality: own.is_equality })
-                .collect(),
-            measures: statement.measures.iter().map(|own| form(&own.form)).collect(),
-        }
-    }
-}
-
-/// A proof, its text, and whether the file's statement is the one that the text gives.
-pub(crate) fn read(json: &str) -> Result<(ProblemText, StatedProof, bool)> {
-    let File { text, steps, statement: stored, lower, upper, .. } = json::parse(json)?;
-    let text = ProblemText::parse(&text, Some(Length::Steps(steps))).map_err(|error| error.at("text"))?;
-    let statement = &text.stated()?.statement;
-    require_size(statement)?;
+/// A proof, what it is about, and whether the file's statement is the one that its text gives.
+pub(crate) fn read(name: &str, json: &str) -> Result<(Question, StatedProof, bool)> {
+    let File { version, text, steps, is_rounded, statement: stored, lower, upper, .. } = json::parse(json)?;
+    let (question, is_own) = if version == WITH_TEXT {
+        let length = Length::Steps(required(steps, "steps")?);
+        let text = ProblemText::parse(&required(text, "text")?, Some(length)).map_err(|error| error.at("text"))?;
+        let question = Question::new(name, &text)?;
+        require_size(&question.stated.statement)?;
+        let is_own = StoredStatement::of(&question.stated.statement) == stored;
+        (question, is_own)
+    } else if text.is_some() {
+        return Err(bad_input!("a text needs version {WITH_TEXT}; version {version} would not check it"));
+    } else {
+        let statement = stored.read(json::parse::<Named>(json)?.names).map_err(|error| error.at("statement"))?;
+        (Question::of_statement(name, statement, required(is_rounded, "is_rounded")?, Source::Statement), true)
+    };
+    let statement = &question.stated.statement;
     let size = lower.gram.len();
     if lower.gram.iter().any(|row| row.len() != size) {
         return Err(bad_input!("lower.gram must be square"));
@@ -172,12 +103,9 @@ pub(crate) fn read(json: &str) -> Result<(ProblemText, StatedProof, bool)> {
         let oracle = statement.oracles.iter().position(|own| own.name == oracle).unwrap_or(usize::MAX);
         (Instance { oracle, law: inequality, i, j }, value.0)
     };
-    let direction = |(place, mut entries): (usize, Sparse)| {
-        let own: Vec<Rational> =
-            (0..size).map(|i| entries.remove(&i).map(|entry| entry.0).unwrap_or_default()).collect();
-        entries
-            .is_empty()
-            .then(|| (place, Vector::of(&own)))
+    let direction = |(place, entries): (usize, Sparse)| {
+        dense(entries, size)
+            .map(|own| (place, own))
             .ok_or_else(|| bad_input!("upper.flat has a place beyond lower.gram"))
     };
     let proof = StatedProof {
@@ -194,24 +122,20 @@ pub(crate) fn read(json: &str) -> Result<(ProblemText, StatedProof, bool)> {
             flat: upper.flat.into_iter().map(direction).collect::<Result<_>>()?,
         },
     };
-    let is_own = StoredStatement::of(statement) == stored;
-    Ok((text, proof, is_own))
+    Ok((question, proof, is_own))
 }
 
 /// Writes a proof as one line of JSON.
-pub(crate) fn write(
-    text: &ProblemText,
-    statement: &Statement,
-    proof: &StatedProof,
-    out: impl std::io::Write,
-) -> std::io::Result<()> {
-    let StatedProof { lower, point, upper, weights } = proof;
+pub(crate) fn write(question: &Question, proof: &StatedProof, out: impl std::io::Write) -> std::io::Result<()> {
+    let (StatedProof { lower, point, upper, weights }, text) = (proof, question.text());
+    let statement = &question.stated.statement;
     let list = |values: &[Rational]| values.iter().map(Exact::of).collect();
     let file = File {
         format: FORMAT.name.into(),
-        version: FORMAT.version,
-        text: text.text.clone(),
-        steps: text.steps,
+        version: if text.is_some() { WITH_TEXT } else { FORMAT.version },
+        text: text.map(String::from),
+        steps: text.map(|_| question.steps),
+        is_rounded: text.is_none().then_some(question.stated.is_rounded),
         statement: StoredStatement::of(statement),
         names: Names::of(statement),
         lower: Lower {

@@ -19,7 +19,7 @@ pub const DEFAULT_START: &str = "norm(start - star)^2 <= 1";
 type Run<'a> = Machine<'a, Number, Sampler>;
 
 /// What a text says, for one number of steps.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Stated {
     pub statement: Statement,
     /// Whether some weight is irrational, so that the statement is about a rounded one.
@@ -36,6 +36,11 @@ pub struct Stated {
 }
 
 impl Stated {
+    /// For a statement that no text gave.
+    pub fn bare(statement: Statement, is_rounded: bool) -> Self {
+        Self { statement, is_rounded, ..Self::default() }
+    }
+
     /// The weight of a free vector changes nothing but whether the points balance, so the first choice that works is taken.
     ///
     /// A run of `length` steps is cut short after `steps`. That is then the n of the givens, the measures, and what follows the steps.

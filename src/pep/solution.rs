@@ -123,6 +123,11 @@ impl Solution {
         self.primal_residual.is_finite().then_some(self.primal)
     }
 
+    /// For a statement, whose value may be negative.
+    pub(crate) fn without_bounds(solver: Solver, status: Status, reason: &str) -> Self {
+        Self { status, primal: f64::NEG_INFINITY, ..Self::failed(solver, reason) }
+    }
+
     pub(super) fn broken_down(solver: Solver) -> Self {
         Self::failed(solver, "the solver broke down before it reached both bounds")
     }

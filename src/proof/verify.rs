@@ -38,7 +38,7 @@ pub(super) fn least_measure(statement: &Statement, point: &Point) -> Result<Rati
     require(*gram == gram.transpose(), || "the Gram matrix is not symmetric".into())?;
     for oracle in &statement.oracles {
         let samples = sample_rows(oracle, size);
-        let patterns: Vec<Pattern> = (0..oracle.class.laws.len()).map(|law| Pattern::of(oracle, law)).collect();
+        let patterns = Pattern::all(oracle);
         // Inner products of two points cost the most, and many classes have none.
         let is_read = |column: usize| column % 2 == 1 || patterns.iter().any(Pattern::multiplies_points);
         let columns =

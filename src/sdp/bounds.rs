@@ -76,6 +76,11 @@ impl Lower {
         })
     }
 
+    /// The scalars that go with [`gram`](Self::gram).
+    pub fn padded_scalars(&self, sdp: &Sdp) -> Vec<f64> {
+        self.scalars.iter().zip(sdp.scalars.at_identity()).map(|(own, centre)| own + self.padding * centre).collect()
+    }
+
     pub fn gram(&self) -> Mat<f64> {
         let mut gram = product(self.factor.as_ref(), self.factor.transpose());
         (0..gram.nrows()).for_each(|i| gram[(i, i)] += self.padding);

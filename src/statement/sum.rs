@@ -16,21 +16,40 @@ pub struct Sum {
 }
 
 impl Weights {
-    /// Each weight must be for a part of the statement.
-    pub fn sum(&self, statement: &Statement) -> Sum {
+    /// The measures and the givens, each with its weight, unless that is zero.
+    fn of_forms<'a>(&'a self, statement: &'a Statement) -> impl Iterator<Item = (&'a Form, &'a Rational)> {
         let measures = statement.measures.iter().map(|own| &own.form).zip(&self.measures);
         let givens = statement.givens.iter().map(|own| &own.form).zip(&self.givens);
-        let rest = measures.chain(givens).fold(Form::default(), |sum, (form, weight)| sum.plus(weight, form));
-        let size = statement.vectors.len();
-        let mut sum = Sum { quadratic: matrix(&rest, size), numbers: rest.numbers, constant: rest.constant };
+        measures.chain(givens).filter(|(_, weight)| !weight.is_zero())
+    }
+
+    /// The unknown numbers in the [`sum`](Self::sum).
+    pub fn numbers(&self, statement: &Statement) -> Linear {
+        let mut numbers = Linear::default();
+        self.of_forms(statement).for_each(|(form, weight)| numbers.add_multiple(weight, &form.numbers));
         for (place, oracle) in statement.oracles.iter().enumerate() {
-            let patterns: Vec<Pattern> = (0..oracle.class.laws.len()).map(|law| Pattern::of(oracle, law)).collect();
-            let samples = sample_rows(oracle, size);
+            let patterns = Pattern::all(oracle);
+            for (Instance { law, i, j, .. }, weight) in self.laws.iter().filter(|(own, _)| own.oracle == place) {
+                numbers.add_multiple(weight, &patterns[*law].numbers(oracle, *i, *j));
+            }
+        }
+        numbers
+    }
+
+    /// Each weight must be for a part of the statement.
+    pub fn sum(&self, statement: &Statement) -> Sum {
+        let (mut rest, size) = (Form::default(), statement.vectors.len());
+        for (Form { products, constant, .. }, weight) in self.of_forms(statement) {
+            rest.products.extend(products.iter().map(|(own, vectors)| (own * weight, vectors.clone())));
+            rest.constant += constant * weight;
+        }
+        let mut sum = Sum { quadratic: matrix(&rest, size), numbers: self.numbers(statement), constant: rest.constant };
+        for (place, oracle) in statement.oracles.iter().enumerate() {
+            let (patterns, samples) = (Pattern::all(oracle), sample_rows(oracle, size));
             let mut table = Matrix::from_element(samples.nrows(), samples.nrows(), Rational::ZERO);
             for &(Instance { law, i, j, .. }, ref weight) in self.laws.iter().filter(|(own, _)| own.oracle == place) {
                 crate::cancel::checkpoint();
                 patterns[law].products(i, j).for_each(|(place, own)| table[place] += weight * own);
-                sum.numbers.add_multiple(weight, &patterns[law].numbers(oracle, i, j));
                 sum.constant += weight * &patterns[law].form.constant;
             }
             sum.quadratic += product(&samples.transpose(), &product(&table, &samples));
@@ -60,6 +79,11 @@ pub struct Pattern {
 }
 
 impl Pattern {
+    /// One for each law.
+    pub fn all(oracle: &Oracle) -> Vec<Self> {
+        (0..oracle.class.laws.len()).map(|law| Self::of(oracle, law)).collect()
+    }
+
     pub fn of(oracle: &Oracle, law: usize) -> Self {
         let sample = |i: usize| Sample {
             label: String::new(),

@@ -5,26 +5,30 @@ use std::fmt::{self, Write};
 use super::bound::form;
 use super::{escaped, listing, number};
 use crate::Rational;
-use crate::analysis::stated::{Question, ROUNDED};
+use crate::analysis::question::Question;
 use crate::class::{Kind, Law};
 use crate::exact::ratio;
 use crate::proof::stated::StatedProof;
-use crate::statement::{Oracle, Statement};
+use crate::statement::{Form, Oracle, Statement};
 
 const GREEK: [&str; 12] =
     ["alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "rho", "sigma", "phi", "psi"];
 
-pub(crate) fn latex_stated(question: &Question, text: &str, proof: &StatedProof) -> String {
+pub(crate) fn latex_stated(question: &Question, proof: &StatedProof) -> String {
     crate::text::written(|out| {
         writeln!(out, "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}")?;
         writeln!(out, "\\section*{{\\raggedright A bound for {}}}", escaped(&question.name))?;
-        writeln!(out, "The problem is this text, with $n = {}$.\n\\begin{{flushleft}}", question.steps)?;
-        for line in text.lines().flat_map(|line| line.split(';')).filter(|line| !line.trim().is_empty()) {
-            writeln!(out, "{}\\par", breakable(line.trim()))?;
+        if let Some(text) = question.text() {
+            writeln!(out, "The problem is this text, with $n = {}$.\n\\begin{{flushleft}}", question.steps)?;
+            for line in text.lines().flat_map(|line| line.split(';')).filter(|line| !line.trim().is_empty()) {
+                writeln!(out, "{}\\par", breakable(line.trim()))?;
+            }
+            writeln!(out, "\\end{{flushleft}}")?;
+        } else {
+            writeln!(out, "The problem is a script's, as the proof's file states it.")?;
         }
-        writeln!(out, "\\end{{flushleft}}")?;
-        if question.stated.is_rounded {
-            writeln!(out, "Note that {ROUNDED}.")?;
+        if let Some(rounding) = question.rounding() {
+            writeln!(out, "Note that {rounding}.")?;
         }
         if let Some(rule) = question.stated.at_star {
             writeln!(out, "What holds at the solution $\\star$: {rule}.")?;
@@ -113,7 +117,7 @@ fn argument(
         "\n\\paragraph{{The givens and the measures.}} Each $c_i$ is the greater side of a given minus the lesser,"
     )?;
     writeln!(out, "or the right side of an equality minus the left.\n\\begin{{flushleft}}")?;
-    for (given, index) in statement.givens.iter().zip(1..) {
+    for (given, index) in statement.givens.iter().zip(1..).filter(|(own, _)| own.form != Form::default()) {
         writeln!(
             out,
             "$c_{{{index}}} {} 0$: {}\\par",
@@ -132,7 +136,7 @@ fn argument(
     )?;
     writeln!(
         out,
-        "\n\\paragraph{{Proof.}} Take the weights below; all others are zero. By the steps of the text, and what holds at $\\star$,"
+        "\n\\paragraph{{Proof.}} Take the weights below; all others are zero. By the steps of the method, and what holds at a solution,"
     )?;
     writeln!(out, r"\[ \tau - \sum_i \theta_i m_i - \sum_i \nu_i c_i - \sum \mu_{{p,q}} \, s_{{p,q}} \]")?;
     writeln!(

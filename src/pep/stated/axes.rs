@@ -26,10 +26,8 @@ pub struct Axes {
 impl Axes {
     pub fn new(sdp: &Sdp, lower: &Lower) -> Option<Self> {
         let (gram, last) = (lower.gram(), sdp.size() - 1);
-        let scalars =
-            lower.scalars.iter().zip(sdp.scalars.at_identity()).map(|(own, centre)| own + lower.padding * centre);
         let factor = psd_factor(gram.submatrix(1, 1, last - 1, last - 1))?;
-        Some(Self { factor, height: gram[(last, last)].sqrt(), scalars: scalars.collect() })
+        Some(Self { factor, height: gram[(last, last)].sqrt(), scalars: lower.padded_scalars(sdp) })
     }
 
     /// The unit and the objective meet no other vector in any row, so they need no dimension of their own.

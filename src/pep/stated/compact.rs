@@ -56,17 +56,29 @@ impl Outcome {
     }
 }
 
-/// The first such problem whose value is `goal`, or else the best, with its solve. `None` if none was solved.
-pub fn compact(
+/// What `read` makes of the first such problem whose value is `goal`, or else of the best, and of its solve. `None` if none
+/// was solved.
+pub fn compact<T>(
     statement: &Statement,
-    outcome: Outcome,
+    outcome: &Outcome,
+    goal: f64,
+    n: usize,
+    options: &Options,
+    read: impl FnOnce(&Statement, &Outcome) -> Option<T>,
+) -> Result<Option<T>> {
+    if outcome.is_compact() {
+        return Ok(read(statement, outcome));
+    }
+    Ok(bounded(statement, outcome, goal, n, options)?.and_then(|(statement, outcome)| read(&statement, &outcome)))
+}
+
+fn bounded(
+    statement: &Statement,
+    outcome: &Outcome,
     goal: f64,
     n: usize,
     options: &Options,
 ) -> Result<Option<(Statement, Outcome)>> {
-    if outcome.is_compact() {
-        return Ok(Some((statement.clone(), outcome)));
-    }
     // The samples are plainest if those vectors can be zero.
     let plain = statement.clone().identified([true, false].map(|are| outcome.far_vectors(are)).concat());
     if let Some(solved) = Some(solve(&plain, n, options)?).filter(|own| own.is_compact() && own.solution.primal >= goal)

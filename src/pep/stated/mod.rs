@@ -13,6 +13,7 @@ mod outcome;
 mod ray;
 mod reduce;
 mod rows;
+mod run;
 mod weights;
 mod worst_case;
 
@@ -25,6 +26,7 @@ use interior::{Obstacle, above, with_measures};
 pub(crate) use outcome::Outcome;
 use reduce::{Ray, Reduction};
 use rows::Rows;
+pub(crate) use run::Run;
 pub(crate) use worst_case::worst_samples;
 
 use super::forecast::{Reporter, iterations_left};
@@ -96,8 +98,7 @@ impl Job<'_> {
 
     fn run(&self, statement: &Statement, kept: &Kept, solver: Solver) -> Outcome {
         let (mut rows, mut chain) = (Rows::of(statement).keeping(kept), Vec::new());
-        let ended =
-            |status, reason: &str| Outcome::without_bounds(Solution { status, ..Solution::failed(solver, reason) });
+        let ended = |status, reason: &str| Outcome::without_bounds(Solution::without_bounds(solver, status, reason));
         loop {
             let symmetry = Ray::of_symmetries(&rows).filter(|ray| !ray.raises_objective(&rows));
             match symmetry.map_or_else(|| self.solve_rows(statement, &rows, solver), |ray| Err(Obstacle::Ray(ray))) {
@@ -120,7 +121,7 @@ impl Job<'_> {
                     let reason = format!("the solve ended before it had a bound, since {cause}");
                     return Outcome::without_bounds(Solution {
                         early_end: Some(cause),
-                        ..Solution::failed(solver, &reason)
+                        ..Solution::without_bounds(solver, Status::Failed, &reason)
                     });
                 }
                 Err(Obstacle::Failure(cause)) => return ended(Status::Failed, cause),

@@ -15,7 +15,7 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(super) fn without_bounds(solution: Solution) -> Self {
-        Self { solution: Solution { primal: f64::NEG_INFINITY, ..solution }, attempt: None, chain: Vec::new() }
+        Self { solution, attempt: None, chain: Vec::new() }
     }
 
     pub(super) fn new(attempt: Attempt, chain: Vec<Reduction>, options: &Options) -> Self {

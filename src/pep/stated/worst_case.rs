@@ -1,23 +1,22 @@
 //! From the solver's Gram matrix to samples in a low dimension that keep its value.
 
-use ndarray::Array1;
 use rayon::prelude::*;
 
 use super::axes::Axes;
 use super::compact::compact;
-use super::reduce::original;
+use super::run::Values;
 use super::{Attempt, solve};
 use crate::error::bad_input;
 use crate::exact::{self, Vector};
 use crate::language::Seen;
-use crate::linalg::{dot, norm};
+use crate::linalg::norm;
 use crate::operator::tables::{Row, Table, Tables};
 use crate::pep::{OperatorSearch, Options, Solution};
 use crate::sdp::Primal;
 use crate::sdp::low_rank::{
     self, Aim, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
 };
-use crate::statement::{Form, Oracle, Statement};
+use crate::statement::{Oracle, Statement};
 use crate::{Error, Result, to_f64};
 
 /// A point counts as feasible if no row is below minus this share of its terms.
@@ -48,22 +47,23 @@ pub(crate) fn worst_samples(
     let outcome = solve(statement, n, options)?;
     let solution = outcome.solution.clone();
     let loss = KEPT_VALUE * solution.size();
-    let solved =
-        solution.primal.is_finite().then(|| compact(statement, outcome, solution.primal - loss / 2.0, n, options));
-    let found = solved.transpose()?.flatten().and_then(|(statement, outcome)| {
+    if !solution.primal.is_finite() {
+        return Ok((solution, None));
+    }
+    let found = compact(statement, &outcome, solution.primal - loss / 2.0, n, options, |statement, outcome| {
         let attempt = outcome.attempt.as_ref()?;
         let goal = solution.primal.min(outcome.solution.primal + loss / 2.0) - loss;
-        let near: Vec<usize> = (0..attempt.rows.size - 2).map(|place| original(&outcome.chain, place)).collect();
-        let is_clear = |point: &Primal| tables(&statement, attempt, &near, point).violation() <= FEASIBLE;
+        let near = outcome.near();
+        let is_clear = |point: &Primal| tables(statement, attempt, &near, point).violation() <= FEASIBLE;
         let axes = Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?;
         let found = Finder { attempt, axes, is_clear: &is_clear, goal, options, seed: search.seed }.find(search);
         let dimension = search.dimension.unwrap_or(1);
         let is_plain = !search.reduces_rank || found.as_ref().is_some_and(|own| own.factor.ncols() == dimension);
-        match (!is_plain).then(|| at_rest(&statement, attempt, goal, dimension)).flatten() {
-            Some(rest) => Some(tables(&statement, attempt, &[], &rest)),
-            None => Some(tables(&statement, attempt, &near, &found?)),
+        match (!is_plain).then(|| at_rest(statement, attempt, goal, dimension)).flatten() {
+            Some(rest) => Some(tables(statement, attempt, &[], &rest)),
+            None => Some(tables(statement, attempt, &near, &found?)),
         }
-    });
+    })?;
     Ok((solution, found))
 }
 
@@ -158,21 +158,10 @@ fn at_rest(statement: &Statement, attempt: &Attempt, goal: f64, dimension: usize
     })
 }
 
-/// The origin is star, if there is one. `near` has the statement's places of the attempt's coordinates, and its other vectors are zero.
-fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], Primal { factor, scalars }: &Primal) -> Tables {
-    let unit = factor.row(0).norm_l2();
-    let floats = |vector: &Vector| -> Array1<f64> {
-        let own = attempt.frame.floats_of(&vector.selected(near));
-        (0..factor.ncols()).map(|j| dot(&own, factor.col_as_slice(j)) / unit + 0.0).collect()
-    };
-    let number = |form: &Form| {
-        // A scalar that no row has is a level that may as well be zero.
-        let is_seen = |&(own, _): &(usize, _)| !attempt.floats.sdp.scalars.columns[own].is_empty();
-        let of_scalars =
-            form.numbers.terms().filter(is_seen).map(|(own, weight)| to_f64(weight) * scalars[own] / (unit * unit));
-        of_scalars.chain(form.products.iter().map(|(weight, [u, v])| to_f64(weight) * floats(u).dot(&floats(v)))).sum()
-    };
-    let numbers: Vec<f64> = statement.levels().iter().map(number).collect();
+/// The origin is star, if there is one.
+fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], point: &Primal) -> Tables {
+    let values = Values::new(statement, attempt, near, point);
+    let (floats, numbers) = (|vector: &Vector| values.vector(vector), &values.numbers);
     let star = statement.inputs.iter().find(|own| own.name == "star").map(|own| own.vector.clone()).unwrap_or_default();
     let table = |Oracle { name, class, samples, solution, .. }: &Oracle| {
         let rows = samples.iter().map(|own| {

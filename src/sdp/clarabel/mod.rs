@@ -3,6 +3,7 @@
 //! Clarabel minimises qᵀx with b − A x in a cone. Here x holds the multipliers, and the cone
 //! holds x, −Bᵀx and Z. Its own dual variable for Z is the Gram matrix.
 
+pub mod conic;
 #[cfg(feature = "bundled-lapack")]
 mod lapack;
 
@@ -123,20 +124,8 @@ fn run(
     let constraints = CscMatrix::new(right_side.len(), m, starts, rows, values);
     let mut cost = vec![0.0; m];
     cost[m - 1] = 1.0;
-    let tolerance = tolerance * TOLERANCE_MARGIN;
-    let settings = DefaultSettings {
-        verbose: false,
-        tol_gap_abs: tolerance,
-        tol_gap_rel: tolerance,
-        tol_feas: tolerance,
-        direct_solve_method: "faer".into(),
-        max_threads: if m < 200 { 1 } else { rayon::current_num_threads() as u32 },
-        chordal_decomposition_enable: false,
-        // The constraints are scaled already.
-        equilibrate_enable: false,
-        static_regularization_constant: regularisation,
-        ..DefaultSettings::default()
-    };
+    let settings =
+        DefaultSettings { static_regularization_constant: regularisation, ..settings(tolerance * TOLERANCE_MARGIN, m) };
     let free = scalars.free.as_ref().map_or(0, Vec::len);
     let cones = [NonnegativeConeT(linear - free), ZeroConeT(free), PSDTriangleConeT(n)];
     let mut solver =
@@ -146,15 +135,28 @@ fn run(
     });
     solver.solve();
     let solution = solver.solution;
-    let gram = Mat::from_fn(n, n, |i, j| {
-        solution.z[linear + i.max(j) * (i.max(j) + 1) / 2 + i.min(j)] / if i == j { 1.0 } else { SQRT_2 }
-    });
+    let gram = conic::unpacked(&solution.z[linear..], n);
     Some(Answer {
         scalars: solution.z[m..linear].iter().zip(sizes).map(|(scalar, size)| scalar / size).collect(),
         multipliers: solution.x,
         gram,
         iterations: solution.iterations as usize,
     })
+}
+
+/// For a problem that is scaled already, and whose dense block has about this `order`.
+fn settings(tolerance: f64, order: usize) -> DefaultSettings<f64> {
+    DefaultSettings {
+        verbose: false,
+        tol_gap_abs: tolerance,
+        tol_gap_rel: tolerance,
+        tol_feas: tolerance,
+        direct_solve_method: "faer".into(),
+        max_threads: if order < 200 { 1 } else { rayon::current_num_threads() as u32 },
+        chordal_decomposition_enable: false,
+        equilibrate_enable: false,
+        ..DefaultSettings::default()
+    }
 }
 
 /// sym(u vᵀ) as Clarabel stores it: the upper triangle by columns, times √2 off the diagonal.

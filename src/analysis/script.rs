@@ -1,0 +1,204 @@
+//! The jobs on a problem that a script has stated in floats.
+
+use std::sync::Arc;
+
+use faer::Mat;
+use serde::Serialize;
+
+use super::answer::Kind;
+use super::question::{Question, Source};
+use super::stated::StatedReport;
+use super::{Answer, Extras, Proved, solution};
+use crate::error::bad_input;
+use crate::pep::stated::{self, Outcome};
+use crate::pep::{Options, Solution, Solver, Status};
+use crate::script::{self, Estimate, Reading, Sketch};
+use crate::{Error, Result, text};
+
+const NAME: &str = "PEPit problem";
+/// Bounds that are this near say more than Clarabel's estimate would.
+const NEAR_ENOUGH: f64 = 1e-5;
+const NO_MEASURE: &str = "it has no performance metric";
+
+/// A script's problem, read exactly.
+#[derive(Clone)]
+pub struct Script(Arc<Reading>);
+
+/// Its solve, from which the worst run and the weights can still be had.
+pub struct Solved {
+    script: Script,
+    outcome: Option<Outcome>,
+    /// Only one that was found, and is to be used.
+    estimate: Option<Estimate>,
+    report: StatedReport,
+}
+
+impl Script {
+    /// Takes the JSON that the Python package makes.
+    pub fn read(json: &str) -> Result<Self> {
+        Ok(Self(Reading::new(Sketch::parse(json)?)?.into()))
+    }
+
+    fn question(&self, source: Source) -> Question {
+        Question::of_statement(NAME, self.0.statement().clone(), self.0.is_rounded, source)
+    }
+
+    fn size(&self) -> usize {
+        self.0.statement().vectors.len()
+    }
+
+    /// Bounds the value, or where that fails, estimates it.
+    pub fn solve(&self, options: &Options, extras: &Extras) -> Result<Solved> {
+        let (reading, options, started) = (&self.0, &options.started(), std::time::Instant::now());
+        let has_measure = !reading.sketch.measures.is_empty();
+        let posed = reading.posed.as_ref().filter(|_| has_measure);
+        let outcome = posed.map(|posed| stated::solve(&posed.statement, self.size(), options)).transpose()?;
+        let mut solution = match &outcome {
+            Some(outcome) => outcome.solution.clone(),
+            None if has_measure => Solution::without_bounds(Solver::Clarabel, Status::Failed, &reading.excess()),
+            None => Solution::without_bounds(Solver::Structured, Status::Unbounded, NO_MEASURE),
+        };
+        let is_open = match solution.status {
+            Status::Unbounded | Status::Infeasible => has_measure && reading.is_rounded,
+            status => status != Status::Solved && solution.gap > NEAR_ENOUGH,
+        };
+        let estimate = match (is_open && options.stop().is_none()).then(|| script::estimate(reading, None, options)) {
+            Some(Err(error)) if outcome.is_none() => return Err(error),
+            Some(Ok(estimate)) => weigh(estimate, &mut solution),
+            _ => None,
+        };
+        solution.seconds = started.elapsed().as_secs_f64();
+        let question = self.question(Source::Script(reading.sketch.functions.clone()));
+        let mut report = StatedReport::solved(question, solution, outcome.as_ref().filter(|_| extras.solution));
+        if let Some(Estimate::Found { values: [_, value], .. }) = &estimate {
+            report.estimate = Some(within(*value, report.solution()));
+        }
+        Ok(Solved { script: self.clone(), outcome, estimate, report })
+    }
+
+    /// Proves both bounds on the value of the problem as it was read.
+    pub fn prove(&self, options: &Options) -> Result<Proved> {
+        if self.0.sketch.measures.is_empty() {
+            return Err(bad_input!("{NAME}: {NO_MEASURE}"));
+        } else if self.0.posed.is_none() {
+            return Err(Error::TooLarge(self.0.excess()));
+        }
+        Proved::of_question(self.question(Source::Statement), self.size(), options)
+    }
+}
+
+fn within(value: f64, solution: &Solution) -> f64 {
+    value.max(solution.primal).min(solution.dual)
+}
+
+/// Lets Clarabel's word change the status where no bound speaks against it, and returns its estimate if that is of use.
+fn weigh(estimate: Estimate, solution: &mut Solution) -> Option<Estimate> {
+    let is_endless = matches!(solution.status, Status::Unbounded | Status::Infeasible);
+    let (status, reason) = match estimate {
+        Estimate::Found { .. } if !is_endless => return Some(estimate),
+        Estimate::Found { is_clean: true, .. } => {
+            let cause = "perhaps only because they miss an identity that the true ones meet";
+            solution.reason = Some(format!("with its rounded numbers the problem is {}, {cause}", solution.status));
+            solution.status = Status::Failed;
+            return Some(estimate);
+        }
+        Estimate::Unbounded if !is_endless && solution.dual.is_infinite() => {
+            (Status::Unbounded, "a direction in which the measure grows")
+        }
+        Estimate::Infeasible if !is_endless && solution.lower().is_none() => {
+            (Status::Infeasible, "that the constraints contradict each other")
+        }
+        _ => return None,
+    };
+    (solution.status, solution.reason) =
+        (status, Some(format!("Clarabel finds {reason}, which is not checked exactly")));
+    None
+}
+
+fn json(value: &impl Serialize) -> Result<String> {
+    serde_json::to_string(value).map_err(|error| Error::Numerical(error.to_string()))
+}
+
+impl Solved {
+    /// The report.
+    pub fn answer(&self) -> Answer {
+        Answer(Kind::Stated(self.report.clone().into()))
+    }
+
+    /// The best that is known for the primal and the dual value. `None` if the problem is unbounded or infeasible.
+    pub fn values(&self) -> Result<Option<[f64; 2]>> {
+        let solution = self.report.solution();
+        match (&self.estimate, solution.status) {
+            (Some(Estimate::Found { values, .. }), _) => Ok(Some(values.map(|value| within(value, solution)))),
+            (_, Status::Unbounded | Status::Infeasible) => Ok(None),
+            _ if solution.dual.is_finite() => Ok(Some([solution.lower().unwrap_or(solution.dual), solution.dual])),
+            _ => {
+                Err(Error::Numerical(format!("there is no value: {}", solution.reason.as_deref().unwrap_or_default())))
+            }
+        }
+    }
+
+    /// Why those values are not to be relied on, if they are not.
+    pub fn doubt(&self) -> Option<String> {
+        let solution = self.report.solution();
+        let reason =
+            solution.reason.as_ref().filter(|_| matches!(solution.status, Status::Inaccurate | Status::Failed))?;
+        let what = match &self.estimate {
+            Some(Estimate::Found { is_clean: true, .. }) => "is Clarabel's estimate, and no bound",
+            Some(_) => "is a rough estimate by Clarabel, and may be far off",
+            None => "is only an upper bound",
+        };
+        let upper =
+            || solution.dual.is_finite().then(|| format!("at most {}", text::float_bound(solution.dual, 10, true)));
+        let bounds =
+            solution::bounds(solution).or_else(upper).map_or(String::new(), |own| format!(". What is sure: {own}"));
+        Some(format!("the value {what}: {reason}{bounds}"))
+    }
+
+    /// The Gram matrix of the script's vectors and the values of its numbers in a worst run, as JSON.
+    pub fn run(&self, options: &Options) -> Result<String> {
+        if let Some(Estimate::Found { run, .. }) = &self.estimate {
+            return json(run);
+        }
+        let (reading, options) = (&self.script.0, &options.started());
+        let own = self.outcome.as_ref().map(|own| own.run(reading.statement(), self.script.size(), options));
+        match own.transpose()?.flatten() {
+            Some(run) => json(&run),
+            None => match script::estimate(reading, None, options)? {
+                Estimate::Found { run, .. } => json(&run),
+                _ => Err(no_run(options)),
+            },
+        }
+    }
+
+    /// As [`run`](Self::run), for the one with the least ⟨`weights`, G⟩ whose measures are at least the `floor`.
+    pub fn lightest(&self, weights: &[f64], floor: f64, options: &Options) -> Result<String> {
+        let (size, options) = (self.script.0.sketch.vectors.len(), &options.started());
+        if weights.len() != size * size || !weights.iter().chain([&floor]).all(|own| own.is_finite()) {
+            return Err(bad_input!("the heuristic needs finite numbers, and {size} rows and columns of weights"));
+        }
+        let weights = Mat::from_fn(size, size, |i, j| weights[size * i + j].midpoint(weights[size * j + i]));
+        json(&script::lightest(&self.script.0, &weights, floor, options)?.ok_or_else(|| no_run(options))?)
+    }
+
+    /// The weights that give the dual value, as JSON.
+    pub fn duals(&self) -> Result<String> {
+        if let Some(Estimate::Found { duals, .. }) = &self.estimate {
+            return json(duals);
+        }
+        let reading = &self.script.0;
+        let duals = self
+            .outcome
+            .as_ref()
+            .zip(reading.posed.as_ref())
+            .and_then(|(outcome, posed)| Some(reading.duals(posed, outcome.weights(&posed.statement, 0.0, None)?)));
+        json(&duals.ok_or_else(|| Error::Numerical("the solve reached no dual values".into()))?)
+    }
+}
+
+fn no_run(options: &Options) -> Error {
+    Error::Numerical(format!(
+        "no worst run was found{}",
+        options.stop().map_or(String::new(), |cause| format!(", since {cause}"))
+    ))
+}

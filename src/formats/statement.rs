@@ -1,0 +1,200 @@
+//! A statement, as proof files hold it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::json::Exact;
+use crate::class::{Kind, OracleClass};
+use crate::error::{bad_input, quoted};
+use crate::exact::Vector;
+use crate::proof::stated::require_size;
+use crate::statement::{Form, Given, Measure, Oracle, Origin, Sample, Statement};
+use crate::{Rational, Result};
+
+/// The entries that are not zero, by their places.
+pub(super) type Sparse = BTreeMap<usize, Exact>;
+
+#[derive(Serialize, Deserialize, PartialEq)]
+pub(super) struct StoredStatement {
+    oracles: Vec<StoredOracle>,
+    givens: Vec<StoredGiven>,
+    measures: Vec<StoredForm>,
+}
+
+#[derive(Serialize, Deserialize, PartialEq)]
+struct StoredOracle {
+    name: String,
+    class: String,
+    samples: Vec<StoredSample>,
+    solution: Option<usize>,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    omitted: BTreeSet<[usize; 3]>,
+}
+
+#[derive(Serialize, Deserialize, PartialEq)]
+struct StoredSample {
+    point: Sparse,
+    value: Sparse,
+    level: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize, PartialEq)]
+struct StoredGiven {
+    form: StoredForm,
+    is_equality: bool,
+}
+
+#[derive(Serialize, Deserialize, PartialEq)]
+struct StoredForm {
+    products: Vec<(Exact, Sparse, Sparse)>,
+    numbers: Sparse,
+    constant: Exact,
+}
+
+#[derive(Serialize, Deserialize, Default)]
+pub(crate) struct Names {
+    vectors: Vec<String>,
+    numbers: Vec<String>,
+    samples: BTreeMap<String, Vec<String>>,
+    givens: Vec<String>,
+    measures: Vec<String>,
+}
+
+impl Names {
+    pub fn of(statement: &Statement) -> Self {
+        let oracles = statement.oracles.iter();
+        Self {
+            vectors: statement.vectors.clone(),
+            numbers: statement.numbers.clone(),
+            samples: oracles
+                .map(|own| (own.name.clone(), own.samples.iter().map(|own| own.label.clone()).collect()))
+                .collect(),
+            givens: statement.givens.iter().map(|own| own.label.clone()).collect(),
+            measures: statement.measures.iter().map(|own| own.label.clone()).collect(),
+        }
+    }
+}
+
+pub(super) fn sparse(vector: &Vector) -> Sparse {
+    vector.support().map(|i| (i, Exact(vector.get(i)))).collect()
+}
+
+impl StoredStatement {
+    pub fn of(statement: &Statement) -> Self {
+        let form = |Form { products, numbers, constant }: &Form| StoredForm {
+            products: products.iter().map(|(weight, [u, v])| (Exact::of(weight), sparse(u), sparse(v))).collect(),
+            numbers: numbers.terms().map(|(number, weight)| (number, Exact::of(weight))).collect(),
+            constant: Exact::of(constant),
+        };
+        let oracles = statement.oracles.iter().map(|own| StoredOracle {
+            name: own.name.clone(),
+            class: own.class.spec.clone(),
+            samples: (own.samples.iter())
+                .map(|own| StoredSample { point: sparse(&own.point), value: sparse(&own.value), level: own.level })
+                .collect(),
+            solution: own.solution,
+            omitted: own.omitted.clone(),
+        });
+        Self {
+            oracles: oracles.collect(),
+            givens: (statement.givens.iter())
+                .map(|own| StoredGiven { form: form(&own.form), is_equality: own.is_equality })
+                .collect(),
+            measures: statement.measures.iter().map(|own| form(&own.form)).collect(),
+        }
+    }
+}
+
+/// `None` if it has a place beyond that `size`.
+pub(super) fn dense(mut entries: Sparse, size: usize) -> Option<Vector> {
+    let own: Vec<Rational> = (0..size).map(|i| entries.remove(&i).map(|entry| entry.0).unwrap_or_default()).collect();
+    entries.is_empty().then(|| Vector::of(&own))
+}
+
+/// The unknowns of a statement that is being read.
+#[derive(Clone, Copy)]
+struct Counts {
+    vectors: usize,
+    numbers: usize,
+}
+
+impl Counts {
+    fn vector(self, entries: Sparse) -> Result<Vector> {
+        dense(entries, self.vectors)
+            .ok_or_else(|| bad_input!("a vector has a place beyond the {} of names.vectors", self.vectors))
+    }
+
+    fn number(self, place: usize) -> Result<usize> {
+        (place < self.numbers).then_some(place).ok_or_else(|| bad_input!("names.numbers has no place {place}"))
+    }
+
+    fn form(self, StoredForm { products, numbers, constant }: StoredForm) -> Result<Form> {
+        let product = |(weight, u, v): (Exact, _, _)| Ok((weight.0, [self.vector(u)?, self.vector(v)?]));
+        Ok(Form {
+            products: products.into_iter().map(product).collect::<Result<_>>()?,
+            numbers: numbers
+                .into_iter()
+                .map(|(place, weight)| Ok((self.number(place)?, weight.0)))
+                .collect::<Result<_>>()?,
+            constant: constant.0,
+        })
+    }
+
+    fn oracle(
+        self,
+        StoredOracle { name, class, samples, solution, omitted }: StoredOracle,
+        labels: Vec<String>,
+    ) -> Result<Oracle> {
+        let class = OracleClass::parse(&class)?;
+        let sample = |(StoredSample { point, value, level }, label)| {
+            if level.is_some() != (class.kind == Kind::Function) {
+                return Err(bad_input!("each sample of a function has a level, and no other has"));
+            }
+            let level = level.map(|level| self.number(level)).transpose()?;
+            Ok(Sample {
+                label,
+                point: self.vector(point)?,
+                value: self.vector(value)?,
+                level,
+                origin: Origin::Resolvent,
+            })
+        };
+        let samples: Vec<Sample> = labelled(samples, labels, "samples")?.map(sample).collect::<Result<_>>()?;
+        if solution.is_some_and(|own| own >= samples.len()) || (solution.is_none() && class.needs_solution()) {
+            return Err(bad_input!("its solution must be the place of a sample"));
+        }
+        Ok(Oracle { name, class, samples, solution, omitted })
+    }
+}
+
+fn labelled<T>(items: Vec<T>, labels: Vec<String>, key: &str) -> Result<impl Iterator<Item = (T, String)> + use<T>> {
+    match items.len() == labels.len() {
+        true => Ok(items.into_iter().zip(labels)),
+        false => Err(bad_input!("names.{key} has {} entries, and must have {}", labels.len(), items.len())),
+    }
+}
+
+impl StoredStatement {
+    pub fn read(self, Names { vectors, numbers, mut samples, givens, measures }: Names) -> Result<Statement> {
+        let counts = Counts { vectors: vectors.len(), numbers: numbers.len() };
+        let mut statement = Statement { vectors, numbers, ..Statement::default() };
+        require_size(&statement)?;
+        for oracle in self.oracles {
+            let name = quoted(&oracle.name);
+            let labels = samples
+                .remove(&oracle.name)
+                .ok_or_else(|| bad_input!("two oracles are named {name}, or names.samples lacks it"))?;
+            statement.oracles.push(counts.oracle(oracle, labels).map_err(|error| error.at(format!("oracle {name}")))?);
+        }
+        for (StoredGiven { form, is_equality }, label) in labelled(self.givens, givens, "givens")? {
+            let form = counts.form(form).map_err(|error| error.at(quoted(&label)))?;
+            statement.givens.push(Given { label, form, is_equality });
+        }
+        for (form, label) in labelled(self.measures, measures, "measures")? {
+            let form = counts.form(form).map_err(|error| error.at(quoted(&label)))?;
+            statement.measures.push(Measure { label, form });
+        }
+        Ok(statement)
+    }
+}

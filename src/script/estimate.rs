@@ -1,0 +1,105 @@
+//! The problem on Clarabel as it stands, with its matrix inequalities. That gives an estimate, and no bounds.
+
+use faer::Mat;
+
+use super::duals::{Duals, rows_of};
+use super::reading::Reading;
+use super::sketch::{Expression, Sparse};
+use crate::pep::Options;
+use crate::pep::stated::Run;
+use crate::sdp::clarabel::conic::{Affine, Conic, Ending, Optimum, place_in_triangle, unpacked};
+use crate::statement::{Form, Instance, Statement};
+use crate::{Result, to_f64};
+
+pub enum Estimate {
+    Found { values: [f64; 2], is_clean: bool, run: Run, duals: Box<Duals> },
+    Unbounded,
+    Infeasible,
+    Stalled,
+}
+
+/// The unknowns are the Gram matrix's triangle, the numbers, and the objective.
+#[derive(Clone, Copy)]
+struct Layout {
+    first_number: usize,
+    objective: usize,
+}
+
+fn add_product(row: &mut Affine, weight: f64, u: &Sparse, v: &Sparse) {
+    row.terms
+        .extend(u.iter().flat_map(|&(i, a)| v.iter().map(move |&(j, b)| (place_in_triangle(i, j), weight * a * b))));
+}
+
+impl Layout {
+    fn of_form(self, Form { products, numbers, constant }: &Form) -> Affine {
+        let terms = numbers.terms().map(|(number, weight)| (self.first_number + number, to_f64(weight))).collect();
+        let mut row = Affine { terms, constant: to_f64(constant) };
+        for (weight, [u, v]) in products {
+            add_product(&mut row, to_f64(weight), &u.floats().collect(), &v.floats().collect());
+        }
+        row
+    }
+
+    fn of_expression(self, Expression { products, numbers, constant }: &Expression) -> Affine {
+        let products = products.iter().map(|&(i, j, weight)| (place_in_triangle(i, j), weight));
+        let numbers = numbers.iter().map(|&(number, weight)| (self.first_number + number, weight));
+        Affine { terms: products.chain(numbers).collect(), constant: *constant }
+    }
+}
+
+/// With `lightest`, it minimises the inner product of that matrix and the Gram matrix, where no measure is below that floor.
+pub fn estimate(reading: &Reading, lightest: Option<(&Mat<f64>, f64)>, options: &Options) -> Result<Estimate> {
+    let (plain @ Statement { oracles, givens, measures, .. }, size) = (&reading.plain, reading.plain.vectors.len());
+    let first_number = place_in_triangle(0, size);
+    let layout = Layout { first_number, objective: first_number + plain.numbers.len() };
+    crate::memory::require_with_kernels(
+        128.0 * (first_number as f64).powi(2),
+        format!("an SDP of {size} vectors on Clarabel"),
+    )?;
+    let (mut conic, unknown) =
+        (Conic::new(layout.objective + 1), |own| Affine { terms: vec![(own, 1.0)], constant: 0.0 });
+    conic.require_psd(size, |i, j| unknown(place_in_triangle(i, j)));
+    let law = |own @ Instance { oracle, law, i, j }| {
+        (own, conic.require(layout.of_form(&oracles[oracle].slack(law, i, j)), false))
+    };
+    let laws: Vec<(Instance, usize)> = plain.instances().map(law).collect();
+    let givens: Vec<usize> =
+        givens.iter().map(|own| conic.require(layout.of_form(&own.form), own.is_equality)).collect();
+    let excess = |form: &Form| {
+        let mut row = layout.of_form(form);
+        row.terms.push((layout.objective, -1.0));
+        row
+    };
+    let measures: Vec<usize> = measures.iter().map(|own| conic.require(excess(&own.form), false)).collect();
+    let matrices: Vec<(usize, usize)> = (reading.sketch.matrices.iter().map(|own| &own.rows))
+        .map(|rows| (conic.require_psd(rows.len(), |i, j| layout.of_expression(&rows[i][j])), rows.len()))
+        .collect();
+    let mut objective = unknown(layout.objective);
+    if let Some((weights, floor)) = lightest {
+        conic.require(Affine { constant: -floor, ..objective }, false);
+        let entries = (0..size).flat_map(|i| (0..size).map(move |j| (place_in_triangle(i, j), -weights[(i, j)])));
+        objective = Affine { terms: entries.collect(), constant: 0.0 };
+    }
+    let options = options.clone();
+    let Optimum { unknowns, multipliers, values, is_clean } =
+        match conic.maximise(&objective, move || options.stop().is_none())? {
+            Ending::Converged(optimum) => optimum,
+            Ending::Unbounded => return Ok(Estimate::Unbounded),
+            Ending::Infeasible => return Ok(Estimate::Infeasible),
+            Ending::Stalled => return Ok(Estimate::Stalled),
+        };
+    let gram = Mat::from_fn(size, size, |i, j| unknowns[place_in_triangle(i, j)]);
+    let run = Run { gram: rows_of(gram.as_ref()), outputs: unknowns[first_number..][..plain.outputs.len()].to_vec() };
+    let (of_rows, matrix) = (
+        |rows: &[usize]| rows.iter().map(|&row| multipliers[row]).collect(),
+        |(first, order): (usize, usize)| rows_of(unpacked(&multipliers[first..], order).as_ref()),
+    );
+    let duals = Duals {
+        laws: laws.into_iter().map(|(own, row)| ([own.oracle, own.law, own.i, own.j], multipliers[row])).collect(),
+        constraints: of_rows(&givens[..reading.sketch.constraints.len()]),
+        measures: of_rows(&measures),
+        matrices: matrices.into_iter().map(matrix).collect(),
+        residual: matrix((0, size)),
+    };
+    Ok(Estimate::Found { values, is_clean, run, duals: duals.into() })
+}

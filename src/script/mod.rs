@@ -1,0 +1,22 @@
+//! A problem that a script has stated in floats, as PEPit does.
+//!
+//! Rounding hides what the solve depends on: weights that sum to 1, forms of low rank, and one vector in two places.
+//! So [`fractions`], [`vectors`] and [`forms`] find the exact problem that the floats of a [`Sketch`] stand for, and
+//! [`symmetry`] takes out the directions that are still free only up to rounding. [`reading`] leads through those stages, and
+//! [`duals`] leads back. [`estimate`] solves the problem as it is, for where no bounds are reached.
+
+mod blurred;
+mod duals;
+mod estimate;
+mod forms;
+mod fractions;
+mod lightest;
+mod reading;
+mod sketch;
+mod symmetry;
+mod vectors;
+
+pub use estimate::{Estimate, estimate};
+pub use lightest::lightest;
+pub use reading::Reading;
+pub use sketch::{Function, Sketch};

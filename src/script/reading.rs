@@ -1,0 +1,211 @@
+//! From a sketch to its statement, with the way back.
+
+use super::fractions::Fractions;
+use super::sketch::{self, Sketch};
+use super::vectors::Known;
+use super::{forms, symmetry};
+use crate::class::{Kind, OracleClass};
+use crate::exact::Vector;
+use crate::statement::{Form, Given, Input, Measure, Oracle, Origin, Sample, Statement, Trail};
+use crate::{Rational, Result};
+
+/// A matrix inequality is stated through new vectors, whose Gram matrix it is. With more of those, Clarabel is far quicker.
+pub const MOST_MATRIX_ROWS: usize = 40;
+
+pub struct Reading {
+    pub sketch: Sketch,
+    /// Whether some number is not exactly its float, or its float seems rounded.
+    pub is_rounded: bool,
+    /// In the sketch's unknowns and order, and without its matrix inequalities. Its further givens define the levels, and
+    /// make the matrices symmetric.
+    pub(super) plain: Statement,
+    /// With them, unless they are too large.
+    pub posed: Option<Posed>,
+}
+
+pub struct Posed {
+    /// The one that is solved. Its inputs are the sketch's vectors, and its outputs the sketch's numbers.
+    pub statement: Statement,
+    /// The plain statement, with a further given for each entry of each matrix's triangle.
+    pub(super) whole: Statement,
+    /// The equalities of that, each with the number that it was solved for.
+    pub(super) solved: Vec<(usize, usize)>,
+    pub(super) trail: Trail,
+}
+
+struct Reader {
+    known: Known,
+    fractions: Fractions,
+    statement: Statement,
+    /// The givens that say what the levels are.
+    definitions: Vec<Given>,
+}
+
+impl Reading {
+    pub fn new(sketch: Sketch) -> Result<Self> {
+        let mut fractions = Fractions::default();
+        let samples = sketch.oracles.iter().flat_map(|own| &own.samples).flat_map(|own| [&own.point, &own.value]);
+        let known = Known::new(sketch.vectors.len(), samples, &mut fractions);
+        let input = |(name, place): (&String, usize)| Input {
+            name: name.clone(),
+            vector: Vector::unit(place),
+            is_point: false,
+        };
+        let statement = Statement {
+            vectors: sketch.vectors.clone(),
+            numbers: sketch.numbers.clone(),
+            inputs: sketch.vectors.iter().zip(0..).map(input).collect(),
+            outputs: (0..sketch.numbers.len()).map(Form::number).collect(),
+            ..Statement::default()
+        };
+        let mut reader = Reader { known, fractions, statement, definitions: Vec::new() };
+        reader.read_plain(&sketch)?;
+        let plain = reader.statement.clone();
+        let is_small = sketch.matrices.iter().map(|own| own.rows.len()).sum::<usize>() <= MOST_MATRIX_ROWS;
+        let posed = is_small.then(|| {
+            sketch.matrices.iter().for_each(|matrix| reader.read_matrix(matrix));
+            Posed::new(std::mem::take(&mut reader.statement), reader.fractions.is_rounded)
+        });
+        Ok(Self { sketch, is_rounded: reader.fractions.is_rounded, plain, posed })
+    }
+
+    /// The one that is solved, or else all of it but the matrix inequalities.
+    pub fn statement(&self) -> &Statement {
+        self.posed.as_ref().map_or(&self.plain, |posed| &posed.statement)
+    }
+
+    /// Why there is none to solve.
+    pub fn excess(&self) -> String {
+        let rows: usize = self.sketch.matrices.iter().map(|own| own.rows.len()).sum();
+        format!(
+            "the matrix inequalities have {rows} rows in all, above the limit of {MOST_MATRIX_ROWS} for bounds and proofs"
+        )
+    }
+}
+
+impl Reader {
+    fn form(&mut self, expression: &sketch::Expression) -> Form {
+        forms::read(expression, &self.known, &mut self.fractions)
+    }
+
+    fn read_plain(&mut self, sketch: &Sketch) -> Result<()> {
+        let mut are_levels = vec![false; sketch.numbers.len()];
+        for oracle in &sketch.oracles {
+            self.read_oracle(oracle, &mut are_levels).map_err(|error| error.at(&oracle.name))?;
+        }
+        for sketch::Constraint { label, slack, is_equality } in &sketch.constraints {
+            let form = self.form(slack);
+            self.statement.givens.push(Given { label: label.clone(), form, is_equality: *is_equality });
+        }
+        self.statement.givens.append(&mut self.definitions);
+        for matrix @ sketch::Matrix { label, rows } in &sketch.matrices {
+            for (i, j) in matrix.triangle().filter(|(i, j)| i != j) {
+                let form = self.form(&rows[i][j].minus(&rows[j][i]));
+                let label = format!("the symmetry of {label} at ({i}, {j})");
+                self.statement.givens.extend((form != Form::default()).then_some(Given {
+                    label,
+                    form,
+                    is_equality: true,
+                }));
+            }
+        }
+        for sketch::Measure { label, value } in &sketch.measures {
+            let form = self.form(value);
+            self.statement.measures.push(Measure { label: label.clone(), form });
+        }
+        Ok(())
+    }
+
+    fn read_oracle(&mut self, oracle: &sketch::Oracle, are_levels: &mut [bool]) -> Result<()> {
+        let parameters = oracle.parameters.iter().map(|(key, &value)| format!("{key}={}", self.fractions.of(value)));
+        let class = OracleClass::parse(&format!("{}:{}", oracle.class, parameters.collect::<Vec<_>>().join(",")))?;
+        let mut samples = Vec::new();
+        for sketch::Sample { label, point, value, level } in &oracle.samples {
+            let (point, value) = (self.known.get(point), self.known.get(value));
+            let level = (class.kind == Kind::Function)
+                .then(|| self.level(level, format!("{}({label})", oracle.name), are_levels));
+            let value = if class.kind == Kind::Map { point.minus(&value) } else { value };
+            // Two subgradients at one point need not be equal.
+            samples.push(Sample { label: label.clone(), point, value, level, origin: Origin::Resolvent });
+        }
+        if samples.is_empty() {
+            return Err(crate::error::bad_input!("an oracle needs a sample"));
+        }
+        // A script nearly always asks for its solution first.
+        let mut own = Oracle::new(oracle.name.clone(), class, samples, Some(0));
+        own.omitted.extend(&oracle.omitted);
+        self.statement.oracles.push(own);
+        Ok(())
+    }
+
+    /// A number that is this value, and no other sample's level.
+    fn level(&mut self, value: &sketch::Expression, name: String, are_levels: &mut [bool]) -> usize {
+        let form = self.form(value);
+        if let Some((number, _)) = form.numbers.terms().next()
+            && form == Form::number(number)
+            && !std::mem::replace(&mut are_levels[number], true)
+        {
+            self.statement.numbers[number] = name;
+            return number;
+        }
+        let number = self.statement.numbers.len();
+        self.definitions.push(Given {
+            label: format!("the value {name}"),
+            form: form.minus(&Form::number(number)),
+            is_equality: true,
+        });
+        self.statement.numbers.push(name);
+        number
+    }
+
+    fn read_matrix(&mut self, matrix @ sketch::Matrix { label, rows }: &sketch::Matrix) {
+        let vectors: Vec<Vector> =
+            (0..rows.len()).map(|i| self.statement.new_vector(format!("row {i} of {label}"))).collect();
+        for (i, j) in matrix.triangle() {
+            let form = self.form(&rows[i][j]).minus(&Form::dot(vectors[i].clone(), vectors[j].clone()));
+            self.statement.givens.push(Given {
+                label: format!("entry ({i}, {j}) of {label}"),
+                form,
+                is_equality: true,
+            });
+        }
+    }
+}
+
+impl Posed {
+    fn new(whole: Statement, is_rounded: bool) -> Self {
+        let mut statement = whole.clone();
+        let solved = solve_for_numbers(&mut statement);
+        let mut zeros = Vec::new();
+        if is_rounded {
+            symmetry::drop_free_numbers(&mut statement);
+            zeros = symmetry::free_vectors(&statement);
+        }
+        let (statement, trail) = statement.identified_with_trail(zeros);
+        Self { statement, whole, solved, trail }
+    }
+}
+
+/// Solves each equality that it can for a number that is no level, which leaves it as 0 = 0.
+fn solve_for_numbers(statement: &mut Statement) -> Vec<(usize, usize)> {
+    let mut are_levels = vec![false; statement.numbers.len()];
+    let levels = statement.oracles.iter().flat_map(|own| &own.samples).filter_map(|own| own.level);
+    levels.for_each(|level| are_levels[level] = true);
+    let mut solved = Vec::new();
+    for place in 0..statement.givens.len() {
+        crate::cancel::checkpoint();
+        let Given { form, is_equality, .. } = &statement.givens[place];
+        let Some((number, weight)) = form.numbers.terms().filter(|&(own, _)| *is_equality && !are_levels[own]).last()
+        else {
+            continue;
+        };
+        let equation = Form::default().plus(&(Rational::NEG_ONE / weight), form);
+        for form in statement.forms_mut() {
+            if let Some(weight) = form.numbers.get(number).cloned() {
+                *form = std::mem::take(form).plus(&weight, &equation);
+            }
+        }
+        solved.push((place, number));
+    }
+    solved
+}

@@ -1,0 +1,148 @@
+//! The problem as it arrives.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use crate::Result;
+use crate::error::bad_input;
+
+/// Squares of products of such numbers are still floats.
+const LARGEST: f64 = 1e70;
+
+/// The weights that are not zero, with their unknowns.
+pub type Sparse = Vec<(usize, f64)>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sketch {
+    /// The names of the unknowns.
+    pub vectors: Vec<String>,
+    pub numbers: Vec<String>,
+    /// For the reports.
+    pub functions: Vec<Function>,
+    pub oracles: Vec<Oracle>,
+    pub constraints: Vec<Constraint>,
+    pub matrices: Vec<Matrix>,
+    pub measures: Vec<Measure>,
+}
+
+/// A function or an operator of the script. Its inequalities are those of some oracles, constraints and matrices.
+#[derive(Debug, Clone, Deserialize)]
+pub struct Function {
+    pub name: String,
+    pub class: String,
+    pub tight: bool,
+    pub samples: usize,
+}
+
+#[derive(Deserialize)]
+pub struct Oracle {
+    pub name: String,
+    /// One that a text can declare.
+    pub class: String,
+    pub parameters: BTreeMap<String, f64>,
+    pub samples: Vec<Sample>,
+    /// As [law, i, j].
+    pub omitted: Vec<[usize; 3]>,
+}
+
+#[derive(Deserialize)]
+pub struct Sample {
+    pub label: String,
+    pub point: Sparse,
+    /// That of a map is its image.
+    pub value: Sparse,
+    pub level: Expression,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Expression {
+    pub products: Vec<(usize, usize, f64)>,
+    pub numbers: Sparse,
+    pub constant: f64,
+}
+
+/// `slack` ≥ 0, or = 0.
+#[derive(Deserialize)]
+pub struct Constraint {
+    pub label: String,
+    pub slack: Expression,
+    pub is_equality: bool,
+}
+
+/// It is symmetric and positive semidefinite.
+#[derive(Deserialize)]
+pub struct Matrix {
+    pub label: String,
+    pub rows: Vec<Vec<Expression>>,
+}
+
+#[derive(Deserialize)]
+pub struct Measure {
+    pub label: String,
+    pub value: Expression,
+}
+
+impl Sketch {
+    pub fn parse(json: &str) -> Result<Self> {
+        let sketch: Self = serde_json::from_str(json).map_err(|error| bad_input!("{error}"))?;
+        for Oracle { name, samples, .. } in &sketch.oracles {
+            for Sample { label, point, value, level } in samples {
+                let in_range = require(point.iter().chain(value).copied(), sketch.vectors.len());
+                in_range
+                    .and_then(|()| sketch.require(level))
+                    .map_err(|error| error.at(format!("{name} at {label}")))?;
+            }
+        }
+        if let Some(matrix) = sketch.matrices.iter().find(|own| own.rows.iter().any(|row| row.len() != own.rows.len()))
+        {
+            return Err(bad_input!("{} is not square", matrix.label));
+        }
+        let constraints = sketch.constraints.iter().map(|own| (&own.label, &own.slack));
+        let entries = sketch.matrices.iter().flat_map(|own| own.rows.iter().flatten().map(|entry| (&own.label, entry)));
+        for (label, own) in constraints.chain(entries).chain(sketch.measures.iter().map(|own| (&own.label, &own.value)))
+        {
+            sketch.require(own).map_err(|error| error.at(label))?;
+        }
+        Ok(sketch)
+    }
+
+    fn require(&self, Expression { products, numbers, constant }: &Expression) -> Result<()> {
+        require(products.iter().map(|&(i, j, weight)| (i.max(j), weight)), self.vectors.len())?;
+        require(numbers.iter().copied(), self.numbers.len())?;
+        require([(0, *constant)], 1)
+    }
+}
+
+fn require(weights: impl IntoIterator<Item = (usize, f64)>, unknowns: usize) -> Result<()> {
+    weights.into_iter().try_for_each(|(place, weight)| match weight.abs() {
+        _ if place >= unknowns => Err(bad_input!("there is no unknown {place}")),
+        ..=LARGEST => Ok(()),
+        _ => Err(bad_input!("the weight {weight:e} is above the limit of {LARGEST:e} in size")),
+    })
+}
+
+impl Matrix {
+    /// The entries on and above the diagonal, by columns.
+    pub fn triangle(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        (0..self.rows.len()).flat_map(|j| (0..=j).map(move |i| (i, j)))
+    }
+}
+
+impl Expression {
+    /// The terms of both, side by side.
+    pub fn minus(&self, other: &Self) -> Self {
+        let products = other.products.iter().map(|&(i, j, weight)| (i, j, -weight));
+        Self {
+            products: self.products.iter().copied().chain(products).collect(),
+            numbers: self
+                .numbers
+                .iter()
+                .copied()
+                .chain(other.numbers.iter().map(|&(i, weight)| (i, -weight)))
+                .collect(),
+            constant: self.constant - other.constant,
+        }
+    }
+}
