@@ -1,6 +1,7 @@
 """The main job, and the verdict alone."""
 
 import math
+import sys
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -14,6 +15,7 @@ from .errors import InputError, NotSolvedError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from PEPit import PEP
 
 Metric = Literal["residual", "distance", "best-residual", "step"]
 Solver = Literal["auto", "structured", "clarabel"]
@@ -23,6 +25,27 @@ def problem_request(operator_class: str | None, metric: Metric, noise: Number, *
     """The defaults are left unsaid, since a text that states its whole problem takes neither."""
     chosen = {"metric": None if metric == "residual" else metric, "noise": number_text(noise)}
     return request(operator_class=operator_class, **{key: own for key, own in chosen.items() if own != "0"}, **more)
+
+
+def sets_problem(operator_class: str | None, metric: Metric, noise: Number) -> bool:
+    return (operator_class, metric, number_text(noise)) != (None, "residual", "0")
+
+
+def script_of(problem: object, *not_taken: object) -> str | None:
+    """A PEPit problem as the library takes it, or None if this is not one. PEPit is not imported to find that out."""
+    if not isinstance(problem, getattr(sys.modules.get("PEPit"), "PEP", ())):
+        return None
+    if any(not_taken):
+        raise InputError(
+            "a PEPit problem states everything itself, so it takes no operator_class, metric, noise, all_iterates "
+            "or counterexample"
+        )
+    from .pepit._versions import require_pepit
+
+    require_pepit()
+    from .pepit._jobs import sketch_of
+
+    return sketch_of(problem)
 
 
 class Report(Result):
@@ -36,12 +59,12 @@ class Report(Result):
 
     @property
     def _is_stated(self) -> bool:
-        """Whether a text declared the oracles."""
+        """Whether a text or a PEPit problem declared the oracles."""
         return "oracles" in self._fields
 
     def _evidence(self, key: str) -> Any:
         if "solution" not in self._fields:
-            raise InputError("for a text that declares its oracles, ask for this with analyse(..., solution=True)")
+            raise InputError("for a problem that declares its oracles, ask for this with analyse(..., solution=True)")
         if self._fields["solution"][key] is None:
             raise NotSolvedError(f"the solve reached no {key}; its status is {self.status}")
         return self._fields["solution"][key]
@@ -53,7 +76,9 @@ class Report(Result):
         if self.status in ("unbounded", "infeasible"):
             raise NotSolvedError(f"{self.status}: {solution['reason']}")
         if solution["value"] is None:
-            raise NotSolvedError(f"{self.status}: {solution['reason']}. It lies from {self.lower} to {self.upper}")
+            guess = f", and Clarabel's estimate is {self._fields['estimate']}" if "estimate" in self._fields else ""
+            known = f"It lies from {self.lower} to {self.upper}{guess}"
+            raise NotSolvedError(f"{self.status}: {solution['reason']}. {known}")
         return float(solution["value"])
 
     @property
@@ -77,7 +102,7 @@ class Report(Result):
     def verdict(self) -> str:
         """The verdict at L = 1, whatever the class: "optimal", "negative-certificate" or "not-invariant"."""
         if self._is_stated:
-            raise InputError("the verdict is about a method on one operator, and this text declares its oracles")
+            raise InputError("the verdict is about a method on one operator, and this problem declares its oracles")
         return str(self._fields["verdict"])
 
     @property
@@ -126,6 +151,8 @@ class Report(Result):
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draws the worst case of each iterate that was solved for: ask for `all_iterates`."""
+        if self._fields["n"] is None:
+            raise InputError("a PEPit problem has no steps to draw its value against")
         solved = [each for each in self._fields.get("iterates", [self._fields]) if each["pep"]["value"] is not None]
         bounded = ", ".join(self._fields["measures"]) if self._is_stated else f"squared {self._fields['metric']}"
         ax = axes(ax, "iterate k", f"worst {bounded}")
@@ -147,7 +174,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def analyse(
-    method: Method,
+    method: "Method | PEP",
     operator_class: str | None = None,
     metric: Metric = "residual",
     noise: Number = 0,
@@ -165,15 +192,20 @@ def analyse(
     The default class is the nonexpansive one, or the one that a named method is made for. The method sees each
     residual with an error of at most `noise`. `tol` is the largest relative gap that counts as solved.
 
-    A text that declares its oracles takes no class, metric or noise. Its report has `gram` and `multipliers` only with
-    `solution`, which also adds them to `to_dict()`.
+    A text that declares its oracles takes no class, metric or noise, and nor does a PEPit problem. Their report has
+    `gram` and `multipliers` only with `solution`, which also adds them to `to_dict()`.
 
     After `max_seconds`, the report has the best bounds so far. Ctrl-C raises `Interrupted`, which holds such a report.
     """
     options = {"tol": tol, "all_pairs": all_pairs, "all_iterates": all_iterates, "counterexample": counterexample}
     more = {"solver": solver, "max_seconds": max_seconds, "solution": solution}
     asked = problem_request(operator_class, metric, noise, **more, **options)
-    reply, was_interrupted = _native.analyse(native(method), asked, None)
+    script = script_of(method, sets_problem(operator_class, metric, noise), all_iterates, counterexample)
+    if script is None:
+        reply, was_interrupted = _native.analyse(native(method), asked, None)
+    else:
+        solved, was_interrupted = _native.solve_script(script, asked)
+        reply = solved.analysis()
     if was_interrupted:
         raise Interrupted(Report(reply))
     return Report(reply)

@@ -3,14 +3,17 @@
 import json
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._analysis import Metric, Solver, problem_request
+from ._analysis import Metric, Solver, problem_request, script_of, sets_problem
 from ._display import Result
 from ._method import Method, native
 from ._values import FilePath, Number, fraction, write
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from PEPit import PEP
 
 
 class Proof(Result):
@@ -73,7 +76,7 @@ class Proof(Result):
 
 
 def prove(
-    method: Method,
+    method: "Method | PEP",
     operator_class: str | None = None,
     metric: Metric = "residual",
     noise: Number = 0,
@@ -84,7 +87,8 @@ def prove(
 ) -> Proof:
     """Proves both bounds on the worst case, in exact arithmetic. The arguments are those of `analyse`."""
     asked = problem_request(operator_class, metric, noise, solver=solver, tol=tol, max_seconds=max_seconds)
-    return Proof(_native.prove(native(method), asked))
+    script = script_of(method, sets_problem(operator_class, metric, noise))
+    return Proof(_native.prove(native(method), asked) if script is None else _native.prove_script(script, asked))
 
 
 def verify(proof: Proof | FilePath) -> bool:

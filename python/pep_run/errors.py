@@ -45,6 +45,6 @@ class PepRunWarning(UserWarning):
 def warn(message: str) -> None:
     """Warns on behalf of whoever called the package."""
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
+    while frame is not None and str(frame.f_globals.get("__package__")).partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, PepRunWarning, stacklevel=level)

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use pep_run::analysis::{self, Answer, Mode, Proved, WorstSamples};
-use pep_run::pep::{self, OperatorSearch};
+use pep_run::pep::{self, OperatorSearch, Options};
 use pep_run::{Error, Result, formats, plot};
 use pyo3::prelude::*;
 
@@ -15,7 +15,7 @@ use crate::request::Request;
 /// The report, the Gram matrix, the multipliers as (k, j, inequality, value), and the figure.
 pub type Analysis = (Words, Vec<u8>, Vec<(usize, usize, usize, f64)>, Drawing);
 /// The report, the proof's file, and its document if it is valid.
-type Proof = (Words, Vec<u8>, Option<String>);
+pub type Proof = (Words, Vec<u8>, Option<String>);
 
 pub fn analysis_of(report: Answer) -> Result<Analysis> {
     let solution = report.solution();
@@ -24,25 +24,40 @@ pub fn analysis_of(report: Answer) -> Result<Analysis> {
     Ok((words(&report)?, bytes_of(&solution.gram), multipliers, Drawing::new(move || Ok(plot::answer(&report)))))
 }
 
-/// The analysis, and whether Ctrl-C cut it short.
-#[pyfunction]
-pub fn analyse(py: Python<'_>, method: &Method, request: &str, poll: Option<Py<PyAny>>) -> PyResult<(Analysis, bool)> {
+/// Runs a solve that has something to show when Ctrl-C cuts it short, and says whether that happened.
+pub fn solving<T: Send>(
+    py: Python<'_>,
+    request: &str,
+    poll: Option<Py<PyAny>>,
+    work: impl FnOnce(&Request, &Options) -> Result<T> + Send,
+) -> PyResult<(T, bool)> {
     let request = Request::parse(request).map_err(exception)?;
     let call = Call { threads: request.threads, poll, ..Call::default() };
-    let analysis = call.run(py, || {
+    let solved = call.run(py, || {
         let wind_down = call.wind_down.clone();
         // Once a solve asks, there are bounds to keep.
         let options = request.options(&call.mailbox)?.with_interruption(move || {
             wind_down.is_offered.store(true, Relaxed);
             wind_down.is_asked.load(Relaxed)
         });
-        analysis_of(analysis::solve(&method.0, &request.setting()?, &options, &request.extras())?)
+        work(&request, &options)
     })?;
-    Ok((analysis, call.wind_down.is_asked.load(Relaxed)))
+    Ok((solved, call.wind_down.is_asked.load(Relaxed)))
+}
+
+#[pyfunction]
+pub fn analyse(py: Python<'_>, method: &Method, request: &str, poll: Option<Py<PyAny>>) -> PyResult<(Analysis, bool)> {
+    solving(py, request, poll, |request, options| {
+        analysis_of(analysis::solve(&method.0, &request.setting()?, options, &request.extras())?)
+    })
 }
 
 /// Runs a job that has a request.
-fn job<T: Send>(py: Python<'_>, request: &str, work: impl FnOnce(Request, &Call) -> Result<T> + Send) -> PyResult<T> {
+pub fn job<T: Send>(
+    py: Python<'_>,
+    request: &str,
+    work: impl FnOnce(Request, &Call) -> Result<T> + Send,
+) -> PyResult<T> {
     let call = Call::default();
     call.run(py, || work(Request::parse(request)?, &call))
 }
@@ -66,12 +81,15 @@ fn proved(report: &Proved) -> Result<Proof> {
     Ok((words(report)?, written(|out| report.write(out))?, report.latex().ok()))
 }
 
+pub fn warned_proof(report: &Proved, call: &Call) -> Result<Proof> {
+    report.warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
+    proved(report)
+}
+
 #[pyfunction]
 pub fn prove(py: Python<'_>, method: &Method, request: &str) -> PyResult<Proof> {
     job(py, request, |request, call| {
-        let report = Proved::new(&method.0, &request.setting()?, &request.options(&call.mailbox)?)?;
-        report.warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
-        proved(&report)
+        warned_proof(&Proved::new(&method.0, &request.setting()?, &request.options(&call.mailbox)?)?, call)
     })
 }
 

@@ -6,6 +6,7 @@ mod method;
 mod operator;
 mod reply;
 mod request;
+mod script;
 mod search;
 
 #[pyo3::pymodule]
@@ -20,6 +21,8 @@ mod _native {
     use crate::operator::{Operator, simulate, simulate_texts};
     #[pymodule_export]
     use crate::reply::Drawing;
+    #[pymodule_export]
+    use crate::script::{SolvedScript, prove_script, solve_script};
     #[pymodule_export]
     use crate::search::optimize;
 

@@ -1,0 +1,143 @@
+"""Gives a solve's worst run and dual values to the script's objects."""
+
+import gc
+import json
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from PEPit import PEP, Constraint, Expression, Point, PSDMatrix, Wrapper
+
+from .. import _native
+from .._values import Array
+from ._deferred import defer
+from ._sketch import Sketch
+from ._tables import Pair, Table, written_out
+
+NAME = "pep_run"
+
+
+class Run:
+    def __init__(self, reply: str) -> None:
+        fields = json.loads(reply)
+        self.numbers: Array = np.array(fields["outputs"], dtype=float)
+        self.gram: Array = np.array(fields["gram"], dtype=float).reshape(2 * [len(fields["gram"])])
+
+    @cached_property
+    def vectors(self) -> Array:
+        """As columns. As in PEPit, each has no more coordinates than its place."""
+        lengths = np.sqrt(np.maximum(np.diag(self.gram), 0))
+        units = np.where(lengths > 0, lengths, 1)
+        squares, axes = np.linalg.eigh(self.gram / np.outer(units, units))
+        vectors: Array = np.linalg.qr((axes * np.sqrt(np.maximum(squares, 0))).T, mode="r") * lengths
+        return vectors
+
+
+class Solution:
+    """`solved` is None if the problem has no value. Its dual values are then zero, as in PEPit."""
+
+    def __init__(self, sketch: Sketch, solved: _native.SolvedScript | None, asked: str, primal: float) -> None:
+        self.sketch, self.solved, self.asked, self.primal = sketch, solved, asked, primal
+
+    @cached_property
+    def run(self) -> Run:
+        assert self.solved is not None
+        return Run(self.solved.run(self.asked))
+
+    @cached_property
+    def duals(self) -> dict[str, Any]:
+        assert self.solved is not None
+        duals: dict[str, Any] = json.loads(self.solved.duals())
+        laws: dict[tuple[int, ...], float] = {}
+        for instance, weight in duals["laws"]:
+            laws[(*instance,)] = laws.get((*instance,), 0.0) + weight
+        return {**duals, "laws": laws}
+
+    def __getstate__(self) -> dict[str, Any]:
+        known = {"run": self.run, "duals": self.duals} if self.solved else {}
+        return {**vars(self), **known, "solved": None}
+
+    def vector(self, place: int) -> Array:
+        return self.run.vectors[:, place]
+
+    def number(self, place: int) -> float:
+        return self.primal if self.sketch.numbers[place] is self.sketch.objective else float(self.run.numbers[place])
+
+    def gram(self) -> Array:
+        return self.run.gram
+
+    def numbers(self) -> Array:
+        return np.array([self.number(place) for place in range(len(self.sketch.numbers))])
+
+    def residual(self) -> Array:
+        return np.array(self.duals["residual"])
+
+    def dual(self, kind: str, place: int) -> Any:
+        own = self.duals[kind][place]
+        return np.array(own) if kind == "matrices" else own
+
+    def of_pair(self, oracle: int, table: Table, pair: Pair) -> float:
+        """Where PEPit has both orders of one of our inequalities, those that are on share its weight."""
+        on = self.sketch.active[table]
+        orders = {pair, pair[::-1]} & (table.made or {}).keys() if table.law.is_symmetric else {pair}
+        sharing = orders if on is None else orders & on
+        if pair not in sharing:
+            return 0.0
+        weight: float = self.duals["laws"].get((oracle, table.law.place, *table.own(pair)), 0.0)
+        return weight * table.law.scale / len(sharing)
+
+    def sent(self) -> list[Constraint]:
+        return [own for own in written_out(self.sketch.entries) if own.activated]
+
+    def all_sent(self) -> list[Any]:
+        return self.sent() + self.sketch.matrices
+
+    def all_duals(self) -> list[Any]:
+        return [self.residual(), *(own.eval_dual() for own in self.all_sent())]
+
+    def give(self, problem: PEP) -> None:
+        sketch, wrapper = self.sketch, Wrapper(verbose=0)
+        if problem.wrapper is not None:
+            _forget_values(sketch)
+        problem.wrapper_name, problem.wrapper, wrapper.solver_name = NAME, wrapper, NAME
+        problem._list_of_psd_sent_to_wrapper = sketch.matrices
+        defer(problem, "_list_of_constraints_sent_to_wrapper", self.sent)
+        defer(wrapper, "_list_of_constraints_sent_to_solver", self.all_sent)
+        for constraint in sketch.others:
+            constraint._dual_variable_value = 0.0
+        for matrix in sketch.all_matrices:
+            matrix._dual_variable_value = np.zeros(matrix.shape)
+        for oracle, tables in enumerate(sketch.oracles):
+            for table in tables:
+                table.give(partial(self.of_pair, oracle, table) if self.solved else _zero)
+        if self.solved is None:
+            problem.G_value = problem.F_value = problem.residual = None
+            for leaf in sketch.points + sketch.numbers:
+                leaf._value = None
+            return
+        for owner, names in (problem, ("G_value", "F_value")), (wrapper, ("optimal_G", "optimal_F")):
+            for name, compute in zip((*names, "residual"), (self.gram, self.numbers, self.residual), strict=True):
+                defer(owner, name, compute)
+        defer(wrapper, "dual_values", self.all_duals)
+        for leaves, value in (sketch.points, self.vector), (sketch.numbers, self.number):
+            for place, leaf in enumerate(leaves):
+                defer(leaf, "_value", partial(value, place))
+        for kind in "constraints", "measures", "matrices":
+            for place, own in enumerate(getattr(sketch, kind)):
+                defer(own, "_dual_variable_value", partial(self.dual, kind, place))
+
+
+def _zero(_: Pair) -> float:
+    return 0.0
+
+
+def _forget_values(sketch: Sketch) -> None:
+    """PEPit's objects keep what `eval()` first gave, and nothing lists them. They would mix an old run with the new."""
+    leaves = {id(own) for own in sketch.points + sketch.numbers}
+    for own in gc.get_objects():
+        if type(own) in (Constraint, PSDMatrix):
+            own._value = None
+        elif type(own) in (Point, Expression) and not own.get_is_leaf() and own._value is not None:
+            keys = (key[0] if type(key) is tuple else key for key in own.decomposition_dict)
+            if not own.decomposition_dict or any(id(key) in leaves for key in keys):
+                own._value = None

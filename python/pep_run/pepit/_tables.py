@@ -1,0 +1,93 @@
+"""A table of PEPit's pairs, which stands for their constraints until someone asks for those."""
+
+import copy
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from PEPit import Constraint, Function
+
+from ._classes import Law
+from ._deferred import defer
+
+HELPER = "add_constraints_from_two_lists_of_points"
+Pair = tuple[int, int]
+
+
+class Table:
+    def __init__(self, function: Function, name: str, law: Law, count: int) -> None:
+        self.function, self.name, self.law, self.samples = function, name, law, function.list_of_points[:count]
+        self.made: dict[Pair, Constraint] | None = None
+        self._frame: Any = None
+        self._recipe: tuple[Function, str, bool] | None = None
+        self._weight: Callable[[Pair], float] | None = None
+
+    @classmethod
+    def of_frame(cls, function: Function, name: str, law: Law) -> "Table":
+        """One that PEPit has made already."""
+        table = cls(function, name, law, len(function.tables_of_constraints[name]))
+        table._take(function.tables_of_constraints[name])
+        return table
+
+    def _take(self, frame: Any) -> None:
+        entries = (((i, j), own) for i, row in enumerate(frame.to_numpy()) for j, own in enumerate(row))
+        self._frame, self.made = frame, {pair: own for pair, own in entries if isinstance(own, Constraint)}
+
+    def frame(self) -> Any:
+        """Has PEPit make the constraints, for the function as it was when it was first solved."""
+        if self._recipe is not None and self.made is None:
+            twin, rule, symmetry = self._recipe
+            twin.list_of_class_constraints, twin.tables_of_constraints = [], {}
+            getattr(Function, HELPER)(twin, self.samples, self.samples, self.name, getattr(twin, rule), symmetry)
+            self._take(twin.tables_of_constraints[self.name])
+            self.give(self._weight)
+        return self._frame
+
+    def constraints(self) -> list[Constraint]:
+        self.frame()
+        return list((self.made or {}).values())
+
+    def own(self, pair: Pair) -> Pair:
+        """Our pair for one of PEPit's."""
+        return (max(pair), min(pair)) if self.law.is_symmetric else pair
+
+    def give(self, weight: Callable[[Pair], float] | None) -> None:
+        """Takes the dual value of each of PEPit's pairs."""
+        self._weight = weight
+        for pair, constraint in (self.made or {}).items() if weight else ():
+            defer(constraint, "_dual_variable_value", partial(self._dual, pair))
+
+    def _dual(self, pair: Pair) -> float:
+        return self._weight(pair) if self._weight else 0.0
+
+
+def stand_in(
+    function: Function,
+    laws: dict[str, Law],
+    list_of_points_1: list[Any],
+    list_of_points_2: list[Any],
+    constraint_name: str,
+    set_class_constraint_i_j: Callable[..., Constraint],
+    symmetry: bool = False,
+) -> None:
+    """Takes the place of PEPit's helper, whose arguments these are, while a function lists its constraints."""
+    if constraint_name not in laws:
+        helper = getattr(Function, HELPER)
+        helper(function, list_of_points_1, list_of_points_2, constraint_name, set_class_constraint_i_j, symmetry)
+        return
+    table = Table(function, constraint_name, laws[constraint_name], len(list_of_points_1))
+    table._recipe = (copy.copy(function), set_class_constraint_i_j.__name__, symmetry)
+    function.list_of_class_constraints.append(table)
+    function.tables_of_constraints[constraint_name] = table
+
+
+def written_out(entries: Iterable[Any]) -> list[Constraint]:
+    def each() -> Iterator[Constraint]:
+        for entry in entries:
+            yield from entry.constraints() if isinstance(entry, Table) else [entry]
+
+    return list(each())
+
+
+def as_frames(tables: dict[str, Any]) -> dict[str, Any]:
+    return {name: own.frame() if isinstance(own, Table) else own for name, own in tables.items()}
