@@ -1,5 +1,6 @@
 //! The jobs on a problem that a script has stated in floats.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use faer::Mat;
@@ -18,6 +19,8 @@ use crate::{Error, Result, text};
 const NAME: &str = "PEPit problem";
 /// Bounds that are this near say more than Clarabel's estimate would.
 const NEAR_ENOUGH: f64 = 1e-5;
+/// Clarabel's errors are about 1e-9 whatever the value, so only one of this size has digits that mean much.
+const WELL_SCALED: RangeInclusive<f64> = 1e-5..=1e5;
 const NO_MEASURE: &str = "it has no performance metric";
 
 /// A script's problem, read exactly.
@@ -52,21 +55,32 @@ impl Script {
         let (reading, options, started) = (&self.0, &options.started(), std::time::Instant::now());
         let has_measure = !reading.sketch.measures.is_empty();
         let posed = reading.posed.as_ref().filter(|_| has_measure);
-        let outcome = posed.map(|posed| stated::solve(&posed.statement, self.size(), options)).transpose()?;
+        let bounded =
+            |options: &Options| posed.map(|own| stated::solve(&own.statement, self.size(), options)).transpose();
+        let is_open =
+            |outcome: &Option<Outcome>| match outcome.as_ref().map(|own| (own.solution.status, own.solution.gap)) {
+                None => has_measure,
+                Some((Status::Unbounded | Status::Infeasible, _)) => reading.is_rounded,
+                Some((status, gap)) => status != Status::Solved && gap > NEAR_ENOUGH,
+            };
+        let mut outcome = bounded(&options.clone().impatient())?;
+        let estimate =
+            match (is_open(&outcome) && options.stop().is_none()).then(|| script::estimate(reading, None, options)) {
+                Some(Err(error)) if outcome.is_none() => return Err(error),
+                estimate => estimate.and_then(Result::ok),
+            };
+        if outcome.as_ref().is_some_and(|own| own.gave_up) && !estimate.as_ref().is_some_and(is_well_scaled) {
+            outcome = bounded(options)?;
+        }
         let mut solution = match &outcome {
             Some(outcome) => outcome.solution.clone(),
             None if has_measure => Solution::without_bounds(Solver::Clarabel, Status::Failed, &reading.excess()),
             None => Solution::without_bounds(Solver::Structured, Status::Unbounded, NO_MEASURE),
         };
-        let is_open = match solution.status {
-            Status::Unbounded | Status::Infeasible => has_measure && reading.is_rounded,
-            status => status != Status::Solved && solution.gap > NEAR_ENOUGH,
-        };
-        let estimate = match (is_open && options.stop().is_none()).then(|| script::estimate(reading, None, options)) {
-            Some(Err(error)) if outcome.is_none() => return Err(error),
-            Some(Ok(estimate)) => weigh(estimate, &mut solution),
-            _ => None,
-        };
+        let estimate = estimate.filter(|_| is_open(&outcome)).and_then(|own| weigh(own, &mut solution));
+        if let Some(cause) = options.stop().filter(|_| outcome.is_none() && estimate.is_none()) {
+            solution.reason = Some(format!("the solve ended early, since {cause}"));
+        }
         solution.seconds = started.elapsed().as_secs_f64();
         let question = self.question(Source::Script(reading.sketch.functions.clone()));
         let mut report = StatedReport::solved(question, solution, outcome.as_ref().filter(|_| extras.solution));
@@ -85,6 +99,10 @@ impl Script {
         }
         Proved::of_question(self.question(Source::Statement), self.size(), options)
     }
+}
+
+fn is_well_scaled(estimate: &Estimate) -> bool {
+    matches!(estimate, Estimate::Found { values: [_, value], .. } if WELL_SCALED.contains(&value.abs()))
 }
 
 fn within(value: f64, solution: &Solution) -> f64 {
@@ -144,7 +162,9 @@ impl Solved {
         let reason =
             solution.reason.as_ref().filter(|_| matches!(solution.status, Status::Inaccurate | Status::Failed))?;
         let what = match &self.estimate {
-            Some(Estimate::Found { is_clean: true, .. }) => "is Clarabel's estimate, and no bound",
+            Some(own @ Estimate::Found { is_clean: true, .. }) if is_well_scaled(own) => {
+                "is Clarabel's estimate, and no bound"
+            }
             Some(_) => "is a rough estimate by Clarabel, and may be far off",
             None => "is only an upper bound",
         };
@@ -160,15 +180,9 @@ impl Solved {
         if let Some(Estimate::Found { run, .. }) = &self.estimate {
             return json(run);
         }
-        let (reading, options) = (&self.script.0, &options.started());
-        let own = self.outcome.as_ref().map(|own| own.run(reading.statement(), self.script.size(), options));
-        match own.transpose()?.flatten() {
-            Some(run) => json(&run),
-            None => match script::estimate(reading, None, options)? {
-                Estimate::Found { run, .. } => json(&run),
-                _ => Err(no_run(options)),
-            },
-        }
+        let options = &options.started();
+        let run = self.outcome.as_ref().map(|own| script::worst_run(&self.script.0, own, options));
+        json(&run.transpose()?.flatten().ok_or_else(|| no_run(options))?)
     }
 
     /// As [`run`](Self::run), for the one with the least ⟨`weights`, G⟩ whose measures are at least the `floor`.

@@ -132,6 +132,13 @@ impl Vector {
         Some(self.get(last) / other.get(last)).filter(|factor| other.scaled(factor) == *self)
     }
 
+    /// Its last entry, and itself over that.
+    pub fn normalised(&self) -> (Rational, Self) {
+        let last = self.last().map_or(Rational::ONE, |last| self.get(last));
+        let unit = self.scaled(&last.pow(-1));
+        (last, unit)
+    }
+
     /// Takes off the multiple of `other` that clears the last entry of that.
     pub fn eliminate(&mut self, other: &Self) {
         if let Some(last) = other.last().filter(|&last| self.above.get(last).is_some_and(|entry| !entry.is_zero())) {

@@ -71,6 +71,8 @@ pub struct Options {
     pub(crate) all_pairs: bool,
     /// Whether to use a working set even where all pairs would be quicker.
     pub(crate) few_pairs: bool,
+    /// Whether another solver takes over if this one fails, so that it should not try for long.
+    pub(crate) is_impatient: bool,
     pub(crate) concurrent_solves: usize,
     pub(crate) progress: Arc<dyn Fn(Progress) + Send + Sync>,
     max_seconds: f64,
@@ -86,6 +88,7 @@ impl Default for Options {
             tolerance: 1e-7,
             all_pairs: false,
             few_pairs: false,
+            is_impatient: false,
             concurrent_solves: 1,
             progress: Arc::new(|_| {}),
             max_seconds: f64::INFINITY,
@@ -133,6 +136,10 @@ impl Options {
 
     pub(crate) fn with_few_pairs(self) -> Self {
         Self { few_pairs: true, ..self }
+    }
+
+    pub(crate) fn impatient(self) -> Self {
+        Self { is_impatient: true, ..self }
     }
 
     /// Says that this many solves run at once, so that each is refused unless it fits in its share of the memory.

@@ -65,7 +65,7 @@ impl Posed {
         }
         self.cancel_numbers(&mut weights);
         let residual = residual(&weights, &self.whole);
-        if self.trail.causes.is_empty() {
+        if self.trail.causes.is_empty() && self.orthogonal.is_zero() {
             return (weights, residual);
         }
         // Where a vector was made zero, no finite weights may exist. Those of its cause then have to be large.
@@ -127,6 +127,7 @@ impl Posed {
                 }
             }
         }
+        self.orthogonal.terms().for_each(|(given, weight)| weights.givens[given] += weight);
         self.cancel_numbers(&mut weights);
         weights
     }

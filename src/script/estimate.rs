@@ -71,8 +71,8 @@ pub fn estimate(reading: &Reading, lightest: Option<(&Mat<f64>, f64)>, options: 
         row
     };
     let measures: Vec<usize> = measures.iter().map(|own| conic.require(excess(&own.form), false)).collect();
-    let matrices: Vec<(usize, usize)> = (reading.sketch.matrices.iter().map(|own| &own.rows))
-        .map(|rows| (conic.require_psd(rows.len(), |i, j| layout.of_expression(&rows[i][j])), rows.len()))
+    let matrices: Vec<(usize, usize)> = (reading.sketch.matrices.iter())
+        .map(|own| (conic.require_psd(own.rows.len(), |i, j| layout.of_expression(&own.entry(i, j))), own.rows.len()))
         .collect();
     let mut objective = unknown(layout.objective);
     if let Some((weights, floor)) = lightest {

@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use super::blurred::Blurred;
 use super::fractions::Fractions;
 use super::sketch::Expression;
-use super::vectors::{Combination, Known};
+use super::vectors::{Combination, Known, MOST_DRIFT};
 use crate::exact::{Linear, Vector};
 use crate::statement::Form;
+use crate::to_f64;
 
 /// Rounds of scaling, each of which halves the digits by which the rows differ in size.
 const SCALING_ROUNDS: usize = 12;
-/// A diagonal pivot may be this much smaller than the largest entry.
+/// A pivot beside a zero on the diagonal, or one on the diagonal, may be this much smaller than the largest entry.
+const CROSSING_SHARE: f64 = 0.2;
 const DIAGONAL_SHARE: f64 = 0.6;
 /// With more entries than this that are not simple, exact elimination is slow, and will find a rank that is too high.
 const MOST_MESSY: usize = 30;
@@ -22,8 +24,10 @@ type Triangle = BTreeMap<(usize, usize), Blurred>;
 /// Σ weight·⟨row i, row j⟩
 #[derive(Default)]
 struct Factors {
-    rows: Vec<Combination>,
+    rows: Vec<Vec<Blurred>>,
     products: Vec<(usize, usize, Blurred)>,
+    /// The unknowns in the form, each with its scale.
+    scales: BTreeMap<usize, f64>,
 }
 
 fn add(triangle: &mut Triangle, i: usize, j: usize, weight: Blurred) {
@@ -49,13 +53,20 @@ fn quadratic(products: &[(usize, usize, f64)], known: &Known, fractions: &mut Fr
     products.iter().for_each(|&(i, j, weight)| add(&mut triangle, i, j, Blurred::new(weight)));
     fractions.is_rounded |= triangle.values().any(|entry| entry.value != 0.0 && entry.is_noise());
     triangle.retain(|_, entry| !entry.is_noise());
-    let factors = Factors::of(&triangle, known);
+    let factors = Factors::of(&triangle, known.size());
     if let Some(form) = entry_by_entry(&triangle, factors.rows.len(), 0, known, fractions) {
         return form;
     }
     fractions.is_rounded = true;
-    entry_by_entry(&factors.triangle(), factors.rows.len(), MOST_MESSY, known, fractions)
-        .unwrap_or_else(|| factors.form(known, fractions))
+    let combinations: Vec<Combination> = factors.rows.iter().map(|row| known.combination(row.clone())).collect();
+    let is_near = |form: &Form| factors.is_near(form, &triangle);
+    let in_known = entry_by_entry(&factors.triangle(&combinations), combinations.len(), MOST_MESSY, known, fractions);
+    let found =
+        in_known.filter(is_near).or_else(|| Some(factors.form(&combinations, known, fractions)).filter(is_near));
+    found.unwrap_or_else(|| {
+        let entries = |row: &Vec<Blurred>| row.iter().copied().enumerate().filter(|(_, own)| !own.is_noise()).collect();
+        factors.form(&factors.rows.iter().map(entries).collect::<Vec<_>>(), known, fractions)
+    })
 }
 
 /// The form with this matrix in the known vectors, if rounding its entries does not raise its rank.
@@ -94,7 +105,7 @@ fn scales(entries: &[(usize, usize, f64)], count: usize) -> Vec<f64> {
 
 impl Factors {
     /// Symmetric elimination with complete pivoting, until only noise is left.
-    fn of(triangle: &Triangle, known: &Known) -> Self {
+    fn of(triangle: &Triangle, size: usize) -> Self {
         let mut places: Vec<usize> = triangle.keys().flat_map(|&(i, j)| [i, j]).collect();
         places.sort_unstable();
         places.dedup();
@@ -105,14 +116,15 @@ impl Factors {
             rest[i][j] = entry / scales[i] / scales[j];
             rest[j][i] = rest[i][j];
         }
-        let mut factors = Self::default();
+        let mut factors =
+            Self { scales: places.iter().copied().zip(scales.iter().copied()).collect(), ..Self::default() };
         while let Some((i, j)) = pivot(&rest) {
             let mut row = |own: usize| {
-                let mut entries = vec![Blurred::default(); known.size()];
+                let mut entries = vec![Blurred::default(); size];
                 for ((&place, scale), entry) in places.iter().zip(&scales).zip(&rest[own]) {
                     entries[place] = Blurred { value: entry * scale, size: entry.abs().max(1.0) * scale };
                 }
-                factors.rows.push(known.combination(entries));
+                factors.rows.push(entries);
                 factors.rows.len() - 1
             };
             let ([a, b, c], first) = (
@@ -142,13 +154,24 @@ impl Factors {
         factors
     }
 
-    /// The matrix in the known vectors.
-    fn triangle(&self) -> Triangle {
+    /// Whether a form has this matrix, up to rounding.
+    fn is_near(&self, form: &Form, triangle: &Triangle) -> bool {
+        let mut rest = triangle.clone();
+        for (weight, vectors) in &form.products {
+            let (weight, [u, v]) = (to_f64(weight), vectors.each_ref().map(|own| own.floats().collect::<Vec<_>>()));
+            for (&(i, a), &(j, b)) in u.iter().flat_map(|own| v.iter().map(move |other| (own, other))) {
+                add(&mut rest, i, j, Blurred::new(-weight * a * b));
+            }
+        }
+        let scale = |place: usize| self.scales.get(&place).copied().unwrap_or_default();
+        rest.iter().all(|(&(i, j), entry)| entry.value.abs() <= MOST_DRIFT * scale(i) * scale(j))
+    }
+
+    /// The matrix in the known vectors, where the rows are these combinations of them.
+    fn triangle(&self, rows: &[Combination]) -> Triangle {
         let mut triangle = Triangle::new();
         for &(k, l, weight) in &self.products {
-            for (&(i, a), &(j, b)) in
-                self.rows[k].iter().flat_map(|own| self.rows[l].iter().map(move |other| (own, other)))
-            {
+            for (&(i, a), &(j, b)) in rows[k].iter().flat_map(|own| rows[l].iter().map(move |other| (own, other))) {
                 add(&mut triangle, i, j, weight * a * b);
             }
         }
@@ -156,26 +179,31 @@ impl Factors {
     }
 
     /// Each row is scaled so that its clearest weight is 1, which leaves the others as simple as they can be.
-    fn form(&self, known: &Known, fractions: &mut Fractions) -> Form {
+    fn form(&self, rows: &[Combination], known: &Known, fractions: &mut Fractions) -> Form {
         let scaled = |row: &Combination| {
             let clearest = row.iter().map(|&(_, own)| own).max_by(|a, b| a.clarity().total_cmp(&b.clarity()));
             let unit = clearest.unwrap_or(Blurred::new(1.0));
             (unit, known.sum(&row.iter().map(|&(own, weight)| (own, weight / unit)).collect(), fractions))
         };
-        let rows: Vec<(Blurred, Vector)> = self.rows.iter().map(scaled).collect();
+        let rows: Vec<(Blurred, Vector)> = rows.iter().map(scaled).collect();
         self.products.iter().fold(Form::default(), |sum, &(k, l, weight)| {
             sum.plus(&fractions.read(weight * rows[k].0 * rows[l].0), &Form::dot(rows[k].1.clone(), rows[l].1.clone()))
         })
     }
 }
 
+/// A zero on the diagonal comes first, so that an unknown with no square gets none from rounding.
 fn pivot(rest: &[Vec<f64>]) -> Option<(usize, usize)> {
     let size = |&(i, j): &(usize, usize)| rest[i][j].abs();
-    let order = |a: &(usize, usize), b: &(usize, usize)| size(a).total_cmp(&size(b));
-    let largest = (0..rest.len()).flat_map(|i| (0..=i).map(move |j| (i, j))).max_by(order)?;
-    let diagonal =
-        (0..rest.len()).map(|i| (i, i)).max_by(order).filter(|own| size(own) >= DIAGONAL_SHARE * size(&largest));
-    (!Blurred { value: size(&largest), size: 1.0 }.is_noise()).then_some(diagonal.unwrap_or(largest))
+    let is_noise = |entry: (usize, usize)| Blurred { value: size(&entry), size: 1.0 }.is_noise();
+    let largest_in = |rows: &dyn Fn(usize) -> bool, is_diagonal: bool| {
+        let row = |i: usize| (if is_diagonal { i..i + 1 } else { 0..rest.len() }).map(move |j| (i, j));
+        (0..rest.len()).filter(|&i| rows(i)).flat_map(row).max_by(|a, b| size(a).total_cmp(&size(b)))
+    };
+    let largest = largest_in(&|_| true, false).filter(|&own| !is_noise(own))?;
+    let crossing = largest_in(&|i| is_noise((i, i)), false).filter(|own| size(own) >= CROSSING_SHARE * size(&largest));
+    let diagonal = largest_in(&|_| true, true).filter(|own| size(own) >= DIAGONAL_SHARE * size(&largest));
+    crossing.or(diagonal).or(Some(largest))
 }
 
 #[test]

@@ -10,13 +10,14 @@ mod duals;
 mod estimate;
 mod forms;
 mod fractions;
-mod lightest;
 mod reading;
+mod runs;
 mod sketch;
 mod symmetry;
 mod vectors;
+mod zeros;
 
 pub use estimate::{Estimate, estimate};
-pub use lightest::lightest;
 pub use reading::Reading;
+pub use runs::{lightest, worst_run};
 pub use sketch::{Function, Sketch};

@@ -1,11 +1,13 @@
 //! From a sketch to its statement, with the way back.
 
+use std::collections::HashSet;
+
 use super::fractions::Fractions;
 use super::sketch::{self, Sketch};
 use super::vectors::Known;
-use super::{forms, symmetry};
+use super::{forms, symmetry, zeros};
 use crate::class::{Kind, OracleClass};
-use crate::exact::Vector;
+use crate::exact::{Linear, Residue, Vector};
 use crate::statement::{Form, Given, Input, Measure, Oracle, Origin, Sample, Statement, Trail};
 use crate::{Rational, Result};
 
@@ -31,6 +33,8 @@ pub struct Posed {
     /// The equalities of that, each with the number that it was solved for.
     pub(super) solved: Vec<(usize, usize)>,
     pub(super) trail: Trail,
+    /// Weights of the givens, whose sum is minus the squares of some further vectors that were made zero.
+    pub(super) orthogonal: Linear,
 }
 
 struct Reader {
@@ -98,22 +102,34 @@ impl Reader {
             self.statement.givens.push(Given { label: label.clone(), form, is_equality: *is_equality });
         }
         self.statement.givens.append(&mut self.definitions);
-        for matrix @ sketch::Matrix { label, rows } in &sketch.matrices {
-            for (i, j) in matrix.triangle().filter(|(i, j)| i != j) {
-                let form = self.form(&rows[i][j].minus(&rows[j][i]));
-                let label = format!("the symmetry of {label} at ({i}, {j})");
-                self.statement.givens.extend((form != Form::default()).then_some(Given {
-                    label,
-                    form,
-                    is_equality: true,
-                }));
-            }
-        }
+        sketch.matrices.iter().for_each(|matrix| self.require_symmetry(matrix));
         for sketch::Measure { label, value } in &sketch.measures {
             let form = self.form(value);
             self.statement.measures.push(Measure { label: label.clone(), form });
         }
         Ok(())
+    }
+
+    /// PEPit's classes have said that already, and their constraints are to get the whole weight.
+    fn require_symmetry(&mut self, matrix: &sketch::Matrix) {
+        let equalities = self.statement.givens.iter().filter(|own| own.is_equality);
+        let mut known: Option<HashSet<_>> = None;
+        let mut further = Vec::new();
+        for (i, j) in matrix.triangle().filter(|(i, j)| i != j) {
+            let form = forms::read(&matrix.asymmetry(i, j), &self.known, &mut self.fractions);
+            if form != Form::default()
+                && known
+                    .get_or_insert_with(|| equalities.clone().map(|own| direction(&own.form)).collect())
+                    .insert(direction(&form))
+            {
+                further.push(Given {
+                    label: format!("the symmetry of {} at ({i}, {j})", matrix.label),
+                    form,
+                    is_equality: true,
+                });
+            }
+        }
+        self.statement.givens.extend(further);
     }
 
     fn read_oracle(&mut self, oracle: &sketch::Oracle, are_levels: &mut [bool]) -> Result<()> {
@@ -162,7 +178,7 @@ impl Reader {
         let vectors: Vec<Vector> =
             (0..rows.len()).map(|i| self.statement.new_vector(format!("row {i} of {label}"))).collect();
         for (i, j) in matrix.triangle() {
-            let form = self.form(&rows[i][j]).minus(&Form::dot(vectors[i].clone(), vectors[j].clone()));
+            let form = self.form(&matrix.entry(i, j)).minus(&Form::dot(vectors[i].clone(), vectors[j].clone()));
             self.statement.givens.push(Given {
                 label: format!("entry ({i}, {j}) of {label}"),
                 form,
@@ -176,14 +192,28 @@ impl Posed {
     fn new(whole: Statement, is_rounded: bool) -> Self {
         let mut statement = whole.clone();
         let solved = solve_for_numbers(&mut statement);
-        let mut zeros = Vec::new();
+        let (mut zeros, orthogonal) = zeros::self_orthogonal(&statement);
+        zeros.extend(zeros::idle_normals(&statement));
+        let (mut statement, trail) = statement.identified_with_trail(zeros);
         if is_rounded {
             symmetry::drop_free_numbers(&mut statement);
-            zeros = symmetry::free_vectors(&statement);
+            statement.substitute(symmetry::free_vectors(&statement));
         }
-        let (statement, trail) = statement.identified_with_trail(zeros);
-        Self { statement, whole, solved, trail }
+        Self { statement, whole, solved, trail, orthogonal }
     }
+}
+
+/// The same for forms that are multiples of each other, and for no others but by a chance of 2⁻⁶⁰.
+fn direction(Form { products, numbers, constant }: &Form) -> u64 {
+    let [first, second] = [1, 2].map(|seed| {
+        let products =
+            products.iter().map(|(weight, [u, v])| (weight, u.fingerprint(seed).multiply(v.fingerprint(seed))));
+        let numbers = numbers.terms().map(|(number, weight)| (weight, Residue::unrelated(&[seed, number as u64, 0])));
+        products
+            .chain(numbers)
+            .fold(Residue::of(constant), |sum, (weight, own)| sum.add(Residue::of(weight).multiply(own)))
+    });
+    first.multiply(second.inverse()).key()
 }
 
 /// Solves each equality that it can for a number that is no level, which leaves it as 0 = 0.

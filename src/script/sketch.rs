@@ -128,21 +128,26 @@ impl Matrix {
     pub fn triangle(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         (0..self.rows.len()).flat_map(|j| (0..=j).map(move |i| (i, j)))
     }
+
+    /// The mean of entries (i, j) and (j, i).
+    pub fn entry(&self, i: usize, j: usize) -> Expression {
+        Expression::sum([(0.5, &self.rows[i][j]), (0.5, &self.rows[j][i])])
+    }
+
+    pub fn asymmetry(&self, i: usize, j: usize) -> Expression {
+        Expression::sum([(1.0, &self.rows[i][j]), (-1.0, &self.rows[j][i])])
+    }
 }
 
 impl Expression {
-    /// The terms of both, side by side.
-    pub fn minus(&self, other: &Self) -> Self {
-        let products = other.products.iter().map(|&(i, j, weight)| (i, j, -weight));
-        Self {
-            products: self.products.iter().copied().chain(products).collect(),
-            numbers: self
-                .numbers
-                .iter()
-                .copied()
-                .chain(other.numbers.iter().map(|&(i, weight)| (i, -weight)))
-                .collect(),
-            constant: self.constant - other.constant,
+    /// The terms of all, side by side.
+    fn sum(parts: [(f64, &Self); 2]) -> Self {
+        let mut sum = Self::default();
+        for (factor, Self { products, numbers, constant }) in parts {
+            sum.products.extend(products.iter().map(|&(i, j, weight)| (i, j, factor * weight)));
+            sum.numbers.extend(numbers.iter().map(|&(i, weight)| (i, factor * weight)));
+            sum.constant += factor * constant;
         }
+        sum
     }
 }

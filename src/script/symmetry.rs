@@ -7,7 +7,7 @@
 use super::blurred::Blurred;
 use crate::class::Law;
 use crate::exact::Vector;
-use crate::statement::{Form, Oracle, Statement};
+use crate::statement::{Oracle, Statement};
 use crate::{Rational, to_f64};
 
 /// A direction is free if all but this share of its effect cancels.
@@ -66,10 +66,6 @@ fn dot(vector: &Floats, direction: &[Blurred]) -> Blurred {
     vector.iter().fold(Blurred::default(), |sum, &(place, entry)| sum + entry * direction[place])
 }
 
-fn forms(statement: &Statement) -> impl Iterator<Item = &Form> {
-    statement.givens.iter().map(|own| &own.form).chain(statement.measures.iter().map(|own| &own.form))
-}
-
 /// The unknown vectors that may as well be zero.
 pub fn free_vectors(statement: &Statement) -> Vec<Vector> {
     let (size, levels) = (statement.vectors.len(), statement.levels());
@@ -82,7 +78,7 @@ pub fn free_vectors(statement: &Statement) -> Vec<Vector> {
             free.restrict(|direction| vec![dot(&own, direction) - dot(&base, direction)]);
         }
     }
-    for form in forms(statement) {
+    for form in statement.forms() {
         if free.0.is_empty() {
             break;
         }
@@ -115,7 +111,7 @@ pub fn drop_free_numbers(statement: &mut Statement) {
     }
     let mut free = Directions::all(leaders.len());
     free.0.retain(|&(place, _)| leaders[place] == place);
-    for form in forms(statement) {
+    for form in statement.forms() {
         let weights: Floats = form.numbers.terms().map(|(number, weight)| (leaders[number], blurred(weight))).collect();
         free.restrict(|direction| vec![dot(&weights, direction)]);
     }

@@ -11,9 +11,9 @@ use crate::{Rational, to_f64};
 /// A weight below this share of an earlier one of the same unknown is what is left where the two cancelled.
 const LEFT_OVER: f64 = 2e-15;
 /// Weights that are not simple add their digits at each step. A combination is kept up to this many bits an entry.
-const MOST_BITS: usize = 400;
-/// Errors may add up along a run. A combination is kept while it is this near to the floats.
-const MOST_DRIFT: f64 = 1e-12;
+const MOST_BITS: usize = 1200;
+/// Errors may add up along a run. What is read is kept only if it is this near to the floats.
+pub const MOST_DRIFT: f64 = 1e-12;
 
 /// Weights of known vectors.
 pub type Combination = Vec<(usize, Blurred)>;
@@ -105,8 +105,10 @@ impl Known {
         let combination = self.combination(entries.to_vec());
         let is_simple = combination.iter().all(|&(_, weight)| fractions.simple(weight).is_some());
         let exact = self.sum(&combination, fractions);
-        let is_near = |(place, own): (usize, &Blurred)| {
-            (to_f64(&exact.get(place)) - own.value).abs() <= MOST_DRIFT * own.size.max(self.largest[place])
+        let is_near = |(place, &own): (usize, &Blurred)| match own.value == 0.0 || self.is_left_over(place, own) {
+            // A weight that only nearly cancels would tie the vector to an unknown that it has nothing to do with.
+            true => exact.get(place).is_zero() || (is_simple && own.value != 0.0),
+            false => (to_f64(&exact.get(place)) - own.value).abs() <= MOST_DRIFT * own.size.max(self.largest[place]),
         };
         let is_short = is_simple || exact.bits() <= MOST_BITS * exact.last().map_or(0, |last| last + 1);
         (is_short && entries.iter().enumerate().all(is_near)).then_some(exact)
@@ -117,35 +119,39 @@ impl Known {
         Vector::sum(weights.iter().zip(combination.iter().map(|&(own, _)| &self.exact[own])))
     }
 
-    /// Takes off the last unknown again and again, each time with the vector that leaves the fewest others.
+    /// Takes off the known vector that clears the most unknowns, for as long as one clears more than a unit vector would.
     pub fn combination(&self, mut rest: Vec<Blurred>) -> Combination {
-        crate::cancel::checkpoint();
         let mut combination = Vec::new();
-        for last in (0..rest.len()).rev() {
-            if rest[last].is_noise() {
-                continue;
-            }
-            let weight = |own: usize| rest[last] / Blurred::new(self.floats[own][self.floats[own].len() - 1].1);
-            let gain = |own: usize| -> isize {
-                let factor = weight(own);
-                let change = |&(place, entry): &(usize, f64)| {
-                    isize::from((rest[place] - factor * Blurred::new(entry)).is_noise())
-                        - isize::from(rest[place].is_noise())
-                };
-                self.floats[own].iter().map(change).sum()
-            };
-            let best = self.ending_at[last].iter().map(|&own| (gain(own), own)).max().filter(|&(gain, _)| gain > 1);
-            if best.is_none() && self.is_left_over(last, rest[last]) {
-                continue;
-            }
-            let own = best.map_or(last, |(_, own)| own);
-            let factor = weight(own);
+        while let Some((own, factor)) = self.best_multiple(&rest) {
             self.floats[own]
                 .iter()
                 .for_each(|&(place, entry)| rest[place] = rest[place] - factor * Blurred::new(entry));
             combination.push((own, factor));
         }
+        let units =
+            rest.into_iter().enumerate().filter(|&(place, own)| !own.is_noise() && !self.is_left_over(place, own));
+        combination.extend(units);
         combination
+    }
+
+    /// A step adds to a vector's latest unknowns, so its factor is sought at the first too.
+    fn best_multiple(&self, rest: &[Blurred]) -> Option<(usize, Blurred)> {
+        crate::cancel::checkpoint();
+        let ends = (0..rest.len()).filter(|&last| !rest[last].is_noise());
+        let multiples = ends.flat_map(|last| &self.ending_at[last]).flat_map(|&own| {
+            let entries = &self.floats[own];
+            let tried = [0, entries.len() - 2, entries.len() - 1].map(|i| entries[i]);
+            let open = tried.into_iter().filter(|&(place, _)| !rest[place].is_noise());
+            open.map(move |(place, entry)| (own, rest[place] / Blurred::new(entry)))
+        });
+        let gain = |&(own, factor): &(usize, Blurred)| -> isize {
+            let change = |&(place, entry): &(usize, f64)| {
+                isize::from((rest[place] - factor * Blurred::new(entry)).is_noise())
+                    - isize::from(rest[place].is_noise())
+            };
+            self.floats[own].iter().map(change).sum()
+        };
+        multiples.max_by_key(gain).filter(|best| gain(best) > 1)
     }
 }
 

@@ -49,7 +49,7 @@ pub(crate) struct Upper {
 impl Lower {
     /// Repairs F Fᵀ with as much of the strictly feasible identity as it needs, and at least `least_padding`.
     pub fn new(sdp: &Sdp, primal: Primal, least_padding: f64) -> Option<Self> {
-        let Primal { factor, mut scalars } = primal.on_equalities(sdp)?;
+        let (Primal { factor, mut scalars }, room) = primal.on_equalities(sdp)?;
         scalars.iter_mut().filter(|_| sdp.scalars.free.is_none()).for_each(|scalar| *scalar = scalar.max(0.0));
         let seen = sdp.constraints.transformed(factor.as_ref());
         let (mut slacks, mut margins) = (seen.traces(), sdp.margins());
@@ -62,7 +62,7 @@ impl Lower {
         let violation = slacks[..pairs].iter().fold(0.0, |most: f64, slack| most.max(-slack));
         let needed = |(i, size): (usize, f64)| (ROUNDING * size - slacks[i]) / margins[i];
         let sizes = slack_sizes(sdp, &factor, &seen, &scalars);
-        let padding = sizes.into_iter().take(pairs).enumerate().map(needed).fold(least_padding, f64::max);
+        let padding = sizes.into_iter().take(pairs).enumerate().map(needed).fold(least_padding, f64::max) + room;
         let radius = padding - slacks[pairs];
         let objective = sdp.objective_in(&factor);
         let value = (dot(&objective, &objective) + padding) / radius;

@@ -18,6 +18,11 @@ const VANISHED: f64 = 1e-10;
 /// What is left of an equation at the end, as a share of its terms' size, is at most this.
 pub(super) const LEFT: f64 = 8.0 * ROUNDING;
 
+/// An equality whose own terms vanish cannot be met to a share of those. It may be missed by this share of the point's size,
+const MISSED: f64 = 1e-14;
+/// and this many times the miss, of the identity, then leaves room for the change that would meet it.
+const ROOM: f64 = 100.0;
+
 /// An equation may force a term to zero, which rounds would only near.
 fn reduced(own: f64, change: f64) -> f64 {
     if (own - change).abs() <= VANISHED * own.abs() { 0.0 } else { own - change }
@@ -76,14 +81,15 @@ pub(super) fn cancelling(sdp: &Sdp, mut multipliers: Vec<f64>) -> Option<Vec<f64
 }
 
 impl Primal {
-    /// A point nearby that meets the equalities. F Fᵀ becomes F (I + X) Fᵀ, for a small X.
-    pub fn on_equalities(self, sdp: &Sdp) -> Option<Self> {
+    /// A point nearby that meets the equalities. F Fᵀ becomes F (I + X) Fᵀ, for a small X. With the padding that it needs.
+    pub fn on_equalities(self, sdp: &Sdp) -> Option<(Self, f64)> {
         if sdp.equalities.is_empty() {
-            return Some(self);
+            return Some((self, 0.0));
         }
         let Self { mut factor, mut scalars } = self;
         let (own, count) = (sdp.constraints.selected(&sdp.equalities), sdp.equalities.len());
         let of_scalars = sdp.scalars.selected(&sdp.equalities, sdp.constraints.count());
+        let mut nearest = None;
         for _ in 0..ROUNDS {
             let seen = own.transformed(factor.as_ref());
             let [u, v] = [&seen.u, &seen.v].map(|side| move |i: usize| side.col_as_slice(i));
@@ -95,17 +101,25 @@ impl Primal {
             for (column, weight) in of_scalars.columns.iter().zip(&weights) {
                 column.iter().for_each(|&(i, a)| column.iter().for_each(|&(j, b)| normal[(i, j)] += weight * a * b));
             }
-            if (0..count).all(|i| errors[i].abs() <= LEFT * normal[(i, i)].sqrt()) {
-                return Some(Self { factor, scalars });
+            let missed = (0..count)
+                .map(|i| (errors[i].abs(), LEFT * normal[(i, i)].sqrt()))
+                .filter(|(error, most)| !(..=*most).contains(error));
+            match missed.map(|(error, _)| error).max_by(f64::total_cmp) {
+                None => return Some((Self { factor, scalars }, 0.0)),
+                Some(miss) if miss <= MISSED * factor.squared_norm_l2() => {
+                    nearest = Some((Self { factor: factor.clone(), scalars: scalars.clone() }, ROOM * miss));
+                }
+                Some(_) => {}
             }
-            let change = solver(normal)?(&errors);
+            let Some(change) = solver(normal).map(|solve| solve(&errors)) else { break };
             let rest = Mat::<f64>::identity(factor.ncols(), factor.ncols()) - seen.combine(&change);
-            factor = product(factor.as_ref(), cholesky(rest.as_ref())?.as_ref());
+            let Some(root) = cholesky(rest.as_ref()) else { break };
+            factor = product(factor.as_ref(), root.as_ref());
             scalars
                 .iter_mut()
                 .zip(of_scalars.weighted_sums(&change, &weights))
                 .for_each(|(own, change)| *own = reduced(*own, change));
         }
-        None
+        nearest
     }
 }

@@ -1,7 +1,5 @@
 //! Numbers that depend on the unknowns.
 
-use std::collections::BTreeSet;
-
 use crate::Rational;
 use crate::exact::{Linear, Span, Vector, ratio};
 
@@ -70,8 +68,9 @@ impl Form {
     /// The same form in vectors that it truly depends on. A change that leaves it alone then leaves each of its terms alone.
     pub fn essential(self) -> Self {
         let vectors = self.products.iter().flat_map(|(_, [u, v])| [u].into_iter().chain((u != v).then_some(v)));
-        let mut ends = BTreeSet::new();
-        if vectors.map(Vector::last).all(|last| last.is_some() && ends.insert(last)) {
+        let (mut span, count) = (Span::default(), vectors.clone().count());
+        vectors.for_each(|own| _ = span.express(own.clone()));
+        if count == span.basis.len() {
             return self;
         }
         let (basis, rows) = self.in_basis(|i, j| [(i, j), (j, i)]);

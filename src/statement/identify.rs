@@ -34,12 +34,9 @@ impl Statement {
     }
 
     pub fn identified_with_trail(mut self, mut zeros: Vec<Vector>) -> (Self, Trail) {
-        let (mut kept, mut causes): (Vec<usize>, _) = ((0..self.vectors.len()).collect(), Vec::new());
+        let mut causes = Vec::new();
         loop {
-            while let Some(zero) = zeros.pop() {
-                kept.retain(|&place| Some(place) != zero.last());
-                self.vectors_mut().chain(&mut zeros).for_each(|vector| vector.eliminate(&zero));
-            }
+            self.substitute(std::mem::take(&mut zeros));
             let of_laws = self.oracles.iter().enumerate().flat_map(|(place, own)| forced_by_laws(own, place));
             let of_givens = self.givens.iter().enumerate().flat_map(|(place, own)| forced_by(own, place));
             for (zero, cause) in of_laws.chain(of_givens) {
@@ -50,13 +47,22 @@ impl Statement {
                 break;
             }
         }
+        let shared_levels = self.share_levels();
+        let samples = self.oracles.iter_mut().map(drop_repeats).collect();
+        (self, Trail { samples, shared_levels, causes })
+    }
+
+    /// Makes these vectors zero, each by taking out its last unknown.
+    pub fn substitute(&mut self, mut zeros: Vec<Vector>) {
+        let mut kept: Vec<usize> = (0..self.vectors.len()).collect();
+        while let Some(zero) = zeros.pop() {
+            kept.retain(|&place| Some(place) != zero.last());
+            self.vectors_mut().chain(&mut zeros).for_each(|vector| vector.eliminate(&zero));
+        }
         if kept.len() < self.vectors.len() {
             self.vectors_mut().for_each(|vector| *vector = vector.selected(&kept));
             self.vectors = kept.iter().map(|&place| self.vectors[place].clone()).collect();
         }
-        let shared_levels = self.share_levels();
-        let samples = self.oracles.iter_mut().map(drop_repeats).collect();
-        (self, Trail { samples, shared_levels, causes })
     }
 
     pub fn forms_mut(&mut self) -> impl Iterator<Item = &mut Form> {

@@ -159,6 +159,11 @@ impl Statement {
         self.oracles.iter().all(Oracle::is_tight)
     }
 
+    /// Those of the givens and the measures.
+    pub fn forms(&self) -> impl Iterator<Item = &Form> {
+        self.givens.iter().map(|own| &own.form).chain(self.measures.iter().map(|own| &own.form))
+    }
+
     pub fn instances(&self) -> impl Iterator<Item = Instance> + Clone {
         self.oracles.iter().enumerate().flat_map(|(oracle, own)| {
             (0..own.class.laws.len())

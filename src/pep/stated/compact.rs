@@ -23,7 +23,7 @@ impl Reduction {
 }
 
 impl Outcome {
-    fn is_compact(&self) -> bool {
+    pub(super) fn is_compact(&self) -> bool {
         self.attempt.is_some() && self.chain.iter().all(Reduction::is_symmetry)
     }
 
@@ -56,34 +56,32 @@ impl Outcome {
     }
 }
 
-/// What `read` makes of the first such problem whose value is `goal`, or else of the best, and of its solve. `None` if none
-/// was solved.
-pub fn compact<T>(
-    statement: &Statement,
-    outcome: &Outcome,
-    goal: f64,
-    n: usize,
-    options: &Options,
-    read: impl FnOnce(&Statement, &Outcome) -> Option<T>,
-) -> Result<Option<T>> {
-    if outcome.is_compact() {
-        return Ok(read(statement, outcome));
-    }
-    Ok(bounded(statement, outcome, goal, n, options)?.and_then(|(statement, outcome)| read(&statement, &outcome)))
-}
-
-fn bounded(
+/// The problem in which the vectors that grow are zero, with its solve, if that reaches the `goal`. Its samples are the plainest.
+pub fn without_far(
     statement: &Statement,
     outcome: &Outcome,
     goal: f64,
     n: usize,
     options: &Options,
 ) -> Result<Option<(Statement, Outcome)>> {
-    // The samples are plainest if those vectors can be zero.
     let plain = statement.clone().identified([true, false].map(|are| outcome.far_vectors(are)).concat());
-    if let Some(solved) = Some(solve(&plain, n, options)?).filter(|own| own.is_compact() && own.solution.primal >= goal)
-    {
-        return Ok(Some((plain, solved)));
+    let solved = solve(&plain, n, options)?;
+    Ok((solved.is_compact() && solved.solution.primal >= goal).then_some((plain, solved)))
+}
+
+/// The first such problem whose value is `goal`, or else the best, with its solve. `None` if none was solved.
+pub fn compact(
+    statement: &Statement,
+    outcome: Outcome,
+    goal: f64,
+    n: usize,
+    options: &Options,
+) -> Result<Option<(Statement, Outcome)>> {
+    if outcome.is_compact() {
+        return Ok(Some((statement.clone(), outcome)));
+    }
+    if let Some(plain) = without_far(statement, &outcome, goal, n, options)? {
+        return Ok(Some(plain));
     }
     let (fixed, scale) = (statement.clone().identified(outcome.far_vectors(true)), outcome.longest_square());
     let (mut growing, mut best) = (solve(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);

@@ -85,8 +85,11 @@ impl Frame {
         let mut sides = [Mat::zeros(n, m + 1), Mat::zeros(n, m + 1)];
         (sides[0][(0, m)], sides[1][(0, m)]) = (-1.0, 1.0);
         let mut scalars = Scalars { free: Some(self.scalars.clone()), ..Scalars::new(rows.scalars) };
-        let (mut terms, mut sizes) = (Vec::new(), Vec::new());
-        for (i, row) in rows.rows.iter().enumerate() {
+        let (mut terms, mut sizes) = (vec![[Difference { plus: 0, minus: 0, length: 1.0 }; 2]; m], vec![1.0; m]);
+        // The change of each scalar that matters to some inequality. An equality's own terms may all be zero, so it goes by that.
+        let mut reaches = vec![f64::INFINITY; rows.scalars];
+        let (equalities, inequalities): (Vec<usize>, Vec<usize>) = (0..m).partition(|&i| rows.rows[i].is_equality);
+        for (i, row) in inequalities.iter().chain(&equalities).map(|&i| (i, &rows.rows[i])) {
             let mut own = [0, 1].map(|side| {
                 let ([plus, minus], target) = (row.sides[side], sides[side].col_as_slice_mut(i));
                 (0..n).for_each(|j| target[j] = table[plus][j].subtract(&table[minus][j]).float());
@@ -100,7 +103,11 @@ impl Frame {
             let product = own[0].length * own[1].length;
             let of_scalars: f64 = entries.iter().map(|&(scalar, entry)| entry * self.scalars[scalar]).sum();
             let slack = product * dot(sides[0].col_as_slice(i), sides[1].col_as_slice(i)) + of_scalars;
-            let size = Some(product.max(slack.abs())).filter(|&size| size > 0.0).unwrap_or(1.0);
+            let reach = |&(scalar, entry): &(usize, f64)| {
+                entry.abs() * Some(reaches[scalar]).filter(|own| own.is_finite()).unwrap_or(self.scalars[scalar].abs())
+            };
+            let own_size = if row.is_equality { entries.iter().map(reach).fold(0.0, f64::max) } else { 0.0 };
+            let size = Some(product.max(slack.abs()).max(own_size)).filter(|&size| size > 0.0).unwrap_or(1.0);
             let is_idle = row.sides[0][0] == row.sides[0][1];
             (size.is_finite() && (is_idle || (1e-280..1e280).contains(&product))).then_some(())?;
             // Scalars may outweigh the vectors, which then give way.
@@ -109,17 +116,20 @@ impl Frame {
                 side.col_as_slice_mut(i).iter_mut().for_each(|entry| *entry *= share);
                 term.length = if is_idle { 1.0 } else { term.length / share };
             }
-            entries.into_iter().for_each(|(scalar, entry)| scalars.add(i, scalar, entry / size));
-            terms.push(own);
-            sizes.push(size);
+            for (scalar, entry) in entries {
+                scalars.add(i, scalar, entry / size);
+                reaches[scalar] = reaches[scalar].min(size / entry.abs());
+            }
+            (terms[i], sizes[i]) = (own, size);
         }
+        scalars.columns.iter_mut().for_each(|column| column.sort_by_key(|&(i, _)| i));
         let [u, v] = sides;
         let sdp = Sdp {
             constraints: Constraints { u, v },
             objective: vec![0.0; n],
             differences: Differences { vectors, terms, families: rows.families.clone() },
             scalars,
-            equalities: (0..m).filter(|&i| rows.rows[i].is_equality).collect(),
+            equalities,
         };
         Some(Floats { sdp, sizes, objective_scale: 0.0 })
     }

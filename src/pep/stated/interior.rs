@@ -14,6 +14,9 @@ use crate::{Rational, to_f64};
 
 /// Each change of frame covers six powers of ten, so these cover the range of floats.
 const MOST_FRAMES: usize = 48;
+/// With no interior or no end, the same lengths shrink or grow in every frame. An impatient solve gives up after this many
+/// such frames, though a badly scaled problem looks the same.
+const MOST_ALIKE: usize = 3;
 /// A measure counts as positive at a point if it is this share of its terms.
 const CLEARLY: f64 = 1e-6;
 
@@ -39,6 +42,7 @@ impl Job<'_> {
     pub fn reach(&self, rows: &Rows, mut frame: Frame, goal: Goal) -> Result<(Frame, Floats), Obstacle> {
         let (mut end, mut stalls, mut has_grown) = (End::Shrank, 0, false);
         let lost = |has_grown: bool| if has_grown { Obstacle::Failure(NO_RAY) } else { Obstacle::NoInterior };
+        let (mut fewest, mut alike, mut last) = (usize::MAX, 0, End::Stalled);
         for count in 0..MOST_FRAMES {
             let floats = frame
                 .floats(rows)
@@ -52,12 +56,17 @@ impl Job<'_> {
             self.iterations.set(self.iterations.get() + found.iterations);
             self.options.stop().map_or(Ok(()), |cause| Err(Obstacle::Failure(cause)))?;
             (end, has_grown) = (found.end, goal == Goal::Centre && (has_grown || found.end == End::Grew));
-            stalls += usize::from(end == End::Stalled);
+            alike = if (end != End::Reached && found.changed() < fewest) || end != last { 1 } else { alike + 1 };
+            (fewest, last) = (if alike == 1 { found.changed() } else { fewest }, end);
+            stalls += usize::from(end == End::Stalled || (end == End::Reached && alike > 1));
             frame = frame.at(&found.point).filter(|_| stalls < 3).ok_or_else(|| lost(has_grown))?;
             if let Some(ray) =
                 (has_grown && end == End::Grew).then(|| ray::find(rows, &floats.sdp, &found, &frame)).flatten()
             {
                 return Err(Obstacle::Ray(ray));
+            } else if alike >= MOST_ALIKE && self.options.is_impatient {
+                self.gave_up.set(true);
+                break;
             }
         }
         Err(lost(has_grown))

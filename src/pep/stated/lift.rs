@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::reduce::{Cross, Reduction};
-use super::rows::Rows;
+use super::rows::{Rows, UNIT};
 use super::{Attempt, Outcome};
 use crate::exact::{Equations, Linear, Vector, from_f64, is_met, is_psd, power_of_two, product, shortened};
 use crate::statement::{Point, Statement};
@@ -13,6 +13,9 @@ use crate::{Rational, to_f64};
 const GRID: f64 = (1_u128 << 70) as f64;
 /// A ray is followed for 16 to a power below this, from 2⁻⁶⁴ of its own length.
 const MOST_POWERS: usize = 1024;
+
+/// Exact elimination on more dense equations than this takes minutes.
+const MOST_DENSE_EQUALITIES: usize = 60;
 
 type Matrix = DMatrix<Rational>;
 
@@ -39,8 +42,13 @@ impl Rows {
 impl Outcome {
     /// A point that meets the laws and the givens exactly, and nearly reaches the lower bound.
     pub fn point(&self, statement: &Statement) -> Option<Point> {
+        self.inner_point(statement, 0.0)
+    }
+
+    /// One with this `share` of the centre mixed in. The further inside it is, the less far it must go along the rays.
+    pub(super) fn inner_point(&self, statement: &Statement, share: f64) -> Option<Point> {
         let attempt = self.attempt.as_ref()?;
-        let reduced = (0..8).find_map(|power| attempt.point(16.0_f64.powi(power)))?;
+        let reduced = (0..8).find_map(|power| attempt.point(16.0_f64.powi(power), share))?;
         let Point { gram, numbers } = self.chain.iter().rev().try_fold(reduced, |point, own| own.lifted(point))?;
         let (size, unit) = (statement.vectors.len(), &gram[(gram.nrows() - 1, gram.nrows() - 1)]);
         let scalars = Point {
@@ -53,56 +61,59 @@ impl Outcome {
 }
 
 impl Attempt {
-    /// The solver's point in the rows' own coordinates, with this many times the padding that floats ask for.
-    fn point(&self, excess: f64) -> Option<Point> {
+    /// The solver's point in the rows' own coordinates, with this many times the padding that floats ask for, and `more`.
+    fn point(&self, excess: f64, more: f64) -> Option<Point> {
         let (lower, rows, size) = (self.bounds.lower.as_ref()?, &self.rows, self.rows.size);
-        let padding = excess * (1.01 * lower.padding + f64::EPSILON * lower.factor.squared_norm_l2());
+        let padding = excess * (1.01 * lower.padding + f64::EPSILON * lower.factor.squared_norm_l2()) + more;
         let mut inner = crate::linalg::product(lower.factor.as_ref(), lower.factor.transpose());
         (0..size).for_each(|i| inner[(i, i)] += padding);
         let on_grid = |entry: f64| from_f64((entry / inner[(0, 0)] * GRID).round() / GRID).unwrap_or_default();
         let scalar = |(own, centre): (&f64, &f64)| from_f64((own + padding * centre) / inner[(0, 0)]);
-        let mut point = Point {
+        let point = Point {
             gram: Matrix::from_fn(size, size, |i, j| on_grid(inner[(i.max(j), i.min(j))])),
             numbers: lower.scalars.iter().zip(&self.frame.scalars).map(scalar).collect::<Option<_>>()?,
         };
-        let has_equalities = rows.rows.iter().any(|row| row.is_equality);
-        if has_equalities {
-            self.meet_equalities(&mut point);
-        }
         let basis: Vec<Vector> = (0..size).map(|i| self.frame.exact(&Vector::unit(i))).collect();
-        point.gram = congruent(&stacked(&basis, size), &point.gram);
+        let in_rows = |point: &Point| Point { gram: congruent(&stacked(&basis, size), &point.gram), ..point.clone() };
+        let long = in_rows(&point);
         // Short decimals make a far smaller file, if the padding outweighs their error.
-        let short = [24, 48]
+        let short = [24, 48].map(|digits| Point { gram: shortened(&long.gram, digits), numbers: long.numbers.clone() });
+        let mended = short.into_iter().chain([long]).map(|point| rows.on_equalities(point, Vector::clone));
+        // The equalities are sparse in the rows' coordinates, and dense but well scaled in the frame's.
+        let is_few = (1..=MOST_DENSE_EQUALITIES).contains(&rows.rows.iter().filter(|row| row.is_equality).count());
+        let in_frame = is_few
+            .then_some(point)
             .into_iter()
-            .filter(|_| !has_equalities)
-            .map(|digits| Point { gram: shortened(&point.gram, digits), numbers: point.numbers.clone() });
-        short.chain([point.clone()]).find(|point| rows.are_met(point))
+            .map(|point| in_rows(&rows.on_equalities(point, |own| self.frame.exact(own))));
+        mended.chain(in_frame).find(|point| rows.are_met(point))
     }
+}
 
-    /// Changes one entry of a point in the frame for each equality, but never the unit's.
-    fn meet_equalities(&self, Point { gram, numbers }: &mut Point) {
-        let (rows, size) = (&self.rows, self.rows.size);
-        let entry = |i: usize, j: usize| rows.scalars + size * i.max(j) + i.min(j);
+impl Rows {
+    /// Changes one entry of a point for each equality, but never the unit's. `seen` gives a vector in the point's coordinates.
+    fn on_equalities(&self, point: Point, seen: impl Fn(&Vector) -> Vector) -> Point {
+        let (Point { gram, numbers }, size) = (&point, self.size);
+        let entry = |i: usize, j: usize| self.scalars + size * i.max(j) + i.min(j);
         let mut values = numbers.clone();
         values.extend(gram.iter().cloned());
-        let length = |i: usize| to_f64(&gram[(i, i)]).sqrt();
-        let weight = |unknown: usize| match unknown.checked_sub(rows.scalars) {
+        let lengths: Vec<f64> = gram.diagonal().iter().map(|square| to_f64(square).sqrt()).collect();
+        let unit = seen(&self.columns[UNIT]).last().map(|unit| entry(unit, unit));
+        let weight = |unknown: usize| match unknown.checked_sub(self.scalars) {
             None => to_f64(&numbers[unknown]).abs(),
-            Some(0) => -1.0,
-            Some(place) => length(place / size) * length(place % size),
+            _ if Some(unknown) == unit => -1.0,
+            Some(place) => lengths[place / size] * lengths[place % size],
         };
         let mut equations = Equations::default();
-        for row in rows.rows.iter().filter(|row| row.is_equality) {
-            let [u, v] =
-                row.sides.map(|[plus, minus]| self.frame.exact(&rows.columns[plus].minus(&rows.columns[minus])));
+        for row in self.rows.iter().filter(|row| row.is_equality) {
+            let [u, v] = row.sides.map(|[plus, minus]| seen(&self.columns[plus].minus(&self.columns[minus])));
             let mut equation: Linear = row.scalars.clone();
             u.support().for_each(|i| v.support().for_each(|j| equation.add(entry(i, j), u.get(i) * v.get(j))));
             equations.add(&equation, weight);
         }
         equations.mend(&mut values);
-        *gram = Matrix::from_fn(size, size, |i, j| values[entry(i, j)].clone());
-        values.truncate(rows.scalars);
-        *numbers = values;
+        let gram = Matrix::from_fn(size, size, |i, j| values[entry(i, j)].clone());
+        values.truncate(self.scalars);
+        Point { gram, numbers: values }
     }
 }
 

@@ -31,6 +31,7 @@ pub(crate) use worst_case::worst_samples;
 
 use super::forecast::{Reporter, iterations_left};
 use super::{Options, Solution, Solver, Status, memory};
+use crate::exact::is_met;
 use crate::sdp::structured::{self, Goal, Limits, Review, Reviewer, State};
 use crate::sdp::{Bounds, Lower, Primal, Sdp, clarabel};
 use crate::statement::{Instance, Statement};
@@ -50,6 +51,7 @@ struct Job<'a> {
     reporter: Arc<Reporter>,
     n: usize,
     iterations: Cell<usize>,
+    gave_up: Cell<bool>,
 }
 
 /// A solve of the reduced problem, with its measures shifted.
@@ -76,9 +78,16 @@ pub(crate) fn solve_with(statement: &Statement, kept: &Kept, n: usize, options: 
     // From outside the pool, each of the many short parallel steps would wake a thread and sleep.
     let mut outcome = rayon::scope(|_| {
         let reporter = Arc::new(Reporter::new(n, solver, options));
-        let job = Job { options, is_stopped: &|| options.stop().is_some(), reporter, n, iterations: 0.into() };
+        let job = Job {
+            options,
+            is_stopped: &|| options.stop().is_some(),
+            reporter,
+            n,
+            iterations: 0.into(),
+            gave_up: false.into(),
+        };
         let mut outcome = job.run(statement, kept, solver);
-        outcome.solution.iterations = job.iterations.get();
+        (outcome.solution.iterations, outcome.gave_up) = (job.iterations.get(), job.gave_up.get());
         outcome
     });
     outcome.solution.seconds = started.elapsed().as_secs_f64();
@@ -130,16 +139,20 @@ impl Job<'_> {
     }
 
     fn is_infeasible(&self, statement: &Statement) -> bool {
-        !statement.givens.is_empty() && self.run(&statement.room(), &|_| true, Solver::Structured).solution.dual < 0.0
+        let is_met_at_rest = statement.givens.iter().all(|own| is_met(&own.form.constant, own.is_equality));
+        !is_met_at_rest && self.run(&statement.room(), &|_| true, Solver::Structured).solution.dual < 0.0
     }
 
     /// A shift costs digits, so once the value's size is known, the least that will do is tried.
     fn solve_rows(&self, statement: &Statement, rows: &Rows, solver: Solver) -> std::result::Result<Attempt, Obstacle> {
         let (frame, shift) = with_measures(rows, self.feasible(statement, rows)?).ok_or(Obstacle::NoInterior)?;
-        let first = self.attempt(rows, frame, shift, solver).map_err(|obstacle| match obstacle {
+        let mut first = self.attempt(rows, frame, shift, solver).map_err(|obstacle| match obstacle {
             Obstacle::Ray(ray) => Obstacle::Ray(ray.within(rows)),
             other => other,
         })?;
+        if first.shift.is_zero() || !first.gap().is_finite() {
+            self.retry(&mut first);
+        }
         let [lower, upper] = first.values();
         if first.shift.is_zero() || first.gap() <= self.options.tolerance || !(upper - lower).is_finite() {
             return Ok(first);
@@ -148,7 +161,17 @@ impl Job<'_> {
         let mut frame = first.frame.clone();
         frame.scalars.truncate(rows.scalars + usize::from(!shift.is_zero()));
         let second = (shift < first.shift).then(|| self.attempt(rows, frame, shift, solver).ok()).flatten();
-        Ok(second.filter(|second| second.gap() < first.gap()).unwrap_or(first))
+        let mut best = second.filter(|second| second.gap() < first.gap()).unwrap_or(first);
+        self.retry(&mut best);
+        Ok(best)
+    }
+
+    /// Asks Clarabel, if a small problem has missed the tolerance.
+    fn retry(&self, attempt: &mut Attempt) {
+        let may_retry = self.options.solver == Solver::Auto && attempt.rows.size <= CLARABEL_FALLBACK_SIZE;
+        if may_retry && attempt.gap() > self.options.tolerance && !(self.is_stopped)() {
+            self.improve(attempt, Solver::Clarabel);
+        }
     }
 
     fn attempt(
@@ -163,12 +186,6 @@ impl Job<'_> {
         let mut attempt =
             Attempt { rows, shift, frame, floats: floats.with_objective(), bounds: Bounds::default(), solver };
         self.improve(&mut attempt, solver);
-        let may_retry = self.options.solver == Solver::Auto && attempt.rows.size <= CLARABEL_FALLBACK_SIZE;
-        if may_retry && attempt.gap() > self.options.tolerance && !(self.is_stopped)() {
-            self.improve(&mut attempt, Solver::Clarabel);
-        }
-        attempt.bounds.drop_contradiction();
-        self.iterations.set(self.iterations.get() + attempt.bounds.iterations);
         Ok(attempt)
     }
 
@@ -186,6 +203,8 @@ impl Job<'_> {
         } else {
             structured::solve(&mut Whole { job: self, attempt }, known, limits)
         };
+        attempt.bounds.drop_contradiction();
+        self.iterations.set(earlier + std::mem::take(&mut attempt.bounds.iterations));
         attempt.solver = if attempt.bounds.gap() < before { solver } else { attempt.solver };
     }
 }

@@ -8,6 +8,8 @@ use crate::statement::Statement;
 pub(crate) struct Outcome {
     /// Its Gram matrix and multipliers are empty.
     pub solution: Solution,
+    /// Whether the solve was impatient, and a patient one would have gone on.
+    pub gave_up: bool,
     pub(super) attempt: Option<Attempt>,
     /// From the statement's rows to the attempt's.
     pub(super) chain: Vec<Reduction>,
@@ -15,7 +17,7 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(super) fn without_bounds(solution: Solution) -> Self {
-        Self { solution, attempt: None, chain: Vec::new() }
+        Self { solution, gave_up: false, attempt: None, chain: Vec::new() }
     }
 
     pub(super) fn new(attempt: Attempt, chain: Vec<Reduction>, options: &Options) -> Self {
@@ -25,7 +27,7 @@ impl Outcome {
         bounds.upper.as_ref().inspect(|upper| solution.dual_residual = upper.allowance / upper.value);
         let early_end = options.stop().or(bounds.lacked_memory.then_some(super::interior::NO_MEMORY));
         let solution = solution.judged(options.tolerance, early_end, options.stop().is_some());
-        Self { solution, attempt: Some(attempt), chain }
+        Self { solution, gave_up: false, attempt: Some(attempt), chain }
     }
 }
 

@@ -1,7 +1,10 @@
 //! A statement as an exact SDP whose constraints have rank two: ⟨u, v⟩ + b·y ≥ 0, for free scalars y.
 //!
 //! Two coordinates follow the statement's vectors: one whose square is at most each measure, and one of length 1, whose
-//! square stands for constants. A form of higher rank gets a scalar and a row for each of its terms.
+//! square stands for constants. A form of higher rank gets a scalar and a row for each of its terms, which
+//! givens share.
+
+use std::collections::HashMap;
 
 use crate::Rational;
 use crate::class::{Factors, Law};
@@ -17,6 +20,9 @@ const NO_PRODUCT: Sides = [[ZERO, ZERO]; 2];
 
 /// Each of u and v is one column minus another.
 pub type Sides = [[usize; 2]; 2];
+
+/// The scalar of each term of the givens so far, by its product and whether it equals that.
+type Shared = HashMap<([Vector; 2], bool), usize>;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Source {
@@ -63,17 +69,17 @@ impl Rows {
         for (place, oracle) in statement.oracles.iter().enumerate().filter(|(_, oracle)| !oracle.samples.is_empty()) {
             (0..oracle.class.laws.len()).for_each(|law| rows.add_law(oracle, place, law));
         }
-        let levels = statement.levels();
+        let (levels, mut shared) = (statement.levels(), Shared::new());
         let in_scalars = |form: &Form| {
             let rest = Form { numbers: Linear::default(), ..form.clone() };
             form.numbers.terms().fold(rest, |sum, (number, weight)| sum.plus(weight, &levels[number])).essential()
         };
         for (place, given) in statement.givens.iter().enumerate() {
-            rows.add_form(in_scalars(&given.form), None, given.is_equality, Source::Given(place));
+            rows.add_form(in_scalars(&given.form), None, given.is_equality, Source::Given(place), &mut shared);
         }
         for (place, measure) in statement.measures.iter().enumerate() {
             let square = [[ZERO, OBJECTIVE], [OBJECTIVE, ZERO]];
-            rows.add_form(in_scalars(&measure.form), Some(square), false, Source::Measure(place));
+            rows.add_form(in_scalars(&measure.form), Some(square), false, Source::Measure(place), &mut shared);
         }
         rows.drop_idle();
         rows
@@ -131,16 +137,31 @@ impl Rows {
     }
 
     /// The row has the product `own`, or else one of the form's.
-    fn add_form(&mut self, form: Form, own: Option<Sides>, is_equality: bool, source: Source) {
-        let Form { products, numbers: mut scalars, constant } = form;
-        let mut terms: Vec<Sides> =
-            products.into_iter().map(|(weight, [u, v])| [self.side(u.scaled(&weight)), self.side(v)]).collect();
+    fn add_form(&mut self, form: Form, own: Option<Sides>, is_equality: bool, source: Source, shared: &mut Shared) {
+        let Form { mut products, numbers: mut scalars, constant } = form;
         if !constant.is_zero() {
-            terms.push([self.side(self.columns[UNIT].scaled(&constant)), [UNIT, ZERO]]);
+            products.push((constant, [UNIT, UNIT].map(|unit| self.columns[unit].clone())));
         }
-        let sides = own.or_else(|| terms.pop()).unwrap_or(NO_PRODUCT);
-        terms.into_iter().for_each(|term| scalars.add(self.term(term, is_equality, source.measure()), Rational::ONE));
-        self.rows.push(Row { sides, scalars, is_equality, source });
+        // Squares are the likeliest to be shared.
+        products.sort_by_key(|(_, [u, v])| (u != v, *u != self.columns[UNIT]));
+        let last = own.is_none().then(|| products.pop()).flatten();
+        let sides = last.map(|(weight, [u, v])| [self.side(u.scaled(&weight)), self.side(v)]).or(own);
+        for (weight, vectors) in products {
+            if let Source::Measure(measure) = source {
+                let sides = [self.side(vectors[0].scaled(&weight)), self.side(vectors[1].clone())];
+                scalars.add(self.term(sides, false, Some(measure)), Rational::ONE);
+                continue;
+            }
+            let [(a, u), (b, v)] = vectors.map(|own| own.normalised());
+            let weight = weight * a * b;
+            let sign = if is_equality { Rational::ONE } else { weight.signum() };
+            let term = shared.entry(([u.scaled(&sign), v], is_equality)).or_insert_with_key(|(vectors, _)| {
+                let sides = vectors.clone().map(|own| self.side(own));
+                self.term(sides, is_equality, None)
+            });
+            scalars.add(*term, weight * sign);
+        }
+        self.rows.push(Row { sides: sides.unwrap_or(NO_PRODUCT), scalars, is_equality, source });
     }
 
     /// The first column of each side.

@@ -3,16 +3,18 @@
 use ndarray::Array1;
 use serde::Serialize;
 
-use super::compact::compact;
+use super::compact::without_far;
 use super::reduce::original;
 use super::{Attempt, Outcome};
 use crate::exact::Vector;
 use crate::linalg::{dot, psd_factor};
 use crate::pep::Options;
 use crate::sdp::Primal;
-use crate::sdp::low_rank::KEPT_VALUE;
-use crate::statement::{Form, Statement};
+use crate::statement::{Form, Point, Statement};
 use crate::{Result, to_f64};
+
+/// The shares of the value that a run may give up, where it is only approached.
+const LOSSES: [f64; 6] = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2];
 
 /// The Gram matrix of a statement's inputs, and its outputs.
 #[derive(Clone, Serialize)]
@@ -59,25 +61,37 @@ impl Outcome {
         (0..count).map(|place| original(&self.chain, place)).collect()
     }
 
-    /// A feasible run that nearly reaches the lower bound, with vectors that are no longer than that takes.
-    pub(crate) fn run(&self, statement: &Statement, n: usize, options: &Options) -> Result<Option<Run>> {
-        if !self.solution.primal.is_finite() {
-            return Ok(None);
-        }
-        let goal = self.solution.primal - KEPT_VALUE * self.solution.size();
-        compact(statement, self, goal, n, options, |statement, outcome| {
-            let (attempt, near) = (outcome.attempt.as_ref()?, outcome.near());
-            let lower = attempt.bounds.lower.as_ref()?;
-            let point = Primal {
-                factor: psd_factor(lower.gram().as_ref())?,
-                scalars: lower.padded_scalars(&attempt.floats.sdp),
-            };
-            let values = Values::new(statement, attempt, &near, &point);
-            let vectors: Vec<Array1<f64>> = statement.inputs.iter().map(|own| values.vector(&own.vector)).collect();
-            Some(Run {
-                gram: vectors.iter().map(|own| vectors.iter().map(|other| own.dot(other)).collect()).collect(),
-                outputs: statement.outputs.iter().map(|own| values.of(own)).collect(),
-            })
+    /// The solver's run, unless it stands for vectors of no finite length.
+    pub(crate) fn run(&self, statement: &Statement) -> Option<Run> {
+        let (attempt, near) = (self.attempt.as_ref().filter(|_| self.is_compact())?, self.near());
+        let lower = attempt.bounds.lower.as_ref()?;
+        let point =
+            Primal { factor: psd_factor(lower.gram().as_ref())?, scalars: lower.padded_scalars(&attempt.floats.sdp) };
+        let values = Values::new(statement, attempt, &near, &point);
+        let vectors: Vec<Array1<f64>> = statement.inputs.iter().map(|own| values.vector(&own.vector)).collect();
+        Some(Run {
+            gram: vectors.iter().map(|own| vectors.iter().map(|other| own.dot(other)).collect()).collect(),
+            outputs: statement.outputs.iter().map(|own| values.of(own)).collect(),
+        })
+    }
+
+    /// One in which those vectors are zero, if that reaches the `goal`.
+    pub(crate) fn run_without_far(&self, statement: &Statement, goal: f64, options: &Options) -> Result<Option<Run>> {
+        let solved = without_far(statement, self, goal, statement.vectors.len(), options)?;
+        Ok(solved.and_then(|(statement, outcome)| outcome.run(&statement)))
+    }
+
+    /// One in which they are as long as it takes. It gives up as little of the value as leaves them short enough for floats.
+    pub(crate) fn far_run(&self, statement: &Statement) -> Option<Run> {
+        let inputs = || statement.inputs.iter().map(|own| &own.vector);
+        let run = |point: Point| Run {
+            gram: inputs().map(|own| inputs().map(|other| to_f64(&point.dot(own, other))).collect()).collect(),
+            outputs: statement.outputs.iter().map(|own| to_f64(&point.value(own))).collect(),
+        };
+        LOSSES.into_iter().find_map(|loss| {
+            let run = run(self.inner_point(statement, loss)?);
+            let longest = run.gram.iter().flatten().chain(&run.outputs).fold(0.0, |most: f64, own| most.max(own.abs()));
+            (longest * f64::EPSILON <= loss * self.solution.size()).then_some(run)
         })
     }
 }

@@ -43,6 +43,14 @@ pub struct Centring {
     pub iterations: usize,
 }
 
+impl Centring {
+    /// How many lengths and slacks have gone at least half of the way that ends a search.
+    pub fn changed(&self) -> usize {
+        let squares = (0..self.point.factor.nrows()).map(|i| self.point.factor[(i, i)].powi(2));
+        squares.chain(self.growths.iter().copied()).filter(|own| own.max(own.recip()).powi(2) >= MOST_CHANGE).count()
+    }
+}
+
 /// The SDP's objective must be zero. `hear` is told of each iteration. `None` if the memory is too small.
 pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Option<Centring> {
     let (mut point, mut work) = (Iterate::feasible_start(sdp), Workspace::new(sdp, limits));
@@ -81,7 +89,7 @@ pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Op
     }
     let copy = Primal { factor: found.point.factor.clone(), scalars: found.point.scalars.clone() };
     let Primal { factor, scalars } =
-        copy.on_equalities(sdp).filter(|_| found.end != End::Shrank).unwrap_or(found.point);
+        copy.on_equalities(sdp).filter(|_| found.end != End::Shrank).map_or(found.point, |(point, _)| point);
     let (radius, scalars) = (factor[(0, 0)], scalars.into_iter());
     let scalars = scalars.map(|scalar| scalar / (radius * radius)).collect();
     Some(Centring { point: Primal { factor: factor * faer::Scale(radius.recip()), scalars }, ..found })

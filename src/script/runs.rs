@@ -1,0 +1,76 @@
+//! Worst runs that floats can hold, and ones of low rank.
+
+use faer::Mat;
+
+use super::{Estimate, Reading, estimate};
+use crate::exact::{Vector, from_f64};
+use crate::linalg::{cholesky, congruence};
+use crate::pep::stated::{Outcome, Run, solve};
+use crate::pep::{Options, Solver};
+use crate::sdp::low_rank::KEPT_VALUE;
+use crate::statement::{Form, Given, Measure, Statement};
+use crate::{Rational, Result};
+
+/// The weights are a heuristic's. So a solve aims only at this gap, and one that misses it a little is as good as any.
+const TOLERANCE: f64 = 1e-6;
+const NEAR_ENOUGH: f64 = 1e-3;
+
+/// A feasible run that nearly reaches the lower bound of this solve, or else Clarabel's.
+pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Result<Option<Run>> {
+    let (statement, solution, options) = (reading.statement(), &outcome.solution, &options.started().impatient());
+    let mut run = outcome.run(statement);
+    if run.is_none() && solution.primal.is_finite() {
+        let goal = solution.primal - KEPT_VALUE * solution.size();
+        let identity = Mat::identity(statement.inputs.len(), statement.inputs.len());
+        run = match outcome.run_without_far(statement, goal, options)? {
+            None => bounded(reading, &identity, goal, options)?.or_else(|| outcome.far_run(statement)),
+            run => run,
+        };
+    }
+    run.map_or_else(|| estimated(reading, None, options), |run| Ok(Some(run)))
+}
+
+/// Minimises ⟨`weights`, G⟩ where no measure is below the `floor`, which tends to lower the rank. The weights are positive definite.
+pub fn lightest(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options) -> Result<Option<Run>> {
+    let options = &options.started().impatient();
+    bounded(reading, weights, floor, options)?
+        .map_or_else(|| estimated(reading, Some((weights, floor)), options), |run| Ok(Some(run)))
+}
+
+fn bounded(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options) -> Result<Option<Run>> {
+    let Some(statement) = reading.posed.as_ref().and_then(|posed| weighed(&posed.statement, weights, floor)) else {
+        return Ok(None);
+    };
+    let options = options.clone().with_solver(Solver::Structured).with_tolerance(TOLERANCE)?;
+    let outcome =
+        Some(solve(&statement, statement.vectors.len(), &options)?).filter(|own| own.solution.gap <= NEAR_ENOUGH);
+    Ok(outcome.and_then(|own| own.run(&statement).or_else(|| own.far_run(&statement))))
+}
+
+fn estimated(reading: &Reading, lightest: Option<(&Mat<f64>, f64)>, options: &Options) -> Result<Option<Run>> {
+    Ok(if let Estimate::Found { run, .. } = estimate(reading, lightest, options)? { Some(run) } else { None })
+}
+
+fn weighed(statement: &Statement, weights: &Mat<f64>, floor: f64) -> Option<Statement> {
+    let size = statement.inputs.iter().filter_map(|own| own.vector.last()).max()? + 1;
+    // In reverse order, the factor's columns end at different places, and the solve need not reduce them.
+    let mut inputs = Mat::zeros(statement.inputs.len(), size);
+    for (i, own) in statement.inputs.iter().enumerate() {
+        own.vector.floats().for_each(|(j, entry)| inputs[(i, size - 1 - j)] = entry);
+    }
+    let factor = cholesky(congruence(weights.as_ref(), inputs.as_ref()).as_ref())?;
+    let mut weight = Form::default();
+    for column in factor.col_iter() {
+        let entries: Option<Vec<Rational>> = column.iter().rev().map(|&own| from_f64(f64::from(own as f32))).collect();
+        weight = weight.minus(&Form::square(Vector::of(&entries?)));
+    }
+    let floor = Form::constant(from_f64(floor)?);
+    let mut own = Statement { measures: vec![Measure { label: String::new(), form: weight }], ..statement.clone() };
+    let high = |Measure { label, form }: &Measure| Given {
+        label: label.clone(),
+        form: form.clone().minus(&floor),
+        is_equality: false,
+    };
+    own.givens.extend(statement.measures.iter().map(high));
+    Some(own)
+}

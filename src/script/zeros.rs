@@ -1,0 +1,63 @@
+//! Vectors that may as well be zero, or must be. Left in, they would leave the SDP with no strictly feasible point.
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::Rational;
+use crate::class::Law;
+use crate::exact::{Linear, Vector, null_space};
+use crate::statement::{Given, Statement};
+
+/// The normal vectors that nothing else depends on. A script makes one whenever it evaluates an indicator function.
+pub fn idle_normals(statement: &Statement) -> Vec<Vector> {
+    let samples = statement.oracles.iter().flat_map(|own| &own.samples).flat_map(|own| [&own.point, &own.value]);
+    let products = statement.forms().flat_map(|form| &form.products).flat_map(|(_, vectors)| vectors);
+    let mut uses = vec![0_usize; statement.vectors.len()];
+    samples.chain(products).flat_map(Vector::support).for_each(|place| uses[place] += 1);
+    let sets = statement.oracles.iter().filter(|own| own.class.laws.contains(&Law::Normal));
+    let normals = sets.flat_map(|own| &own.samples).map(|own| &own.value);
+    normals.filter(|own| own.support().any(|place| uses[place] == 1)).cloned().collect()
+}
+
+/// The vectors that are orthogonal to some that they are a combination of, as the blocks of a zero gradient are. With
+/// weights for the givens, whose sum is minus the sum of their squares.
+pub fn self_orthogonal(statement: &Statement) -> (Vec<Vector>, Linear) {
+    let (mut directions, mut places) = (Vec::new(), HashMap::new());
+    // For each direction, those that it is orthogonal to, each with the given that says so and its weight there.
+    let mut partners: BTreeMap<usize, BTreeMap<usize, (usize, Rational)>> = BTreeMap::new();
+    for (given, Given { form, is_equality, .. }) in statement.givens.iter().enumerate() {
+        let [(weight, vectors)] = &form.products[..] else { continue };
+        if *is_equality && form.numbers.is_zero() && form.constant.is_zero() {
+            let [(a, u), (b, v)] = vectors.each_ref().map(Vector::normalised);
+            let [u, v] = [u, v].map(|own| {
+                *places.entry(own).or_insert_with_key(|own| {
+                    directions.push(own.clone());
+                    directions.len() - 1
+                })
+            });
+            [(u, v), (v, u)]
+                .into_iter()
+                .for_each(|(u, v)| _ = partners.entry(u).or_default().insert(v, (given, weight * &a * &b)));
+        }
+    }
+    let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
+    partners.iter().for_each(|(&own, others)| groups.entry(others.keys().copied().collect()).or_default().push(own));
+    let (mut zeros, mut weights) = (Vec::new(), Linear::default());
+    for (others, group) in groups {
+        let all: Vec<&Vector> = others.iter().chain(&group).map(|&own| &directions[own]).collect();
+        let coordinate = |i: usize| Vector::of(&all.iter().map(|own| own.get(i)).collect::<Vec<_>>());
+        let coordinates: Vec<Vector> = (0..statement.vectors.len()).map(coordinate).collect();
+        for (_, relation) in null_space(&coordinates, all.len()) {
+            let (of_others, of_group): (Vec<usize>, Vec<usize>) = relation.support().partition(|&i| i < others.len());
+            let zero = of_group.iter().fold(Vector::default(), |sum, &i| sum.plus(&relation.get(i), all[i]));
+            if zero.is_zero() {
+                continue;
+            }
+            for (i, j) in of_group.iter().flat_map(|&i| of_others.iter().map(move |&j| (i, j))) {
+                let (given, weight) = &partners[&group[i - others.len()]][&others[j]];
+                weights.add(*given, relation.get(i) * relation.get(j) / weight);
+            }
+            zeros.push(zero);
+        }
+    }
+    (zeros, weights)
+}
