@@ -1,6 +1,7 @@
 //! Files of each released format version. They must keep opening, so never regenerate them.
 
 use pep_run::{Method, analysis, formats, method, proof, simulate};
+use serde_json::{Value, json};
 
 use crate::support::*;
 
@@ -67,6 +68,47 @@ fn proofs_of_version_3_verify() {
 }
 
 #[test]
+fn proofs_of_version_4_verify() {
+    let [lower, upper] = analysis::Proved::read("stored", &stored("proof-4.json")).unwrap().bounds().unwrap();
+    assert!(exact("0.214285") < lower && lower <= ratio(3, 14) && ratio(3, 14) <= upper && upper < exact("0.214286"));
+}
+
+#[test]
+fn a_changed_statement_of_version_4_is_false_or_refused_by_its_cause() {
+    let changed = |place: &str, value: Value| {
+        let mut file: Value = serde_json::from_slice(&stored("proof-4.json")).unwrap();
+        *file.pointer_mut(place).unwrap() = value;
+        analysis::Proved::read("changed", file.to_string().as_bytes())
+    };
+    for (place, value) in [
+        ("/statement/oracles/0/class", json!("smooth-convex:L=2")),
+        ("/statement/oracles/0/class", json!("smooth-convex:L=1/2")),
+        ("/statement/oracles/0/omitted", json!([[0, 0, 3]])),
+        ("/statement/oracles/0/samples/3/point/2", json!("-1/4")),
+        ("/statement/givens/0/form/constant", json!("1.01")),
+        ("/statement/givens/0/is_equality", json!(true)),
+        ("/statement/measures/0/numbers/0", json!("-2")),
+        ("/upper/value", json!("0.2142857")),
+        ("/lower/value", json!("0.2142858")),
+    ] {
+        assert_eq!(changed(place, value).unwrap().bounds(), None, "{place}");
+    }
+    for (place, value, cause) in [
+        ("/statement/oracles/0/class", json!("concave"), "no class"),
+        ("/statement/oracles/0/samples/1/level", json!(null), "has a level"),
+        ("/statement/oracles/0/samples/1/level", json!(99), "no place 99"),
+        ("/statement/oracles/0/samples/1/point", json!({"4": "1"}), "beyond the 4"),
+        ("/statement/oracles/0/solution", json!(4), "place of a sample"),
+        ("/statement/measures/0/numbers", json!({"9": "1"}), "no place 9"),
+        ("/names/samples/f", json!(["star"]), "must have 4"),
+        ("/names/givens", json!([]), "must have 1"),
+        ("/version", json!(3), "steps"),
+    ] {
+        assert!(changed(place, value).unwrap_err().to_string().contains(cause), "{place}");
+    }
+}
+
+#[test]
 fn samples_of_version_1_replay() {
     let replay =
         analysis::TextSimulation::on_samples(&[stepped("douglas-rachford", 3)], "stored", &stored("samples-1.json"));
@@ -75,7 +117,7 @@ fn samples_of_version_1_replay() {
 
 #[test]
 fn a_later_version_or_another_format_is_refused_by_name() {
-    let later = String::from_utf8(stored("proof-1.json")).unwrap().replace("\"version\":1", "\"version\":4");
-    assert!(formats::read_proof(later.as_bytes()).unwrap_err().to_string().contains("version 4"));
+    let later = String::from_utf8(stored("proof-1.json")).unwrap().replace("\"version\":1", "\"version\":5");
+    assert!(formats::read_proof(later.as_bytes()).unwrap_err().to_string().contains("version 5"));
     assert!(formats::read_proof(&stored("operator-1.json")).unwrap_err().to_string().contains("pep-run/operator"));
 }

@@ -29,8 +29,7 @@ class Run:
         lengths = np.sqrt(np.maximum(np.diag(self.gram), 0))
         units = np.where(lengths > 0, lengths, 1)
         squares, axes = np.linalg.eigh(self.gram / np.outer(units, units))
-        vectors: Array = np.linalg.qr((axes * np.sqrt(np.maximum(squares, 0))).T, mode="r") * lengths
-        return vectors
+        return np.asarray(np.linalg.qr((axes * np.sqrt(np.maximum(squares, 0))).T, mode="r")) * lengths
 
 
 class Solution:

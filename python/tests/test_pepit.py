@@ -1,0 +1,344 @@
+import copy
+import json
+import math
+import pickle
+import subprocess
+import sys
+import threading
+from fractions import Fraction
+
+import cvxpy
+import numpy as np
+import pytest
+from PEPit import PEP, Constraint, Expression, Function, Point, functions, operators
+from PEPit.primitive_steps import proximal_step
+from pepit_checks import errors
+
+import pep_run as pr
+import pep_run.pepit
+
+pytestmark = pytest.mark.filterwarnings("error::pep_run.PepRunWarning", "ignore:Solution may be inaccurate")
+OWN_SOLVE = PEP.solve
+
+
+@pytest.fixture(autouse=True)
+def installed():
+    pep_run.pepit.install()
+    yield
+    pep_run.pepit.uninstall()
+
+
+def by_pepit(problem):
+    return OWN_SOLVE(problem, solver="CLARABEL", verbose=0)
+
+
+def descent(n=3, kind=functions.SmoothConvexFunction, step=1, **parameters):
+    problem = PEP()
+    f = problem.declare_function(kind, **(parameters or {"L": 1}))
+    star, points = f.stationary_point(name="star"), [problem.set_initial_point(name="x0")]
+    problem.set_initial_condition((points[0] - star) ** 2 <= 1)
+    for _ in range(n):
+        points.append(points[-1] - step * f.gradient(points[-1]))
+    problem.set_performance_metric(f(points[-1]) - f(star))
+    return problem, f, star, points
+
+
+def solved(problem, **options):
+    """The value, once the objects are seen to bear it out."""
+    value = problem.solve(verbose=0, **options)
+    assert max(errors(problem, value).values()) < 1e-5, errors(problem, value)
+    return value
+
+
+def bounded_run(kind, **parameters):
+    """A problem that every class bounds, and in which all its inequalities can matter."""
+    problem = PEP()
+    f = problem.declare_function(kind, **parameters)
+    x, y = problem.set_initial_point(), problem.set_initial_point()
+    (g, value), z = f.oracle(x), proximal_step(y, f, 0.7)[0]
+    h, other = f.oracle(z - 0.3 * g)
+    for own in x, y, z, g, h:
+        problem.add_constraint(own**2 <= 1.5)
+    problem.add_constraint(value - other <= 2)
+    problem.set_performance_metric(value - other + (g - h) * (z - x) + 0.4 * (x - z) ** 2 + g * h / 3)
+    return problem
+
+
+CLASSES = [
+    (functions.ConvexFunction, {}),
+    (functions.ConvexIndicatorFunction, {"D": 1.1}),
+    (functions.ConvexIndicatorFunction, {"R": 0.6}),
+    (functions.ConvexLipschitzFunction, {"M": 0.8}),
+    (functions.ConvexQGFunction, {"L": 0.9}),
+    (functions.ConvexSupportFunction, {"M": 0.8}),
+    (functions.RsiEbFunction, {"mu": 0.2, "L": 0.9}),
+    (functions.SmoothConvexFunction, {"L": 0.9}),
+    (functions.SmoothConvexLipschitzFunction, {"L": 0.9, "M": 0.8}),
+    (functions.SmoothFunction, {"L": 0.9}),
+    (functions.SmoothStronglyConvexFunction, {"mu": 0.2, "L": math.sqrt(2)}),
+    (functions.SmoothStronglyConvexFunction, {"mu": -0.2, "L": 0.9}),
+    (functions.SmoothQuadraticLojasiewiczFunctionCheap, {"mu": 0.2, "L": 0.9}),
+    (functions.StronglyConvexFunction, {"mu": 0.2}),
+    (operators.CocoerciveOperator, {"beta": 1.2}),
+    (operators.CocoerciveStronglyMonotoneOperatorCheap, {"mu": 0.2, "beta": 1.2}),
+    (operators.LipschitzOperator, {"L": 0.7}),
+    (operators.LipschitzStronglyMonotoneOperatorCheap, {"mu": 0.2, "L": 0.7}),
+    (operators.MonotoneOperator, {}),
+    (operators.NegativelyComonotoneOperator, {"rho": 0.2}),
+    (operators.NonexpansiveOperator, {}),
+    (operators.StronglyMonotoneOperator, {"mu": 0.2}),
+]
+
+
+@pytest.mark.parametrize(("kind", "parameters"), CLASSES, ids=lambda own: getattr(own, "__name__", ""))
+def test_each_class_means_what_it_does_in_pepit(kind, parameters):
+    theirs = by_pepit(bounded_run(kind, **parameters))
+    assert solved(bounded_run(kind, **parameters)) == pytest.approx(theirs, rel=2e-6)
+
+
+def test_no_pair_is_made_and_nothing_goes_to_cvxpy(monkeypatch):
+    monkeypatch.setattr(cvxpy, "Problem", None)
+    problem, f, star, points = descent(20)
+    assert problem.solve(wrapper="mosek", solver="MOSEK", verbose=0) == pytest.approx(1 / 82, rel=1e-7)
+    assert (f(points[-1]) - f(star)).eval() == pytest.approx(1 / 82, rel=1e-6)
+    assert problem.list_of_constraints[0].eval_dual() == pytest.approx(1 / 82, rel=1e-6)
+    assert Constraint.counter < 5
+    assert len(f.list_of_class_constraints) == 22 * 21 and type(f.tables_of_constraints) is dict
+
+
+def test_the_tables_of_duals_are_pepits():
+    def tables(solve):
+        problem, f, star, points = descent(0, functions.SmoothStronglyConvexFunction, mu=0.1, L=1)
+        problem.list_of_performance_metrics[:] = [(points[0] - f.gradient(points[0]) - star) ** 2]
+        solve(problem)
+        return f.get_class_constraints_duals()["smoothness_strong_convexity"]
+
+    ours, theirs = tables(solved), tables(by_pepit)
+    assert list(ours.index) == list(theirs.index) == ["star", "x0"]
+    assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), abs=1e-3) and ours.loc["star", "x0"] > 1
+
+
+class Smooth(Function):
+    def __init__(self, L, **rest):
+        super().__init__(reuse_gradient=True, **rest)
+        self.L = L
+
+    def add_class_constraints(self):
+        for i, (x, g, f) in enumerate(self.list_of_points):
+            for y, h, other in self.list_of_points[:i] + self.list_of_points[i + 1 :]:
+                self.list_of_class_constraints.append(f >= other + h * (x - y) + (g - h) ** 2 / (2 * self.L))
+
+
+class Flatter(functions.SmoothConvexFunction):
+    def set_smoothness_convexity_constraint_i_j(self, xi, gi, fi, xj, gj, fj):
+        return fi - fj >= gj * (xi - xj) + (gi - gj) ** 2 / self.L
+
+
+def test_a_users_class_makes_its_own_constraints(monkeypatch):
+    root = math.sqrt(0.5)
+    assert solved(descent(6, Smooth, L=root)[0]) == pytest.approx(root / (24 * root + 2), rel=1e-7)
+    assert solved(descent(3, Flatter, L=2)[0]) == pytest.approx(1 / 14, rel=1e-7)
+    assert not pr.analyse(descent(3, Flatter, L=2)[0]).tight and pr.analyse(descent()[0]).tight
+    rule = "set_smoothness_convexity_constraint_i_j"
+    monkeypatch.setattr(functions.SmoothConvexFunction, rule, getattr(Flatter, rule))
+    assert solved(descent(3, L=2)[0]) == pytest.approx(1 / 14, rel=1e-7)
+
+
+@pytest.mark.parametrize("first", [solved, by_pepit, lambda problem: problem._prepare_constraints(verbose=0)])
+def test_constraints_are_switched_off_and_on_between_solves(first):
+    problem, f, _, points = descent()
+    first(problem)
+    table = f.tables_of_constraints["smoothness_convexity"].to_numpy()
+    off = [table[1, 2], table[3, 4]]
+    for own in off:
+        own.deactivate()
+    value = solved(problem)
+    assert value > 1.05 / 14 and all(own.eval_dual() == 0 for own in off)
+    proof = pr.prove(problem)
+    assert pr.verify(proof) and proof.lower == pytest.approx(value, rel=1e-6) and not pr.analyse(problem).tight
+    for own in off:
+        own.activate()
+    assert solved(problem) == pytest.approx(1 / 14, rel=1e-7)
+    for own in off:
+        own.deactivate()
+    assert by_pepit(problem) == pytest.approx(value, rel=1e-6)
+    problem.list_of_constraints[0].deactivate()
+    assert problem.solve(verbose=0) is None
+
+
+def test_what_is_added_after_a_solve_is_left_out_aloud(capsys):
+    problem, _, star, points = descent()
+    solved(problem)
+    problem.add_constraint((points[0] - star) ** 2 <= 1 / 4)
+    assert solved(problem) == pytest.approx(1 / 14) and "problem.objective = None" in capsys.readouterr().err
+    with pytest.warns(pr.PepRunWarning, match="left out"):
+        pr.analyse(problem)
+    problem.objective = None
+    assert solved(problem) == pytest.approx(1 / 56) and capsys.readouterr() == ("", "")
+
+
+def test_several_metrics_equalities_and_a_matrix():
+    problem, f, star, points = descent(2)
+    root = Expression()
+    problem.add_constraint((points[0] - star) ** 2 == 0.81)
+    matrix = problem.add_psd_matrix([[f(points[-1]) - f(star), root], [root, 1]])
+    problem.list_of_performance_metrics[:] = [root, root + 1]
+    assert solved(problem) == pytest.approx(0.9 / math.sqrt(10), rel=1e-7)
+    assert np.linalg.det(matrix.eval()) == pytest.approx(0, abs=1e-7) and matrix.eval_dual()[0, 1] == pytest.approx(
+        -0.5
+    )
+    with pytest.warns(pr.PepRunWarning, match="rounded"):
+        proof = pr.prove(problem)
+    assert proof.lower**2 <= Fraction(81, 1000) <= proof.upper**2
+    matrix.deactivate()
+    assert problem.solve(verbose=0) is None and not matrix.eval_dual().any()
+
+
+def test_samples_that_must_coincide_still_get_their_weights():
+    problem, f, star, points = descent(2)
+    indicator = problem.declare_function(functions.ConvexIndicatorFunction)
+    inside = proximal_step(points[-1], indicator, 1)[0]
+    again, error = proximal_step(inside, indicator, 1)[0], Point()
+    problem.add_constraint(error**2 <= 0)
+    problem.list_of_performance_metrics[0] += (again - inside + error) ** 2 + f(star) - f(f.stationary_point())
+    assert solved(problem) == pytest.approx(1 / 10, rel=1e-7)
+
+
+def test_primal_and_dual_enclose_the_value_and_heuristics_lower_the_rank():
+    problem = descent(4)[0]
+    primal = problem.solve(verbose=0, return_primal_or_dual="primal")
+    assert primal == problem.objective.eval() and primal <= 1 / 18 <= problem.solve(verbose=0) <= primal * (1 + 1e-7)
+    grams = {}
+    for heuristic in None, "trace", "logdet3":
+        problem = PEP()
+        f = problem.declare_function(functions.SmoothFunction, L=1)
+        x = start = problem.set_initial_point()
+        for _ in range(4):
+            problem.set_performance_metric(f.gradient(x) ** 2)
+            x = x - f.gradient(x)
+        problem.set_initial_condition(f(start) - f(x) <= 1)
+        options = {"dimension_reduction_heuristic": heuristic, "tol_dimension_reduction": 1e-5}
+        primal = problem.solve(verbose=0, return_primal_or_dual="primal", **options)
+        grams[heuristic] = problem.G_value
+        assert errors(problem, primal)["run"] < 1e-9
+        assert primal == pytest.approx(pr.analyse(problem).value - (1e-5 if heuristic else 0), abs=2e-6)
+    ranks = {key: PEP.get_nb_eigenvalues_and_corrected_matrix(own)[0] for key, own in grams.items()}
+    assert ranks[None] > 2 and ranks["logdet3"] == 1 and grams["trace"].trace() <= grams["logdet3"].trace() + 1e-5
+    for bad in {"return_primal_or_dual": "both"}, {"dimension_reduction_heuristic": "logdet"}:
+        with pytest.raises(ValueError, match=next(iter(bad))):
+            problem.solve(**bad)
+
+
+@pytest.mark.parametrize("step", [1, math.sqrt(0.5)])
+def test_an_unbounded_or_infeasible_problem_gives_none(step):
+    problem, _, _, points = descent(2, functions.ConvexFunction, step, reuse_gradient=False)
+    assert problem.solve(verbose=0) is None and pr.analyse(problem).status == "unbounded"
+    with pytest.raises(ValueError, match="must be solved"):
+        points[0].eval()
+    problem, _, star, points = descent(2, step=step)
+    problem.add_constraint((points[0] - star) ** 2 >= 2)
+    assert problem.solve(verbose=0) is None and pr.analyse(problem).status == "infeasible"
+    assert PEP().solve(verbose=0) is None
+
+
+def test_only_bounds_that_do_not_meet_warn(capsys):
+    problem = descent(step=math.sqrt(0.5))[0]
+    value = problem.solve(solver="SCS")
+    said = capsys.readouterr().out
+    assert "rounded" in said and "solver='SCS'" in said and problem.solve(verbose=0) == value
+    assert capsys.readouterr().out == ""
+    with pytest.warns(pr.PepRunWarning, match="only an upper bound") as caught:
+        assert problem.solve(verbose=0, tol=1e-17) == pytest.approx(value, rel=1e-7)
+    assert caught[0].filename == __file__
+    with pytest.raises(pr.NotSolvedError, match="time ran out"):
+        problem.solve(verbose=0, max_seconds=1e-9)
+
+
+def test_analyse_and_prove_leave_the_problem_as_it_was(command, tmp_path):
+    pep_run.pepit.uninstall()
+    assert PEP.solve is OWN_SOLVE
+    problem, f, star, points = descent()
+    report, proof = pr.analyse(problem), pr.prove(problem)
+    assert report.value == pytest.approx(1 / 14, rel=1e-7) and report.to_record()["n"] is None
+    assert proof.lower <= Fraction(1, 14) <= proof.upper and "\\end{document}" in proof.to_latex()
+    proof.save(tmp_path / "proof.json")
+    verified = command("verify", tmp_path / "proof.json")
+    assert verified["valid"] and not verified["is_rounded"]
+    problem.add_constraint((points[0] - star) ** 2 <= 1 / 4)
+    assert problem.solve(solver="CLARABEL", verbose=0) == pytest.approx(1 / 56, rel=1e-5)
+    assert len(f.list_of_class_constraints) == 20 and pr.analyse(problem).value == pytest.approx(1 / 56, rel=1e-7)
+
+
+def test_a_proof_about_rounded_numbers_says_so(command, tmp_path):
+    with pytest.warns(pr.PepRunWarning, match="rounded"):
+        proof = pr.prove(descent(step=1 / 3)[0])
+    assert proof.lower <= Fraction(1, 6) <= proof.upper and "rounded" in repr(proof) and "rounded" in proof.to_latex()
+    proof.save(tmp_path / "proof.json")
+    assert command("verify", tmp_path / "proof.json")["is_rounded"]
+
+
+def test_bad_problems_are_refused_by_place_and_cause(monkeypatch):
+    old, _, _, points = descent()
+    problem = descent()[0]
+    with pytest.raises(pr.InputError, match="another PEP"):
+        pr.analyse(old)
+    problem.add_constraint(points[0] ** 2 <= 1, name="stray")
+    with pytest.raises(pr.InputError, match="stray: .* another PEP"):
+        problem.solve()
+    assert problem.objective is None
+    with pytest.raises(pr.InputError, match="Function_0 at Point_2: .*NaN"):
+        descent(step=math.nan)[0].solve()
+    with pytest.raises(pr.InputError, match="takes no operator_class"):
+        pr.prove(descent()[0], metric="distance")
+    monkeypatch.setattr("importlib.metadata.version", lambda _: "0.4.0")
+    for call in pep_run.pepit.install, lambda: pr.analyse(problem):
+        with pytest.raises(pr.PepRunError, match=r"PEPit 0\.4\.0 .* 0\.5\.0 and 0\.5\.1"):
+            call()
+
+
+def test_a_solved_problem_can_be_copied_and_outlives_the_next():
+    problem, f, _, _ = descent()
+    problem.solve(verbose=0)
+    twins = [copy.deepcopy(problem), pickle.loads(pickle.dumps(problem))]
+    descent(5)[0].solve(verbose=0)
+    pep_run.pepit.uninstall()
+    for own in problem, *twins:
+        assert own.list_of_constraints[0].eval_dual() == pytest.approx(1 / 14, rel=1e-6) and own.G_value.shape == (6, 6)
+        assert own.list_of_functions[0].get_class_constraints_duals()["smoothness_convexity"].shape == (5, 5)
+    assert pr.analyse(problem).value == pytest.approx(1 / 14, rel=1e-7)
+
+
+def test_a_script_runs_unchanged_from_the_command_line(tmp_path, script):
+    (tmp_path / "beside.py").write_text("from PEPit.examples.fixed_point_problems import wc_halpern_iteration as wc")
+    (tmp_path / "own.py").write_text(
+        "import json, sys, beside\nif __name__ == '__main__':\n"
+        "    print(json.dumps([beside.wc(int(sys.argv[2]), solver='NONE', verbose=-1)[0], sys.argv[1]]))"
+    )
+    command = [sys.executable, "-m", "pep_run.pepit", tmp_path / "own.py", "--tol", "9"]
+    assert json.loads(subprocess.check_output(command)) == [pytest.approx(0.04, rel=1e-7), "--tol"]
+    assert script("import sys, pep_run, pep_run.pepit; print('PEPit' in sys.modules)") == "False"
+
+
+def test_other_threads_run_during_a_solve():
+    solver, ticks = threading.Thread(target=descent(40)[0].solve, kwargs={"verbose": 0}), 0
+    solver.start()
+    while solver.is_alive():
+        solver.join(0.001)
+        ticks += 1
+    assert ticks > 10
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_ctrl_c_stops_a_long_solve(script):
+    source = """
+import os, signal, threading, pep_run.pepit
+from PEPit.examples.unconstrained_convex_minimization import wc_gradient_descent
+pep_run.pepit.install()
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    wc_gradient_descent(1, 1, 250, verbose=-1)
+except KeyboardInterrupt:
+    print(round(wc_gradient_descent(1, 1, 2, verbose=-1)[0], 6))
+"""
+    assert script(source) == "0.1"
