@@ -1,6 +1,7 @@
 import copy
 import json
 import math
+import multiprocessing
 import pickle
 import subprocess
 import sys
@@ -11,7 +12,8 @@ import cvxpy
 import numpy as np
 import pytest
 from PEPit import PEP, Constraint, Expression, Function, Point, functions, operators
-from PEPit.primitive_steps import proximal_step
+from PEPit.examples.fixed_point_problems import wc_halpern_iteration
+from PEPit.primitive_steps import inexact_gradient_step, proximal_step
 from pepit_checks import errors
 
 import pep_run as pr
@@ -252,6 +254,25 @@ def test_only_bounds_that_do_not_meet_warn(capsys):
     assert caught[0].filename == __file__
     with pytest.raises(pr.NotSolvedError, match="time ran out"):
         problem.solve(verbose=0, max_seconds=1e-9)
+
+
+@pytest.mark.parametrize("error", [1e-3, 1e-5, math.pi * 1e-6, 3e-7, 2**-23])
+def test_a_term_that_floats_barely_hold_is_never_dropped_in_silence(error):
+    problem, f, _, points = descent(0)
+    direction = inexact_gradient_step(points[0], f, 1, error, "relative")[1]
+    problem.list_of_performance_metrics[:] = [(direction - f.gradient(points[0])) ** 2 / error**2]
+    if error >= 1e-5:
+        assert problem.solve(verbose=0) == pytest.approx(1, rel=1e-7)
+        return
+    for job in lambda: problem.solve(verbose=0), lambda: pr.prove(problem).upper:
+        with pytest.warns(pr.PepRunWarning) as caught:
+            assert job() == pytest.approx(1, rel=0.05)
+        assert any("two readings" in str(own.message) for own in caught)
+
+
+def test_spawned_workers_are_installed_too():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(wc_halpern_iteration, (9,), {"solver": "NONE", "verbose": -1})[0] == pytest.approx(0.04)
 
 
 def test_analyse_and_prove_leave_the_problem_as_it_was(command, tmp_path):

@@ -66,6 +66,13 @@ impl Proved {
         Ok(Self(Kind::Stated(StatedProofReport { question, proof, failure: None, warnings }.into())))
     }
 
+    pub(super) fn with_warning(mut self, warning: String) -> Self {
+        if let Kind::Stated(report) = &mut self.0 {
+            report.warnings.push(warning);
+        }
+        self
+    }
+
     /// Reads a proof file of any version, and checks it in exact arithmetic. `name` heads the report.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
         let json = formats::read_text(bytes)?;

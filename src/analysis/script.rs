@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::time::Instant;
 
 use faer::Mat;
 use serde::Serialize;
@@ -21,11 +22,20 @@ const NAME: &str = "PEPit problem";
 const NEAR_ENOUGH: f64 = 1e-5;
 /// Clarabel's errors are about 1e-9 whatever the value, so only one of this size has digits that mean much.
 const WELL_SCALED: RangeInclusive<f64> = 1e-5..=1e5;
+const THIN: &str = "some expression has a term that is so small beside its others that the script's floats barely hold it, \
+                    and two readings of them give different values";
 const NO_MEASURE: &str = "it has no performance metric";
 
 /// A script's problem, read exactly.
 #[derive(Clone)]
 pub struct Script(Arc<Reading>);
+
+struct Found {
+    script: Script,
+    outcome: Option<Outcome>,
+    estimate: Option<Estimate>,
+    solution: Solution,
+}
 
 /// Its solve, from which the worst run and the weights can still be had.
 pub struct Solved {
@@ -52,7 +62,23 @@ impl Script {
 
     /// Bounds the value, or where that fails, estimates it.
     pub fn solve(&self, options: &Options, extras: &Extras) -> Result<Solved> {
-        let (reading, options, started) = (&self.0, &options.started(), std::time::Instant::now());
+        let (options, started) = (&options.started(), Instant::now());
+        let mut found = self.find(options)?;
+        if let Some(second) = self.0.second()?.filter(|_| found.estimate.is_none()) {
+            found = found.beside(Self(second.into()), options)?;
+        }
+        let Found { script, outcome, estimate, mut solution } = found;
+        solution.seconds = started.elapsed().as_secs_f64();
+        let question = script.question(Source::Script(self.0.sketch.functions.clone()));
+        let mut report = StatedReport::solved(question, solution, outcome.as_ref().filter(|_| extras.solution));
+        if let Some(Estimate::Found { values: [_, value], .. }) = &estimate {
+            report.estimate = Some(within(*value, report.solution()));
+        }
+        Ok(Solved { script, outcome, estimate, report })
+    }
+
+    fn find(&self, options: &Options) -> Result<Found> {
+        let reading = &self.0;
         let has_measure = !reading.sketch.measures.is_empty();
         let posed = reading.posed.as_ref().filter(|_| has_measure);
         let bounded =
@@ -81,13 +107,7 @@ impl Script {
         if let Some(cause) = options.stop().filter(|_| outcome.is_none() && estimate.is_none()) {
             solution.reason = Some(format!("the solve ended early, since {cause}"));
         }
-        solution.seconds = started.elapsed().as_secs_f64();
-        let question = self.question(Source::Script(reading.sketch.functions.clone()));
-        let mut report = StatedReport::solved(question, solution, outcome.as_ref().filter(|_| extras.solution));
-        if let Some(Estimate::Found { values: [_, value], .. }) = &estimate {
-            report.estimate = Some(within(*value, report.solution()));
-        }
-        Ok(Solved { script: self.clone(), outcome, estimate, report })
+        Ok(Found { script: self.clone(), outcome, estimate, solution })
     }
 
     /// Proves both bounds on the value of the problem as it was read.
@@ -97,7 +117,43 @@ impl Script {
         } else if self.0.posed.is_none() {
             return Err(Error::TooLarge(self.0.excess()));
         }
-        Proved::of_question(self.question(Source::Statement), self.size(), options)
+        let options = &options.started();
+        let solved = self.0.second()?.map(|_| self.solve(options, &Extras::default())).transpose()?;
+        let Some(solved) = solved.filter(|own| own.report.solution().reason.as_deref() == Some(THIN)) else {
+            return Proved::of_question(self.question(Source::Statement), self.size(), options);
+        };
+        let proved = Proved::of_question(solved.script.question(Source::Statement), self.size(), options)?;
+        Ok(proved.with_warning(format!("{THIN}. This is about one of them")))
+    }
+}
+
+impl Found {
+    /// If the `second` reading has another value, the larger is kept, with bounds that hold for both.
+    fn beside(self, second: Script, options: &Options) -> Result<Self> {
+        let outcome = stated::solve(second.0.statement(), second.size(), &options.clone().less_impatient())?;
+        let (own, other) = (&self.solution, &outcome.solution);
+        let (is_endless, margin) = (!own.dual.is_finite(), options.tolerance() * own.size());
+        let differs = if is_endless {
+            other.dual.is_finite()
+        } else {
+            other.primal > own.dual + margin || other.dual < own.primal - margin
+        };
+        if !differs || !other.dual.is_finite() {
+            return Ok(self);
+        }
+        let [primal, dual] = if is_endless {
+            [other.primal, other.dual]
+        } else {
+            [own.primal.min(other.primal), own.dual.max(other.dual)]
+        };
+        let gap = (dual - primal) / primal.abs();
+        let solution =
+            Solution { primal, dual, gap, status: Status::Failed, reason: Some(THIN.into()), ..other.clone() };
+        Ok(if dual == other.dual {
+            Self { script: second, outcome: Some(outcome), estimate: None, solution }
+        } else {
+            Self { solution, ..self }
+        })
     }
 }
 
@@ -162,17 +218,18 @@ impl Solved {
         let reason =
             solution.reason.as_ref().filter(|_| matches!(solution.status, Status::Inaccurate | Status::Failed))?;
         let what = match &self.estimate {
-            Some(own @ Estimate::Found { is_clean: true, .. }) if is_well_scaled(own) => {
-                "is Clarabel's estimate, and no bound"
-            }
+            Some(own @ Estimate::Found { is_clean: true, .. }) if is_well_scaled(own) => "is Clarabel's estimate",
             Some(_) => "is a rough estimate by Clarabel, and may be far off",
+            None if reason == THIN => {
+                return Some(format!("the value is in doubt: {THIN}. The larger finite one is given"));
+            }
             None => "is only an upper bound",
         };
         let upper =
             || solution.dual.is_finite().then(|| format!("at most {}", text::float_bound(solution.dual, 10, true)));
         let bounds =
             solution::bounds(solution).or_else(upper).map_or(String::new(), |own| format!(". What is sure: {own}"));
-        Some(format!("the value {what}: {reason}{bounds}"))
+        Some(format!("the value {what}: {}{bounds}", reason.replace("--tol ", "tol=")))
     }
 
     /// The Gram matrix of the script's vectors and the values of its numbers in a worst run, as JSON.

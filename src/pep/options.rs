@@ -71,8 +71,9 @@ pub struct Options {
     pub(crate) all_pairs: bool,
     /// Whether to use a working set even where all pairs would be quicker.
     pub(crate) few_pairs: bool,
-    /// Whether another solver takes over if this one fails, so that it should not try for long.
-    pub(crate) is_impatient: bool,
+    /// With no interior or no end, the same lengths shrink or grow in every frame. A solve that need not succeed gives up
+    /// after this many such frames, though a badly scaled problem looks the same.
+    pub(crate) most_alike: usize,
     pub(crate) concurrent_solves: usize,
     pub(crate) progress: Arc<dyn Fn(Progress) + Send + Sync>,
     max_seconds: f64,
@@ -88,7 +89,7 @@ impl Default for Options {
             tolerance: 1e-7,
             all_pairs: false,
             few_pairs: false,
-            is_impatient: false,
+            most_alike: usize::MAX,
             concurrent_solves: 1,
             progress: Arc::new(|_| {}),
             max_seconds: f64::INFINITY,
@@ -139,7 +140,12 @@ impl Options {
     }
 
     pub(crate) fn impatient(self) -> Self {
-        Self { is_impatient: true, ..self }
+        Self { most_alike: 3, ..self }
+    }
+
+    /// It still follows lengths as far apart as floats can hold them in one sum.
+    pub(crate) fn less_impatient(self) -> Self {
+        Self { most_alike: 6, ..self }
     }
 
     /// Says that this many solves run at once, so that each is refused unless it fits in its share of the memory.

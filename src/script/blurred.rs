@@ -3,7 +3,7 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 /// A value below this share of its size is what rounding has left of zero.
-const NOISE: f64 = 1e-13;
+pub const NOISE: f64 = 1e-13;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Blurred {

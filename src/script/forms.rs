@@ -2,38 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::blurred::Blurred;
+use super::blurred::{Blurred, NOISE};
+use super::factors::{Factors, Scales, Triangle, add, scales};
 use super::fractions::Fractions;
 use super::sketch::Expression;
 use super::vectors::{Combination, Known, MOST_DRIFT};
-use crate::exact::{Linear, Vector};
+use crate::exact::{Linear, Vector, from_f64};
 use crate::statement::Form;
-use crate::to_f64;
+use crate::{Rational, to_f64};
 
-/// Rounds of scaling, each of which halves the digits by which the rows differ in size.
-const SCALING_ROUNDS: usize = 12;
-/// A pivot beside a zero on the diagonal, or one on the diagonal, may be this much smaller than the largest entry.
-const CROSSING_SHARE: f64 = 0.2;
-const DIAGONAL_SHARE: f64 = 0.6;
+/// Multiplying out leaves errors of up to this share of a form's size. A term that is less is lost.
+const FINE: f64 = 1e-15;
+/// A term below this share has errors of its own that may matter. The form is then thin.
+const THIN: f64 = 1e-7;
 /// With more entries than this that are not simple, exact elimination is slow, and will find a rank that is too high.
 const MOST_MESSY: usize = 30;
-
-/// A symmetric matrix, by its entries (i, j) with i ≥ j.
-type Triangle = BTreeMap<(usize, usize), Blurred>;
-
-/// Σ weight·⟨row i, row j⟩
-#[derive(Default)]
-struct Factors {
-    rows: Vec<Vec<Blurred>>,
-    products: Vec<(usize, usize, Blurred)>,
-    /// The unknowns in the form, each with its scale.
-    scales: BTreeMap<usize, f64>,
-}
-
-fn add(triangle: &mut Triangle, i: usize, j: usize, weight: Blurred) {
-    let entry = triangle.entry((i.max(j), i.min(j))).or_default();
-    *entry = *entry + weight * Blurred::new(if i == j { 1.0 } else { 0.5 });
-}
 
 pub fn read(Expression { products, numbers, constant }: &Expression, known: &Known, fractions: &mut Fractions) -> Form {
     let mut sums: BTreeMap<usize, Blurred> = BTreeMap::new();
@@ -48,21 +31,49 @@ pub fn read(Expression { products, numbers, constant }: &Expression, known: &Kno
 }
 
 /// The entries themselves may be simple, or those in the known vectors that the form is made of. Else its factors are read.
+///
+/// A wary reading of a thin form keeps what looked like noise, and changes each thin term by as much as rounding may have.
 fn quadratic(products: &[(usize, usize, f64)], known: &Known, fractions: &mut Fractions) -> Form {
     let mut triangle = Triangle::new();
     products.iter().for_each(|&(i, j, weight)| add(&mut triangle, i, j, Blurred::new(weight)));
     fractions.is_rounded |= triangle.values().any(|entry| entry.value != 0.0 && entry.is_noise());
     triangle.retain(|_, entry| !entry.is_noise());
-    let factors = Factors::of(&triangle, known.size());
-    if let Some(form) = entry_by_entry(&triangle, factors.rows.len(), 0, known, fractions) {
+    let scales = scales(&triangle);
+    let factors = Factors::of(&triangle, &scales, NOISE, known.size());
+    let simple = entry_by_entry(&triangle, factors.rows.len(), 0, known, fractions);
+    let is_thin = factors.left > FINE || (simple.is_none() && factors.pivots.iter().any(|&own| own < THIN));
+    (fractions.has_thin, fractions.is_rounded) =
+        (fractions.has_thin || is_thin, fractions.is_rounded || is_thin || simple.is_none());
+    let form = simple.unwrap_or_else(|| in_known(&factors, &triangle, &scales, known, fractions));
+    if !(is_thin && fractions.is_wary) {
         return form;
     }
-    fractions.is_rounded = true;
+    let missed = Factors::of(&rest(&form, &triangle), &scales, FINE, known.size());
+    form.plus(&Rational::ONE, &missed.as_floats(|_| 1.0))
+        .plus(&Rational::ONE, &factors.as_floats(|pivot| if pivot < THIN { FINE / pivot } else { 0.0 }))
+}
+
+/// What the matrix has beyond the form.
+fn rest(form: &Form, triangle: &Triangle) -> Triangle {
+    let mut rest = triangle.clone();
+    for (weight, vectors) in &form.products {
+        let (weight, [u, v]) = (to_f64(weight), vectors.each_ref().map(|own| own.floats().collect::<Vec<_>>()));
+        for (&(i, a), &(j, b)) in u.iter().flat_map(|own| v.iter().map(move |other| (own, other))) {
+            add(&mut rest, i, j, Blurred::new(-weight * a * b));
+        }
+    }
+    rest
+}
+
+fn in_known(factors: &Factors, triangle: &Triangle, scales: &Scales, known: &Known, fractions: &mut Fractions) -> Form {
     let combinations: Vec<Combination> = factors.rows.iter().map(|row| known.combination(row.clone())).collect();
-    let is_near = |form: &Form| factors.is_near(form, &triangle);
-    let in_known = entry_by_entry(&factors.triangle(&combinations), combinations.len(), MOST_MESSY, known, fractions);
+    let scale = |place: usize| scales.get(&place).copied().unwrap_or_default();
+    let is_near = |form: &Form| {
+        rest(form, triangle).iter().all(|(&(i, j), own)| own.value.abs() <= MOST_DRIFT * scale(i) * scale(j))
+    };
+    let of_entries = entry_by_entry(&factors.triangle(&combinations), combinations.len(), MOST_MESSY, known, fractions);
     let found =
-        in_known.filter(is_near).or_else(|| Some(factors.form(&combinations, known, fractions)).filter(is_near));
+        of_entries.filter(is_near).or_else(|| Some(factors.form(&combinations, known, fractions)).filter(is_near));
     found.unwrap_or_else(|| {
         let entries = |row: &Vec<Blurred>| row.iter().copied().enumerate().filter(|(_, own)| !own.is_noise()).collect();
         factors.form(&factors.rows.iter().map(entries).collect::<Vec<_>>(), known, fractions)
@@ -89,82 +100,15 @@ fn entry_by_entry(
     Some(Form::of_matrix(rows, &known.exact)).filter(|&(_, own)| own <= rank).map(|(form, _)| form)
 }
 
-/// A scale for each row, such that their products are about the largest entries of their rows.
-fn scales(entries: &[(usize, usize, f64)], count: usize) -> Vec<f64> {
-    let mut scales = vec![1.0; count];
-    for _ in 0..SCALING_ROUNDS {
-        let mut largest = vec![0.0_f64; count];
-        for &(i, j, entry) in entries {
-            let scaled = entry.abs() / scales[i] / scales[j];
-            [i, j].into_iter().for_each(|own| largest[own] = largest[own].max(scaled));
-        }
-        scales.iter_mut().zip(largest).for_each(|(scale, own)| *scale *= own.sqrt());
-    }
-    scales
-}
-
 impl Factors {
-    /// Symmetric elimination with complete pivoting, until only noise is left.
-    fn of(triangle: &Triangle, size: usize) -> Self {
-        let mut places: Vec<usize> = triangle.keys().flat_map(|&(i, j)| [i, j]).collect();
-        places.sort_unstable();
-        places.dedup();
-        let (count, local) = (places.len(), |place: usize| places.partition_point(|&own| own < place));
-        let entries: Vec<_> = triangle.iter().map(|(&(i, j), entry)| (local(i), local(j), entry.value)).collect();
-        let (scales, mut rest) = (scales(&entries, count), vec![vec![0.0; count]; count]);
-        for (i, j, entry) in entries {
-            rest[i][j] = entry / scales[i] / scales[j];
-            rest[j][i] = rest[i][j];
-        }
-        let mut factors =
-            Self { scales: places.iter().copied().zip(scales.iter().copied()).collect(), ..Self::default() };
-        while let Some((i, j)) = pivot(&rest) {
-            let mut row = |own: usize| {
-                let mut entries = vec![Blurred::default(); size];
-                for ((&place, scale), entry) in places.iter().zip(&scales).zip(&rest[own]) {
-                    entries[place] = Blurred { value: entry * scale, size: entry.abs().max(1.0) * scale };
-                }
-                factors.rows.push(entries);
-                factors.rows.len() - 1
-            };
-            let ([a, b, c], first) = (
-                [rest[i][i], rest[i][j], rest[j][j]].map(|value| Blurred { value, size: value.abs().max(1.0) }),
-                row(i),
-            );
-            // The inverse of the pivot's block.
-            let products = if i == j {
-                vec![(first, first, Blurred::new(1.0) / a)]
-            } else {
-                let (second, determinant) = (row(j), a * c - b * b);
-                vec![
-                    (first, first, c / determinant),
-                    (first, second, b * Blurred::new(-2.0) / determinant),
-                    (second, second, a / determinant),
-                ]
-            };
-            let rows = [rest[i].clone(), rest[j].clone()];
-            for &(k, l, weight) in &products {
-                let (u, v) = (&rows[k - first], &rows[l - first]);
-                for (p, row) in rest.iter_mut().enumerate() {
-                    (0..count).for_each(|q| row[q] -= 0.5 * weight.value * (u[p] * v[q] + v[p] * u[q]));
-                }
-            }
-            factors.products.extend(products.into_iter().filter(|(_, _, weight)| !weight.is_noise()));
-        }
-        factors
-    }
-
-    /// Whether a form has this matrix, up to rounding.
-    fn is_near(&self, form: &Form, triangle: &Triangle) -> bool {
-        let mut rest = triangle.clone();
-        for (weight, vectors) in &form.products {
-            let (weight, [u, v]) = (to_f64(weight), vectors.each_ref().map(|own| own.floats().collect::<Vec<_>>()));
-            for (&(i, a), &(j, b)) in u.iter().flat_map(|own| v.iter().map(move |other| (own, other))) {
-                add(&mut rest, i, j, Blurred::new(-weight * a * b));
-            }
-        }
-        let scale = |place: usize| self.scales.get(&place).copied().unwrap_or_default();
-        rest.iter().all(|(&(i, j), entry)| entry.value.abs() <= MOST_DRIFT * scale(i) * scale(j))
+    /// With no number moved, and each product times what its pivot gives.
+    fn as_floats(&self, factor: impl Fn(f64) -> f64) -> Form {
+        let exact = |value: f64| from_f64(value).unwrap_or_default();
+        let vector = |row: usize| Vector::of(&self.rows[row].iter().map(|own| exact(own.value)).collect::<Vec<_>>());
+        let term = |sum: Form, &(k, l, weight): &(usize, usize, Blurred)| {
+            sum.plus(&exact(weight.value * factor(self.pivots[k])), &Form::dot(vector(k), vector(l)))
+        };
+        self.products.iter().fold(Form::default(), term)
     }
 
     /// The matrix in the known vectors, where the rows are these combinations of them.
@@ -190,20 +134,6 @@ impl Factors {
             sum.plus(&fractions.read(weight * rows[k].0 * rows[l].0), &Form::dot(rows[k].1.clone(), rows[l].1.clone()))
         })
     }
-}
-
-/// A zero on the diagonal comes first, so that an unknown with no square gets none from rounding.
-fn pivot(rest: &[Vec<f64>]) -> Option<(usize, usize)> {
-    let size = |&(i, j): &(usize, usize)| rest[i][j].abs();
-    let is_noise = |entry: (usize, usize)| Blurred { value: size(&entry), size: 1.0 }.is_noise();
-    let largest_in = |rows: &dyn Fn(usize) -> bool, is_diagonal: bool| {
-        let row = |i: usize| (if is_diagonal { i..i + 1 } else { 0..rest.len() }).map(move |j| (i, j));
-        (0..rest.len()).filter(|&i| rows(i)).flat_map(row).max_by(|a, b| size(a).total_cmp(&size(b)))
-    };
-    let largest = largest_in(&|_| true, false).filter(|&own| !is_noise(own))?;
-    let crossing = largest_in(&|i| is_noise((i, i)), false).filter(|own| size(own) >= CROSSING_SHARE * size(&largest));
-    let diagonal = largest_in(&|_| true, true).filter(|own| size(own) >= DIAGONAL_SHARE * size(&largest));
-    crossing.or(diagonal).or(Some(largest))
 }
 
 #[test]

@@ -19,6 +19,10 @@ pub struct Fractions {
     messy: BTreeMap<u64, Rational>,
     /// Whether any number is not exactly its float, or its float seems rounded.
     pub is_rounded: bool,
+    /// Whether some form has a term that is not far above its rounding.
+    pub has_thin: bool,
+    /// Whether this is the second reading, which takes such terms the other way.
+    pub is_wary: bool,
 }
 
 fn is_short(value: f64) -> bool {
@@ -46,6 +50,10 @@ fn decimal(value: f64, radius: f64) -> Option<Rational> {
 }
 
 impl Fractions {
+    pub fn new(is_wary: bool) -> Self {
+        Self { is_wary, ..Self::default() }
+    }
+
     /// A short float, a simple fraction or a short decimal, if it is one.
     pub fn simple(&mut self, number @ Blurred { value, size }: Blurred) -> Option<Rational> {
         if is_short(value) && (value == 0.0 || number.clarity() > CHANCE) {

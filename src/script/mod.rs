@@ -8,6 +8,7 @@
 mod blurred;
 mod duals;
 mod estimate;
+mod factors;
 mod forms;
 mod fractions;
 mod reading;

@@ -1,6 +1,7 @@
 //! From a sketch to its statement, with the way back.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::fractions::Fractions;
 use super::sketch::{self, Sketch};
@@ -11,11 +12,12 @@ use crate::exact::{Linear, Residue, Vector};
 use crate::statement::{Form, Given, Input, Measure, Oracle, Origin, Sample, Statement, Trail};
 use crate::{Rational, Result};
 
-/// A matrix inequality is stated through new vectors, whose Gram matrix it is. With more of those, Clarabel is far quicker.
-pub const MOST_MATRIX_ROWS: usize = 40;
+/// A matrix inequality is stated through new vectors, with an equality for each entry. With more, Clarabel is far quicker.
+const MOST_MATRIX_ENTRIES: usize = 32;
 
 pub struct Reading {
-    pub sketch: Sketch,
+    pub sketch: Arc<Sketch>,
+    has_thin: bool,
     /// Whether some number is not exactly its float, or its float seems rounded.
     pub is_rounded: bool,
     /// In the sketch's unknowns and order, and without its matrix inequalities. Its further givens define the levels, and
@@ -47,7 +49,17 @@ struct Reader {
 
 impl Reading {
     pub fn new(sketch: Sketch) -> Result<Self> {
-        let mut fractions = Fractions::default();
+        Self::with(sketch.into(), Fractions::new(false))
+    }
+
+    /// Another one that the floats allow, if some term is so small beside the rest of its form that they barely hold it.
+    pub fn second(&self) -> Result<Option<Self>> {
+        (self.has_thin && self.posed.is_some())
+            .then(|| Self::with(self.sketch.clone(), Fractions::new(true)))
+            .transpose()
+    }
+
+    fn with(sketch: Arc<Sketch>, mut fractions: Fractions) -> Result<Self> {
         let samples = sketch.oracles.iter().flat_map(|own| &own.samples).flat_map(|own| [&own.point, &own.value]);
         let known = Known::new(sketch.vectors.len(), samples, &mut fractions);
         let input = |(name, place): (&String, usize)| Input {
@@ -65,12 +77,13 @@ impl Reading {
         let mut reader = Reader { known, fractions, statement, definitions: Vec::new() };
         reader.read_plain(&sketch)?;
         let plain = reader.statement.clone();
-        let is_small = sketch.matrices.iter().map(|own| own.rows.len()).sum::<usize>() <= MOST_MATRIX_ROWS;
+        let is_small = sketch.matrix_entries() <= MOST_MATRIX_ENTRIES;
         let posed = is_small.then(|| {
             sketch.matrices.iter().for_each(|matrix| reader.read_matrix(matrix));
             Posed::new(std::mem::take(&mut reader.statement), reader.fractions.is_rounded)
         });
-        Ok(Self { sketch, is_rounded: reader.fractions.is_rounded, plain, posed })
+        let Fractions { is_rounded, has_thin, .. } = reader.fractions;
+        Ok(Self { sketch, has_thin, is_rounded, plain, posed })
     }
 
     /// The one that is solved, or else all of it but the matrix inequalities.
@@ -80,9 +93,9 @@ impl Reading {
 
     /// Why there is none to solve.
     pub fn excess(&self) -> String {
-        let rows: usize = self.sketch.matrices.iter().map(|own| own.rows.len()).sum();
+        let count = self.sketch.matrix_entries();
         format!(
-            "the matrix inequalities have {rows} rows in all, above the limit of {MOST_MATRIX_ROWS} for bounds and proofs"
+            "the matrix inequalities have {count} distinct entries, above the limit of {MOST_MATRIX_ENTRIES} for bounds and proofs"
         )
     }
 }

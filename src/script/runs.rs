@@ -15,19 +15,40 @@ use crate::{Rational, Result};
 const TOLERANCE: f64 = 1e-6;
 const NEAR_ENOUGH: f64 = 1e-3;
 
+/// Where the value is only approached, a run that is strictly feasible may give up this share of it.
+const MOST_LOSS: f64 = 1e-2;
+/// With up to this many vectors, Clarabel takes a fraction of a second.
+const SMALL: usize = 24;
+
 /// A feasible run that nearly reaches the lower bound of this solve, or else Clarabel's.
 pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Result<Option<Run>> {
     let (statement, solution, options) = (reading.statement(), &outcome.solution, &options.started().impatient());
-    let mut run = outcome.run(statement);
-    if run.is_none() && solution.primal.is_finite() {
-        let goal = solution.primal - KEPT_VALUE * solution.size();
+    if let Some(run) = outcome.run(statement) {
+        return Ok(Some(run));
+    } else if !solution.primal.is_finite() {
+        return estimated(reading, None, options);
+    }
+    let goal = solution.primal - KEPT_VALUE * solution.size();
+    if let Some(run) = outcome.run_without_far(statement, goal, options)? {
+        return Ok(Some(run));
+    }
+    // Clarabel's run is feasible only to its tolerance, but is the quicker to find for a small problem.
+    let is_small = statement.inputs.len() <= SMALL;
+    let early = is_small.then(|| estimate(reading, None, options)).transpose()?;
+    if !matches!(early, Some(Estimate::Found { values: [value, _], is_clean: true, .. }) if value >= goal) {
         let identity = Mat::identity(statement.inputs.len(), statement.inputs.len());
-        run = match outcome.run_without_far(statement, goal, options)? {
-            None => bounded(reading, &identity, goal, options)?.or_else(|| outcome.far_run(statement)),
+        let run = match bounded(reading, &identity, goal, options)? {
+            None => outcome.long_run(statement, solution.primal - MOST_LOSS * solution.size(), options)?,
             run => run,
         };
+        if run.is_some() {
+            return Ok(run);
+        }
     }
-    run.map_or_else(|| estimated(reading, None, options), |run| Ok(Some(run)))
+    Ok(match early.map_or_else(|| estimate(reading, None, options), Ok)? {
+        Estimate::Found { run, .. } => Some(run),
+        _ => outcome.far_run(statement, options),
+    })
 }
 
 /// Minimises ⟨`weights`, G⟩ where no measure is below the `floor`, which tends to lower the rank. The weights are positive definite.
@@ -44,7 +65,7 @@ fn bounded(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options)
     let options = options.clone().with_solver(Solver::Structured).with_tolerance(TOLERANCE)?;
     let outcome =
         Some(solve(&statement, statement.vectors.len(), &options)?).filter(|own| own.solution.gap <= NEAR_ENOUGH);
-    Ok(outcome.and_then(|own| own.run(&statement).or_else(|| own.far_run(&statement))))
+    Ok(outcome.and_then(|own| own.run(&statement).or_else(|| own.far_run(&statement, &options))))
 }
 
 fn estimated(reading: &Reading, lightest: Option<(&Mat<f64>, f64)>, options: &Options) -> Result<Option<Run>> {

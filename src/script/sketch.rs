@@ -108,6 +108,10 @@ impl Sketch {
         Ok(sketch)
     }
 
+    pub fn matrix_entries(&self) -> usize {
+        self.matrices.iter().map(|own| own.triangle().count()).sum()
+    }
+
     fn require(&self, Expression { products, numbers, constant }: &Expression) -> Result<()> {
         require(products.iter().map(|&(i, j, weight)| (i.max(j), weight)), self.vectors.len())?;
         require(numbers.iter().copied(), self.numbers.len())?;

@@ -4,15 +4,27 @@ After `install()`, `PEP.solve()` is answered by pep-run, and the rest of a scrip
 `python -m pep_run.pepit script.py` does the same with no change at all.
 """
 
-from functools import partialmethod
+from collections.abc import Callable
+from functools import partial, partialmethod
+from multiprocessing import spawn
 from typing import Any
 
 from ._versions import require_pepit
 
 __all__ = ["install", "uninstall"]
 
-# PEPit's own `solve`, while ours has its place.
-_replaced: list[Any] = []
+# What was there before, by its owner and its name.
+_replaced: dict[tuple[Any, str], Any] = {}
+
+
+class _Installer:
+    """Installs in the process that unpickles it."""
+
+    def __init__(self, options: dict[str, float | None]) -> None:
+        self.options = options
+
+    def __reduce__(self) -> tuple[Callable[[], None], tuple[()]]:
+        return partial(install, **self.options), ()
 
 
 def install(*, tol: float | None = None, max_seconds: float | None = None) -> None:
@@ -22,13 +34,20 @@ def install(*, tol: float | None = None, max_seconds: float | None = None) -> No
 
     from ._solve import solve
 
-    _replaced[:] = _replaced or [vars(PEP)["solve"]]
-    PEP.solve = partialmethod(solve, tol=tol, max_seconds=max_seconds)
+    uninstall()
+    options, prepare = {"tol": tol, "max_seconds": max_seconds}, spawn.get_preparation_data
+    replacements = {
+        (PEP, "solve"): partialmethod(solve, **options),
+        # A worker of `multiprocessing` that is not forked would otherwise give PEPit's numbers with no sign of it.
+        (spawn, "get_preparation_data"): lambda name: {**prepare(name), __name__: _Installer(options)},
+    }
+    for (owner, name), own in replacements.items():
+        _replaced[owner, name] = vars(owner)[name]
+        setattr(owner, name, own)
 
 
 def uninstall() -> None:
     """Gives `PEP.solve()` back to PEPit. Problems that were solved keep their values."""
-    if _replaced:
-        from PEPit import PEP
-
-        PEP.solve = _replaced.pop()
+    while _replaced:
+        (owner, name), own = _replaced.popitem()
+        setattr(owner, name, own)

@@ -35,7 +35,7 @@ for kind, names in {
     Function: ("list_of_class_constraints", "tables_of_constraints"),
     Point: ("_value",),
     Expression: ("_value",),
-    Constraint: ("_dual_variable_value",),
+    Constraint: ("_value", "_dual_variable_value"),
     PSDMatrix: ("_dual_variable_value",),
     Wrapper: ("optimal_G", "optimal_F", "residual", "dual_values", "_list_of_constraints_sent_to_solver"),
 }.items():

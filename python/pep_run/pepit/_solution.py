@@ -15,6 +15,7 @@ from ._sketch import Sketch
 from ._tables import Pair, Table, written_out
 
 NAME = "pep_run"
+ROUNDING = 1e-12
 
 
 class Run:
@@ -27,9 +28,12 @@ class Run:
     def vectors(self) -> Array:
         """As columns. As in PEPit, each has no more coordinates than its place."""
         lengths = np.sqrt(np.maximum(np.diag(self.gram), 0))
-        units = np.where(lengths > 0, lengths, 1)
-        squares, axes = np.linalg.eigh(self.gram / np.outer(units, units))
-        return np.asarray(np.linalg.qr((axes * np.sqrt(np.maximum(squares, 0))).T, mode="r")) * lengths
+        # Short vectors keep their digits at unit length. But Clarabel's may be mere errors, which that would magnify.
+        for units in np.where(lengths > 0, lengths, 1), np.ones_like(lengths):
+            squares, axes = np.linalg.eigh(self.gram / np.outer(units, units))
+            if squares.min(initial=0) >= -ROUNDING:
+                break
+        return np.asarray(np.linalg.qr((axes * np.sqrt(np.maximum(squares, 0))).T, mode="r") * units, dtype=float)
 
 
 class Solution:
@@ -61,6 +65,10 @@ class Solution:
 
     def number(self, place: int) -> float:
         return self.primal if self.sketch.numbers[place] is self.sketch.objective else float(self.run.numbers[place])
+
+    def no_value(self) -> None:
+        """Finds the run before a constraint's `eval` does, which turns any exception into a TypeError."""
+        _ = self.run
 
     def gram(self) -> Array:
         return self.run.gram
@@ -121,6 +129,8 @@ class Solution:
         for leaves, value in (sketch.points, self.vector), (sketch.numbers, self.number):
             for place, leaf in enumerate(leaves):
                 defer(leaf, "_value", partial(value, place))
+        for constraint in sketch.others:
+            defer(constraint, "_value", self.no_value)
         for kind in "constraints", "measures", "matrices":
             for place, own in enumerate(getattr(sketch, kind)):
                 defer(own, "_dual_variable_value", partial(self.dual, kind, place))

@@ -83,9 +83,21 @@ pub fn compact(
     if let Some(plain) = without_far(statement, &outcome, goal, n, options)? {
         return Ok(Some(plain));
     }
+    within(statement, &outcome, &REACHES, goal, n, options)
+}
+
+/// The same, among the problems whose growing vectors are bounded by these multiples of the longest other one's square.
+pub fn within(
+    statement: &Statement,
+    outcome: &Outcome,
+    reaches: &[f64],
+    goal: f64,
+    n: usize,
+    options: &Options,
+) -> Result<Option<(Statement, Outcome)>> {
     let (fixed, scale) = (statement.clone().identified(outcome.far_vectors(true)), outcome.longest_square());
     let (mut growing, mut best) = (solve(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);
-    for reach in REACHES.into_iter().filter_map(|reach| from_f64((reach * scale).log2().ceil().exp2())) {
+    for reach in reaches.iter().filter_map(|reach| from_f64((reach * scale).log2().ceil().exp2())) {
         for _ in (0..MOST_ROUNDS).take_while(|_| options.stop().is_none()) {
             let bound = |form: &Form| Given {
                 label: String::new(),

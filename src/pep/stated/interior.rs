@@ -14,9 +14,6 @@ use crate::{Rational, to_f64};
 
 /// Each change of frame covers six powers of ten, so these cover the range of floats.
 const MOST_FRAMES: usize = 48;
-/// With no interior or no end, the same lengths shrink or grow in every frame. An impatient solve gives up after this many
-/// such frames, though a badly scaled problem looks the same.
-const MOST_ALIKE: usize = 3;
 /// A measure counts as positive at a point if it is this share of its terms.
 const CLEARLY: f64 = 1e-6;
 
@@ -64,7 +61,7 @@ impl Job<'_> {
                 (has_grown && end == End::Grew).then(|| ray::find(rows, &floats.sdp, &found, &frame)).flatten()
             {
                 return Err(Obstacle::Ray(ray));
-            } else if alike >= MOST_ALIKE && self.options.is_impatient {
+            } else if alike >= self.options.most_alike {
                 self.gave_up.set(true);
                 break;
             }

@@ -3,7 +3,7 @@
 use ndarray::Array1;
 use serde::Serialize;
 
-use super::compact::without_far;
+use super::compact::{within, without_far};
 use super::reduce::original;
 use super::{Attempt, Outcome};
 use crate::exact::Vector;
@@ -14,7 +14,12 @@ use crate::statement::{Form, Point, Statement};
 use crate::{Result, to_f64};
 
 /// The shares of the value that a run may give up, where it is only approached.
-const LOSSES: [f64; 6] = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2];
+const LOSSES: [f64; 3] = [1e-6, 1e-4, 1e-2];
+/// In floats, a run whose squared lengths are more than this many times the value would break its inequalities.
+const LONGEST: f64 = 1e9;
+
+/// Squares of this many times the other vectors' leave the inequalities nine digits.
+const REACH: f64 = 1e6;
 
 /// The Gram matrix of a statement's inputs, and its outputs.
 #[derive(Clone, Serialize)]
@@ -81,17 +86,23 @@ impl Outcome {
         Ok(solved.and_then(|(statement, outcome)| outcome.run(&statement)))
     }
 
+    /// One in which they are long, if that reaches the `goal`.
+    pub(crate) fn long_run(&self, statement: &Statement, goal: f64, options: &Options) -> Result<Option<Run>> {
+        let solved = within(statement, self, &[REACH], goal, statement.vectors.len(), options)?;
+        Ok(solved.filter(|(_, own)| own.solution.primal >= goal).and_then(|(statement, own)| own.run(&statement)))
+    }
+
     /// One in which they are as long as it takes. It gives up as little of the value as leaves them short enough for floats.
-    pub(crate) fn far_run(&self, statement: &Statement) -> Option<Run> {
+    pub(crate) fn far_run(&self, statement: &Statement, options: &Options) -> Option<Run> {
         let inputs = || statement.inputs.iter().map(|own| &own.vector);
         let run = |point: Point| Run {
             gram: inputs().map(|own| inputs().map(|other| to_f64(&point.dot(own, other))).collect()).collect(),
             outputs: statement.outputs.iter().map(|own| to_f64(&point.value(own))).collect(),
         };
-        LOSSES.into_iter().find_map(|loss| {
+        LOSSES.into_iter().take_while(|_| options.stop().is_none()).find_map(|loss| {
             let run = run(self.inner_point(statement, loss)?);
             let longest = run.gram.iter().flatten().chain(&run.outputs).fold(0.0, |most: f64, own| most.max(own.abs()));
-            (longest * f64::EPSILON <= loss * self.solution.size()).then_some(run)
+            (longest <= LONGEST * self.solution.size().max(1.0)).then_some(run)
         })
     }
 }

@@ -2,15 +2,18 @@
 
 use std::f64::consts::SQRT_2;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::SupportedConeT::{self, NonnegativeConeT, PSDTriangleConeT, ZeroConeT};
-use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus};
 use faer::Mat;
 
 use crate::Result;
 
 const TOLERANCE: f64 = 1e-9;
+/// Whether it scales the problem, and its regularisation. Problems with no interior often stall at the first, its default.
+const ATTEMPTS: [(bool, f64); 3] = [(true, 1e-8), (false, 1e-7), (true, 1e-6)];
 /// An answer has converged if its gap and its residuals are below this.
 const CONVERGED: f64 = 1e-4;
 /// It is clean if its residuals, times the size of what they multiply, are below this.
@@ -101,37 +104,48 @@ impl Conic {
 
     /// Maximises `objective`, for as long as `go_on` allows.
     pub fn maximise(self, objective: &Affine, go_on: impl Fn() -> bool + Send + Sync + 'static) -> Result<Ending> {
-        let Self { unknowns, cones, entries: (rows, columns, values), constants, dense } = self;
+        let (Self { unknowns, cones, entries: (rows, columns, values), constants, dense }, go_on) =
+            (self, Arc::new(go_on));
         // It holds about this many sparse copies of its linear system.
         crate::memory::require_with_kernels(16.0 * 8.0 * (dense + values.len() as f64), "this SDP on Clarabel")?;
         let matrix = CscMatrix::new_from_triplets(constants.len(), unknowns, rows, columns, values);
         let mut cost = vec![0.0; unknowns];
         objective.terms.iter().for_each(|&(unknown, weight)| cost[unknown] -= weight);
-        let settings =
-            DefaultSettings { equilibrate_enable: true, ..super::settings(TOLERANCE, dense.sqrt() as usize) };
-        let solve = || {
-            let square = CscMatrix::zeros((unknowns, unknowns));
-            let mut solver = DefaultSolver::new(&square, &cost, &matrix, &constants, &cones, settings).ok()?;
-            solver.set_termination_callback(move |_: &DefaultInfo<f64>| !go_on() || crate::cancel::is_requested());
-            solver.solve();
-            Some((solver.solution, solver.info.gap_rel))
+        let attempt = |(equilibrate_enable, static_regularization_constant): (bool, f64)| {
+            let plain = super::settings(TOLERANCE, dense.sqrt() as usize);
+            let (settings, go_on) =
+                (DefaultSettings { equilibrate_enable, static_regularization_constant, ..plain }, go_on.clone());
+            let solve = || {
+                let square = CscMatrix::zeros((unknowns, unknowns));
+                let mut solver = DefaultSolver::new(&square, &cost, &matrix, &constants, &cones, settings).ok()?;
+                solver.set_termination_callback(move |_: &DefaultInfo<f64>| !go_on() || crate::cancel::is_requested());
+                solver.solve();
+                Ending::of(solver.solution, solver.info.gap_rel, objective.constant)
+            };
+            // Clarabel panics when an eigenvalue or singular value routine fails.
+            let ending = catch_unwind(AssertUnwindSafe(solve));
+            crate::cancel::checkpoint();
+            ending.ok().flatten()
         };
-        // Clarabel panics when an eigenvalue or singular value routine fails.
-        let outcome = catch_unwind(AssertUnwindSafe(solve));
-        crate::cancel::checkpoint();
-        let Ok(Some((solution, gap))) = outcome else { return Ok(Ending::Stalled) };
+        Ok(ATTEMPTS.into_iter().take_while(|_| go_on()).find_map(attempt).unwrap_or(Ending::Stalled))
+    }
+}
+
+impl Ending {
+    /// `None` if it has stalled.
+    fn of(solution: DefaultSolution<f64>, gap: f64, constant: f64) -> Option<Self> {
         let errors = [gap, solution.r_prim, solution.r_dual];
         let size = solution.x.iter().chain(&solution.z).fold(1.0_f64, |most, own| most.max(own.abs()));
-        Ok(match solution.status {
+        Some(match solution.status {
             SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Ending::Infeasible,
             SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Ending::Unbounded,
             _ if errors.iter().all(|&error| error <= CONVERGED) => Ending::Converged(Optimum {
                 is_clean: errors.iter().all(|error| error * size <= CLEAN),
-                values: [solution.obj_val, solution.obj_val_dual].map(|value| objective.constant - value),
+                values: [solution.obj_val, solution.obj_val_dual].map(|value| constant - value),
                 unknowns: solution.x,
                 multipliers: solution.z,
             }),
-            _ => Ending::Stalled,
+            _ => return None,
         })
     }
 }
