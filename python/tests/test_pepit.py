@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from PEPit import PEP, Constraint, Expression, Function, Point, functions, operators
 from PEPit.examples.fixed_point_problems import wc_halpern_iteration
-from PEPit.primitive_steps import inexact_gradient_step, proximal_step
+from PEPit.primitive_steps import inexact_gradient_step, inexact_proximal_step, proximal_step
 from pepit_checks import errors
 
 import pep_run as pr
@@ -268,6 +268,25 @@ def test_a_term_that_floats_barely_hold_is_never_dropped_in_silence(error):
         with pytest.warns(pr.PepRunWarning) as caught:
             assert job() == pytest.approx(1, rel=0.05)
         assert any("two readings" in str(own.message) for own in caught)
+
+
+def test_a_far_point_gains_nothing_from_rounding():
+    def build():
+        problem, step, share = PEP(), 0.5 / math.pi, math.sqrt(0.5)
+        f = problem.declare_function(functions.SmoothConvexLipschitzFunction, L=math.pi, M=0.3)
+        h = problem.declare_function(functions.StronglyConvexFunction, mu=math.pi * 0.1)
+        star, start = (f + h).stationary_point(), problem.set_initial_point()
+        problem.set_initial_condition((start - star) ** 2 == 1)
+        x = proximal_step(share * start + (1 - share) * (start - step * f.gradient(start)), h, step)[0]
+        y, *_, gap = inexact_proximal_step(x, f, step, "PD_gapIII")
+        problem.add_constraint(gap <= 0.01)
+        problem.set_performance_metric((proximal_step(y, h, step)[0] - x) ** 2)
+        return problem
+
+    with pytest.warns(pr.PepRunWarning, match="rest on the rounding"):
+        assert build().solve(verbose=0) == pytest.approx(by_pepit(build()), rel=1e-5)
+    with pytest.raises(pr.NumericalError, match="rest on the rounding"):
+        pr.prove(build())
 
 
 def test_spawned_workers_are_installed_too():

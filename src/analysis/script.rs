@@ -14,7 +14,7 @@ use super::{Answer, Extras, Proved, solution};
 use crate::error::bad_input;
 use crate::pep::stated::{self, Outcome};
 use crate::pep::{Options, Solution, Solver, Status};
-use crate::script::{self, Estimate, Reading, Sketch};
+use crate::script::{self, Aim, Estimate, Reading, Sketch};
 use crate::{Error, Result, text};
 
 const NAME: &str = "PEPit problem";
@@ -24,6 +24,10 @@ const NEAR_ENOUGH: f64 = 1e-5;
 const WELL_SCALED: RangeInclusive<f64> = 1e-5..=1e5;
 const THIN: &str = "some expression has a term that is so small beside its others that the script's floats barely hold it, \
                     and two readings of them give different values";
+/// The 1e16 that it takes to gain from rounding, with room for what the problem's scale does not tell.
+const HUGE: f64 = 1e10;
+const ROUNDING_GAINS: &str = "the worst run is so large that it may rest on the rounding of the script's floats; bound \
+                              what grows with a constraint";
 const NO_MEASURE: &str = "it has no performance metric";
 
 /// A script's problem, read exactly.
@@ -90,11 +94,12 @@ impl Script {
                 Some((status, gap)) => status != Status::Solved && gap > NEAR_ENOUGH,
             };
         let mut outcome = bounded(&options.clone().impatient())?;
-        let estimate =
-            match (is_open(&outcome) && options.stop().is_none()).then(|| script::estimate(reading, None, options)) {
-                Some(Err(error)) if outcome.is_none() => return Err(error),
-                estimate => estimate.and_then(Result::ok),
-            };
+        let estimate = match (is_open(&outcome) && options.stop().is_none())
+            .then(|| script::estimate(reading, Aim::Worst, options))
+        {
+            Some(Err(error)) if outcome.is_none() => return Err(error),
+            estimate => estimate.and_then(Result::ok),
+        };
         if outcome.as_ref().is_some_and(|own| own.gave_up) && !estimate.as_ref().is_some_and(is_well_scaled) {
             outcome = bounded(options)?;
         }
@@ -103,11 +108,18 @@ impl Script {
             None if has_measure => Solution::without_bounds(Solver::Clarabel, Status::Failed, &reading.excess()),
             None => Solution::without_bounds(Solver::Structured, Status::Unbounded, NO_MEASURE),
         };
-        let estimate = estimate.filter(|_| is_open(&outcome)).and_then(|own| weigh(own, &mut solution));
+        let is_endless = matches!(solution.status, Status::Unbounded | Status::Infeasible);
+        let estimate = estimate.filter(|_| is_open(&outcome)).and_then(|own| match own {
+            Estimate::Found { is_clean: false, .. } | Estimate::Stalled if is_endless => {
+                script::plateau(reading, options)
+            }
+            own => Some(own),
+        });
+        let estimate = estimate.and_then(|own| weigh(own, &mut solution));
         if let Some(cause) = options.stop().filter(|_| outcome.is_none() && estimate.is_none()) {
             solution.reason = Some(format!("the solve ended early, since {cause}"));
         }
-        Ok(Found { script: self.clone(), outcome, estimate, solution })
+        Found { script: self.clone(), outcome, estimate, solution }.without_rounding_gains(options)
     }
 
     /// Proves both bounds on the value of the problem as it was read.
@@ -118,16 +130,42 @@ impl Script {
             return Err(Error::TooLarge(self.0.excess()));
         }
         let options = &options.started();
-        let solved = self.0.second()?.map(|_| self.solve(options, &Extras::default())).transpose()?;
-        let Some(solved) = solved.filter(|own| own.report.solution().reason.as_deref() == Some(THIN)) else {
-            return Proved::of_question(self.question(Source::Statement), self.size(), options);
-        };
-        let proved = Proved::of_question(solved.script.question(Source::Statement), self.size(), options)?;
-        Ok(proved.with_warning(format!("{THIN}. This is about one of them")))
+        let solved = self.0.is_rounded.then(|| self.solve(options, &Extras::default())).transpose()?;
+        let reason = solved.as_ref().and_then(|own| own.report.solution().reason.as_deref());
+        if reason == Some(ROUNDING_GAINS) {
+            return Err(Error::Numerical(format!("no proof was found: {ROUNDING_GAINS}")));
+        }
+        let script = solved.as_ref().map_or(self, |own| &own.script);
+        let proved = Proved::of_question(script.question(Source::Statement), self.size(), options)?;
+        Ok(if reason == Some(THIN) {
+            proved.with_warning(format!("{THIN}. This is about one of them"))
+        } else {
+            proved
+        })
     }
 }
 
 impl Found {
+    /// A worst case that is far larger than the problem's numbers may live on the 1e-16 by which rounding has missed an
+    /// identity. Its bounds are kept only if Clarabel, which cannot see that far, agrees with them.
+    fn without_rounding_gains(self, options: &Options) -> Result<Self> {
+        let (reading, Solution { solver, primal, dual, .. }) = (&self.script.0, &self.solution);
+        let most = HUGE * reading.scale * dual.abs().max(1.0);
+        if !reading.is_rounded || !self.outcome.as_ref().is_some_and(|own| own.largest() > most) {
+            return Ok(self);
+        }
+        let estimate = self.estimate.map_or_else(|| script::estimate(reading, Aim::Worst, options).ok(), Some);
+        let estimate = estimate.filter(|own| matches!(own, Estimate::Found { .. }));
+        let agrees =
+            |[_, value]: [f64; 2]| primal.is_finite() && (value - dual).abs() <= NEAR_ENOUGH * self.solution.size();
+        if matches!(estimate, Some(Estimate::Found { values, .. }) if agrees(values)) {
+            return Ok(Self { estimate: None, ..self });
+        }
+        let mut solution = Solution::without_bounds(*solver, Status::Failed, ROUNDING_GAINS);
+        solution.iterations = self.solution.iterations;
+        Ok(Self { script: self.script, outcome: None, estimate, solution })
+    }
+
     /// If the `second` reading has another value, the larger is kept, with bounds that hold for both.
     fn beside(self, second: Script, options: &Options) -> Result<Self> {
         let outcome = stated::solve(second.0.statement(), second.size(), &options.clone().less_impatient())?;
@@ -170,7 +208,7 @@ fn weigh(estimate: Estimate, solution: &mut Solution) -> Option<Estimate> {
     let is_endless = matches!(solution.status, Status::Unbounded | Status::Infeasible);
     let (status, reason) = match estimate {
         Estimate::Found { .. } if !is_endless => return Some(estimate),
-        Estimate::Found { is_clean: true, .. } => {
+        Estimate::Found { .. } => {
             let cause = "perhaps only because they miss an identity that the true ones meet";
             solution.reason = Some(format!("with its rounded numbers the problem is {}, {cause}", solution.status));
             solution.status = Status::Failed;

@@ -11,6 +11,10 @@ use crate::sdp::clarabel::conic::{Affine, Conic, Ending, Optimum, place_in_trian
 use crate::statement::{Form, Instance, Statement};
 use crate::{Result, to_f64};
 
+/// Squared, and as multiples of the problem's scale.
+const RADII: [f64; 2] = [1e3, 1e5];
+const LEVEL: f64 = 1e-2;
+
 pub enum Estimate {
     Found { values: [f64; 2], is_clean: bool, run: Run, duals: Box<Duals> },
     Unbounded,
@@ -47,8 +51,26 @@ impl Layout {
     }
 }
 
-/// With `lightest`, it minimises the inner product of that matrix and the Gram matrix, where no measure is below that floor.
-pub fn estimate(reading: &Reading, lightest: Option<(&Mat<f64>, f64)>, options: &Options) -> Result<Estimate> {
+/// What is sought.
+#[derive(Clone, Copy)]
+pub enum Aim<'a> {
+    Worst,
+    /// The worst run whose squared lengths have at most this mean.
+    Within(f64),
+    /// The least inner product of this matrix and the Gram matrix, where no measure is below this floor.
+    Lightest(&'a Mat<f64>, f64),
+}
+
+/// The value within two radii, if it is the same. One that is infinite grows with the radius, however slowly Clarabel sees that.
+pub fn plateau(reading: &Reading, options: &Options) -> Option<Estimate> {
+    let [near, far] = RADII.map(|radius| estimate(reading, Aim::Within(radius * reading.scale), options).ok());
+    let value =
+        |own: &Option<Estimate>| if let Some(Estimate::Found { values, .. }) = own { Some(values[1]) } else { None };
+    let [a, b] = [value(&near)?, value(&far)?];
+    near.filter(|_| (a - b).abs() <= LEVEL * a.abs())
+}
+
+pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Estimate> {
     let (plain @ Statement { oracles, givens, measures, .. }, size) = (&reading.plain, reading.plain.vectors.len());
     let first_number = place_in_triangle(0, size);
     let layout = Layout { first_number, objective: first_number + plain.numbers.len() };
@@ -75,7 +97,10 @@ pub fn estimate(reading: &Reading, lightest: Option<(&Mat<f64>, f64)>, options: 
         .map(|own| (conic.require_psd(own.rows.len(), |i, j| layout.of_expression(&own.entry(i, j))), own.rows.len()))
         .collect();
     let mut objective = unknown(layout.objective);
-    if let Some((weights, floor)) = lightest {
+    if let Aim::Within(mean) = aim {
+        let terms = (0..size).map(|i| (place_in_triangle(i, i), -1.0 / (mean * size as f64))).collect();
+        conic.require(Affine { terms, constant: 1.0 }, false);
+    } else if let Aim::Lightest(weights, floor) = aim {
         conic.require(Affine { constant: -floor, ..objective }, false);
         let entries = (0..size).flat_map(|i| (0..size).map(move |j| (place_in_triangle(i, j), -weights[(i, j)])));
         objective = Affine { terms: entries.collect(), constant: 0.0 };

@@ -18,7 +18,7 @@ mod symmetry;
 mod vectors;
 mod zeros;
 
-pub use estimate::{Estimate, estimate};
+pub use estimate::{Aim, Estimate, estimate, plateau};
 pub use reading::Reading;
 pub use runs::{lightest, worst_run};
 pub use sketch::{Function, Sketch};

@@ -18,6 +18,8 @@ const MOST_MATRIX_ENTRIES: usize = 32;
 pub struct Reading {
     pub sketch: Arc<Sketch>,
     has_thin: bool,
+    /// About the largest squared length that the sizes of its steps, parameters and constants account for.
+    pub scale: f64,
     /// Whether some number is not exactly its float, or its float seems rounded.
     pub is_rounded: bool,
     /// In the sketch's unknowns and order, and without its matrix inequalities. Its further givens define the levels, and
@@ -74,6 +76,10 @@ impl Reading {
             outputs: (0..sketch.numbers.len()).map(Form::number).collect(),
             ..Statement::default()
         };
+        let parameters = sketch.oracles.iter().flat_map(|own| own.parameters.values().copied());
+        let lengths = sketch.constraints.iter().map(|own| own.slack.constant.abs().sqrt().max(1.0));
+        let sizes = known.steps().chain(parameters).chain(lengths).map(f64::abs).filter(|&own| own > 0.0);
+        let scale = sizes.map(|own| own.max(own.recip()).powi(2)).fold(1.0, f64::max);
         let mut reader = Reader { known, fractions, statement, definitions: Vec::new() };
         reader.read_plain(&sketch)?;
         let plain = reader.statement.clone();
@@ -83,7 +89,7 @@ impl Reading {
             Posed::new(std::mem::take(&mut reader.statement), reader.fractions.is_rounded)
         });
         let Fractions { is_rounded, has_thin, .. } = reader.fractions;
-        Ok(Self { sketch, has_thin, is_rounded, plain, posed })
+        Ok(Self { sketch, has_thin, scale, is_rounded, plain, posed })
     }
 
     /// The one that is solved, or else all of it but the matrix inequalities.

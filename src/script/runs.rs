@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::{Estimate, Reading, estimate};
+use super::{Aim, Estimate, Reading, estimate};
 use crate::exact::{Vector, from_f64};
 use crate::linalg::{cholesky, congruence};
 use crate::pep::stated::{Outcome, Run, solve};
@@ -26,7 +26,7 @@ pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Res
     if let Some(run) = outcome.run(statement) {
         return Ok(Some(run));
     } else if !solution.primal.is_finite() {
-        return estimated(reading, None, options);
+        return estimated(reading, Aim::Worst, options);
     }
     let goal = solution.primal - KEPT_VALUE * solution.size();
     if let Some(run) = outcome.run_without_far(statement, goal, options)? {
@@ -34,7 +34,7 @@ pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Res
     }
     // Clarabel's run is feasible only to its tolerance, but is the quicker to find for a small problem.
     let is_small = statement.inputs.len() <= SMALL;
-    let early = is_small.then(|| estimate(reading, None, options)).transpose()?;
+    let early = is_small.then(|| estimate(reading, Aim::Worst, options)).transpose()?;
     if !matches!(early, Some(Estimate::Found { values: [value, _], is_clean: true, .. }) if value >= goal) {
         let identity = Mat::identity(statement.inputs.len(), statement.inputs.len());
         let run = match bounded(reading, &identity, goal, options)? {
@@ -45,7 +45,7 @@ pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Res
             return Ok(run);
         }
     }
-    Ok(match early.map_or_else(|| estimate(reading, None, options), Ok)? {
+    Ok(match early.map_or_else(|| estimate(reading, Aim::Worst, options), Ok)? {
         Estimate::Found { run, .. } => Some(run),
         _ => outcome.far_run(statement, options),
     })
@@ -55,7 +55,7 @@ pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Res
 pub fn lightest(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options) -> Result<Option<Run>> {
     let options = &options.started().impatient();
     bounded(reading, weights, floor, options)?
-        .map_or_else(|| estimated(reading, Some((weights, floor)), options), |run| Ok(Some(run)))
+        .map_or_else(|| estimated(reading, Aim::Lightest(weights, floor), options), |run| Ok(Some(run)))
 }
 
 fn bounded(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options) -> Result<Option<Run>> {
@@ -68,8 +68,8 @@ fn bounded(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options)
     Ok(outcome.and_then(|own| own.run(&statement).or_else(|| own.far_run(&statement, &options))))
 }
 
-fn estimated(reading: &Reading, lightest: Option<(&Mat<f64>, f64)>, options: &Options) -> Result<Option<Run>> {
-    Ok(if let Estimate::Found { run, .. } = estimate(reading, lightest, options)? { Some(run) } else { None })
+fn estimated(reading: &Reading, aim: Aim, options: &Options) -> Result<Option<Run>> {
+    Ok(if let Estimate::Found { run, .. } = estimate(reading, aim, options)? { Some(run) } else { None })
 }
 
 fn weighed(statement: &Statement, weights: &Mat<f64>, floor: f64) -> Option<Statement> {

@@ -60,6 +60,11 @@ impl Known {
         self.largest.len()
     }
 
+    /// The largest weight of each unknown that a step has.
+    pub fn steps(&self) -> impl Iterator<Item = f64> {
+        self.largest.iter().copied()
+    }
+
     /// One of those that were read.
     pub fn get(&self, vector: &Sparse) -> Vector {
         self.exact[self.places[&key(&sorted(vector))]].clone()

@@ -44,6 +44,17 @@ impl Outcome {
         self.far_vectors(false).into_iter().map(Form::square).chain(numbers).collect()
     }
 
+    /// The largest squared length or scalar that the solver has, or that it stands for where it multiplies a short vector.
+    pub(crate) fn largest(&self) -> f64 {
+        let scalars = self
+            .attempt
+            .iter()
+            .flat_map(|own| own.frame.scalars.iter().chain(own.bounds.lower.iter().flat_map(|lower| &lower.scalars)));
+        let crossed = self.chain.iter().flat_map(|own| &own.spans).flat_map(|span| &span.basis);
+        let length = |vector: &Vector| vector.floats().fold(0.0, |most: f64, (_, entry)| most.max(entry.abs()));
+        scalars.map(|own| own.abs()).chain(crossed.map(|own| length(own).recip())).fold(self.longest_square(), f64::max)
+    }
+
     /// That of the longest vector that the solver has.
     fn longest_square(&self) -> f64 {
         let square = |attempt: &super::Attempt| {
