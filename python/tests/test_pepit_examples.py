@@ -65,13 +65,15 @@ def test_nearly_all_are_certified_and_the_others_warn(runs):
 @pytest.mark.filterwarnings("ignore::pep_run.PepRunWarning")
 def test_nearly_all_are_proved(runs, tmp_path):
     count = 0
-    for module, (problem, value, _, _) in runs.items():
+    for module, (problem, value, warned, _) in runs.items():
         try:
             pr.prove(problem).save(tmp_path / "proof.json")
         except (pr.NumericalError, pr.TooLargeError):
             continue
         proof = pr.Proof.load(tmp_path / "proof.json")
-        assert [proof.lower, proof.upper] == pytest.approx([value, value], rel=2e-6, abs=1e-7), module
+        assert [proof.lower, proof.upper] == pytest.approx([value, value], rel=2e-3 if warned else 2e-6, abs=1e-7), (
+            module
+        )
         count += 1
     assert count >= 80
 

@@ -14,7 +14,7 @@ use super::{Answer, Extras, Proved, solution};
 use crate::error::bad_input;
 use crate::pep::stated::{self, Outcome};
 use crate::pep::{Options, Solution, Solver, Status};
-use crate::script::{self, Aim, Estimate, Reading, Sketch};
+use crate::script::{self, Aim, Estimate, MOST_MATRIX_ENTRIES, Reading, Sketch};
 use crate::{Error, Result, text};
 
 const NAME: &str = "PEPit problem";
@@ -28,6 +28,8 @@ const THIN: &str = "some expression has a term that is so small beside its other
 const HUGE: f64 = 1e10;
 const ROUNDING_GAINS: &str = "the worst run is so large that it may rest on the rounding of the script's floats; bound \
                               what grows with a constraint";
+/// With more entries than this in the matrix inequalities, bounds take many times as long as Clarabel's estimate.
+const QUICK_MATRIX_ENTRIES: usize = 20;
 const NO_MEASURE: &str = "it has no performance metric";
 
 /// A script's problem, read exactly.
@@ -66,9 +68,19 @@ impl Script {
 
     /// Bounds the value, or where that fails, estimates it.
     pub fn solve(&self, options: &Options, extras: &Extras) -> Result<Solved> {
+        self.solve_up_to(QUICK_MATRIX_ENTRIES, options, extras)
+    }
+
+    /// Why matrices with more than `most` entries get no `result`.
+    fn excess(&self, most: usize, result: &str) -> String {
+        let count = self.0.sketch.matrix_entries();
+        format!("the matrix inequalities have {count} distinct entries, above the limit of {most} for {result}")
+    }
+
+    fn solve_up_to(&self, matrix_entries: usize, options: &Options, extras: &Extras) -> Result<Solved> {
         let (options, started) = (&options.started(), Instant::now());
-        let mut found = self.find(options)?;
-        if let Some(second) = self.0.second()?.filter(|_| found.estimate.is_none()) {
+        let mut found = self.find(matrix_entries, options)?;
+        if let Some(second) = self.0.second()?.filter(|_| found.estimate.is_none() && found.outcome.is_some()) {
             found = found.beside(Self(second.into()), options)?;
         }
         let Found { script, outcome, estimate, mut solution } = found;
@@ -81,10 +93,10 @@ impl Script {
         Ok(Solved { script, outcome, estimate, report })
     }
 
-    fn find(&self, options: &Options) -> Result<Found> {
+    fn find(&self, matrix_entries: usize, options: &Options) -> Result<Found> {
         let reading = &self.0;
         let has_measure = !reading.sketch.measures.is_empty();
-        let posed = reading.posed.as_ref().filter(|_| has_measure);
+        let posed = reading.posed.as_ref().filter(|_| has_measure && reading.sketch.matrix_entries() <= matrix_entries);
         let bounded =
             |options: &Options| posed.map(|own| stated::solve(&own.statement, self.size(), options)).transpose();
         let is_open =
@@ -105,7 +117,9 @@ impl Script {
         }
         let mut solution = match &outcome {
             Some(outcome) => outcome.solution.clone(),
-            None if has_measure => Solution::without_bounds(Solver::Clarabel, Status::Failed, &reading.excess()),
+            None if has_measure => {
+                Solution::without_bounds(Solver::Clarabel, Status::Failed, &self.excess(matrix_entries, "bounds"))
+            }
             None => Solution::without_bounds(Solver::Structured, Status::Unbounded, NO_MEASURE),
         };
         let is_endless = matches!(solution.status, Status::Unbounded | Status::Infeasible);
@@ -127,10 +141,14 @@ impl Script {
         if self.0.sketch.measures.is_empty() {
             return Err(bad_input!("{NAME}: {NO_MEASURE}"));
         } else if self.0.posed.is_none() {
-            return Err(Error::TooLarge(self.0.excess()));
+            return Err(Error::TooLarge(self.excess(MOST_MATRIX_ENTRIES, "a proof")));
         }
         let options = &options.started();
-        let solved = self.0.is_rounded.then(|| self.solve(options, &Extras::default())).transpose()?;
+        let solved = self
+            .0
+            .is_rounded
+            .then(|| self.solve_up_to(MOST_MATRIX_ENTRIES, options, &Extras::default()))
+            .transpose()?;
         let reason = solved.as_ref().and_then(|own| own.report.solution().reason.as_deref());
         if reason == Some(ROUNDING_GAINS) {
             return Err(Error::Numerical(format!("no proof was found: {ROUNDING_GAINS}")));

@@ -19,6 +19,6 @@ mod vectors;
 mod zeros;
 
 pub use estimate::{Aim, Estimate, estimate, plateau};
-pub use reading::Reading;
+pub use reading::{MOST_MATRIX_ENTRIES, Reading};
 pub use runs::{lightest, worst_run};
 pub use sketch::{Function, Sketch};

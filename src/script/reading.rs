@@ -12,8 +12,8 @@ use crate::exact::{Linear, Residue, Vector};
 use crate::statement::{Form, Given, Input, Measure, Oracle, Origin, Sample, Statement, Trail};
 use crate::{Rational, Result};
 
-/// A matrix inequality is stated through new vectors, with an equality for each entry. With more, Clarabel is far quicker.
-const MOST_MATRIX_ENTRIES: usize = 32;
+/// A matrix inequality is stated through new vectors, with an equality for each entry. With more, that seldom succeeds.
+pub const MOST_MATRIX_ENTRIES: usize = 32;
 
 pub struct Reading {
     pub sketch: Arc<Sketch>,
@@ -95,14 +95,6 @@ impl Reading {
     /// The one that is solved, or else all of it but the matrix inequalities.
     pub fn statement(&self) -> &Statement {
         self.posed.as_ref().map_or(&self.plain, |posed| &posed.statement)
-    }
-
-    /// Why there is none to solve.
-    pub fn excess(&self) -> String {
-        let count = self.sketch.matrix_entries();
-        format!(
-            "the matrix inequalities have {count} distinct entries, above the limit of {MOST_MATRIX_ENTRIES} for bounds and proofs"
-        )
     }
 }
 

@@ -37,12 +37,14 @@ pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Res
     let early = is_small.then(|| estimate(reading, Aim::Worst, options)).transpose()?;
     if !matches!(early, Some(Estimate::Found { values: [value, _], is_clean: true, .. }) if value >= goal) {
         let identity = Mat::identity(statement.inputs.len(), statement.inputs.len());
-        let run = match bounded(reading, &identity, goal, options)? {
-            None => outcome.long_run(statement, solution.primal - MOST_LOSS * solution.size(), options)?,
-            run => run,
-        };
-        if run.is_some() {
-            return Ok(run);
+        // The nearer the floor, the thinner the feasible set.
+        for floor in [goal, solution.primal - 10.0 * KEPT_VALUE * solution.size()] {
+            if let Some(run) = bounded(reading, &identity, floor, options)? {
+                return Ok(Some(run));
+            }
+        }
+        if let Some(run) = outcome.long_run(statement, solution.primal - MOST_LOSS * solution.size(), options)? {
+            return Ok(Some(run));
         }
     }
     Ok(match early.map_or_else(|| estimate(reading, Aim::Worst, options), Ok)? {
