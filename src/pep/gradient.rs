@@ -6,7 +6,7 @@
 use faer::Mat;
 
 use super::basis::{Vector, ZERO};
-use super::metric::Output;
+use crate::statement::Output;
 use super::model::Constraint;
 use super::solve::{OUT_OF_RANGE, Solved, run};
 use super::{Options, Problem, Solution};

@@ -17,7 +17,6 @@ mod forecast;
 pub(crate) mod gradient;
 mod intake;
 mod memory;
-pub(crate) mod metric;
 pub(crate) mod model;
 mod omitted;
 mod options;
@@ -33,8 +32,8 @@ pub(crate) mod statement;
 mod working_set;
 mod worst_case;
 
+pub use crate::statement::Metric;
 pub use gradient::gradient;
-pub use metric::Metric;
 pub use options::{Options, Progress, Solver};
 pub use problem::Problem;
 pub use solution::{Multiplier, Solution, Status};

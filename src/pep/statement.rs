@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::Problem;
-use super::metric::Output;
+use crate::statement::Output;
 use crate::Rational;
 use crate::class::{Kind, OracleClass};
 use crate::exact::Vector;

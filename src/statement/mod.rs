@@ -7,11 +7,14 @@ mod evidence;
 mod form;
 mod identify;
 mod levels;
+mod metric;
 mod sum;
 
 pub use evidence::{Point, Weights};
 pub use form::Form;
 pub use identify::{Cause, Trail};
+pub use metric::Metric;
+pub(crate) use metric::Output;
 pub use sum::{Pattern, Sum, sample_rows};
 
 use std::collections::BTreeSet;

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::Problem;
-use super::metric::Output;
+use crate::statement::Output;
 use crate::class::Factors;
 use crate::linalg::{cholesky, dot, norm};
 use crate::{Rational, to_f64};
