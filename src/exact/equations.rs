@@ -49,7 +49,7 @@ impl FromIterator<(usize, Rational)> for Linear {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Equations {
     /// Each unknown that is solved for, in terms of those that are not.
     solved: BTreeMap<usize, Linear>,
@@ -59,14 +59,7 @@ impl Equations {
     /// Adds `equation` = 0. It is solved for the unknown whose term is the largest,
     /// where each has this `size`, so that mending a near solution changes it least.
     pub fn add(&mut self, equation: &Linear, size: impl Fn(usize) -> f64) {
-        crate::cancel::checkpoint();
-        let mut rest = Linear::default();
-        for (unknown, weight) in equation.terms() {
-            match self.solved.get(&unknown) {
-                Some(value) => rest.add_multiple(weight, value),
-                None => rest.add(unknown, weight.clone()),
-            }
-        }
+        let mut rest = self.reduced(equation);
         let terms = rest.terms().map(|(unknown, weight)| (unknown, to_f64(weight).abs() * size(unknown)));
         let Some((unknown, _)) = terms.max_by(|a, b| a.1.total_cmp(&b.1)) else { return };
         let (pivot, mut value) = (rest.take(unknown).unwrap_or(Rational::ONE), Linear::default());
@@ -75,6 +68,19 @@ impl Equations {
             other.take(unknown).inspect(|weight| other.add_multiple(weight, &value));
         }
         self.solved.insert(unknown, value);
+    }
+
+    /// The same form on the solutions, in the unknowns that are not solved for.
+    pub fn reduced(&self, form: &Linear) -> Linear {
+        crate::cancel::checkpoint();
+        let mut rest = Linear::default();
+        for (unknown, weight) in form.terms() {
+            match self.solved.get(&unknown) {
+                Some(value) => rest.add_multiple(weight, value),
+                None => rest.add(unknown, weight.clone()),
+            }
+        }
+        rest
     }
 
     /// Makes a solution of `values`, by changing those that are solved for.

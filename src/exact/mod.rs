@@ -1,10 +1,14 @@
-//! Rational numbers and matrices.
+//! Rational numbers, matrices and polynomials.
 
 mod digits;
 mod equations;
+mod formula;
+mod fraction;
 mod lyapunov;
+mod minors;
 mod number;
 mod numeral;
+mod polynomial;
 mod product;
 mod psd;
 mod residue;
@@ -15,10 +19,13 @@ mod vector;
 
 pub(crate) use digits::{rounded, shortened};
 pub(crate) use equations::{Equations, Linear};
+pub(crate) use fraction::Fraction;
 pub(crate) use lyapunov::solve_lyapunov;
+pub(crate) use minors::{Elimination, where_not_psd};
 pub(crate) use number::{Accuracy, MAX_BITS, Number, round_to_digits, square_root};
 pub use numeral::parse_rational;
 pub(crate) use numeral::{Digits, Numeral};
+pub(crate) use polynomial::Polynomial;
 pub(crate) use product::{over_common_denominator, product};
 pub(crate) use psd::is_psd;
 pub(crate) use residue::Residue;
