@@ -143,6 +143,15 @@ fn bound(value: &Option<Rational>, key: &str) -> Result<Option<Rational>> {
 }
 
 impl Kind {
+    /// What the value of a sample is called.
+    pub fn value_name(self, oracle: &str, point: &str) -> String {
+        match self {
+            Self::Map => format!("(I − {oracle})({point})"),
+            Self::Operator => format!("{oracle}({point})"),
+            Self::Function | Self::Set => format!("grad({oracle}, {point})"),
+        }
+    }
+
     /// That of the class with this name.
     pub fn of(name: &str) -> Result<Self> {
         let name = canonical(name);
@@ -196,6 +205,21 @@ impl OracleClass {
             Law::Curvature { compliance, .. } => !compliance.is_zero(),
             _ => false,
         })
+    }
+
+    /// Whether any samples extend to a member that has a value, or a resolvent, at every point. Monotone ones have the latter.
+    pub fn answers_everywhere(&self, is_resolvent: bool) -> bool {
+        let is_monotone = |law: &Law| match law {
+            Law::Pairs(own) => {
+                own.is_for_all_pairs()
+                    && own.ad > Rational::ZERO
+                    && own.dd.clone().max(own.aa.clone()) <= Rational::ZERO
+            }
+            Law::Curvature { mu, .. } => !is_negative(mu),
+            Law::Normal => true,
+            Law::Diameter(_) | Law::Slope(_) => false,
+        };
+        if is_resolvent { self.laws.iter().any(is_monotone) } else { self.kind != Kind::Set }
     }
 
     /// Whether its definition speaks of a solution.

@@ -31,6 +31,11 @@ pub trait Arithmetic: Clone {
         false
     }
 
+    /// Whether it is a symbol's function, and not one number.
+    fn varies(&self) -> bool {
+        false
+    }
+
     /// Whether it is zero, and not just too small for the arithmetic.
     fn vanishes(&self) -> bool {
         self.is_zero()

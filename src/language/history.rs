@@ -14,6 +14,7 @@ pub enum Access {
     Other,
 }
 
+#[derive(Clone)]
 pub struct History<T> {
     /// The values that the steps set, each in the place of its index modulo the length. Empty if all are kept.
     recent: Vec<Option<(i64, T)>>,

@@ -2,8 +2,10 @@
 
 mod oracles;
 mod steady;
+mod stepping;
 
 pub use oracles::Question;
+pub use stepping::Held;
 
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -50,7 +52,7 @@ pub trait Space<T> {
         false
     }
 
-    /// Hears of each vector that such a text assigns.
+    /// Hears of each vector that a text assigns, or gives to T or A.
     fn hear_name(&mut self, _vector: &Self::Vector, _name: impl FnOnce() -> String) {}
 }
 
@@ -103,7 +105,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let count = program.variables.len();
         let values = (0..count).map(|_| History::new()).collect();
         Self {
-            numbers: Numbers { program, steps, length: steps, step: None, values, unknowns: Vec::new() },
+            numbers: Numbers { program, steps, length: steps, step: None, values, unknowns: Vec::new(), offset: None },
             start: Point { vector: space.start(), imbalance: None, is_start: true, origin: None }.into(),
             space,
             points: (0..count).map(|_| History::new()).collect(),
@@ -142,15 +144,35 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     /// The statements before the steps, and then the steps.
     pub fn run_steps_while(&mut self, go_on: impl Fn(&S) -> bool) -> Result<()> {
         let program = self.numbers.program;
-        for statement in &program.before {
-            let index = self.numbers.index(&statement.target)?;
-            self.execute(statement, index)?;
-            self.given[statement.target.variable].push(index);
-        }
+        self.run_before_the_steps()?;
         // Givens and measures may read any value.
         if !program.is_declared() {
             self.limit_histories();
         }
+        self.run_schedules_from_zero();
+        let mut k = program.first_step;
+        while k < program.first_step + self.numbers.steps && go_on(self.space) {
+            if S::IS_TRUSTING && k >= 2 * steady::MARGIN && k.is_power_of_two() {
+                k = self.run_steady_steps(k)?;
+            }
+            self.run_step(k)?;
+            k += 1;
+        }
+        self.numbers.step = None;
+        Ok(())
+    }
+
+    fn run_before_the_steps(&mut self) -> Result<()> {
+        for statement in &self.numbers.program.before {
+            let index = self.numbers.index(&statement.target)?;
+            self.execute(statement, index)?;
+            self.given[statement.target.variable].push(index);
+        }
+        Ok(())
+    }
+
+    fn run_schedules_from_zero(&mut self) {
+        let program = self.numbers.program;
         if program.has_schedule_from_zero() {
             self.numbers.step = Some(0);
             for statement in program.each_step.iter().filter(|statement| !program.sets_point(statement)) {
@@ -161,26 +183,22 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 }
             }
         }
-        let mut k = program.first_step;
-        while k < program.first_step + self.numbers.steps && go_on(self.space) {
-            cancel::checkpoint();
-            if S::IS_TRUSTING && k >= 2 * steady::MARGIN && k.is_power_of_two() {
-                k = self.run_steady_steps(k)?;
+    }
+
+    #[inline]
+    pub fn run_step(&mut self, k: usize) -> Result<()> {
+        cancel::checkpoint();
+        self.numbers.step = Some(k);
+        let is_last = self.numbers.steps_left() == Some(0);
+        for statement in &self.numbers.program.each_step {
+            let (variable, index) = (statement.target.variable, self.numbers.index(&statement.target)?);
+            if is_last {
+                self.reached[variable] = self.reached[variable].max(Some(index));
             }
-            self.numbers.step = Some(k);
-            let is_last = self.numbers.steps_left() == Some(0);
-            for statement in &program.each_step {
-                let (variable, index) = (statement.target.variable, self.numbers.index(&statement.target)?);
-                if is_last {
-                    self.reached[variable] = self.reached[variable].max(Some(index));
-                }
-                if !(self.given[variable].contains(&index) && self.yields(statement, index)?) {
-                    self.execute(statement, index)?;
-                }
+            if !(self.given[variable].contains(&index) && self.yields(statement, index)?) {
+                self.execute(statement, index)?;
             }
-            k += 1;
         }
-        self.numbers.step = None;
         Ok(())
     }
 
@@ -368,6 +386,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             Node::Operator { is_residual, argument } => {
                 let point = self.point(argument, None)?;
                 self.require_balance(&point, &argument.span)?;
+                self.space.hear_name(&point.vector, || self.numbers.spelled(argument));
                 let image = self.image(&point)?;
                 if *is_residual {
                     self.add_term(weight.clone(), point, first);

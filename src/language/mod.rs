@@ -2,6 +2,7 @@
 //!
 //! [`parser`] gives statements, [`program`] checks them, [`plan`] finds the points that repeat, and [`machine`]
 //! runs them in a [`Space`]. A text that declares its oracles runs in the [`sampler`], which gives its [`stated`] problem.
+//! [`stepwise`] runs a text with the number of steps as a symbol.
 
 mod arithmetic;
 mod declaration;
@@ -20,6 +21,8 @@ mod repeats;
 mod sampler;
 pub mod slips;
 mod stated;
+mod stepwise;
+mod symbolic;
 mod syntax;
 mod trial;
 mod world;
@@ -31,6 +34,8 @@ pub use parser::{declares, expressions, statements};
 pub use plan::Plan;
 pub use program::{Program, Variable};
 pub use stated::{DEFAULT_START, Stated, without_step};
+pub use stepwise::Stepwise;
+pub use symbolic::formula;
 pub use syntax::{Expression, Node, Statement};
 pub use trial::Trial;
 pub use world::{Call, Seen, World, length};

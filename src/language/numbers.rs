@@ -7,6 +7,9 @@ use super::syntax::{Expression, Function, Node, Reference, Span, Statement};
 use crate::exact::MAX_BITS;
 use crate::{Error, Result, text};
 
+/// In a run with n as a symbol, the machine counts this for n. No fixed index comes near it.
+pub const FAR: usize = 1 << 24;
+
 pub struct Numbers<'a, T> {
     pub program: &'a Program,
     pub steps: usize,
@@ -18,12 +21,71 @@ pub struct Numbers<'a, T> {
     pub values: Vec<History<T>>,
     /// What the search has given each unknown: one number, or one for each index from 0.
     pub unknowns: Vec<Vec<T>>,
+    /// In a run with n as a symbol, n − [`FAR`]: what k and n are more than the machine counts.
+    pub offset: Option<T>,
 }
 
 impl<T: Arithmetic> Numbers<'_, T> {
     /// " at k = 3", while the steps run.
     pub fn when(&self) -> String {
-        self.step.map_or_else(String::new, |k| format!(" at k = {k}"))
+        self.step.map_or_else(String::new, |k| format!(" at k = {}", self.count(k as i64)))
+    }
+
+    fn is_symbol(&self, count: i64) -> bool {
+        self.offset.is_some() && count > FAR as i64 / 2
+    }
+
+    /// "3", or "n+1".
+    fn count(&self, count: i64) -> String {
+        match count - FAR as i64 {
+            _ if !self.is_symbol(count) => count.to_string(),
+            0 => "n".into(),
+            shift => format!("n{shift:+}"),
+        }
+    }
+
+    /// Its text, with the present k and n put in.
+    pub fn spelled(&self, expression: &Expression) -> String {
+        let named = expression.reference().and_then(|name| Some(self.label(name.variable, self.index(name).ok()?)));
+        named.unwrap_or_else(|| self.spelled_within(&expression.span, std::slice::from_ref(expression)))
+    }
+
+    pub fn spelled_within(&self, span: &Span, parts: &[Expression]) -> String {
+        let mut parts: Vec<&Expression> = parts.iter().flat_map(Expression::outside_indices).collect();
+        parts.sort_by_key(|part| part.span.start);
+        let (mut text, mut at) = (String::new(), span.start);
+        for part in parts.into_iter().filter(|part| std::sync::Arc::ptr_eq(&part.span.text, &span.text)) {
+            let count = |count: usize| {
+                Some(self.count(count as i64))
+                    .filter(|own| !own.contains(['+', '-']))
+                    .unwrap_or_else(|| format!("({})", self.count(count as i64)))
+            };
+            let own = match &part.node {
+                Node::Name(name) => self.index(name).ok().map(|index| self.label(name.variable, index)),
+                Node::Step => self.step.map(count),
+                Node::Steps => Some(count(self.length)),
+                _ => None,
+            };
+            if let Some(own) = own.filter(|_| at <= part.span.start && part.span.end <= span.end) {
+                text.extend([&span.text[at..part.span.start], &own]);
+                at = part.span.end;
+            }
+        }
+        (text + &span.text[at..span.end]).split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    /// The value of a k or an n that the machine counts.
+    #[inline(always)]
+    fn counted(&self, count: usize) -> T {
+        match &self.offset {
+            None => T::whole(count as i64),
+            Some(offset) => offset.add(&T::whole(count as i64)),
+        }
+    }
+
+    #[cold]
+    fn not_rational(span: &Span) -> Error {
+        span.error("this is no ratio of polynomials in k, and a bound for every n needs steps that are")
     }
 
     /// "k runs from 0 to 4"
@@ -78,7 +140,12 @@ impl<T: Arithmetic> Numbers<'_, T> {
     }
 
     pub fn label(&self, variable: usize, index: i64) -> String {
-        self.program.variables[variable].label(index)
+        let own = &self.program.variables[variable];
+        match (self.is_symbol(index), own.is_halfway) {
+            (false, _) => own.label(index),
+            (_, false) => format!("{}[{}]", own.name, self.count(index)),
+            _ => format!("{}[n{:+}/2]", own.name, 2 * (index - FAR as i64) - 1),
+        }
     }
 
     #[inline]
@@ -96,6 +163,9 @@ impl<T: Arithmetic> Numbers<'_, T> {
         if self.program.variables[reference.variable].is_halfway {
             value = value.add(&T::whole(1).divide(&T::whole(2)));
         }
+        if let Some(offset) = self.offset.as_ref().filter(|_| value.varies()) {
+            value = value.add(&offset.negate());
+        }
         value.as_whole().ok_or_else(|| {
             let (shown, when) = (text::short(value.float()), self.when());
             index.span.error(format!("this index is not a whole number{when}: it is {shown}; floor(…) rounds it down"))
@@ -107,7 +177,7 @@ impl<T: Arithmetic> Numbers<'_, T> {
     pub fn value(&self, expression: &Expression) -> Result<T> {
         match &expression.node {
             Node::Literal(literal) => Ok(T::literal(literal)),
-            Node::Step => Ok(T::whole(self.step.unwrap_or(0) as i64)),
+            Node::Step => Ok(self.counted(self.step.unwrap_or(0))),
             _ => self.computed_value(expression),
         }
     }
@@ -117,8 +187,8 @@ impl<T: Arithmetic> Numbers<'_, T> {
         let bounded = |value: T| if value.is_too_large() { Err(self.too_large(span)) } else { Ok(value) };
         match &expression.node {
             Node::Literal(_) | Node::Step => self.value(expression),
-            Node::Steps => Ok(T::whole(self.length as i64)),
-            Node::Length => Ok(T::whole(self.length as i64 + 1)),
+            Node::Steps => Ok(self.counted(self.length)),
+            Node::Length => Ok(self.counted(self.length + 1)),
             Node::Pi => Ok(T::pi()),
             Node::Name(reference) => {
                 let index = self.index(reference)?;
@@ -156,9 +226,11 @@ impl<T: Arithmetic> Numbers<'_, T> {
     }
 
     fn power(&self, base: T, exponent: T, span: &Span) -> Result<T> {
-        if base.is_zero() && exponent.is_negative() {
+        if exponent.varies() || (base.varies() && exponent.as_whole().is_none()) {
+            return Err(Self::not_rational(span));
+        } else if exponent.is_negative() && base.is_zero() {
             return Err(self.division_by_zero(span));
-        } else if base.is_negative() && exponent.as_whole().is_none() {
+        } else if exponent.as_whole().is_none() && base.is_negative() {
             return Err(span.error(format!("a negative number needs a whole exponent{}", self.when())));
         }
         base.power(&exponent).ok_or_else(|| self.too_large(span))
@@ -168,7 +240,10 @@ impl<T: Arithmetic> Numbers<'_, T> {
         let first = self.value(&arguments[0])?;
         let outside =
             |what: &str| Err(span.error(format!("this takes {what} of {}{}", text::short(first.float()), self.when())));
-        let computed = |value: &T, function| value.function(function).ok_or_else(|| self.too_large(span));
+        let computed = |value: &T, function| match value.varies() {
+            true => Err(Self::not_rational(span)),
+            false => value.function(function).ok_or_else(|| self.too_large(span)),
+        };
         match function {
             Function::Min | Function::Max => arguments[1..].iter().try_fold(first.clone(), |best, next| {
                 let next = self.value(next)?;
@@ -180,13 +255,18 @@ impl<T: Arithmetic> Numbers<'_, T> {
                 period => Ok(first.add(&computed(&first.divide(&period), Function::Floor)?.multiply(&period).negate())),
             },
             Function::GeometricSum => {
-                match self.value(&arguments[1])?.as_whole().and_then(|count| u64::try_from(count).ok()) {
+                let terms = self.value(&arguments[1])?;
+                match terms.as_whole().and_then(|count| u64::try_from(count).ok()) {
+                    None if terms.varies() => {
+                        (first.as_whole() == Some(1)).then_some(terms).ok_or_else(|| Self::not_rational(span))
+                    }
                     Some(count) => geometric_sum(&first, count).ok_or_else(|| self.too_large(span)),
                     None => Err(arguments[1]
                         .span
                         .error(format!("the number of terms must be whole and not negative{}", self.when()))),
                 }
             }
+            _ if first.varies() => Err(Self::not_rational(span)),
             Function::Sqrt if first.is_negative() => outside("the square root"),
             Function::Log if first.is_negative() || first.is_zero() => outside("the logarithm"),
             _ => computed(&first, function),

@@ -23,6 +23,15 @@ pub fn too_many_vectors() -> Error {
     Error::TooLarge(format!("the run has more than {MOST_VECTORS} steps, calls or free vectors, which is the limit"))
 }
 
+/// The exact number that stands for a weight.
+pub fn on_grid(weight: Number) -> Rational {
+    if weight.accuracy == Accuracy::Exact || weight.value.is_zero() {
+        return weight.value;
+    }
+    let unit = power_of_two(8 * (weight.value.log2_est().min(0.0) / 8.0) as isize - PLACES);
+    Rational::from((weight.value / &unit).round()) * unit
+}
+
 /// A vector or a quantity. The other part is zero.
 #[derive(Default)]
 pub struct Value {
@@ -138,11 +147,7 @@ impl Sampler {
                 label.clone_from(own);
             }
             level.inspect(|&level| statement.numbers[level] = format!("{name}({label})"));
-            statement.vectors[unknown] = match class.kind {
-                Kind::Map => format!("(I − {name})({label})"),
-                Kind::Operator => format!("{name}({label})"),
-                Kind::Function | Kind::Set => format!("grad({name}, {label})"),
-            };
+            statement.vectors[unknown] = class.kind.value_name(name, label);
         }
         statement
     }
@@ -191,12 +196,8 @@ impl Space<Number> for Sampler {
 
     /// All that follows is exact, so that the symmetries of the problem survive.
     fn settled(&mut self, weight: Number) -> Number {
-        if weight.accuracy == Accuracy::Exact || weight.value.is_zero() {
-            return weight.value.into();
-        }
-        self.is_rounded = true;
-        let unit = power_of_two(8 * (weight.value.log2_est().min(0.0) / 8.0) as isize - PLACES);
-        (Rational::from((weight.value / &unit).round()) * unit).into()
+        self.is_rounded |= weight.accuracy != Accuracy::Exact && !weight.value.is_zero();
+        on_grid(weight).into()
     }
 
     fn has_rounded(&self) -> bool {

@@ -98,6 +98,10 @@ impl Remark {
         self.sides.iter().any(Expression::mentions_step)
     }
 
+    pub(super) fn mentions_star(&self) -> bool {
+        self.sides.iter().any(|side| side.asks(Query::Star))
+    }
+
     pub(super) fn equates_vectors(&self, program: &Program) -> bool {
         self.role == Role::Equal && self.sides.iter().any(|side| side.is_vector(&program.variables))
     }
@@ -193,9 +197,7 @@ impl Reading {
 
     /// At star the oracles sum to zero, unless a given says what holds there.
     fn define_solution(&mut self, sampler: &mut Sampler, program: &Program) -> Result<&'static str> {
-        let mentions_star = |remark: &&Remark| remark.sides.iter().any(|side| side.asks(Query::Star));
-        let own_rule =
-            program.declared.remarks.iter().filter(|remark| remark.equates_vectors(program)).find(mentions_star);
+        let (own_rule, mentions_star) = (rule_at_star(program), |remark: &&Remark| remark.mentions_star());
         let (star, mut sum, mut unbound) = (sampler.star()?, Vector::default(), Vec::new());
         for place in 0..sampler.statement.oracles.len() {
             let oracle = &sampler.statement.oracles[place];
@@ -232,6 +234,11 @@ impl Reading {
 /// The text of a given or a measure, from the label of one of its steps.
 pub fn without_step(label: &str) -> &str {
     label.split_once(" at k = ").map_or(label, |(text, _)| text)
+}
+
+/// The given that takes the place of the rule that the oracles sum to zero at star.
+pub(super) fn rule_at_star(program: &Program) -> Option<&Remark> {
+    program.declared.remarks.iter().find(|remark| remark.equates_vectors(program) && remark.mentions_star())
 }
 
 pub(super) fn has_default_start(program: &Program) -> bool {

@@ -6,6 +6,7 @@
 mod evidence;
 mod form;
 mod identify;
+pub mod induction;
 mod levels;
 mod metric;
 mod sum;

@@ -85,11 +85,15 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     }
 
     fn label_of(&self, expression: &Expression) -> String {
-        let named = expression.reference().and_then(|name| Some((name.variable, self.numbers.index(name).ok()?)));
-        match named {
-            Some((variable, index)) => self.numbers.label(variable, index),
-            None => self.label(&expression.span, expression.mentions_step()),
+        match expression.reference().is_some() || self.numbers.offset.is_some() {
+            true => self.numbers.spelled(expression),
+            false => self.label(&expression.span, expression.mentions_step()),
         }
+    }
+
+    /// The text of `span`, with the present k and n put into these parts of it.
+    pub fn spelled(&self, span: &Span, parts: &[Expression]) -> String {
+        self.numbers.spelled_within(span, parts)
     }
 
     fn weighs(&self, point: &Shared<T, S>, total: &T) -> bool {

@@ -1,0 +1,208 @@
+//! From a text to its [`Induction`]. The machine that runs every other job runs the steps here too, with n as a symbol.
+
+mod frames;
+mod record;
+mod recorder;
+mod run;
+mod state;
+
+use dashu_int::IBig;
+
+use super::declaration::{Remark, Role};
+use super::plan::Plan;
+use super::program::Program;
+use super::stated::{DEFAULT_START, Stated, has_default_start};
+use super::symbolic::Watch;
+use super::syntax::{Expression, Node, Statement};
+use crate::class::{Class, Kind, OracleClass};
+use crate::error::bad_input;
+use crate::statement::Metric;
+use crate::statement::induction::Induction;
+use crate::{Error, Result};
+use run::Stretch;
+use state::State;
+
+/// The most first steps that are written out one by one.
+pub const MOST_FIRST_STEPS: usize = 24;
+pub const MOST_MEMORY: usize = 3;
+/// A run of this many steps shows what is wrong with a text at any length.
+const TRIED_STEPS: usize = 8;
+
+/// A method whose steps do not depend on their number.
+pub struct Stepwise {
+    program: Program,
+    oracles: Vec<(String, OracleClass)>,
+    /// That of a text on T or A.
+    metric: Option<Metric>,
+    /// Whether the residual at the solution is the least displacement, and not zero.
+    has_drift: bool,
+    has_star: bool,
+    free_points: Vec<bool>,
+    is_rounded: bool,
+    pub warnings: Vec<String>,
+    /// What makes star a solution, in a text that declares its oracles.
+    pub at_star: Option<&'static str>,
+}
+
+impl Stepwise {
+    /// `operator` is for a text that declares nothing.
+    pub fn new(text: &str, operator: Option<(&Class, Metric)>) -> Result<Self> {
+        let program = match operator {
+            Some(_) => Program::new(super::statements(text)?)?,
+            None => Program::parse(text)?,
+        };
+        program.unknowns().next().map_or(Ok(()), |unknown| Err(program.unknown_name(unknown)))?;
+        program.require_meaning()?;
+        require_any_length(&program)?;
+        let Some((class, metric)) = operator else {
+            let stated = Stated::of(&program, TRIED_STEPS, TRIED_STEPS)?;
+            return Ok(Self {
+                oracles: stated.statement.oracles.iter().map(|own| (own.name.clone(), own.class.clone())).collect(),
+                metric: None,
+                has_drift: false,
+                has_star: stated.at_star.is_some(),
+                free_points: stated.free_points.clone(),
+                is_rounded: stated.is_rounded,
+                warnings: stated.warnings.clone(),
+                at_star: stated.at_star,
+                program,
+            });
+        };
+        Ok(Self {
+            oracles: vec![("A".into(), OracleClass::of_operators(class, Kind::Operator))],
+            metric: Some(metric),
+            has_drift: !class.has_fixed_point(),
+            has_star: true,
+            free_points: Vec::new(),
+            is_rounded: false,
+            warnings: [Plan::new(&program, TRIED_STEPS)?.warnings, super::slips::warnings(&program)].concat(),
+            at_star: None,
+            program,
+        })
+    }
+
+    /// As the text has them, and the default one.
+    pub fn givens(&self) -> Vec<String> {
+        let own = self.program.declared.remarks.iter().filter(|remark| remark.role != Role::Measure);
+        own.map(|remark| remark.span.on_one_line()).chain(self.default_start()).collect()
+    }
+
+    fn default_start(&self) -> Option<String> {
+        has_default_start(&self.program).then(|| DEFAULT_START.replace("start", &self.start_name()))
+    }
+
+    /// `ends` are the names of the output, and of the point before it.
+    fn measure_name(&self, [output, before]: &[String; 2]) -> String {
+        let measures = self.program.declared.remarks.iter().filter(|remark| remark.role == Role::Measure);
+        let name = |own: &Remark| own.span.on_one_line() + if own.mentions_step() { " over all steps k" } else { "" };
+        let names: Vec<String> = measures.map(name).collect();
+        match self.metric {
+            Some(Metric::Residual) => self.residual_name(output),
+            Some(Metric::BestResidual) => {
+                format!("the least {} over all points p up to {output}", self.residual_name("p"))
+            }
+            Some(Metric::Distance) => format!("norm({output} - star)^2"),
+            Some(Metric::Step) => format!("norm({output} - {before})^2"),
+            None if self.has_least() => format!("the least of {}", names.join(" and ")),
+            None => names.concat(),
+        }
+    }
+
+    fn residual_name(&self, point: &str) -> String {
+        format!("norm(A({point}){})^2", if self.has_drift { " - A(star)" } else { "" })
+    }
+
+    /// Whether the measure is the least of several.
+    fn has_least(&self) -> bool {
+        let measures = || self.program.declared.remarks.iter().filter(|remark| remark.role == Role::Measure);
+        measures().count() > 1 || measures().any(Remark::mentions_step) || self.metric.is_some_and(Metric::is_least)
+    }
+
+    pub fn calls_a_step(&self) -> usize {
+        self.program.calls_a_step()
+    }
+
+    pub fn least_memory(&self) -> usize {
+        usize::from(self.metric == Some(Metric::Step))
+    }
+
+    /// Its windows stand for every n from `first` on, or from the least n after that at which the steps have settled.
+    pub fn induction(&self, memory: usize, first: usize) -> Result<Induction> {
+        if !(self.least_memory()..=MOST_MEMORY).contains(&memory) {
+            return Err(bad_input!("the memory must be from {} to {MOST_MEMORY}", self.least_memory()));
+        }
+        let (state, watch) = (State::of(self, memory)?, Watch::default());
+        let back = if self.metric == Some(Metric::Step) { self.calls_since_last_point()? } else { 0 };
+        let step = self.run(&state, Stretch::Step(&watch), back)?;
+        let closing = self.run(&state, Stretch::Closing(&watch), back)?;
+        let settled = watch.first().max(IBig::from(first)).max(state.least_first.clone());
+        for first in usize::try_from(&settled).unwrap_or(usize::MAX)..=MOST_FIRST_STEPS {
+            if state.holds_at(first) {
+                return Ok(frames::joined(
+                    self,
+                    &state,
+                    first,
+                    [self.run(&state, Stretch::Opening(first), back)?, step, closing],
+                ));
+            }
+        }
+        // A divisor that is zero at one k has a better message.
+        if let Ok(steps @ ..=super::MOST_EXACT_POINTS) = usize::try_from(&settled) {
+            self.run_idle(steps + 1, |_, _| ())?;
+        }
+        let late = if settled > MOST_FIRST_STEPS.into() {
+            settled.to_string()
+        } else {
+            format!("more than {MOST_FIRST_STEPS}")
+        };
+        Err(Error::TooLarge(format!(
+            "its steps follow one formula in k only after {late} steps, and at most {MOST_FIRST_STEPS} are written out. Up to there a \
+             min, max or abs switches, a divisor is zero, or a value has an index of its own"
+        )))
+    }
+
+    /// How far from the end of a run's calls the point before the output is first evaluated.
+    fn calls_since_last_point(&self) -> Result<usize> {
+        let lag = State::of(self, 1)?.lag();
+        let deep = self.run(&State::of(self, lag + 1)?, Stretch::Closing(&Watch::default()), 0)?;
+        deep.calls_since_last_point()
+            .ok_or_else(|| bad_input!("its steps evaluate no new point, so there is no last step"))
+    }
+}
+
+impl Remark {
+    /// Whether it is read once the run has ended.
+    fn is_final(&self) -> bool {
+        self.role == Role::Measure && !self.mentions_step()
+    }
+}
+
+/// Refuses a text whose first steps, or givens, would be others in a longer run.
+fn require_any_length(program: &Program) -> Result<()> {
+    if program.each_step.is_empty() {
+        return Err(bad_input!("no statement has k on its left, so there are no steps to count"));
+    }
+    let remarks = || program.declared.remarks.iter().filter(|remark| !remark.is_final());
+    let parameters = program.declared.oracles.iter().flat_map(|own| &own.parameters).flat_map(|(_, value)| value);
+    let others = parameters.chain(remarks().flat_map(|remark| &remark.sides)).flat_map(Expression::all);
+    let mut parts = program.before.iter().chain(&program.each_step).flat_map(Statement::parts).chain(others);
+    if let Some(length) = parts.find(|part| matches!(part.node, Node::Steps | Node::Length)) {
+        return Err(length.span.error(
+            "this uses the number of steps, so each n has a method of its own; a bound for every n needs steps and givens that \
+             depend on k alone",
+        ));
+    }
+    for remark in remarks() {
+        let is_set_late = |variable: usize| {
+            program.after.iter().any(|late| late.target.variable == variable)
+                && (remark.mentions_step() || !program.is_stepped(variable))
+        };
+        let mut parts = remark.sides.iter().flat_map(Expression::all);
+        if let Some(late) = parts.find(|part| part.reference().is_some_and(|read| is_set_late(read.variable))) {
+            return Err(late.span.error(
+                "this is set after the steps, so it depends on their number; only a measure with no k may read it",
+            ));
+        }
+    }
+    Ok(())
+}

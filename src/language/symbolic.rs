@@ -1,0 +1,252 @@
+//! Numbers that are ratios of polynomials in n.
+//!
+//! A question about a sign gets the answer that holds for all large n, and a [`Watch`] hears from where on that is so.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use dashu_int::IBig;
+
+use super::arithmetic::Arithmetic;
+use super::syntax::{Expression, Function, Literal, Node};
+use crate::error::bad_input;
+use crate::exact::{Accuracy, Fraction, Number, Polynomial};
+use crate::{Rational, Result, to_f64};
+
+/// No potential would be found for weights of a higher degree.
+const MOST_DEGREE: usize = 24;
+const MOST_BITS: usize = 100_000;
+/// A message shows a weight's value at this n.
+const SHOWN_AT: usize = 1000;
+
+/// The least n from which all answers so far hold. Clones share it.
+#[derive(Debug, Clone, Default)]
+pub struct Watch(Rc<RefCell<IBig>>);
+
+impl Watch {
+    pub fn first(&self) -> IBig {
+        self.0.borrow().clone()
+    }
+
+    fn hear(&self, value: &Fraction, is_wrong: impl Fn(i8) -> bool) {
+        let signs = (value.above() * value.below()).signs(&self.first());
+        if let Some(pair) = signs.windows(2).rfind(|pair| is_wrong(pair[0].1)) {
+            self.0.replace(pair[1].0.clone());
+        }
+    }
+
+    /// It has neither a root nor a pole.
+    pub fn rely_on_no_root(&self, value: &Fraction) {
+        self.hear(value, |sign| sign == 0);
+    }
+
+    pub fn number(&self, value: Fraction) -> Symbolic {
+        self.hear(&value.below().clone().into(), |sign| sign == 0);
+        self.of(value, Accuracy::Exact)
+    }
+
+    fn of(&self, value: Fraction, accuracy: Accuracy) -> Symbolic {
+        match value.as_constant() {
+            Some(value) => Symbolic::Constant(Number { value, accuracy }),
+            None => Symbolic::Varying(value, accuracy, self.clone()),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub enum Symbolic {
+    Constant(Number),
+    Varying(Fraction, Accuracy, Watch),
+}
+
+use Symbolic::{Constant, Varying};
+
+impl Symbolic {
+    pub fn fraction(&self) -> Fraction {
+        match self {
+            Constant(number) => number.value.clone().into(),
+            Varying(value, ..) => value.clone(),
+        }
+    }
+
+    fn accuracy(&self) -> Accuracy {
+        let (Constant(Number { accuracy, .. }) | Varying(_, accuracy, _)) = self;
+        *accuracy
+    }
+
+    fn constant(&self) -> Option<&Number> {
+        if let Constant(number) = self { Some(number) } else { None }
+    }
+
+    fn with(
+        &self,
+        other: &Self,
+        of_numbers: fn(&Number, &Number) -> Number,
+        of_fractions: fn(&Fraction, &Fraction) -> Fraction,
+    ) -> Self {
+        match (self, other) {
+            (Constant(own), Constant(other)) => Constant(of_numbers(own, other)),
+            (Varying(.., watch), _) | (_, Varying(.., watch)) => {
+                watch.of(of_fractions(&self.fraction(), &other.fraction()), self.accuracy().max(other.accuracy()))
+            }
+        }
+    }
+}
+
+impl Arithmetic for Symbolic {
+    fn literal(literal: &Literal) -> Self {
+        Constant(Number::literal(literal))
+    }
+
+    fn whole(value: i64) -> Self {
+        Constant(Number::whole(value))
+    }
+
+    fn pi() -> Self {
+        Constant(Number::pi())
+    }
+
+    fn add(&self, other: &Self) -> Self {
+        self.with(other, Number::add, |own, other| own + other)
+    }
+
+    fn negate(&self) -> Self {
+        self.multiply(&Self::whole(-1))
+    }
+
+    fn multiply(&self, other: &Self) -> Self {
+        self.with(other, Number::multiply, |own, other| own * other)
+    }
+
+    fn divide(&self, other: &Self) -> Self {
+        if let Varying(value, _, watch) = other {
+            watch.rely_on_no_root(value);
+        }
+        self.with(other, Number::divide, |own, other| own / other)
+    }
+
+    fn power(&self, exponent: &Self) -> Option<Self> {
+        if let Constant(base) = self {
+            return base.power(exponent.constant()?).map(Constant);
+        }
+        let exponent = exponent.as_whole().filter(|whole| whole.unsigned_abs() <= MOST_DEGREE as u64)?;
+        let mut powers = std::iter::repeat_n(self, exponent.unsigned_abs() as usize);
+        let power = powers
+            .try_fold(Self::whole(1), |power, own| Some(power.multiply(own)).filter(|own| !own.is_too_large()))?;
+        Some(if exponent < 0 { Self::whole(1).divide(&power) } else { power })
+    }
+
+    fn function(&self, function: Function) -> Option<Self> {
+        self.constant()?.function(function).map(Constant)
+    }
+
+    fn float(&self) -> f64 {
+        self.fraction().at(&SHOWN_AT.into()).map_or(1.0, |value| to_f64(&value))
+    }
+
+    fn is_zero(&self) -> bool {
+        if let Varying(value, _, watch) = self {
+            watch.rely_on_no_root(value);
+        }
+        self.vanishes()
+    }
+
+    fn vanishes(&self) -> bool {
+        self.constant().is_some_and(Number::is_zero)
+    }
+
+    /// A root counts for either answer, since min, max and abs are continuous.
+    fn is_negative(&self) -> bool {
+        let is_negative = self.fraction().above().ends_negative();
+        if let Varying(value, _, watch) = self {
+            watch.hear(value, |sign| sign != 0 && (sign < 0) != is_negative);
+        }
+        is_negative
+    }
+
+    fn as_whole(&self) -> Option<i64> {
+        self.constant()?.as_whole()
+    }
+
+    fn is_too_large(&self) -> bool {
+        match self {
+            Constant(number) => number.is_too_large(),
+            Varying(value, ..) => {
+                value.degree() > MOST_DEGREE
+                    || [value.above(), value.below()].map(Polynomial::bits).iter().sum::<usize>() > MOST_BITS
+            }
+        }
+    }
+
+    fn is_exact(&self) -> bool {
+        self.accuracy() == Accuracy::Exact
+    }
+
+    fn varies(&self) -> bool {
+        self.constant().is_none()
+    }
+
+    fn exact(&self) -> Option<&Rational> {
+        self.constant()?.exact()
+    }
+
+    fn rounded(self) -> Self {
+        if let Constant(number) = self { Constant(number.rounded()) } else { self }
+    }
+}
+
+/// The r and the b of a formula r(n)·bⁿ that has only whole numbers, n, `+ - * / ^` and brackets.
+pub fn formula(text: &str) -> Result<(Fraction, Rational)> {
+    match &super::expressions(text)?[..] {
+        [only] => value_and_base(only, &Watch::default()).map(|(value, base)| (value.fraction(), base)),
+        _ => Err(bad_input!("it must be one formula")),
+    }
+}
+
+fn value_and_base(expression: &Expression, watch: &Watch) -> Result<(Symbolic, Rational)> {
+    let (part, one) = (|part| value_and_base(part, watch), Rational::ONE);
+    let value = match &expression.node {
+        Node::Literal(literal) => Some((Symbolic::literal(literal), one)),
+        Node::Steps => Some((watch.number(Polynomial::n_plus(0).into()), one)),
+        Node::Sum(terms) => {
+            let signed = |(is_subtracted, term): &'_ (bool, Expression)| -> Result<Option<Symbolic>> {
+                Ok(plain_value(term, watch)?.map(|own| if *is_subtracted { own.negate() } else { own }))
+            };
+            let terms = terms.iter().map(signed).collect::<Result<Option<Vec<_>>>>()?;
+            let add = |sum: Symbolic, term: &Symbolic| Some(sum.add(term)).filter(|sum| !sum.is_too_large());
+            terms.and_then(|terms| terms.iter().try_fold(Symbolic::whole(0), add)).map(|sum| (sum, one))
+        }
+        Node::Product(factors) => {
+            let parts = factors.iter().map(|(_, factor)| part(factor)).collect::<Result<Vec<_>>>()?;
+            parts.iter().zip(factors).try_fold(
+                (Symbolic::whole(1), one),
+                |(product, base), ((own, own_base), (divides, _))| {
+                    let whole = match divides {
+                        true if own.vanishes() => return None,
+                        true => (product.divide(own), base / own_base),
+                        false => (product.multiply(own), base * own_base),
+                    };
+                    (!whole.0.is_too_large()).then_some(whole)
+                },
+            )
+        }
+        Node::Power(parts) if matches!(parts[1].node, Node::Steps) => {
+            let base = plain_value(&parts[0], watch)?.and_then(|base| base.exact().cloned());
+            base.filter(|base| !base.is_zero()).map(|base| (Symbolic::whole(1), base))
+        }
+        Node::Power(parts) => {
+            let both = plain_value(&parts[0], watch)?.zip(plain_value(&parts[1], watch)?);
+            let both = both.filter(|(base, exponent)| !base.vanishes() && exponent.as_whole().is_some());
+            both.and_then(|(base, exponent)| base.power(&exponent)).map(|power| (power, one))
+        }
+        _ => None,
+    };
+    value.ok_or_else(|| {
+        expression.span.error("this is no short ratio of polynomials in n, times a number to the power n")
+    })
+}
+
+/// `None` if it has a number to the power n.
+fn plain_value(expression: &Expression, watch: &Watch) -> Result<Option<Symbolic>> {
+    value_and_base(expression, watch).map(|(value, base)| base.is_one().then_some(value))
+}
