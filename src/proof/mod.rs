@@ -12,6 +12,7 @@
 mod lower;
 mod one_operator;
 mod prove;
+pub(crate) mod rate;
 pub(crate) mod stated;
 mod upper;
 mod verify;
