@@ -15,6 +15,7 @@ pub mod clarabel;
 mod constraints;
 mod dual_slack;
 mod equations;
+pub mod long;
 pub mod low_rank;
 pub mod structured;
 
