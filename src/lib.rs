@@ -19,6 +19,7 @@
 //! | compute its worst case | [`pep::solve`], [`pep::worst_operator`], [`class`] |
 //! | search for better steps | [`optimize`], [`pep::gradient`] |
 //! | prove that value | [`proof::prove`], [`proof::verify`] |
+//! | prove a bound for every number of steps | [`analysis::RateSearch`] |
 //! | run it | [`simulate::run`], [`operator`] |
 //! | read and write files | [`formats`] |
 //! | stop long work | [`Canceller`] |
@@ -54,6 +55,7 @@ pub mod pep;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod proof;
+mod rate;
 mod script;
 mod sdp;
 pub mod simulate;

@@ -20,6 +20,7 @@ mod page;
 mod proof;
 mod proved;
 pub(crate) mod question;
+pub(crate) mod rate;
 mod report;
 // Only the Python package calls this. It is no part of the API.
 #[doc(hidden)]
@@ -42,6 +43,7 @@ pub use page::Html;
 #[allow(deprecated)]
 pub use proof::{ProofReport, prove, verify};
 pub use proved::Proved;
+pub use rate::{Rate, RateSearch};
 pub use report::{Report, analyse, analyse_with};
 pub use setting::{Extras, Setting};
 pub use simulation::{SimulationReport, simulate};

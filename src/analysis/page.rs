@@ -92,6 +92,7 @@ views!(
     Optimum,
     ProofReport,
     Proved,
+    Rate,
     Report,
     SimulationReport,
     TextSimulation,

@@ -7,8 +7,8 @@ use serde::{Serialize, Serializer};
 use super::page::{LaidOut, Page};
 use super::proof::{gap, gap_warning, proved, verdict, verified};
 use super::question::{MISSED_IDENTITY, Question, QuestionFields};
-use super::{ProofReport, Setting};
-use crate::formats::{self, stated_proof};
+use super::{ProofReport, Rate, Setting};
+use crate::formats::{self, Holding, stated_proof};
 use crate::pep::Options;
 use crate::proof::stated::{self, StatedProof};
 use crate::{Error, Method, Rational, Result, text};
@@ -32,6 +32,7 @@ pub struct Proved(Kind);
 enum Kind {
     Operator(Box<ProofReport>),
     Stated(Box<StatedProofReport>),
+    Rate(Box<Rate>),
 }
 
 #[derive(Debug, Clone)]
@@ -73,11 +74,13 @@ impl Proved {
         self
     }
 
-    /// Reads a proof file of any version, and checks it in exact arithmetic. `name` heads the report.
+    /// Reads a proof file of any version, or that of a [`Rate`], and checks it in exact arithmetic. `name` heads the report.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
         let json = formats::read_text(bytes)?;
-        if !formats::holds_statement(&json)? {
-            return Ok(Self(Kind::Operator(verified(name, formats::read_proof(bytes)?).into())));
+        match formats::holding(&json)? {
+            Holding::Matrix => return Ok(Self(Kind::Operator(verified(name, formats::read_proof(bytes)?).into()))),
+            Holding::Rate => return Ok(Self(Kind::Rate(Rate::read(name, &json)?.into()))),
+            Holding::Statement => {}
         }
         let (question, proof, is_own) = stated_proof::read(name, &json)?;
         let failure = match is_own {
@@ -87,13 +90,23 @@ impl Proved {
         Ok(Self(Kind::Stated(StatedProofReport { question, proof, failure, warnings: Vec::new() }.into())))
     }
 
-    /// The lower and the upper bound, if both hold.
+    /// Whether all that it claims holds.
+    pub fn is_valid(&self) -> bool {
+        match &self.0 {
+            Kind::Operator(report) => report.is_valid(),
+            Kind::Stated(report) => report.failure.is_none(),
+            Kind::Rate(rate) => rate.theorem().is_some(),
+        }
+    }
+
+    /// The lower and the upper bound, if both hold. The proof of a [`Rate`] has neither.
     pub fn bounds(&self) -> Option<[Rational; 2]> {
-        let (is_valid, bounds) = match &self.0 {
-            Kind::Operator(report) => (report.is_valid(), [&report.proof().lower, &report.proof().upper]),
-            Kind::Stated(report) => (report.failure.is_none(), [&report.proof.lower, &report.proof.upper]),
+        let bounds = match &self.0 {
+            Kind::Operator(report) => [&report.proof().lower, &report.proof().upper],
+            Kind::Stated(report) => [&report.proof.lower, &report.proof.upper],
+            Kind::Rate(_) => return None,
         };
-        is_valid.then(|| bounds.map(Rational::clone))
+        self.is_valid().then(|| bounds.map(Rational::clone))
     }
 
     /// Where the proof may be less than was meant.
@@ -101,6 +114,7 @@ impl Proved {
         match &self.0 {
             Kind::Operator(report) => report.warnings(),
             Kind::Stated(report) => &report.warnings,
+            Kind::Rate(rate) => &rate.warnings,
         }
     }
 
@@ -109,6 +123,7 @@ impl Proved {
         match &self.0 {
             Kind::Operator(report) => formats::write_proof(report.proof(), out),
             Kind::Stated(own) => stated_proof::write(&own.question, &own.proof, out),
+            Kind::Rate(rate) => rate.write(out),
         }
     }
 
@@ -117,6 +132,7 @@ impl Proved {
         match &self.0 {
             Kind::Operator(report) => formats::latex_proof(report),
             Kind::Stated(own) if own.failure.is_none() => Ok(formats::latex_stated(&own.question, &own.proof)),
+            Kind::Rate(rate) => rate.latex(),
             Kind::Stated(_) => Err(Error::FalseProof("a proof that is not valid makes no document".into())),
         }
     }
@@ -162,6 +178,7 @@ impl LaidOut for Proved {
     fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let StatedProofReport { question, proof, failure, .. } = match &self.0 {
             Kind::Operator(report) => return report.lay_out(f),
+            Kind::Rate(rate) => return rate.lay_out(f),
             Kind::Stated(report) => &**report,
         };
         let mut lines = Vec::new();

@@ -45,14 +45,22 @@ impl Setting {
 
     /// The text of a method that states its own problem. Nothing may be set beside that.
     pub(crate) fn own_problem<'a>(&self, method: &'a Method) -> Result<Option<&'a ProblemText>> {
-        match method.problem_text() {
-            Some(_) if self.is_chosen || self.class.is_some() => Err(bad_input!(
-                "{} states its whole problem, so it takes no class, metric or noise; in a text, write NAME in CLASS, \
-                 measure …, and free e[k] with a given",
-                method.name()
-            )),
-            text => Ok(text),
+        method.problem_text().map(|text| self.require_none(method.name()).map(|()| text)).transpose()
+    }
+
+    pub(super) fn require_none(&self, name: &str) -> Result<()> {
+        if self.is_chosen || self.class.is_some() {
+            return Err(bad_input!(
+                "{name} states its whole problem, so it takes no class, metric or noise; in a text, write NAME in CLASS, \
+                 measure …, and free e[k] with a given"
+            ));
         }
+        Ok(())
+    }
+
+    /// That of a method with no class of its own.
+    pub(super) fn chosen_class(&self) -> Class {
+        self.class.clone().unwrap_or_default()
     }
 
     /// The problem for `method`, whose defaults follow the setting: OC-Halpern takes γ = 1/L.

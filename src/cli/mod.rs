@@ -11,7 +11,7 @@ use std::io::Write;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use commands::{
-    analyse, batch, catalogue, check, claims, matrix, optimize, prove, simulate, verify, vertices, worst_case,
+    analyse, batch, catalogue, check, claims, matrix, optimize, prove, rate, simulate, verify, vertices, worst_case,
 };
 use failure::{Exit, Failure, Outcome, Place};
 use flags::tips;
@@ -65,6 +65,8 @@ enum Command {
     WorstCase(worst_case::Args),
     /// Write an exact proof of both bounds
     Prove(prove::Args),
+    /// Find and prove a bound for every number of steps
+    Rate(rate::Args),
     /// Check a proof in exact arithmetic
     Verify(verify::Args),
     /// Search for the step sizes with the least worst case
@@ -126,6 +128,7 @@ fn run(matches: &clap::ArgMatches, out: &mut Console) -> Outcome {
         Some(Command::Vertices(args)) => vertices::run(&args, out),
         Some(Command::WorstCase(args)) => worst_case::run(&args, out),
         Some(Command::Prove(args)) => prove::run(&args, out),
+        Some(Command::Rate(args)) => rate::run(&args, out),
         Some(Command::Verify(args)) => verify::run(&args, out),
         Some(Command::Optimize(args)) => optimize::run(&args, out),
         Some(Command::Simulate(args)) => {

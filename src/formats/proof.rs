@@ -13,9 +13,19 @@ use crate::{HMatrix, Rational, Result};
 
 pub(super) const FORMAT: Format = Format { name: "pep-run/proof", version: 4 };
 
-/// Whether the file is of a version that holds a statement.
-pub(crate) fn holds_statement(json: &str) -> Result<bool> {
-    Ok(json::format_of(json, &[FORMAT])?.version >= 3)
+/// What a proof's file is about.
+pub(crate) enum Holding {
+    Matrix,
+    Statement,
+    Rate,
+}
+
+pub(crate) fn holding(json: &str) -> Result<Holding> {
+    Ok(match json::format_of(json, &[FORMAT, super::rate_proof::FORMAT])? {
+        Format { name, .. } if name != FORMAT.name => Holding::Rate,
+        Format { version: 3.., .. } => Holding::Statement,
+        _ => Holding::Matrix,
+    })
 }
 
 #[derive(Serialize, Deserialize)]

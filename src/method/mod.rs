@@ -234,6 +234,11 @@ impl Method {
         self.problem_text().map(|own| own.text.as_str())
     }
 
+    /// The text of a named method, unless it is a matrix or has a list.
+    pub(crate) fn named_text(&self) -> Option<String> {
+        if let Origin::Named(named) = &self.origin { named.text() } else { self.problem().map(String::from) }
+    }
+
     pub(crate) fn problem_text(&self) -> Option<&ProblemText> {
         if let Body::Problem(problem) = &self.body { Some(problem) } else { None }
     }

@@ -99,6 +99,19 @@ impl Named {
         self.body_of(self.definition.entry.definition, false)
     }
 
+    /// Its recursion with the parameters put in, unless one is a list.
+    pub fn text(&self) -> Option<String> {
+        let statement = |own: &str| {
+            let target = own.split(" = ").next().unwrap_or_default();
+            match self.parameters.iter().find(|(key, _)| *key == target.trim_end_matches("[k]")) {
+                Some((_, Expression { node: Node::List(_), .. })) => None,
+                Some((_, value)) => Some(format!("{target} = {}", value.span.as_str())),
+                None => Some(own.to_owned()),
+            }
+        };
+        Some(self.definition.entry.definition.split("; ").map(statement).collect::<Option<Vec<_>>>()?.join("; "))
+    }
+
     /// The class that the method is made for, as its name and parameters, and whether that is its default.
     pub fn class(&self) -> Option<(String, bool)> {
         let Source::Recursion { class, takes_class, .. } = self.definition.source else { return None };

@@ -6,12 +6,12 @@
 use faer::Mat;
 
 use super::basis::{Vector, ZERO};
-use crate::statement::Output;
 use super::model::Constraint;
 use super::solve::{OUT_OF_RANGE, Solved, run};
 use super::{Options, Problem, Solution};
 use crate::exact::ratio;
 use crate::linalg::product;
+use crate::statement::Output;
 use crate::{Error, HMatrix, Result, to_f64};
 
 /// The gradient of the worst case: entry j of row k belongs to `h.rows()[k][j]`.

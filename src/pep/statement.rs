@@ -7,10 +7,10 @@
 use std::collections::HashMap;
 
 use super::Problem;
-use crate::statement::Output;
 use crate::Rational;
 use crate::class::{Kind, OracleClass};
 use crate::exact::Vector;
+use crate::statement::Output;
 use crate::statement::{Form, Given, Measure, Oracle, Origin, Sample, Statement};
 
 pub(crate) struct OneOperator {

@@ -20,7 +20,7 @@ pub(crate) use solid::{Solid, solid};
 use crate::Result;
 use crate::analysis::answer::Kind;
 use crate::analysis::{
-    Answer, CheckReport, OptimizeReport, Optimum, Report, SimulationReport, TextSimulation, WorstCaseReport,
+    Answer, CheckReport, OptimizeReport, Optimum, Rate, Report, SimulationReport, TextSimulation, WorstCaseReport,
     WorstSamples, verdict,
 };
 use crate::error::bad_input;
@@ -54,6 +54,11 @@ pub fn answer(answer: &Answer) -> Figure {
         Kind::Operator(report) => worst_iterates(report),
         Kind::Stated(report) => Figure(rates::worst_measures(report)),
     }
+}
+
+/// A bound for every n, beside the worst case at a few.
+pub fn rate(rate: &Rate) -> Figure {
+    Figure(rates::bound_for_every_n(rate))
 }
 
 /// An invariant method's certificates: arcs up to N = 20, and a heat map above.

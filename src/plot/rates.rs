@@ -1,7 +1,8 @@
 //! Residuals and worst cases against the iterate.
 
-use crate::analysis::TextSimulation;
+use crate::analysis::rate::raised;
 use crate::analysis::stated::StatedReport;
+use crate::analysis::{Rate, TextSimulation};
 use crate::pep::{Metric, Problem};
 
 use super::canvas::Point;
@@ -96,6 +97,26 @@ pub fn worst_measures(report: &StatedReport) -> Canvas {
     };
     chart.series.push(series);
     chart.figure(&format!("{} after {which}", if question.is_tight() { "The worst case" } else { "An upper bound" }))
+}
+
+/// A power of n is a straight line on two log axes, and a linear rate on one.
+pub fn bound_for_every_n(rate: &Rate) -> Canvas {
+    let is_power = rate.theorem().is_some_and(|own| own.bound.factor.is_one());
+    let last = rate.cases.last().map_or(LONGEST_LINEAR_RUN, |own| own.steps);
+    let steps = usize::from(is_power)..=if is_power { 5 * last } else { last };
+    let cases = rate.cases.iter().filter(|own| steps.contains(&own.steps));
+    let cases: Vec<Point> = cases.map(|own| [own.steps as f64, own.value]).collect();
+    let bounds: Vec<Point> = steps.filter_map(|n| Some([n as f64, rate.at(n)?])).collect();
+    let mut chart = over_steps(0, &rate.shown_measure(), cases.iter().chain(&bounds).map(|point| point[1]));
+    chart.x_scale = if is_power { Scale::Log } else { Scale::Count };
+    chart.series.extend(rate.bound().map(|own| Series::reference(&format!("{}, proved", raised(&own)), bounds)));
+    let label = if rate.is_tight { "the worst case" } else { "the SDP's bound for one n" };
+    chart.series.push(Series::data(0, label, cases).markers_only(3.2));
+    chart.figure(&format!(
+        "{} for every n: {}",
+        if rate.theorem().is_some() { "A bound" } else { "No bound" },
+        rate.name
+    ))
 }
 
 /// Each text's measure, with its bounds in the same colour.

@@ -23,5 +23,5 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
     let check = |bytes: &[u8]| Spinner::during("verifying", |_| Proved::read(&files::input_name(&args.file), bytes));
     let report = files::read(&args.file, check)?;
     out.report(&report, args.json)?;
-    Ok(Exit::answer_if(report.bounds().is_some()))
+    Ok(Exit::answer_if(report.is_valid()))
 }

@@ -45,6 +45,16 @@ impl Spinner {
         move |message| bar.set_message(message)
     }
 
+    /// Shows each message on a terminal. Elsewhere it logs those that are milestones.
+    pub fn reporter(&self) -> impl Fn(&str, bool) + Send + Sync + use<> {
+        let (say, is_shown) = (self.sayer(), std::io::stderr().is_terminal());
+        move |message, is_milestone| match is_shown {
+            true => say(message.into()),
+            false if is_milestone => tell("progress", message),
+            false => {}
+        }
+    }
+
     /// Runs `print` with the line out of the way.
     pub fn pause<T>(&self, print: impl FnOnce() -> T) -> T {
         self.0.suspend(print)

@@ -2,6 +2,7 @@
 
 mod bound;
 mod optimal;
+pub(super) mod rate;
 pub(super) mod stated;
 
 use std::fmt::{self, Write};

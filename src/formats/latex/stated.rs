@@ -41,12 +41,12 @@ pub(crate) fn latex_stated(question: &Question, proof: &StatedProof) -> String {
 }
 
 /// A formula that was typed with no spaces may break after a sign.
-fn breakable(formula: &str) -> String {
+pub(super) fn breakable(formula: &str) -> String {
     formula.split_inclusive(['+', '-', '*']).map(escaped).collect::<Vec<_>>().join(r"\allowbreak{}")
 }
 
 /// `x[3]` as x₃ and `star` as a star, in mathematics. Any other label stays as it was typed.
-fn symbol(label: &str) -> String {
+pub(super) fn symbol(label: &str) -> String {
     let (name, index) = label.strip_suffix(']').and_then(|rest| rest.split_once('[')).unwrap_or((label, ""));
     let is_plain = name.chars().all(|c| c.is_ascii_alphabetic()) && (index.is_empty() || index.parse::<i64>().is_ok());
     let name = match name {
@@ -67,12 +67,12 @@ fn sample(oracle: &Oracle, i: usize) -> String {
 }
 
 /// The superscript of a slack or a weight.
-fn mark(oracle: &Oracle, law: usize) -> String {
+pub(super) fn mark(oracle: &Oracle, law: usize) -> String {
     let own = if oracle.class.laws.len() > 1 { format!(",{}", law + 1) } else { String::new() };
     format!("^{{{}{own}}}", symbol(&oracle.name))
 }
 
-fn inequalities(out: &mut dyn Write, oracle: &Oracle) -> fmt::Result {
+pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle) -> fmt::Result {
     let name = symbol(&oracle.name);
     let value = match oracle.class.kind {
         Kind::Map => format!("$g_p = p - {name}(p)$"),

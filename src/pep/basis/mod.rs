@@ -16,9 +16,9 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::Problem;
-use crate::statement::Output;
 use crate::class::Factors;
 use crate::linalg::{cholesky, dot, norm};
+use crate::statement::Output;
 use crate::{Rational, to_f64};
 pub(crate) use layout::Layout;
 use real::{DoubleDouble, Fixed, Real};

@@ -1,0 +1,197 @@
+//! The job that finds and proves a bound for every n.
+
+mod report;
+mod theorem;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Setting, solve};
+use crate::error::{bad_input, quoted};
+use crate::language::{Stepwise, declares};
+use crate::method::Length;
+use crate::pep::{Options, Status};
+use crate::proof::rate::Subject;
+use crate::rate::{self, Found, Stage};
+use crate::{Error, Method, Result, text};
+pub use report::Rate;
+#[cfg(feature = "plot")]
+pub(crate) use report::raised;
+use report::{Case, Outcome};
+pub(crate) use theorem::Theorem;
+
+/// The worst case is solved for at these n, while a run has at most this many calls.
+const CASES: [usize; 10] = [0, 1, 2, 3, 4, 5, 7, 10, 14, 20];
+const MOST_CALLS: usize = 42;
+/// A named method is built for this many steps, to get its text.
+const SOME_STEPS: usize = 8;
+/// A log hears of the search after this many seconds, and then whenever the time has doubled.
+const FIRST_MILESTONE: f64 = 2.0;
+
+type Listener = dyn Fn(&str, bool) + Send + Sync;
+
+/// A method for which a bound for every n is sought. It has no length.
+///
+/// ```
+/// use pep_run::analysis::RateSearch;
+/// let rate = RateSearch::named("ohm").run(&Default::default(), &Default::default())?;
+/// assert_eq!(rate.bound().as_deref(), Some("4/(n+1)^2"));
+/// # Ok::<(), pep_run::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct RateSearch {
+    name: String,
+    /// `None` for a named method.
+    text: Option<String>,
+    progress: Arc<Listener>,
+}
+
+impl std::fmt::Debug for RateSearch {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("RateSearch").field("name", &self.name).field("text", &self.text).finish()
+    }
+}
+
+impl RateSearch {
+    /// A named method, written `NAME[:key=value,…]`.
+    pub fn named(spec: &str) -> Self {
+        Self { name: spec.into(), text: None, progress: Arc::new(|_, _| ()) }
+    }
+
+    /// The method of this text. `name` is for reports.
+    pub fn recursion(name: &str, text: &str) -> Self {
+        Self { text: Some(text.into()), ..Self::named(name) }
+    }
+
+    /// Tells `progress` what the search is at, and whether that is worth a line in a log.
+    pub fn with_progress(self, progress: impl Fn(&str, bool) + Send + Sync + 'static) -> Self {
+        Self { progress: Arc::new(progress), ..self }
+    }
+
+    /// Searches until it has a short proof of the best bound that it can find, or until the options end it.
+    ///
+    /// A method whose steps are not rational in k is an error. One for which no bound is found gives a report that says why.
+    pub fn run(&self, setting: &Setting, options: &Options) -> Result<Rate> {
+        let (options, (name, subject)) = (options.started(), self.subject(setting)?);
+        let method = subject.stepwise().map_err(|error| error.at(&name))?;
+        let plain = method.induction(method.least_memory(), 0).map_err(|error| error.at(&name))?;
+        let mut rate = Rate::new(name, subject, &method, &plain);
+        if let Ok(own) = self.method(SOME_STEPS) {
+            rate.warnings.extend(setting.note(&own));
+        }
+        (self.progress)("the worst cases at a few n", false);
+        let hopeless = self.solve_cases(&mut rate.cases, &method, setting, &options);
+
+        let (started, best, milestones) =
+            (Instant::now(), std::cell::RefCell::new(String::new()), std::cell::Cell::new(0));
+        let progress = |stage: Stage| {
+            let doing = match stage {
+                Stage::Trying(what) => format!("trying {what}"),
+                Stage::Proved(bound) => return drop(best.replace(format!("proved {}; ", bound.formula()))),
+                Stage::Shortening => "shortening the proof".into(),
+            };
+            let passed = (started.elapsed().as_secs_f64() / FIRST_MILESTONE).log2().floor().max(-1.0) as i32 + 1;
+            (self.progress)(&format!("{}{doing}", best.borrow()), milestones.replace(passed) < passed);
+        };
+        let values: Vec<_> =
+            rate.cases.iter().filter(|own| own.value > 0.0).map(|own| (own.steps, own.value)).collect();
+        let found =
+            hopeless.is_none().then(|| rate::search(&method, plain, &values, &|| options.stop().is_some(), &progress));
+        rate.early_end = options.stop();
+        rate.outcome = match found.flatten() {
+            Some(Found { proof, induction }) => Outcome::proved(proof, induction)?,
+            None => Outcome::None(hopeless.unwrap_or_else(|| why_none(&rate.cases, rate.early_end))),
+        };
+        rate.require_no_contradiction().map(|()| rate)
+    }
+
+    fn method(&self, steps: usize) -> Result<Method> {
+        match &self.text {
+            Some(text) => Method::recursion(text, steps),
+            None => Method::named_with(&self.name, Some(Length::Steps(steps))),
+        }
+    }
+
+    /// With the name for the report, which has the defaults that follow the class.
+    fn subject(&self, setting: &Setting) -> Result<(String, Subject)> {
+        let (name, text, class) = match &self.text {
+            Some(text) => (self.name.clone(), text.clone(), setting.chosen_class()),
+            None => {
+                let method = Method::named_with(&self.name, None).or_else(|_| self.method(SOME_STEPS))?;
+                let fitted = setting.fitted(&method)?;
+                // A list gives a method its length.
+                let text = fitted.named_text().filter(|_| self.method(SOME_STEPS + 1).is_ok());
+                let text = text.ok_or_else(|| {
+                    bad_input!("method {}: it is a matrix or a list for one length, and a bound for every n needs steps that are formulas in k", quoted(&self.name))
+                })?;
+                (fitted.name().into(), text, setting.class(&method)?)
+            }
+        };
+        if declares(&text) {
+            return setting.require_none(&name).map(|()| (name, Subject { text, operator: None }));
+        } else if !setting.noise.is_zero() {
+            return Err(bad_input!(
+                "with noise no bound tends to zero; for errors that shrink, declare the operator in a text, with free e[k] and a given"
+            ));
+        }
+        Ok((name, Subject { text, operator: Some((class, setting.metric)) }))
+    }
+
+    /// Returns why there can be no bound, if a case shows that.
+    fn solve_cases(
+        &self,
+        cases: &mut Vec<Case>,
+        method: &Stepwise,
+        setting: &Setting,
+        options: &Options,
+    ) -> Option<String> {
+        let mut hopeless = None;
+        for steps in CASES.into_iter().filter(|steps| steps * method.calls_a_step() <= MOST_CALLS || *steps <= 2) {
+            let solved = self.method(steps).and_then(|own| solve(&own, setting, options, &Default::default()));
+            let Some(solution) = solved.as_ref().ok().map(|own| own.solution()).filter(|_| options.stop().is_none())
+            else {
+                continue;
+            };
+            cases.extend(solution.value().map(|value| Case { steps, value, lower: solution.primal }));
+            hopeless = match solution.status {
+                Status::Unbounded => Some(format!("its worst case is infinite at n = {steps}")),
+                Status::Infeasible => Some(format!("no run of {} meets the givens", text::counted(steps, "step"))),
+                _ => None,
+            };
+        }
+        hopeless
+    }
+}
+
+fn why_none(cases: &[Case], early_end: Option<&str>) -> String {
+    if let Some(cause) = early_end {
+        return format!("{cause} before a bound was proved");
+    }
+    let found = "no potential function was found for a bound that tends to zero";
+    let Some([earlier, last]) = cases.last_chunk() else { return found.into() };
+    let [from, to] = [earlier, last].map(|own| format!("{} at n = {}", text::digits(own.value, 4), own.steps));
+    match last.value < earlier.value * (1.0 - 1e-5) {
+        true => format!(
+            "{found}. The worst case still falls, from {from} to {to}. It may stop falling later, fall more slowly than 1/n, or \
+             need a potential that is no polynomial in n of low degree"
+        ),
+        false => format!("{found}, and the worst case does not fall: it is {from}, and {to}"),
+    }
+}
+
+impl Rate {
+    /// The verifier and the solver share little, so each is a check on the other.
+    fn require_no_contradiction(&self) -> Result<()> {
+        let is_above = |own: &&Case| {
+            self.at(own.steps)
+                .is_some_and(|bound| own.lower > bound + 1e-6 * bound.abs() + 1e-12 * self.cases[0].value.abs())
+        };
+        match self.cases.iter().find(is_above).filter(|_| self.is_tight) {
+            Some(Case { steps, lower, .. }) => Err(Error::Numerical(format!(
+                "the bound {} is below the worst case {lower} at n = {steps}, so one of the two is wrong; please report this",
+                self.bound().unwrap_or_default()
+            ))),
+            None => Ok(()),
+        }
+    }
+}

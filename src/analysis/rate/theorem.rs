@@ -1,0 +1,89 @@
+//! A verified proof, in the words of the method's text.
+
+use serde::Serialize;
+
+use crate::class::Law;
+use crate::exact::{Fraction, Polynomial};
+use crate::proof::rate::{Bound, CONDITIONS, RateProof};
+use crate::statement::Instance;
+use crate::statement::induction::{Induction, Reason, Term, Window};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Theorem {
+    pub proof: RateProof,
+    pub induction: Induction,
+    pub bound: Bound,
+}
+
+#[derive(Serialize)]
+pub(super) struct Use {
+    pub condition: &'static str,
+    pub inequality: String,
+    pub weight: String,
+}
+
+/// `weight`·`what`, as the language reads it.
+fn times(weight: &Polynomial, what: &str) -> String {
+    match Fraction::from(weight.clone()).to_string().as_str() {
+        "1" => what.into(),
+        "-1" => format!("-{what}"),
+        weight => format!("{weight}*{what}"),
+    }
+}
+
+fn bracketed(name: &str) -> String {
+    if name.contains(' ') { format!("({name})") } else { name.into() }
+}
+
+impl Theorem {
+    pub(super) fn potential(&self) -> String {
+        let Induction { vectors, numbers, .. } = &self.induction;
+        let term = |(term, weight): &(Term, Polynomial)| match *term {
+            Term::Product(i, j) if i == j => times(weight, &format!("norm({})^2", vectors[i])),
+            Term::Product(i, j) => times(weight, &format!("dot({}, {})", vectors[i], vectors[j])),
+            Term::Number(i) => times(weight, &bracketed(&numbers[i])),
+            Term::One => Fraction::from(weight.clone()).to_string(),
+        };
+        let sum = self.proof.potential.iter().rev().map(term).collect::<Vec<_>>().join(" + ").replace("+ -", "- ");
+        if sum.is_empty() { "0".into() } else { sum }
+    }
+
+    /// The three conditions.
+    pub(super) fn argument(&self, measure: &str) -> String {
+        let RateProof { first, weight, limit, factor, .. } = &self.proof;
+        let at_first = limit.at(&(*first).into()) * factor.pow(*first as isize);
+        let growth = Fraction::from(&limit.shifted(1) - limit);
+        let growth = if growth.is_zero() { String::new() } else { format!(" + {growth}") };
+        let (now, measure) = (times(&factor.clone().into(), "V[n]"), times(weight, &bracketed(measure)));
+        format!("V[{first}] ≤ {at_first}; and for n ≥ {first}, V[n+1] ≤ {now}{growth} and {measure} ≤ V[n]")
+    }
+
+    pub(super) fn uses(&self) -> Vec<Use> {
+        let conditions = CONDITIONS.into_iter().zip(self.induction.windows()).zip(&self.proof.multipliers);
+        let each = conditions.flat_map(|((condition, window), multipliers)| {
+            multipliers.iter().map(move |(place, weight)| Use {
+                condition,
+                inequality: described(window, &window.facts[*place].reason),
+                weight: Fraction::from(weight.clone()).to_string(),
+            })
+        });
+        each.collect()
+    }
+}
+
+fn described(window: &Window, reason: &Reason) -> String {
+    let Instance { oracle, law, i, j } = match reason {
+        Reason::Given(label) => return label.clone(),
+        Reason::Law(instance) => *instance,
+    };
+    let own = &window.oracles[oracle];
+    let (name, [p, q]) = (&own.name, [i, j].map(|place| &own.samples[place].label));
+    match &own.class.laws[law] {
+        Law::Pairs(_) if own.class.laws.len() > 1 => format!("inequality {} of {name}, between {p} and {q}", law + 1),
+        Law::Pairs(_) => format!("the inequality of {name}, between {p} and {q}"),
+        Law::Curvature { .. } => format!("the lower bound on {name}({p}) from {q}"),
+        Law::Normal => format!("the normal of {name} at {q}, against {p}"),
+        Law::Diameter(_) => format!("the diameter of {name}, between {p} and {q}"),
+        Law::Slope(_) => format!("the slope of {name} at {p}"),
+    }
+}

@@ -1,0 +1,92 @@
+//! `pep-run rate`
+
+use std::path::PathBuf;
+
+use pep_run::analysis::RateSearch;
+use pep_run::pep::Options;
+use pep_run::plot;
+
+use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
+use crate::cli::flags::method::{recursion_path, recursion_text};
+use crate::cli::flags::problem::ProblemArgs;
+use crate::cli::io::console::Console;
+use crate::cli::io::destination::require_distinct;
+use crate::cli::io::output::{OutputFile, PlotFile};
+use crate::cli::io::progress::Spinner;
+use crate::cli::process::signals;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  pep-run rate --method ohm
+  pep-run rate --method fast-km:alpha=4 -o proof.json --latex proof.tex --plot rate.svg
+  pep-run rate --recursion 'f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure f(x[n]) - f(star)'")]
+#[command(mut_arg("noise", |own| own.hide(true)))]
+pub struct Args {
+    /// A named method, as NAME or NAME:key=value,...; see `pep-run methods`
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
+    /// A method as its paper writes it, or a file that holds one
+    #[arg(long, value_name = "TEXT", conflicts_with = "method")]
+    recursion: Option<String>,
+    /// The proof file to write; - is standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write the theorem and its proof as a LaTeX document, to FILE or else to standard output
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    latex: Option<PathBuf>,
+    /// Plot the bound and the worst case, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// End the search after this long, with the best bound so far
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    max_seconds: Option<f64>,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+    #[arg(long, short = 'N', hide = true)]
+    steps: Option<String>,
+    #[command(flatten)]
+    problem: ProblemArgs,
+}
+
+pub fn run(args: &Args, out: &mut Console) -> Outcome {
+    require_distinct(args.recursion.as_deref().and_then(recursion_path), &[&args.output, &args.latex, &args.plot])?;
+    let (file, latex_file) = (OutputFile::check_optional(&args.output)?, OutputFile::check_optional(&args.latex)?);
+    let (plot_file, setting) = (PlotFile::check_optional(&args.plot)?, args.problem.setting()?);
+    let options =
+        args.max_seconds.into_iter().try_fold(Options::default(), Options::with_max_seconds).at("--max-seconds")?;
+    let search = match (&args.method, &args.recursion) {
+        _ if args.steps.is_some() => {
+            return Err(Failure::bad_input(
+                "the bound is for every n, so give no --steps or -N; `pep-run prove` is for one n",
+            ));
+        }
+        (Some(spec), _) => RateSearch::named(spec),
+        (_, Some(value)) => recursion_text(value)
+            .map(|(text, file)| RateSearch::recursion(file.as_deref().unwrap_or("recursion"), &text))?,
+        _ => {
+            return Err(Failure::bad_input(
+                "give a method with --recursion TEXT or --method NAME; `pep-run methods` lists the names",
+            ));
+        }
+    };
+    signals::defer_one_interrupt();
+    let rate = Spinner::during("preparing", |spinner| {
+        search.with_progress(spinner.reporter()).run(&setting, &options.with_interruption(signals::was_interrupted))
+    })?;
+    let is_proved = rate.bound().is_some();
+    let saved = file.filter(|file| is_proved && file.save(out, |out| rate.write(out)));
+    if let Some(file) = latex_file.filter(|_| is_proved) {
+        let document = rate.latex()?;
+        file.save(out, |out| out.write_all(document.as_bytes()));
+    }
+    if let Some(file) = plot_file {
+        file.save(out, &plot::rate(&rate));
+    }
+    rate.warnings().iter().for_each(warn);
+    out.report(&rate, args.json)?;
+    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name).filter(|_| !args.json) {
+        out.note(format!("written to {name}; check it with `pep-run verify {name}`"))?;
+    }
+    Ok(Exit::answer_if(is_proved))
+}

@@ -1,0 +1,147 @@
+//! The file of a bound for every n. It has the method's text, and the verifier derives all else from that.
+
+use serde::{Deserialize, Serialize};
+
+use super::class::StoredClass;
+use super::json::{self, Exact, Format};
+use crate::error::bad_input;
+use crate::exact::Polynomial;
+use crate::proof::rate::{Bound, RateProof, Subject};
+use crate::statement::induction::Term;
+use crate::{Error, Result, language};
+
+pub(super) const FORMAT: Format = Format { name: "pep-run/rate", version: 1 };
+/// No search comes near these, and the verifier would take hours past them.
+const MOST_DEGREE: usize = 24;
+const MOST_BITS: usize = 100_000;
+
+/// Coefficients, from the constant one on.
+type Stored = Vec<Exact>;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    format: String,
+    version: u32,
+    text: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    class: Option<StoredClass>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    metric: Option<String>,
+    bound: String,
+    from: u64,
+    memory: usize,
+    first: usize,
+    factor: Exact,
+    limit: Stored,
+    weight: Stored,
+    potential: Vec<StoredTerm>,
+    opening: Vec<Multiplier>,
+    step: Vec<Multiplier>,
+    closing: Vec<Multiplier>,
+}
+
+/// With neither vectors nor a number, it is the constant.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredTerm {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vectors: Option<[usize; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    number: Option<usize>,
+    weight: Stored,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Multiplier {
+    inequality: usize,
+    weight: Stored,
+}
+
+fn stored(own: &Polynomial) -> Stored {
+    own.coefficients().iter().map(Exact::of).collect()
+}
+
+fn polynomial(stored: Stored, field: &str) -> Result<Polynomial> {
+    let own = Polynomial::new(stored.into_iter().map(|own| own.0).collect());
+    let is_small = own.degree() <= MOST_DEGREE && own.bits() <= MOST_BITS;
+    is_small.then_some(own).ok_or_else(|| {
+        Error::TooLarge(format!(
+            "{field}: a polynomial has a degree above {MOST_DEGREE}, or more than {MOST_BITS} bits"
+        ))
+    })
+}
+
+pub(crate) fn write(
+    subject: &Subject,
+    proof: &RateProof,
+    bound: &Bound,
+    out: impl std::io::Write,
+) -> std::io::Result<()> {
+    let term = |(term, weight): &(Term, Polynomial)| StoredTerm {
+        vectors: if let Term::Product(i, j) = *term { Some([i, j]) } else { None },
+        number: if let Term::Number(i) = *term { Some(i) } else { None },
+        weight: stored(weight),
+    };
+    let multiplier =
+        |(inequality, weight): &(usize, Polynomial)| Multiplier { inequality: *inequality, weight: stored(weight) };
+    let [opening, step, closing] = proof.multipliers.each_ref().map(|own| own.iter().map(multiplier).collect());
+    let file = File {
+        format: FORMAT.name.into(),
+        version: FORMAT.version,
+        text: subject.text.clone(),
+        class: subject.operator.as_ref().map(|(class, _)| class.into()),
+        metric: subject.operator.as_ref().map(|(_, metric)| metric.to_string()),
+        bound: bound.formula(),
+        from: u64::try_from(&bound.from).map_err(std::io::Error::other)?,
+        memory: proof.memory,
+        first: proof.first,
+        factor: Exact::of(&proof.factor),
+        limit: stored(&proof.limit),
+        weight: stored(&proof.weight),
+        potential: proof.potential.iter().map(term).collect(),
+        opening,
+        step,
+        closing,
+    };
+    json::write(&file, out)
+}
+
+/// The method, the proof, and the bound that the file claims.
+pub(crate) fn read(json: &str) -> Result<(Subject, RateProof, Bound)> {
+    let file: File = json::parse(json)?;
+    let operator = match language::declares(&file.text) {
+        true if file.class.is_some() || file.metric.is_some() => {
+            return Err(bad_input!("the text states its whole problem, so the file may have no class and no metric"));
+        }
+        true => None,
+        false => Some((json::required(file.class, "class")?.read()?, json::required(file.metric, "metric")?.parse()?)),
+    };
+    let term = |StoredTerm { vectors, number, weight }| {
+        let term = match (vectors, number) {
+            (Some(_), Some(_)) => return Err(bad_input!("potential: a term has both vectors and a number")),
+            (Some([i, j]), _) => Term::Product(i, j),
+            (_, number) => number.map_or(Term::One, Term::Number),
+        };
+        Ok((term, polynomial(weight, "potential")?))
+    };
+    let multipliers = |all: Vec<Multiplier>, field: &str| -> Result<Vec<_>> {
+        all.into_iter().map(|own| Ok((own.inequality, polynomial(own.weight, field)?))).collect()
+    };
+    let proof = RateProof {
+        memory: file.memory,
+        first: file.first,
+        potential: file.potential.into_iter().map(term).collect::<Result<_>>()?,
+        weight: polynomial(file.weight, "weight")?,
+        limit: polynomial(file.limit, "limit")?,
+        factor: polynomial(vec![file.factor], "factor")?.leading(),
+        multipliers: [
+            multipliers(file.opening, "opening")?,
+            multipliers(file.step, "step")?,
+            multipliers(file.closing, "closing")?,
+        ],
+    };
+    let (scale, factor) = language::formula(&file.bound).map_err(|error| error.at("bound"))?;
+    Ok((Subject { text: file.text, operator }, proof, Bound { scale, factor, from: file.from.into() }))
+}

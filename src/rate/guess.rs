@@ -1,0 +1,82 @@
+//! What the worst cases at a few n suggest, and simple numbers near a computed one.
+
+use super::system::Plan;
+use crate::exact::{Polynomial, bits, from_f64};
+use crate::{Rational, to_f64};
+
+/// The worst cases are good to about 1e-7.
+const FIT: f64 = 1e-6;
+/// Before this n, a worst case may follow another formula.
+const FIRST_FITTED: usize = 2;
+
+/// Positive worst cases, each with its n, in order.
+#[derive(Clone, Copy)]
+pub struct Cases<'a>(pub &'a [(usize, f64)]);
+
+/// The simplest number between two, with its length in bits. A power of ten counts for little, since it is mostly a unit.
+fn shortest(low: f64, high: f64) -> Option<(usize, Rational)> {
+    let (low, high, size) = (from_f64(low)?, from_f64(high)?, high.abs().max(1e-300).log10().floor() as isize);
+    let scaled = |exponent: isize| {
+        let unit = Rational::from(10).pow(exponent);
+        let own = Rational::simplest_in(&low / &unit, &high / &unit);
+        (bits(&own) + if exponent == 0 { 0 } else { 3 }, own * unit)
+    };
+    [0, size, size - 1, size - 2].into_iter().map(scaled).min_by_key(|(length, _)| *length)
+}
+
+pub fn simplest(low: f64, high: f64) -> Option<Rational> {
+    shortest(low, high).map(|(_, own)| own)
+}
+
+/// The simplest number within this share of `value`, if it is too simple to be there by chance.
+pub fn recognised(value: f64, share: f64) -> Option<Rational> {
+    let (length, own) = shortest(value - share * value.abs(), value + share * value.abs())?;
+    (2_f64.powi(length as i32) * share < 0.1).then_some(own)
+}
+
+impl Cases<'_> {
+    /// The p of 1/nᵖ between the last two.
+    pub fn slope(self) -> Option<f64> {
+        let [(n, value), (last_n, last)] = *self.0.last_chunk()?;
+        Some((value / last).ln() / ((last_n + 1) as f64 / (n + 1) as f64).ln())
+    }
+
+    /// No c above this gives a true bound.
+    pub fn most_gain(self, Plan { weight, limit, factor, .. }: &Plan) -> f64 {
+        let bound =
+            |n: usize| to_f64(&limit.at(&n.into())) * to_f64(factor).powi(n as i32) / to_f64(&weight.at(&n.into()));
+        let gains = self.0.iter().map(|&(n, value)| bound(n) / value);
+        gains.filter(|gain| *gain > 0.0).fold(f64::INFINITY, f64::min)
+    }
+
+    /// A simple polynomial whose inverse they all are.
+    pub fn inverse(self) -> Option<Polynomial> {
+        let late: Vec<_> = self.0.iter().copied().filter(|(n, _)| *n >= FIRST_FITTED).collect();
+        let fits =
+            |own: &Polynomial| late.iter().all(|(n, value)| (value * to_f64(&own.at(&(*n).into())) - 1.0).abs() < FIT);
+        (1..late.len().saturating_sub(2).min(4)).find_map(|degree| {
+            let spread: Vec<_> = (0..=degree).map(|place| late[place * (late.len() - 1) / degree]).collect();
+            let through = interpolated(&spread)?;
+            let size = to_f64(&through.at(&FIRST_FITTED.into())).abs();
+            let simplified = |radius: f64| {
+                let near = |(own, power): (&Rational, i32)| {
+                    let radius = radius * size / 4_f64.powi(power);
+                    simplest(to_f64(own) - radius, to_f64(own) + radius)
+                };
+                through.coefficients().iter().zip(0..).map(near).collect::<Option<_>>().map(Polynomial::new)
+            };
+            [1e-3, 1e-4, 1e-5, 1e-6].into_iter().filter_map(simplified).find(|own| own.degree() == degree && fits(own))
+        })
+    }
+}
+
+/// The polynomial through the inverses of these values.
+fn interpolated(cases: &[(usize, f64)]) -> Option<Polynomial> {
+    let (mut sum, mut zero_so_far) = (Polynomial::default(), Polynomial::one());
+    for &(n, value) in cases {
+        let n = Rational::from(n);
+        sum = &sum + &zero_so_far.scaled(&((from_f64(1.0 / value)? - sum.at(&n)) / zero_so_far.at(&n)));
+        zero_so_far = &zero_so_far * &Polynomial::n_plus(-n);
+    }
+    Some(sum)
+}

@@ -1,0 +1,83 @@
+//! Bounds C·ρⁿ, by bisection on ρ.
+
+use super::guess::{recognised, simplest};
+use super::pieces::Pieces;
+use super::settle::seems_feasible;
+use super::system::{Plan, System};
+use super::{MEMORIES, Search};
+use crate::exact::Polynomial;
+use crate::{Rational, to_f64};
+
+/// The bisection is on the logarithm of the odds ρ/(1 − ρ), from minus this to this.
+const MOST_ODDS: f64 = 18.0;
+/// The best factor is found to this width in those, which is enough to know a simple fraction.
+const WIDTH: f64 = 2e-8;
+/// The bisection may miss by this much, since a potential can grow without end as the factor nears the best.
+const EXACT_SHARE: f64 = 3e-7;
+const MOST_CONSTANT: f64 = 1e10;
+/// A factor that is not known exactly gives away at most this much.
+const MARGINS: [f64; 3] = [4e-4, 4e-3, 4e-2];
+/// A potential with more memory must gain this much.
+const LEAST_GAIN: f64 = 4e-4;
+
+fn factor(odds: f64) -> f64 {
+    1.0 / (1.0 + (-odds).exp())
+}
+
+fn plan(factor: Rational) -> Plan {
+    Plan { factor, ..Plan::new([0, 0], Polynomial::one(), Polynomial::one()) }
+}
+
+impl<'a> Search<'a> {
+    /// Whether it has found a proof.
+    pub(super) fn linear(&self) -> bool {
+        let mut best = MOST_ODDS + LEAST_GAIN;
+        for depth in 0..MEMORIES {
+            let is_found = self.best.borrow().is_some();
+            let Some(pieces) = self.pieces(depth, false) else { break };
+            // Steps that vary seldom have such a rate, and each try costs ten times as much.
+            if depth > usize::from(pieces.is_constant()) + usize::from(is_found) {
+                break;
+            }
+            self.say("a linear rate", pieces, &plan(Rational::ONE));
+            match self
+                .least_odds(pieces, best - LEAST_GAIN)
+                .filter(|odds| self.effort.within(0.5, || self.prove_linear(pieces, *odds)))
+            {
+                Some(odds) => best = odds,
+                None if is_found => break,
+                None => {}
+            }
+        }
+        self.best.borrow().is_some()
+    }
+
+    fn contracts(&self, pieces: &Pieces, odds: f64) -> bool {
+        let near = simplest(factor(odds), factor(odds + WIDTH / 4.0)).unwrap_or(Rational::ONE);
+        let system = System::new(pieces, &plan(near)).and_then(|system| system.without_limit());
+        system.is_some_and(|system| seems_feasible(&system, &self.effort))
+    }
+
+    fn least_odds(&self, pieces: &Pieces, mut high: f64) -> Option<f64> {
+        self.effort.within(0.15, || self.contracts(pieces, high)).then_some(())?;
+        let mut low = -MOST_ODDS;
+        // Past the width that a margin needs, only a cheap bisection goes on.
+        for (width, share) in [(MARGINS[0] / 4.0, 1.0), (WIDTH, 0.2)] {
+            self.effort.within(share, || {
+                while high - low > width && self.effort.is_left() {
+                    let middle = f64::midpoint(low, high);
+                    *(if self.contracts(pieces, middle) { &mut high } else { &mut low }) = middle;
+                }
+            });
+        }
+        Some(high)
+    }
+
+    fn prove_linear(&self, pieces: &'a Pieces, odds: f64) -> bool {
+        let (least, share) = (factor(odds), EXACT_SHARE * (1.0 - factor(odds)));
+        let exact = recognised(least, share).or_else(|| recognised(least.sqrt(), share).map(|root| root.sqr()));
+        let rounded = MARGINS.iter().filter_map(|margin| simplest(factor(odds + margin / 4.0), factor(odds + margin)));
+        let mut systems = exact.into_iter().chain(rounded).filter_map(|factor| System::new(pieces, &plan(factor)));
+        systems.any(|system| self.prove_best(&system, to_f64(&system.gain_scale()) / MOST_CONSTANT).is_some())
+    }
+}

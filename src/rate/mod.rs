@@ -1,0 +1,154 @@
+//! Finds a potential function that proves a bound for every n.
+//!
+//! | Stage | Module |
+//! |---|---|
+//! | What each term and each fact adds to the conditions | [`pieces`] |
+//! | The conditions, for chosen degrees and one form of the bound | [`system`] |
+//! | Those at a few n, in long floats | [`sampled`] |
+//! | An exact proof from that | [`settle`], [`shorten`] |
+//! | Which forms to try | [`linear`], [`polynomial`], with [`guess`] |
+
+mod effort;
+mod guess;
+mod linear;
+mod pieces;
+mod polynomial;
+mod sampled;
+mod settle;
+mod shorten;
+mod system;
+
+use std::cell::{OnceCell, RefCell};
+
+use crate::exact::Polynomial;
+use crate::language::Stepwise;
+use crate::proof::rate::{Bound, RateProof};
+use crate::statement::induction::Induction;
+use crate::{Rational, to_f64};
+use effort::Effort;
+use guess::{Cases, recognised, simplest};
+use pieces::Pieces;
+use settle::{Settled, best_gain, settle};
+use system::{Plan, System};
+
+/// How many memories are tried, from the least.
+const MEMORIES: usize = 3;
+/// For one call a step, for two, and for more. The first takes about five seconds, and a search spends two or three times its budget.
+const BUDGETS: [f64; 3] = [3e7, 1e8, 1.6e8];
+/// A constant that is not known exactly lies between these multiples of the best.
+const MARGINS: [[f64; 2]; 3] = [[1.001, 1.008], [1.01, 1.05], [1.2, 1.6]];
+
+/// The best c is known to this share of itself.
+const SURE_SHARE: f64 = 1e-4;
+
+/// What a search is at.
+pub enum Stage<'a> {
+    Trying(String),
+    Proved(&'a Bound),
+    Shortening,
+}
+
+pub struct Found {
+    pub proof: RateProof,
+    pub induction: Induction,
+}
+
+struct Search<'a> {
+    method: &'a Stepwise,
+    cases: Cases<'a>,
+    /// For each memory, the pieces whose opening is as short as can be, and those whose opening has a step.
+    pieces: &'a [[OnceCell<Option<Pieces>>; 2]; MEMORIES],
+    effort: Effort<'a>,
+    progress: &'a dyn Fn(Stage),
+    best: RefCell<Option<Settled<'a>>>,
+}
+
+/// `plain` is the induction with the least memory. `cases` are the worst cases at a few n. They guide the search, and prove nothing. It ends early, with the best proof so far,
+/// once `must_stop` is true.
+pub fn search(
+    method: &Stepwise,
+    plain: Induction,
+    cases: &[(usize, f64)],
+    must_stop: &(dyn Fn() -> bool + Sync),
+    progress: &dyn Fn(Stage),
+) -> Option<Found> {
+    let pieces = <[[OnceCell<_>; 2]; MEMORIES]>::default();
+    _ = pieces[0][0].set(Some(Pieces::new(plain)));
+    let effort = Effort::new(BUDGETS[method.calls_a_step().clamp(1, BUDGETS.len()) - 1], must_stop);
+    let search = Search { method, cases: Cases(cases), pieces: &pieces, effort, progress, best: None.into() };
+    if !search.linear() {
+        search.polynomial();
+    }
+    search.begin_at_zero();
+    let best = search.best.take()?;
+    progress(Stage::Shortening);
+    let Settled { proof, system, .. } = search.effort.within(0.8, || shorten::shortened(best, &search.effort));
+    Some(Found { proof, induction: system.pieces.induction.clone() })
+}
+
+impl<'a> Search<'a> {
+    /// With `depth` more than the least memory. An opening with a step frees the multipliers from holding at n = 0.
+    fn pieces(&self, depth: usize, has_step: bool) -> Option<&'a Pieces> {
+        let new = || self.method.induction(self.method.least_memory() + depth, has_step.into()).ok().map(Pieces::new);
+        self.pieces[depth][usize::from(has_step)].get_or_init(new).as_ref()
+    }
+
+    fn say(&self, what: &str, pieces: &Pieces, plan: &Plan) {
+        let (memory, degree) = (pieces.induction.memory, plan.potential_degree);
+        (self.progress)(Stage::Trying(format!("{what}, with a potential of degree {degree} and memory {memory}")));
+    }
+
+    /// Keeps the proof of this plan as the best, if it finds one.
+    fn prove(&self, pieces: &'a Pieces, plan: &Plan) -> bool {
+        System::new(pieces, plan).is_some_and(|system| self.prove_gain(&system, &Rational::ONE))
+    }
+
+    /// Proves a simple c that is near the best and above the `least`, and returns it. The best is often simple itself.
+    fn prove_best(&self, system: &System<'a>, least: f64) -> Option<f64> {
+        let (best, system) = best_gain(system, least, &self.effort)?;
+        let rounded = MARGINS.iter().filter_map(|[low, high]| simplest(low / best, high / best));
+        // The worst cases have more digits than the best c has.
+        let most = self.cases.most_gain(&system.plan);
+        let met = recognised(1.0 / most, 3e-7).filter(|_| best > (1.0 - SURE_SHARE) * most);
+        let constants = met
+            .or_else(|| recognised(1.0 / best, SURE_SHARE))
+            .into_iter()
+            .chain(rounded)
+            .filter(|own| *own > Rational::ZERO);
+        let mut gains = constants.map(|own| own.pow(-1)).filter(|gain| to_f64(gain) > least);
+        gains.find(|gain| self.prove_gain(&system, gain)).as_ref().map(to_f64)
+    }
+
+    fn prove_gain(&self, system: &System<'a>, gain: &Rational) -> bool {
+        let settled = self.effort.within(1.0, || settle(system.with_gain(gain)?, &sampled::SAMPLES, &self.effort));
+        let Some((bound, settled)) = settled.and_then(|own| Some((own.proof.bound().ok()?, own))) else { return false };
+        (self.progress)(Stage::Proved(&bound));
+        self.best.replace(Some(settled));
+        true
+    }
+
+    /// The pieces of the best proof so far, and its plan with the gain put in.
+    fn best_plan(&self) -> Option<(&'a Pieces, Plan)> {
+        let best = self.best.borrow();
+        let Settled { proof, system, .. } = best.as_ref()?;
+        Some((system.pieces, Plan { weight: proof.weight.scaled(&system.unit.pow(-1)), ..system.plan.clone() }))
+    }
+
+    /// The same bound from n = 0 on, if the text and the bound allow that.
+    fn begin_at_zero(&self) {
+        if let Some((Pieces { induction, .. }, plan)) = self.best_plan()
+            && induction.first == 1
+            && plan.weight.at(&Rational::ZERO) > Rational::ZERO
+            && let Some(pieces) = self.pieces(induction.memory - self.method.least_memory(), false)
+            && pieces.induction.first == 0
+        {
+            self.prove(pieces, &plan);
+        }
+    }
+}
+
+impl Plan {
+    fn new([potential_degree, multiplier_degree]: [usize; 2], weight: Polynomial, limit: Polynomial) -> Self {
+        Self { potential_degree, multiplier_degree, weight, limit, factor: Rational::ONE }
+    }
+}

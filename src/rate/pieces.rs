@@ -1,0 +1,224 @@
+//! What each term of a potential, and each fact, adds to the three conditions. All are polynomials in t = n − first.
+
+use std::collections::BTreeMap;
+
+use crate::Rational;
+use crate::class::Law;
+use crate::exact::{Equations, Fraction, Linear, Polynomial};
+use crate::statement::Instance;
+use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
+
+/// An opening with more samples of one oracle than this keeps only the pairs of neighbours, and those with an end.
+const MOST_WITH_ALL_PAIRS: usize = 7;
+
+/// Where a polynomial stands in a condition.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    Entry(usize, usize),
+    Number(usize),
+    Constant,
+}
+
+/// A quantity in a window's own basis, times the window's denominator.
+pub type Piece = Vec<(Place, Polynomial)>;
+
+pub struct Part {
+    pub size: usize,
+    pub denominator: Polynomial,
+    /// For each frame, the piece of each term.
+    pub terms: Vec<Vec<Piece>>,
+    /// Each with its place in the window, and its size.
+    pub facts: Vec<(usize, Piece, Rational)>,
+}
+
+pub struct Pieces {
+    pub induction: Induction,
+    /// Each with its size, in a run whose lengths are about 1.
+    pub terms: Vec<(Term, Rational)>,
+    pub parts: [Part; 3],
+    pub measure: (Piece, Rational),
+    /// Whether a fact of the step has a constant, so that a potential may have to grow.
+    pub has_constants: bool,
+}
+
+impl Pieces {
+    pub fn new(induction: Induction) -> Self {
+        let has_constants = induction.step.facts.iter().any(|fact| !fact.slack.constant.is_zero());
+        let products = (0..induction.vectors.len()).flat_map(|i| (0..=i).map(move |j| Term::Product(i, j)));
+        let all: Vec<Term> = products
+            .chain((0..induction.numbers.len()).map(Term::Number))
+            .chain(has_constants.then_some(Term::One))
+            .collect();
+        let (closing, first) = (&induction.closing, induction.first);
+        let (units, frame) = (Units::new(closing, first), &closing.frames[0]);
+        let terms = all.iter().map(|&term| (term, units.of(&frame.term(term).unwrap_or_default()))).collect();
+        let [(opening, _), (step, _), (closing, measure)] = [0, 1, 2].map(|place| {
+            let measure = if place == 2 { induction.measure.clone() } else { Quantity::default() };
+            Part::new(induction.windows()[place], &all, &measure, first, place == 0)
+        });
+        Self {
+            terms,
+            parts: [opening, step, closing],
+            measure: (measure, units.of(&induction.measure)),
+            has_constants,
+            induction,
+        }
+    }
+
+    /// Whether the steps are the same for every k.
+    pub fn is_constant(&self) -> bool {
+        let mut pieces =
+            self.parts.iter().flat_map(|own| own.terms.iter().flatten().chain(own.facts.iter().map(|own| &own.1)));
+        pieces.all(|piece| piece.iter().all(|(_, own)| own.degree() == 0))
+    }
+}
+
+impl Part {
+    fn new(window: &Window, terms: &[Term], measure: &Quantity, first: usize, is_opening: bool) -> (Self, Piece) {
+        let (basis, units) = (Basis::new(window, measure), Units::new(window, first));
+        let is_wanted = |reason: &Reason| match *reason {
+            Reason::Law(Instance { oracle, i, j, .. }) if is_opening => {
+                let count = window.oracles[oracle].samples.len();
+                count <= MOST_WITH_ALL_PAIRS || i.abs_diff(j) == 1 || i.min(j) == 0 || i.max(j) + 1 == count
+            }
+            _ => true,
+        };
+        let of_frames: Vec<Vec<_>> = window
+            .frames
+            .iter()
+            .map(|own| terms.iter().map(|&term| basis.expanded(&own.term(term).unwrap_or_default())).collect())
+            .collect();
+        let wanted = window.facts.iter().enumerate().filter(|(_, fact)| is_wanted(&fact.reason));
+        let facts: Vec<_> =
+            wanted.map(|(place, fact)| (place, basis.expanded(&fact.slack), units.of(&fact.slack))).collect();
+        let measure = basis.expanded(measure);
+        let all = of_frames.iter().flatten().chain(facts.iter().map(|own| &own.1)).chain([&measure]);
+        let below = Fraction::common_denominator(all.flat_map(BTreeMap::values));
+        let piece = |own: &BTreeMap<Place, Fraction>| -> Piece {
+            own.iter().map(|(place, value)| (*place, value.cleared(&below).shifted(first))).collect()
+        };
+        let part = Self {
+            size: window.vectors.len(),
+            terms: of_frames.iter().map(|own| own.iter().map(piece).collect()).collect(),
+            facts: facts
+                .iter()
+                .filter(|own| !own.1.is_empty())
+                .map(|(place, own, size)| (*place, piece(own), size.clone()))
+                .collect(),
+            denominator: below.shifted(first),
+        };
+        (part, piece(&measure))
+    }
+}
+
+/// The unknown vectors in a basis of differences.
+///
+/// A condition is zero on trivial runs: those at rest, or with one residual throughout. In this basis each of those is an axis, so
+/// what it forces shows as entries that are zero.
+struct Basis(Vec<Combination>);
+
+impl Basis {
+    fn new(window: &Window, measure: &Quantity) -> Self {
+        let size = window.vectors.len();
+        let mut wanted: Vec<Combination> = Vec::new();
+        let samples = || window.oracles.iter().flat_map(|own| own.samples.iter().map(move |sample| (own, sample)));
+        for own in &window.oracles {
+            wanted.extend(own.samples.windows(2).rev().map(|pair| pair[1].value.minus(&pair[0].value)));
+        }
+        wanted.extend(window.frames[0].vectors.iter().filter(|own| own.terms().count() > 1).cloned());
+        wanted.extend(measure.products.iter().flat_map(|(_, pair)| pair.clone()));
+        wanted.extend(samples().map(|(_, sample)| sample.point.clone()));
+        wanted.extend((0..size).map(Combination::unit));
+
+        // Unknown `size` + j is the j-th vector of the basis.
+        let (mut equations, mut count) = (Equations::default(), 0);
+        for vector in wanted {
+            let terms: Option<Linear> =
+                vector.terms().map(|(unknown, weight)| Some((unknown, weight.as_constant()?))).collect();
+            if let Some(mut row) = terms.filter(|row| equations.reduced(row).terms().any(|(unknown, _)| unknown < size))
+            {
+                row.add(size + count, Rational::NEG_ONE);
+                equations.add(&row, |unknown| f64::from(unknown < size));
+                count += 1;
+            }
+        }
+        let in_basis = |unknown: usize| {
+            let own = equations.reduced(&[(unknown, Rational::ONE)].into_iter().collect());
+            own.terms().fold(Combination::default(), |sum, (j, weight)| {
+                sum.plus(&weight.clone().into(), &Combination::unit(j - size))
+            })
+        };
+        Self((0..size).map(in_basis).collect())
+    }
+
+    fn expanded(&self, quantity: &Quantity) -> BTreeMap<Place, Fraction> {
+        let mut own = quantity.clone();
+        for vector in own.vectors_mut() {
+            *vector = vector
+                .terms()
+                .fold(Combination::default(), |sum, (unknown, weight)| sum.plus(weight, &self.0[unknown]));
+        }
+        let entries = own.entries().into_iter().map(|((i, j), value)| (Place::Entry(i, j), value));
+        let numbers = own.numbers.terms().map(|(number, value)| (Place::Number(number), value.clone()));
+        entries
+            .chain(numbers)
+            .chain((!own.constant.is_zero()).then(|| (Place::Constant, own.constant.clone())))
+            .collect()
+    }
+}
+
+/// The size of each unknown vector, where distances are 1. With it the search does not depend on the units of L or of a step.
+struct Units {
+    vectors: Vec<Rational>,
+    /// That of a gradient, and so of a level.
+    slope: Rational,
+}
+
+impl Units {
+    fn new(window: &Window, first: usize) -> Self {
+        let of_law = |law: &Law| match law {
+            Law::Curvature { mu, compliance } if !compliance.is_zero() => Some(compliance.pow(-1) + mu),
+            Law::Pairs(own) if own.dd.is_zero() && own.aa < Rational::ZERO => {
+                Some(-&own.ad / &own.aa / Rational::from(2))
+            }
+            Law::Pairs(own) => own.disc().map(|disc| disc.radius),
+            Law::Slope(slope) => Some(slope.clone()),
+            _ => None,
+        };
+        let samples = || window.oracles.iter().flat_map(|own| &own.samples);
+        // A resolvent's point is its argument, less the step times its value.
+        let of_step = |own: &crate::statement::induction::Visit| {
+            let (unknown, _) = own.value.terms().next_back()?;
+            let step = own.point.terms().find(|(other, _)| *other == unknown)?.1.at(&(first + 1).into())?;
+            (!step.is_zero()).then(|| -step.pow(-1))
+        };
+        let of_class = window.oracles.iter().flat_map(|own| &own.class.laws).find_map(of_law);
+        let slope = of_class
+            .or_else(|| samples().find_map(of_step))
+            .filter(|own| *own > Rational::ZERO)
+            .map_or(Rational::ONE, |own| short(&own));
+        let mut vectors = vec![Rational::ONE; window.vectors.len()];
+        samples()
+            .flat_map(|own| own.value.terms().next_back())
+            .for_each(|(unknown, _)| vectors[unknown] = slope.clone());
+        Self { vectors, slope }
+    }
+
+    /// A size that has few digits.
+    fn of(&self, quantity: &Quantity) -> Rational {
+        let of_vector = |own: &Combination| {
+            own.terms().map(|(unknown, _)| &self.vectors[unknown]).min().cloned().unwrap_or(Rational::ONE)
+        };
+        let sizes = quantity.products.iter().map(|(_, [u, v])| of_vector(u) * of_vector(v));
+        let is_level = |_: &_| !quantity.numbers.is_zero();
+        Some(self.slope.clone()).filter(is_level).or(sizes.max()).unwrap_or(Rational::ONE)
+    }
+}
+
+/// A power of ten near it, or 1 if that is near enough.
+fn short(size: &Rational) -> Rational {
+    match crate::to_f64(size).log10().round() as isize {
+        -1..=1 => Rational::ONE,
+        exponent => Rational::from(10).pow(exponent),
+    }
+}

@@ -1,0 +1,114 @@
+//! Bounds C/(n + s)ᵖ, and those that the worst cases meet exactly.
+
+use super::pieces::Pieces;
+use super::system::{Plan, System};
+use super::{MEMORIES, Search};
+use crate::exact::Polynomial;
+use crate::to_f64;
+
+const MOST_ORDER: usize = 6;
+/// What the degrees of the potential and of the multipliers have above the order. More memory goes with fewer of these.
+const EXTRA_DEGREES: [[usize; 2]; 4] = [[0, 0], [1, 1], [1, 2], [2, 3]];
+/// A longer proof must have a constant that is this much better.
+const LEAST_GAIN: f64 = 1.012;
+/// A constant that is this many times what the worst cases need is taken for an infinite one.
+const MOST_LOOSENESS: f64 = 1e5;
+
+/// What is tried for one order: the degrees above that order of the potential, the multipliers and the limit.
+#[derive(Clone, Copy)]
+struct Shape {
+    extra: [usize; 2],
+    growth: usize,
+}
+
+impl Shape {
+    fn plan(self, weight: &Polynomial) -> Plan {
+        let limit = Polynomial::n_plus(1).power(self.growth);
+        Plan::new(self.extra.map(|extra| weight.degree() + self.growth + extra), weight * &limit, limit)
+    }
+}
+
+impl<'a> Search<'a> {
+    /// The numbers are each stage's share of the budget.
+    pub(super) fn polynomial(&self) {
+        if self.cases.inverse().is_some_and(|weight| self.effort.within(0.3, || self.meet(&weight))) {
+            return;
+        }
+        let first = |order: usize, share: f64| self.effort.within(share, || self.improve(order, None));
+        let likely = self.cases.slope().map_or(1, |slope| (slope + 0.35).max(1.0) as usize).min(MOST_ORDER);
+        let Some(mut order) = (1..=likely).rev().find(|&order| first(order, 0.8)) else { return };
+        while order >= likely && order < MOST_ORDER && first(order + 1, 0.25) {
+            order += 1;
+        }
+        let known = self.best.borrow().as_ref().map(|own| (to_f64(&own.gain()), own.system.count));
+        self.effort.within(0.4, || self.improve(order, known));
+        self.effort.within(0.3, || self.shift(order));
+    }
+
+    /// From the cheapest, for as long as the stage lasts.
+    fn shapes(&self, order: usize) -> impl Iterator<Item = (&'a Pieces, Shape)> {
+        let mut shapes = Vec::new();
+        for (depth, pieces) in (0..MEMORIES).filter_map(|depth| Some((depth, self.pieces(depth, true)?))) {
+            let counts = [pieces.terms.len(), pieces.parts[1].facts.len() + pieces.parts[2].facts.len()];
+            for &extra in &EXTRA_DEGREES[..EXTRA_DEGREES.len() - depth] {
+                for growth in 0..=pieces.has_constants.into() {
+                    let unknowns: usize =
+                        counts.iter().zip(extra).map(|(count, extra)| count * (order + growth + extra + 1)).sum();
+                    shapes.push((unknowns * pieces.parts[1].size, pieces, Shape { extra, growth }));
+                }
+            }
+        }
+        shapes.sort_by_key(|(cost, ..)| *cost);
+        shapes.into_iter().map(|(_, pieces, shape)| (pieces, shape)).take_while(|_| self.effort.is_left())
+    }
+
+    /// Proves 1/`weight`, if it can.
+    fn meet(&self, weight: &Polynomial) -> bool {
+        self.shapes(weight.degree()).any(|(pieces, shape)| {
+            self.say("the bound that the worst cases meet", pieces, &shape.plan(weight));
+            self.prove(pieces, &shape.plan(weight))
+        })
+    }
+
+    /// Proves C/nᵖ with the first shape that can. If a c is `known`, with the unknowns of its system, it takes every larger shape that
+    /// does better.
+    fn improve(&self, order: usize, known: Option<(f64, usize)>) -> bool {
+        let weight = Polynomial::n_plus(0).power(order);
+        let most = self.cases.most_gain(&Plan::new([0, 0], weight.clone(), Polynomial::one()));
+        let mut least = known.map(|(gain, _)| LEAST_GAIN * gain);
+        for (pieces, shape) in self.shapes(order) {
+            let is_larger = |own: &System| known.is_none_or(|(_, count)| own.count > count);
+            let Some(system) = System::new(pieces, &shape.plan(&weight)).filter(is_larger) else { continue };
+            let wanted =
+                least.unwrap_or(if most.is_finite() { most } else { to_f64(&system.gain_scale()) } / MOST_LOOSENESS);
+            if wanted > most {
+                break;
+            }
+            self.say(&format!("the order {order}"), pieces, &system.plan);
+            match self.prove_best(&system, wanted) {
+                Some(_) if known.is_none() => return true,
+                gain => least = gain.map(|gain| LEAST_GAIN * gain).or(least),
+            }
+        }
+        false
+    }
+
+    /// From C/nᵖ to C/(n + s)ᵖ, for the largest whole s that it can.
+    fn shift(&self, order: usize) {
+        let Some((pieces, plan)) = self.best_plan() else { return };
+        let shifted = |shift: usize| {
+            let weight = Polynomial::n_plus(shift).power(order).scaled(&plan.weight.leading());
+            Plan { weight: &weight * &plan.limit, ..plan.clone() }
+        };
+        let is_possible = |shift: &usize| self.cases.most_gain(&shifted(*shift)) > 1.0 - 1e-6;
+        let (mut low, mut high) = (0, (1..1000).take_while(is_possible).last().unwrap_or(0));
+        let mut next = high;
+        while low < high && self.effort.is_left() {
+            match self.prove(pieces, &shifted(next)) {
+                true => low = next,
+                false => high = next - 1,
+            }
+            next = (low + high).div_ceil(2);
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! A system at a few t, solved in long floats.
+
+use std::collections::BTreeMap;
+
+use super::effort::Effort;
+use super::system::{Condition, GAIN, ONE, System, unknown};
+use crate::exact::{Linear, is_negative};
+use crate::sdp::long::{Block, Centre, Entries, Long, Real, Square, Task, exact, long};
+use crate::{Rational, to_f64};
+
+/// At the last t, only the leading coefficients count.
+pub const SAMPLES: [u128; 11] = [0, 1, 2, 4, 9, 25, 100, 1000, 100_000, 10_u128.pow(10), 10_u128.pow(36)];
+/// The true value of what is forced lies within this many of the ellipsoid's radii.
+pub const RADII: f64 = 30.0;
+
+pub struct Solved<'a> {
+    /// The unknowns of the task.
+    pub free: Vec<usize>,
+    task: Task<'a>,
+    centre: Centre,
+    spread: std::cell::OnceCell<Square<Long>>,
+}
+
+pub fn solve<'a>(system: &System, samples: &[u128], depth: f64, effort: &'a Effort) -> Option<Solved<'a>> {
+    let free = system.free();
+    let blocks = system.conditions.iter().flat_map(|condition| {
+        let ends = [samples[0], samples[samples.len() - 1]];
+        let is_turned = condition.sign.first_negative(&0.into()).is_some();
+        let samples = match condition.degree() {
+            0 if !is_turned => &ends[..1],
+            1 if !is_turned => &ends[..],
+            _ => samples,
+        };
+        blocks(condition, samples, &free)
+    });
+    let task = Task { unknowns: free.len(), blocks: blocks.collect(), go_on: Box::new(|work| effort.spend(work)) };
+    task.centre(depth).map(|centre| Solved { free, task, centre, spread: Default::default() })
+}
+
+/// The condition at each sample, with rows and columns scaled alike, to a diagonal whose largest coefficient is about 1.
+fn blocks(condition: &Condition, samples: &[u128], free: &[usize]) -> Vec<Block<Long>> {
+    let rows: Vec<usize> = condition.entries.keys().filter(|(i, j)| i == j).map(|(i, _)| *i).collect();
+    let row = |i: &usize| rows.binary_search(i).unwrap_or_default();
+    // For each unknown, the coefficients of its polynomial in each entry.
+    let mut terms = BTreeMap::<usize, BTreeMap<(usize, usize), Vec<Long>>>::new();
+    for ((i, j), coefficients) in &condition.entries {
+        for (power, (unknown, weight)) in
+            coefficients.iter().enumerate().flat_map(|(power, own)| own.terms().map(move |term| (power, term)))
+        {
+            let own = terms.entry(unknown).or_default().entry((row(i), row(j))).or_default();
+            own.resize(power, Long::ZERO);
+            own.push(long(weight));
+        }
+    }
+    let block = |&t: &u128| {
+        let at = |own: &[Long], of: fn(&Long) -> Long| {
+            own.iter().rev().fold(Long::ZERO, |sum, own| sum * Long::from(t) + of(own))
+        };
+        let scale = |i: usize| {
+            let sizes = terms.values().filter_map(|own| own.get(&(i, i))).map(|own| at(own, Long::abs));
+            Some(sizes.fold(Long::ZERO, Long::max))
+                .filter(|size| !size.eq_zero())
+                .map_or(Long::ONE, |size| size.sqrt().recip())
+        };
+        let scales: Vec<Long> = (0..rows.len()).map(scale).collect();
+        let sign = Long::of(if is_negative(&condition.sign.at(&t.into())) { -1.0 } else { 1.0 });
+        let entries = |own: &BTreeMap<(usize, usize), Vec<Long>>| -> Entries<Long> {
+            let all = own.iter().map(|(&(i, j), own)| (i, j, at(own, |own| *own) * scales[i] * scales[j] * sign));
+            // What no float can see only costs time.
+            all.filter(|(.., value)| value.float().abs() > 1e-70).collect()
+        };
+        let of_free = terms.iter().filter_map(|(unknown, own)| Some((free.binary_search(unknown).ok()?, entries(own))));
+        Block {
+            size: rows.len(),
+            constant: terms.get(&ONE).map(entries).unwrap_or_default(),
+            terms: of_free.filter(|(_, own)| !own.is_empty()).collect(),
+        }
+    };
+    samples.iter().map(block).collect()
+}
+
+impl Solved<'_> {
+    pub fn spread(&self) -> &Square<Long> {
+        self.spread.get_or_init(|| self.centre.spread())
+    }
+
+    fn weights(&self, form: &Linear) -> Vec<(usize, Long)> {
+        form.terms()
+            .filter_map(|(unknown, weight)| Some((self.free.binary_search(&unknown).ok()?, long(weight))))
+            .collect()
+    }
+
+    /// That of a form in the free unknowns.
+    pub fn value(&self, form: &Linear) -> f64 {
+        self.value_at(form, self.centre.x())
+    }
+
+    fn value_at(&self, form: &Linear, x: &[Long]) -> f64 {
+        let constant = form.get(ONE).map_or(Long::ZERO, long);
+        self.weights(form).into_iter().fold(constant, |sum, (place, weight)| sum + weight * x[place]).float()
+    }
+
+    /// About the greatest value of such a form.
+    pub fn highest(&self, form: &Linear) -> f64 {
+        let gain: Vec<Long> = self.free.iter().map(|own| form.get(*own).map_or(Long::ZERO, long)).collect();
+        self.value_at(form, &self.task.highest(&self.centre, &gain, form.get(ONE).map_or(0.0, to_f64)))
+    }
+
+    /// How far such a form varies on Dikin's ellipsoid.
+    pub fn width(&self, form: &Linear) -> f64 {
+        let (weights, spread) = (self.weights(form), self.spread());
+        let row = |&(i, weight): &(usize, Long)| {
+            weight * Long::dot(weights.iter().map(|own| own.1), weights.iter().map(|own| spread[(i, own.0)]))
+        };
+        weights.iter().map(row).fold(Long::ZERO, |sum, own| sum + own).float().abs().sqrt()
+    }
+
+    /// The unknowns, and the coefficients of entries, that stay within `width` of zero on the whole set.
+    pub fn zeros(&self, system: &System, width: f64) -> Vec<Linear> {
+        let unknowns: Vec<Linear> =
+            (GAIN + 1..system.count).map(|own| system.equations.reduced(&unknown(own))).collect();
+        let coefficients = system.conditions.iter().flat_map(|own| own.entries.values().flatten());
+        let is_forced = |form: &&Linear| {
+            let weights = form.terms().filter(|(own, _)| *own != ONE).map(|(_, weight)| to_f64(weight).abs());
+            let (size, value) = (weights.fold(0.0, f64::max), self.value(form).abs());
+            size > 0.0 && value <= RADII * width * size && (value / RADII..=width * size).contains(&self.width(form))
+        };
+        unknowns.iter().chain(coefficients).filter(is_forced).cloned().collect()
+    }
+
+    /// Fixes the loosest unknown to a simple number within this `share` of its width, moves the rest with it, and so on. What is
+    /// left at the end is forced, and is the simplest fraction near it. The numbers are simple once they are multiplied by `unit`.
+    pub fn rounded(&self, share: f64, forced_width: f64, unit: &Rational) -> Vec<(usize, Rational)> {
+        let (mut x, mut spread, mut open) =
+            (self.centre.x().to_vec(), self.spread().clone(), Vec::from_iter(0..self.free.len()));
+        let mut values = Vec::new();
+        while let Some(place) =
+            (0..open.len()).max_by(|&a, &b| spread[(open[a], open[a])].total_cmp(&spread[(open[b], open[b])]))
+        {
+            crate::cancel::checkpoint();
+            let i = open.swap_remove(place);
+            let (width, centre) = (spread[(i, i)].float().abs().sqrt().max(1e-60), exact(x[i]) * unit);
+            let value = if width > forced_width {
+                coarsest(&centre, share * width * to_f64(unit))
+            } else {
+                let radius = exact(Long::of(RADII * width)) * unit;
+                Rational::simplest_in(&centre - &radius, centre + radius)
+            } / unit;
+            let (shift, pivot) = (long(&value) - x[i], spread[(i, i)]);
+            for (count, &j) in open.iter().enumerate().filter(|_| pivot > Long::ZERO) {
+                let slope = spread[(j, i)] / pivot;
+                x[j] += slope * shift;
+                for &l in &open[..=count] {
+                    let entry = spread[(j, l)] - slope * spread[(i, l)];
+                    (spread[(j, l)], spread[(l, j)]) = (entry, entry);
+                }
+            }
+            values.push((self.free[i], value));
+        }
+        values
+    }
+}
+
+/// The number within `radius` that has the fewest binary places, and among whole ones the least. Sums of such stay short.
+pub fn coarsest(centre: &Rational, radius: f64) -> Rational {
+    let radius = exact(Long::of(radius));
+    let (low, high) = (centre - &radius, centre + &radius);
+    let units = std::iter::successors(Some(Rational::ONE), |unit| Some(unit / Rational::from(2)));
+    let least = |unit: Rational| {
+        let [low, high] = [(&low / &unit).ceil(), (&high / &unit).floor()];
+        (low <= high).then(|| Rational::from(dashu_int::IBig::ZERO.clamp(low, high)) * unit)
+    };
+    units.take(256).find_map(least).unwrap_or_else(|| centre.clone())
+}

@@ -1,0 +1,293 @@
+//! The three conditions as matrices of polynomials, whose coefficients are linear in those of the potential and the multipliers.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::pieces::{Piece, Pieces, Place};
+use crate::Rational;
+use crate::exact::{Equations, Linear, Polynomial, over_common_denominator};
+use crate::proof::rate::RateProof;
+use crate::statement::induction::Term;
+
+/// The unknown that is always 1.
+pub const ONE: usize = 0;
+/// The unknown c in the weight c·w(n).
+pub const GAIN: usize = 1;
+
+/// What is fixed before a search for the rest of a proof.
+#[derive(Debug, Clone)]
+pub struct Plan {
+    pub potential_degree: usize,
+    pub multiplier_degree: usize,
+    pub weight: Polynomial,
+    pub limit: Polynomial,
+    pub factor: Rational,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role {
+    Term(Term),
+    /// In this window, of this fact.
+    Multiplier(usize, usize),
+}
+
+/// The coefficients of one polynomial in t, each `scale` times an unknown.
+#[derive(Debug, Clone)]
+pub struct Group {
+    pub role: Role,
+    pub unknowns: Range<usize>,
+    scale: Rational,
+}
+
+/// A matrix that must be semidefinite at every whole t ≥ 0, once it has the sign of `sign`.
+#[derive(Clone)]
+pub struct Condition {
+    /// The coefficients of the entries (i, j) with j ≤ i. The last of each is not zero.
+    pub entries: BTreeMap<(usize, usize), Vec<Linear>>,
+    pub sign: Polynomial,
+}
+
+#[derive(Clone)]
+pub struct System<'a> {
+    pub pieces: &'a Pieces,
+    pub plan: Plan,
+    pub groups: Vec<Group>,
+    /// They have only the unknowns that the equations leave free.
+    pub conditions: Vec<Condition>,
+    pub equations: Equations,
+    pub count: usize,
+    /// A proof is this many times a solution.
+    pub unit: Rational,
+}
+
+pub fn unknown(place: usize) -> Linear {
+    [(place, Rational::ONE)].into_iter().collect()
+}
+
+#[derive(Default)]
+struct Sum(BTreeMap<Place, Vec<Linear>>);
+
+impl Sum {
+    fn add(&mut self, piece: &Piece, weight: &Polynomial, unknown: usize) {
+        for (place, own) in piece {
+            let (product, sums) = (own * weight, self.0.entry(*place).or_default());
+            sums.resize(sums.len().max(product.coefficients().len()), Linear::default());
+            sums.iter_mut().zip(product.coefficients()).for_each(|(sum, own)| sum.add(unknown, own.clone()));
+        }
+    }
+
+    /// Adds `factor` times the group's polynomial at t + `shift`, times the piece.
+    fn add_group(&mut self, piece: &Piece, group: &Group, shift: usize, factor: &Rational) {
+        for (power, unknown) in group.unknowns.clone().enumerate() {
+            self.add(piece, &Polynomial::n_plus(shift).power(power).scaled(&(factor * &group.scale)), unknown);
+        }
+    }
+
+    /// In the opening only t = 0 counts.
+    fn at_zero(mut self) -> Self {
+        self.0.values_mut().for_each(|own| own.truncate(1));
+        self
+    }
+}
+
+impl<'a> System<'a> {
+    /// `None` if the function values cannot cancel.
+    pub fn new(pieces: &'a Pieces, plan: &Plan) -> Option<Self> {
+        let (first, minus) = (pieces.induction.first, Rational::NEG_ONE);
+        let mut own = Self {
+            pieces,
+            plan: plan.clone(),
+            groups: Vec::new(),
+            conditions: Vec::new(),
+            equations: Equations::default(),
+            count: GAIN + 1,
+            unit: Rational::ONE,
+        };
+        let mut sums: [Sum; 3] = Default::default();
+        for (place, (term, size)) in pieces.terms.iter().enumerate() {
+            let group = own.group(Role::Term(*term), plan.potential_degree, size);
+            let [opening, step, closing] = pieces.parts.each_ref().map(|part| &part.terms);
+            sums[0].add_group(&opening[0][place], &group, 0, &minus);
+            sums[1].add_group(&step[0][place], &group, 0, &plan.factor);
+            sums[1].add_group(&step[1][place], &group, 1, &minus);
+            sums[2].add_group(&closing[0][place], &group, 0, &Rational::ONE);
+        }
+        for (window, (part, sum)) in pieces.parts.iter().zip(&mut sums).enumerate() {
+            for (fact, piece, size) in &part.facts {
+                let group = own.group(
+                    Role::Multiplier(window, *fact),
+                    if window == 0 { 0 } else { plan.multiplier_degree },
+                    size,
+                );
+                sum.add_group(piece, &group, 0, &minus);
+                if !pieces.induction.windows()[window].facts[*fact].is_equality {
+                    let entries = [((0, 0), group.unknowns.map(unknown).collect())].into();
+                    own.conditions.push(Condition { entries, sign: Polynomial::one() });
+                }
+            }
+        }
+        let (limit, one) = (plan.limit.shifted(first), |window: usize| {
+            vec![(Place::Constant, pieces.parts[window].denominator.clone())]
+        });
+        sums[0].add(&one(0), &limit.scaled(&plan.factor.pow(first as isize)), ONE);
+        sums[1].add(&one(1), &(&limit.shifted(1) - &limit), ONE);
+        sums[2].add(&pieces.measure.0, &plan.weight.shifted(first).scaled(&-own.gain_scale()), GAIN);
+
+        let [opening, step, closing] = sums;
+        let mut zeros = Vec::new();
+        for (Sum(sum), part) in [opening.at_zero(), step, closing].into_iter().zip(&pieces.parts) {
+            let [mut matrix, mut constant] =
+                [(); 2].map(|()| Condition { entries: BTreeMap::new(), sign: part.denominator.clone() });
+            for (place, coefficients) in sum {
+                match place {
+                    Place::Entry(i, j) => _ = matrix.entries.insert((i, j), coefficients),
+                    Place::Constant => _ = constant.entries.insert((0, 0), coefficients),
+                    Place::Number(_) => zeros.extend(coefficients),
+                }
+            }
+            own.conditions.extend([matrix, constant]);
+        }
+        own.with_zeros(zeros)
+    }
+
+    fn group(&mut self, role: Role, degree: usize, size: &Rational) -> Group {
+        let group = Group { role, unknowns: self.count..self.count + degree + 1, scale: size.pow(-1) };
+        self.count = group.unknowns.end;
+        self.groups.push(group.clone());
+        group
+    }
+
+    /// c is this times its unknown.
+    pub fn gain_scale(&self) -> Rational {
+        self.pieces.measure.1.pow(-1)
+    }
+
+    /// The system with c fixed. Whole numbers on both sides of the bound make the rest of the proof shorter too.
+    pub fn with_gain(&self, gain: &Rational) -> Option<Self> {
+        let unit = over_common_denominator(self.plan.weight.scaled(gain).coefficients().iter()).1.into();
+        Some(Self { unit, ..self.with_value(GAIN, &(gain / self.gain_scale()))? })
+    }
+
+    pub fn with_value(&self, unknown: usize, value: &Rational) -> Option<Self> {
+        self.with_zeros(vec![[(unknown, Rational::ONE), (ONE, -value)].into_iter().collect()])
+    }
+
+    /// The system with c at least this.
+    pub fn with_least_gain(&self, least: &Rational) -> Option<Self> {
+        let excess = [(GAIN, self.gain_scale()), (ONE, -least)].into_iter().collect();
+        let mut own = self.clone();
+        own.conditions.push(Condition { entries: [((0, 0), vec![excess])].into(), sign: Polynomial::one() });
+        own.with_zeros(Vec::new())
+    }
+
+    /// The system of a linear rate whose constant may be as large as it likes: c is 1, and the limit is not bounded.
+    pub fn without_limit(&self) -> Option<Self> {
+        let has_limit = |own: &Condition| own.entries.values().flatten().any(|own| own.get(ONE).is_some());
+        let conditions = self.conditions.iter().filter(|own| !has_limit(own)).cloned().collect();
+        Self { conditions, ..self.clone() }.with_gain(&self.gain_scale())
+    }
+
+    /// The system in which these are zero, and all that must then be. `None` if that is a contradiction.
+    pub fn with_zeros(&self, mut zeros: Vec<Linear>) -> Option<Self> {
+        let mut own = self.clone();
+        loop {
+            for zero in &zeros {
+                let rest = own.equations.reduced(zero);
+                if rest.terms().all(|(unknown, _)| unknown == ONE) {
+                    rest.is_zero().then_some(())?;
+                }
+                // The gain is solved for last, and a multiplier first, so that a potential's own numbers are chosen freely.
+                let multipliers = own.groups[own.pieces.terms.len() - 1].unknowns.end;
+                own.equations.add(&rest, |unknown| match unknown {
+                    ONE => 0.0,
+                    GAIN => 1e-200,
+                    _ => {
+                        if unknown < multipliers {
+                            1.0
+                        } else {
+                            8.0
+                        }
+                    }
+                });
+            }
+            for Condition { entries, .. } in &mut own.conditions {
+                for coefficients in entries.values_mut() {
+                    coefficients.iter_mut().for_each(|each| *each = own.equations.reduced(each));
+                    coefficients
+                        .truncate(coefficients.iter().rposition(|each| !each.is_zero()).map_or(0, |last| last + 1));
+                }
+                entries.retain(|_, coefficients| !coefficients.is_empty());
+            }
+            own.conditions.retain(|condition| !condition.entries.is_empty());
+            zeros = own.conditions.iter().flat_map(Condition::forced).collect();
+            if zeros.is_empty() {
+                return Some(own);
+            }
+        }
+    }
+
+    /// The unknowns that are not solved for, and that some condition has.
+    pub fn free(&self) -> Vec<usize> {
+        let coefficients = self.conditions.iter().flat_map(|own| own.entries.values().flatten());
+        let mut free: Vec<usize> =
+            coefficients.flat_map(Linear::terms).map(|(own, _)| own).filter(|own| *own != ONE).collect();
+        free.sort_unstable();
+        free.dedup();
+        free
+    }
+
+    /// All the unknowns, from the values of the free ones.
+    pub fn completed(&self, free: impl Iterator<Item = (usize, Rational)>) -> Vec<Rational> {
+        let mut values = vec![Rational::ZERO; self.count];
+        free.chain([(ONE, Rational::ONE)]).for_each(|(place, value)| values[place] = value);
+        self.equations.mend(&mut values);
+        values
+    }
+
+    pub fn proof(&self, values: &[Rational]) -> RateProof {
+        let (induction, Plan { weight, limit, factor, .. }) = (&self.pieces.induction, self.plan.clone());
+        let (weight, limit) =
+            (weight.scaled(&(&values[GAIN] * self.gain_scale() * &self.unit)), limit.scaled(&self.unit));
+        let mut proof = RateProof {
+            memory: induction.memory,
+            first: induction.first,
+            potential: Vec::new(),
+            weight,
+            limit,
+            factor,
+            multipliers: Default::default(),
+        };
+        for Group { role, unknowns, scale } in &self.groups {
+            let own = Polynomial::new(values[unknowns.clone()].to_vec())
+                .scaled(&(scale * &self.unit))
+                .shifted(-(induction.first as i64));
+            match *role {
+                _ if own.is_zero() => {}
+                Role::Term(term) => proof.potential.push((term, own)),
+                Role::Multiplier(window, fact) => proof.multipliers[window].push((fact, own)),
+            }
+        }
+        proof
+    }
+}
+
+impl Condition {
+    pub fn degree(&self) -> usize {
+        self.entries.values().map(|own| own.len() - 1).max().unwrap_or(0)
+    }
+
+    /// An entry's square is at most the product of two on the diagonal: for large t, and at t = 0.
+    fn forced(&self) -> Vec<Linear> {
+        let mut zeros = Vec::new();
+        for (&(i, j), coefficients) in self.entries.iter().filter(|((i, j), _)| i != j) {
+            let Some(pair) = self.entries.get(&(i, i)).zip(self.entries.get(&(j, j))) else {
+                zeros.extend(coefficients.clone());
+                continue;
+            };
+            zeros.extend(coefficients.iter().skip((pair.0.len() + pair.1.len()) / 2).cloned());
+            zeros.extend((pair.0[0].is_zero() || pair.1[0].is_zero()).then(|| coefficients[0].clone()));
+        }
+        zeros.retain(|own| !own.is_zero());
+        zeros
+    }
+}
