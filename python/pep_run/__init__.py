@@ -16,6 +16,7 @@ from ._method import Method, vertices
 from ._native import VERSION
 from ._operators import Operator, Simulation, WorstCase
 from ._proofs import Proof, prove, verify
+from ._rates import Rate, rate
 from ._runs import simulate, worst_case
 from ._search import Optimum, optimize
 from ._sweep import sweep
@@ -36,6 +37,7 @@ __all__ = [
     "PepRunError",
     "PepRunWarning",
     "Proof",
+    "Rate",
     "Report",
     "Simulation",
     "TooLargeError",
@@ -49,6 +51,7 @@ __all__ = [
     "operators",
     "optimize",
     "prove",
+    "rate",
     "simulate",
     "sweep",
     "verify",

@@ -17,6 +17,7 @@ __all__ = [
     "optimize",
     "prove",
     "prove_script",
+    "rate",
     "sdpa",
     "simulate",
     "simulate_texts",
@@ -31,6 +32,7 @@ VERSION: str
 _Words: TypeAlias = tuple[str, str, str]
 _Analysis: TypeAlias = tuple[_Words, bytes, list[tuple[int, int, int, float]], Drawing]
 _Proved: TypeAlias = tuple[_Words, bytes, str | None]
+_Rate: TypeAlias = tuple[_Words, bytes | None, Drawing]
 
 @final
 class Drawing:
@@ -74,6 +76,7 @@ def listing(title: str) -> _Words: ...
 def optimize(request: str, build: Callable[[list[float]], Method] | None) -> tuple[_Words, _Analysis, Drawing]: ...
 def prove(method: Method, request: str) -> _Proved: ...
 def prove_script(sketch: str, request: str) -> _Proved: ...
+def rate(request: str) -> _Rate: ...
 def sdpa(method: Method, request: str) -> bytes: ...
 def simulate(
     methods: list[Method],

@@ -9,6 +9,7 @@ from . import _native
 from ._analysis import Metric, Solver, problem_request, script_of, sets_problem
 from ._display import Result
 from ._method import Method, native
+from ._rates import Rate
 from ._values import FilePath, Number, fraction, write
 from .errors import InputError
 
@@ -46,26 +47,34 @@ class Proof(Result):
         if not self.valid:
             raise InputError(f"the proof is not valid, so it bounds nothing: {self.reason}")
 
+    def _require_one_n(self) -> None:
+        if "kind" in self._fields:
+            raise InputError('this proves a bound for every n, which is its to_dict()["bound"]')
+
     @property
     def lower(self) -> Fraction:
         """The lower bound. On a class that is not tight, it bounds the SDP's value and not the worst case."""
         self._require_valid()
+        self._require_one_n()
         return fraction(self._fields["lower"])
 
     @property
     def upper(self) -> Fraction:
         """The upper bound."""
         self._require_valid()
+        self._require_one_n()
         return fraction(self._fields["upper"])
 
     @property
     def gram(self) -> list[list[Fraction]]:
         """The Gram matrix that reaches the lower bound."""
+        self._require_one_n()
         return [[fraction(entry) for entry in row] for row in json.loads(self._file)["lower"]["gram"]]
 
     @property
     def multipliers(self) -> list[dict[str, Any]]:
         """The weights that give the upper bound, as records with the keys of `Report.multipliers`."""
+        self._require_one_n()
         entries = json.loads(self._file)["upper"]["multipliers"]
         return [{"inequality": 0, **entry, "value": fraction(entry["value"])} for entry in entries]
 
@@ -91,10 +100,10 @@ def prove(
     return Proof(_native.prove(native(method), asked) if script is None else _native.prove_script(script, asked))
 
 
-def verify(proof: Proof | FilePath) -> bool:
+def verify(proof: Proof | Rate | FilePath) -> bool:
     """Checks a proof, or the file at this path, afresh. `Proof.load(path).reason` says why one fails."""
-    if isinstance(proof, Proof):
+    if isinstance(proof, Proof | Rate):
         return Proof(_native.verify("proof", proof._file)).valid
     if not isinstance(proof, str) and not hasattr(proof, "__fspath__"):
-        raise InputError(f"expected a Proof or a path, not a {type(proof).__name__}")
+        raise InputError(f"expected a Proof, a Rate or a path, not a {type(proof).__name__}")
     return Proof.load(proof).valid

@@ -52,6 +52,10 @@ impl Mailbox {
         mail.milestones.extend(state.milestone());
     }
 
+    pub fn tell(&self, milestone: &str) {
+        self.mail().milestones.push(milestone.into());
+    }
+
     /// Keeps a callback's first exception, and gives the error that ends the work.
     pub fn raise(&self, exception: PyErr) -> Error {
         self.mail().exception.get_or_insert(exception);

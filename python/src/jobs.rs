@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use pep_run::analysis::{self, Answer, Mode, Proved, WorstSamples};
+use pep_run::analysis::{self, Answer, Mode, Proved, RateSearch, WorstSamples};
 use pep_run::pep::{self, OperatorSearch, Options};
 use pep_run::{Error, Result, formats, plot};
 use pyo3::prelude::*;
@@ -96,6 +96,23 @@ pub fn prove(py: Python<'_>, method: &Method, request: &str) -> PyResult<Proof> 
 #[pyfunction]
 pub fn verify(py: Python<'_>, name: &str, data: &[u8]) -> PyResult<Proof> {
     Call::default().run(py, || proved(&Proved::read(name, data)?))
+}
+
+/// The report, the proof's file if there is one, and the figure.
+#[pyfunction]
+pub fn rate(py: Python<'_>, request: &str) -> PyResult<(Words, Option<Vec<u8>>, Drawing)> {
+    job(py, request, |request, call| {
+        let (name, mailbox) = (request.name.as_deref().unwrap_or_default(), call.mailbox.clone());
+        let search = request
+            .recursion
+            .as_ref()
+            .map_or_else(|| RateSearch::named(name), |text| RateSearch::recursion(name, text));
+        let search = search.with_progress(move |line, is_milestone| _ = is_milestone.then(|| mailbox.tell(line)));
+        let rate = search.run(&request.setting()?, &request.options(&call.mailbox)?)?;
+        rate.warnings().into_iter().for_each(|warning| call.mailbox.warn(warning));
+        let file = rate.bound().map(|_| written(|out| rate.write(out))).transpose()?;
+        Ok((words(&rate)?, file, Drawing::new(move || Ok(plot::rate(&rate)))))
+    })
 }
 
 /// The report, the operator's file, and the figure.

@@ -14,7 +14,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::jobs::{analyse, check, gradient, listing, prove, sdpa, verify, vertices, worst_case};
+    use crate::jobs::{analyse, check, gradient, listing, prove, rate, sdpa, verify, vertices, worst_case};
     #[pymodule_export]
     use crate::method::Method;
     #[pymodule_export]

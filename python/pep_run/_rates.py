@@ -1,0 +1,91 @@
+"""Bounds for every number of steps."""
+
+import re
+from fractions import Fraction
+
+from . import _native
+from ._analysis import Metric, problem_request
+from ._display import Figure, Result
+from ._values import FilePath, fraction, write
+from .errors import InputError, NotSolvedError
+
+_NAME = re.compile(r"\s*[\w-]+\s*(:|$)")
+
+
+class Rate(Result):
+    """A bound for every n with its proof, or the reason why there is none."""
+
+    def __init__(self, reply: "_native._Rate") -> None:
+        words, self._proof, drawing = reply
+        super().__init__(words)
+        self.figure = Figure(drawing)
+        """The bound, beside the worst case at a few n."""
+
+    @property
+    def _file(self) -> bytes:
+        if self._proof is None:
+            raise NotSolvedError(f"no bound is proved: {self.reason}")
+        return self._proof
+
+    def _text_of(self, key: str) -> str | None:
+        return None if self._fields[key] is None else str(self._fields[key])
+
+    @property
+    def kind(self) -> str:
+        """One of "polynomial", "linear" and "none"."""
+        return str(self._fields["kind"])
+
+    @property
+    def bound(self) -> str | None:
+        """A formula in n, such as "4/(n+1)^2"."""
+        return self._text_of("bound")
+
+    @property
+    def from_n(self) -> int | None:
+        """The least n for which the bound is proved."""
+        return None if self._fields["from"] is None else int(self._fields["from"])
+
+    @property
+    def order(self) -> int | None:
+        """The p of a bound in O(1/nᵖ)."""
+        return None if self._fields["order"] is None else int(self._fields["order"])
+
+    @property
+    def factor(self) -> Fraction | None:
+        """The factor of each step, for a linear rate."""
+        return None if self._fields["factor"] is None else fraction(self._fields["factor"])
+
+    @property
+    def potential(self) -> str | None:
+        """The potential function, in the names of the text."""
+        return self._text_of("potential")
+
+    @property
+    def reason(self) -> str | None:
+        """Why there is no proof."""
+        return self._text_of("reason")
+
+    def save(self, path: FilePath) -> None:
+        """Writes the file that `pep-run verify` checks."""
+        write(path, self._file)
+
+    def to_latex(self) -> str:
+        """The theorem and its proof, as a document."""
+        return _native.verify(self._fields["name"], self._file)[2] or ""
+
+
+def rate(
+    method: str, operator_class: str | None = None, metric: Metric = "residual", *, max_seconds: float | None = None
+) -> Rate:
+    """Finds a bound on what `analyse` gives after n steps, and proves it exactly for every n.
+
+    `method` is a name such as "fast-km:alpha=4", or a text. Its steps must be ratios of polynomials in k. The class and
+    the metric are those of `analyse`. After `max_seconds`, the result has the best bound so far.
+    """
+    if not isinstance(method, str):
+        raise InputError(
+            f"a bound for every n is about a method with no length, so give its name or its text, "
+            f"not a {type(method).__name__}"
+        )
+    given = {"name": method.strip()} if _NAME.match(method) else {"name": "recursion", "recursion": method}
+    return Rate(_native.rate(problem_request(operator_class, metric, 0, max_seconds=max_seconds, **given)))
