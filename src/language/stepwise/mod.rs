@@ -1,6 +1,7 @@
 //! From a text to its [`Induction`]. The machine that runs every other job runs the steps here too, with n as a symbol.
 
 mod frames;
+mod last_step;
 mod record;
 mod recorder;
 mod run;
@@ -19,14 +20,15 @@ use crate::error::bad_input;
 use crate::statement::Metric;
 use crate::statement::induction::Induction;
 use crate::{Error, Result};
+use last_step::LastStep;
 use run::Stretch;
 use state::State;
 
 /// The most first steps that are written out one by one.
-pub const MOST_FIRST_STEPS: usize = 24;
-pub const MOST_MEMORY: usize = 3;
+const MOST_FIRST_STEPS: usize = 24;
+const MOST_MEMORY: usize = 3;
 /// A run of this many steps shows what is wrong with a text at any length.
-const TRIED_STEPS: usize = 8;
+const TRIED_STEPS: usize = MOST_FIRST_STEPS + 1;
 
 /// A method whose steps do not depend on their number.
 pub struct Stepwise {
@@ -34,6 +36,8 @@ pub struct Stepwise {
     oracles: Vec<(String, OracleClass)>,
     /// That of a text on T or A.
     metric: Option<Metric>,
+    /// It asks for nothing, unless the metric is the step.
+    last_step: LastStep,
     /// Whether the residual at the solution is the least displacement, and not zero.
     has_drift: bool,
     has_star: bool,
@@ -59,6 +63,7 @@ impl Stepwise {
             return Ok(Self {
                 oracles: stated.statement.oracles.iter().map(|own| (own.name.clone(), own.class.clone())).collect(),
                 metric: None,
+                last_step: LastStep::default(),
                 has_drift: false,
                 has_star: stated.at_star.is_some(),
                 free_points: stated.free_points.clone(),
@@ -68,7 +73,8 @@ impl Stepwise {
                 program,
             });
         };
-        Ok(Self {
+        let own = Self {
+            last_step: LastStep::default(),
             oracles: vec![("A".into(), OracleClass::of_operators(class, Kind::Operator))],
             metric: Some(metric),
             has_drift: !class.has_fixed_point(),
@@ -78,7 +84,8 @@ impl Stepwise {
             warnings: [Plan::new(&program, TRIED_STEPS)?.warnings, super::slips::warnings(&program)].concat(),
             at_star: None,
             program,
-        })
+        };
+        Ok(if metric == Metric::Step { Self { last_step: LastStep::of(&own)?, ..own } } else { own })
     }
 
     /// As the text has them, and the default one.
@@ -94,7 +101,7 @@ impl Stepwise {
     /// `ends` are the names of the output, and of the point before it.
     fn measure_name(&self, [output, before]: &[String; 2]) -> String {
         let measures = self.program.declared.remarks.iter().filter(|remark| remark.role == Role::Measure);
-        let name = |own: &Remark| own.span.on_one_line() + if own.mentions_step() { " over all steps k" } else { "" };
+        let name = |own: &Remark| own.span.on_one_line() + if own.mentions_step() { " over the steps k" } else { "" };
         let names: Vec<String> = measures.map(name).collect();
         match self.metric {
             Some(Metric::Residual) => self.residual_name(output),
@@ -123,27 +130,28 @@ impl Stepwise {
     }
 
     pub fn least_memory(&self) -> usize {
-        usize::from(self.metric == Some(Metric::Step))
+        self.last_step.memory
     }
 
     /// Its windows stand for every n from `first` on, or from the least n after that at which the steps have settled.
     pub fn induction(&self, memory: usize, first: usize) -> Result<Induction> {
         if !(self.least_memory()..=MOST_MEMORY).contains(&memory) {
             return Err(bad_input!("the memory must be from {} to {MOST_MEMORY}", self.least_memory()));
+        } else if first > MOST_FIRST_STEPS {
+            return Err(Error::TooLarge(format!(
+                "at most {MOST_FIRST_STEPS} first steps are written out, not {first}"
+            )));
         }
         let (state, watch) = (State::of(self, memory)?, Watch::default());
-        let back = if self.metric == Some(Metric::Step) { self.calls_since_last_point()? } else { 0 };
-        let step = self.run(&state, Stretch::Step(&watch), back)?;
-        let closing = self.run(&state, Stretch::Closing(&watch), back)?;
-        let settled = watch.first().max(IBig::from(first)).max(state.least_first.clone());
-        for first in usize::try_from(&settled).unwrap_or(usize::MAX)..=MOST_FIRST_STEPS {
-            if state.holds_at(first) {
-                return Ok(frames::joined(
-                    self,
-                    &state,
-                    first,
-                    [self.run(&state, Stretch::Opening(first), back)?, step, closing],
-                ));
+        let step = self.run(&state, Stretch::Step(&watch))?;
+        let closing = self.run(&state, Stretch::Closing(&watch))?;
+        let settled =
+            watch.first().max(IBig::from(first)).max(state.least_first.clone()).max(self.last_step.first.clone());
+        for first in (usize::try_from(&settled).unwrap_or(usize::MAX)..=MOST_FIRST_STEPS).filter(|&n| state.holds_at(n))
+        {
+            let opening = self.run(&state, Stretch::Opening(first))?;
+            if self.last_step.holds_in(&opening) {
+                return Ok(frames::joined(self, &state, first, [opening, step, closing]));
             }
         }
         // A divisor that is zero at one k has a better message.
@@ -157,16 +165,8 @@ impl Stepwise {
         };
         Err(Error::TooLarge(format!(
             "its steps follow one formula in k only after {late} steps, and at most {MOST_FIRST_STEPS} are written out. Up to there a \
-             min, max or abs switches, a divisor is zero, or a value has an index of its own"
+             min, max or abs switches, a divisor is zero, the last two points coincide, or a value has an index of its own"
         )))
-    }
-
-    /// How far from the end of a run's calls the point before the output is first evaluated.
-    fn calls_since_last_point(&self) -> Result<usize> {
-        let lag = State::of(self, 1)?.lag();
-        let deep = self.run(&State::of(self, lag + 1)?, Stretch::Closing(&Watch::default()), 0)?;
-        deep.calls_since_last_point()
-            .ok_or_else(|| bad_input!("its steps evaluate no new point, so there is no last step"))
     }
 }
 
@@ -188,8 +188,8 @@ fn require_any_length(program: &Program) -> Result<()> {
     let mut parts = program.before.iter().chain(&program.each_step).flat_map(Statement::parts).chain(others);
     if let Some(length) = parts.find(|part| matches!(part.node, Node::Steps | Node::Length)) {
         return Err(length.span.error(
-            "this uses the number of steps, so each n has a method of its own; a bound for every n needs steps and givens that \
-             depend on k alone",
+            "this uses the number of steps, so each n has a problem of its own; in a bound for every n, only a measure with no k and \
+             the statements after the steps may use it",
         ));
     }
     for remark in remarks() {

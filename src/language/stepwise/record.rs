@@ -81,14 +81,4 @@ impl Record {
         }
         self
     }
-
-    /// How far from the end of the calls the last new point but the output is first evaluated.
-    pub fn calls_since_last_point(&self) -> Option<usize> {
-        let calls = &self.recorder.calls;
-        let is_new = |&place: &usize| !calls[..place].contains(&calls[place]);
-        let mut new = (self.notes.constants[0]..calls.len()).rev().filter(is_new);
-        let last = new.next()?;
-        let before = if calls[last] == calls[calls.len() - 1] { new.next()? } else { last };
-        Some(calls.len() - 1 - before)
-    }
 }

@@ -6,7 +6,6 @@ use super::recorder::{Call, Recorder, Value};
 use super::state::{Index, State};
 use crate::Result;
 use crate::class::OracleClass;
-use crate::error::bad_input;
 use crate::exact::{Fraction, Polynomial};
 use crate::language::declaration::{Remark, Role};
 use crate::language::machine::{Held, Machine, Space};
@@ -81,11 +80,10 @@ impl Stepwise {
         Ok(())
     }
 
-    /// `back` is how far from the end of the calls the point before the output is, if the metric asks for that.
-    pub(super) fn run(&self, state: &State, stretch: Stretch, back: usize) -> Result<Record> {
+    pub(super) fn run(&self, state: &State, stretch: Stretch) -> Result<Record> {
         let (none, mut recorder) = (Repeats::default(), Recorder::new(self)?);
         let mut reader = Reader { method: self, run: self.machine(&none, &mut recorder), notes: Notes::default() };
-        reader.read(state, stretch, back)?;
+        reader.read(state, stretch)?;
         let notes = reader.notes;
         recorder.name_samples();
         let record = Record { recorder, notes };
@@ -106,7 +104,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn read(&mut self, state: &State, stretch: Stretch, back: usize) -> Result<()> {
+    fn read(&mut self, state: &State, stretch: Stretch) -> Result<()> {
         let (method, program) = (self.method, &self.method.program);
         if method.has_least() {
             self.notes.least = Some(self.run.space().number(LEAST.into()));
@@ -137,7 +135,7 @@ impl Reader<'_> {
             if done >= first {
                 let is_end = matches!(stretch, Stretch::Closing(_));
                 let recent = steps[steps.len() - state.memory..].concat();
-                let of_measure = self.calls_of(|own| own.end(state, done, is_end.then_some(back)))?;
+                let of_measure = self.calls_of(|own| own.end(state, done, is_end))?;
                 let calls = [&self.run.space().calls[..self.notes.constants[0]], &recent, &of_measure].concat();
                 let state = std::mem::take(&mut states[done - state.memory - begin]);
                 self.notes.snapshots.push(Snapshot { state, calls });
@@ -239,8 +237,8 @@ impl Reader<'_> {
         remarks.try_for_each(|remark| self.read_remark(remark))
     }
 
-    /// Makes the calls of a run that ends after this many steps. Only the closing says what the measure is, and has `back`.
-    fn end(&mut self, state: &State, steps: usize, back: Option<usize>) -> Result<()> {
+    /// Makes the calls of a run that ends after this many steps. Only the closing says what the measure is.
+    fn end(&mut self, state: &State, steps: usize, is_closing: bool) -> Result<()> {
         let (program, before) = (&self.method.program, self.run.space().calls.len());
         let (has_output, next) = (self.method.metric.is_some(), steps + program.first_step);
         let measures = self.run.as_if_ended(steps, |run| {
@@ -256,13 +254,15 @@ impl Reader<'_> {
             };
             finals.map(read).collect::<Result<Vec<_>>>()
         })?;
-        let Some(back) = back else { return Ok(()) };
+        if !is_closing {
+            return Ok(());
+        }
         let calls = self.run.space().calls.clone();
-        let mut point = |back: usize| match calls.iter().nth_back(back) {
-            Some(&Call::Sample { oracle, place, .. }) => Ok(self.run.space().visit(oracle, place).point.clone()),
-            _ => Err(bad_input!("its last step evaluates no new point")),
+        let point = |back: usize| {
+            let (oracle, place) = calls.iter().nth_back(back).filter(|_| has_output)?.sample()?;
+            Some(self.run.space().visit(oracle, place).point.clone())
         };
-        let [output, earlier] = if has_output { [point(0)?, point(back)?] } else { Default::default() };
+        let [output, earlier] = [0, self.method.last_step.back].map(point).map(Option::unwrap_or_default);
         self.notes.ends = [self.name_of(&output), self.name_of(&earlier)];
         match self.method.metric {
             Some(Metric::BestResidual) => self.bound_residuals(&calls[before..]),
