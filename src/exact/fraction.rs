@@ -67,6 +67,11 @@ impl Fraction {
         Some(self.below.at(n)).filter(|below| !below.is_zero()).map(|below| self.above.at(n) / below)
     }
 
+    /// The least whole number from `first` on at which it is negative.
+    pub fn first_negative(&self, first: &dashu_int::IBig) -> Option<dashu_int::IBig> {
+        (&self.above * &self.below).first_negative(first)
+    }
+
     pub fn shifted(&self, shift: i64) -> Self {
         Self { above: self.above.shifted(shift), below: self.below.shifted(shift) }
     }

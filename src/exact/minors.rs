@@ -67,11 +67,11 @@ mod tests {
     #[test]
     fn it_agrees_with_testing_each_number() {
         let (mut random, mut counts) = (rand::rngs::ChaCha8Rng::seed_from_u64(2), [0, 0]);
-        for _ in 0..400 {
+        for trial in 0..400 {
             let mut line = || Polynomial::new([-4..5, -1..2].map(|range| random.random_range(range).into()).into());
             let (u, v, weight) = ([(); 3].map(|()| line()), [(); 3].map(|()| line()), &line() * &line());
             let mut matrix = DMatrix::from_fn(3, 3, |i, j| &(&u[i] * &u[j]) + &(&weight * &(&v[i] * &v[j])));
-            if random.random_bool(0.2) {
+            if trial % 5 == 0 {
                 matrix[(0, 1)] = &matrix[(0, 1)] + &line();
                 matrix[(1, 0)] = matrix[(0, 1)].clone();
             }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::class::StoredClass;
 use super::json::{self, Exact, Format};
 use crate::error::bad_input;
-use crate::exact::Polynomial;
+use crate::exact::{Fraction, Polynomial};
 use crate::proof::rate::{Bound, RateProof, Subject};
 use crate::statement::induction::Term;
 use crate::{Error, Result, language};
@@ -57,6 +57,9 @@ struct StoredTerm {
 struct Multiplier {
     inequality: usize,
     weight: Stored,
+    /// What the weight is divided by, unless that is 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    over: Option<Stored>,
 }
 
 fn stored(own: &Polynomial) -> Stored {
@@ -84,8 +87,11 @@ pub(crate) fn write(
         number: if let Term::Number(i) = *term { Some(i) } else { None },
         weight: stored(weight),
     };
-    let multiplier =
-        |(inequality, weight): &(usize, Polynomial)| Multiplier { inequality: *inequality, weight: stored(weight) };
+    let multiplier = |(inequality, weight): &(usize, Fraction)| Multiplier {
+        inequality: *inequality,
+        weight: stored(weight.above()),
+        over: (weight.below().degree() > 0).then(|| stored(weight.below())),
+    };
     let [opening, step, closing] = proof.multipliers.each_ref().map(|own| own.iter().map(multiplier).collect());
     let file = File {
         format: FORMAT.name.into(),
@@ -127,7 +133,13 @@ pub(crate) fn read(json: &str) -> Result<(Subject, RateProof, Bound)> {
         Ok((term, polynomial(weight, "potential")?))
     };
     let multipliers = |all: Vec<Multiplier>, field: &str| -> Result<Vec<_>> {
-        all.into_iter().map(|own| Ok((own.inequality, polynomial(own.weight, field)?))).collect()
+        let read = |Multiplier { inequality, weight, over }| match over
+            .map_or(Ok(Polynomial::one()), |own| polynomial(own, field))?
+        {
+            below if below.is_zero() => Err(bad_input!("{field}: the weight of inequality {inequality} is over zero")),
+            below => Ok((inequality, Fraction::new(&polynomial(weight, field)?, &below))),
+        };
+        all.into_iter().map(read).collect()
     };
     let proof = RateProof {
         memory: file.memory,

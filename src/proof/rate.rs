@@ -45,7 +45,7 @@ pub(crate) struct RateProof {
     pub limit: Polynomial,
     pub factor: Rational,
     /// For the opening, the step and the closing: facts by their places, with their weights.
-    pub multipliers: [Vec<(usize, Polynomial)>; 3],
+    pub multipliers: [Vec<(usize, Fraction)>; 3],
 }
 
 /// The measure is at most `scale`·`factor`ⁿ for every n from `from` on.
@@ -118,7 +118,12 @@ impl RateProof {
                 let Some(fact) = window.facts.get(*place) else {
                     return false_proof(format!("the {name} has no inequality {place}"));
                 };
-                *rest = std::mem::take(rest).plus(&(-weight).into(), &fact.slack);
+                if let Some(n) = weight.below().roots(&self.first.into()).pop() {
+                    return false_proof(format!(
+                        "in the {name}, the weight of inequality {place} divides by zero at n = {n}"
+                    ));
+                }
+                *rest = std::mem::take(rest).plus(&-weight, &fact.slack);
             }
         }
         // The opening is about one n.
@@ -143,7 +148,7 @@ impl RateProof {
                 let n = weight.above().signs(&first).into_iter().find(|(_, sign)| *sign != 0).unwrap_or_default().0;
                 return Ok(Some((format!("in the {name}, {} does not cancel", window.numbers[number]), n)));
             }
-            if let Some(n) = (rest.constant.above() * rest.constant.below()).first_negative(&first) {
+            if let Some(n) = rest.constant.first_negative(&first) {
                 return Ok(Some((format!("in the {name}, the constant that is left is negative"), n)));
             }
             let (matrix, below) = cleared_matrix(rest, window.vectors.len());

@@ -41,6 +41,12 @@ impl Cases<'_> {
         Some((value / last).ln() / ((last_n + 1) as f64 / (n + 1) as f64).ln())
     }
 
+    /// Whether they fall faster than this order, or ever faster, as they do at first where the steps are short.
+    pub fn may_beat(self, order: usize) -> bool {
+        let earlier = self.0.split_last().and_then(|(_, rest)| Self(rest).slope());
+        self.slope().zip(earlier).is_some_and(|(slope, earlier)| slope > earlier.min(order as f64) + 0.1)
+    }
+
     /// No c above this gives a true bound.
     pub fn most_gain(self, Plan { weight, limit, factor, .. }: &Plan) -> f64 {
         let bound =

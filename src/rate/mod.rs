@@ -35,6 +35,8 @@ use system::{Plan, System};
 const MEMORIES: usize = 3;
 /// For one call a step, for two, and for more. The first takes about five seconds, and a search spends two or three times its budget.
 const BUDGETS: [f64; 3] = [3e7, 1e8, 1.6e8];
+/// An opening with more vectors than this gets a budget in proportion.
+const USUAL_OPENING: f64 = 8.0;
 /// A constant that is not known exactly lies between these multiples of the best.
 const MARGINS: [[f64; 2]; 3] = [[1.001, 1.008], [1.01, 1.05], [1.2, 1.6]];
 
@@ -59,6 +61,8 @@ struct Search<'a> {
     /// For each memory, the pieces whose opening is as short as can be, and those whose opening has a step.
     pieces: &'a [[OnceCell<Option<Pieces>>; 2]; MEMORIES],
     effort: Effort<'a>,
+    /// How many times the usual size the opening has. A first proof gets that much more again.
+    opening: f64,
     progress: &'a dyn Fn(Stage),
     best: RefCell<Option<Settled<'a>>>,
 }
@@ -73,9 +77,10 @@ pub fn search(
     progress: &dyn Fn(Stage),
 ) -> Option<Found> {
     let pieces = <[[OnceCell<_>; 2]; MEMORIES]>::default();
+    let opening = (plain.opening.vectors.len() as f64 / USUAL_OPENING).max(1.0);
     _ = pieces[0][0].set(Some(Pieces::new(plain)));
-    let effort = Effort::new(BUDGETS[method.calls_a_step().clamp(1, BUDGETS.len()) - 1], must_stop);
-    let search = Search { method, cases: Cases(cases), pieces: &pieces, effort, progress, best: None.into() };
+    let effort = Effort::new(opening * BUDGETS[method.calls_a_step().clamp(1, BUDGETS.len()) - 1], must_stop);
+    let search = Search { method, cases: Cases(cases), pieces: &pieces, effort, opening, progress, best: None.into() };
     if !search.linear() {
         search.polynomial();
     }
@@ -120,7 +125,8 @@ impl<'a> Search<'a> {
     }
 
     fn prove_gain(&self, system: &System<'a>, gain: &Rational) -> bool {
-        let settled = self.effort.within(1.0, || settle(system.with_gain(gain)?, &sampled::SAMPLES, &self.effort));
+        let settled =
+            self.effort.within(self.opening, || settle(system.with_gain(gain)?, &sampled::SAMPLES, &self.effort));
         let Some((bound, settled)) = settled.and_then(|own| Some((own.proof.bound().ok()?, own))) else { return false };
         (self.progress)(Stage::Proved(&bound));
         self.best.replace(Some(settled));
@@ -149,6 +155,6 @@ impl<'a> Search<'a> {
 
 impl Plan {
     fn new([potential_degree, multiplier_degree]: [usize; 2], weight: Polynomial, limit: Polynomial) -> Self {
-        Self { potential_degree, multiplier_degree, weight, limit, factor: Rational::ONE }
+        Self { potential_degree, multiplier_degree, has_divisors: false, weight, limit, factor: Rational::ONE }
     }
 }

@@ -25,6 +25,8 @@ pub type Piece = Vec<(Place, Polynomial)>;
 pub struct Part {
     pub size: usize,
     pub denominator: Polynomial,
+    /// That of the steps, which the multipliers may need too.
+    pub divisor: Polynomial,
     /// For each frame, the piece of each term.
     pub terms: Vec<Vec<Piece>>,
     /// Each with its place in the window, and its size.
@@ -97,7 +99,11 @@ impl Part {
         let piece = |own: &BTreeMap<Place, Fraction>| -> Piece {
             own.iter().map(|(place, value)| (*place, value.cleared(&below).shifted(first))).collect()
         };
+        let points = window.oracles.iter().flat_map(|own| &own.samples).map(|own| &own.point);
+        let vectors = points.chain(window.frames.iter().flat_map(|own| &own.vectors));
         let part = Self {
+            divisor: Fraction::common_denominator(vectors.flat_map(Combination::terms).map(|(_, own)| own))
+                .shifted(first),
             size: window.vectors.len(),
             terms: of_frames.iter().map(|own| own.iter().map(piece).collect()).collect(),
             facts: facts
@@ -121,13 +127,14 @@ impl Basis {
     fn new(window: &Window, measure: &Quantity) -> Self {
         let size = window.vectors.len();
         let mut wanted: Vec<Combination> = Vec::new();
-        let samples = || window.oracles.iter().flat_map(|own| own.samples.iter().map(move |sample| (own, sample)));
-        for own in &window.oracles {
+        // Among many samples, such a basis would make every matrix dense.
+        let few = || window.oracles.iter().filter(|own| own.samples.len() <= MOST_WITH_ALL_PAIRS);
+        for own in few() {
             wanted.extend(own.samples.windows(2).rev().map(|pair| pair[1].value.minus(&pair[0].value)));
         }
-        wanted.extend(window.frames[0].vectors.iter().filter(|own| own.terms().count() > 1).cloned());
+        wanted.extend(window.frames[0].vectors.iter().filter(|own| own.terms().count() == 2).cloned());
         wanted.extend(measure.products.iter().flat_map(|(_, pair)| pair.clone()));
-        wanted.extend(samples().map(|(_, sample)| sample.point.clone()));
+        wanted.extend(few().flat_map(|own| &own.samples).map(|own| own.point.clone()));
         wanted.extend((0..size).map(Combination::unit));
 
         // Unknown `size` + j is the j-th vector of the basis.

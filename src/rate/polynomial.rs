@@ -7,8 +7,10 @@ use crate::exact::Polynomial;
 use crate::to_f64;
 
 const MOST_ORDER: usize = 6;
-/// What the degrees of the potential and of the multipliers have above the order. More memory goes with fewer of these.
-const EXTRA_DEGREES: [[usize; 2]; 4] = [[0, 0], [1, 1], [1, 2], [2, 3]];
+/// What the degrees of the potential and of the multipliers have above the order, and whether the multipliers have a divisor. More
+/// memory goes with fewer of these.
+const FORMS: [([usize; 2], bool); 5] =
+    [([0, 0], false), ([1, 1], false), ([0, 0], true), ([1, 1], true), ([2, 3], false)];
 /// A longer proof must have a constant that is this much better.
 const LEAST_GAIN: f64 = 1.012;
 /// A constant that is this many times what the worst cases need is taken for an infinite one.
@@ -18,13 +20,15 @@ const MOST_LOOSENESS: f64 = 1e5;
 #[derive(Clone, Copy)]
 struct Shape {
     extra: [usize; 2],
+    has_divisors: bool,
     growth: usize,
 }
 
 impl Shape {
     fn plan(self, weight: &Polynomial) -> Plan {
         let limit = Polynomial::n_plus(1).power(self.growth);
-        Plan::new(self.extra.map(|extra| weight.degree() + self.growth + extra), weight * &limit, limit)
+        let degrees = self.extra.map(|extra| weight.degree() + self.growth + extra);
+        Plan { has_divisors: self.has_divisors, ..Plan::new(degrees, weight * &limit, limit) }
     }
 }
 
@@ -36,8 +40,9 @@ impl<'a> Search<'a> {
         }
         let first = |order: usize, share: f64| self.effort.within(share, || self.improve(order, None));
         let likely = self.cases.slope().map_or(1, |slope| (slope + 0.35).max(1.0) as usize).min(MOST_ORDER);
-        let Some(mut order) = (1..=likely).rev().find(|&order| first(order, 0.8)) else { return };
-        while order >= likely && order < MOST_ORDER && first(order + 1, 0.25) {
+        let Some(mut order) = (1..=likely).rev().find(|&order| first(order, 0.8 * self.opening)) else { return };
+        let share = |order: usize| if self.cases.may_beat(order) { 1.0 } else { 0.25 };
+        while order >= likely && order < MOST_ORDER && first(order + 1, share(order)) {
             order += 1;
         }
         let known = self.best.borrow().as_ref().map(|own| (to_f64(&own.gain()), own.system.count));
@@ -50,11 +55,17 @@ impl<'a> Search<'a> {
         let mut shapes = Vec::new();
         for (depth, pieces) in (0..MEMORIES).filter_map(|depth| Some((depth, self.pieces(depth, true)?))) {
             let counts = [pieces.terms.len(), pieces.parts[1].facts.len() + pieces.parts[2].facts.len()];
-            for &extra in &EXTRA_DEGREES[..EXTRA_DEGREES.len() - depth] {
+            let divisor = pieces.parts[1].divisor.degree();
+            for &(extra, has_divisors) in FORMS[..FORMS.len() - depth].iter().filter(|own| !own.1 || divisor > 0) {
                 for growth in 0..=pieces.has_constants.into() {
                     let unknowns: usize =
                         counts.iter().zip(extra).map(|(count, extra)| count * (order + growth + extra + 1)).sum();
-                    shapes.push((unknowns * pieces.parts[1].size, pieces, Shape { extra, growth }));
+                    let more = if has_divisors { counts[1] * divisor } else { 0 };
+                    shapes.push((
+                        (unknowns + more) * pieces.parts[1].size,
+                        pieces,
+                        Shape { extra, has_divisors, growth },
+                    ));
                 }
             }
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::pieces::{Piece, Pieces, Place};
 use crate::Rational;
-use crate::exact::{Equations, Linear, Polynomial, over_common_denominator};
+use crate::exact::{Equations, Fraction, Linear, Polynomial, over_common_denominator};
 use crate::proof::rate::RateProof;
 use crate::statement::induction::Term;
 
@@ -19,6 +19,8 @@ pub const GAIN: usize = 1;
 pub struct Plan {
     pub potential_degree: usize,
     pub multiplier_degree: usize,
+    /// Whether the multipliers are over the denominator of the steps. Their degree is then that of the ratio.
+    pub has_divisors: bool,
     pub weight: Polynomial,
     pub limit: Polynomial,
     pub factor: Rational,
@@ -77,9 +79,9 @@ impl Sum {
     }
 
     /// Adds `factor` times the group's polynomial at t + `shift`, times the piece.
-    fn add_group(&mut self, piece: &Piece, group: &Group, shift: usize, factor: &Rational) {
+    fn add_group(&mut self, piece: &Piece, group: &Group, shift: usize, factor: &Polynomial) {
         for (power, unknown) in group.unknowns.clone().enumerate() {
-            self.add(piece, &Polynomial::n_plus(shift).power(power).scaled(&(factor * &group.scale)), unknown);
+            self.add(piece, &(&Polynomial::n_plus(shift).power(power).scaled(&group.scale) * factor), unknown);
         }
     }
 
@@ -93,7 +95,7 @@ impl Sum {
 impl<'a> System<'a> {
     /// `None` if the function values cannot cancel.
     pub fn new(pieces: &'a Pieces, plan: &Plan) -> Option<Self> {
-        let (first, minus) = (pieces.induction.first, Rational::NEG_ONE);
+        let (first, minus) = (pieces.induction.first, -&Polynomial::one());
         let mut own = Self {
             pieces,
             plan: plan.clone(),
@@ -103,41 +105,38 @@ impl<'a> System<'a> {
             count: GAIN + 1,
             unit: Rational::ONE,
         };
-        let mut sums: [Sum; 3] = Default::default();
+        // Each condition is multiplied by the divisor of its multipliers.
+        let (mut sums, divisors) = (<[Sum; 3]>::default(), [0, 1, 2].map(|window| own.divisor(window)));
         for (place, (term, size)) in pieces.terms.iter().enumerate() {
             let group = own.group(Role::Term(*term), plan.potential_degree, size);
             let [opening, step, closing] = pieces.parts.each_ref().map(|part| &part.terms);
             sums[0].add_group(&opening[0][place], &group, 0, &minus);
-            sums[1].add_group(&step[0][place], &group, 0, &plan.factor);
-            sums[1].add_group(&step[1][place], &group, 1, &minus);
-            sums[2].add_group(&closing[0][place], &group, 0, &Rational::ONE);
+            sums[1].add_group(&step[0][place], &group, 0, &divisors[1].scaled(&plan.factor));
+            sums[1].add_group(&step[1][place], &group, 1, &-&divisors[1]);
+            sums[2].add_group(&closing[0][place], &group, 0, &divisors[2]);
         }
         for (window, (part, sum)) in pieces.parts.iter().zip(&mut sums).enumerate() {
+            let degree = if window == 0 { 0 } else { plan.multiplier_degree + divisors[window].degree() };
             for (fact, piece, size) in &part.facts {
-                let group = own.group(
-                    Role::Multiplier(window, *fact),
-                    if window == 0 { 0 } else { plan.multiplier_degree },
-                    size,
-                );
+                let group = own.group(Role::Multiplier(window, *fact), degree, size);
                 sum.add_group(piece, &group, 0, &minus);
                 if !pieces.induction.windows()[window].facts[*fact].is_equality {
                     let entries = [((0, 0), group.unknowns.map(unknown).collect())].into();
-                    own.conditions.push(Condition { entries, sign: Polynomial::one() });
+                    own.conditions.push(Condition { entries, sign: divisors[window].clone() });
                 }
             }
         }
-        let (limit, one) = (plan.limit.shifted(first), |window: usize| {
-            vec![(Place::Constant, pieces.parts[window].denominator.clone())]
-        });
+        let signs = [0, 1, 2].map(|window| &pieces.parts[window].denominator * &divisors[window]);
+        let (limit, one) = (plan.limit.shifted(first), |window: usize| vec![(Place::Constant, signs[window].clone())]);
         sums[0].add(&one(0), &limit.scaled(&plan.factor.pow(first as isize)), ONE);
         sums[1].add(&one(1), &(&limit.shifted(1) - &limit), ONE);
-        sums[2].add(&pieces.measure.0, &plan.weight.shifted(first).scaled(&-own.gain_scale()), GAIN);
+        sums[2].add(&pieces.measure.0, &(&plan.weight.shifted(first).scaled(&-own.gain_scale()) * &divisors[2]), GAIN);
 
         let [opening, step, closing] = sums;
         let mut zeros = Vec::new();
-        for (Sum(sum), part) in [opening.at_zero(), step, closing].into_iter().zip(&pieces.parts) {
+        for (Sum(sum), sign) in [opening.at_zero(), step, closing].into_iter().zip(&signs) {
             let [mut matrix, mut constant] =
-                [(); 2].map(|()| Condition { entries: BTreeMap::new(), sign: part.denominator.clone() });
+                [(); 2].map(|()| Condition { entries: BTreeMap::new(), sign: sign.clone() });
             for (place, coefficients) in sum {
                 match place {
                     Place::Entry(i, j) => _ = matrix.entries.insert((i, j), coefficients),
@@ -148,6 +147,10 @@ impl<'a> System<'a> {
             own.conditions.extend([matrix, constant]);
         }
         own.with_zeros(zeros)
+    }
+
+    fn divisor(&self, window: usize) -> Polynomial {
+        if self.plan.has_divisors { self.pieces.parts[window].divisor.clone() } else { Polynomial::one() }
     }
 
     fn group(&mut self, role: Role, degree: usize, size: &Rational) -> Group {
@@ -264,7 +267,10 @@ impl<'a> System<'a> {
             match *role {
                 _ if own.is_zero() => {}
                 Role::Term(term) => proof.potential.push((term, own)),
-                Role::Multiplier(window, fact) => proof.multipliers[window].push((fact, own)),
+                Role::Multiplier(window, fact) => {
+                    let below = self.divisor(window).shifted(-(induction.first as i64));
+                    proof.multipliers[window].push((fact, Fraction::new(&own, &below)))
+                }
             }
         }
         proof

@@ -173,9 +173,9 @@ fn why_none(cases: &[Case], early_end: Option<&str>) -> String {
     match last.value < earlier.value * (1.0 - 1e-5) {
         true => format!(
             "{found}. The worst case still falls, from {from} to {to}. It may stop falling later, fall more slowly than 1/n, or \
-             need a potential that is no polynomial in n of low degree"
+             have a bound whose proof is of another form than those that are tried"
         ),
-        false => format!("{found}, and the worst case does not fall: it is {from}, and {to}"),
+        false => format!("{found}, and the worst case does not fall from {from} to {to}"),
     }
 }
 

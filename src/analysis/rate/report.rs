@@ -255,7 +255,10 @@ impl LaidOut for Rate {
                 lines.extend(uses.iter().enumerate().map(line));
                 lines.extend(self.cases.is_empty().then(|| verdict(None)));
                 let exactly = if self.is_rounded { "proved exactly for rounded constants" } else { "proved exactly" };
-                format!("{} ≤ {} for every n ≥ {from}, {exactly}", self.shown_measure(), raised(&own.bound.formula()))
+                let measure = Some(self.shown_measure())
+                    .filter(|own| !own.starts_with("the least"))
+                    .unwrap_or_else(|| format!("({})", self.shown_measure()));
+                format!("{measure} ≤ {} for every n ≥ {from}, {exactly}", raised(&own.bound.formula()))
             }
             Outcome::None(reason) => {
                 lines.push(("reason", reason.clone()));

@@ -64,7 +64,7 @@ impl Theorem {
             multipliers.iter().map(move |(place, weight)| Use {
                 condition,
                 inequality: described(window, &window.facts[*place].reason),
-                weight: Fraction::from(weight.clone()).to_string(),
+                weight: weight.to_string(),
             })
         });
         each.collect()

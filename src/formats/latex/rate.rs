@@ -157,7 +157,7 @@ fn condition(
         }
         _ => ("The closing", sum(["V_n".into(), times(&(-weight).into(), "M_n")]), vec!["n".into()]),
     };
-    let mut shown = Shown { window, unknowns: BTreeSet::new(), points: Vec::new(), lines: Vec::new() };
+    let mut shown = Shown { window, unknowns: Vec::new(), givens: 0, points: Vec::new(), lines: Vec::new() };
     let [vectors, numbers] = parts(proof);
     for (frame, n) in window.frames.iter().zip(frames) {
         vectors.iter().for_each(|i| shown.define(format!("v_{{{i}}}({n})"), |own| own.vector(&frame.vectors[*i])));
@@ -166,10 +166,8 @@ fn condition(
     if place == 2 {
         shown.define("M_n".into(), |own| own.quantity(&induction.measure));
     }
-    let mut terms: Vec<String> = proof.multipliers[place]
-        .iter()
-        .map(|(fact, weight)| times(&weight.clone().into(), &shown.fact(*fact)))
-        .collect();
+    let mut terms: Vec<String> =
+        proof.multipliers[place].iter().map(|(fact, weight)| times(weight, &shown.fact(*fact))).collect();
     terms.extend((!rest.constant.is_zero()).then(|| fraction(&rest.constant)));
     let (matrix, below) = cleared_matrix(rest, window.vectors.len());
     let general = squares(&matrix, &below);
@@ -185,26 +183,30 @@ fn condition(
     };
     let exceptions: Vec<String> = poles.iter().map(at_pole).collect();
 
-    writeln!(out, "\n\\paragraph{{{}. {title}.}} Let\n\\begin{{quote}}\\raggedright", place + 1)?;
-    shown.unknowns.iter().try_for_each(|i| writeln!(out, "$u_{{{i}}}$ be {}\\par", breakable(&window.vectors[*i])))?;
     writeln!(
         out,
-        "\\end{{quote}}\nThen, with each point measured from {},\n\\begin{{quote}}\\raggedright",
+        "\n\\paragraph{{{}. {title}.}} Points are measured from {}. With",
+        place + 1,
         escaped(&induction.origin)
     )?;
+    writeln!(out, "\\begin{{quote}}\\raggedright")?;
+    shown
+        .unknowns
+        .iter()
+        .zip(0..)
+        .try_for_each(|(own, i)| writeln!(out, "$u_{{{i}}}$ for {}\\par", breakable(&window.vectors[*own])))?;
     shown.lines.iter().try_for_each(|line| writeln!(out, "{line}\\par"))?;
-    writeln!(out, "\\end{{quote}}\nand so\n\\begin{{quote}}\\raggedright\n${left} ={{}}$\\par")?;
+    writeln!(out, "\\end{{quote}}\nwe have\n\\begin{{quote}}\\raggedright\n${left} ={{}}$\\par")?;
     for (place, term) in terms.iter().map(String::as_str).chain(terms.is_empty().then_some("0")).enumerate() {
         writeln!(out, "\\quad ${}{term}$\\par", if place == 0 || term.starts_with('-') { "" } else { "{}+ " })?;
     }
     writeln!(out, "\\end{{quote}}\n{}", exceptions.concat())?;
 
-    let signed =
-        proof.multipliers[place].iter().filter(|(fact, _)| !window.facts[*fact].is_equality).map(|(_, own)| own);
-    let fractions = general.iter().map(|(weight, _)| weight).chain([&rest.constant]);
     if place > 0 {
-        let polynomials: Vec<&Polynomial> =
-            signed.chain(fractions.flat_map(|own| [own.above(), own.below()])).collect();
+        let signed =
+            proof.multipliers[place].iter().filter(|(fact, _)| !window.facts[*fact].is_equality).map(|(_, own)| own);
+        let weights = signed.chain(general.iter().map(|(weight, _)| weight)).chain([&rest.constant]);
+        let polynomials: Vec<&Polynomial> = weights.flat_map(|own| [own.above(), own.below()]).collect();
         let has_equality = proof.multipliers[place].iter().any(|(fact, _)| window.facts[*fact].is_equality);
         let but = if has_equality { ", but perhaps an equality's" } else { "" };
         writeln!(out, "No weight is negative{but}: {}.", signs(&polynomials, *first))?;
@@ -240,7 +242,9 @@ fn squares(matrix: &DMatrix<Polynomial>, below: &Polynomial) -> Squares {
 /// What one part has had to define.
 struct Shown<'a> {
     window: &'a Window,
-    unknowns: BTreeSet<usize>,
+    /// In the order of their numbers here.
+    unknowns: Vec<usize>,
+    givens: usize,
     points: Vec<(usize, usize)>,
     lines: Vec<String>,
 }
@@ -252,8 +256,14 @@ impl Shown<'_> {
     }
 
     fn vector(&mut self, vector: &Combination) -> String {
-        self.unknowns.extend(vector.terms().map(|(i, _)| i));
-        sum(vector.terms().map(|(i, weight)| times(weight, &format!("u_{{{i}}}"))))
+        let mut terms = Vec::new();
+        for (unknown, weight) in vector.terms() {
+            let known = self.unknowns.iter().position(|own| *own == unknown);
+            terms.push((known.unwrap_or(self.unknowns.len()), weight));
+            self.unknowns.extend(known.is_none().then_some(unknown));
+        }
+        terms.sort_by_key(|(place, _)| *place);
+        sum(terms.into_iter().map(|(place, weight)| times(weight, &format!("u_{{{place}}}"))))
     }
 
     fn squares(&mut self, squares: &Squares) -> Vec<String> {
@@ -303,6 +313,8 @@ impl Shown<'_> {
             }
             Reason::Given(ref label) => {
                 let (slack, sign) = (self.quantity(&fact.slack), if fact.is_equality { "=" } else { r"\ge" });
+                self.givens += 1;
+                let place = self.givens;
                 self.lines.push(format!("$c_{{{place}}} = {slack} {sign} 0$, since {}", breakable(label)));
                 format!("c_{{{place}}}")
             }
