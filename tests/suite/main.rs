@@ -21,6 +21,7 @@ mod outputs;
 mod population;
 mod problems;
 mod proofs;
+mod rates;
 mod readers;
 mod readings;
 mod recursions;

@@ -109,6 +109,23 @@ fn a_changed_statement_of_version_4_is_false_or_refused_by_its_cause() {
 }
 
 #[test]
+fn rates_of_version_1_verify() {
+    for (name, bound) in [
+        ("rate-1.json", "4/(n+1)^2"),
+        ("rate-1-linear.json", "(81/121)^n"),
+        ("rate-1-momentum.json", "2/(n+1)^2"),
+        ("rate-1-memory.json", "1/n^2"),
+        ("rate-1-givens.json", "2/(n+1)"),
+        ("rate-1-divisors.json", "1/(2*n)"),
+        ("rate-1-step.json", "1/n"),
+        ("rate-1-least.json", "16/(3*n+16)"),
+    ] {
+        let report = serde_json::to_value(analysis::Proved::read("stored", &stored(name)).unwrap()).unwrap();
+        assert_eq!(report["bound"], bound, "{name}");
+    }
+}
+
+#[test]
 fn samples_of_version_1_replay() {
     let replay =
         analysis::TextSimulation::on_samples(&[stepped("douglas-rachford", 3)], "stored", &stored("samples-1.json"));
