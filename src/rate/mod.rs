@@ -67,8 +67,8 @@ struct Search<'a> {
     best: RefCell<Option<Settled<'a>>>,
 }
 
-/// `plain` is the induction with the least memory. `cases` are the worst cases at a few n. They guide the search, and prove nothing. It ends early, with the best proof so far,
-/// once `must_stop` is true.
+/// `plain` is the induction with the least memory. `cases` are the worst cases at a few n. They guide the search, and prove nothing.
+/// It ends early, with the best proof so far, once `must_stop` is true.
 pub fn search(
     method: &Stepwise,
     plain: Induction,

@@ -4,7 +4,6 @@ use super::effort::Effort;
 use super::sampled::coarsest;
 use super::settle::{Settled, settle};
 use super::system::{Group, Role, unknown};
-
 use crate::exact::from_f64;
 use crate::to_f64;
 

@@ -129,6 +129,14 @@ fn steps_that_settle_late_are_written_out() {
     assert!(rate.at(4).is_none() && rate.at(1000).unwrap() <= 4.0 / 1000.0, "{rate}");
 }
 
+/// At n = 3 the measure reads the value that the last statement sets, and is above 4.
+#[test]
+fn a_statement_after_the_steps_that_meets_a_fixed_index_delays_the_bound() {
+    let text = "S in lipschitz:L=1/2; w[3] = star; x[k+1] = S(x[k]); w[n] = x[n] + 2*(x[0] - star); measure norm(w[3] - star)^2 + norm(x[n] - star)^2";
+    let rate = Asked::plain(text).proved();
+    assert!(rate.at(3).is_none() && rate.at(4).is_some() && Asked::plain(text).worst_case(3) > 4.0, "{rate}");
+}
+
 #[test]
 fn steps_that_tend_to_a_constant_get_multipliers_with_their_denominator() {
     let rate = Asked::plain(&format!("f in convex; x[k+1] = prox(f, (k+1)/(k+2), x[k]); {GAP}")).proved();
@@ -174,6 +182,7 @@ fn a_method_that_it_cannot_take_is_refused_by_its_cause() {
         ("km:alpha=1/2+1/(k-1000000)^2", "only after 1000001 steps"),
         ("km:alpha=max(1/2,k/500)", "only after 250 steps"),
         ("y[k+1] = (y[floor(k/2)] + T(y[k]))/2", "each index"),
+        ("y[k+1] = (y[k] + T(y[k]))/2; y[30] = 2*y[n] - y[0]", "at some n"),
         ("km:alpha=1/2,1/3", "a matrix or a list"),
         ("strange", "a matrix or a list"),
         (projection, "may have no value"),

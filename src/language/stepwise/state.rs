@@ -65,9 +65,10 @@ impl State {
         let next = program.first_step as i64;
 
         let mut written = vec![Vec::new(); program.variables.len()];
-        for Statement { target, span, .. } in &program.each_step {
-            let whole = Expression::new(Node::Name(target.clone()), span.clone());
-            let Index::Moving(offset) = index_of(&mut run, &whole, 0)? else { return Err(not_affine(span)) };
+        for statement @ Statement { target, span, .. } in &program.each_step {
+            let Index::Moving(offset) = index_of(&mut run, &target_of(statement), 0)? else {
+                return Err(not_affine(span));
+            };
             written[target.variable].push(offset);
         }
         let [earliest, latest] = [Iterator::min, Iterator::max]
@@ -125,7 +126,8 @@ impl State {
         // With no step, the output is the value at index 0.
         let needs_a_step = matches!(output, Index::Moving(offset) if offset + next != 0);
         let passed = special.into_iter().max().map_or(0, |last| (last + 1 - next).max(0));
-        let least_first = IBig::from((passed + memory as i64).max(needs_a_step.into()));
+        let least_first =
+            IBig::from((passed + memory as i64).max(needs_a_step.into()).max(method.first_free_ending(&mut run)?));
         Ok(Self { memory, slots: guessed(method, places)?, least_first, output })
     }
 
@@ -143,26 +145,52 @@ impl State {
 
     /// Once the step before `k` has run from the formulas, they must hold again.
     pub fn require_kept(&self, method: &Stepwise, run: &mut Run, k: usize) -> Result<()> {
-        let is_kept = |slot: &&Slot| {
-            weight(run, slot.variable, slot.index.at(k)) == Some(slot.weight.shifted(1 - self.memory as i64))
+        let is_lost = |slot: &&Slot| {
+            weight(run, slot.variable, slot.index.at(k)) != Some(slot.weight.shifted(1 - self.memory as i64))
         };
-        let mut is_kept = is_kept;
-        self.slots.iter().find(|slot| !is_kept(slot)).map_or(Ok(()), |slot| Err(no_formula(method, slot.variable)))
+        self.slots.iter().find(is_lost).map_or(Ok(()), |slot| Err(no_formula(method, slot.variable)))
     }
 }
 
 impl Stepwise {
+    /// The least n from which a statement after the steps, such as x[n] = …, sets no value that the text has by a fixed index.
+    fn first_free_ending(&self, run: &mut Run) -> Result<i64> {
+        let (program, mut first) = (&self.program, 0);
+        let reads = program.expressions().flat_map(Expression::all).filter(|part| part.reference().is_some()).cloned();
+        let names: Vec<Expression> = program.statements().map(target_of).chain(reads).collect();
+        for late in &program.after {
+            let own = index_of(run, &target_of(late), 0)?;
+            for other in
+                names.iter().filter(|name| name.reference().is_some_and(|read| read.variable == late.target.variable))
+            {
+                match (own, index_of(run, other, 0)?) {
+                    (Index::Moving(offset), Index::Fixed(index)) => first = first.max(index - offset + 1),
+                    (Index::Fixed(_), Index::Moving(_)) => {
+                        return Err(late.span.error(
+                            "at some n this is a value that the text also has by k or n; give it a name of its own",
+                        ));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(first)
+    }
+
     /// Where the output is, in terms of the k that would come next.
     fn output(&self, run: &mut Run, last_written: Option<i64>) -> Result<Index> {
         let (program, variable) = (&self.program, self.program.output.variable);
         let mut indices = Vec::from_iter(last_written.map(|latest| Index::Moving(latest - 1)));
-        for Statement { target, span, .. } in program.after.iter().filter(|own| own.target.variable == variable) {
-            let whole = Expression::new(Node::Name(target.clone()), span.clone());
-            indices.push(index_of(run, &whole, -(program.first_step as i64))?);
+        for late in program.after.iter().filter(|own| own.target.variable == variable) {
+            indices.push(index_of(run, &target_of(late), -(program.first_step as i64))?);
         }
         let given = || Index::Fixed(run.given(variable).iter().copied().max().unwrap_or(0));
         Ok(indices.into_iter().max_by_key(|index| index.at(FAR)).unwrap_or_else(given))
     }
+}
+
+fn target_of(Statement { target, span, .. }: &Statement) -> Expression {
+    Expression::new(Node::Name(target.clone()), span.clone())
 }
 
 /// That of a name, if it is read `delay` steps later.
