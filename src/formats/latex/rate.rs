@@ -19,6 +19,7 @@ use crate::{Rational, Result};
 /// A longer formula is not stacked as a fraction, so that it may break across lines.
 const MOST_STACKED: usize = 45;
 
+const UNBROKEN_DIGITS: usize = 16;
 /// A reader is asked to try this many n at most.
 const MOST_EVALUATED: usize = 40;
 
@@ -367,7 +368,7 @@ fn typeset(formula: &str) -> String {
         match own {
             '*' => {}
             '^' => text.push_str("^{"),
-            _ if digits > 0 && digits % MOST_STACKED == 0 => text.extend([&own.to_string(), "\\allowbreak\n"]),
+            _ if digits > 0 && digits % UNBROKEN_DIGITS == 0 => text.extend([&own.to_string(), "\\allowbreak\n"]),
             _ => text.push(own),
         }
     }
