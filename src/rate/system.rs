@@ -193,6 +193,7 @@ impl<'a> System<'a> {
     /// The system in which these are zero, and all that must then be. `None` if that is a contradiction.
     pub fn with_zeros(&self, mut zeros: Vec<Linear>) -> Option<Self> {
         let mut own = self.clone();
+        let multipliers = self.groups[..self.pieces.terms.len()].last().map_or(GAIN + 1, |last| last.unknowns.end);
         loop {
             for zero in &zeros {
                 let rest = own.equations.reduced(zero);
@@ -200,7 +201,6 @@ impl<'a> System<'a> {
                     rest.is_zero().then_some(())?;
                 }
                 // The gain is solved for last, and a multiplier first, so that a potential's own numbers are chosen freely.
-                let multipliers = own.groups[own.pieces.terms.len() - 1].unknowns.end;
                 own.equations.add(&rest, |unknown| match unknown {
                     ONE => 0.0,
                     GAIN => 1e-200,

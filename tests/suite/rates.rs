@@ -124,6 +124,13 @@ fn each_way_to_write_a_method_gets_its_known_bound() {
 }
 
 #[test]
+fn a_method_that_leaves_a_potential_nothing_to_read_has_no_bound() {
+    for text in ["f in convex; x[k+1] = star; measure 1", "B in monotone; x[k+1] = star; measure 1"] {
+        assert_eq!(Asked::plain(text).search().unwrap().bound(), None, "{text}");
+    }
+}
+
+#[test]
 fn steps_that_settle_late_are_written_out() {
     let rate = Asked::plain("km:alpha=min(1/4+k/20,1/2)").proved();
     assert!(rate.at(4).is_none() && rate.at(1000).unwrap() <= 4.0 / 1000.0, "{rate}");
