@@ -85,6 +85,12 @@ pub fn number(value: &Rational) -> String {
     exact_decimal(value).unwrap_or_else(|| fraction(value))
 }
 
+/// The terms with signs between them, or 0.
+pub fn sum(terms: impl IntoIterator<Item = String>) -> String {
+    let sum = terms.into_iter().collect::<Vec<_>>().join(" + ").replace("+ -", "- ");
+    if sum.is_empty() { "0".into() } else { sum }
+}
+
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,6 +1,6 @@
 //! Ratios of polynomials.
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg};
 
 use super::{Polynomial, Rational};
 
@@ -124,14 +124,6 @@ impl Neg for &Fraction {
 
     fn neg(self) -> Fraction {
         Fraction { above: -&self.above, below: self.below.clone() }
-    }
-}
-
-impl Sub for &Fraction {
-    type Output = Fraction;
-
-    fn sub(self, other: Self) -> Fraction {
-        self + &-other
     }
 }
 

@@ -12,8 +12,8 @@ use super::{Polynomial, Rational, is_psd};
 /// The rows r_j, each with the place of its minor.
 pub(crate) struct Elimination {
     pub rows: Vec<(usize, Vec<Polynomial>)>,
-    /// An entry that is left between two zeros of the diagonal.
-    stray: Option<Polynomial>,
+    /// Whether an entry is left between two zeros of the diagonal.
+    has_stray: bool,
 }
 
 impl Elimination {
@@ -23,7 +23,7 @@ impl Elimination {
         loop {
             let open = (0..size).rev().filter(|&i| !rest[(i, i)].is_zero());
             let Some(pivot) = open.min_by_key(|&i| rest[(i, i)].bits()) else {
-                return Self { rows, stray: rest.iter().find(|entry| !entry.is_zero()).cloned() };
+                return Self { rows, has_stray: rest.iter().any(|entry| !entry.is_zero()) };
             };
             let row: Vec<Polynomial> = rest.column(pivot).iter().cloned().collect();
             for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
@@ -49,7 +49,7 @@ pub(crate) fn where_not_psd(matrix: &DMatrix<Polynomial>, sign: &Polynomial, fir
         return Some(first.clone()).filter(fails_at);
     }
     let elimination = Elimination::new(&matrix);
-    if elimination.stray.is_some() {
+    if elimination.has_stray {
         // It fails wherever that entry and the minors are not zero, which is at all but a few numbers.
         return std::iter::successors(Some(first.clone()), |n| Some(n + 1)).find(fails_at);
     }

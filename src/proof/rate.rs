@@ -90,6 +90,16 @@ impl RateProof {
         Ok(Bound { scale: Fraction::new(limit, weight), factor: factor.clone(), from })
     }
 
+    /// U(n) ρⁿ at the first n.
+    pub fn first_limit(&self) -> Rational {
+        self.limit.at(&self.first.into()) * self.factor.pow(self.first as isize)
+    }
+
+    /// U(n+1) − U(n)
+    pub fn growth(&self) -> Fraction {
+        (&self.limit.shifted(1) - &self.limit).into()
+    }
+
     /// V at one frame of a window, whose n is `shift` more than the window's.
     fn potential(&self, window: &Window, shift: usize) -> Result<Quantity> {
         self.potential.iter().try_fold(Quantity::default(), |sum, (term, weight)| {
@@ -103,9 +113,8 @@ impl RateProof {
     /// What is left of the three quantities, once the facts are taken off.
     pub fn remainders(&self, induction: &Induction) -> Result<[Quantity; 3]> {
         let Induction { opening, step, closing, measure, .. } = induction;
-        let constant = |value: Polynomial| Quantity { constant: value.into(), ..Quantity::default() };
-        let at_first = constant(self.limit.scaled(&self.factor.pow(self.first as isize)));
-        let growth = constant(&self.limit.shifted(1) - &self.limit);
+        let [at_first, growth] =
+            [self.first_limit().into(), self.growth()].map(|constant| Quantity { constant, ..Quantity::default() });
         let mut rests = [
             at_first.minus(&self.potential(opening, 0)?),
             growth.plus(&self.factor.clone().into(), &self.potential(step, 0)?).minus(&self.potential(step, 1)?),

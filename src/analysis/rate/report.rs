@@ -111,7 +111,7 @@ impl Rate {
         self.theorem().map(|own| own.bound.formula())
     }
 
-    /// The bound after this many steps, if it is proved there. It is rounded to the nearest float.
+    /// The bound after this many steps, if it is proved there. It is worked out in floats.
     pub fn at(&self, steps: usize) -> Option<f64> {
         let Bound { scale, factor, .. } = &self.theorem().filter(|own| own.bound.from <= steps.into())?.bound;
         let shrinking = (to_f64(&(factor - Rational::ONE)).ln_1p() * steps as f64).exp();

@@ -44,15 +44,13 @@ impl Theorem {
             Term::Number(i) => times(weight, &bracketed(&numbers[i])),
             Term::One => Fraction::from(weight.clone()).to_string(),
         };
-        let sum = self.proof.potential.iter().rev().map(term).collect::<Vec<_>>().join(" + ").replace("+ -", "- ");
-        if sum.is_empty() { "0".into() } else { sum }
+        crate::text::sum(self.proof.potential.iter().rev().map(term))
     }
 
     /// The three conditions.
     pub(super) fn argument(&self, measure: &str) -> String {
-        let RateProof { first, weight, limit, factor, .. } = &self.proof;
-        let at_first = limit.at(&(*first).into()) * factor.pow(*first as isize);
-        let growth = Fraction::from(&limit.shifted(1) - limit);
+        let RateProof { first, weight, factor, .. } = &self.proof;
+        let (at_first, growth) = (self.proof.first_limit(), self.proof.growth());
         let growth = if growth.is_zero() { String::new() } else { format!(" + {growth}") };
         let (now, measure) = (times(&factor.clone().into(), "V[n]"), times(weight, &bracketed(measure)));
         format!("V[{first}] ≤ {at_first}; and for n ≥ {first}, V[n+1] ≤ {now}{growth} and {measure} ≤ V[n]")

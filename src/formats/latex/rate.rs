@@ -14,6 +14,7 @@ use crate::exact::{Elimination, Fraction, Polynomial};
 use crate::proof::rate::{RateProof, cleared_matrix};
 use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
 use crate::statement::{Instance, Oracle};
+use crate::text::sum;
 use crate::{Rational, Result};
 
 /// A longer formula is not stacked as a fraction, so that it may break across lines.
@@ -145,14 +146,14 @@ fn condition(
     place: usize,
     rest: &Quantity,
 ) -> fmt::Result {
-    let (window, RateProof { first, weight, limit, factor, .. }) = (induction.windows()[place], proof);
+    let (window, RateProof { first, weight, factor, .. }) = (induction.windows()[place], proof);
     let (title, left, frames) = match place {
         0 => {
-            let limit = limit.at(&(*first).into()) * factor.pow(*first as isize);
+            let limit = proof.first_limit();
             ("The opening", sum([fraction(&limit.into()), format!("-V_{{{first}}}")]), vec![first.to_string()])
         }
         1 => {
-            let growth = Some(&limit.shifted(1) - limit).filter(|own| !own.is_zero()).map(|own| fraction(&own.into()));
+            let growth = Some(proof.growth()).filter(|own| !own.is_zero()).map(|own| fraction(&own));
             let left = [times(&factor.clone().into(), "V_n"), "-V_{n+1}".into()].into_iter().chain(growth);
             ("The step", sum(left), vec!["n".into(), "n+1".into()])
         }
@@ -321,11 +322,6 @@ impl Shown<'_> {
             }
         }
     }
-}
-
-fn sum(terms: impl IntoIterator<Item = String>) -> String {
-    let sum = terms.into_iter().collect::<Vec<_>>().join(" + ").replace("+ -", "- ");
-    if sum.is_empty() { "0".into() } else { sum }
 }
 
 fn times(weight: &Fraction, what: &str) -> String {

@@ -199,6 +199,6 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     }
 }
 
-fn weight<T: Arithmetic, V>(point: &Point<T, V>) -> T {
+pub(super) fn weight<T: Arithmetic, V>(point: &Point<T, V>) -> T {
     point.imbalance.clone().unwrap_or_else(|| T::whole(1))
 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::oracles::weight;
 use super::{Machine, Point, Space};
 use crate::Result;
 use crate::language::arithmetic::Arithmetic;
@@ -48,7 +49,7 @@ impl<T: Arithmetic, S: Space<T>> Machine<'_, T, S> {
         }
         let is_initial = index <= 0 && own.is_sequence && !own.is_quantity;
         let point = self.points[variable].get(index).or(is_initial.then_some(&self.start))?;
-        Some(Held::Point(point.imbalance.clone().unwrap_or_else(|| T::whole(1)), point.vector.clone()))
+        Some(Held::Point(weight(point), point.vector.clone()))
     }
 
     pub fn hold(&mut self, variable: usize, index: i64, held: Held<T, S::Vector>) {
