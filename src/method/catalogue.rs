@@ -156,13 +156,15 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     Definition {
         entry: CatalogueEntry {
             name: "fast-km",
-            parameters: "alpha=3, sigma=alpha, theta=alpha/2",
-            definition: "alpha = 3; sigma = alpha; theta = alpha/2; t[k] = T(y[k]); m[k] = min(k, 1)*(1 - alpha/(k+sigma)); \
+            parameters: "alpha=3, sigma=alpha, theta=alpha/2, first=0",
+            definition: "alpha = 3; sigma = alpha; theta = alpha/2; first = 0; t[k] = T(y[k]); \
+                         m[k] = min(k + first, 1)*(1 - alpha/(k+sigma)); \
                          y[k+1] = y[k] + theta/(k+sigma)*(t[k] - y[k]) + m[k]*(t[k] - t[k-1])",
-            known: "no closed form; θ = 1 and α = σ = 2 give OHM",
+            known: "no closed form; θ = 1 and α = σ = 2 give OHM. Step 0 has no momentum. With first=1 it has, as in the \
+                    authors' code; the two differ where σ ≠ α",
             source: "Boţ, Chenchene and Fadili 2024, arXiv 2411.18574",
         },
-        source: one_call(&[("alpha", Number), ("sigma", Positive), ("theta", Number)], None),
+        source: one_call(&[("alpha", Number), ("sigma", Positive), ("theta", Number), ("first", Number)], None),
     },
     Definition {
         entry: CatalogueEntry {

@@ -50,6 +50,9 @@ fn schedules_restarts_and_momentum_give_the_matrices_of_their_definitions() {
     assert_eq!(named("halpern:beta=1/2,1/4", None), matrix("[1/2; -1/8 3/4]"));
     assert_eq!(named("restarted-ohm:period=2", 5), matrix("[1/2; -1/6 2/3; 0 0 1/2; 0 0 -1/6 2/3]"));
     assert_eq!(named("fast-km", 3), matrix("[1/2; -1/8 5/8]"));
+    // The first step is θ/σ, and with momentum 1 − α/σ more.
+    assert_eq!(named("fast-km:sigma=5", 2), matrix("[3/10]"));
+    assert_eq!(named("fast-km:sigma=5,first=1", 2), matrix("[7/10]"));
 }
 
 #[test]
