@@ -51,7 +51,7 @@ pub(crate) const PROBLEMS: &[CatalogueEntry] = &[
         definition: "L = 1; f in smooth-convex:L=L; h in convex; momentum[k] = k/(k+3); \
                      x[k+1] = prox(h, 1/L, y[k] - grad(f, y[k])/L); y[k+1] = x[k+1] + momentum[k]*(x[k+1] - x[k]); \
                      measure f(x[n]) + h(x[n]) - f(star) - h(star)",
-        known: "2L/(n²+5n+2), tight",
+        known: "2L/(n²+5n+2), conjectured to be tight",
         source: "Beck and Teboulle 2009, with the momentum of Tseng 2008; the rate by Taylor, Hendrickx and Glineur 2017",
     },
     CatalogueEntry {
