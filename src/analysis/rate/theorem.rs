@@ -31,8 +31,14 @@ fn times(weight: &Polynomial, what: &str) -> String {
     }
 }
 
+/// With brackets if it is a sum or a phrase, which a factor in front would otherwise split.
 fn bracketed(name: &str) -> String {
-    if name.contains(' ') { format!("({name})") } else { name.into() }
+    let mut depth = 0;
+    let splits = |symbol: char| {
+        depth += i32::from("([".contains(symbol)) - i32::from(")]".contains(symbol));
+        depth == 0 && " +-−–".contains(symbol)
+    };
+    if name.chars().any(splits) { format!("({name})") } else { name.into() }
 }
 
 impl Theorem {
