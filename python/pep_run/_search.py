@@ -81,7 +81,7 @@ def optimize(
     operator_class: str | None = None,
     metric: Metric = "residual",
     noise: Number = 0,
-    start: Mapping[str, float] | None = None,
+    start: Mapping[str, float | Sequence[float]] | None = None,
     bounds: Mapping[str, Range] | Sequence[Range] | None = None,
     restarts: int | None = None,
     seed: int = 0,
@@ -108,7 +108,8 @@ def optimize(
         x0=first.ravel(),
         N=N,
         steps=steps,
-        start=list((start or {}).items()),
+        start=[(name, value) for name, value in (start or {}).items() if np.ndim(value) == 0],
+        start_lists=[(name, array(value, name)) for name, value in (start or {}).items() if np.ndim(value) > 0],
         bounds=[
             (name, *(None if end in (-math.inf, math.inf) else end for end in ends)) for name, ends in ranges.items()
         ],

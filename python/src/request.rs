@@ -42,6 +42,7 @@ pub struct Request {
     pub recursion: Option<String>,
     pub x0: Option<Vec<f64>>,
     pub start: Option<Vec<(String, f64)>>,
+    pub start_lists: Option<Vec<(String, Vec<f64>)>>,
     pub bounds: Option<Vec<Bounds>>,
 
     /// An operator's name in a report, and its entry in the catalogue.

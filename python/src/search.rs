@@ -23,6 +23,9 @@ fn family(request: &Request, build: Option<Py<PyAny>>, mailbox: Mailbox) -> Resu
         (_, Some(text)) => Family::recursion(text, length()?),
         _ => Family::named(request.family.as_deref().unwrap_or_default(), length()?),
     }?;
+    for (name, values) in request.start_lists.iter().flatten() {
+        family = family.with_starts(name, values)?;
+    }
     for (name, value) in request.start.iter().flatten() {
         family = family.with_start(name, *value)?;
     }

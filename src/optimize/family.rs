@@ -158,6 +158,22 @@ impl Family {
         Ok(Self { has_own_start: true, ..self })
     }
 
+    /// As [`with_start`](Self::with_start), with one value for each entry of a sequence.
+    pub fn with_starts(self, name: &str, values: &[f64]) -> Result<Self> {
+        match self.range(name)?.len() {
+            count if count != values.len() => Err(bad_input!(
+                "{} takes {}, and the list has {}",
+                quoted(name),
+                crate::text::counted(count, "value"),
+                values.len()
+            )),
+            1 => self.with_start(name, values[0]),
+            _ => values.iter().enumerate().try_fold(self, |family, (index, &value)| {
+                family.with_start(&format!("{}[{index}]", name.trim_end_matches("[k]")), value)
+            }),
+        }
+    }
+
     /// Keeps the unknown `name` between these two, which may be infinite. A start outside moves to the nearer one.
     pub fn with_bounds(mut self, name: &str, low: f64, high: f64) -> Result<Self> {
         let floor = if matches!(self.kind, Kind::Optimal { .. }) { 0.0 } else { f64::NEG_INFINITY };

@@ -37,7 +37,7 @@ pub struct Args {
     /// The number of steps
     #[arg(long, value_name = "n", conflicts_with = "n")]
     steps: Option<usize>,
-    /// Where an unknown starts, as a=0.5, b=1/3 or b[2]=0 [default: 1/2 in a recursion]
+    /// Where an unknown starts, as a=0.5, b=1/3, b[2]=0, or a list b=1.4,2,1.4 [default: 1/2 in a recursion]
     #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', num_args = 1..)]
     start: Vec<String>,
     /// The range of an unknown, as a=0:1, or a=0: for one side only
@@ -105,10 +105,17 @@ fn family(args: &Args) -> Outcome<Family> {
         (spec, _) => Family::named(spec.as_deref().unwrap_or_default(), length)?,
     };
     let number = |text: &str| parse_rational(text.trim()).map(|value| to_f64(&value));
-    for start in &args.start {
-        let (name, value) =
+    // The commas of a list have split it, so an item with no name goes on the one before.
+    for items in args.start.chunk_by(|_, next| !next.contains('=')) {
+        let start = items.iter().filter(|item| !item.trim().is_empty()).cloned().collect::<Vec<_>>().join(",");
+        let (name, list) =
             start.split_once('=').ok_or_else(|| Failure::bad_input("--start: expected NAME=VALUE, as in a=0.5"))?;
-        family = number(value).and_then(|value| family.with_start(name, value)).at("--start")?;
+        let entries = list.trim().trim_start_matches('[').trim_end_matches(']').split(',');
+        family = match entries.map(number).collect::<Result<Vec<f64>, _>>().at("--start")?[..] {
+            [value] if !list.contains('[') => family.with_start(name.trim(), value),
+            ref values => family.with_starts(name.trim(), values),
+        }
+        .at("--start")?;
     }
     for bounds in &args.bounds {
         let parts = bounds.split_once('=').and_then(|(name, range)| Some((name, range.split_once(':')?)));
