@@ -170,6 +170,13 @@ impl Kind {
 }
 
 impl OracleClass {
+    /// The keys of the class with this name, each with its default.
+    pub fn defaults(name: &str) -> &'static [(&'static str, &'static str)] {
+        let of_operators = DEFINITIONS.iter().map(|class| (class.name, class.parameters));
+        let mut all = DECLARABLE.iter().map(|class| (class.name, class.parameters)).chain(of_operators);
+        all.find(|(known, _)| *known == canonical(name)).map_or(&[], |(_, defaults)| defaults)
+    }
+
     pub fn parse(text: &str) -> Result<Self> {
         let mut spec = Spec::parse(text)?;
         let kind = Kind::of(&spec.name)?;

@@ -43,9 +43,13 @@ pub struct Declared {
 }
 
 impl Declared {
+    /// The values that the classes' parameters are given.
+    pub fn parameters(&self) -> impl Iterator<Item = &Expression> {
+        self.oracles.iter().flat_map(|oracle| &oracle.parameters).flat_map(|(_, value)| value)
+    }
+
     pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
-        let parameters = self.oracles.iter().flat_map(|oracle| &oracle.parameters).flat_map(|(_, value)| value);
-        parameters.chain(self.remarks.iter().flat_map(|remark| &remark.sides))
+        self.parameters().chain(self.remarks.iter().flat_map(|remark| &remark.sides))
     }
 
     pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expression> {
@@ -110,7 +114,7 @@ impl Program {
     /// Refuses a declaration, a given or a measure that makes no sense.
     pub(super) fn require_sound_remarks(&self) -> Result<()> {
         let variables = &self.variables;
-        for value in self.declared.oracles.iter().flat_map(|oracle| &oracle.parameters).flat_map(|(_, value)| value) {
+        for value in self.declared.parameters() {
             if value.is_point || value.mentions_step() {
                 return Err(value.span.error("a class's parameter must be one number for the whole run"));
             }

@@ -149,10 +149,11 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         if !program.is_declared() {
             self.limit_histories();
         }
-        self.run_schedules_from_zero();
+        self.run_schedules_ahead()?;
+        self.run_schedules_from_zero(|statement| !program.runs_ahead(statement));
         let mut k = program.first_step;
         while k < program.first_step + self.numbers.steps && go_on(self.space) {
-            if S::IS_TRUSTING && k >= 2 * steady::MARGIN && k.is_power_of_two() {
+            if S::IS_TRUSTING && program.ahead.is_empty() && k >= 2 * steady::MARGIN && k.is_power_of_two() {
                 k = self.run_steady_steps(k)?;
             }
             self.run_step(k)?;
@@ -171,11 +172,28 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         Ok(())
     }
 
-    fn run_schedules_from_zero(&mut self) {
+    /// They have all n steps, even in a run that is cut short.
+    fn run_schedules_ahead(&mut self) -> Result<()> {
+        let (program, length) = (self.numbers.program, self.numbers.length);
+        let steps = std::mem::replace(&mut self.numbers.steps, length);
+        for stage in &program.ahead {
+            let is_due = |statement: &Statement| stage.contains(&statement.target.variable);
+            self.run_schedules_from_zero(is_due);
+            (program.first_step..program.first_step + length).try_for_each(|k| self.run_part_of_step(k, is_due))?;
+            self.numbers.step = None;
+            self.run_part_after_the_steps(is_due)?;
+        }
+        self.numbers.steps = steps;
+        Ok(())
+    }
+
+    fn run_schedules_from_zero(&mut self, is_due: impl Fn(&Statement) -> bool) {
         let program = self.numbers.program;
         if program.has_schedule_from_zero() {
             self.numbers.step = Some(0);
-            for statement in program.each_step.iter().filter(|statement| !program.sets_point(statement)) {
+            for statement in
+                program.each_step.iter().filter(|statement| !program.sets_point(statement) && is_due(statement))
+            {
                 // One such as 1/k has no value there, which matters only if it is read.
                 let index = self.numbers.index(&statement.target).ok();
                 if let Some(index) = index.filter(|index| !self.given[statement.target.variable].contains(index)) {
@@ -187,10 +205,16 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
 
     #[inline]
     pub fn run_step(&mut self, k: usize) -> Result<()> {
+        let program = self.numbers.program;
+        self.run_part_of_step(k, |statement| !program.runs_ahead(statement))
+    }
+
+    #[inline]
+    fn run_part_of_step(&mut self, k: usize, is_due: impl Fn(&Statement) -> bool) -> Result<()> {
         cancel::checkpoint();
         self.numbers.step = Some(k);
         let is_last = self.numbers.steps_left() == Some(0);
-        for statement in &self.numbers.program.each_step {
+        for statement in self.numbers.program.each_step.iter().filter(|statement| is_due(statement)) {
             let (variable, index) = (statement.target.variable, self.numbers.index(&statement.target)?);
             if is_last {
                 self.reached[variable] = self.reached[variable].max(Some(index));
@@ -204,7 +228,11 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
 
     fn run_after_the_steps(&mut self) -> Result<()> {
         let program = self.numbers.program;
-        for statement in &program.after {
+        self.run_part_after_the_steps(|statement| !program.runs_ahead(statement))
+    }
+
+    fn run_part_after_the_steps(&mut self, is_due: impl Fn(&Statement) -> bool) -> Result<()> {
+        for statement in self.numbers.program.after.iter().filter(|statement| is_due(statement)) {
             let (variable, index) = (statement.target.variable, self.numbers.index(&statement.target)?);
             self.reached[variable] = self.reached[variable].max(Some(index));
             self.execute(statement, index)?;
@@ -266,6 +294,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 accesses[reference.variable].push(self.access(reference));
             }
         }
+        program.ahead.iter().flatten().for_each(|&variable| accesses[variable].push(Access::Other));
         for (variable, accesses) in accesses.iter().enumerate() {
             self.points[variable].limit_to(accesses);
             self.numbers.values[variable].limit_to(accesses);

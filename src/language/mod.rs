@@ -9,6 +9,7 @@ mod declaration;
 mod growth;
 mod history;
 mod ledger;
+mod lookahead;
 mod machine;
 mod marked;
 mod matcher;

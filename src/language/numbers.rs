@@ -119,7 +119,12 @@ impl<T: Arithmetic> Numbers<'_, T> {
     pub fn unset(&self, reference: &Reference, index: i64, span: &Span) -> Error {
         let value = self.label(reference.variable, index);
         let variable = &self.program.variables[reference.variable];
+        let entries =
+            self.program.statements().filter(|entry| entry.is_listed && entry.target.variable == reference.variable);
         let hint = match () {
+            () if entries.clone().count() > 0 => {
+                format!("; the list has only the indices 0 to {}", entries.count() - 1)
+            }
             () if !variable.is_assigned => "; an unknown has the indices 0 to n−1".into(),
             () if variable.is_sequence && index <= 0 => format!("; give it a first value, as in {value} = 1"),
             () if self.program.each_step.is_empty() && self.program.mentions_length() => {

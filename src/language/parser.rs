@@ -4,12 +4,13 @@
 //! would not spare us.
 
 mod declared;
+pub(super) mod typography;
 
 use super::declaration::Declared;
 use super::syntax::{Expression, FUNCTIONS, Node, Query, Reference, Span, Statement};
 use crate::class::Kind;
 use crate::spec::suggestion;
-use crate::{Error, Result, parse_rational};
+use crate::{Error, Rational, Result, parse_rational};
 
 pub const MAX_LENGTH: usize = 20_000;
 /// Bounds the depth of every walk over the tree.
@@ -33,7 +34,13 @@ pub fn statements(text: &str) -> Result<Vec<Statement>> {
 
 /// The free vectors come first, wherever they are written.
 pub fn whole(text: &str) -> Result<(Vec<Statement>, Declared)> {
-    let mut parser = Parser::new(text)?;
+    Parser::new(text).and_then(read_all).map_err(|error| match error {
+        Error::Input(_) => typography::slip(text).unwrap_or(error),
+        error => error,
+    })
+}
+
+fn read_all(mut parser: Parser) -> Result<(Vec<Statement>, Declared)> {
     let (mut frees, mut assignments, mut declared) = (Vec::new(), Vec::new(), Declared::default());
     loop {
         while parser.take(";\n").is_some() {}
@@ -42,7 +49,7 @@ pub fn whole(text: &str) -> Result<(Vec<Statement>, Declared)> {
             return Ok((all.map(|(place, statement)| Statement { place, ..statement }).collect(), declared));
         }
         if parser.oracles.is_empty() || !parser.special(&mut declared, &mut frees)? {
-            assignments.push(parser.statement()?);
+            assignments.extend(parser.assignment()?);
         }
         if parser.peek().is_some_and(|next| !";\n".contains(next)) {
             return Err(parser.stray());
@@ -155,7 +162,8 @@ impl Parser {
         Ok((self.reference(&span)?, self.since(span.start)))
     }
 
-    fn statement(&mut self) -> Result<Statement> {
+    /// A list gives one statement for each entry.
+    fn assignment(&mut self) -> Result<Vec<Statement>> {
         let (target, span) = self.target()?;
         match self.peek() {
             Some('=') => self.at += 1,
@@ -175,7 +183,17 @@ impl Parser {
             }
             _ => return Err(self.here().error("expected = here")),
         }
-        Ok(Statement { target, span, value: self.sum()?, place: 0 })
+        if self.peek() != Some('[') {
+            return Ok(vec![Statement { target, span, value: self.sum()?, place: 0, is_listed: false }]);
+        } else if target.index.as_ref().is_some_and(|index| !matches!(index.node, Node::Step)) {
+            return Err(span.error(format!("a list is a whole sequence, from index 0; write {} = […]", target.name)));
+        }
+        let entry = |(value, index): (Expression, usize)| {
+            let index = Expression::new(Node::Literal(Rational::from(index).into()), value.span.clone());
+            let target = Reference { index: Some(index.into()), ..target.clone() };
+            Statement { target, span: span.clone(), value, place: 0, is_listed: true }
+        };
+        Ok(self.bracketed("]", Self::arguments)?.into_iter().zip(0..).map(entry).collect())
     }
 
     fn word(&mut self) -> Span {
@@ -268,6 +286,9 @@ impl Parser {
             Some('0'..='9' | '.') => self.number()?,
             Some(next) if starts_name(next) => self.named()?,
             Some('{' | '\\') => return Err(self.stray()),
+            Some('[') => {
+                return Err(first.error("a list needs a statement of its own, as in h = [1, 2]; then read h[k]"));
+            }
             _ => return Err(first.error("expected a number, a name or ( here")),
         };
         Ok(Expression::new(node, self.since(first.start)))

@@ -24,6 +24,7 @@ impl Program {
             before: Vec::new(),
             each_step: Vec::new(),
             after: Vec::new(),
+            ahead: Vec::new(),
             first_step: 0,
             output,
             declared,
@@ -40,7 +41,7 @@ impl Program {
         if let Some(Statement { target, span, .. }) = named.or_else(|| program.output_setters().into_iter().next()) {
             program.output = Output { variable: target.variable, is_named: named.is_some(), span: span.clone() };
         }
-        Self { first_step: program.counts_from_one().into(), ..program }
+        Self { first_step: program.counts_from_one().into(), ahead: program.stages_ahead(), ..program }
     }
 
     pub fn sets_point(&self, statement: &Statement) -> bool {

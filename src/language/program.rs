@@ -1,6 +1,9 @@
 //! Statements made ready to run: names resolved, and numbers told from points.
 
+use std::collections::BTreeSet;
+
 use super::declaration::{Declared, slip_of_kind};
+use super::parser::typography::meaning_of_name;
 use super::phases::Output;
 use super::syntax::{Expression, Node, Reference, Span, Statement};
 use crate::error::bad_input;
@@ -42,6 +45,8 @@ pub struct Program {
     pub before: Vec<Statement>,
     pub each_step: Vec<Statement>,
     pub after: Vec<Statement>,
+    /// The variables whose statements all run before the first step, in groups.
+    pub ahead: Vec<BTreeSet<usize>>,
     /// The first k.
     pub first_step: usize,
     pub output: Output,
@@ -95,7 +100,7 @@ impl Program {
         Ok(Self::in_phases(variables, statements, declared))
     }
 
-    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> + Clone {
         self.before.iter().chain(&self.each_step).chain(&self.after)
     }
 
@@ -142,6 +147,9 @@ impl Program {
             ));
         } else if self.each_step.is_empty() && targets().any(|part| part.span.as_str() == name) {
             return unknown.span.error(format!("the name {name} is unknown; the step is k, as in y[k+1] = T(y[k])"));
+        }
+        if let Some(meaning) = meaning_of_name(name).filter(|_| self.is_declared()) {
+            return unknown.span.error(format!("the name {name} is unknown; {meaning}"));
         }
         let indexed = assigned().find_map(|known| Some((known, name.strip_prefix(known)?.trim_start_matches('_'))));
         let guess = match indexed {
@@ -198,7 +206,30 @@ impl Program {
                 return Err(index.span.error("an index must be a number, and this is a point"));
             }
         }
-        Ok(())
+        self.require_plain_lists()
+    }
+
+    /// A second list could replace the first, or only its first entries. Where k starts at 1, h[k] could be a list's first
+    /// entry or its second.
+    fn require_plain_lists(&self) -> Result<()> {
+        let mut firsts = std::collections::HashMap::new();
+        for entry in self.statements().filter(|entry| entry.is_listed) {
+            if *firsts.entry(entry.target.variable).or_insert(entry.span.start) != entry.span.start {
+                let name = &entry.target.name;
+                return Err(entry.span.error(format!(
+                    "{name} has a list already, and this one could replace all of it or only its first entries; keep one \
+                     list, or set single entries, as in {name}[0] = 1"
+                )));
+            }
+        }
+        let is_by_step = |read: &Reference| read.plain_index == Some([1, 0]) && firsts.contains_key(&read.variable);
+        match self.expressions().flat_map(Expression::all).find(|part| part.reference().is_some_and(is_by_step)) {
+            Some(read) if self.first_step > 0 => Err(read.span.error(
+                "a list starts at index 0, and these steps at k = 1, so this could be meant to start at its first entry or \
+                 at its second; for the first, write the index k-1",
+            )),
+            _ => Ok(()),
+        }
     }
 
     fn require_kinds(&self, expression: &Expression) -> Result<()> {
@@ -254,6 +285,9 @@ fn resolve(reference: &mut Reference, span: &Span, variables: &mut Vec<Variable>
     if let Some(other) = variables.iter().find(|other| other.name == *name && other.is_sequence != is_sequence) {
         let (here, there) = if is_sequence { ("an", "none") } else { ("no", "one") };
         let is_raised = !is_sequence && span.text[span.end..].trim_start().starts_with('^');
+        if !is_sequence && other.span.as_str() == name {
+            return Err(span.error(format!("{name} is a list, so it needs an index, as in {name}[k]")));
+        }
         let hint = if is_raised { format!("; ^ is a power, so write {name}[k]") } else { String::new() };
         return Err(span.error(format!("{name} has {here} index here, but {there} in {}{hint}", other.span.as_str())));
     }

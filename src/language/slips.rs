@@ -1,9 +1,12 @@
 //! Warnings for texts that have one documented reading, and a habit of papers that suggests another.
 
+use super::declaration::Declaration;
+use super::parser::typography::key_of;
 use super::phases::fixed_index;
-use super::program::Program;
+use super::program::{Program, value_at};
 use super::syntax::{Expression, Node, Statement};
-use crate::Rational;
+use crate::class::OracleClass;
+use crate::{Rational, parse_rational};
 
 pub fn warnings(program: &Program) -> Vec<String> {
     [
@@ -96,4 +99,41 @@ fn idle_first_step(program: &Program) -> Option<String> {
         "this takes the place of {} = … at k = 0, so the first step leaves out its evaluation; to keep that, remove this statement",
         general.span.as_str()
     )))
+}
+
+/// Constants that nothing reads, and those that look like a class's parameter and are not.
+pub fn idle_constants(program: &Program) -> Vec<String> {
+    let indices = || program.statements().filter_map(|statement| statement.target.index.as_deref());
+    let is_constant = |statement: &&Statement| {
+        let is_first = program
+            .statements()
+            .all(|other| other.target.variable != statement.target.variable || other.place >= statement.place);
+        (statement.target.index.is_none() || statement.is_listed) && !program.sets_point(statement) && is_first
+    };
+    let warning = |constant: &Statement| {
+        let name = &constant.target.name;
+        let is_read = program.expressions().chain(indices()).any(|expression| expression.mentions(name));
+        match left_at_default(program, constant) {
+            Some((Declaration { name: oracle, class, .. }, key, default)) => Some(format!(
+                "this does not set the parameter {key} of {oracle}, which stays at {default}; to set it, put {key}={name} among \
+                 the parameters, as in {oracle} in {class}:{key}={name}"
+            )),
+            None => (!is_read).then(|| format!("this has no effect: nothing reads {name}")),
+        }
+        .map(|cause| constant.span.pointing(cause))
+    };
+    program.statements().filter(is_constant).filter_map(warning).collect()
+}
+
+/// The first class with a parameter that is named like this constant and has another value, unless some class takes the constant.
+fn left_at_default<'a>(program: &'a Program, constant: &Statement) -> Option<(&'a Declaration, &'a str, &'a str)> {
+    let (name, oracles) = (&constant.target.name, &program.declared.oracles);
+    (!constant.is_listed && !program.declared.parameters().any(|value| value.mentions(name))).then_some(())?;
+    oracles.iter().find_map(|oracle| {
+        let &(key, default) = OracleClass::defaults(&oracle.class).iter().find(|(key, _)| *key == key_of(name))?;
+        let is_set = oracle.parameters.iter().any(|(set, _)| set.eq_ignore_ascii_case(key));
+        let is_default = !constant.value.mentions_length()
+            && value_at(&constant.value, [0, 0]).is_some_and(|value| parse_rational(default) == Ok(value));
+        (!is_set && !is_default).then_some((oracle, key, default))
+    })
 }

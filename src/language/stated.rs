@@ -183,6 +183,7 @@ impl Reading {
             sampler.statement.givens.push(Given { label: DEFAULT_START.into(), form, is_equality: false });
         }
         self.warnings.extend(super::slips::warnings(program));
+        self.warnings.extend(super::slips::idle_constants(program));
         self.warnings.extend(unused(program));
         let is_rounded = sampler.has_rounded();
         self.zeros.reverse();

@@ -170,6 +170,8 @@ pub struct Statement {
     pub value: Expression,
     /// Its place in the text, from 0.
     pub place: usize,
+    /// Whether it is one entry of a list, as in h = [1, 2].
+    pub is_listed: bool,
 }
 
 impl Statement {

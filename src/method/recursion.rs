@@ -26,7 +26,10 @@ pub(crate) struct Recursion {
 
 impl Recursion {
     pub fn parse(text: &str, length: Option<Length>) -> Result<Self> {
-        Self::new(statements(text)?, length)
+        let mut recursion = Self::new(statements(text)?, length)?;
+        // A named method gets no such warning: its parameters may leave a constant of its text unread.
+        Arc::make_mut(&mut recursion.plan).warnings.extend(slips::idle_constants(&recursion.program));
+        Ok(recursion)
     }
 
     pub(super) fn new(statements: Vec<Statement>, length: Option<Length>) -> Result<Self> {

@@ -79,6 +79,9 @@ impl RateSearch {
         if let Ok(own) = self.method(SOME_STEPS) {
             rate.warnings.extend(setting.note(&own));
         }
+        if self.text.is_some() {
+            rate.warnings.extend(method.idle_constants());
+        }
         (self.progress)("the worst cases at a few n", false);
         let hopeless = self.solve_cases(&mut rate.cases, &method, setting, &options);
 

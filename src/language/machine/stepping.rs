@@ -19,7 +19,7 @@ impl<T: Arithmetic, S: Space<T>> Machine<'_, T, S> {
     /// All that comes before the first step.
     pub fn begin(&mut self) -> Result<()> {
         self.run_before_the_steps()?;
-        self.run_schedules_from_zero();
+        self.run_schedules_from_zero(|_| true);
         Ok(())
     }
 

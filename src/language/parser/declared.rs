@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::typography::key_of;
 use super::{Parser, is_builtin, starts_name};
 use crate::Result;
 use crate::class::Kind;
@@ -61,7 +62,7 @@ impl Parser {
             ("free", _) if !is_assigned => loop {
                 let (target, span) = self.target()?;
                 let value = Expression::new(Node::Ask(Query::Free, Vec::new()), span.clone());
-                frees.push(Statement { target, span, value, place: 0 });
+                frees.push(Statement { target, span, value, place: 0, is_listed: false });
                 if self.take(",").is_none() {
                     break;
                 }
@@ -84,7 +85,8 @@ impl Parser {
             let Some(key) = key.filter(|_| self.take("=").is_some()) else {
                 return Err(self.here().error("expected key=value here, as in smooth-convex:L=2,mu=1/10"));
             };
-            parameters.push((key.as_str().to_owned(), if self.takes_word("inf") { None } else { Some(self.sum()?) }));
+            parameters
+                .push((key_of(key.as_str()).to_owned(), if self.takes_word("inf") { None } else { Some(self.sum()?) }));
         }
         if self.peek().is_some_and(|next| !";\n".contains(next)) {
             return Err(self.here().error("parameters follow a colon, as in smooth-convex:L=2,mu=1/10"));
@@ -154,6 +156,9 @@ impl Parser {
         }
         let (query, arguments) = self.bracketed(")", |parser| {
             let query = parser.head(name)?;
+            if matches!(name, "grad" | "proj" | "prox") && parser.peek() == Some('(') {
+                return Err(parser.here().error(format!("{name} takes the name and the point apart, as in {usage}")));
+            }
             let has_more = !matches!(name, "grad" | "proj" | "prox") || parser.take(",").is_some();
             Ok((query, if has_more { parser.arguments()? } else { Vec::new() }))
         })?;

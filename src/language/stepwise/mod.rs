@@ -125,6 +125,11 @@ impl Stepwise {
         measures().count() > 1 || measures().any(Remark::mentions_step) || self.metric.is_some_and(Metric::is_least)
     }
 
+    /// Further warnings, for a text on T or A that a user has written.
+    pub fn idle_constants(&self) -> Vec<String> {
+        self.metric.map(|_| super::slips::idle_constants(&self.program)).unwrap_or_default()
+    }
+
     pub fn calls_a_step(&self) -> usize {
         self.program.calls_a_step()
     }
@@ -191,6 +196,9 @@ fn require_any_length(program: &Program) -> Result<()> {
             "this uses the number of steps, so each n has a problem of its own; in a bound for every n, only a measure with no k and \
              the statements after the steps may use it",
         ));
+    }
+    if let Some(early) = program.after.iter().find(|late| program.runs_ahead(late)) {
+        return Err(early.span.error("a step reads this, and it is set only from later steps; a bound for every n needs each step to read earlier ones alone"));
     }
     for remark in remarks() {
         let is_set_late = |variable: usize| {
