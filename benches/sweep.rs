@@ -1,23 +1,28 @@
 //! Robustness: solves seeded problems with N ≤ 40, or 60 for some that need many pairs, and checks both bounds, whatever the status, against
-//! a verified exact proof, and each `solved` value against the closed form where there is one.
+//! a verified exact proof, and each `solved` value against the closed form where there is one. It also holds texts against their rewritings,
+//! and bounds for every n against exact proofs at 30 and 60 steps.
 //!
-//! `cargo bench --bench sweep -- [SOLVER [COUNT [FIRST_SEED]]] [--no-proofs] [--badly-scaled | --texts] [--all-pairs]`
+//! `cargo bench --bench sweep -- [SOLVER [COUNT [FIRST_SEED]]] [--no-proofs] [--badly-scaled | --texts | --rewritings | --rates] [--all-pairs]`
 
 #[path = "../tests/suite/population.rs"]
 mod population;
+#[path = "../tests/suite/rewritings.rs"]
+mod rewritings;
 #[path = "../tests/suite/splittings.rs"]
 mod splittings;
 
 use std::collections::BTreeMap;
 use std::process::ExitCode;
 
-use pep_run::analysis::{self, Proved};
+use pep_run::analysis::{self, Proved, RateSearch};
 use pep_run::pep::{self, Options, Solution};
-use pep_run::{proof, to_f64};
+use pep_run::{Method, proof, to_f64};
 use rayon::prelude::*;
 
 const MAX_N: usize = 40;
 const MOST_STEPS_OF_TEXTS: usize = 8;
+/// A bound for every n is held against proofs at these n, which are beyond any run that its search has seen.
+const STEPS_OF_RATES: [usize; 2] = [30, 60];
 /// The default tolerance.
 const ACCURACY: f64 = 1e-7;
 /// A bound may miss a proved one by the rounding of its own value.
@@ -70,6 +75,31 @@ fn examine_text(seed: u64, options: &Options, proves: bool) -> (&'static str, Ta
     let answer = analysis::solve(&method, &setting, options, &Default::default()).expect("it fits in memory");
     let proof = proves.then(|| Proved::new(&method, &setting, &Options::default()).ok()?.bounds()).flatten();
     (kind, judge(answer.solution(), proof.map(|bounds| bounds.each_ref().map(to_f64)), None, proves, &describe))
+}
+
+fn examine_rewritings(seed: u64) -> (&'static str, Tally) {
+    let fault = rewritings::Draw::new(seed).disagreement().inspect(|fault| println!("seed {seed}: {fault}"));
+    (
+        "rewritten texts",
+        Tally { cases: 1, solved: fault.is_none().into(), wrong: fault.is_some().into(), ..Tally::default() },
+    )
+}
+
+/// It counts as solved if there is a bound, and as proved if that is no less than both proved lower bounds. `None` if there is no bound.
+fn examine_rate(seed: u64) -> Option<(&'static str, Tally)> {
+    let rewrite = rewritings::REWRITES[seed as usize % rewritings::REWRITES.len()];
+    let (text, (setting, options)) = (rewritings::Draw::new(seed).for_every_n().text(&[rewrite]), Default::default());
+    let rate =
+        RateSearch::recursion("text", &text).run(&setting, &options).ok().filter(|rate| rate.bound().is_some())?;
+    let holds = STEPS_OF_RATES.map(|steps| {
+        let [lower, _] = Proved::new(&Method::recursion(&text, steps).ok()?, &setting, &options).ok()?.bounds()?;
+        Some(to_f64(&lower) <= rate.at(steps)? * (1.0 + ROUNDING))
+    });
+    if holds != [Some(true); 2] {
+        println!("seed {seed}: whether {:?} holds at {STEPS_OF_RATES:?} steps: {holds:?}, for {text}", rate.bound());
+    }
+    let (wrong, proved) = (holds.contains(&Some(false)).into(), (holds == [Some(true); 2]).into());
+    Some(("bounds for every n", Tally { cases: 1, solved: 1, wrong, proved, ..Tally::default() }))
 }
 
 fn judge(
@@ -127,15 +157,20 @@ fn main() -> ExitCode {
         (population::many_pairs, count / 10),
         (population::all_tight, count / 50),
     ];
-    let (families, texts) = match ["--badly-scaled", "--texts"].map(|only| flags.iter().any(|flag| flag == only)) {
-        [true, _] => (&families[..1], 0),
-        [_, only_texts] => (&families[..if only_texts { 0 } else { families.len() }], 3 * count / 5),
+    let only = ["--badly-scaled", "--texts", "--rewritings", "--rates"]
+        .into_iter()
+        .find(|only| flags.iter().any(|flag| flag == only));
+    let families = &families[..only.map_or(families.len(), |only| usize::from(only == "--badly-scaled"))];
+    let seeds_of = |flag: &str, count: u64| {
+        (first..first + if only.is_none_or(|only| only == flag) { count } else { 0 }).into_par_iter()
     };
     let seeds: Vec<_> =
         families.iter().flat_map(|&(draw, count)| (first..first + count).map(move |seed| (draw, seed))).collect();
     let mut results: Vec<_> =
         seeds.par_iter().map(|&(draw, seed)| examine(seed, draw(seed, MAX_N), &options, proves)).collect();
-    results.par_extend((first..first + texts).into_par_iter().map(|seed| examine_text(seed, &options, proves)));
+    results.par_extend(seeds_of("--texts", 3 * count / 5).map(|seed| examine_text(seed, &options, proves)));
+    results.par_extend(seeds_of("--rewritings", 2 * count / 5).map(examine_rewritings));
+    results.par_extend(seeds_of("--rates", count / 60).filter_map(examine_rate));
     let (mut by_kind, mut all) = (BTreeMap::<&str, Tally>::new(), Tally::default());
     for (kind, tally) in &results {
         by_kind.entry(kind).or_default().add(tally);

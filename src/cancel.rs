@@ -76,7 +76,33 @@ impl Canceller {
     }
 }
 
-fn caught<T>(work: impl FnOnce() -> T) -> Result<T> {
+/// Runs `work` on threads of its own, and leaves it behind once it `is_late`. It then unwinds from its next checkpoint.
+pub(crate) fn unless_late<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+    is_late: impl Fn() -> bool,
+) -> Result<Option<T>> {
+    let (canceller, (sender, receiver)) = (Canceller::new(Some(rayon::current_num_threads()))?, mpsc::sync_channel(1));
+    canceller.pool.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(work))));
+    loop {
+        if let Ok(outcome) = receiver.recv_timeout(Duration::from_millis(20)) {
+            return outcome.map(Some).map_err(|payload| resume_unwind(payload));
+        } else if is_late() || is_requested() {
+            canceller.cancel();
+            checkpoint();
+            return Ok(None);
+        }
+    }
+}
+
+/// As [`unless_late`] for work that borrows, and so must be waited for. The result is [`Error::Cancelled`] if it was stopped.
+pub(crate) fn until<T: Send>(work: impl FnOnce() -> T + Send, is_late: impl Fn() -> bool) -> Result<T> {
+    let outcome = Canceller::new(Some(rayon::current_num_threads()))?.run_while(work, || !is_late() && !is_requested());
+    checkpoint();
+    outcome
+}
+
+/// The result is [`Error::Cancelled`] if `work` unwinds from a checkpoint.
+pub(crate) fn caught<T>(work: impl FnOnce() -> T) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work))
         .map_err(|payload| if payload.is::<Cancelled>() { Error::Cancelled } else { resume_unwind(payload) })
 }

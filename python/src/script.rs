@@ -14,16 +14,12 @@ pub struct SolvedScript(Solved);
 /// The solve, and whether Ctrl-C cut it short.
 #[pyfunction]
 pub fn solve_script(py: Python<'_>, sketch: &str, request: &str) -> PyResult<(SolvedScript, bool)> {
-    solving(py, request, None, |request, options| {
-        Ok(SolvedScript(Script::read(sketch)?.solve(options, &request.extras())?))
-    })
+    solving(py, request, None, |request, options| Ok(SolvedScript(Script::solve(sketch, options, &request.extras())?)))
 }
 
 #[pyfunction]
 pub fn prove_script(py: Python<'_>, sketch: &str, request: &str) -> PyResult<Proof> {
-    job(py, request, |request, call| {
-        warned_proof(&Script::read(sketch)?.prove(&request.options(&call.mailbox)?)?, call)
-    })
+    job(py, request, |request, call| warned_proof(&Script::prove(sketch, &request.options(&call.mailbox)?)?, call))
 }
 
 #[pymethods]

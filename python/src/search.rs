@@ -52,7 +52,7 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
         let found = analysis::Optimum::new(
             &family(&request, build, call.mailbox.clone())?,
             &request.setting()?,
-            // The time is the search's. What it found is solved in full.
+            // The search has the time limit.
             &request.options(&call.mailbox)?.with_max_seconds(f64::INFINITY)?,
             &search,
         )?;

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::page::{LaidOut, Page};
 use super::stated::StatedReport;
-use super::{Extras, Report, Setting, analyse_with};
+use super::{Extras, PREPARING, Report, Setting, analyse_with};
 use crate::pep::{Options, Solution};
 use crate::{Method, Result};
 
@@ -33,7 +33,12 @@ pub(crate) enum Kind {
 /// ```
 pub fn solve(method: &Method, setting: &Setting, options: &Options, extras: &Extras) -> Result<Answer> {
     Ok(Answer(match setting.own_problem(method)? {
-        Some(text) => Kind::Stated(StatedReport::new(method.name(), text, options, extras)?.into()),
+        Some(text) => {
+            let (name, text, extras) = (method.name().to_owned(), text.clone(), extras.clone());
+            Kind::Stated(
+                options.job(PREPARING, move |options| StatedReport::new(&name, &text, options, &extras))?.into(),
+            )
+        }
         None => Kind::Operator(analyse_with(method, setting, options, extras)?.into()),
     }))
 }

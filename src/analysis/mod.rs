@@ -22,6 +22,7 @@ mod proved;
 pub(crate) mod question;
 pub(crate) mod rate;
 mod report;
+mod restated;
 // Only the Python package calls this. It is no part of the API.
 #[doc(hidden)]
 pub mod script;
@@ -53,3 +54,6 @@ pub use worst_samples::WorstSamples;
 
 /// A report's label, and the words beside it.
 type Line = (&'static str, String);
+
+/// The first stage of most jobs.
+const PREPARING: &str = "setting up the problem";

@@ -1,6 +1,7 @@
 //! The best method of a family that a search finds, with a fresh analysis of it.
 
 use std::fmt;
+use std::time::Instant;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
@@ -15,10 +16,14 @@ use crate::formats::{MatrixFormat, matrix_text};
 use crate::optimize::{self, Descent, Family, Found, Kind, Search, Stopped};
 use crate::pep::{Options, Problem};
 use crate::text::{self, counted};
-use crate::{Method, Rational, Result};
+use crate::{Error, Method, Rational, Result, cancel};
 
 /// Two restarts whose values are this near agree.
 const SAME: f64 = 1e-6;
+/// With a time limit, the last solves are stopped this many seconds after it.
+const OVERTIME: f64 = 0.8;
+/// Those two take about this many times as long as one.
+const RESERVE: f64 = 2.0;
 /// A longer list of parameters is left to the JSON.
 const MOST_SHOWN: usize = 60;
 
@@ -89,28 +94,59 @@ impl LaidOut for OptimizeReport {
 impl Optimum {
     /// Searches `family` for the least worst case. The result is solved afresh with `options`, and is never worse than the start.
     pub fn new(family: &Family, setting: &Setting, options: &Options, search: &Search) -> Result<Self> {
-        let first = optimize::start_method(family)?;
+        if search.max_seconds.is_infinite() {
+            return Self::searched(family, setting, options, search, None);
+        }
+        let timed = options.limited_to(search.max_seconds, OVERTIME);
+        match cancel::until(|| Self::searched(family, setting, options, search, Some(&timed)), || timed.is_past(1.0)) {
+            Err(Error::Cancelled) => Err(timed.out_of_time("working out the method exactly")),
+            outcome => outcome?,
+        }
+    }
+
+    /// `timed` has the search's limit, if it has one.
+    fn searched(
+        family: &Family,
+        setting: &Setting,
+        options: &Options,
+        search: &Search,
+        timed: Option<&Options>,
+    ) -> Result<Self> {
+        let (started, first) = (Instant::now(), optimize::start_method(family)?);
         let problem = match setting.own_problem(&first)?.filter(|_| matches!(family.kind, Kind::Problem(_))) {
             Some(_) => None,
             None => Some(setting.prepare(&first, options)?.1),
         };
         let setting = problem.iter().fold(setting.clone(), |setting, own| setting.with_class(own.class().clone()));
-        let Found { start, end, descents, solves, stopped } = optimize::search(family, problem.as_ref(), search)?;
-        let judged = |(values, method): (Vec<Rational>, Method)| {
+        let judged = |method: Method, options: &Options| {
             let name = format!("the best of {}", family.name);
             let method = match problem {
                 Some(_) => Method::from_matrix(name, method.h_matrix()?).with_warnings(method.warnings().to_vec()),
                 None => method.with_name(name),
             };
-            solve(&method, &setting, options, &Extras::default()).map(|answer| (values, answer, method))
+            solve(&method, &setting, options, &Extras::default()).map(|answer| (answer, method))
         };
-        let (start, end) = rayon::join(|| judged(start), || judged(end));
-        let (start, end) = (start?, end?);
+        let seconds = timed.map_or(f64::INFINITY, |timed| {
+            // A first analysis tells how much time to keep for the last two. If it does not end, they will only begin.
+            let setting_up = started.elapsed().as_secs_f64();
+            let trial = judged(first.clone(), &timed.limited_to(search.max_seconds / 3.0, 0.0));
+            let is_whole = trial.is_ok_and(|(answer, _)| answer.solution().early_end.is_none());
+            let needed = RESERVE * if is_whole { started.elapsed().as_secs_f64() } else { 2.0 * setting_up };
+            timed.seconds_left() - (needed - OVERTIME).max(0.0)
+        });
+        let Found { start, end, descents, solves, stopped } =
+            optimize::search(family, problem.as_ref(), search, seconds)?;
+        let options = timed.unwrap_or(options);
+        let (of_start, of_end) = rayon::join(|| judged(start.1, options), || judged(end.1, options));
+        let [start, end] =
+            [(start.0, of_start?), (end.0, of_end?)].map(|(values, (answer, method))| (values, answer, method));
         let start_value = start.1.solution().value();
         let is_better = end.1.solution().value().map_or(end.1.solution().dual < start.1.solution().primal, |value| {
             start_value.is_none_or(|start| value < start)
         });
-        let (values, answer, method) = if is_better { end } else { start };
+        // Where time ran out, only the search's own solves can tell.
+        let (values, answer, method) =
+            if is_better || (end.1.solution().early_end.is_some() && !descents.is_empty()) { end } else { start };
         let mut values = values.into_iter();
         Ok(Self {
             family: family.name.clone(),
@@ -168,6 +204,7 @@ impl Optimum {
     fn result_line(&self) -> Line {
         let words = match self.is_optimal() {
             true => "optimal: it is within 1e-6 of a lower bound on all methods of this length".into(),
+            false if self.descents.is_empty() => "the start, since the time ran out in the first solve".into(),
             false => format!(
                 "best found; {} of {} agreed on it, to 1e-6",
                 self.agreeing(),
@@ -267,7 +304,7 @@ impl LaidOut for Optimum {
             Stopped::Converged => "it converged",
             Stopped::LowerBound => "it met the lower bound",
             Stopped::SolveLimit => "it reached its limit, and has NOT converged",
-            Stopped::MaxSeconds => "its time was up, and it has NOT converged",
+            Stopped::MaxSeconds => "its time was up (max-seconds), and it has NOT converged",
             Stopped::Interrupted => "it was interrupted, and has NOT converged",
         };
         lines.push(("search", format!("{}; {ending}", counted(self.solves, "solve"))));

@@ -7,8 +7,9 @@ use serde::{Serialize, Serializer};
 use super::page::{LaidOut, Page};
 use super::proof::{gap, gap_warning, proved, verdict, verified};
 use super::question::{MISSED_IDENTITY, Question, QuestionFields};
-use super::{ProofReport, Rate, Setting};
-use crate::formats::{self, Holding, stated_proof};
+use super::{PREPARING, ProofReport, Rate, Setting, restated};
+use crate::formats::stated_proof::{self, Stored};
+use crate::formats::{self, Holding};
 use crate::pep::Options;
 use crate::proof::stated::{self, StatedProof};
 use crate::{Error, Method, Rational, Result, text};
@@ -47,17 +48,18 @@ struct StatedProofReport {
 impl Proved {
     /// Proves both bounds on the worst case of `method`, in exact arithmetic.
     pub fn new(method: &Method, setting: &Setting, options: &Options) -> Result<Self> {
-        let Some(text) = setting.own_problem(method)? else {
-            return Ok(Self(Kind::Operator(proved(method, setting, options)?.into())));
-        };
-        Self::of_question(Question::new(method.name(), text)?, method.n(), options)
+        let (method, setting) = (method.clone(), setting.clone());
+        options.job(PREPARING, move |options| match setting.own_problem(&method)? {
+            Some(text) => Self::of_question(Question::new(method.name(), text)?, method.n(), options),
+            None => Ok(Self(Kind::Operator(proved(&method, &setting, options)?.into()))),
+        })
     }
 
     /// `n` is the length that progress speaks of.
     pub(super) fn of_question(question: Question, n: usize, options: &Options) -> Result<Self> {
         let (proof, early_end) =
             stated::prove(&question.stated.statement, n, options).map_err(|error| match error {
-                Error::Numerical(cause) if question.stated.is_rounded => {
+                Error::Numerical(cause) if question.stated.statement.is_rounded() && options.stop().is_none() => {
                     Error::Numerical(format!("{cause}. {MISSED_IDENTITY}"))
                 }
                 error => error,
@@ -82,12 +84,15 @@ impl Proved {
             Holding::Rate => return Ok(Self(Kind::Rate(Rate::read(name, &json)?.into()))),
             Holding::Statement => {}
         }
-        let (question, proof, is_own) = stated_proof::read(name, &json)?;
-        let failure = match is_own {
-            true => stated::verify(&question.stated.statement, &proof).err().map(|failure| failure.to_string()),
-            false => Some("the statement is not the one that the text gives".into()),
+        let Stored { mut question, mut proof, other } = stated_proof::read(name, &json)?;
+        let outcome = match other {
+            None => {
+                stated::verify(&question.stated.statement, &proof).map(|()| None).map_err(|failure| failure.to_string())
+            }
+            Some(other) => restated::confirm(&mut question, &mut proof, other),
         };
-        Ok(Self(Kind::Stated(StatedProofReport { question, proof, failure, warnings: Vec::new() }.into())))
+        let warnings = outcome.iter().flatten().map(|&warning| warning.into()).collect();
+        Ok(Self(Kind::Stated(StatedProofReport { question, proof, failure: outcome.err(), warnings }.into())))
     }
 
     /// Whether all that it claims holds.

@@ -81,8 +81,8 @@ impl Question {
         Ok(Self { name: name.into(), steps: text.steps, stated, source: Source::Text(text.text.clone()) })
     }
 
-    pub fn of_statement(name: &str, statement: Statement, is_rounded: bool, source: Source) -> Self {
-        Self { name: name.into(), steps: 0, stated: Stated::bare(statement, is_rounded).into(), source }
+    pub fn of_statement(name: &str, statement: Statement, source: Source) -> Self {
+        Self { name: name.into(), steps: 0, stated: Stated::bare(statement).into(), source }
     }
 
     pub fn text(&self) -> Option<&str> {
@@ -99,7 +99,7 @@ impl Question {
 
     /// In what way it is about rounded numbers, if it is.
     pub fn rounding(&self) -> Option<&'static str> {
-        self.stated.is_rounded.then(|| if self.text().is_some() { ROUNDED_TEXT } else { ROUNDED_FLOATS })
+        self.stated.statement.is_rounded().then(|| if self.text().is_some() { ROUNDED_TEXT } else { ROUNDED_FLOATS })
     }
 
     fn listed(&self, items: &[impl AsRef<str>], separator: &str) -> String {
@@ -158,7 +158,7 @@ impl Question {
             n: steps.map(|steps| steps + 1),
             steps,
             tight: self.is_tight(),
-            is_rounded: self.stated.is_rounded,
+            is_rounded: self.stated.statement.is_rounded(),
             oracles: match &self.source {
                 Source::Script(functions) => functions.iter().map(of_function).collect(),
                 _ => statement.oracles.iter().map(of_oracle).collect(),

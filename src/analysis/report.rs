@@ -10,12 +10,17 @@ use super::setting::{ProblemFields, require_exact_size};
 use super::solution::{self, SolutionFields, solution_json, sure_digits};
 use super::theorem::{Agreement, Theorem};
 use super::verdict::{self, VerdictFields};
-use super::{Extras, Line, Setting, counterexample};
+use super::{Extras, Line, PREPARING, Setting, counterexample};
 use crate::class::BestRate;
 use crate::exact::Accuracy;
+use crate::pep::clock::JUDGING;
 use crate::pep::{self, Metric, Options, Problem, Solution};
 use crate::theory::{self, Counterexample, Judgement};
 use crate::{Method, Result, to_f64};
+
+const LATE_VERDICT: &str = "the verdict is in floats, since the time ran out for the exact one";
+/// Of the time that a job has after its limit, the exact verdict may take this share.
+const VERDICT_SHARE: f64 = 0.3;
 
 /// The worst case of a method, beside the verdict of the theory.
 #[derive(Debug, Clone)]
@@ -40,26 +45,46 @@ pub fn analyse(method: &Method, setting: &Setting, options: &Options) -> Result<
 
 /// As [`analyse`], with more in the report.
 pub fn analyse_with(method: &Method, setting: &Setting, options: &Options, extras: &Extras) -> Result<Report> {
-    let options = &options.started();
+    let (method, setting, extras) = (method.clone(), setting.clone(), extras.clone());
+    options.job(PREPARING, move |options| analysed(&method, &setting, options, &extras))
+}
+
+/// The verdict, and whether it is in floats since the exact one did not end in time.
+fn judged_in_time(method: &Method, problem: &Problem, options: &Options) -> Result<(Judgement, bool)> {
+    let method = method.clone();
+    match options.part(VERDICT_SHARE, move |_| theory::judge(&method))? {
+        Some(judgement) => Ok((judgement, false)),
+        None => {
+            Ok((Judgement::Float(theory::check_float(problem.h()).map_err(|_| options.out_of_time(JUDGING))?), true))
+        }
+    }
+}
+
+fn analysed(method: &Method, setting: &Setting, options: &Options, extras: &Extras) -> Result<Report> {
     method.require_one_operator().map_err(|error| error.with_advice("`analysis::solve` takes it"))?;
     require_exact_size(method.n())?;
     let (method, problem) = setting.prepare(method, options)?;
     let judge = || -> Result<_> {
-        let judgement = theory::judge(&method)?;
+        let (judgement, is_late) = judged_in_time(&method, &problem, options)?;
         let theorem = Theorem::of(&method, &problem, Some(&judgement), extras)?;
         let counterexample =
             theorem.is_none().then(|| counterexample::find(problem.h(), &judgement, extras, false)).transpose()?;
-        Ok((judgement, theorem, counterexample.flatten()))
+        Ok((judgement, is_late, theorem, counterexample.flatten()))
     };
     // A counterexample that cannot be given should be refused before a long solve.
     let early = (extras.counterexample || extras.pair.is_some()).then(judge).transpose()?;
-    let (solution, judged) = rayon::join(|| pep::solve(&problem, options), || early.map_or_else(judge, Ok));
-    let (solution, (judgement, theorem, counterexample)) = (solution?, judged?);
-    let iterate = |rows| analyse(&method.leading(rows)?, setting, options);
+    let solve = || pep::solve(&problem, options).inspect(|_| options.enter(JUDGING));
+    let (solution, judged) = rayon::join(solve, || early.map_or_else(judge, Ok));
+    let (solution, (judgement, is_late, theorem, counterexample)) = (solution?, judged?);
+    let iterate = |rows| analysed(&method.leading(rows)?, setting, options, &Extras::default());
     let begun = (problem.metric().first_iterate()..method.n() - 1).take_while(|_| options.stop().is_none());
     let earlier = extras.all_iterates.then(|| begun.map(iterate).collect()).transpose()?;
     Ok(Report {
-        note: setting.note(&method),
+        note: setting
+            .note(&method)
+            .into_iter()
+            .chain(is_late.then(|| LATE_VERDICT.into()))
+            .reduce(|a, b| format!("{a}; {b}")),
         method,
         problem,
         judgement,

@@ -11,7 +11,7 @@ use super::report::Document;
 use super::solution::{self, SolutionFields};
 use super::{Extras, Line};
 use crate::error::bad_input;
-use crate::formats::stated_proof::Multiplier;
+use crate::formats::stated_proof::{Face, Multiplier};
 use crate::formats::statement::Names;
 use crate::language::DEFAULT_START;
 use crate::method::ProblemText;
@@ -77,6 +77,7 @@ fn evidence(statement: &Statement, outcome: &Outcome) -> Value {
         "multipliers": weights.as_ref().map(|weights| Multiplier::all(statement, weights, to_f64)),
         "given_weights": weights.as_ref().map(|weights| floats(&weights.givens)),
         "measure_weights": weights.as_ref().map(|weights| floats(&weights.measures)),
+        "faces": weights.as_ref().map(|weights| Face::all(statement, weights, to_f64)),
     })
 }
 
@@ -87,7 +88,6 @@ impl StatedReport {
                 "{name} declares its oracles, and the paper's counterexample is for a method on one operator"
             ));
         }
-        let options = &options.started();
         let mut report = Self::of(Question::new(name, text)?, options, extras.solution)?;
         if extras.all_iterates {
             let mut earlier = Vec::new();
@@ -115,11 +115,12 @@ impl StatedReport {
         {
             *reason += &format!(". A given with no k takes the place of {DEFAULT_START}");
         }
-        if let Some(reason) =
-            solution.reason.as_mut().filter(|_| question.stated.is_rounded && !solution.dual.is_finite())
-        {
+        if let Some(reason) = solution.reason.as_mut().filter(|_| {
+            question.stated.statement.is_rounded() && solution.early_end.is_none() && !solution.dual.is_finite()
+        }) {
             *reason += &format!(". {MISSED_IDENTITY}");
         }
+        options.enter("working out the Gram matrix and the multipliers");
         Ok(Self::solved(question, solution, shows_evidence.then_some(&outcome)))
     }
 

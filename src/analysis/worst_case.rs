@@ -63,8 +63,13 @@ struct Document<'a> {
 
 /// Finds an operator on which `method` does worst, and runs the method on it.
 pub fn worst_case(method: &Method, setting: &Setting, options: &Options, mode: &Mode) -> Result<WorstCaseReport> {
+    let (method, setting, mode) = (method.clone(), setting.clone(), mode.clone());
+    options.job("searching for the worst operator", move |options| search(&method, &setting, options, &mode))
+}
+
+fn search(method: &Method, setting: &Setting, options: &Options, mode: &Mode) -> Result<WorstCaseReport> {
     method.require_one_operator()?;
-    let (class, options) = (setting.class(method)?, &options.started());
+    let class = setting.class(method)?;
     let (found, counterexample) = match *mode {
         Mode::Linear if setting.noise.is_zero() => {
             pep::problem::require_metric(&class, setting.metric, method.n())?;

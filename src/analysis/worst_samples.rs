@@ -9,7 +9,7 @@ use super::page::{LaidOut, Page};
 use super::question::{Question, QuestionFields, nulls};
 use super::solution::{MEETING, SolutionFields, bounds, headline, value_text};
 use super::worst_case::ATTAINED;
-use super::{Mode, Setting};
+use super::{Mode, PREPARING, Setting};
 use crate::error::bad_input;
 use crate::operator::tables::Tables;
 use crate::pep::{self, Options, Solution};
@@ -44,6 +44,11 @@ pub struct WorstSamples {
 impl WorstSamples {
     /// Finds the samples, and runs the text on them. The setting must be the default, and the mode a search.
     pub fn new(method: &Method, setting: &Setting, options: &Options, mode: &Mode) -> Result<Self> {
+        let (method, setting, mode) = (method.clone(), setting.clone(), mode.clone());
+        options.job(PREPARING, move |options| Self::search(&method, &setting, options, &mode))
+    }
+
+    fn search(method: &Method, setting: &Setting, options: &Options, mode: &Mode) -> Result<Self> {
         let name = method.name();
         let text = setting
             .own_problem(method)?
@@ -53,11 +58,12 @@ impl WorstSamples {
                 "{name} declares its oracles, and rotations and the paper's counterexample are for one operator"
             ));
         };
-        let (question, options) = (Question::new(name, text)?, &options.started());
+        let question = Question::new(name, text)?;
         let (solution, tables) = pep::stated::worst_samples(&question.stated.statement, method.n(), options, search)?;
-        let tables = tables.ok_or_else(|| match solution.lower() {
-            Some(_) => Error::Numerical("no samples were found that meet every inequality".into()),
-            None => Error::Numerical(format!("there are no worst samples: {}", value_text(&solution))),
+        let tables = tables.ok_or_else(|| match (options.stop(), solution.lower()) {
+            (Some(cause), _) => Error::Numerical(format!("no worst samples were found, since {cause}")),
+            (_, Some(_)) => Error::Numerical("no samples were found that meet every inequality".into()),
+            _ => Error::Numerical(format!("there are no worst samples: {}", value_text(&solution))),
         })?;
         let (ending, violation) = (text.trial(&question.stated, &tables).ending(text.steps), tables.violation());
         let ending = ending.map_err(|error| Error::Numerical(format!("the replay on the samples failed: {error}")))?;

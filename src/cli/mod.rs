@@ -149,8 +149,9 @@ fn completions(shell: clap_complete::Shell, out: &mut dyn Write) -> Outcome {
     Ok(Exit::Answer)
 }
 
-/// The library turns Clarabel's panics into statuses, but only a program may stop their printing.
-fn silence_caught_panics() {
+/// The library turns Clarabel's panics into statuses, but only a program may stop their printing. The Python module is
+/// one, with a hook of its own.
+pub fn silence_caught_panics() {
     let print = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !panic.location().is_some_and(|place| place.file().contains("clarabel-")) {

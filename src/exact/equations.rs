@@ -53,6 +53,8 @@ impl FromIterator<(usize, Rational)> for Linear {
 pub(crate) struct Equations {
     /// Each unknown that is solved for, in terms of those that are not.
     solved: BTreeMap<usize, Linear>,
+    /// The words of all the fractions that solving has written so far, a measure of its time.
+    pub work: usize,
 }
 
 impl Equations {
@@ -64,8 +66,14 @@ impl Equations {
         let Some((unknown, _)) = terms.max_by(|a, b| a.1.total_cmp(&b.1)) else { return };
         let (pivot, mut value) = (rest.take(unknown).unwrap_or(Rational::ONE), Linear::default());
         value.add_multiple(&-pivot.pow(-1), &rest);
+        let words: usize = value.terms().map(|(_, weight)| 1 + super::bits(weight) / 64).sum();
+        self.work += words;
         for other in self.solved.values_mut() {
-            other.take(unknown).inspect(|weight| other.add_multiple(weight, &value));
+            if let Some(weight) = other.take(unknown) {
+                crate::cancel::checkpoint();
+                other.add_multiple(&weight, &value);
+                self.work += words;
+            }
         }
         self.solved.insert(unknown, value);
     }

@@ -34,7 +34,8 @@ pub(crate) use similar::Similar;
 pub(crate) use span::{Span, null_space};
 pub(crate) use vector::Vector;
 
-use dashu_base::BitTest;
+use dashu_base::{BitTest, UnsignedAbs};
+use dashu_int::{IBig, UBig};
 
 /// An exact fraction of any size. It prints as `-3/7`; see also [`parse_rational`] and [`to_f64`].
 pub type Rational = dashu_ratio::RBig;
@@ -42,6 +43,15 @@ pub type Rational = dashu_ratio::RBig;
 /// The `f64` nearest to `x`.
 pub fn to_f64(x: &Rational) -> f64 {
     x.to_f64().value()
+}
+
+/// Two floats whose sum is this fraction to 32 digits.
+pub(crate) fn split_in_floats(above: &IBig, below: &UBig) -> [f64; 2] {
+    let shift = 120 + below.bit_len() as isize - above.unsigned_abs().bit_len() as isize;
+    let shifted = if shift >= 0 { above << shift as usize } else { above >> shift.unsigned_abs() };
+    let digits = i128::try_from(shifted / below).unwrap_or_default();
+    let (high, unit) = (digits as f64, 2.0_f64.powi(-shift.clamp(-2000, 2000) as i32));
+    [high * unit, (digits - high as i128) as f64 * unit]
 }
 
 /// The exact value of `x`, unless it is infinite or NaN.

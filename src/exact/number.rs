@@ -23,7 +23,7 @@ type Float = FBig<HalfEven, 2>;
 pub(crate) enum Accuracy {
     #[default]
     Exact,
-    /// It came from floats, each taken as the simple fraction that it rounds.
+    /// It is exact in some fractions that stand for other numbers, as a simple one does for the float that rounds it.
     Guessed,
     Rounded,
 }

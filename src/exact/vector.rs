@@ -94,6 +94,11 @@ impl Vector {
         self.support().map(move |i| (i, rounded(i)))
     }
 
+    /// The same, each as the sum of two floats.
+    pub fn split_in_floats(&self) -> impl Iterator<Item = (usize, [f64; 2])> {
+        self.support().map(|i| (i, super::split_in_floats(&self.above[i], &self.below)))
+    }
+
     /// The numerators of this times the matrix with these rows, over the same denominator.
     pub fn times(&self, rows: &[Vec<IBig>]) -> (Vec<IBig>, &UBig) {
         crate::cancel::checkpoint();
@@ -113,6 +118,13 @@ impl Vector {
     pub fn selected(&self, places: &[usize]) -> Self {
         let entries = places.iter().map(|&i| self.above.get(i).cloned().unwrap_or_default());
         Self::new(entries.collect(), self.below.clone())
+    }
+
+    /// The same vector with zeros at these places.
+    pub fn without(&self, places: &[usize]) -> Self {
+        let mut above = self.above.clone();
+        places.iter().filter(|&&i| i < self.above.len()).for_each(|&i| above[i] = IBig::ZERO);
+        Self::new(above, self.below.clone())
     }
 
     /// The image under the map that takes each unit vector to a few, at these places and with these weights.

@@ -11,7 +11,7 @@ use crate::pep::{Multiplier, Problem};
 use crate::proof::{Proof, require_size};
 use crate::{HMatrix, Rational, Result};
 
-pub(super) const FORMAT: Format = Format { name: "pep-run/proof", version: 4 };
+pub(super) const FORMAT: Format = Format { name: "pep-run/proof", version: 5 };
 
 /// What a proof's file is about.
 pub(crate) enum Holding {

@@ -50,9 +50,28 @@ pub trait Arithmetic: Clone {
         self
     }
 
+    /// The same number, with a fraction that stands in for it from now on if it is irrational.
+    fn with_stand_in(self) -> Self {
+        self
+    }
+
+    /// The length of that fraction.
+    fn stand_in_bits(&self) -> Option<usize> {
+        None
+    }
+
+    /// Whether it is so small that rounded weights may miss their sum by it.
+    fn is_negligible(&self) -> bool {
+        self.float().abs() <= WEIGHT_TOLERANCE
+    }
+
     /// Whether this sum of terms, of at most `size`, is 1 as nearly as the arithmetic can tell.
     fn is_one(&self, size: f64) -> bool {
-        self.as_whole() == Some(1) || (!self.is_exact() && (self.float() - 1.0).abs() <= WEIGHT_TOLERANCE * size)
+        let is_near = || match self.varies() {
+            true => self.add(&Self::whole(-1)).is_negligible(),
+            false => (self.float() - 1.0).abs() <= WEIGHT_TOLERANCE * size,
+        };
+        self.as_whole() == Some(1) || (!self.is_exact() && is_near())
     }
 }
 

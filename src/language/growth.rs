@@ -13,20 +13,31 @@ const MOST_LEAPS: usize = 3;
 const LEAST_BITS: usize = 16;
 /// A shorter number is cheap, however it has grown.
 const CHEAP_BITS: usize = 4096;
+/// A stand-in that is longer than this doubles if it has grown by this factor. Nothing is gained by keeping its digits.
+const STAND_IN: (usize, f64) = (400, 1.8);
 
 pub struct Growth<'a> {
     /// For each variable, its longest value's bits, and its leaps.
     seen: Vec<(usize, usize)>,
+    /// For each variable, its longest stand-in's bits, and whether those double.
+    stand_ins: Vec<(Option<usize>, bool)>,
     /// With this, only what will pass the limit on bits before the last step is rounded. Anything else sets it.
     pub was_spared: Option<&'a Cell<bool>>,
 }
 
 impl Growth<'_> {
     pub fn new(variables: usize) -> Self {
-        Self { seen: vec![(LEAST_BITS, 0); variables], was_spared: None }
+        Self { seen: vec![(LEAST_BITS, 0); variables], stand_ins: vec![(None, false); variables], was_spared: None }
     }
 
     pub fn limit<T: Arithmetic>(&mut self, variable: usize, number: T, steps_left: Option<usize>) -> T {
+        if let Some(length) = number.stand_in_bits().filter(|_| steps_left.is_some()) {
+            let (longest, doubles) = &mut self.stand_ins[variable];
+            *doubles |=
+                length > STAND_IN.0 && longest.is_some_and(|longest| length as f64 >= STAND_IN.1 * longest as f64);
+            *longest = Some(length).max(*longest);
+            return if *doubles { number.rounded() } else { number };
+        }
         let (Some(length), Some(steps_left)) = (number.exact().map(bits), steps_left) else { return number };
         let (longest, leaps) = &mut self.seen[variable];
         let factor = length as f64 / *longest as f64;

@@ -105,7 +105,16 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let count = program.variables.len();
         let values = (0..count).map(|_| History::new()).collect();
         Self {
-            numbers: Numbers { program, steps, length: steps, step: None, values, unknowns: Vec::new(), offset: None },
+            numbers: Numbers {
+                program,
+                steps,
+                length: steps,
+                step: None,
+                values,
+                unknowns: Vec::new(),
+                offset: None,
+                rounding: Default::default(),
+            },
             start: Point { vector: space.start(), imbalance: None, is_start: true, origin: None }.into(),
             space,
             points: (0..count).map(|_| History::new()).collect(),
@@ -142,7 +151,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     }
 
     /// The statements before the steps, and then the steps.
-    pub fn run_steps_while(&mut self, go_on: impl Fn(&S) -> bool) -> Result<()> {
+    pub fn run_steps_while(&mut self, mut go_on: impl FnMut(&S) -> bool) -> Result<()> {
         let program = self.numbers.program;
         self.run_before_the_steps()?;
         // Givens and measures may read any value.
@@ -337,6 +346,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             return Ok(is_start);
         }
         let number = self.growth.limit(target.variable, self.numbers.value(value)?, self.numbers.steps_left());
+        let number = self.numbers.at_source(number);
         self.numbers.values[target.variable].set(index, number);
         Ok(false)
     }

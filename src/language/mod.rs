@@ -5,6 +5,7 @@
 //! [`stepwise`] runs a text with the number of steps as a symbol.
 
 mod arithmetic;
+mod coefficient;
 mod declaration;
 mod growth;
 mod history;
@@ -20,6 +21,7 @@ mod plan;
 mod program;
 mod repeats;
 mod sampler;
+mod size;
 pub mod slips;
 mod stated;
 mod stepwise;
@@ -29,6 +31,7 @@ mod trial;
 mod world;
 
 pub use arithmetic::{Arithmetic, WEIGHT_TOLERANCE};
+pub use coefficient::Rounding;
 pub use machine::{Finish, Machine, Space, unbalanced};
 pub use marked::Marked;
 pub use parser::{declares, expressions, statements};

@@ -1,6 +1,7 @@
 //! Works out the expressions that are numbers.
 
 use super::arithmetic::Arithmetic;
+use super::coefficient::Rounding;
 use super::history::History;
 use super::program::Program;
 use super::syntax::{Expression, Function, Node, Reference, Span, Statement};
@@ -23,6 +24,7 @@ pub struct Numbers<'a, T> {
     pub unknowns: Vec<Vec<T>>,
     /// In a run with n as a symbol, n − [`FAR`]: what k and n are more than the machine counts.
     pub offset: Option<T>,
+    pub rounding: Rounding,
 }
 
 impl<T: Arithmetic> Numbers<'_, T> {
@@ -194,7 +196,7 @@ impl<T: Arithmetic> Numbers<'_, T> {
             Node::Literal(_) | Node::Step => self.value(expression),
             Node::Steps => Ok(self.counted(self.length)),
             Node::Length => Ok(self.counted(self.length + 1)),
-            Node::Pi => Ok(T::pi()),
+            Node::Pi => Ok(self.at_source(T::pi())),
             Node::Name(reference) => {
                 let index = self.index(reference)?;
                 let given = || self.unknowns.get(reference.variable)?.get(usize::try_from(index).ok()?);
@@ -209,13 +211,21 @@ impl<T: Arithmetic> Numbers<'_, T> {
                 bounded(sum.add(&if *is_subtracted { term.negate() } else { term }))
             }),
             Node::Product(factors) => self.scaled(T::whole(1), factors, span),
-            Node::Power(parts) => self.power(self.value(&parts[0])?, self.value(&parts[1])?, span),
-            Node::Call(function, arguments) => bounded(self.call(*function, arguments, span)?),
+            Node::Power(parts) => {
+                Ok(self.at_source(self.power(self.value(&parts[0])?, self.value(&parts[1])?, span)?))
+            }
+            Node::Call(function, arguments) => bounded(self.at_source(self.call(*function, arguments, span)?)),
             Node::List(values) => values
                 .get(self.step.unwrap_or(0))
                 .map_or_else(|| Err(span.error("the list is too short")), |value| self.value(value)),
             Node::Operator { .. } | Node::Ask(..) => Err(span.error("a number is needed here, and this is a point")),
         }
+    }
+
+    /// For a number that may have just become irrational.
+    #[inline(always)]
+    pub fn at_source(&self, number: T) -> T {
+        if self.rounding == Rounding::AtSource { number.with_stand_in() } else { number }
     }
 
     /// `product` times those of the factors that are numbers.

@@ -3,40 +3,49 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use dashu_base::EstimatedLog2;
-
+use super::arithmetic::Arithmetic;
+use super::coefficient::{Coefficient, KnownWeights};
 use super::declaration::Declaration;
 use super::machine::{Question, Space};
+use super::size::Size;
 use crate::class::{Kind, OracleClass};
-use crate::exact::{Accuracy, Number, Vector, power_of_two};
-use crate::statement::{Form, Input, Oracle, Origin, Sample, Statement};
+use crate::exact::Vector;
+use crate::statement::{Form, Given, Input, Measure, Oracle, Origin, Sample, Statement, Twins, drop_noise};
 use crate::{Error, Rational, Result};
 
-/// The SDP of more would not fit in the memory of any machine.
-pub const MOST_VECTORS: usize = 1000;
-const MOST_BITS: usize = 1 << 33;
-/// An irrational weight is rounded to this many binary places, or more if it is tiny. Weights of like size share
-/// their grid, so t and 1 − t still sum to 1.
-const PLACES: isize = 72;
-
-pub fn too_many_vectors() -> Error {
-    Error::TooLarge(format!("the run has more than {MOST_VECTORS} steps, calls or free vectors, which is the limit"))
-}
-
-/// The exact number that stands for a weight.
-pub fn on_grid(weight: Number) -> Rational {
-    if weight.accuracy == Accuracy::Exact || weight.value.is_zero() {
-        return weight.value;
-    }
-    let unit = power_of_two(8 * (weight.value.log2_est().min(0.0) / 8.0) as isize - PLACES);
-    Rational::from((weight.value / &unit).round()) * unit
-}
+/// Stand-ins miss an identity of the true numbers by about 1e-21, and a decimal that was typed from a float by 1e-16.
+const ROUNDING: f64 = 1e-17;
 
 /// A vector or a quantity. The other part is zero.
 #[derive(Default)]
 pub struct Value {
     pub vector: Vector,
     pub form: Form,
+    /// The same with the finer stand-ins, unless it has none. Its form has the finer weights, but the same vectors.
+    finer: Option<Box<Value>>,
+}
+
+impl Value {
+    fn of(vector: Vector) -> Self {
+        Self { vector, ..Self::default() }
+    }
+
+    fn quantity(form: Form) -> Self {
+        Self { form, ..Self::default() }
+    }
+
+    fn finer(&self) -> &Self {
+        self.finer.as_deref().unwrap_or(self)
+    }
+
+    fn sum<'a>(terms: impl Iterator<Item = (&'a Rational, &'a Self)> + Clone) -> Self {
+        let vector = Vector::sum(terms.clone().map(|(weight, value)| (weight, &value.vector)));
+        Self {
+            vector,
+            form: terms.fold(Form::default(), |sum, (weight, value)| sum.plus(weight, &value.form)),
+            finer: None,
+        }
+    }
 }
 
 pub struct Sampler {
@@ -45,13 +54,19 @@ pub struct Sampler {
     pub star: Option<Vector>,
     /// For each oracle, the latest sample at each point.
     at_points: Vec<HashMap<Vector, usize>>,
-    resolvents: HashMap<(usize, Rational, Vector), Vector>,
+    resolvents: HashMap<(usize, Rational, Vector), Rc<Value>>,
     /// The first name that each vector was given.
     names: HashMap<Vector, String>,
     /// The oracle and the sample whose value each unknown is.
     values: Vec<(usize, usize, usize)>,
+    /// The vectors that the givens make zero, each beside its finer twin.
+    zeros: Vec<[Vector; 2]>,
+    /// The twins of the statement's vectors, where they are others, and of its givens and its measures.
+    finer_vectors: HashMap<Vector, Vector>,
+    finer_forms: [Vec<Form>; 2],
+    pub weights: KnownWeights,
     bits: usize,
-    is_rounded: bool,
+    has_noise: bool,
 }
 
 impl Sampler {
@@ -67,15 +82,29 @@ impl Sampler {
             resolvents: HashMap::new(),
             names: HashMap::new(),
             values: Vec::new(),
+            zeros: Vec::new(),
+            finer_vectors: HashMap::new(),
+            finer_forms: Default::default(),
+            weights: KnownWeights::default(),
             bits: 0,
-            is_rounded: false,
+            has_noise: false,
         }
     }
 
-    fn unknown(&mut self, name: String) -> Result<Vector> {
-        if self.statement.vectors.len() == MOST_VECTORS {
-            return Err(too_many_vectors());
+    pub fn size(&self) -> Size {
+        Size { vectors: self.statement.vectors.len(), bits: self.bits }
+    }
+
+    /// A vector that goes into the statement.
+    fn kept(&mut self, value: &Value) -> Vector {
+        if let Some(finer) = &value.finer {
+            self.finer_vectors.entry(value.vector.clone()).or_insert_with(|| finer.vector.clone());
         }
+        value.vector.clone()
+    }
+
+    fn unknown(&mut self, name: String) -> Result<Vector> {
+        Size { vectors: self.statement.vectors.len() + 1, bits: 0 }.require()?;
         Ok(self.statement.new_vector(name))
     }
 
@@ -91,56 +120,105 @@ impl Sampler {
         Ok(self.star.insert(star).clone())
     }
 
-    /// A new sample, whose point may depend on its value.
-    fn add(
-        &mut self,
-        oracle: usize,
-        label: &str,
-        origin: Origin,
-        point: impl FnOnce(&Vector) -> Vector,
-    ) -> Result<usize> {
-        let (value, place) = (self.unknown(String::new())?, self.statement.oracles[oracle].samples.len());
-        let (Statement { oracles, numbers, vectors, .. }, point) = (&mut self.statement, point(&value));
+    /// A new sample, with an unknown for its value.
+    fn add(&mut self, oracle: usize, label: &str, origin: Origin, point: &Value, value: Vector) -> usize {
+        let (point, place) = (self.kept(point), self.statement.oracles[oracle].samples.len());
+        let Statement { oracles, numbers, vectors, .. } = &mut self.statement;
         let level = (oracles[oracle].class.kind == Kind::Function).then_some(numbers.len());
         numbers.extend(level.map(|_| String::new()));
         self.values.push((vectors.len() - 1, oracle, place));
         self.at_points[oracle].insert(point.clone(), place);
         oracles[oracle].samples.push(Sample { label: label.into(), point, value, level, origin });
-        Ok(place)
+        place
     }
 
     pub fn sample_at(&self, oracle: usize, point: &Vector) -> Option<usize> {
         self.at_points[oracle].get(point).copied()
     }
 
-    pub fn evaluate(&mut self, oracle: usize, point: &Vector, label: &str) -> Result<&Sample> {
-        let known = self.sample_at(oracle, point);
-        let place = known.map_or_else(|| self.add(oracle, label, Origin::Evaluation, |_| point.clone()), Ok)?;
+    fn evaluate(&mut self, oracle: usize, point: &Value, label: &str) -> Result<&Sample> {
+        let place = match self.sample_at(oracle, &point.vector) {
+            Some(place) => place,
+            None => {
+                self.unknown(String::new()).map(|value| self.add(oracle, label, Origin::Evaluation, point, value))?
+            }
+        };
         Ok(&self.statement.oracles[oracle].samples[place])
     }
 
-    pub fn add_member(&mut self, set: usize, point: Vector, label: String) {
-        if self.sample_at(set, &point).is_none() {
-            let sample = Sample { label, point, value: Vector::default(), level: None, origin: Origin::Member };
-            self.statement.oracles[set].samples.push(sample);
-        }
+    /// An oracle's element at the solution.
+    pub fn at_star(&mut self, oracle: usize) -> Result<Vector> {
+        let star = Value::of(self.star()?);
+        Ok(self.evaluate(oracle, &star, "star")?.value.clone())
     }
 
-    fn resolve(&mut self, oracle: usize, step: Rational, argument: &Vector, label: &str) -> Result<Vector> {
-        let key = (oracle, step, argument.clone());
+    fn resolve(&mut self, oracle: usize, step: Coefficient, argument: &Rc<Value>, label: &str) -> Result<Rc<Value>> {
+        let key = (oracle, step.value().clone(), argument.vector.clone());
         if let Some(point) = self.resolvents.get(&key) {
             return Ok(point.clone());
         }
-        let place = self.add(oracle, label, Origin::Resolvent, |value| argument.plus(&-&key.1, value))?;
-        let point = self.statement.oracles[oracle].samples[place].point.clone();
+        let value = Rc::new(Value::of(self.unknown(String::new())?));
+        let point = self.combine([(&Coefficient::whole(1), argument), (&step.negate(), &value)].into_iter())?;
+        self.add(oracle, label, Origin::Resolvent, &point, value.vector.clone());
         self.resolvents.insert(key, point.clone());
         Ok(point)
     }
 
-    /// The statement, with the text's names for its points and unknowns.
-    pub fn named(self) -> Statement {
-        let mut statement = self.statement;
-        for (unknown, oracle, place) in self.values {
+    pub fn add_member(&mut self, set: usize, point: &Value, label: String) {
+        if self.sample_at(set, &point.vector).is_none() {
+            let sample = Sample {
+                label,
+                point: self.kept(point),
+                value: Vector::default(),
+                level: None,
+                origin: Origin::Member,
+            };
+            self.statement.oracles[set].samples.push(sample);
+        }
+    }
+
+    pub fn add_equation(&mut self, [left, right]: [&Value; 2]) {
+        self.zeros.push([left.vector.minus(&right.vector), left.finer().vector.minus(&right.finer().vector)]);
+    }
+
+    /// For a vector with no rounded weight.
+    pub fn add_zero(&mut self, zero: Vector) {
+        self.add_equation([&Value::of(zero), &Value::default()]);
+    }
+
+    pub fn add_given(&mut self, label: String, [less, more]: [&Value; 2], is_equality: bool) {
+        self.statement.givens.push(Given { label, form: more.form.clone().minus(&less.form), is_equality });
+        self.finer_forms[0].push(more.finer().form.clone().minus(&less.finer().form));
+    }
+
+    /// Keeps the start within distance 1 of star.
+    pub fn bound_the_start(&mut self, label: String) -> Result<()> {
+        let sides = [Form::square(self.star()?), Form::constant(Rational::ONE)].map(Value::quantity);
+        self.add_given(label, sides.each_ref(), false);
+        Ok(())
+    }
+
+    pub fn add_measure(&mut self, label: String, measure: &Value) {
+        self.statement.measures.push(Measure { label, form: measure.form.clone() });
+        self.finer_forms[1].push(measure.finer().form.clone());
+    }
+
+    /// The statement with its equations solved, and whether rounding had left something of a weight that is zero.
+    pub fn finish(mut self) -> (Statement, bool) {
+        self.name_unknowns();
+        let Self { statement, mut zeros, finer_vectors, finer_forms, has_noise, weights, .. } = self;
+        zeros.reverse();
+        if !statement.is_rounded() {
+            return (statement.identified(zeros.into_iter().map(|[zero, _]| zero).collect()), false);
+        }
+        let (statement, had_noise) = Twins::new(statement, &finer_vectors, finer_forms.concat()).identified(zeros);
+        (statement, has_noise || had_noise || weights.has_noise)
+    }
+
+    /// Gives the points and the unknowns the text's names.
+    fn name_unknowns(&mut self) {
+        let statement = &mut self.statement;
+        for &(unknown, oracle, place) in &self.values {
             let Oracle { name, class, samples, .. } = &mut statement.oracles[oracle];
             let Sample { label, point, level, .. } = &mut samples[place];
             if let Some(own) = self.names.get(point).filter(|_| !point.is_zero()) {
@@ -149,11 +227,10 @@ impl Sampler {
             level.inspect(|&level| statement.numbers[level] = format!("{name}({label})"));
             statement.vectors[unknown] = class.kind.value_name(name, label);
         }
-        statement
     }
 }
 
-impl Space<Number> for Sampler {
+impl Space<Coefficient> for Sampler {
     type Vector = Rc<Value>;
     const NEEDS_FINITE_WEIGHTS: bool = true;
 
@@ -161,47 +238,46 @@ impl Space<Number> for Sampler {
         Rc::default()
     }
 
-    fn combine<'a>(&mut self, terms: impl Iterator<Item = (&'a Number, &'a Rc<Value>)>) -> Result<Rc<Value>> {
+    fn combine<'a>(&mut self, terms: impl Iterator<Item = (&'a Coefficient, &'a Rc<Value>)>) -> Result<Rc<Value>> {
         let terms: Vec<_> = terms.collect();
-        let vector = Vector::sum(terms.iter().map(|(weight, value)| (&weight.value, &value.vector)));
-        self.bits += vector.bits();
-        if self.bits > MOST_BITS {
-            return Err(Error::TooLarge("the exact points of the run pass the limit of 1 GB; take fewer steps".into()));
+        let mut sum = Value::sum(terms.iter().map(|(weight, value)| (weight.value(), &***value)));
+        if terms.iter().any(|(weight, value)| !weight.is_exact() || value.finer.is_some()) {
+            let mut finer = Value::sum(terms.iter().map(|(weight, value)| (weight.finer_value(), value.finer())));
+            self.has_noise |= drop_noise([&mut sum.vector, &mut finer.vector]);
+            self.bits += finer.vector.bits();
+            sum.finer = Some(finer.into());
         }
-        let form = terms.iter().fold(Form::default(), |sum, (weight, value)| sum.plus(&weight.value, &value.form));
-        Ok(Value { vector, form }.into())
+        self.bits += sum.vector.bits();
+        self.size().require().map(|()| sum.into())
     }
 
     fn image(&mut self, _: &Rc<Value>, _: Option<usize>) -> Result<Rc<Value>> {
         Err(Error::Input("T and A are not declared".into()))
     }
 
-    fn answer(&mut self, question: Question<Number, Rc<Value>>, label: &str) -> Result<Rc<Value>> {
-        let mut value = Value::default();
-        match question {
-            Question::Star => value.vector = self.star()?,
-            Question::Free { is_point } => value.vector = self.input(label, label, is_point)?,
-            Question::One => value.form = Form::constant(Rational::ONE),
-            Question::Value(oracle, point) => value.vector = self.evaluate(oracle, &point.vector, label)?.value.clone(),
+    fn answer(&mut self, question: Question<Coefficient, Rc<Value>>, label: &str) -> Result<Rc<Value>> {
+        Ok(Rc::new(match question {
+            Question::Star => Value::of(self.star()?),
+            Question::Free { is_point } => Value::of(self.input(label, label, is_point)?),
+            Question::One => Value::quantity(Form::constant(Rational::ONE)),
+            Question::Value(oracle, point) => Value::of(self.evaluate(oracle, point, label)?.value.clone()),
             Question::Level(oracle, point) => {
-                value.form = self.evaluate(oracle, &point.vector, label)?.level.map(Form::number).unwrap_or_default()
+                Value::quantity(self.evaluate(oracle, point, label)?.level.map(Form::number).unwrap_or_default())
             }
-            Question::Resolvent(oracle, step, point) => {
-                value.vector = self.resolve(oracle, step.value, &point.vector, label)?
-            }
-            Question::Dot(u, v) => value.form = Form::dot(u.vector.clone(), v.vector.clone()),
-        }
-        Ok(value.into())
+            Question::Resolvent(oracle, step, point) => return self.resolve(oracle, step, point, label),
+            Question::Dot(u, v) => Value::quantity(Form::dot(self.kept(u), self.kept(v))),
+        }))
     }
 
-    /// All that follows is exact, so that the symmetries of the problem survive.
-    fn settled(&mut self, weight: Number) -> Number {
-        self.is_rounded |= weight.accuracy != Accuracy::Exact && !weight.value.is_zero();
-        on_grid(weight).into()
+    fn settled(&mut self, weight: Coefficient) -> Coefficient {
+        if !weight.is_exact() && !weight.is_zero() {
+            self.statement.rounding = Some(ROUNDING);
+        }
+        self.weights.shared(weight.with_stand_in())
     }
 
     fn has_rounded(&self) -> bool {
-        self.is_rounded
+        self.statement.is_rounded()
     }
 
     fn hear_name(&mut self, value: &Rc<Value>, name: impl FnOnce() -> String) {

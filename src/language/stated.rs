@@ -1,14 +1,16 @@
 //! From a text that declares its oracles to its statement.
 
+use super::coefficient::{Coefficient, Rounding};
 use super::declaration::{Declaration, Remark, Role};
-use super::machine::{Machine, Space};
+use super::machine::Machine;
 use super::program::Program;
 use super::repeats::Repeats;
-use super::sampler::{MOST_VECTORS, Sampler, too_many_vectors};
+use super::sampler::Sampler;
+use super::size::{Forecast, Size};
 use super::syntax::{Expression, Node, Query};
 use crate::class::OracleClass;
 use crate::exact::{Number, Vector};
-use crate::statement::{Form, Given, Measure, Statement};
+use crate::statement::Statement;
 use crate::{Error, Rational, Result};
 
 /// Every way for these to weigh 0 or 1 may be tried.
@@ -16,14 +18,14 @@ const MOST_FREE_NAMES: usize = 8;
 
 pub const DEFAULT_START: &str = "norm(start - star)^2 <= 1";
 
-type Run<'a> = Machine<'a, Number, Sampler>;
+type Run<'a> = Machine<'a, Coefficient, Sampler>;
 
 /// What a text says, for one number of steps.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Stated {
     pub statement: Statement,
-    /// Whether some weight is irrational, so that the statement is about a rounded one.
-    pub is_rounded: bool,
+    /// Whether rounding had left something of a weight that is zero.
+    pub(crate) has_noise: bool,
     pub warnings: Vec<String>,
     /// The givens about vectors, which the statement has taken in by substitution.
     pub substituted: Vec<String>,
@@ -32,27 +34,32 @@ pub struct Stated {
     /// Whether the text has a star, and a given has replaced the bound on the start's distance from it.
     pub has_own_start: bool,
     /// For each variable, whether its free vectors weigh 1.
-    pub(super) free_points: Vec<bool>,
+    pub(crate) free_points: Vec<bool>,
 }
 
 impl Stated {
     /// For a statement that no text gave.
-    pub fn bare(statement: Statement, is_rounded: bool) -> Self {
-        Self { statement, is_rounded, ..Self::default() }
+    pub fn bare(statement: Statement) -> Self {
+        Self { statement, ..Self::default() }
     }
 
     /// The weight of a free vector changes nothing but whether the points balance, so the first choice that works is taken.
     ///
     /// A run of `length` steps is cut short after `steps`. That is then the n of the givens, the measures, and what follows the steps.
     pub fn of(program: &Program, steps: usize, length: usize) -> Result<Self> {
-        Self::with_unknowns(program, [steps, length], &[])
+        Self::with(program, [steps, length], &[], Rounding::AtSource)
     }
 
     /// `unknowns` has a list for each variable.
-    pub fn with_unknowns(program: &Program, [steps, length]: [usize; 2], unknowns: &[Vec<Number>]) -> Result<Self> {
-        if steps > MOST_VECTORS {
-            return Err(too_many_vectors());
-        }
+    pub fn with(
+        program: &Program,
+        [steps, length]: [usize; 2],
+        unknowns: &[Vec<Number>],
+        rounding: Rounding,
+    ) -> Result<Self> {
+        Size { vectors: steps, bits: 0 }.require()?;
+        let unknowns: Vec<Vec<Coefficient>> =
+            unknowns.iter().map(|list| list.iter().cloned().map(From::from).collect()).collect();
         let frees = program.statements().filter(|statement| statement.value.asks(Query::Free));
         let mut names: Vec<usize> = frees.map(|statement| statement.target.variable).collect();
         names.sort_unstable();
@@ -67,8 +74,8 @@ impl Stated {
             let (mut sampler, none) = (Sampler::new(&program.declared.oracles), Repeats::default());
             let mut reading = Reading::default();
             let run = Machine::new(program, steps, &none, &mut sampler).checked().with_free_points(are_points.clone());
-            match reading.read(run.with_unknowns(unknowns.to_vec()), program, [steps, length]) {
-                Ok(()) => return reading.finish(sampler, program, are_points),
+            match reading.read(run.with_unknowns(unknowns.clone()).with_rounding(rounding), program, [steps, length]) {
+                Ok(()) => return reading.finish(sampler, program, are_points, rounding),
                 Err(error @ Error::Input(_)) => {
                     let reached = 1 + sampler.statement.vectors.len() + reading.remarks;
                     furthest = if reached > furthest.0 { (reached, error) } else { furthest };
@@ -82,8 +89,6 @@ impl Stated {
 
 #[derive(Default)]
 struct Reading {
-    /// The vectors that the givens make zero.
-    zeros: Vec<Vector>,
     warnings: Vec<String>,
     /// How many have been read.
     remarks: usize,
@@ -111,7 +116,7 @@ fn class(run: &mut Run, Declaration { class, parameters, span, .. }: &Declaratio
     let mut spec = format!("{class}:");
     for (key, value) in parameters {
         let value = value.as_ref().map(|value| run.number(value)).transpose()?;
-        spec += &format!("{key}={},", value.map_or("inf".into(), |number| number.value.to_string()));
+        spec += &format!("{key}={},", value.map_or("inf".into(), |number| number.value().to_string()));
     }
     OracleClass::parse(&spec).map_err(|cause| span.error(cause))
 }
@@ -123,13 +128,21 @@ impl Reading {
             run.space().star()?;
         }
         run.set_length(length);
-        run.run_steps_while(|_| true)?;
+        let (mut forecast, mut verdict) = (Forecast::new(steps), Ok(()));
+        run.run_steps_while(|sampler| {
+            verdict = forecast.hear(sampler.size());
+            verdict.is_ok()
+        })?;
+        verdict?;
         run.set_length(steps);
         self.warnings = run.finish_without_output()?;
         run.set_length(length);
+        // A parameter keeps its own stand-in: with L = sqrt(2), the step 2/L is equal to L, and must still cancel it.
+        let weights = std::mem::take(&mut run.space().weights);
         for (place, declaration) in program.declared.oracles.iter().enumerate() {
             run.space().statement.oracles[place].class = class(&mut run, declaration)?;
         }
+        run.space().weights = weights;
         run.set_length(steps);
         for remark in &program.declared.remarks {
             let each_step = (program.first_step..program.first_step + steps).map(Some);
@@ -151,27 +164,32 @@ impl Reading {
         let (Remark { role, sides, span }, label) = (remark, run.label(&remark.span, remark.mentions_step()));
         match *role {
             Role::Measure => {
-                let form = run.value(&sides[0])?.form.clone();
-                run.space().statement.measures.push(Measure { label, form });
+                let measure = run.value(&sides[0])?;
+                run.space().add_measure(label, &measure);
             }
             Role::Member(set) => {
                 let (point, label) = run.location(&sides[0])?;
-                run.space().add_member(set, point.vector.clone(), label);
+                run.space().add_member(set, &point, label);
             }
             Role::Equal if remark.equates_vectors(program) => {
                 let [left, right] = run.sides([&sides[0], &sides[1]], span)?;
-                self.zeros.push(left.vector.minus(&right.vector));
+                run.space().add_equation([&left, &right]);
             }
             Role::Equal | Role::AtMost => {
-                let less = run.value(&sides[0])?;
-                let form = run.value(&sides[1])?.form.clone().minus(&less.form);
-                run.space().statement.givens.push(Given { label, form, is_equality: *role == Role::Equal });
+                let [less, more] = [run.value(&sides[0])?, run.value(&sides[1])?];
+                run.space().add_given(label, [&less, &more], *role == Role::Equal);
             }
         }
         Ok(())
     }
 
-    fn finish(mut self, mut sampler: Sampler, program: &Program, free_points: Vec<bool>) -> Result<Stated> {
+    fn finish(
+        mut self,
+        mut sampler: Sampler,
+        program: &Program,
+        free_points: Vec<bool>,
+        rounding: Rounding,
+    ) -> Result<Stated> {
         if sampler.statement.measures.is_empty() {
             return Err(Error::Input("every measure has k, so with no step there is nothing to bound".into()));
         }
@@ -179,21 +197,21 @@ impl Reading {
             sampler.star.is_some() || sampler.statement.oracles.iter().any(|oracle| oracle.class.needs_solution());
         let at_star = has_star.then(|| self.define_solution(&mut sampler, program)).transpose()?;
         if has_default_start(program) {
-            let form = Form::constant(Rational::ONE).minus(&Form::square(sampler.star()?));
-            sampler.statement.givens.push(Given { label: DEFAULT_START.into(), form, is_equality: false });
+            sampler.bound_the_start(DEFAULT_START.into())?;
         }
         self.warnings.extend(super::slips::warnings(program));
         self.warnings.extend(super::slips::idle_constants(program));
         self.warnings.extend(unused(program));
-        let is_rounded = sampler.has_rounded();
-        self.zeros.reverse();
-        let statement = sampler.named().identified(self.zeros);
+        let (mut statement, has_noise) = sampler.finish();
+        if rounding == Rounding::AtSource {
+            statement.fix_symmetries();
+        }
         self.warnings.extend(idle_remarks(&statement, program));
         let is_about_vectors =
             |remark: &&Remark| matches!(remark.role, Role::Member(_)) || remark.equates_vectors(program);
         let substituted = program.declared.remarks.iter().filter(is_about_vectors).map(Remark::text).collect();
         let has_own_start = has_star && !has_default_start(program);
-        Ok(Stated { statement, is_rounded, warnings: self.warnings, substituted, at_star, has_own_start, free_points })
+        Ok(Stated { statement, has_noise, warnings: self.warnings, substituted, at_star, has_own_start, free_points })
     }
 
     /// At star the oracles sum to zero, unless a given says what holds there.
@@ -216,12 +234,12 @@ impl Reading {
                 program.declared.remarks.iter().filter(is_about_vectors).filter(mentions_star).any(speaks_of_it);
             unbound.extend((!is_bound).then(|| oracle.name.clone()));
             if own_rule.is_none() || oracle.class.is_single_valued() {
-                sum = sum.plus(&Rational::ONE, &sampler.evaluate(place, &star, "star")?.value);
+                sum = sum.plus(&Rational::ONE, &sampler.at_star(place)?);
             }
             sampler.statement.oracles[place].solution = sampler.sample_at(place, &star);
         }
         match own_rule {
-            None => self.zeros.push(sum),
+            None => sampler.add_zero(sum),
             Some(rule) if !unbound.is_empty() => self.warnings.push(rule.span.pointing(format!(
                 "this takes the place of the rule that the oracles sum to zero at star, and nothing is said of {} there",
                 unbound.join(" and ")

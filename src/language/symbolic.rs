@@ -7,7 +7,8 @@ use std::rc::Rc;
 
 use dashu_int::IBig;
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, WEIGHT_TOLERANCE};
+use super::coefficient::Coefficient;
 use super::syntax::{Expression, Function, Literal, Node};
 use crate::error::bad_input;
 use crate::exact::{Accuracy, Fraction, Number, Polynomial};
@@ -18,6 +19,8 @@ const MOST_DEGREE: usize = 24;
 const MOST_BITS: usize = 100_000;
 /// A message shows a weight's value at this n.
 const SHOWN_AT: usize = 1000;
+/// A sum of rounded weights that is below this share of them at every n is zero.
+const NOISE: f64 = 1e-17;
 
 /// The least n from which all answers so far hold. Clones share it.
 #[derive(Debug, Clone, Default)]
@@ -47,7 +50,7 @@ impl Watch {
 
     fn of(&self, value: Fraction, accuracy: Accuracy) -> Symbolic {
         match value.as_constant() {
-            Some(value) => Symbolic::Constant(Number { value, accuracy }),
+            Some(value) => Symbolic::Constant(Number { value, accuracy }.into()),
             None => Symbolic::Varying(value, accuracy, self.clone()),
         }
     }
@@ -55,7 +58,7 @@ impl Watch {
 
 #[derive(Debug, Clone)]
 pub enum Symbolic {
-    Constant(Number),
+    Constant(Coefficient),
     Varying(Fraction, Accuracy, Watch),
 }
 
@@ -64,24 +67,26 @@ use Symbolic::{Constant, Varying};
 impl Symbolic {
     pub fn fraction(&self) -> Fraction {
         match self {
-            Constant(number) => number.value.clone().into(),
+            Constant(number) => number.value().clone().into(),
             Varying(value, ..) => value.clone(),
         }
     }
 
     fn accuracy(&self) -> Accuracy {
-        let (Constant(Number { accuracy, .. }) | Varying(_, accuracy, _)) = self;
-        *accuracy
+        match self {
+            Constant(number) => number.accuracy(),
+            Varying(_, accuracy, _) => *accuracy,
+        }
     }
 
-    fn constant(&self) -> Option<&Number> {
+    fn constant(&self) -> Option<&Coefficient> {
         if let Constant(number) = self { Some(number) } else { None }
     }
 
     fn with(
         &self,
         other: &Self,
-        of_numbers: fn(&Number, &Number) -> Number,
+        of_numbers: fn(&Coefficient, &Coefficient) -> Coefficient,
         of_fractions: fn(&Fraction, &Fraction) -> Fraction,
     ) -> Self {
         match (self, other) {
@@ -95,19 +100,21 @@ impl Symbolic {
 
 impl Arithmetic for Symbolic {
     fn literal(literal: &Literal) -> Self {
-        Constant(Number::literal(literal))
+        Constant(Coefficient::literal(literal))
     }
 
     fn whole(value: i64) -> Self {
-        Constant(Number::whole(value))
+        Constant(Coefficient::whole(value))
     }
 
     fn pi() -> Self {
-        Constant(Number::pi())
+        Constant(Coefficient::pi())
     }
 
     fn add(&self, other: &Self) -> Self {
-        self.with(other, Number::add, |own, other| own + other)
+        let sum = self.with(other, Coefficient::add, |own, other| own + other);
+        let may_be_noise = self.varies() && !sum.is_exact();
+        if may_be_noise && is_below(&(&sum.fraction() / &self.fraction()), NOISE) { Self::whole(0) } else { sum }
     }
 
     fn negate(&self) -> Self {
@@ -115,14 +122,14 @@ impl Arithmetic for Symbolic {
     }
 
     fn multiply(&self, other: &Self) -> Self {
-        self.with(other, Number::multiply, |own, other| own * other)
+        self.with(other, Coefficient::multiply, |own, other| own * other)
     }
 
     fn divide(&self, other: &Self) -> Self {
         if let Varying(value, _, watch) = other {
             watch.rely_on_no_root(value);
         }
-        self.with(other, Number::divide, |own, other| own / other)
+        self.with(other, Coefficient::divide, |own, other| own / other)
     }
 
     fn power(&self, exponent: &Self) -> Option<Self> {
@@ -152,7 +159,7 @@ impl Arithmetic for Symbolic {
     }
 
     fn vanishes(&self) -> bool {
-        self.constant().is_some_and(Number::is_zero)
+        self.constant().is_some_and(Coefficient::is_zero)
     }
 
     /// A root counts for either answer, since min, max and abs are continuous.
@@ -193,6 +200,25 @@ impl Arithmetic for Symbolic {
     fn rounded(self) -> Self {
         if let Constant(number) = self { Constant(number.rounded()) } else { self }
     }
+
+    fn with_stand_in(self) -> Self {
+        if let Constant(number) = self { Constant(number.with_stand_in()) } else { self }
+    }
+
+    fn stand_in_bits(&self) -> Option<usize> {
+        self.constant()?.stand_in_bits()
+    }
+
+    fn is_negligible(&self) -> bool {
+        is_below(&self.fraction(), WEIGHT_TOLERANCE)
+    }
+}
+
+/// Whether it is about this small for all n, and not just where it is shown.
+fn is_below(value: &Fraction, limit: f64) -> bool {
+    let size = |side: &Polynomial| side.coefficients().iter().map(|entry| to_f64(entry).abs()).fold(0.0, f64::max);
+    let (above, below) = (value.above(), value.below());
+    above.degree() <= below.degree() && size(above) <= limit * size(below)
 }
 
 /// The r and the b of a formula r(n)·bⁿ that has only whole numbers, n, `+ - * / ^` and brackets.

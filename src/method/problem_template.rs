@@ -3,7 +3,7 @@
 use super::unknowns::{lists, require_unknowns, unknowns};
 use super::{Length, Method};
 use crate::exact::Number;
-use crate::language::{Program, Stated};
+use crate::language::{Program, Rounding, Stated};
 use crate::{Rational, Result, text};
 
 pub(crate) struct ProblemTemplate {
@@ -27,7 +27,7 @@ impl ProblemTemplate {
     /// These only guide a search. What it reports comes from [`method`](Self::method).
     pub fn stated(&self, values: &[Rational]) -> Result<Stated> {
         let values = lists(&self.program, self.steps, values.iter().cloned().map(Number::from));
-        Stated::with_unknowns(&self.program, [self.steps; 2], &values)
+        Stated::with(&self.program, [self.steps; 2], &values, Rounding::AtSource)
     }
 
     /// The text after a line that assigns the unknowns.

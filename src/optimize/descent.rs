@@ -41,7 +41,7 @@ pub(super) fn descend(
     let mut first = Err(bad_input!("there is no start"));
     for start in starts {
         first = objective.sample(start, TOLERANCES[0]);
-        if matches!(first, Ok(_) | Err(Error::Operator(_))) {
+        if matches!(first, Ok(_) | Err(Error::Operator(_) | Error::Cancelled)) {
             break;
         }
     }

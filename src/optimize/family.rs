@@ -270,6 +270,7 @@ impl Family {
             return Ok(places(n, width).map(|(k, j)| gradient[k][j]).collect());
         }
         let quotient = |place: usize| {
+            crate::cancel::checkpoint();
             let (mut moved, step, [low, high]) =
                 (values.to_vec(), DIFFERENCE * values[place].abs().max(0.1), self.bounds[place]);
             moved[place] =

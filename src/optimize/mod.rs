@@ -33,7 +33,7 @@ use crate::error::time_limit;
 pub struct Search {
     restarts: usize,
     seed: u64,
-    max_seconds: f64,
+    pub(crate) max_seconds: f64,
     watcher: Arc<dyn Fn(SearchProgress) -> bool + Send + Sync>,
 }
 
@@ -68,7 +68,7 @@ impl Search {
         Self { seed, ..self }
     }
 
-    /// Stops after this long, and keeps the best so far.
+    /// Ends within two seconds after this long, the analysis of the result included, and keeps the best so far.
     pub fn with_max_seconds(self, max_seconds: f64) -> Result<Self> {
         Ok(Self { max_seconds: time_limit(max_seconds)?, ..self })
     }

@@ -76,6 +76,11 @@ impl<'a> Objective<'a> {
 
     /// An upper bound within about `tolerance` of the worst case, and its gradient if that is needed.
     pub fn solve(&mut self, values: &[f64], tolerance: f64, needs_gradient: bool) -> Result<(f64, Vec<f64>)> {
+        // A search that is out of time cancels its solves, and goes on to report.
+        crate::cancel::caught(|| self.solve_to_the_end(values, tolerance, needs_gradient))?
+    }
+
+    fn solve_to_the_end(&mut self, values: &[f64], tolerance: f64, needs_gradient: bool) -> Result<(f64, Vec<f64>)> {
         if let Kind::Problem(template) = &self.family.kind {
             self.solves += 1;
             return stated::solve(template, values, tolerance, needs_gradient);

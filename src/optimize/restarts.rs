@@ -13,7 +13,7 @@ use super::objective::Objective;
 use super::snap::{decimals, snapped};
 use super::{Family, Kind, Search, SearchProgress};
 use crate::pep::Problem;
-use crate::{Error, Method, Rational, Result, to_f64};
+use crate::{Error, Method, Rational, Result, cancel, to_f64};
 
 /// A search that comes this near to a proved lower bound has nothing left to gain.
 const AT_THE_BOUND: f64 = 2e-7;
@@ -45,23 +45,52 @@ pub(crate) fn start_method(family: &Family) -> Result<Method> {
     is_sound.and_then(|()| family.method(&decimals(&start, 15))).map_err(|error| error.at(&family.name))
 }
 
-/// A text that declares its oracles has no `problem`.
-pub(crate) fn search(family: &Family, problem: Option<&Problem>, search: &Search) -> Result<Found> {
+/// What the local searches came to, with the values of the parameters.
+struct Searched {
+    start: Vec<f64>,
+    end: Vec<Rational>,
+    descents: Vec<Descent>,
+    solves: usize,
+    stopped: Stopped,
+}
+
+/// It ends after `seconds`. A text that declares its oracles has no `problem`.
+pub(crate) fn search(family: &Family, problem: Option<&Problem>, search: &Search, seconds: f64) -> Result<Found> {
     // The optimal set of a scaled copy of the nonexpansive class is scaled too.
     let scale = problem
         .and_then(|problem| problem.class().nonexpansive_scale())
         .filter(|_| matches!(family.kind, Kind::Optimal { .. }))
         .map_or(Rational::ONE, |scale| scale.pow(-1));
-    let objective = || Objective::new(family, problem, to_f64(&scale));
     let run = Run {
         search,
         started: Instant::now(),
+        seconds,
         cut: OnceLock::new(),
         best: Mutex::new(f64::INFINITY),
         ended: AtomicUsize::new(0),
     };
+    let work = || descents(family, problem, to_f64(&scale), &run);
+    let Searched { start, end, descents, solves, stopped } = match seconds.is_finite() {
+        true => cancel::until(work, || run.is_late())?,
+        false => work(),
+    }?;
+    let exact = |values: Vec<Rational>| {
+        let method = family.method(&values)?;
+        Ok::<_, Error>((values, if problem.is_some() { method.scaled(&scale)? } else { method }))
+    };
+    Ok(Found {
+        start: exact(decimals(&start, 15))?,
+        end: exact(end)?,
+        solves,
+        stopped: run.cut.get().copied().unwrap_or(stopped),
+        descents,
+    })
+}
+
+fn descents(family: &Family, problem: Option<&Problem>, scale: f64, run: &Run) -> Result<Searched> {
+    let (search, objective) = (run.search, || Objective::new(family, problem, scale));
     let mut polisher = objective();
-    let start = best_start(&mut polisher, &run)?;
+    let start = best_start(&mut polisher, run)?;
 
     let goal = problem
         .and_then(Problem::best_rate)
@@ -98,31 +127,32 @@ pub(crate) fn search(family: &Family, problem: Option<&Problem>, search: &Search
     for (index, outcome) in outcomes.into_iter().filter(|(index, _)| *index <= last.load(Relaxed)) {
         match outcome {
             Err(error @ Error::Operator(_)) => return Err(error),
-            Err(error) if index == 0 => return Err(error.at(format!("{}, at the start", family.name))),
+            Err(error) if index == 0 && error != Error::Cancelled => {
+                return Err(error.at(format!("{}, at the start", family.name)));
+            }
             outcome => descents.extend(outcome),
         }
     }
 
-    let best = descents.iter().min_by(|a, b| a.value.total_cmp(&b.value)).ok_or(Error::Cancelled)?;
+    let Some(best) = descents.iter().min_by(|a, b| a.value.total_cmp(&b.value)) else {
+        return Ok(Searched {
+            end: decimals(&start, 15),
+            start,
+            descents,
+            solves: polisher.solves,
+            stopped: Stopped::MaxSeconds,
+        });
+    };
     let end = snapped(&mut polisher, &best.point, &|| run.go_on(best.value))?;
-    let own = if best.value <= goal {
+    let stopped = if best.value <= goal {
         Stopped::LowerBound
     } else if best.is_out_of_solves {
         Stopped::SolveLimit
     } else {
         Stopped::Converged
     };
-    let exact = |values: Vec<Rational>| {
-        let method = family.method(&values)?;
-        Ok::<_, Error>((values, if problem.is_some() { method.scaled(&scale)? } else { method }))
-    };
-    Ok(Found {
-        start: exact(decimals(&start, 15))?,
-        end: exact(end)?,
-        solves: polisher.solves + descents.iter().map(|descent| descent.solves).sum::<usize>(),
-        stopped: run.cut.get().copied().unwrap_or(own),
-        descents,
-    })
+    let solves = polisher.solves + descents.iter().map(|descent| descent.solves).sum::<usize>();
+    Ok(Searched { start, end, descents, solves, stopped })
 }
 
 fn best_start(objective: &mut Objective, run: &Run) -> Result<Vec<f64>> {
@@ -141,6 +171,7 @@ fn best_start(objective: &mut Objective, run: &Run) -> Result<Vec<f64>> {
 struct Run<'a> {
     search: &'a Search,
     started: Instant,
+    seconds: f64,
     cut: OnceLock<Stopped>,
     best: Mutex<f64>,
     ended: AtomicUsize,
@@ -154,9 +185,12 @@ impl Run<'_> {
         });
         if !(self.search.watcher)(SearchProgress { best, restarts: (self.ended.load(Relaxed), self.search.restarts) }) {
             _ = self.cut.set(Stopped::Interrupted);
-        } else if self.started.elapsed().as_secs_f64() >= self.search.max_seconds {
-            _ = self.cut.set(Stopped::MaxSeconds);
         }
-        self.cut.get().is_none()
+        !self.is_late() && self.cut.get().is_none()
+    }
+
+    fn is_late(&self) -> bool {
+        let is_late = self.started.elapsed().as_secs_f64() >= self.seconds;
+        is_late.then(|| self.cut.set(Stopped::MaxSeconds)).is_some()
     }
 }

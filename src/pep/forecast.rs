@@ -6,12 +6,13 @@ use std::time::Instant;
 
 use faer::Mat;
 
+use super::clock::Clock;
 use super::{Options, Progress, Solver};
 use crate::linalg::serial_product;
 use crate::text::{counted, float_bound};
 
 /// A long solve says how it is going after this many seconds, and then whenever its time has grown by this factor.
-const MILESTONES: (f64, f64) = (10.0, 1.5);
+pub(super) const MILESTONES: (f64, f64) = (10.0, 1.5);
 const NOTABLE_SECONDS: f64 = 60.0;
 /// No machine takes a minute for fewer multiplications.
 const NOTABLE_COST: f64 = 1e11;
@@ -25,6 +26,7 @@ pub(super) fn iterations_left(gap: f64) -> f64 {
 
 pub(super) struct Reporter {
     listener: Arc<dyn Fn(Progress) + Send + Sync>,
+    clock: Option<Arc<Clock>>,
     blank: Progress,
     /// The seconds of the latest forecast.
     announced: AtomicU64,
@@ -34,19 +36,10 @@ pub(super) struct Reporter {
 
 impl Reporter {
     pub fn new(n: usize, solver: Solver, options: &Options) -> Self {
-        let blank = Progress {
-            n,
-            solver,
-            iteration: 0,
-            gap: f64::INFINITY,
-            lower: 0.0,
-            upper: f64::INFINITY,
-            milestone: None,
-            forecast: None,
-        };
         Self {
             listener: options.progress.clone(),
-            blank,
+            clock: options.clock.clone(),
+            blank: Progress::blank(n, solver),
             announced: 0.into(),
             started: Instant::now(),
             milestones: 0.into(),
@@ -55,6 +48,7 @@ impl Reporter {
 
     pub fn iteration(&self, iteration: usize, gap: f64, [lower, upper]: [f64; 2]) {
         let (seconds, (first, growth)) = (self.started.elapsed().as_secs_f64(), MILESTONES);
+        self.clock.iter().for_each(|clock| clock.hear_solver());
         let passed = ((seconds / first).log(growth) + 1.0) as i32;
         let milestone = (self.milestones.fetch_max(passed, Relaxed) < passed).then_some(seconds);
         (self.listener)(Progress { iteration, gap, lower, upper, milestone, ..self.blank });
@@ -90,6 +84,9 @@ fn multiplications_a_second() -> f64 {
 impl std::fmt::Display for Progress {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { n, solver, iteration, gap, lower, upper, .. } = *self;
+        if let Some(stage) = self.stage {
+            return write!(f, "still {stage}");
+        }
         // The solver's own estimate can be far below what its bounds show.
         let shown = (upper - lower) / lower.abs();
         let gap = if shown.is_finite() { format!("gap {shown:.1e}") } else { format!("estimated gap {gap:.1e}") };
@@ -99,6 +96,11 @@ impl std::fmt::Display for Progress {
 }
 
 impl Progress {
+    pub(super) fn blank(n: usize, solver: Solver) -> Self {
+        let (gap, upper) = (f64::INFINITY, f64::INFINITY);
+        Self { n, solver, iteration: 0, gap, lower: 0.0, upper, milestone: None, forecast: None, stage: None }
+    }
+
     /// A line for a log, now and then: after ten seconds, and ever more seldom from there.
     pub fn milestone(&self) -> Option<String> {
         self.milestone.map(|seconds| format!("after {seconds:.0} s: {self}"))

@@ -13,6 +13,7 @@
 //! ```
 
 pub(crate) mod basis;
+pub(crate) mod clock;
 mod forecast;
 pub(crate) mod gradient;
 mod intake;

@@ -1,8 +1,8 @@
 //! How to solve.
 
 use std::sync::Arc;
-use std::time::Instant;
 
+use super::clock::{Clock, TIME_RAN_OUT};
 use crate::error::{bad_input, quoted};
 use crate::{Error, Result};
 
@@ -59,6 +59,8 @@ pub struct Progress {
     pub(super) milestone: Option<f64>,
     /// The seconds that the work ahead will take, and its inequalities.
     pub(super) forecast: Option<(f64, usize)>,
+    /// What the job is doing, if this call is about a long stage with no iterations.
+    pub(super) stage: Option<&'static str>,
 }
 
 /// Settings for [`solve`](super::solve). Start from `Options::default()`.
@@ -74,12 +76,16 @@ pub struct Options {
     /// With no interior or no end, the same lengths shrink or grow in every frame. A solve that need not succeed gives up
     /// after this many such frames, though a badly scaled problem looks the same.
     pub(crate) most_alike: usize,
+    /// The most words of fractions that are spent on making one guess of a ray or a face exact. A million take a few seconds.
+    pub(crate) most_work: usize,
     pub(crate) concurrent_solves: usize,
     pub(crate) progress: Arc<dyn Fn(Progress) + Send + Sync>,
-    max_seconds: f64,
-    /// When the job began, if it has.
-    started: Option<Instant>,
-    is_interrupted: Arc<dyn Fn() -> bool + Send + Sync>,
+    pub(super) max_seconds: f64,
+    /// The seconds by which solves may pass that.
+    pub(super) overtime: f64,
+    /// That of the job, if it has begun.
+    pub(super) clock: Option<Arc<Clock>>,
+    pub(super) is_interrupted: Arc<dyn Fn() -> bool + Send + Sync>,
 }
 
 impl Default for Options {
@@ -90,10 +96,12 @@ impl Default for Options {
             all_pairs: false,
             few_pairs: false,
             most_alike: usize::MAX,
+            most_work: 10_000_000,
             concurrent_solves: 1,
             progress: Arc::new(|_| {}),
             max_seconds: f64::INFINITY,
-            started: None,
+            overtime: 0.0,
+            clock: None,
             is_interrupted: Arc::new(|| false),
         }
     }
@@ -140,12 +148,12 @@ impl Options {
     }
 
     pub(crate) fn impatient(self) -> Self {
-        Self { most_alike: 3, ..self }
+        Self { most_alike: 3, most_work: 30_000, ..self }
     }
 
     /// It still follows lengths as far apart as floats can hold them in one sum.
     pub(crate) fn less_impatient(self) -> Self {
-        Self { most_alike: 6, ..self }
+        Self { most_alike: 6, most_work: 300_000, ..self }
     }
 
     /// Says that this many solves run at once, so that each is refused unless it fits in its share of the memory.
@@ -153,7 +161,7 @@ impl Options {
         Self { concurrent_solves: count.max(1), ..self }
     }
 
-    /// Ends a job's solves after this long, with the best bounds so far. Making those sure takes up to an iteration more.
+    /// Ends a job within two seconds after this long. A solve then gives the best bounds so far, and other work that is not done is an error.
     pub fn with_max_seconds(self, max_seconds: f64) -> Result<Self> {
         Ok(Self { max_seconds: crate::error::time_limit(max_seconds)?, ..self })
     }
@@ -165,16 +173,19 @@ impl Options {
 
     /// The same options with the clock running, so that all solves of a job share its time.
     pub(crate) fn started(&self) -> Self {
-        Self { started: self.started.or_else(|| Some(Instant::now())), ..self.clone() }
+        Self { clock: self.clock.clone().or_else(|| Some(Clock::new().into())), ..self.clone() }
+    }
+
+    pub(super) fn elapsed(&self) -> f64 {
+        self.clock.as_ref().map_or(0.0, |clock| clock.started.elapsed().as_secs_f64())
     }
 
     /// Why solves must end now, if they must.
     pub(crate) fn stop(&self) -> Option<&'static str> {
-        let is_late = self.started.is_some_and(|started| started.elapsed().as_secs_f64() >= self.max_seconds);
-        if (self.is_interrupted)() { Some("it was interrupted") } else { is_late.then_some("its time ran out") }
+        if (self.is_interrupted)() { Some("it was interrupted") } else { self.is_past(0.0).then_some(TIME_RAN_OUT) }
     }
 
-    /// Calls `progress` after each iteration, and before long work: see [`Progress::notice`].
+    /// Calls `progress` after each iteration, before long work, and now and then during it: see [`Progress::notice`] and [`Progress::milestone`].
     pub fn with_progress(self, progress: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Arc::new(progress), ..self }
     }

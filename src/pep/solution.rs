@@ -128,6 +128,16 @@ impl Solution {
         Self { status, primal: f64::NEG_INFINITY, ..Self::failed(solver, reason) }
     }
 
+    /// The same bounds, of a solve that was stopped before it could be relied on.
+    pub(crate) fn stopped(self, cause: &'static str) -> Self {
+        Self {
+            status: Status::Failed,
+            reason: Some(format!("the solve ended early, since {cause}")),
+            early_end: Some(cause),
+            ..self
+        }
+    }
+
     pub(super) fn broken_down(solver: Solver) -> Self {
         Self::failed(solver, "the solver broke down before it reached both bounds")
     }
@@ -193,7 +203,7 @@ impl Solution {
         }
     }
 
-    fn missing(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
+    pub(super) fn missing(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
         let mut solution = Self { early_end, ..self };
         if solution.gap <= MAX_INACCURATE_GAP {
             solution.status = Status::Inaccurate;

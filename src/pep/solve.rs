@@ -33,6 +33,7 @@ const CLARABEL_COST: f64 = 600.0;
 /// Where few pairs are asked for, a working set goes on as if all pairs cost this many times as much.
 const PREFERENCE_FOR_FEW: f64 = 10.0;
 
+pub(crate) const SOLVING: &str = "solving the SDP";
 pub(crate) const OUT_OF_RANGE: &str =
     "the method overflows or underflows: the squared distances between its iterates leave the range 1e-150 to 1e150";
 
@@ -98,6 +99,15 @@ impl Solved {
 ///
 /// A problem too large for the machine is an error. How the solver fared is the solution's status.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution> {
+    options.enter(SOLVING);
+    if !options.has_limit() {
+        return solve_here(problem, options);
+    }
+    let (blank, problem) = (Solution::broken_down(first_solver(problem, options)), problem.clone());
+    Ok(options.solve_in_time(blank, move |options| solve_here(&problem, options))?.unwrap_or_else(|so_far| so_far))
+}
+
+fn solve_here(problem: &Problem, options: &Options) -> Result<Solution> {
     let started = Instant::now();
     let mut solution = match run(problem, options)? {
         Some(solved) => Solution::of(&solved, options.tolerance),

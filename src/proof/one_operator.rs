@@ -82,6 +82,7 @@ pub(super) fn verify_upper(
         givens: givens.map(|weight| weight / &total).collect(),
         measures: measures.iter().map(|weight| weight / &total).collect(),
         flat: stated.has_drift().then(|| (stated.size, Vector::unit(stated.size))).into_iter().collect(),
+        faces: Vec::new(),
     };
     require(bound(&stated.statement, &weights)? <= *upper, || "the weights give more than the stated value".into())
 }

@@ -3,13 +3,16 @@
 use super::one_operator::verify_lower;
 use super::{Proof, lower, require_size, upper, verify};
 use crate::exact::ratio;
-use crate::pep::solve::{OUT_OF_RANGE, run};
+use crate::pep::clock::JUDGING;
+use crate::pep::solve::{OUT_OF_RANGE, SOLVING, run};
 use crate::pep::{Multiplier, Options, Problem, Solver};
 use crate::theory::{self, Verdict};
 use crate::{Error, Rational, Result};
 
 /// The paper's counterexample takes a dozen exact eliminations, each of about N⁵ operations.
 const MAX_COUNTEREXAMPLE_N: usize = 200;
+
+pub(super) const ROUNDING: &str = "making the bounds exact";
 
 /// Exact bounds on the worst case. Every proof that this returns has passed [`verify`].
 ///
@@ -21,6 +24,11 @@ pub fn prove(problem: &Problem, options: &Options) -> Result<Proof> {
 
 /// Also says why the solve ended early, if it did.
 pub(crate) fn prove_with_early_end(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'static str>)> {
+    let problem = problem.clone();
+    options.job(JUDGING, move |options| prove_here(&problem, options))
+}
+
+fn prove_here(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'static str>)> {
     let n = problem.h().n();
     require_size(n)?;
     // The theorem is about c·H on the operator I − A/c, whose residuals are c times shorter.
@@ -46,11 +54,12 @@ pub(crate) fn prove_with_early_end(problem: &Problem, options: &Options) -> Resu
         return verify(&proof).map(|()| (proof, None));
     }
 
-    let options = options.started();
+    options.enter(SOLVING);
     // The structured solver's iterates are strictly feasible, so they mostly survive rounding as they are.
     let options =
         if options.solver == Solver::Auto { options.clone().with_solver(Solver::Structured) } else { options.clone() };
     let solved = run(problem, &options.clone().with_few_pairs())?.ok_or_else(|| not_found(OUT_OF_RANGE, None))?;
+    options.enter(ROUNDING);
     let infeasible =
         |what: &str| not_found(&format!("the solver's {what} could not be made exactly feasible"), solved.early_end());
     let (below, above) = rayon::join(|| lower::bound(&solved), || upper::bound(&solved, &options));

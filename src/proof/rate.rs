@@ -14,7 +14,7 @@ use nalgebra::DMatrix;
 
 use crate::class::Class;
 use crate::exact::{Fraction, Polynomial, where_not_psd};
-use crate::language::Stepwise;
+use crate::language::{Rounding, Stepwise};
 use crate::statement::Metric;
 use crate::statement::induction::{Induction, Quantity, Term, Window};
 use crate::{Error, Rational, Result};
@@ -30,8 +30,8 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
-    pub fn stepwise(&self) -> Result<Stepwise> {
-        Stepwise::new(&self.text, self.operator.as_ref().map(|(class, metric)| (class, *metric)))
+    pub fn stepwise(&self, rounding: Rounding) -> Result<Stepwise> {
+        Stepwise::new(&self.text, self.operator.as_ref().map(|(class, metric)| (class, *metric)), rounding)
     }
 }
 

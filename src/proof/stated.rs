@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::prove::not_found;
+use super::prove::{ROUNDING, not_found};
 use super::verify::{self, require};
 use super::{BOUND_DIGITS, MAX_N};
 use crate::exact::rounded;
@@ -51,7 +51,10 @@ pub fn prove(statement: &Statement, n: usize, options: &Options) -> Result<(Stat
     if let Some(cause) = outcome.solution.failure() {
         return Err(not_found(&cause, early_end));
     }
-    let inexact = |what: &str| not_found(&format!("the solver's {what} could not be made exactly feasible"), early_end);
+    options.enter(ROUNDING);
+    let inexact = |what: &str| {
+        not_found(&format!("the solver's {what} could not be made exactly feasible"), early_end.or(options.stop()))
+    };
     let (below, above) = rayon::join(
         || lower(statement, &outcome),
         || pruned(statement, &outcome, n, options).or_else(|| upper(statement, &outcome)),

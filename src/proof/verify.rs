@@ -7,6 +7,11 @@
 //! **Upper bound.** Take weights θ ≥ 0 of the measures that sum to 1, μ ≥ 0 of the slacks, and ν of the givens, not negative
 //! unless it is an equality's. On any run, the least measure is at most Σ θ·measure + Σ μ·slack + Σ ν·given. If the
 //! unknown numbers cancel in that, and its quadratic part is negative semidefinite, it is at most its constant.
+//!
+//! **Faces.** Such a sum with no measure is not negative on any run. If it is minus a sum of squares, each vector that is squared
+//! is zero, and the sums that follow are taken with that substituted.
+
+use std::borrow::Cow;
 
 use nalgebra::DMatrix;
 
@@ -63,21 +68,19 @@ pub(super) fn least_measure(statement: &Statement, point: &Point) -> Result<Rati
 
 /// The upper bound that the weights prove, if they prove one.
 pub(super) fn bound(statement: &Statement, weights: &Weights) -> Result<Rational> {
-    let (Weights { laws, givens, measures, flat }, size) = (weights, statement.vectors.len());
-    let are_listed = givens.len() == statement.givens.len() && measures.len() == statement.measures.len();
-    require(are_listed, || "there is not one weight for each given and each measure".into())?;
+    let (Weights { measures, flat, faces, .. }, size) = (weights, statement.vectors.len());
+    let mut statement = Cow::Borrowed(statement);
+    for (place, face) in faces.iter().enumerate() {
+        require_signs(&statement, face).map_err(|error| error.at(format!("face {place}")))?;
+        let zeros = face.measures.is_empty().then(|| face.sum(&statement).squared_vectors()).flatten();
+        let zeros = zeros.ok_or_else(|| Error::FalseProof(format!("face {place} is not minus a sum of squares")))?;
+        statement.to_mut().restrict(&zeros);
+    }
+    let statement = &*statement;
+    require(measures.len() == statement.measures.len(), || "there is not one weight for each measure".into())?;
     let is_mean = !measures.iter().any(is_negative) && measures.iter().fold(Rational::ZERO, |a, b| a + b).is_one();
     require(is_mean, || "the measures' weights must sum to 1, and none be negative".into())?;
-    for (given, weight) in statement.givens.iter().zip(givens) {
-        require(given.is_equality || !is_negative(weight), || format!("the weight of {} is negative", given.label))?;
-    }
-    for (place, &(Instance { oracle, law, i, j }, ref weight)) in laws.iter().enumerate() {
-        let exists = statement.oracles.get(oracle).is_some_and(|oracle| oracle.applies(law, i, j));
-        require(exists, || format!("multiplier {place} is for no inequality of the statement"))?;
-        require(!is_negative(weight), || {
-            format!("the multiplier of {} is negative", name(&statement.oracles[oracle], i, j))
-        })?;
-    }
+    require_signs(statement, weights)?;
 
     let Sum { mut quadratic, numbers, constant } = weights.sum(statement);
     let left = numbers.terms().next().map(|(number, _)| &statement.numbers[number]);
@@ -93,6 +96,22 @@ pub(super) fn bound(statement: &Statement, weights: &Weights) -> Result<Rational
     }
     require(is_psd(&-quadratic), || "value − measure − Σ multiplier·slack is not a positive semidefinite form".into())?;
     Ok(constant)
+}
+
+/// Each weight must be for a given or an inequality of the statement, and only an equality's may be negative.
+fn require_signs(statement: &Statement, Weights { laws, givens, .. }: &Weights) -> Result<()> {
+    require(givens.len() == statement.givens.len(), || "there is not one weight for each given".into())?;
+    for (given, weight) in statement.givens.iter().zip(givens) {
+        require(given.is_equality || !is_negative(weight), || format!("the weight of {} is negative", given.label))?;
+    }
+    for (place, &(Instance { oracle, law, i, j }, ref weight)) in laws.iter().enumerate() {
+        let exists = statement.oracles.get(oracle).is_some_and(|oracle| oracle.applies(law, i, j));
+        require(exists, || format!("multiplier {place} is for no inequality of the statement"))?;
+        require(!is_negative(weight), || {
+            format!("the multiplier of {} is negative", name(&statement.oracles[oracle], i, j))
+        })?;
+    }
+    Ok(())
 }
 
 fn name(Oracle { name, samples, .. }: &Oracle, i: usize, j: usize) -> String {

@@ -60,16 +60,19 @@ fn residual(weights: &Weights, statement: &Statement) -> Mat<f64> {
 impl Posed {
     /// Weights for the whole statement, and their residual.
     fn lifted(&self, mut weights: Weights) -> (Weights, Mat<f64>) {
-        for (Instance { oracle, i, j, .. }, _) in &mut weights.laws {
+        let mut faces = std::mem::take(&mut weights.faces);
+        for (Instance { oracle, i, j, .. }, _) in
+            faces.iter_mut().flat_map(|face| &mut face.laws).chain(&mut weights.laws)
+        {
             [*i, *j] = [*i, *j].map(|own| self.trail.samples[*oracle][own]);
         }
         self.cancel_numbers(&mut weights);
         let residual = residual(&weights, &self.whole);
-        if self.trail.causes.is_empty() && self.orthogonal.is_zero() {
+        if self.trail.causes.is_empty() && self.orthogonal.is_zero() && faces.is_empty() {
             return (weights, residual);
         }
         // Where a vector was made zero, no finite weights may exist. Those of its cause then have to be large.
-        let (causes, size) = (self.causes(), residual.norm_max().max(f64::MIN_POSITIVE));
+        let (causes, size) = (self.causes(faces), residual.norm_max().max(f64::MIN_POSITIVE));
         let of_causes = self::residual(&causes, &self.whole);
         let with = |factor: f64| &residual + &of_causes * faer::Scale(factor);
         let least = |factor: f64| eigenvalues(with(factor).as_ref()).map_or(f64::NEG_INFINITY, |own| own[0]);
@@ -112,11 +115,11 @@ impl Posed {
         }
     }
 
-    fn causes(&self) -> Weights {
+    fn causes(&self, faces: Vec<Weights>) -> Weights {
         let mut weights = Weights { givens: vec![Rational::ZERO; self.whole.givens.len()], ..Weights::default() };
         for cause in &self.trail.causes {
             match *cause {
-                Cause::Given { place, is_reversed } => {
+                Cause::Given { place, is_reversed, .. } => {
                     weights.givens[place] = Rational::from(if is_reversed { -1 } else { 1 })
                 }
                 Cause::Law(own @ Instance { oracle, law, i, j }) => {
@@ -126,6 +129,10 @@ impl Posed {
                     weights.laws.extend(both.map(|own| (own, Rational::ONE)));
                 }
             }
+        }
+        for face in faces {
+            weights.laws.extend(face.laws);
+            weights.givens.iter_mut().zip(face.givens).for_each(|(sum, weight)| *sum += weight);
         }
         self.orthogonal.terms().for_each(|(given, weight)| weights.givens[given] += weight);
         self.cancel_numbers(&mut weights);

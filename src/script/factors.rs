@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::blurred::Blurred;
+use crate::statement::blurred::Blurred;
 
 /// Rounds of scaling, each of which halves the digits by which the rows differ in size.
 const SCALING_ROUNDS: usize = 12;
@@ -62,6 +62,7 @@ impl Factors {
             scales.iter().map(|own| scales.iter().map(|other| entry(own, other)).collect()).collect();
         let mut factors = Self::default();
         while let Some((i, j)) = pivot(&rest, noise) {
+            crate::cancel::checkpoint();
             let (first, rows) = (factors.rows.len(), [rest[i].clone(), rest[j].clone()]);
             for row in &rows[..1 + usize::from(i != j)] {
                 let mut entries = vec![Blurred::default(); size];
@@ -111,7 +112,9 @@ fn pivot(rest: &[Vec<f64>], noise: f64) -> Option<(usize, usize)> {
         (0..rest.len()).filter(|&i| rows(i)).flat_map(row).max_by(|a, b| size(a).total_cmp(&size(b)))
     };
     let largest = largest_in(&|_| true, false).filter(|&own| !is_noise(own))?;
-    let crossing = largest_in(&|i| is_noise((i, i)), false).filter(|own| size(own) >= CROSSING_SHARE * size(&largest));
-    let diagonal = largest_in(&|_| true, true).filter(|own| size(own) >= DIAGONAL_SHARE * size(&largest));
-    crossing.or(diagonal).or(Some(largest))
+    let crossing = largest_in(&|i| is_noise((i, i)), false)
+        .filter(|&entry| !is_noise(entry) && size(&entry) >= CROSSING_SHARE * size(&largest));
+    let diagonal = largest_in(&|_| true, true)
+        .filter(|&entry| !is_noise(entry) && size(&entry) >= DIAGONAL_SHARE * size(&largest));
+    crossing.or(diagonal).or(Some(largest)).filter(|entry| size(entry).is_finite())
 }

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::blurred::{Blurred, NOISE};
 use super::factors::{Factors, Scales, Triangle, add, scales};
 use super::fractions::Fractions;
+use super::residue::Terms;
 use super::sketch::Expression;
 use super::vectors::{Combination, Known, MOST_DRIFT};
 use crate::exact::{Linear, Vector, from_f64};
 use crate::statement::Form;
+use crate::statement::blurred::{Blurred, NOISE};
 use crate::{Rational, to_f64};
 
 /// Multiplying out leaves errors of up to this share of a form's size. A term that is less is lost.
@@ -23,9 +24,18 @@ pub fn read(Expression { products, numbers, constant }: &Expression, known: &Kno
     for &(number, weight) in numbers {
         sums.insert(number, sums.get(&number).copied().unwrap_or_default() + Blurred::new(weight));
     }
+    let mut triangle = Triangle::new();
+    products.iter().for_each(|&(i, j, weight)| add(&mut triangle, i, j, Blurred::new(weight)));
+    fractions.is_rounded |= triangle.values().any(|entry| entry.value != 0.0 && entry.is_noise());
+    triangle.retain(|_, entry| !entry.is_noise());
+    let terms = Terms { products: triangle, numbers: sums, constant: *constant };
+    let clean = terms.without_residue(known);
+    (fractions.has_thin, fractions.is_rounded) =
+        (fractions.has_thin || clean.is_some(), fractions.is_rounded || clean.is_some());
+    let Terms { products, numbers, constant } = clean.filter(|_| fractions.is_wary).unwrap_or(terms);
     Form {
-        numbers: sums.into_iter().map(|(number, weight)| (number, fractions.read(weight))).collect(),
-        constant: fractions.of(*constant),
+        numbers: numbers.into_iter().map(|(number, weight)| (number, fractions.read(weight))).collect(),
+        constant: fractions.of(constant),
         ..quadratic(products, known, fractions)
     }
 }
@@ -33,11 +43,7 @@ pub fn read(Expression { products, numbers, constant }: &Expression, known: &Kno
 /// The entries themselves may be simple, or those in the known vectors that the form is made of. Else its factors are read.
 ///
 /// A wary reading of a thin form keeps what looked like noise, and changes each thin term by as much as rounding may have.
-fn quadratic(products: &[(usize, usize, f64)], known: &Known, fractions: &mut Fractions) -> Form {
-    let mut triangle = Triangle::new();
-    products.iter().for_each(|&(i, j, weight)| add(&mut triangle, i, j, Blurred::new(weight)));
-    fractions.is_rounded |= triangle.values().any(|entry| entry.value != 0.0 && entry.is_noise());
-    triangle.retain(|_, entry| !entry.is_noise());
+fn quadratic(triangle: Triangle, known: &Known, fractions: &mut Fractions) -> Form {
     let scales = scales(&triangle);
     let factors = Factors::of(&triangle, &scales, NOISE, known.size());
     let simple = entry_by_entry(&triangle, factors.rows.len(), 0, known, fractions);

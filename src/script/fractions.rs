@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::blurred::Blurred;
 use crate::exact::from_f64;
+use crate::statement::blurred::Blurred;
 use crate::{Rational, parse_rational};
 
 /// A script's number is within this share of its size of the number that was meant.

@@ -2,23 +2,24 @@
 //!
 //! Rounding hides what the solve depends on: weights that sum to 1, forms of low rank, and one vector in two places.
 //! So [`fractions`], [`vectors`] and [`forms`] find the exact problem that the floats of a [`Sketch`] stand for, and
-//! [`symmetry`] takes out the directions that are still free only up to rounding. [`reading`] leads through those stages, and
+//! the statement then loses the directions that are still free only up to rounding. [`reading`] leads through those stages, and
 //! [`duals`] leads back. [`estimate`] solves the problem as it is, for where no bounds are reached.
 
-mod blurred;
+mod ball;
 mod duals;
 mod estimate;
 mod factors;
 mod forms;
 mod fractions;
 mod reading;
+mod residue;
 mod runs;
 mod sketch;
-mod symmetry;
 mod vectors;
 mod zeros;
 
+pub use ball::{Ball, within_ball};
 pub use estimate::{Aim, Estimate, estimate, plateau};
-pub use reading::{MOST_MATRIX_ENTRIES, Reading};
+pub use reading::{MOST_MATRIX_ENTRIES, ROUNDING, Reading};
 pub use runs::{lightest, worst_run};
 pub use sketch::{Function, Sketch};

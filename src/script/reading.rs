@@ -1,12 +1,12 @@
 //! From a sketch to its statement, with the way back.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::fractions::Fractions;
 use super::sketch::{self, Sketch};
 use super::vectors::Known;
-use super::{forms, symmetry, zeros};
+use super::{forms, zeros};
 use crate::class::{Kind, OracleClass};
 use crate::exact::{Linear, Residue, Vector};
 use crate::statement::{Form, Given, Input, Measure, Oracle, Origin, Sample, Statement, Trail};
@@ -14,14 +14,15 @@ use crate::{Rational, Result};
 
 /// A matrix inequality is stated through new vectors, with an equality for each entry. With more, that seldom succeeds.
 pub const MOST_MATRIX_ENTRIES: usize = 32;
+/// A script's floats may miss an identity by this share.
+pub const ROUNDING: f64 = 1e-12;
 
+#[derive(Clone)]
 pub struct Reading {
     pub sketch: Arc<Sketch>,
     has_thin: bool,
     /// About the largest squared length that the sizes of its steps, parameters and constants account for.
     pub scale: f64,
-    /// Whether some number is not exactly its float, or its float seems rounded.
-    pub is_rounded: bool,
     /// In the sketch's unknowns and order, and without its matrix inequalities. Its further givens define the levels, and
     /// make the matrices symmetric.
     pub(super) plain: Statement,
@@ -29,6 +30,7 @@ pub struct Reading {
     pub posed: Option<Posed>,
 }
 
+#[derive(Clone)]
 pub struct Posed {
     /// The one that is solved. Its inputs are the sketch's vectors, and its outputs the sketch's numbers.
     pub statement: Statement,
@@ -89,7 +91,18 @@ impl Reading {
             Posed::new(std::mem::take(&mut reader.statement), reader.fractions.is_rounded)
         });
         let Fractions { is_rounded, has_thin, .. } = reader.fractions;
-        Ok(Self { sketch, has_thin, scale, is_rounded, plain, posed })
+        Ok(Self {
+            sketch,
+            has_thin,
+            scale,
+            plain: Statement { rounding: is_rounded.then_some(ROUNDING), ..plain },
+            posed,
+        })
+    }
+
+    /// Whether some number is not exactly its float, or its float seems rounded.
+    pub fn is_rounded(&self) -> bool {
+        self.plain.is_rounded()
     }
 
     /// The one that is solved, or else all of it but the matrix inequalities.
@@ -124,15 +137,23 @@ impl Reader {
     /// PEPit's classes have said that already, and their constraints are to get the whole weight.
     fn require_symmetry(&mut self, matrix: &sketch::Matrix) {
         let equalities = self.statement.givens.iter().filter(|own| own.is_equality);
-        let mut known: Option<HashSet<_>> = None;
+        let mut known: Option<HashMap<_, Vec<Form>>> = None;
         let mut further = Vec::new();
         for (i, j) in matrix.triangle().filter(|(i, j)| i != j) {
             let form = forms::read(&matrix.asymmetry(i, j), &self.known, &mut self.fractions);
-            if form != Form::default()
-                && known
-                    .get_or_insert_with(|| equalities.clone().map(|own| direction(&own.form)).collect())
-                    .insert(direction(&form))
-            {
+            if form == Form::default() {
+                continue;
+            }
+            let known = known.get_or_insert_with(|| {
+                let mut known = HashMap::<_, Vec<Form>>::new();
+                equalities
+                    .clone()
+                    .for_each(|given| known.entry(direction(&given.form)).or_default().push(given.form.clone()));
+                known
+            });
+            let alike = known.entry(direction(&form)).or_default();
+            if !alike.iter().any(|other| is_multiple(&form, other)) {
+                alike.push(form.clone());
                 further.push(Given {
                     label: format!("the symmetry of {} at ({i}, {j})", matrix.label),
                     form,
@@ -152,8 +173,7 @@ impl Reader {
             let level = (class.kind == Kind::Function)
                 .then(|| self.level(level, format!("{}({label})", oracle.name), are_levels));
             let value = if class.kind == Kind::Map { point.minus(&value) } else { value };
-            // Two subgradients at one point need not be equal.
-            samples.push(Sample { label: label.clone(), point, value, level, origin: Origin::Resolvent });
+            samples.push(Sample { label: label.clone(), point, value, level, origin: Origin::Evaluation });
         }
         if samples.is_empty() {
             return Err(crate::error::bad_input!("an oracle needs a sample"));
@@ -201,15 +221,12 @@ impl Reader {
 
 impl Posed {
     fn new(whole: Statement, is_rounded: bool) -> Self {
-        let mut statement = whole.clone();
+        let mut statement = Statement { rounding: is_rounded.then_some(ROUNDING), ..whole.clone() };
         let solved = solve_for_numbers(&mut statement);
         let (mut zeros, orthogonal) = zeros::self_orthogonal(&statement);
         zeros.extend(zeros::idle_normals(&statement));
         let (mut statement, trail) = statement.identified_with_trail(zeros);
-        if is_rounded {
-            symmetry::drop_free_numbers(&mut statement);
-            statement.substitute(symmetry::free_vectors(&statement));
-        }
+        statement.fix_symmetries();
         Self { statement, whole, solved, trail, orthogonal }
     }
 }
@@ -225,6 +242,23 @@ fn direction(Form { products, numbers, constant }: &Form) -> u64 {
             .fold(Residue::of(constant), |sum, (weight, own)| sum.add(Residue::of(weight).multiply(own)))
     });
     first.multiply(second.inverse()).key()
+}
+
+/// Confirms what equal [`direction`]s propose. The factor is that of the two values at one point, where neither is zero.
+fn is_multiple(form: &Form, other: &Form) -> bool {
+    let value = |Form { products, numbers, constant }: &Form| {
+        let weight = |place: usize| Rational::from(Residue::unrelated(&[place as u64]).key() >> 32);
+        let along =
+            |vector: &Vector| vector.support().fold(Rational::ZERO, |sum, i| sum + vector.get(i) * weight(2 * i));
+        let linear =
+            numbers.terms().fold(constant.clone(), |sum, (number, factor)| sum + factor * weight(2 * number + 1));
+        products.iter().fold(linear, |sum, (factor, [u, v])| sum + factor * along(u) * along(v))
+    };
+    let unit = value(other);
+    !unit.is_zero() && {
+        let rest = form.clone().plus(&-(value(form) / unit), other);
+        rest.constant.is_zero() && rest.is_constant()
+    }
 }
 
 /// Solves each equality that it can for a number that is no level, which leaves it as 0 = 0.
@@ -249,4 +283,14 @@ fn solve_for_numbers(statement: &mut Statement) -> Vec<(usize, usize)> {
         solved.push((place, number));
     }
     solved
+}
+
+#[test]
+fn forms_with_one_fingerprint_are_still_compared_exactly() {
+    let prime = Rational::from((1_u64 << 62) - 10_565);
+    let form =
+        |weight: Rational| Form::dot(Vector::unit(0), Vector::unit(1)).plus(&weight, &Form::square(Vector::unit(2)));
+    let (plain, other) = (form(Rational::ONE), form(prime + Rational::ONE));
+    assert!(direction(&plain) == direction(&other) && !is_multiple(&plain, &other));
+    assert!(is_multiple(&Form::default().plus(&Rational::from(-3), &plain), &plain));
 }

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::blurred::Blurred;
 use super::fractions::Fractions;
 use super::sketch::Sparse;
 use crate::exact::Vector;
+use crate::statement::blurred::Blurred;
 use crate::{Rational, to_f64};
 
 /// A weight below this share of an earlier one of the same unknown is what is left where the two cancelled.
@@ -63,6 +63,11 @@ impl Known {
     /// The largest weight of each unknown that a step has.
     pub fn steps(&self) -> impl Iterator<Item = f64> {
         self.largest.iter().copied()
+    }
+
+    /// The same for one unknown, or 1 if no step has it.
+    pub fn step(&self, unknown: usize) -> f64 {
+        Some(self.largest[unknown]).filter(|&weight| weight > 0.0).unwrap_or(1.0)
     }
 
     /// One of those that were read.

@@ -22,6 +22,8 @@ pub struct Weights {
     pub measures: Vec<Rational>,
     /// Directions in which the sum is zero, each with a place where it is not. They only speed up the check.
     pub flat: Vec<(usize, Vector)>,
+    /// Sums with no measure, each of which shows that some vectors are zero on every run. All that follows may take them so.
+    pub faces: Vec<Weights>,
 }
 
 impl Point {

@@ -2,14 +2,16 @@
 //!
 //! Equations between vectors are solved by substitution. Some follow from a law: a projection leaves a point of the set
 //! where it is. Left in, they would leave the SDP with no strictly feasible Gram matrix.
+//!
+//! Nothing here may change the worst case. So two samples at one point keep their own values, unless the class is single-valued.
 
-use super::{Form, Given, Instance, Oracle, Origin, Sample, Statement};
-use crate::Rational;
+use super::{Form, Given, Instance, Oracle, Sample, Statement};
 use crate::class::Law;
 use crate::exact::{Residue, Vector, is_negative};
+use crate::{Rational, to_f64};
 
 /// What is needed to turn weights for an identified statement into those for the one that it came from.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Trail {
     /// For each oracle, the earlier places of the samples that are left.
     pub samples: Vec<Vec<usize>>,
@@ -21,10 +23,10 @@ pub struct Trail {
 /// What says −‖v‖² ≥ 0 of a vector that was made zero.
 #[derive(Debug, Clone, Copy)]
 pub enum Cause {
-    /// The sum of both orders, where the law has two.
+    /// The sum of both orders, where the law has two. v is the difference of the two points, or if those are one, of the values.
     Law(Instance),
-    /// If it `is_reversed`, it is an equality that says ‖v‖² = 0.
-    Given { place: usize, is_reversed: bool },
+    /// v is the factor of this product. If the given `is_reversed`, it is an equality that says ‖v‖² = 0.
+    Given { place: usize, product: usize, is_reversed: bool },
 }
 
 impl Statement {
@@ -33,23 +35,64 @@ impl Statement {
         self.identified_with_trail(zeros).0
     }
 
-    pub fn identified_with_trail(mut self, mut zeros: Vec<Vector>) -> (Self, Trail) {
+    pub fn identified_with_trail(mut self, zeros: Vec<Vector>) -> (Self, Trail) {
         let mut causes = Vec::new();
-        loop {
-            self.substitute(std::mem::take(&mut zeros));
-            let of_laws = self.oracles.iter().enumerate().flat_map(|(place, own)| forced_by_laws(own, place));
-            let of_givens = self.givens.iter().enumerate().flat_map(|(place, own)| forced_by(own, place));
-            for (zero, cause) in of_laws.chain(of_givens) {
-                zeros.push(zero);
-                causes.push(cause);
-            }
-            if zeros.is_empty() {
-                break;
-            }
+        self.substitute(zeros);
+        while let forced = self.forced()
+            && !forced.is_empty()
+        {
+            self.substitute(forced.iter().map(|&cause| self.vector(cause)).collect());
+            causes.extend(forced);
         }
         let shared_levels = self.share_levels();
         let samples = self.oracles.iter_mut().map(drop_repeats).collect();
         (self, Trail { samples, shared_levels, causes })
+    }
+
+    /// Each law or given that by itself makes a vector zero, which is not zero yet.
+    pub(super) fn forced(&self) -> Vec<Cause> {
+        let of_laws = self.forced_by_laws().filter(|&cause| !self.is_by_rounding(cause));
+        of_laws.chain(self.givens.iter().enumerate().flat_map(|(place, given)| forced_by(given, place))).collect()
+    }
+
+    fn forced_by_laws(&self) -> impl Iterator<Item = Cause> {
+        self.oracles.iter().enumerate().flat_map(|(place, oracle)| forced_by_laws(oracle, place))
+    }
+
+    /// Whether a law forces two points together by so little that the true numbers may leave them free.
+    pub fn has_zero_by_rounding(&self) -> bool {
+        self.is_rounded() && self.forced_by_laws().any(|cause| self.is_by_rounding(cause))
+    }
+
+    /// That is so where the slope between two samples is a limit of the class, but for rounding.
+    fn is_by_rounding(&self, cause: Cause) -> bool {
+        let (Cause::Law(Instance { oracle, law, i, j }), Some(rounding)) = (cause, self.rounding) else {
+            return false;
+        };
+        let Oracle { class, samples, .. } = &self.oracles[oracle];
+        let distance = samples[i].point.minus(&samples[j].point);
+        let slope = (!distance.is_zero()).then(|| samples[i].value.minus(&samples[j].value).over(&distance));
+        let Some(slope) = slope.flatten() else { return false };
+        let terms = match &class.laws[law] {
+            Law::Pairs(inequality) => {
+                vec![inequality.dd.clone(), &inequality.ad * &slope, &inequality.aa * slope.sqr()]
+            }
+            Law::Curvature { mu, compliance } => vec![slope.clone(), -mu, -compliance * (&slope - mu).sqr()],
+            _ => return false,
+        };
+        let size: f64 = terms.iter().map(|term| to_f64(term).abs()).sum();
+        to_f64(&terms.into_iter().fold(Rational::ZERO, |sum, term| sum + term)).abs() <= rounding * size
+    }
+
+    /// The one that this makes zero.
+    pub(super) fn vector(&self, cause: Cause) -> Vector {
+        match cause {
+            Cause::Given { place, product, .. } => self.givens[place].form.products[product].1[0].clone(),
+            Cause::Law(Instance { oracle, i, j, .. }) => {
+                let [a, b] = [i, j].map(|place| &self.oracles[oracle].samples[place]);
+                if a.point == b.point { a.value.minus(&b.value) } else { a.point.minus(&b.point) }
+            }
+        }
     }
 
     /// Makes these vectors zero, each by taking out its last unknown.
@@ -65,12 +108,17 @@ impl Statement {
         }
     }
 
+    /// Makes these vectors zero as [`substitute`](Self::substitute) does, but keeps the unknowns' places.
+    pub fn restrict(&mut self, zeros: &[Vector]) {
+        self.vectors_mut().for_each(|vector| zeros.iter().for_each(|zero| vector.eliminate(zero)));
+    }
+
     pub fn forms_mut(&mut self) -> impl Iterator<Item = &mut Form> {
         let givens = self.givens.iter_mut().map(|given| &mut given.form);
         givens.chain(self.measures.iter_mut().map(|measure| &mut measure.form)).chain(&mut self.outputs)
     }
 
-    fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vector> {
+    pub(super) fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vector> {
         let givens = self.givens.iter_mut().map(|given| &mut given.form);
         let forms = givens.chain(self.measures.iter_mut().map(|measure| &mut measure.form)).chain(&mut self.outputs);
         let samples = self.oracles.iter_mut().flat_map(|oracle| &mut oracle.samples);
@@ -124,16 +172,16 @@ fn drop_repeats(oracle: &mut Oracle) -> Vec<usize> {
 }
 
 /// The vectors whose squares a given holds to zero.
-fn forced_by(Given { form, is_equality, .. }: &Given, place: usize) -> Vec<(Vector, Cause)> {
-    let terms = || form.products.iter().filter(|(_, vectors)| !vectors.iter().any(Vector::is_zero));
-    let all_are = |negative: bool| terms().all(|(weight, [u, v])| u == v && is_negative(weight) == negative);
+fn forced_by(Given { form, is_equality, .. }: &Given, place: usize) -> Vec<Cause> {
+    let terms = || form.products.iter().enumerate().filter(|(_, (_, vectors))| !vectors.iter().any(Vector::is_zero));
+    let all_are = |negative: bool| terms().all(|(_, (weight, [u, v]))| u == v && is_negative(weight) == negative);
     let is_reversed = *is_equality && all_are(false);
     let is_forced = form.constant.is_zero() && form.numbers.is_zero() && (all_are(true) || is_reversed);
-    terms().filter(|_| is_forced).map(|(_, [u, _])| (u.clone(), Cause::Given { place, is_reversed })).collect()
+    terms().filter(|_| is_forced).map(|(product, _)| Cause::Given { place, product, is_reversed }).collect()
 }
 
 /// The vectors v for which a law, or the sum of both its orders, says −‖v‖² ≥ 0. Fingerprints propose the pairs.
-fn forced_by_laws(oracle: &Oracle, place: usize) -> Vec<(Vector, Cause)> {
+fn forced_by_laws(oracle: &Oracle, place: usize) -> Vec<Cause> {
     if !oracle.omitted.is_empty() {
         return Vec::new();
     }
@@ -143,16 +191,15 @@ fn forced_by_laws(oracle: &Oracle, place: usize) -> Vec<(Vector, Cause)> {
     let apart = |a: Mark, b: Mark| [0, 1].map(|seed| a[seed].add(b[seed].negate()));
     let are_parallel = |a: Mark, b: Mark| a[0].multiply(b[1]) == a[1].multiply(b[0]);
     let marks: Vec<[Mark; 2]> = oracle.samples.iter().map(|sample| [&sample.point, &sample.value].map(mark)).collect();
-    let mut zeros = Vec::new();
+    let mut causes = Vec::new();
     for (i, j) in (0..marks.len()).flat_map(|i| (0..marks.len()).map(move |j| (i, j))).filter(|(i, j)| i != j) {
         let (own, other, d) = (&oracle.samples[i], &oracle.samples[j], apart(marks[i][0], marks[j][0]));
         let is_set = oracle.class.laws.contains(&Law::Normal);
         if !are_parallel(d, if is_set { marks[j][1] } else { apart(marks[i][1], marks[j][1]) }) {
             continue;
         }
-        let is_repeat = own.origin == Origin::Evaluation && other.origin != Origin::Member && j < i;
-        if own.point == other.point && (is_repeat || oracle.class.is_single_valued()) {
-            zeros.push((own.value.minus(&other.value), cause(0, i, j)));
+        if own.point == other.point && own.value != other.value && oracle.class.is_single_valued() {
+            causes.push(cause(0, i, j));
         }
         for law in (0..oracle.class.laws.len()).filter(|&law| oracle.applies(law, i, j)) {
             let reverse = matches!(oracle.class.laws[law], Law::Curvature { .. }).then(|| oracle.slack(law, j, i));
@@ -161,10 +208,9 @@ fn forced_by_laws(oracle: &Oracle, place: usize) -> Vec<(Vector, Cause)> {
                 && sum.constant.is_zero()
                 && v.over(u).is_some_and(|factor| is_negative(&factor))
             {
-                zeros.push((u.clone(), cause(law, i, j)));
+                causes.push(cause(law, i, j));
             }
         }
     }
-    zeros.retain(|(zero, _)| !zero.is_zero());
-    zeros
+    causes
 }

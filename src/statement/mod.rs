@@ -3,6 +3,7 @@
 //! It has unknown vectors and numbers. Each oracle has samples that are combinations of those, and meet the laws of its
 //! class. The worst case is the supremum, over all unknowns that meet the laws and the givens, of the least measure.
 
+pub mod blurred;
 mod evidence;
 mod form;
 mod identify;
@@ -10,6 +11,8 @@ pub mod induction;
 mod levels;
 mod metric;
 mod sum;
+mod symmetry;
+mod twins;
 
 pub use evidence::{Point, Weights};
 pub use form::Form;
@@ -17,6 +20,7 @@ pub use identify::{Cause, Trail};
 pub use metric::Metric;
 pub(crate) use metric::Output;
 pub use sum::{Pattern, Sum, sample_rows};
+pub use twins::{Twins, drop_noise};
 
 use std::collections::BTreeSet;
 
@@ -35,6 +39,8 @@ pub struct Statement {
     pub measures: Vec<Measure>,
     /// Numbers whose values are wanted back, whatever becomes of the unknowns.
     pub outputs: Vec<Form>,
+    /// The share by which its weights may miss an identity, if some only stand in for irrational numbers or for floats.
+    pub rounding: Option<f64>,
 }
 
 /// `star` or a free vector, which a replay must be told.
@@ -158,6 +164,10 @@ impl Statement {
         Vector::unit(self.vectors.len() - 1)
     }
 
+    pub fn is_rounded(&self) -> bool {
+        self.rounding.is_some()
+    }
+
     /// Whether its worst case is that of the classes, and not just an upper bound on that.
     pub fn is_tight(&self) -> bool {
         self.oracles.iter().all(Oracle::is_tight)
@@ -181,6 +191,15 @@ impl Statement {
         let Oracle { samples, solution, .. } = &self.oracles[oracle];
         let last = (0..samples.len()).rfind(|&own| Some(own) != *solution);
         i.abs_diff(j) <= distance || [Some(0), last, *solution].iter().any(|&end| end == Some(i) || end == Some(j))
+    }
+
+    /// The measure of the run in which all is zero, if every multiple of a run is a run too. The worst case is then that, or infinite.
+    pub fn value_at_apex(&self) -> Option<&Rational> {
+        let mut laws = self.oracles.iter().flat_map(|oracle| &oracle.class.laws);
+        let has_scale = laws.any(|law| matches!(law, Law::Diameter(_) | Law::Slope(_)))
+            || self.givens.iter().any(|given| !given.form.constant.is_zero());
+        let constant = &self.measures.first()?.form.constant;
+        (!has_scale && self.measures.iter().all(|measure| measure.form.constant == *constant)).then_some(constant)
     }
 
     /// The problem of meeting the givens with the most room to spare, up to 1. They contradict each other if that is negative.

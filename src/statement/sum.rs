@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::{Form, Instance, Oracle, Origin, Sample, Statement, Weights};
 use crate::Rational;
-use crate::exact::{Linear, Vector, product, ratio};
+use crate::exact::{Linear, Span, Vector, is_psd, product, ratio};
 
 type Matrix = DMatrix<Rational>;
 
@@ -13,6 +13,22 @@ pub struct Sum {
     pub quadratic: Matrix,
     pub numbers: Linear,
     pub constant: Rational,
+}
+
+impl Sum {
+    /// If it is minus a sum of squares, the vectors that those span, from the last unknown down. Where it is not negative, they are zero.
+    pub fn squared_vectors(self) -> Option<Vec<Vector>> {
+        (self.numbers.is_zero() && self.constant.is_zero()).then_some(())?;
+        let mut span = Span::default();
+        for row in self.quadratic.row_iter() {
+            span.express(Vector::of(&row.iter().cloned().collect::<Vec<_>>()));
+        }
+        // A symmetric matrix has the signs of its part at the places where its rows end.
+        let places: Vec<usize> = span.basis.iter().filter_map(Vector::last).collect();
+        let part = Matrix::from_fn(places.len(), places.len(), |i, j| -&self.quadratic[(places[i], places[j])]);
+        span.basis.sort_by_key(|vector| std::cmp::Reverse(vector.last()));
+        is_psd(&part).then_some(span.basis)
+    }
 }
 
 impl Weights {

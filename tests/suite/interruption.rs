@@ -120,6 +120,29 @@ fn a_stopped_job_says_what_it_left_undone() {
     assert!(report.warnings().iter().any(|warning| warning.ends_with("since it was interrupted")), "{report}");
 }
 
+/// Each of these would take minutes. `benches/limits.py` times them.
+#[test]
+fn work_that_cannot_stop_by_itself_ends_and_names_only_the_limit() {
+    let desk = Desk::new();
+    let descent = "f in smooth-convex; x[k+1] = x[k] - h[k]*grad(f, x[k]); measure f(x[n]) - f(star)";
+    let search = ["optimize", "--recursion", descent, "--steps", "120", "--max-seconds", "0.5", "--json"];
+    let found = desk.call("", &search, 1).json();
+    assert_eq!((&found["stopped"], found["parameters"]["h"].as_array().unwrap().len()), (&"max-seconds".into(), 120));
+
+    let rounded = descent.replace("h[k]", "sqrt(2)");
+    for job in [&["--json"][..], &["prove", "-o", "proof.json"], &["worst-case"]] {
+        let output =
+            desk.call("", &[job, &["--recursion", &rounded, "--steps", "250", "--max-seconds", "0.2"]].concat(), 1);
+        let words = output.out + &output.err;
+        assert!(
+            words.contains("time ran out") && !words.contains("may be the cause") && !words.contains("strictly"),
+            "{words}"
+        );
+    }
+    let exact = desk.pipe("", "prove --method random-optimal:seed=1 -N 200 --max-seconds 0 -o proof.json", 1).err;
+    assert!(exact.contains("time ran out while") && exact.contains("max-seconds, is 0"), "{exact}");
+}
+
 #[test]
 fn a_batch_resumes_under_another_time_limit() {
     let (desk, line) = (Desk::new(), "{\"method\": \"km\", \"n\": 8}\n");

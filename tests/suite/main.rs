@@ -12,6 +12,7 @@ mod gallery;
 mod interpreter;
 mod interruption;
 mod many_pairs;
+mod meanings;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod memory;
 mod methods;
@@ -26,6 +27,7 @@ mod readers;
 mod readings;
 mod recursions;
 mod reports;
+mod rewritings;
 mod simulation;
 mod solvers;
 mod splittings;

@@ -62,15 +62,37 @@ fn operators_of_version_2_run() {
 }
 
 #[test]
-fn proofs_of_version_3_verify() {
-    let [lower, upper] = analysis::Proved::read("stored", &stored("proof-3.json")).unwrap().bounds().unwrap();
-    assert!(exact("0.124999") < lower && lower <= ratio(1, 8) && ratio(1, 8) <= upper && upper < exact("0.125001"));
+fn proofs_of_versions_3_to_5_verify() {
+    for (name, below, value, above) in [
+        ("proof-3.json", "0.124999", ratio(1, 8), "0.125001"),
+        ("proof-4.json", "0.214285", ratio(3, 14), "0.214286"),
+        ("proof-5.json", "0.015624", ratio(1, 64), "0.015626"),
+    ] {
+        let [lower, upper] = analysis::Proved::read("stored", &stored(name)).unwrap().bounds().unwrap();
+        assert!(exact(below) < lower && lower <= value && value <= upper && upper < exact(above), "{name}");
+    }
 }
 
 #[test]
-fn proofs_of_version_4_verify() {
-    let [lower, upper] = analysis::Proved::read("stored", &stored("proof-4.json")).unwrap().bounds().unwrap();
-    assert!(exact("0.214285") < lower && lower <= ratio(3, 14) && ratio(3, 14) <= upper && upper < exact("0.214286"));
+fn a_proof_whose_text_now_gives_another_statement_verifies_if_it_is_true() {
+    let read = |name: &str| analysis::Proved::read("stored", &stored(name));
+    let file: Value = serde_json::from_slice(&stored("proof-3-rounded.json")).unwrap();
+    let claimed = ["lower", "upper"].map(|side| exact(file[side]["value"].as_str().unwrap()));
+    assert_eq!(read("proof-3-rounded.json").unwrap().bounds(), Some(claimed));
+    let merged = read("proof-3-merged.json").unwrap();
+    let [lower, upper] = merged.bounds().unwrap();
+    assert!(exact("0.9999999") < lower && lower <= ratio(1, 1) && ratio(1, 1) <= upper && upper < exact("1.0000001"));
+    assert!(merged.warnings().concat().contains("proved again"));
+
+    for (name, cause) in [
+        ("false-proof-3-merged.json", "from 0.083333"),
+        ("false-proof-3-rounded.json", "from 0.052713"),
+        ("false-rate-1-rounded.json", "not semidefinite"),
+    ] {
+        let report = serde_json::to_value(read(name).unwrap()).unwrap();
+        assert!(report["valid"] == false && report["reason"].as_str().unwrap().contains(cause), "{name}: {report}");
+    }
+    assert!(read("false-rate-1-class.json").unwrap_err().to_string().contains("a class of its own"));
 }
 
 #[test]
@@ -119,6 +141,7 @@ fn rates_of_version_1_verify() {
         ("rate-1-divisors.json", "1/(2*n)"),
         ("rate-1-step.json", "1/n"),
         ("rate-1-least.json", "16/(3*n+16)"),
+        ("rate-1-rounded.json", "985/(2786*n+1970)"),
     ] {
         let report = serde_json::to_value(analysis::Proved::read("stored", &stored(name)).unwrap()).unwrap();
         assert_eq!(report["bound"], bound, "{name}");

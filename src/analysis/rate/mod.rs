@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::{Setting, solve};
 use crate::error::{bad_input, quoted};
-use crate::language::{Stepwise, declares};
+use crate::language::{Rounding, Stepwise, declares};
 use crate::method::Length;
 use crate::pep::{Options, Status};
 use crate::proof::rate::Subject;
@@ -27,6 +27,7 @@ const MOST_CALLS: usize = 42;
 const SOME_STEPS: usize = 8;
 /// A log hears of the search after this many seconds, and then whenever the time has doubled.
 const FIRST_MILESTONE: f64 = 2.0;
+const SEARCHING: &str = "searching for a potential function";
 
 type Listener = dyn Fn(&str, bool) + Send + Sync;
 
@@ -72,8 +73,13 @@ impl RateSearch {
     ///
     /// A method whose steps are not rational in k is an error. One for which no bound is found gives a report that says why.
     pub fn run(&self, setting: &Setting, options: &Options) -> Result<Rate> {
-        let (options, (name, subject)) = (options.started(), self.subject(setting)?);
-        let method = subject.stepwise().map_err(|error| error.at(&name))?;
+        let (search, setting) = (self.clone(), setting.clone());
+        options.job(SEARCHING, move |options| search.run_here(&setting, options))
+    }
+
+    fn run_here(&self, setting: &Setting, options: &Options) -> Result<Rate> {
+        let (name, subject) = self.subject(setting)?;
+        let method = subject.stepwise(Rounding::AtSource).map_err(|error| error.at(&name))?;
         let plain = method.induction(method.least_memory(), 0).map_err(|error| error.at(&name))?;
         let mut rate = Rate::new(name, subject, &method, &plain);
         if let Ok(own) = self.method(SOME_STEPS) {
@@ -83,7 +89,8 @@ impl RateSearch {
             rate.warnings.extend(method.idle_constants());
         }
         (self.progress)("the worst cases at a few n", false);
-        let hopeless = self.solve_cases(&mut rate.cases, &method, setting, &options);
+        let hopeless = self.solve_cases(&mut rate.cases, &method, setting, options);
+        options.enter(SEARCHING);
 
         let (started, best, milestones) =
             (Instant::now(), std::cell::RefCell::new(String::new()), std::cell::Cell::new(0));
@@ -149,7 +156,8 @@ impl RateSearch {
         options: &Options,
     ) -> Option<String> {
         let mut hopeless = None;
-        for steps in CASES.into_iter().filter(|steps| steps * method.calls_a_step() <= MOST_CALLS || *steps <= 2) {
+        let cases_at = CASES.into_iter().filter(|steps| steps * method.calls_a_step() <= MOST_CALLS || *steps <= 2);
+        for steps in cases_at.take_while(|_| options.stop().is_none()) {
             let solved = self.method(steps).and_then(|own| solve(&own, setting, options, &Default::default()));
             let Some(solution) = solved.as_ref().ok().map(|own| own.solution()).filter(|_| options.stop().is_none())
             else {

@@ -9,7 +9,7 @@ use crate::analysis::Line;
 use crate::analysis::page::{LaidOut, Page};
 use crate::analysis::proof::verdict;
 use crate::formats::{latex_rate, rate_proof};
-use crate::language::Stepwise;
+use crate::language::{Rounding, Stepwise};
 use crate::proof::rate::{Bound, RateProof, Subject};
 use crate::statement::induction::Induction;
 use crate::{Error, Rational, Result, text, to_f64};
@@ -88,8 +88,19 @@ impl Rate {
 
     /// Checks the proof of a file, for every n.
     pub(crate) fn read(name: &str, json: &str) -> Result<Self> {
+        let rate = Self::checked(name, json, Rounding::AtSource);
+        if rate.as_ref().is_ok_and(|rate| rate.theorem().is_some() || !rate.is_rounded) {
+            return rate;
+        }
+        Self::checked(name, json, Rounding::OfEachWeight)
+            .ok()
+            .filter(|other| other.theorem().is_some())
+            .map_or(rate, Ok)
+    }
+
+    fn checked(name: &str, json: &str, rounding: Rounding) -> Result<Self> {
         let (subject, proof, claim) = rate_proof::read(json)?;
-        let method = subject.stepwise().map_err(|error| error.at("text"))?;
+        let method = subject.stepwise(rounding).map_err(|error| error.at("text"))?;
         let induction = method.induction(proof.memory, proof.first)?;
         let rate = Self::new(name.into(), subject, &method, &induction);
         let outcome = match Outcome::proved(proof, induction) {

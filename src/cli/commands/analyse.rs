@@ -44,11 +44,12 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut Console) -> Outcome {
     require_distinct(args.method.input(), &[&args.plot, &args.sdpa])?;
     let (plot_file, sdpa_file) = (PlotFile::check_optional(&args.plot)?, OutputFile::check_optional(&args.sdpa)?);
-    let (method, setting, options) = (args.method.load()?, args.problem.setting()?, args.solver.options()?);
+    let ((method, options), setting) = (args.method.load_for(args.solver.options()?)?, args.problem.setting()?);
     let extras =
         args.pair.extras().with_all_iterates(args.all_iterates || args.plot.is_some()).with_solution(args.solution);
     if let Some(file) = sdpa_file {
-        let sdp = formats::Sdpa::new(&method, &setting)?;
+        let (method, setting) = (method.clone(), setting.clone());
+        let sdp = options.job("writing out the SDP", move |_| formats::Sdpa::new(&method, &setting))?;
         file.write(out, |out| sdp.write(out))?;
     }
     signals::defer_one_interrupt();

@@ -83,7 +83,8 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
         Optimum::new(&family, &setting, &options, &search)
     })?;
     warn_of(found.method());
-    let content = found.file()?;
+    // A long matrix takes a second to write out.
+    let content = file.as_ref().map(|_| found.file()).transpose()?.unwrap_or_default();
     let saved = file.filter(|file| file.save(out, |out| out.write_all(content.as_bytes())));
     if let Some(file) = plot_file {
         file.save(out, &plot::optimum(&found));

@@ -37,7 +37,7 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut Console) -> Outcome {
     require_distinct(args.method.input(), &[&args.output, &args.latex])?;
     let (file, latex_file) = (OutputFile::check_optional(&args.output)?, OutputFile::check_optional(&args.latex)?);
-    let (method, setting, options) = (args.method.load()?, args.problem.setting()?, args.solver.options()?);
+    let ((method, options), setting) = (args.method.load_for(args.solver.options()?)?, args.problem.setting()?);
     let report = Spinner::during("proving", |spinner| Proved::new(&method, &setting, &spinner.following(&options)))?;
     let saved = file.filter(|file| file.save(out, |out| report.write(out)));
     if let Some(file) = latex_file {

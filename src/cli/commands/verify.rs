@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pep_run::analysis::Proved;
 
-use crate::cli::failure::{Exit, Outcome};
+use crate::cli::failure::{Exit, Outcome, warn};
 use crate::cli::io::console::Console;
 use crate::cli::io::files;
 use crate::cli::io::progress::Spinner;
@@ -22,6 +22,7 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut Console) -> Outcome {
     let check = |bytes: &[u8]| Spinner::during("verifying", |_| Proved::read(&files::input_name(&args.file), bytes));
     let report = files::read(&args.file, check)?;
+    report.warnings().iter().for_each(warn);
     out.report(&report, args.json)?;
     Ok(Exit::answer_if(report.is_valid()))
 }

@@ -61,7 +61,7 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut Console) -> Outcome {
     require_distinct(args.method.input(), &[&args.output, &args.plot])?;
     let (file, plot_file) = (OutputFile::check_optional(&args.output)?, PlotFile::check_optional(&args.plot)?);
-    let (method, setting, options) = (args.method.load()?, args.problem.setting()?, args.solver.options()?);
+    let ((method, options), setting) = (args.method.load_for(args.solver.options()?)?, args.problem.setting()?);
     let search = OperatorSearch::default().with_seed(args.seed).with_rank_reduction(!args.full_rank);
     let mode = match (args.pair, args.dim) {
         _ if args.linear => Mode::Linear,

@@ -6,12 +6,17 @@ use pep_run::Method;
 use pep_run::formats::{self, Decimals, Form, MatrixFile, ReadOptions};
 use pep_run::method::Length;
 
+use pep_run::pep::Options;
+
 use crate::cli::failure::{Failure, Outcome, Place, warn};
 use crate::cli::io::files;
+use crate::cli::io::progress::log;
 
 const WEIGHTS: &str = "weights:file=";
 
-#[derive(clap::Args)]
+pub const READING: &str = "reading the method";
+
+#[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
     /// A file with the lower-triangular H-matrix, whose row k holds the h(k,j) of
@@ -60,6 +65,12 @@ pub struct ShapeArgs {
 }
 
 impl MethodArgs {
+    /// As [`load`](Self::load), within the time of the job. Its clock starts here.
+    pub fn load_for(&self, options: Options) -> Outcome<(Method, Options)> {
+        let (args, options) = (self.clone(), options.started());
+        Ok((options.clone().with_progress(log).job(READING, move |_| Ok(args.load()))??, options))
+    }
+
     pub fn load(&self) -> Outcome<Method> {
         let method = match (&self.h, &self.method, &self.recursion) {
             (Some(path), ..) => self.shape.read(path),

@@ -54,7 +54,7 @@ pub struct SolverArgs {
 pub struct TimedSolverArgs {
     #[command(flatten)]
     solver: SolverArgs,
-    /// End the solve after this long, with the best bounds so far; in a batch, that of each line
+    /// End within two seconds after this long, with the best bounds so far; in a batch, that of each line
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     max_seconds: Option<f64>,
 }

@@ -9,7 +9,7 @@ use crate::analysis::question::Question;
 use crate::class::{Kind, Law};
 use crate::exact::ratio;
 use crate::proof::stated::StatedProof;
-use crate::statement::{Form, Oracle, Statement};
+use crate::statement::{Form, Oracle, Statement, Weights};
 
 const GREEK: [&str; 12] =
     ["alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "rho", "sigma", "phi", "psi"];
@@ -134,6 +134,15 @@ fn argument(
         "\\end{{flushleft}}\n\n\\paragraph{{Claim.}} ${least} \\le \\tau$, for $\\tau = {}$.",
         number(upper)
     )?;
+    for (face, number) in weights.faces.iter().zip(1..) {
+        writeln!(
+            out,
+            "\n\\paragraph{{Lemma {number}.}} With the weights below, $\\sum_i \\nu_i c_i + \\sum \\mu_{{p,q}} \\, s_{{p,q}}$ is minus a \
+             sum of squares of vectors, as \\texttt{{pep-run verify}} checks in exact arithmetic. It is not negative, so those \
+             vectors are zero, and all that follows takes them so."
+        )?;
+        weights_listing(out, statement, face)?;
+    }
     writeln!(
         out,
         "\n\\paragraph{{Proof.}} Take the weights below; all others are zero. By the steps of the method, and what holds at a solution,"
@@ -145,6 +154,10 @@ fn argument(
          \\texttt{{pep-run verify}} checks in exact arithmetic.\nThe $\\theta_i$ sum to 1, and no weight but an equality's \
          is negative, so the claim follows. The decimals are exact."
     )?;
+    weights_listing(out, statement, weights)
+}
+
+fn weights_listing(out: &mut dyn Write, statement: &Statement, weights: &Weights) -> fmt::Result {
     for (symbol, own) in [(r"\theta", &weights.measures), (r"\nu", &weights.givens)] {
         let numbered = (1..).map(|index: usize| index.to_string()).zip(own);
         listing(out, symbol, numbered.filter(|(_, weight)| !weight.is_zero()))?;

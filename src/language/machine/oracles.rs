@@ -6,7 +6,7 @@ use super::{Machine, Point, Shared, Space};
 use crate::Result;
 use crate::class::Kind;
 use crate::language::syntax::{Expression, Query, Reference, Span};
-use crate::language::{Arithmetic, WEIGHT_TOLERANCE, unbalanced};
+use crate::language::{Arithmetic, Rounding, unbalanced};
 
 /// What a text may ask of its space. An oracle goes by its place among the declarations.
 pub enum Question<'a, T, V> {
@@ -28,6 +28,11 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     /// `are_points` says for each variable whether its free vectors weigh 1.
     pub fn with_free_points(self, are_points: Vec<bool>) -> Self {
         Self { free_points: are_points, ..self }
+    }
+
+    pub fn with_rounding(mut self, rounding: Rounding) -> Self {
+        self.numbers.rounding = rounding;
+        self
     }
 
     pub fn space(&mut self) -> &mut S {
@@ -98,7 +103,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
 
     fn weighs(&self, point: &Shared<T, S>, total: &T) -> bool {
         let excess = weight(point).add(&total.negate());
-        excess.is_zero() || (self.space.has_rounded() && excess.float().abs() <= WEIGHT_TOLERANCE)
+        excess.is_zero() || (self.space.has_rounded() && excess.is_negligible())
     }
 
     fn argument(&mut self, expression: &Expression) -> Result<Shared<T, S>> {
@@ -179,6 +184,8 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 let step = if parts.len() == 2 { self.number(parts[0])? } else { T::whole(1) };
                 if step.is_zero() || step.is_negative() {
                     let (step, when) = (crate::text::short(step.float()), self.numbers.when());
+                    // With n as a symbol, the step has no one value.
+                    let step = if self.numbers.offset.is_some() { "not so".into() } else { step };
                     return Err(parts[0].span.error(format!("the step of prox must be positive, and is {step}{when}")));
                 }
                 // A projection has no step.

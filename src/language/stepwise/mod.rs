@@ -9,6 +9,7 @@ mod state;
 
 use dashu_int::IBig;
 
+use super::coefficient::Rounding;
 use super::declaration::{Remark, Role};
 use super::plan::Plan;
 use super::program::Program;
@@ -29,6 +30,9 @@ const MOST_FIRST_STEPS: usize = 24;
 const MOST_MEMORY: usize = 3;
 /// A run of this many steps shows what is wrong with a text at any length.
 const TRIED_STEPS: usize = MOST_FIRST_STEPS + 1;
+const NOISE: &str = "the text relies on an identity between irrational numbers, such as sqrt(8) = 2*sqrt(2), which their rounded \
+    values miss. So of its givens, the proof uses only inequalities with a constant. To use all, write each irrational number \
+    once, as in g = sqrt(2), and the others in terms of it";
 
 /// A method whose steps do not depend on their number.
 pub struct Stepwise {
@@ -43,6 +47,9 @@ pub struct Stepwise {
     has_star: bool,
     free_points: Vec<bool>,
     is_rounded: bool,
+    rounding: Rounding,
+    /// Whether rounding leaves something of a weight that is zero. A given could then force a vector to zero, so none that can is used.
+    has_noise: bool,
     pub warnings: Vec<String>,
     /// What makes star a solution, in a text that declares its oracles.
     pub at_star: Option<&'static str>,
@@ -50,7 +57,7 @@ pub struct Stepwise {
 
 impl Stepwise {
     /// `operator` is for a text that declares nothing.
-    pub fn new(text: &str, operator: Option<(&Class, Metric)>) -> Result<Self> {
+    pub fn new(text: &str, operator: Option<(&Class, Metric)>, rounding: Rounding) -> Result<Self> {
         let program = match operator {
             Some(_) => Program::new(super::statements(text)?)?,
             None => Program::parse(text)?,
@@ -59,7 +66,9 @@ impl Stepwise {
         program.require_meaning()?;
         require_any_length(&program)?;
         let Some((class, metric)) = operator else {
-            let stated = Stated::of(&program, TRIED_STEPS, TRIED_STEPS)?;
+            let stated = Stated::with(&program, [TRIED_STEPS; 2], &[], rounding)?;
+            let has_givens = program.declared.remarks.iter().any(|remark| remark.role != Role::Measure);
+            let noise = (stated.has_noise && has_givens).then(|| NOISE.to_owned());
             return Ok(Self {
                 oracles: stated.statement.oracles.iter().map(|own| (own.name.clone(), own.class.clone())).collect(),
                 metric: None,
@@ -67,8 +76,10 @@ impl Stepwise {
                 has_drift: false,
                 has_star: stated.at_star.is_some(),
                 free_points: stated.free_points.clone(),
-                is_rounded: stated.is_rounded,
-                warnings: stated.warnings.clone(),
+                is_rounded: stated.statement.is_rounded(),
+                rounding,
+                has_noise: stated.has_noise,
+                warnings: stated.warnings.iter().cloned().chain(noise).collect(),
                 at_star: stated.at_star,
                 program,
             });
@@ -81,6 +92,8 @@ impl Stepwise {
             has_star: true,
             free_points: Vec::new(),
             is_rounded: false,
+            rounding,
+            has_noise: false,
             warnings: [Plan::new(&program, TRIED_STEPS)?.warnings, super::slips::warnings(&program)].concat(),
             at_star: None,
             program,
@@ -200,6 +213,13 @@ fn require_any_length(program: &Program) -> Result<()> {
     if let Some(early) = program.after.iter().find(|late| program.runs_ahead(late)) {
         return Err(early.span.error("a step reads this, and it is set only from later steps; a bound for every n needs each step to read earlier ones alone"));
     }
+    let parameters = program.declared.parameters();
+    if let Some(read) = parameters.flat_map(Expression::all).find(|part| varies_with_length(program, part)) {
+        return Err(read.span.error(
+            "this depends on the number of steps, so each n has a class of its own; in a bound for every n, a class's \
+             parameters must be set before the steps",
+        ));
+    }
     for remark in remarks() {
         let is_set_late = |variable: usize| {
             program.after.iter().any(|late| late.target.variable == variable)
@@ -213,4 +233,19 @@ fn require_any_length(program: &Program) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Whether `name` reads a value that a longer run could leave otherwise.
+fn varies_with_length(program: &Program, name: &Expression) -> bool {
+    let Some(read) = name.reference() else { return false };
+    let sets_it = |statement: &&Statement| statement.target.variable == read.variable;
+    let is_rewritten =
+        |variable: usize| program.each_step.iter().filter(|each| each.target.variable == variable).count() > 1;
+    let is_unsettled = |part: &Expression| {
+        matches!(part.node, Node::Steps | Node::Length)
+            || part.reference().is_some_and(|read| is_rewritten(read.variable))
+    };
+    let mut late_numbers = program.after.iter().filter(|late| !program.sets_point(late));
+    is_unsettled(name)
+        || (program.after.iter().any(|late| sets_it(&late)) && late_numbers.any(|late| late.parts().any(is_unsettled)))
 }

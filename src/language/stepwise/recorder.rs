@@ -8,7 +8,6 @@ use crate::class::Kind;
 use crate::exact::Fraction;
 use crate::language::Arithmetic;
 use crate::language::machine::{Question, Space};
-use crate::language::sampler::on_grid;
 use crate::language::symbolic::Symbolic;
 use crate::statement::induction::{Combination, Quantity, Sampled, Visit, Window};
 use crate::{Error, Result};
@@ -214,13 +213,9 @@ impl Space<Symbolic> for Recorder {
         Ok(value.into())
     }
 
-    /// A constant is rounded as it is for one n.
     fn settled(&mut self, weight: Symbolic) -> Symbolic {
         self.is_rounded |= !weight.is_exact() && !weight.vanishes();
-        match weight {
-            Symbolic::Constant(number) => Symbolic::Constant(on_grid(number).into()),
-            varying => varying,
-        }
+        weight.with_stand_in()
     }
 
     fn has_rounded(&self) -> bool {

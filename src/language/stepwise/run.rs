@@ -32,7 +32,9 @@ pub enum Stretch<'a> {
 
 impl Stepwise {
     pub(super) fn machine<'a>(&'a self, none: &'a Repeats, recorder: &'a mut Recorder) -> Run<'a> {
-        Machine::new(&self.program, 2 * FAR, none, recorder).with_free_points(self.free_points.clone())
+        Machine::new(&self.program, 2 * FAR, none, recorder)
+            .with_free_points(self.free_points.clone())
+            .with_rounding(self.rounding)
     }
 
     /// n, less what the machine counts for it.
@@ -302,7 +304,7 @@ impl Reader<'_> {
 
     fn read_remark(&mut self, remark: &Remark) -> Result<()> {
         let (Remark { role, sides, span }, run) = (remark, &mut self.run);
-        let label = run.spelled(span, sides);
+        let (label, has_noise) = (run.spelled(span, sides), self.method.has_noise);
         match *role {
             Role::Measure => {
                 let measure = run.value(&sides[0])?.quantity.clone();
@@ -310,16 +312,23 @@ impl Reader<'_> {
             }
             Role::Member(set) => {
                 let (point, label) = run.location(&sides[0])?;
-                run.space().add_member(set, point.vector.clone(), label);
+                if !has_noise {
+                    run.space().add_member(set, point.vector.clone(), label);
+                }
             }
             Role::Equal if remark.equates_vectors(&self.method.program) => {
                 let [left, right] = run.sides([&sides[0], &sides[1]], span)?;
-                self.notes.zeros.push(left.vector.minus(&right.vector));
+                self.notes.zeros.extend((!has_noise).then(|| left.vector.minus(&right.vector)));
             }
             Role::Equal | Role::AtMost => {
                 let less = run.value(&sides[0])?;
                 let slack = run.value(&sides[1])?.quantity.clone().minus(&less.quantity);
-                self.give(label, slack, *role == Role::Equal);
+                let may_force_zero = *role == Role::Equal || slack.constant.is_zero();
+                self.give(
+                    label,
+                    if has_noise && may_force_zero { Quantity::default() } else { slack },
+                    *role == Role::Equal,
+                );
             }
         }
         Ok(())

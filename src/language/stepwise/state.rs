@@ -9,12 +9,12 @@ use super::recorder::Recorder;
 use super::run::Run;
 use super::{MOST_FIRST_STEPS, Stepwise};
 use crate::exact::Fraction;
+use crate::language::Arithmetic;
 use crate::language::machine::{Held, Machine};
 use crate::language::numbers::FAR;
 use crate::language::repeats::Repeats;
 use crate::language::symbolic::{Symbolic, Watch};
 use crate::language::syntax::{Expression, Node, Span, Statement};
-use crate::language::{Arithmetic, WEIGHT_TOLERANCE};
 use crate::{Error, Rational, Result, to_f64};
 
 /// A formula is guessed from this many values, after all the steps that may be special.
@@ -215,16 +215,10 @@ fn not_affine(span: &Span) -> Error {
 
 /// Rounded weights may miss their sum by a little.
 fn weight(run: &mut Machine<Symbolic, Recorder>, variable: usize, index: i64) -> Option<Fraction> {
-    Some(match run.held(variable, index)? {
-        Held::Point(total, _)
-            if run.space().is_rounded
-                && (total.float() - total.float().round()).abs() <= WEIGHT_TOLERANCE
-                && total.float().abs() < 1.5 =>
-        {
-            Rational::from(total.float().round() as i64).into()
-        }
-        Held::Point(weight, _) | Held::Number(weight) => weight.fraction(),
-    })
+    let (is_rounded, held) = (run.space().is_rounded, run.held(variable, index)?);
+    let (Held::Point(weight, _) | Held::Number(weight)) = &held;
+    let mut sums = (-1..=1).map(Symbolic::whole).filter(|_| is_rounded && matches!(held, Held::Point(..)));
+    Some(sums.find(|sum| weight.add(&sum.negate()).is_negligible()).as_ref().unwrap_or(weight).fraction())
 }
 
 fn guessed(method: &Stepwise, places: Vec<(usize, Index)>) -> Result<Vec<Slot>> {

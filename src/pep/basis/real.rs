@@ -37,11 +37,8 @@ impl DoubleDouble {
     pub const PRECISION: usize = 98;
 
     pub fn of_fraction(above: &IBig, below: &UBig) -> Self {
-        let shift = 120 + below.bit_len() as isize - above.unsigned_abs().bit_len() as isize;
-        let shifted = if shift >= 0 { above << shift as usize } else { above >> shift.unsigned_abs() };
-        let digits = i128::try_from(shifted / below).unwrap_or_default();
-        let (high, unit) = (digits as f64, 2.0_f64.powi(-shift.clamp(-2000, 2000) as i32));
-        Self(high * unit, (digits - high as i128) as f64 * unit)
+        let [high, low] = crate::exact::split_in_floats(above, below);
+        Self(high, low)
     }
 
     #[inline(always)]

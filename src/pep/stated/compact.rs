@@ -75,7 +75,7 @@ pub fn without_far(
     n: usize,
     options: &Options,
 ) -> Result<Option<(Statement, Outcome)>> {
-    let plain = statement.clone().identified([true, false].map(|are| outcome.far_vectors(are)).concat());
+    let plain = outcome.posed(statement).clone().identified([true, false].map(|are| outcome.far_vectors(are)).concat());
     let solved = solve(&plain, n, options)?;
     Ok((solved.is_compact() && solved.solution.primal >= goal).then_some((plain, solved)))
 }
@@ -106,7 +106,8 @@ pub fn within(
     n: usize,
     options: &Options,
 ) -> Result<Option<(Statement, Outcome)>> {
-    let (fixed, scale) = (statement.clone().identified(outcome.far_vectors(true)), outcome.longest_square());
+    let (fixed, scale) =
+        (outcome.posed(statement).clone().identified(outcome.far_vectors(true)), outcome.longest_square());
     let (mut growing, mut best) = (solve(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);
     for reach in reaches.iter().filter_map(|reach| from_f64((reach * scale).log2().ceil().exp2())) {
         for _ in (0..MOST_ROUNDS).take_while(|_| options.stop().is_none()) {

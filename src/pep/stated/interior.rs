@@ -2,6 +2,7 @@
 
 use faer::Mat;
 
+use super::face::Sighting;
 use super::frame::{Floats, Frame};
 use super::reduce::Ray;
 use super::rows::{Rows, Source};
@@ -14,6 +15,8 @@ use crate::{Rational, to_f64};
 
 /// Each change of frame covers six powers of ten, so these cover the range of floats.
 const MOST_FRAMES: usize = 48;
+/// A face is sought in what this many first frames show.
+const SIGHTED_FRAMES: usize = 6;
 /// A measure counts as positive at a point if it is this share of its terms.
 const CLEARLY: f64 = 1e-6;
 
@@ -24,6 +27,8 @@ const FEW: usize = 3;
 /// Why there is no centre.
 pub enum Obstacle {
     Ray(Ray),
+    /// The weights of the rows that show it.
+    Face(Vec<(Source, Rational)>),
     /// No point was found that meets every inequality strictly.
     NoInterior,
     Failure(&'static str),
@@ -40,6 +45,7 @@ impl Job<'_> {
         let (mut end, mut stalls, mut has_grown) = (End::Shrank, 0, false);
         let lost = |has_grown: bool| if has_grown { Obstacle::Failure(NO_RAY) } else { Obstacle::NoInterior };
         let (mut fewest, mut alike, mut last) = (usize::MAX, 0, End::Stalled);
+        let mut sightings = Vec::new();
         for count in 0..MOST_FRAMES {
             let floats = frame
                 .floats(rows)
@@ -56,9 +62,22 @@ impl Job<'_> {
             alike = if (end != End::Reached && found.changed() < fewest) || end != last { 1 } else { alike + 1 };
             (fewest, last) = (if alike == 1 { found.changed() } else { fewest }, end);
             stalls += usize::from(end == End::Stalled || (end == End::Reached && alike > 1));
-            frame = frame.at(&found.point).filter(|_| stalls < 3).ok_or_else(|| lost(has_grown))?;
-            if let Some(ray) =
-                (has_grown && end == End::Grew).then(|| ray::find(rows, &floats.sdp, &found, &frame)).flatten()
+            let next = frame.at(&found.point);
+            // A point may seem to be reached while some slacks have all but vanished.
+            let is_suspect = end != End::Reached || count > 0 || found.changed() > 0;
+            if goal == Goal::Feasible && count < SIGHTED_FRAMES && is_suspect {
+                sightings.extend(Sighting::new(&floats, &found, next.clone()));
+            }
+            // In a problem that is only badly scaled, fewer lengths shrink in each frame.
+            if stalls > 0 || alike > 1 || next.is_none() {
+                let face =
+                    sightings.drain(..).find_map(|seen| seen.face(rows, self.is_rounded, self.options.most_work));
+                face.map_or(Ok(()), |face| Err(Obstacle::Face(face)))?;
+            }
+            frame = next.filter(|_| stalls < 3).ok_or_else(|| lost(has_grown))?;
+            if let Some(ray) = (has_grown && end == End::Grew)
+                .then(|| ray::find(rows, &floats.sdp, &found, &frame, self.options.most_work))
+                .flatten()
             {
                 return Err(Obstacle::Ray(ray));
             } else if alike >= self.options.most_alike {
@@ -74,9 +93,13 @@ impl Job<'_> {
     pub fn feasible(&self, statement: &Statement, rows: &Rows) -> Result<Frame, Obstacle> {
         let (rows, fresh) = (rows.without_measures(), Frame::new(rows));
         let few = rows.clone().keeping(|own| statement.is_near(own, NEIGHBOURS));
-        let rough =
-            (few.rows.len() * FEW <= rows.rows.len()).then(|| self.reach(&few, fresh.clone(), Goal::Feasible).ok());
-        Ok(self.reach(&rows, rough.flatten().map_or(fresh, |(frame, _)| frame), Goal::Feasible)?.0)
+        let start =
+            match (few.rows.len() * FEW <= rows.rows.len()).then(|| self.reach(&few, fresh.clone(), Goal::Feasible)) {
+                Some(Ok((frame, _))) => frame,
+                Some(Err(face @ Obstacle::Face(_))) => return Err(face),
+                _ => fresh,
+            };
+        Ok(self.reach(&rows, start, Goal::Feasible)?.0)
     }
 }
 

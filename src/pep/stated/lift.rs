@@ -55,8 +55,12 @@ impl Outcome {
             gram: Matrix::from_fn(size, size, |i, j| &gram[(i, j)] / unit),
             numbers: numbers.iter().map(|number| number / unit).collect(),
         };
-        let numbers = statement.levels().iter().map(|level| scalars.value(level)).collect();
-        Some(Point { numbers, ..scalars })
+        let numbers = self.posed(statement).levels().iter().map(|level| scalars.value(level)).collect();
+        let gram = match &self.restriction {
+            Some(restriction) => congruent(&stacked(&restriction.unknowns(), size), &scalars.gram),
+            None => scalars.gram,
+        };
+        Some(Point { gram, numbers })
     }
 }
 

@@ -1,11 +1,12 @@
 //! Solves a [`Statement`], in stages.
 //!
 //! [`rows`] writes it as an exact SDP. [`interior`] seeks the centre of its feasible set, and where that has no end, [`ray`]
-//! finds an exact direction for [`reduce`] to take out. The solvers then work in the centre's [`frame`], and
-//! [`lift`] and [`weights`] bring what they find back to the statement.
+//! finds an exact direction for [`reduce`] to take out. Where it has no interior, a [`face`] shows why.
+//! The solvers then work in the centre's [`frame`], and [`lift`] and [`weights`] bring what they find back to the statement.
 
 mod axes;
 mod compact;
+mod face;
 mod frame;
 mod interior;
 mod lift;
@@ -18,14 +19,16 @@ mod weights;
 mod worst_case;
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Instant;
 
+use face::Restriction;
 use frame::{Floats, Frame};
 use interior::{Obstacle, above, with_measures};
 pub(crate) use outcome::Outcome;
 use reduce::{Ray, Reduction};
-use rows::Rows;
+use rows::{Rows, Source};
 pub(crate) use run::Run;
 pub(crate) use worst_case::worst_samples;
 
@@ -41,6 +44,9 @@ use crate::{Rational, Result, to_f64};
 const CLARABEL_FALLBACK_SIZE: usize = 30;
 const NO_INTERIOR: &str = "no run was found that meets every inequality strictly. Where the givens make two points equal, \
     or a vector zero, say that with a given between vectors. Steps below 1e-7 of a function's scale have this effect too";
+const GROWS_BY_ROUNDING: &str = "the measure grows without end, but so slowly that rounding alone may make it do so";
+const MEETS_BY_ROUNDING: &str = "rounding alone decides whether two points must be the same, since the slope between \
+    them is at a limit of their class. Write each irrational number once, and the others in terms of it, as in 2/L";
 
 type Kept<'a> = dyn Fn(Instance) -> bool + Sync + 'a;
 
@@ -50,8 +56,11 @@ struct Job<'a> {
     is_stopped: &'a (dyn Fn() -> bool + Sync),
     reporter: Arc<Reporter>,
     n: usize,
+    is_rounded: bool,
     iterations: Cell<usize>,
     gave_up: Cell<bool>,
+    /// Whether it has gone on to another problem, whose bounds are not to be reported.
+    is_aside: Cell<bool>,
 }
 
 /// A solve of the reduced problem, with its measures shifted.
@@ -66,7 +75,13 @@ struct Attempt {
 
 /// `n` is the length that progress and errors speak of.
 pub(crate) fn solve(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
-    solve_with(statement, &|_| true, n, options)
+    options.enter(super::solve::SOLVING);
+    if !options.has_limit() {
+        return solve_with(statement, &|_| true, n, options);
+    }
+    let (blank, statement) = (Solution::without_bounds(Solver::Structured, Status::Failed, ""), statement.clone());
+    let solved = options.solve_in_time(blank, move |options| solve_with(&statement, &|_| true, n, options))?;
+    Ok(solved.unwrap_or_else(Outcome::without_bounds))
 }
 
 /// Solves the relaxation that has only the classes' inequalities that are `kept`.
@@ -83,8 +98,10 @@ pub(crate) fn solve_with(statement: &Statement, kept: &Kept, n: usize, options: 
             is_stopped: &|| options.stop().is_some(),
             reporter,
             n,
+            is_rounded: statement.is_rounded(),
             iterations: 0.into(),
             gave_up: false.into(),
+            is_aside: false.into(),
         };
         let mut outcome = job.run(statement, kept, solver);
         (outcome.solution.iterations, outcome.gave_up) = (job.iterations.get(), job.gave_up.get());
@@ -105,13 +122,48 @@ impl Job<'_> {
         self.reporter.iteration(self.iterations.get() + iteration, f64::INFINITY, [f64::NEG_INFINITY, f64::INFINITY]);
     }
 
-    fn run(&self, statement: &Statement, kept: &Kept, solver: Solver) -> Outcome {
-        let (mut rows, mut chain) = (Rows::of(statement).keeping(kept), Vec::new());
-        let ended = |status, reason: &str| Outcome::without_bounds(Solution::without_bounds(solver, status, reason));
+    fn run(&self, whole: &Statement, kept: &Kept, solver: Solver) -> Outcome {
+        let mut restriction = None::<Restriction>;
+        loop {
+            let (statement, tight) =
+                restriction.as_ref().map_or((whole, BTreeSet::new()), |known| (&known.statement, known.tight()));
+            if statement.has_zero_by_rounding() {
+                return self.failed(solver, MEETS_BY_ROUNDING);
+            }
+            let mut face = face::of_normals(statement);
+            if face.is_empty() {
+                face = match self.run_rows(statement, Rows::of(statement, &tight).keeping(kept), solver) {
+                    Ok(outcome) => return Outcome { restriction, ..outcome },
+                    Err(face) => face,
+                };
+            }
+            restriction = restriction.unwrap_or_else(|| Restriction::new(whole)).with(face);
+            if restriction.is_none() {
+                return self.failed(solver, NO_INTERIOR);
+            }
+        }
+    }
+
+    /// The error is a face.
+    fn run_rows(
+        &self,
+        statement: &Statement,
+        mut rows: Rows,
+        solver: Solver,
+    ) -> std::result::Result<Outcome, Vec<(Source, Rational)>> {
+        let mut chain = Vec::new();
+        let ended =
+            |status, reason: &str| Ok(Outcome::without_bounds(Solution::without_bounds(solver, status, reason)));
         loop {
             let symmetry = Ray::of_symmetries(&rows).filter(|ray| !ray.raises_objective(&rows));
             match symmetry.map_or_else(|| self.solve_rows(statement, &rows, solver), |ray| Err(Obstacle::Ray(ray))) {
-                Ok(attempt) => return Outcome::new(attempt, chain, self.options),
+                Ok(attempt) => return Ok(Outcome::new(statement, attempt, chain, self.options)),
+                Err(Obstacle::Face(face)) => return Err(face),
+                Err(Obstacle::Ray(ray))
+                    if statement.rounding.is_some_and(|rounding| ray.barely_raises_objective(&rows, rounding)) =>
+                {
+                    return ended(Status::Failed, GROWS_BY_ROUNDING);
+                }
                 Err(Obstacle::Ray(ray)) if ray.raises_objective(&rows) => {
                     return ended(Status::Unbounded, &outcome::what_grows(statement, &chain, &ray));
                 }
@@ -125,21 +177,23 @@ impl Job<'_> {
                 {
                     return ended(Status::Infeasible, "the givens contradict each other, or the classes");
                 }
-                Err(Obstacle::NoInterior) => return ended(Status::Failed, NO_INTERIOR),
-                Err(Obstacle::Failure(cause)) if self.options.stop().is_some() || cause == interior::NO_MEMORY => {
-                    let reason = format!("the solve ended before it had a bound, since {cause}");
-                    return Outcome::without_bounds(Solution {
-                        early_end: Some(cause),
-                        ..Solution::without_bounds(solver, Status::Failed, &reason)
-                    });
-                }
-                Err(Obstacle::Failure(cause)) => return ended(Status::Failed, cause),
+                Err(Obstacle::NoInterior) => return Ok(self.failed(solver, NO_INTERIOR)),
+                Err(Obstacle::Failure(cause)) => return Ok(self.failed(solver, cause)),
             }
         }
     }
 
+    /// A solve that was stopped may have met the `cause` only for that reason, so it names the stop alone.
+    fn failed(&self, solver: Solver, cause: &'static str) -> Outcome {
+        let early_end = self.options.stop().or((cause == interior::NO_MEMORY).then_some(cause));
+        let reason =
+            early_end.map_or(cause.into(), |cause| format!("the solve ended before it had a bound, since {cause}"));
+        Outcome::without_bounds(Solution { early_end, ..Solution::without_bounds(solver, Status::Failed, &reason) })
+    }
+
     fn is_infeasible(&self, statement: &Statement) -> bool {
         let is_met_at_rest = statement.givens.iter().all(|own| is_met(&own.form.constant, own.is_equality));
+        self.is_aside.set(true);
         !is_met_at_rest && self.run(&statement.room(), &|_| true, Solver::Structured).solution.dual < 0.0
     }
 
@@ -254,8 +308,10 @@ impl Reviewer for Whole<'_> {
     }
 
     fn review(&mut self, state: State, _: &dyn Fn() -> Primal) -> Review {
-        let Self { job: Job { reporter, iterations, .. }, attempt } = self;
-        let bounds = [attempt.unscaled(state.lower, -1.0), attempt.unscaled(state.upper, 1.0)];
+        let Self { job: Job { reporter, iterations, is_aside, .. }, attempt } = self;
+        let [lower, upper] =
+            if is_aside.get() { [f64::NEG_INFINITY, f64::INFINITY] } else { [state.lower, state.upper] };
+        let bounds = [attempt.unscaled(lower, -1.0), attempt.unscaled(upper, 1.0)];
         reporter.iteration(iterations.get() + state.iteration, state.gap, bounds);
         reporter.expect(iterations_left(state.gap) * state.cost, attempt.rows.rows.len());
         Review::Feasible { padding: 0.0 }

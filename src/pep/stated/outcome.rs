@@ -1,6 +1,7 @@
 //! What a solve of a statement comes to.
 
 use super::Attempt;
+use super::face::Restriction;
 use super::reduce::{Ray, Reduction, original};
 use crate::pep::{Options, Solution};
 use crate::statement::Statement;
@@ -13,21 +14,33 @@ pub(crate) struct Outcome {
     pub(super) attempt: Option<Attempt>,
     /// From the statement's rows to the attempt's.
     pub(super) chain: Vec<Reduction>,
+    pub(super) restriction: Option<Restriction>,
 }
 
 impl Outcome {
-    pub(super) fn without_bounds(solution: Solution) -> Self {
-        Self { solution, gave_up: false, attempt: None, chain: Vec::new() }
+    /// The statement that the rows were made from: the `whole` one, or what its faces leave of it.
+    pub(super) fn posed<'a>(&'a self, whole: &'a Statement) -> &'a Statement {
+        self.restriction.as_ref().map_or(whole, |restriction| &restriction.statement)
     }
 
-    pub(super) fn new(attempt: Attempt, chain: Vec<Reduction>, options: &Options) -> Self {
+    pub(super) fn without_bounds(solution: Solution) -> Self {
+        Self { solution, gave_up: false, attempt: None, chain: Vec::new(), restriction: None }
+    }
+
+    pub(super) fn new(statement: &Statement, attempt: Attempt, chain: Vec<Reduction>, options: &Options) -> Self {
         let ([primal, dual], bounds) = (attempt.values(), &attempt.bounds);
         let mut solution = Solution { primal, dual, gap: attempt.gap(), ..Solution::broken_down(attempt.solver) };
         bounds.lower.as_ref().inspect(|lower| solution.primal_residual = lower.violation);
         bounds.upper.as_ref().inspect(|upper| solution.dual_residual = upper.allowance / upper.value);
+        if let Some(value) = statement.value_at_apex().map(crate::to_f64).filter(|_| dual.is_finite()) {
+            // The bounds lie on both sides of the fraction, and of zero if it is that.
+            let rounding = f64::EPSILON * if value == 0.0 { 1.0 } else { value.abs() };
+            (solution.primal, solution.dual) = (value - rounding, value + if value == 0.0 { 0.0 } else { rounding });
+            (solution.gap, solution.primal_residual) = (2.0 * f64::EPSILON, 0.0);
+        }
         let early_end = options.stop().or(bounds.lacked_memory.then_some(super::interior::NO_MEMORY));
         let solution = solution.judged(options.tolerance, early_end, options.stop().is_some());
-        Self { solution, gave_up: false, attempt: Some(attempt), chain }
+        Self { solution, gave_up: false, attempt: Some(attempt), chain, restriction: None }
     }
 }
 

@@ -16,21 +16,30 @@ use crate::sdp::structured::Centring;
 use crate::{Rational, to_f64};
 
 /// What is far grows like t, what depends on that like √t, and the rest not at all. These powers of t are tried as the border.
-const BORDERS: [f64; 3] = [0.75, 0.65, 0.85];
+pub const BORDERS: [f64; 3] = [0.75, 0.65, 0.85];
 /// A weight is taken for a simple fraction that is within this many times its estimated error.
 const SNAP: f64 = 30.0;
 /// Equations with more terms than this, all told, would take minutes.
-const MOST_TERMS: usize = 2_000_000;
+pub const MOST_TERMS: usize = 2_000_000;
 
-/// `found` is a point of `sdp`, and `frame` is that point's.
-pub fn find(rows: &Rows, sdp: &Sdp, found: &Centring, frame: &Frame) -> Option<Ray> {
-    let factor = &found.point.factor;
-    let seen = sdp.constraints.transformed(factor.as_ref());
-    let growth = |i: usize, side: usize| {
+/// The factor by which the square of each side of each row has grown, on the way to the point that was `found`.
+pub fn side_growths(sdp: &Sdp, found: &Centring) -> impl Fn(usize, usize) -> f64 {
+    let seen = sdp.constraints.transformed(found.point.factor.as_ref());
+    move |i: usize, side: usize| {
         let [now, before] = [&seen, &sdp.constraints].map(|own| norm([&own.u, &own.v][side].col_as_slice(i)));
         if before > 0.0 { (now / before).powi(2) } else { 0.0 }
-    };
-    let spectrum = eigenvalues(product(factor.as_ref(), factor.transpose()).as_ref())?;
+    }
+}
+
+/// The eigenvalues of its Gram matrix.
+pub fn spectrum(found: &Centring) -> Option<Vec<f64>> {
+    let factor = &found.point.factor;
+    eigenvalues(product(factor.as_ref(), factor.transpose()).as_ref())
+}
+
+/// `found` is a point of `sdp`, and `frame` is that point's. A guess is dropped once its equations take `most_work`.
+pub fn find(rows: &Rows, sdp: &Sdp, found: &Centring, frame: &Frame, most_work: usize) -> Option<Ray> {
+    let (growth, spectrum) = (side_growths(sdp, found), spectrum(found)?);
     let most = spectrum.iter().chain(&found.growths).copied().fold(0.0, f64::max);
     BORDERS.into_iter().map(|power| most.powf(power)).find_map(|border| {
         let mut bounded = rows.spanning(|i, side| growth(i, side) < border);
@@ -40,12 +49,12 @@ pub fn find(rows: &Rows, sdp: &Sdp, found: &Centring, frame: &Frame) -> Option<R
             bounded.extend(guess_bounded(&far, rank, frame)?);
             far = null_space(&bounded, rows.size);
         }
-        exact_ray(rows, far, frame, rises)
+        exact_ray(rows, far, frame, rises, most_work)
     })
 }
 
 /// Combinations of the `far` vectors that leave only `rank` of them. The longest stay, and the others are fitted to those.
-fn guess_bounded(far: &[(usize, Vector)], rank: usize, frame: &Frame) -> Option<Vec<Vector>> {
+pub fn guess_bounded(far: &[(usize, Vector)], rank: usize, frame: &Frame) -> Option<Vec<Vector>> {
     let mut rests: Vec<Vec<f64>> = far.iter().map(|(place, _)| frame.floats_of(&Vector::unit(*place))).collect();
     let mut weights = Mat::<f64>::identity(far.len(), far.len());
     let (mut open, mut shortest): (Vec<usize>, _) = ((0..far.len()).collect(), f64::INFINITY);
@@ -71,7 +80,13 @@ fn guess_bounded(far: &[(usize, Vector)], rank: usize, frame: &Frame) -> Option<
 }
 
 /// The frame's point, cut down to the `far` vectors, and mended so that each row that does not rise is zero.
-fn exact_ray(rows: &Rows, far: Vec<(usize, Vector)>, frame: &Frame, rises: impl Fn(usize) -> bool) -> Option<Ray> {
+fn exact_ray(
+    rows: &Rows,
+    far: Vec<(usize, Vector)>,
+    frame: &Frame,
+    rises: impl Fn(usize) -> bool,
+    most_work: usize,
+) -> Option<Ray> {
     let (rank, parts) = (far.len(), far_parts(rows, &far));
     let entry = |k: usize, l: usize| rows.scalars + k.max(l) * (k.max(l) + 1) / 2 + k.min(l);
     let vectors: Vec<Vector> = far.iter().map(|(place, _)| frame.exact(&Vector::unit(*place))).collect();
@@ -85,7 +100,7 @@ fn exact_ray(rows: &Rows, far: Vec<(usize, Vector)>, frame: &Frame, rises: impl 
     for (_, row) in rows.rows.iter().enumerate().filter(|&(i, _)| !rises(i)) {
         let (mut equation, [u, v]): (Linear, _) = (row.scalars.clone(), row.parts(&parts));
         terms += u.support().count() * v.support().count();
-        (terms <= MOST_TERMS).then_some(())?;
+        (terms <= MOST_TERMS && equations.work <= most_work).then_some(())?;
         u.support().for_each(|k| v.support().for_each(|l| equation.add(entry(k, l), u.get(k) * v.get(l))));
         equations.add(&equation, |unknown| sizes[unknown]);
     }

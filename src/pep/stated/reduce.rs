@@ -57,6 +57,15 @@ impl Ray {
     pub fn raises_objective(&self, rows: &Rows) -> bool {
         self.far.iter().any(|(_, own)| !own.dot(&rows.columns[OBJECTIVE]).is_zero())
     }
+
+    /// Whether it does, but by no more than the rounding of the weights could.
+    pub fn barely_raises_objective(&self, rows: &Rows, rounding: f64) -> bool {
+        let weights =
+            Vector::of(&self.far.iter().map(|(_, far)| far.dot(&rows.columns[OBJECTIVE])).collect::<Vec<_>>());
+        let rise = weights.support().fold(Rational::ZERO, |sum, k| sum + weights.get(k) * weights.dot(&self.gram[k]));
+        let mut sizes = self.gram.iter().enumerate().map(|(k, row)| row.get(k)).chain(self.scalars.iter().cloned());
+        !rise.is_zero() && sizes.any(|size| crate::to_f64(&(size / &rise)).abs() > rounding.recip())
+    }
 }
 
 /// The weights of the Φ in each column.

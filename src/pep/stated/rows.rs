@@ -4,7 +4,7 @@
 //! square stands for constants. A form of higher rank gets a scalar and a row for each of its terms, which
 //! givens share.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::Rational;
 use crate::class::{Factors, Law};
@@ -24,7 +24,7 @@ pub type Sides = [[usize; 2]; 2];
 /// The scalar of each term of the givens so far, by its product and whether it equals that.
 type Shared = HashMap<([Vector; 2], bool), usize>;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
     Law(Instance),
     Given(usize),
@@ -62,12 +62,13 @@ impl Source {
 }
 
 impl Rows {
-    pub fn of(statement: &Statement) -> Self {
+    /// The inequalities that are known to be `tight` become equalities.
+    pub fn of(statement: &Statement, tight: &BTreeSet<Source>) -> Self {
         let size = statement.vectors.len() + 2;
         let columns = vec![Vector::default(), Vector::unit(size - 1), Vector::unit(size - 2)];
         let mut rows = Self { size, scalars: statement.numbers.len(), columns, families: Vec::new(), rows: Vec::new() };
         for (place, oracle) in statement.oracles.iter().enumerate().filter(|(_, oracle)| !oracle.samples.is_empty()) {
-            (0..oracle.class.laws.len()).for_each(|law| rows.add_law(oracle, place, law));
+            (0..oracle.class.laws.len()).for_each(|law| rows.add_law(oracle, place, law, tight));
         }
         let (levels, mut shared) = (statement.levels(), Shared::new());
         let in_scalars = |form: &Form| {
@@ -75,7 +76,14 @@ impl Rows {
             form.numbers.terms().fold(rest, |sum, (number, weight)| sum.plus(weight, &levels[number])).essential()
         };
         for (place, given) in statement.givens.iter().enumerate() {
-            rows.add_form(in_scalars(&given.form), None, given.is_equality, Source::Given(place), &mut shared);
+            let source = Source::Given(place);
+            rows.add_form(
+                in_scalars(&given.form),
+                None,
+                given.is_equality || tight.contains(&source),
+                source,
+                &mut shared,
+            );
         }
         for (place, measure) in statement.measures.iter().enumerate() {
             let square = [[ZERO, OBJECTIVE], [OBJECTIVE, ZERO]];
@@ -175,7 +183,7 @@ impl Rows {
         [u.start, v.start]
     }
 
-    fn add_law(&mut self, oracle: &Oracle, place: usize, law: usize) {
+    fn add_law(&mut self, oracle: &Oracle, place: usize, law: usize, tight: &BTreeSet<Source>) {
         let (samples, base) = (&oracle.samples, oracle.reference());
         let side = |[of_point, of_value]: [Rational; 2]| -> Vec<Vector> {
             let combined = |sample: &Sample| Vector::sum([(&of_point, &sample.point), (&of_value, &sample.value)]);
@@ -200,8 +208,10 @@ impl Rows {
             Law::Diameter(_) => [points(Rational::NEG_ONE), points(Rational::ONE)],
             Law::Slope(_) => [values(Rational::NEG_ONE), values(Rational::ONE)],
         });
+        let source = |(i, j)| Source::Law(Instance { oracle: place, law, i, j });
+        let is_reached = || oracle.pairs(law).any(|pair| tight.contains(&source(pair)));
         let bound = match own {
-            Law::Diameter(bound) | Law::Slope(bound) => Some(self.constant(&bound.sqr(), false, None)),
+            Law::Diameter(bound) | Law::Slope(bound) => Some(self.constant(&bound.sqr(), is_reached(), None)),
             _ => None,
         };
         let slack = |i: usize, sign: Rational| {
@@ -219,8 +229,12 @@ impl Rows {
                 Law::Normal => [[u + j, u + zero], [v + i, v + j]],
                 Law::Slope(_) => [[u + i, u + zero], [v + i, v + zero]],
             };
-            let source = Source::Law(Instance { oracle: place, law, i, j });
-            self.rows.push(Row { sides, scalars, is_equality: false, source });
+            self.rows.push(Row {
+                sides,
+                scalars,
+                is_equality: tight.contains(&source((i, j))),
+                source: source((i, j)),
+            });
         }
     }
 

@@ -69,7 +69,7 @@ impl Outcome {
     /// The solver's run, unless it stands for vectors of no finite length.
     pub(crate) fn run(&self, statement: &Statement) -> Option<Run> {
         let (attempt, near) = (self.attempt.as_ref().filter(|_| self.is_compact())?, self.near());
-        let lower = attempt.bounds.lower.as_ref()?;
+        let (statement, lower) = (self.posed(statement), attempt.bounds.lower.as_ref()?);
         let point =
             Primal { factor: psd_factor(lower.gram().as_ref())?, scalars: lower.padded_scalars(&attempt.floats.sdp) };
         let values = Values::new(statement, attempt, &near, &point);

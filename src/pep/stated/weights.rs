@@ -71,14 +71,13 @@ impl Outcome {
             givens: vec![Rational::ZERO; statement.givens.len()],
             measures: vec![Rational::ZERO; statement.measures.len()],
             flat: self.flat(),
+            faces: Vec::new(),
         };
-        for (row, value) in attempt.rows.rows.iter().zip(values).filter(|(_, value)| !value.is_zero()) {
-            match row.source {
-                Source::Law(instance) => weights.laws.push((instance, value)),
-                Source::Given(place) => weights.givens[place] = value,
-                Source::Measure(place) => weights.measures[place] = value,
-                Source::Term(_) => {}
-            }
+        let rows = attempt.rows.rows.iter().zip(values).filter(|(_, value)| !value.is_zero());
+        rows.for_each(|(row, value)| weights.set(row.source, value));
+        if let Some(restriction) = &self.restriction {
+            restriction.lift_signs(&mut weights);
+            weights.faces.clone_from(&restriction.faces);
         }
         Some(weights)
     }

@@ -46,21 +46,22 @@ pub(crate) fn worst_samples(
     }
     let outcome = solve(statement, n, options)?;
     let solution = outcome.solution.clone();
+    options.enter("searching for the worst samples");
     let loss = KEPT_VALUE * solution.size();
     let solved =
         solution.primal.is_finite().then(|| compact(statement, outcome, solution.primal - loss / 2.0, n, options));
     let found = solved.transpose()?.flatten().and_then(|(statement, outcome)| {
-        let attempt = outcome.attempt.as_ref()?;
+        let (statement, attempt) = (outcome.posed(&statement), outcome.attempt.as_ref()?);
         let goal = solution.primal.min(outcome.solution.primal + loss / 2.0) - loss;
         let near = outcome.near();
-        let is_clear = |point: &Primal| tables(&statement, attempt, &near, point).violation() <= FEASIBLE;
+        let is_clear = |point: &Primal| tables(statement, attempt, &near, point).violation() <= FEASIBLE;
         let axes = Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?;
         let found = Finder { attempt, axes, is_clear: &is_clear, goal, options, seed: search.seed }.find(search);
         let dimension = search.dimension.unwrap_or(1);
         let is_plain = !search.reduces_rank || found.as_ref().is_some_and(|own| own.factor.ncols() == dimension);
-        match (!is_plain).then(|| at_rest(&statement, attempt, goal, dimension)).flatten() {
-            Some(rest) => Some(tables(&statement, attempt, &[], &rest)),
-            None => Some(tables(&statement, attempt, &near, &found?)),
+        match (!is_plain).then(|| at_rest(statement, attempt, goal, dimension)).flatten() {
+            Some(rest) => Some(tables(statement, attempt, &[], &rest)),
+            None => Some(tables(statement, attempt, &near, &found?)),
         }
     });
     Ok((solution, found))

@@ -40,6 +40,8 @@ pub struct Centring {
     pub point: Primal,
     /// The factor by which each slack has grown.
     pub growths: Vec<f64>,
+    /// One for each inequality. Where no point is strictly feasible, the large ones show why.
+    pub multipliers: Vec<f64>,
     pub iterations: usize,
 }
 
@@ -58,8 +60,9 @@ pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Op
     let seen = |point: &Iterate, end: End, iterations: usize| {
         let Primal { factor, scalars } = point.primal(sdp.scalars.count());
         let growths = first.iter().zip(&point.slacks).map(|(first, own)| if *first > 0.0 { own / first } else { 0.0 });
+        let multipliers = point.multipliers[..first.len()].to_vec();
         let point = Primal { factor: triangular_factor(factor.as_ref()), scalars };
-        Centring { end, point, growths: growths.collect(), iterations }
+        Centring { end, point, growths: growths.collect(), multipliers, iterations }
     };
     let (mut found, mut settling) = (seen(&point, End::Stalled, 0), 0);
     while found.iterations < MAX_ITERATIONS && !(limits.is_stopped)() {

@@ -22,7 +22,7 @@ use request::Keys;
 use resume::{Line, Origin};
 
 use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
-use crate::cli::flags::method::ShapeArgs;
+use crate::cli::flags::method::{READING, ShapeArgs};
 use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
 use crate::cli::io::console::{Console, json_line};
 use crate::cli::io::destination::{Destination, open_stream, require_distinct};
@@ -256,9 +256,10 @@ fn answer(line: &Line, settings: &Settings, own_core: &rayon::ThreadPool) -> Ans
     let (mut name, mut warnings) = (None, Vec::new());
     let outcome = Keys::parse(&line.bytes).and_then(|mut keys| {
         name = keys.text(&["name"])?;
-        let (method, setting) = read(keys, line.origin.line, settings, &mut warnings)?;
+        let options = settings.options.started();
+        let (method, setting) = read(keys, line.origin.line, settings, &options, &mut warnings)?;
         let label = name.clone().unwrap_or_else(|| method.name().to_owned());
-        analyse(&method.with_name(label), &setting, settings, own_core)
+        analyse(&method.with_name(label), &setting, settings, &options, own_core)
     });
     let (record, exit) = match &outcome {
         Ok(report) => (
@@ -275,7 +276,13 @@ fn answer(line: &Line, settings: &Settings, own_core: &rayon::ThreadPool) -> Ans
     Answer { record: bytes, exit, warnings }
 }
 
-fn read(mut keys: Keys, number: usize, settings: &Settings, warnings: &mut Vec<String>) -> Outcome<(Method, Setting)> {
+fn read(
+    mut keys: Keys,
+    number: usize,
+    settings: &Settings,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Outcome<(Method, Setting)> {
     let mut problem = settings.problem.clone();
     match (keys.parsed("lipschitz", pep_run::parse_rational)?, keys.parsed("class", str::parse)?) {
         (Some(_), Some(_)) => return Err(Failure::bad_input("give either \"lipschitz\" or \"class\", but not both")),
@@ -301,8 +308,10 @@ fn read(mut keys: Keys, number: usize, settings: &Settings, warnings: &mut Vec<S
             warnings.extend(file.warnings().iter().map(|warning| format!("line {number}: {warning}")));
             shape.typed(format!("line {number}"), &file)?
         }
-        (None, Some(spec), None) if !spec.starts_with("weights") => shape.named(&spec)?,
-        (None, None, Some(text)) => shape.inline_recursion(&text, "recursion")?,
+        (None, Some(spec), None) if !spec.starts_with("weights") => {
+            options.job(READING, move |_| Ok(shape.named(&spec)))??
+        }
+        (None, None, Some(text)) => options.job(READING, move |_| Ok(shape.inline_recursion(&text, "recursion")))??,
         _ => {
             return Err(Failure::bad_input(
                 "the line needs one of \"h\", a list of rows; \"method\", a name that reads no file; and \"recursion\", its text",
@@ -317,11 +326,14 @@ fn analyse(
     method: &Method,
     setting: &Setting,
     settings: &Settings,
+    options: &Options,
     own_core: &rayon::ThreadPool,
 ) -> Outcome<analysis::Answer> {
     let solve_with = |options| analysis::solve(method, setting, options, &Default::default());
-    let solve = || Ok(solve_with(&settings.options)?);
-    let (n, shared) = (method.n(), settings.options.clone().with_concurrent_solves(settings.jobs));
+    // The time that a line waits for its cores does not count.
+    let options = &settings.options.clone().with_max_seconds(options.seconds_left())?;
+    let solve = || Ok(solve_with(options)?);
+    let (n, shared) = (method.n(), options.clone().with_concurrent_solves(settings.jobs));
     if n <= LARGE_N {
         let _beside_others = settings.cores.read();
         // N does not tell how large a text's SDP is, so its own solve holds it against the share.

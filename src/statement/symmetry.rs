@@ -1,34 +1,50 @@
 //! Takes out the directions that no law, given or measure sees, up to rounding: moving the origin, moving a linear term
 //! from one function to another, and adding a constant to a function.
 //!
-//! Rounded weights miss those by 1e-16, and the worst case of that exact problem is infinite. So for each such direction,
+//! Rounded weights may miss those by a little, and the worst case of that exact problem is infinite. So for each such direction,
 //! one unknown is made zero.
 
-use super::blurred::Blurred;
-use crate::class::Law;
-use crate::exact::Vector;
-use crate::statement::{Oracle, Statement};
-use crate::{Rational, to_f64};
+use faer::fx128;
 
-/// A direction is free if all but this share of its effect cancels.
-const FREE: f64 = 1e-12;
+use crate::Rational;
+use crate::class::Law;
+use crate::exact::{Vector, split_in_floats};
+use crate::statement::{Oracle, Statement};
+
 /// A pivot may be this much less clear than the best, so that the earliest unknowns are the ones made zero.
 const PIVOT_SHARE: f64 = 0.1;
 
+/// It has 32 digits, of which a text's weights have 21.
+type Blurred = super::blurred::Blurred<fx128>;
 type Floats = Vec<(usize, Blurred)>;
 
-/// Each direction is 1 at its own place, and 0 at the others'.
-struct Directions(Vec<(usize, Vec<Blurred>)>);
+struct Directions {
+    /// Each is 1 at its own place, and 0 at the others'.
+    basis: Vec<(usize, Vec<Blurred>)>,
+    /// A direction is free if all but this share of its effect cancels.
+    tolerance: f64,
+}
+
+impl Statement {
+    /// Takes out each direction whose effect cancels but for the rounding.
+    pub fn fix_symmetries(&mut self) {
+        let Some(tolerance) = self.rounding else { return };
+        drop_free_numbers(self, tolerance);
+        self.substitute(free_vectors(self, tolerance));
+    }
+}
 
 impl Directions {
-    fn all(size: usize) -> Self {
-        Self((0..size).map(|place| (place, (0..size).map(|i| Blurred::new(f64::from(i == place))).collect())).collect())
+    fn all(size: usize, tolerance: f64) -> Self {
+        let unit = |place: usize| (0..size).map(|i| long([f64::from(i == place), 0.0])).collect();
+        Self { basis: (0..size).map(|place| (place, unit(place))).collect(), tolerance }
     }
 
     /// Keeps those whose `image` is zero.
     fn restrict(&mut self, image: impl Fn(&[Blurred]) -> Vec<Blurred>) {
         crate::cancel::checkpoint();
-        let mut images: Vec<Vec<Blurred>> = self.0.iter().map(|(_, own)| image(own)).collect();
+        let tolerance = self.tolerance;
+        let mut images: Vec<Vec<Blurred>> = self.basis.iter().map(|(_, own)| image(own)).collect();
         loop {
             let entries = || {
                 images
@@ -37,29 +53,35 @@ impl Directions {
                     .flat_map(|(k, own)| own.iter().enumerate().map(move |(i, own)| (k, i, own.clarity())))
             };
             let best = entries().map(|(_, _, clarity)| clarity).fold(0.0, f64::max);
-            let pivot = entries().rfind(|&(_, _, clarity)| clarity > FREE.max(PIVOT_SHARE * best));
+            let pivot = entries().rfind(|&(_, _, clarity)| clarity > tolerance.max(PIVOT_SHARE * best));
             let Some((k, i, _)) = pivot else { return };
-            let ((_, removed), seen) = (self.0.remove(k), images.remove(k));
-            for ((_, own), image) in self.0.iter_mut().zip(&mut images).filter(|(_, image)| image[i].clarity() > FREE) {
+            let ((_, removed), seen) = (self.basis.remove(k), images.remove(k));
+            for ((_, own), image) in
+                self.basis.iter_mut().zip(&mut images).filter(|(_, image)| image[i].clarity() > tolerance)
+            {
                 let factor = image[i] / seen[i];
                 for (entry, other) in own.iter_mut().zip(&removed).chain(image.iter_mut().zip(&seen)) {
-                    *entry = Some(*entry - factor * *other).filter(|own| own.clarity() > FREE).unwrap_or_default();
+                    *entry = Some(*entry - factor * *other).filter(|own| own.clarity() > tolerance).unwrap_or_default();
                 }
             }
         }
     }
 
     fn places(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().map(|&(place, _)| place)
+        self.basis.iter().map(|&(place, _)| place)
     }
 }
 
+fn long([high, low]: [f64; 2]) -> Blurred {
+    Blurred::new(fx128::from_f64(high) + fx128::from_f64(low))
+}
+
 fn blurred(value: &Rational) -> Blurred {
-    Blurred::new(to_f64(value))
+    long(split_in_floats(value.numerator(), value.denominator()))
 }
 
 fn floats(vector: &Vector) -> Floats {
-    vector.floats().map(|(place, entry)| (place, Blurred::new(entry))).collect()
+    vector.split_in_floats().map(|(place, entry)| (place, long(entry))).collect()
 }
 
 fn dot(vector: &Floats, direction: &[Blurred]) -> Blurred {
@@ -67,23 +89,28 @@ fn dot(vector: &Floats, direction: &[Blurred]) -> Blurred {
 }
 
 /// The unknown vectors that may as well be zero.
-pub fn free_vectors(statement: &Statement) -> Vec<Vector> {
+fn free_vectors(statement: &Statement, tolerance: f64) -> Vec<Vector> {
     let (size, levels) = (statement.vectors.len(), statement.levels());
-    let mut free = Directions::all(size);
-    for oracle @ Oracle { class, samples, .. } in &statement.oracles {
+    let (mut free, zero) = (Directions::all(size, tolerance), Vector::default());
+    let (mut values, mut points) = (Vec::new(), Vec::new());
+    for oracle @ Oracle { class, samples, .. } in statement.oracles.iter().filter(|oracle| !oracle.samples.is_empty()) {
         let base = &samples[oracle.reference()];
-        let base_value = if class.laws.contains(&Law::Normal) { &Vector::default() } else { &base.value };
-        let sides = samples.iter().flat_map(|own| [[&own.value, base_value], [&own.point, &base.point]]);
-        for [own, base] in sides.map(|side| side.map(floats)) {
-            free.restrict(|direction| vec![dot(&own, direction) - dot(&base, direction)]);
-        }
+        let sees_whole_values = class.laws.iter().any(|law| matches!(law, Law::Normal | Law::Slope(_)));
+        values
+            .extend(samples.iter().map(|sample| [&sample.value, if sees_whole_values { &zero } else { &base.value }]));
+        points.extend(samples.iter().map(|sample| [&sample.point, &base.point]));
+    }
+    // The values have few entries, and leave few directions for the long points to be tested on.
+    for sides in values.into_iter().chain(points) {
+        let [sample, base] = sides.map(floats);
+        free.restrict(|direction| vec![dot(&sample, direction) - dot(&base, direction)]);
     }
     for form in statement.forms() {
-        if free.0.is_empty() {
+        if free.basis.is_empty() {
             break;
         }
         let parts = form.numbers.terms().map(|(number, weight)| (blurred(weight), &levels[number]));
-        let products: Vec<(Blurred, [Floats; 2])> = (parts.chain([(Blurred::new(1.0), form)]))
+        let products: Vec<(Blurred, [Floats; 2])> = (parts.chain([(long([1.0, 0.0]), form)]))
             .flat_map(|(factor, own)| {
                 own.products.iter().map(move |(weight, sides)| (factor * blurred(weight), sides.each_ref().map(floats)))
             })
@@ -103,14 +130,14 @@ pub fn free_vectors(statement: &Statement) -> Vec<Vector> {
 }
 
 /// Takes the numbers that may as well be zero out of the forms. The levels of a function can only move together.
-pub fn drop_free_numbers(statement: &mut Statement) {
+fn drop_free_numbers(statement: &mut Statement, tolerance: f64) {
     let mut leaders: Vec<usize> = (0..statement.numbers.len()).collect();
-    for oracle in &statement.oracles {
+    for oracle in statement.oracles.iter().filter(|oracle| !oracle.samples.is_empty()) {
         let levels = oracle.samples.iter().filter_map(|own| own.level.zip(oracle.samples[oracle.reference()].level));
         levels.for_each(|(own, leader)| leaders[own] = leader);
     }
-    let mut free = Directions::all(leaders.len());
-    free.0.retain(|&(place, _)| leaders[place] == place);
+    let mut free = Directions::all(leaders.len(), tolerance);
+    free.basis.retain(|&(place, _)| leaders[place] == place);
     for form in statement.forms() {
         let weights: Floats = form.numbers.terms().map(|(number, weight)| (leaders[number], blurred(weight))).collect();
         free.restrict(|direction| vec![dot(&weights, direction)]);
