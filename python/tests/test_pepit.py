@@ -3,9 +3,11 @@ import json
 import math
 import multiprocessing
 import pickle
+import re
 import subprocess
 import sys
 import threading
+import time
 from fractions import Fraction
 
 import cvxpy
@@ -18,6 +20,8 @@ from pepit_checks import errors
 
 import pep_run as pr
 import pep_run.pepit
+from pep_run import _native
+from pep_run.pepit._classes import KNOWN, TIGHT
 
 pytestmark = pytest.mark.filterwarnings("error::pep_run.PepRunWarning", "ignore:Solution may be inaccurate")
 OWN_SOLVE = PEP.solve
@@ -96,6 +100,20 @@ CLASSES = [
 def test_each_class_means_what_it_does_in_pepit(kind, parameters):
     theirs = by_pepit(bounded_run(kind, **parameters))
     assert solved(bounded_run(kind, **parameters)) == pytest.approx(theirs, rel=2e-6)
+
+
+@pytest.mark.parametrize("kind", KNOWN, ids=lambda kind: kind.__name__)
+def test_a_class_is_tight_only_if_pepit_has_no_doubt(kind):
+    words = kind.__doc__
+    # That method's docstring is about Lipschitz strongly monotone operators. Without Lipschitz, A - mu I is monotone.
+    if kind is not operators.StronglyMonotoneOperator:
+        words += kind.add_class_constraints.__doc__ or ""
+    assert (kind in TIGHT) == (not re.search(r"Warning|not (be )?sufficient|necessary con", words))
+
+
+def test_necessary_constraints_are_not_reported_as_tight():
+    assert not pr.analyse(bounded_run(functions.RsiEbFunction, mu=0.2, L=0.9)).tight
+    assert not pr.analyse(bounded_run(operators.NegativelyComonotoneOperator, rho=0.2)).tight
 
 
 def test_no_pair_is_made_and_nothing_goes_to_cvxpy(monkeypatch):
@@ -241,6 +259,135 @@ def test_an_unbounded_or_infeasible_problem_gives_none(step):
     problem.add_constraint((points[0] - star) ** 2 >= 2)
     assert problem.solve(verbose=0) is None and pr.analyse(problem).status == "infeasible"
     assert PEP().solve(verbose=0) is None
+
+
+def test_the_wrapper_says_how_the_solve_ended_as_cvxpy_does():
+    def unbounded():
+        return descent(2, functions.ConvexFunction, reuse_gradient=False)[0]
+
+    def infeasible():
+        problem, _, star, points = descent(2)
+        problem.add_constraint((points[0] - star) ** 2 >= 2)
+        return problem
+
+    for build, status in (lambda: descent()[0], "optimal"), (unbounded, "unbounded"), (infeasible, "infeasible"):
+        by_pepit(problem := build())
+        theirs = problem.wrapper.prob
+        problem.solve(verbose=0)
+        ours = problem.wrapper.prob
+        assert ours.status == theirs.status == status and ours.value == pytest.approx(theirs.value, rel=2e-6)
+        assert vars(ours.solver_stats).keys() == vars(theirs.solver_stats).keys()
+    problem = descent()[0]
+    value, stats = problem.solve(verbose=0), problem.wrapper.prob.solver_stats
+    assert stats.solver_name == "pep_run" and stats.solve_time > 0 and stats.num_iters > 0
+    for twin in problem, copy.copy(problem), copy.deepcopy(problem), pickle.loads(pickle.dumps(problem)):
+        assert (twin.wrapper.prob.status, twin.wrapper.prob.value) == ("optimal", value)
+        with pytest.raises(AttributeError, match="'constraints'.* no cvxpy problem exists.*eval_dual"):
+            _ = twin.wrapper.prob.constraints
+    with pytest.warns(pr.PepRunWarning):
+        value = problem.solve(verbose=0, tol=1e-17)
+    assert (problem.wrapper.prob.status, problem.wrapper.prob.value) == ("optimal_inaccurate", value)
+    with pytest.raises(pr.NotSolvedError):
+        problem.solve(verbose=0, max_seconds=1e-9)
+    assert (problem.wrapper.prob.status, problem.wrapper.prob.value) == ("user_limit", None)
+
+
+def test_an_infinite_bound_says_nothing():
+    problem, f, star, points = descent()
+    rows = [(points[0] - star) ** 2 <= np.inf**2, f(points[1]) >= -math.inf, np.float64("inf") >= f(star)]
+    problem.set_initial_condition(rows[0])
+    problem.add_constraint(rows[1])
+    f.add_constraint(rows[2])
+    problem.set_performance_metric(f(star) + math.inf)
+    assert problem.solve(verbose=0) == pytest.approx(1 / 14, rel=1e-7) and pr.analyse(problem).tight
+    assert [(row.eval_dual(), row.eval()) for row in rows] == 3 * [(0, -math.inf)]
+    assert problem.list_of_constraints[0].eval_dual() == pytest.approx(1 / 14, rel=1e-6)
+    proof = pr.prove(problem)
+    assert proof.lower <= Fraction(1, 14) <= proof.upper
+    problem.list_of_constraints[0].expression -= math.inf
+    assert problem.solve(verbose=0) is None and problem.wrapper.prob.status == "unbounded"
+
+
+@pytest.mark.parametrize(
+    ("kind", "infinite", "finite", "plain"),
+    [
+        (functions.ConvexIndicatorFunction, "DR", {}, functions.ConvexIndicatorFunction),
+        (functions.ConvexLipschitzFunction, "M", {}, functions.ConvexFunction),
+        (functions.ConvexQGFunction, "L", {}, functions.ConvexQGFunction),
+        (functions.ConvexSupportFunction, "M", {}, functions.ConvexSupportFunction),
+        (functions.SmoothConvexFunction, "L", {}, functions.ConvexFunction),
+        (functions.SmoothConvexLipschitzFunction, "L", {"M": 0.8}, functions.ConvexLipschitzFunction),
+        (functions.SmoothConvexLipschitzFunction, "M", {"L": 0.9}, functions.SmoothConvexFunction),
+        (functions.SmoothConvexLipschitzFunction, "LM", {}, functions.ConvexFunction),
+        (functions.SmoothStronglyConvexFunction, "L", {"mu": 0.2}, functions.StronglyConvexFunction),
+    ],
+)
+def test_an_infinite_parameter_lifts_its_bound(kind, infinite, finite, plain):
+    parameters = {**finite, **dict.fromkeys(infinite, np.inf)}
+    theirs = by_pepit(bounded_run(plain, **(parameters if plain is kind else finite)))
+    problem = bounded_run(kind, **parameters)
+    assert problem.solve(verbose=0) == pytest.approx(theirs, rel=2e-6) and pr.analyse(problem).tight
+
+
+@pytest.mark.parametrize(
+    ("constraint", "cause"),
+    [
+        (lambda square: square <= -math.inf, "no run can meet it"),
+        (lambda square: square >= math.inf, "no run can meet it"),
+        (lambda square: square == math.inf, "no run can meet it"),
+        (lambda square: square <= math.nan, "infinite or NaN"),
+        (lambda square: square + math.inf <= math.inf, "infinite or NaN"),
+        (lambda square: math.nan * square <= math.inf, "infinite or NaN"),
+        (lambda square: math.inf * square >= 1, "must be finite"),
+    ],
+)
+def test_an_impossible_bound_or_a_nan_is_refused(constraint, cause):
+    problem, _, _, points = descent()
+    problem.add_constraint(constraint(points[0] ** 2), name="odd")
+    with pytest.raises(pr.InputError, match=f"odd: .*{cause}"):
+        problem.solve(verbose=0)
+
+
+@pytest.mark.parametrize(
+    ("heuristic", "limit", "limits", "ends_early"),
+    [
+        ("logdet2", 450, [450, 350, 250, 150], False),
+        ("logdet9", 350, [350, 250, 150, 50], True),
+        ("logdet9", 150, [150, 50], True),
+        ("logdet9", 50, [50], True),
+        ("trace", 150, [150, 50], False),
+        ("trace", 50, [50], True),
+    ],
+)
+def test_a_heuristic_shares_the_time_limit_of_its_solve(monkeypatch, capsys, heuristic, limit, limits, ends_early):
+    given, solve_script = [], _native.solve_script
+
+    class Timed:
+        """Each solve takes 100 seconds of the clock below."""
+
+        def __init__(self, solved):
+            self.solved = solved
+
+        def __getattr__(self, name):
+            job = getattr(self.solved, name)
+            return timed(job) if name in ("run", "lightest") else job
+
+    def timed(job):
+        return lambda *arguments: given.append(json.loads(arguments[-1])["max_seconds"]) or job(*arguments)
+
+    monkeypatch.setattr(time, "monotonic", lambda: 100.0 * len(given))
+    monkeypatch.setattr(_native, "solve_script", lambda *arguments: (Timed(timed(solve_script)(*arguments)[0]), False))
+    problem = descent()[0]
+    value = problem.solve(verbose=0, dimension_reduction_heuristic=heuristic, max_seconds=limit)
+    assert value == pytest.approx(1 / 14, rel=1e-7) and given == limits
+    assert ("ends early: time ran out" in capsys.readouterr().err) == ends_early
+    assert errors(problem, value)["run"] < 1e-9 and given[len(limits) :] in ([], [limit])
+
+
+@pytest.mark.parametrize("limit", [-1, math.nan, "1"])
+def test_a_bad_time_limit_is_refused(limit):
+    with pytest.raises(pr.InputError):
+        descent()[0].solve(verbose=0, max_seconds=limit)
 
 
 def test_only_bounds_that_do_not_meet_warn(capsys):

@@ -14,8 +14,6 @@ import pep_run as pr
 import pep_run.pepit
 
 ROWS = json.loads((Path(__file__).parents[2] / "tests" / "data" / "pepit.json").read_text())
-# No run of a length that floats can hold reaches these values.
-ONLY_APPROACHED = ("wc_inconsistent_halpern_iteration", "wc_accelerated_inexact_forward_backward")
 
 
 def run(module, function, **arguments):
@@ -50,7 +48,7 @@ def test_the_value_is_right_and_the_objects_bear_it_out(runs, row):
     # The heuristics give up 1e-4 of the value, as they are asked to.
     lost = 1.01e-4 / max(abs(value), 1e-2) if row["module"].startswith("low_dimensional") else 0
     of_run = max(found["run"], found["value"] - lost)
-    assert of_run <= (1e-2 if row["function"] in ONLY_APPROACHED else 2e-3 if warned else 1e-5), found
+    assert of_run <= (2e-3 if warned else 1e-5), found
     assert max(found[key] for key in ("signs", "residual", "sum", "bound")) <= (2e-3 if warned else 1e-5), found
 
 

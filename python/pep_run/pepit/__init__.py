@@ -32,15 +32,18 @@ def install(*, tol: float | None = None, max_seconds: float | None = None) -> No
     require_pepit()
     from PEPit import PEP
 
+    from ._prepared import list_and_record, lists_as_pepit_does
     from ._solve import solve
 
     uninstall()
     options, prepare = {"tol": tol, "max_seconds": max_seconds}, spawn.get_preparation_data
-    replacements = {
+    replacements: dict[tuple[Any, str], Any] = {
         (PEP, "solve"): partialmethod(solve, **options),
         # A worker of `multiprocessing` that is not forked would otherwise give PEPit's numbers with no sign of it.
         (spawn, "get_preparation_data"): lambda name: {**prepare(name), __name__: _Installer(options)},
     }
+    if lists_as_pepit_does(PEP):
+        replacements[PEP, "_prepare_constraints"] = list_and_record
     for (owner, name), own in replacements.items():
         _replaced[owner, name] = vars(owner)[name]
         setattr(owner, name, own)

@@ -73,7 +73,6 @@ TIGHT: dict[type, Laws] = {
     functions.ConvexLipschitzFunction: CONVEX,
     functions.ConvexQGFunction: CONVEX,
     functions.ConvexSupportFunction: {"convexity": lambda _: Law("set", {}, is_conjugate=True)},
-    functions.RsiEbFunction: {},
     functions.SmoothConvexFunction: SMOOTH_CONVEX,
     functions.SmoothConvexLipschitzFunction: SMOOTH_CONVEX,
     functions.SmoothFunction: SMOOTH,
@@ -84,18 +83,25 @@ TIGHT: dict[type, Laws] = {
     operators.LinearOperator: {},
     operators.LipschitzOperator: LIPSCHITZ,
     operators.MonotoneOperator: {"monotonicity": lambda _: monotone()},
-    operators.NegativelyComonotoneOperator: {"negative_comonotonicity": lambda f: monotone(rho=-f.rho)},
     operators.NonexpansiveOperator: {"nonexpansiveness": lambda _: lipschitz(1)},
     operators.SkewSymmetricLinearOperator: {},
     operators.StronglyMonotoneOperator: STRONGLY_MONOTONE,
     operators.SymmetricLinearOperator: {},
 }
+# With those whose constraints PEPit says are only necessary.
 KNOWN: dict[type, Laws] = {
     **TIGHT,
+    functions.RsiEbFunction: {},
     functions.SmoothQuadraticLojasiewiczFunctionCheap: SMOOTH,
     operators.CocoerciveStronglyMonotoneOperatorCheap: COCOERCIVE | STRONGLY_MONOTONE,
     operators.LipschitzStronglyMonotoneOperatorCheap: LIPSCHITZ | STRONGLY_MONOTONE,
+    operators.NegativelyComonotoneOperator: {"negative_comonotonicity": lambda f: monotone(rho=-f.rho)},
 }
+
+
+def is_pepits(method: FunctionType) -> bool:
+    """Unlike `__module__`, the globals are not handed on by `functools.wraps`."""
+    return str(method.__globals__.get("__name__")).startswith("PEPit.")
 
 
 def is_unchanged(function: Function) -> bool:
@@ -103,7 +109,7 @@ def is_unchanged(function: Function) -> bool:
     members = (getattr(own, "__func__", own) for kind in type(function).__mro__[:-1] for own in vars(kind).values())
     return (
         type(function) in KNOWN
-        and all(own.__module__.startswith("PEPit.") for own in members if isinstance(own, FunctionType))
+        and all(is_pepits(member) for member in members if isinstance(member, FunctionType))
         and not any(callable(getattr(type(function), name, None)) for name in vars(function))
     )
 

@@ -3,12 +3,12 @@
 from PEPit import PEP
 
 from ..errors import warn
-from ._prepared import LATE, prepared
+from ._prepared import prepared
 from ._sketch import Sketch
 
 
 def sketch_of(problem: PEP) -> str:
     with prepared(problem, for_good=False) as own:
-        if own.has_late_changes:
-            warn(LATE)
+        for notice in own.notices():
+            warn(notice)
         return Sketch(own).json

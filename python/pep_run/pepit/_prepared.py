@@ -1,31 +1,46 @@
 """A problem whose constraints have been listed. As in PEPit, that happens once, at its first solve."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from PEPit import PEP, BlockPartition, Constraint, Expression, Function, Point, PSDMatrix
+from PEPit import PEP, BlockPartition, Expression, Function, Point, PSDMatrix
 
 from ..errors import InputError
-from ._classes import laws_of
+from ._classes import is_pepits, is_unchanged, laws_of
+from ._contents import content_of
 from ._deferred import defer
+from ._listing import Listing
+from ._snapshot import snapshot
 from ._tables import HELPER, Table, as_frames, stand_in, written_out
 
 RECORD = "_pep_run_prepared"
 LISTED = "_list_of_prepared_constraints"
-LATE = (
-    "what was added to this problem or changed after its first solve is left out, as PEPit leaves it out. "
-    "To take it in, set problem.objective = None first"
+LIST_BY_PEPIT = PEP._prepare_constraints
+ADVICE = "is left out, as PEPit leaves it out. To take it in, set problem.objective = None first"
+LATE = f"what was added to this problem or changed after its first solve {ADVICE}"
+EDITED_OR_LATE = (
+    "the constraints that PEPit listed for this problem are not those that it would list now. They are taken as they "
+    f"stand, with any edits; a later change to a parameter, a point or any other list {ADVICE}"
 )
+STALE = (
+    "a class still has matrix inequalities from before its constraints were last listed, and they hold too, as in "
+    "PEPit. To drop them, clear its list_of_class_psd and set problem.objective = None"
+)
+
+Matrices = dict[Function, list[PSDMatrix]]
 
 
 class Prepared:
-    def __init__(self, problem: PEP) -> None:
+    """If PEPit has listed the constraints this very moment, `inherited` has each class's matrices from before."""
+
+    def __init__(self, problem: PEP, inherited: Matrices | None = None) -> None:
         # PEPit keeps these in its classes, and starts new lists for each new problem.
         self.functions: list[Function] = Function.list_of_functions
         self.points: list[Point] = Point.list_of_leaf_points
         self.numbers: list[Expression] = Expression.list_of_leaf_expressions
+        self._partitions: list[BlockPartition] = BlockPartition.list_of_partitions
         self.problem = problem
         current = {id(own) for own in self.functions + self.points}
         if any(id(own) not in current for own in problem.list_of_functions + problem.list_of_points):
@@ -33,81 +48,134 @@ class Prepared:
                 "another PEP() was made after this one, and PEPit then forgets this one's functions and points; "
                 "solve each problem before making the next"
             )
-        laws = [(own, laws_of(own)) for own in self.functions if own.get_is_leaf()]
-        self._was_late = False
-        if problem.objective is None:
-            self._list(laws)
+        self.listings: dict[Function, Listing] = {}
+        self._first_notice: str | None = None
+        if inherited is not None:
+            self._record(inherited)
+        elif problem.objective is not None:
+            self._first_notice = self._reconstruct()
+        elif lists_as_pepit_does(problem):
+            self._list()
         else:
-            made = (
-                (own, name, law) for own, of in laws for name, law in of.items() if name in own.tables_of_constraints
-            )
-            self.tables = [Table.of_frame(*each) for each in made]
-            self._entries: list[Any] = getattr(problem, LISTED)
-            self._was_late = self._has_unlisted()
-        self.objective, self._contents = problem.objective, self._content()
+            # The script's method may edit the constraints, so it must be shown real ones.
+            problem._prepare_constraints(verbose=0)
+            self._reconstruct()
+        self.objective, self._first_stated, self._first_metrics = problem.objective, self._stated(), self._metrics()
 
-    def _list(self, laws: list[tuple[Function, dict[str, Any]]]) -> None:
-        known = [(function, own) for function, own in laws if own]
+    @property
+    def leaves(self) -> list[Function]:
+        return [function for function in self.functions if function.get_is_leaf()]
+
+    @property
+    def tables(self) -> list[Table]:
+        return [table for listing in self.listings.values() for table in listing.tables]
+
+    def _list(self) -> None:
+        known = {function: laws for function in self.leaves if (laws := laws_of(function))}
+        inherited = _class_matrices()
         try:
-            for function, own in known:
-                setattr(function, HELPER, partial(stand_in, function, own))
-            self.problem._prepare_constraints(verbose=0)
+            for function, laws in known.items():
+                setattr(function, HELPER, partial(stand_in, function, laws))
+            LIST_BY_PEPIT(self.problem, verbose=0)
         finally:
-            for function, _ in known:
+            for function in known:
                 vars(function).pop(HELPER, None)
-        self._entries = getattr(self.problem, LISTED)
-        self.tables = [entry for entry in self._entries if isinstance(entry, Table)]
+        self._record(inherited)
         defer(self.problem, LISTED, partial(written_out, self._entries))
-        for function, _ in known:
+        for function in known:
             defer(function, "list_of_class_constraints", partial(written_out, function.list_of_class_constraints))
             defer(function, "tables_of_constraints", partial(as_frames, function.tables_of_constraints))
+
+    def _record(self, inherited: Matrices) -> None:
+        self._entries: list[Any] = getattr(self.problem, LISTED)
+        for function in self.leaves:
+            self.listings[function] = Listing(function, is_fresh=True, inherited=inherited.get(function, ()))
+
+    def _reconstruct(self) -> str | None:
+        """For constraints that were listed unseen, and may have been edited since. Says what may be left out."""
+        problem, are_equal = self.problem, True
+        if not (isinstance(problem.objective, Expression) and problem.objective.get_is_leaf()):
+            raise InputError("problem.objective has been replaced; state what is to be bounded as a performance metric")
+        self._entries = getattr(problem, LISTED)
+        for function in self.leaves:
+            listing = self._listed_again(function) if is_unchanged(function) else None
+            are_equal &= listing.adopt() if listing else not is_unchanged(function)
+            self.listings[function] = listing or Listing(function, is_fresh=False)
+        listed, stated = self.listed(), self._stated()
+        measures = {row for row in self._entries if problem.objective in row.expression.decomposition_dict}
+        if not stated <= listed or len(measures) != len(problem.list_of_performance_metrics):
+            return LATE
+        of_classes = {row for leaf in self.leaves for row in leaf.list_of_class_constraints + leaf.list_of_class_psd}
+        return None if are_equal and listed <= measures | stated | of_classes else EDITED_OR_LATE
+
+    def _listed_again(self, function: Function) -> Listing | None:
+        """What the class would list now. It is None if its present parameters allow no listing."""
+        restore = snapshot(self.problem)
+        try:
+            function.list_of_class_psd, function.tables_of_constraints = [], {}
+            function.set_class_constraints()
+            return Listing(function, is_fresh=True)
+        except (ArithmeticError, AssertionError, TypeError):
+            return None
+        finally:
+            restore()
 
     @property
     def entries(self) -> list[Any]:
         """The constraints, with a table for those that have not been made. A script may have edited the list."""
-        return list(vars(self.problem).get(LISTED, self._entries))
+        entries: list[Any] = []
+        for entry in vars(self.problem).get(LISTED, self._entries):
+            entries += entry.constraints() if isinstance(entry, Table) and entry.made is not None else [entry]
+        return entries
 
-    def _own(self) -> list[Any]:
-        return [each for own in (self.problem, *self.functions) for each in own.list_of_constraints + own.list_of_psd]
+    def listed(self) -> set[Any]:
+        """The constraints and matrices that exist, and that PEPit would solve with if they were switched on."""
+        return {*self.entries, *self.problem._list_of_prepared_psd}
 
-    def _content(self) -> list[Any]:
-        samples = [sample for own in self.functions if own.get_is_leaf() for sample in own.list_of_points]
-        return [*self.problem.list_of_performance_metrics, *self._own(), *samples]
+    def _stated(self) -> set[Any]:
+        """The constraints and matrices that come from no class."""
+        owners = (self.problem, *self.functions)
+        of_partitions = {row for partition in self._partitions for row in partition.list_of_constraints}
+        return {row for owner in owners for row in owner.list_of_constraints + owner.list_of_psd} | of_partitions
 
-    def _has_unlisted(self) -> bool:
-        listed = {id(own) for own in self._entries + self.problem._list_of_prepared_psd}
-        metrics = sum(self.problem.objective in own.expression.decomposition_dict for own in self._entries)
+    def _metrics(self) -> Any:
+        return content_of(self.problem.list_of_performance_metrics)
+
+    def _has_late_changes(self) -> bool:
+        stated = self._stated()
+        moves = [(stated - self._first_stated, self._first_stated - stated)]
+        moves += [listing.moves() for listing in self.listings.values()]
+        listed = self.listed()
         return (
-            any(id(own) not in listed for own in self._own())
-            or metrics != len(self.problem.list_of_performance_metrics)
-            or any(len(table.samples) != len(table.function.list_of_points) for table in self.tables)
+            any(added - listed or removed & listed for added, removed in moves)
+            or self._metrics() != self._first_metrics
+            or any(listing.has_new_source for listing in self.listings.values())
+            or any(function.list_of_points for function in self.leaves if function not in self.listings)
         )
 
-    @property
-    def has_late_changes(self) -> bool:
-        is_same = [*map(id, self._content())] == [*map(id, self._contents)]
-        laws = ((table.law, laws_of(table.function).get(table.name)) for table in self.tables)
-        return self._was_late or not is_same or any(old != new for old, new in laws)
+    def notices(self) -> list[str]:
+        """Where the problem that is solved may not be the one that the script means."""
+        late = LATE if self._has_late_changes() else self._first_notice
+        is_stale = any(listing.has_stale_matrices for listing in self.listings.values())
+        return [notice for notice in (late, STALE if is_stale else None) if notice]
 
 
-def _snapshot(problem: PEP) -> Callable[[], None]:
-    """What undoes a listing of the constraints, which adds points, samples and constraints in many places."""
-    kinds = (BlockPartition, Constraint, Expression, Function, Point, PSDMatrix)
-    counters = [kind.counter for kind in kinds]
-    owners = [problem, *Function.list_of_functions, *BlockPartition.list_of_partitions]
-    containers = [Function.list_of_functions, Point.list_of_leaf_points, Expression.list_of_leaf_expressions]
-    for owner in owners:
-        containers += [vars(owner), *(own for own in vars(owner).values() if type(own) in (list, dict))]
-    copies = [own.copy() for own in containers]
+def _class_matrices() -> Matrices:
+    return {function: list(function.list_of_class_psd) for function in Function.list_of_functions}
 
-    def restore() -> None:
-        for kind, counter in zip(kinds, counters, strict=True):
-            kind.counter = counter
-        for own, kept in zip(containers, copies, strict=True):
-            own.clear()
-            (own.extend if isinstance(own, list) else own.update)(kept)
 
-    return restore
+def lists_as_pepit_does(problem: PEP | type[PEP]) -> bool:
+    method = problem._prepare_constraints
+    return getattr(method, "__func__", method) in (LIST_BY_PEPIT, list_and_record) and is_pepits(LIST_BY_PEPIT)
+
+
+def list_and_record(problem: PEP, verbose: int = 1) -> None:
+    """Takes the place of `PEP._prepare_constraints`, so that edits are later found without listing everything again."""
+    inherited = _class_matrices()
+    LIST_BY_PEPIT(problem, verbose=verbose)
+    # PEPit lists a forgotten problem without complaint. Our solve refuses it.
+    with suppress(InputError):
+        setattr(problem, RECORD, Prepared(problem, inherited))
 
 
 @contextmanager
@@ -117,7 +185,7 @@ def prepared(problem: PEP, *, for_good: bool) -> Iterator[Prepared]:
     if known is not None and known.objective is problem.objective:
         yield known
         return
-    restore = _snapshot(problem)
+    restore = snapshot(problem)
     try:
         own = Prepared(problem)
         yield own

@@ -9,9 +9,12 @@ from typing import Any
 from PEPit import Constraint, Expression, Function, Point
 
 from ..errors import InputError
-from ._classes import TIGHT, is_unchanged
+from ._classes import TIGHT
+from ._listing import Listing
 from ._prepared import Prepared
 from ._tables import Pair, Table
+
+ON_OBJECTIVE = "a constraint on problem.objective must be `objective <= metric`"
 
 
 def unique(names: Iterable[str]) -> list[str]:
@@ -37,20 +40,22 @@ class Sketch:
         self.points, self.numbers, self.objective = list(prepared.points), list(prepared.numbers), prepared.objective
         self._places = {id(own): place for leaves in (self.points, self.numbers) for place, own in enumerate(leaves)}
         self.entries, self.all_matrices = prepared.entries, list(prepared.problem._list_of_prepared_psd)
-        listed = {id(entry) for entry in self.entries}
-        # For each table that has been made, the pairs that are switched on.
+        self._listed = prepared.listed()
+        # For each table that has been made, the pairs that are listed, switched on and unedited.
         self.active: dict[Table, set[Pair] | None] = {}
+        in_tables: set[Any] = set()
         for table in prepared.tables:
-            on = (pair for pair, own in (table.made or {}).items() if own.activated and {id(own), id(table)} & listed)
-            self.active[table] = None if table.made is None else set(on)
-        in_tables = {id(own) for table in prepared.tables for own in (table.made or {}).values()}
-        self.others = [own for own in self.entries if not isinstance(own, Table) and id(own) not in in_tables]
+            unedited = table.unedited()
+            on = {pair for pair, row in unedited.items() if row.activated and row in self._listed}
+            self.active[table] = None if table.made is None else on
+            in_tables.update([table, *unedited.values()])
+        self.others = [entry for entry in self.entries if entry not in in_tables]
         self.measures: list[Constraint] = []
         self.constraints: list[Constraint] = []
-        for own in (own for own in self.others if own.activated):
+        for own in (row for row in self.others if row.activated and not _says_nothing(row)):
             (self.measures if self.objective in own.expression.decomposition_dict else self.constraints).append(own)
         self.matrices = [own for own in self.all_matrices if own.activated]
-        self.oracles = self._grouped(prepared.tables)
+        self.oracles = [tables for tables in self._grouped(prepared.tables) if not self._is_all_off(tables)]
         self.json = json.dumps(self._document(prepared))
 
     @staticmethod
@@ -64,13 +69,16 @@ class Sketch:
                 groups.append([table])
         return groups
 
+    def _is_all_off(self, tables: list[Table]) -> bool:
+        return all(table.made and not self.active[table] for table in tables)
+
     def _document(self, prepared: Prepared) -> dict[str, Any]:
         counts = Counter(id(tables[0].function) for tables in self.oracles)
         names = unique(
             name_of(own.function) + (f" ({own.name})" if counts[id(own.function)] > 1 else "")
             for own, *_ in self.oracles
         )
-        leaves = [own for own in prepared.functions if own.get_is_leaf()]
+        leaves = [leaf for leaf in prepared.leaves if leaf in prepared.listings or leaf.list_of_points]
         # The transpose of a linear operator is a part of that.
         parts = {id(getattr(own, "T", None)) for own in leaves if type(own) in TIGHT}
         metrics = prepared.problem.list_of_performance_metrics
@@ -78,28 +86,30 @@ class Sketch:
         return {
             "vectors": [str(own.get_name() or f"point {place}") for place, own in enumerate(self.points)],
             "numbers": [str(own.get_name() or f"expression {place}") for place, own in enumerate(self.numbers)],
-            "functions": [self._function(own) for own in leaves if id(own) not in parts],
+            "functions": [
+                self._function(leaf, prepared.listings.get(leaf)) for leaf in leaves if id(leaf) not in parts
+            ],
             "oracles": [self._oracle(name, tables) for name, tables in zip(names, self.oracles, strict=True)],
             "constraints": [self._constraint(own) for own in self.constraints],
             "matrices": [self._matrix(own) for own in self.matrices],
             "measures": [self._measure(own, str(named.get(own.name) or own.name)) for own in self.measures],
         }
 
-    def _function(self, function: Function) -> dict[str, Any]:
-        # Reading the attribute would make the pairs, which are all on until then.
-        own = vars(function).get("list_of_class_constraints", []) + function.list_of_class_psd
-        own += [each for each in self.others if not each.activated and each.name.startswith(f"IC_{name_of(function)}_")]
-        tables = (table for table in self.active if table.function is function)
-        is_whole = all(each.activated for each in own) and not any(self._omitted(table) for table in tables)
+    def _function(self, function: Function, listing: Listing | None) -> dict[str, Any]:
+        is_tight = (
+            listing is not None and listing.is_tight(self._listed) and not any(map(self._omitted, listing.tables))
+        )
         return {
             "name": name_of(function),
             "class": type(function).__name__,
-            "tight": type(function) in TIGHT and is_unchanged(function) and is_whole,
+            "tight": is_tight,
             "samples": len(function.list_of_points),
         }
 
     def _omitted(self, table: Table) -> list[tuple[int, int, int]]:
-        off = {table.own(pair) for pair in table.made or ()} - {table.own(pair) for pair in self.active[table] or ()}
+        if (on := self.active[table]) is None:
+            return []
+        off = {table.own(pair) for pair in table.made or ()} - {table.own(pair) for pair in on}
         return [(table.law.place, *pair) for pair in sorted(off)]
 
     def _oracle(self, name: str, tables: list[Table]) -> dict[str, Any]:
@@ -119,19 +129,31 @@ class Sketch:
 
     def _constraint(self, constraint: Constraint) -> dict[str, Any]:
         label, is_equality = str(constraint.name), constraint.equality_or_inequality == "equality"
+        if not is_equality and constraint.equality_or_inequality != "inequality":
+            raise InputError(f"{label}: equality_or_inequality is neither 'equality' nor 'inequality'")
+        _require_possible(constraint, label)
         return {"label": label, "slack": self._expression(constraint.expression, label, -1), "is_equality": is_equality}
 
     def _matrix(self, matrix: Any) -> dict[str, Any]:
         label = str(matrix.get_name() or f"PSD matrix {matrix.counter}")
+        if any(self.objective in entry.decomposition_dict for entry in matrix.matrix_of_expressions.flat):
+            raise InputError(f"{label}: {ON_OBJECTIVE}")
         rows = [[self._expression(own, label) for own in row] for row in matrix.matrix_of_expressions]
         return {"label": label, "rows": rows}
 
+    def scale(self, measure: Constraint) -> float:
+        """The weight of the objective, which is 1 unless the script has edited the constraint."""
+        return float(measure.expression.decomposition_dict[self.objective])
+
     def metric(self, measure: Constraint) -> Expression:
-        return self.objective - measure.expression
+        terms, scale = measure.expression.decomposition_dict.items(), self.scale(measure)
+        rest = {key: -weight / scale for key, weight in terms if key is not self.objective}
+        return Expression(is_leaf=False, decomposition_dict=rest)
 
     def _measure(self, measure: Constraint, label: str) -> dict[str, Any]:
-        if measure.expression.decomposition_dict[self.objective] != 1 or measure.equality_or_inequality == "equality":
-            raise InputError(f"{label}: a constraint on problem.objective must be `objective <= metric`")
+        if not 0 < self.scale(measure) < math.inf or measure.equality_or_inequality != "inequality":
+            raise InputError(f"{label}: {ON_OBJECTIVE}")
+        _require_possible(measure, label)
         return {"label": label, "value": self._expression(self.metric(measure), label)}
 
     def _vector(self, point: Point, where: str) -> list[tuple[int, float]]:
@@ -157,10 +179,30 @@ class Sketch:
         return {"products": products, "numbers": numbers, "constant": constant}
 
 
+def _constant(constraint: Constraint) -> float:
+    return float(constraint.expression.decomposition_dict.get(1, 0))
+
+
+def _says_nothing(constraint: Constraint) -> bool:
+    """Whether it is `expression <= inf`, with an expression that is finite."""
+    if _constant(constraint) != -math.inf or constraint.equality_or_inequality != "inequality":
+        return False
+    return sum(not math.isfinite(weight) for weight in constraint.expression.decomposition_dict.values()) == 1
+
+
+def _require_possible(constraint: Constraint, where: str) -> None:
+    constant = _constant(constraint)
+    if constant == math.inf or (constant == -math.inf and constraint.equality_or_inequality == "equality"):
+        raise InputError(f"{where}: no run can meet it, since it asks an expression to be infinite")
+
+
 def _foreign(where: str) -> InputError:
     return InputError(f"{where}: it has a point or an expression of another PEP()")
 
 
 def _require_finite(weights: Iterable[float], where: str) -> None:
     if not all(map(math.isfinite, weights)):
-        raise InputError(f"{where}: it has a weight that is infinite or NaN")
+        raise InputError(
+            f"{where}: it has a weight that is infinite or NaN. A bound may be inf, as in `expression <= inf`, but a "
+            "step or a parameter that multiplies a point or an expression must be finite"
+        )

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from PEPit import PEP, Constraint, Expression, Point, PSDMatrix, Wrapper
+from PEPit import PEP, Constraint, Expression, Point, PSDMatrix
 
 from .. import _native
 from .._values import Array
@@ -14,7 +14,6 @@ from ._deferred import defer
 from ._sketch import Sketch
 from ._tables import Pair, Table, written_out
 
-NAME = "pep_run"
 ROUNDING = 1e-12
 
 
@@ -41,6 +40,7 @@ class Solution:
 
     def __init__(self, sketch: Sketch, solved: _native.SolvedScript | None, asked: str, primal: float) -> None:
         self.sketch, self.solved, self.asked, self.primal = sketch, solved, asked, primal
+        self._scales = [sketch.scale(measure) for measure in sketch.measures]
 
     @cached_property
     def run(self) -> Run:
@@ -81,6 +81,8 @@ class Solution:
 
     def dual(self, kind: str, place: int) -> Any:
         own = self.duals[kind][place]
+        if kind == "measures":
+            return own / self._scales[place]
         return np.array(own) if kind == "matrices" else own
 
     def of_pair(self, oracle: int, table: Table, pair: Pair) -> float:
@@ -103,20 +105,17 @@ class Solution:
         return [self.residual(), *(own.eval_dual() for own in self.all_sent())]
 
     def give(self, problem: PEP) -> None:
-        sketch, wrapper = self.sketch, Wrapper(verbose=0)
-        if problem.wrapper is not None:
-            _forget_values(sketch)
-        problem.wrapper_name, problem.wrapper, wrapper.solver_name = NAME, wrapper, NAME
+        sketch, wrapper = self.sketch, problem.wrapper
         problem._list_of_psd_sent_to_wrapper = sketch.matrices
         defer(problem, "_list_of_constraints_sent_to_wrapper", self.sent)
         defer(wrapper, "_list_of_constraints_sent_to_solver", self.all_sent)
+        oracles = {table: oracle for oracle, tables in enumerate(sketch.oracles) for table in tables}
+        for table in sketch.active:
+            table.give(partial(self.of_pair, oracles[table], table) if self.solved and table in oracles else _zero)
         for constraint in sketch.others:
             constraint._dual_variable_value = 0.0
         for matrix in sketch.all_matrices:
             matrix._dual_variable_value = np.zeros(matrix.shape)
-        for oracle, tables in enumerate(sketch.oracles):
-            for table in tables:
-                table.give(partial(self.of_pair, oracle, table) if self.solved else _zero)
         if self.solved is None:
             problem.G_value = problem.F_value = problem.residual = None
             for leaf in sketch.points + sketch.numbers:
@@ -140,7 +139,7 @@ def _zero(_: Pair) -> float:
     return 0.0
 
 
-def _forget_values(sketch: Sketch) -> None:
+def forget_values(sketch: Sketch) -> None:
     """PEPit's objects keep what `eval()` first gave, and nothing lists them. They would mix an old run with the new."""
     leaves = {id(own) for own in sketch.points + sketch.numbers}
     for own in gc.get_objects():
