@@ -17,6 +17,9 @@ use crate::{Error, Rational, Result};
 const MOST_FREE_NAMES: usize = 8;
 
 pub const DEFAULT_START: &str = "norm(start - star)^2 <= 1";
+const TERMS_CANCEL: &str = "this has the same value on every run, since its terms cancel; all sequences share one start, \
+    unless you write free w[0]";
+const POINTS_MEET: &str = "this has the same value on every run that the givens and the classes allow";
 
 type Run<'a> = Machine<'a, Coefficient, Sampler>;
 
@@ -202,11 +205,15 @@ impl Reading {
         self.warnings.extend(super::slips::warnings(program));
         self.warnings.extend(super::slips::idle_constants(program));
         self.warnings.extend(unused(program));
+        let cancelling = idle_remarks(&sampler.statement, program);
         let (mut statement, has_noise) = sampler.finish();
         if rounding == Rounding::AtSource {
             statement.fix_symmetries();
         }
-        self.warnings.extend(idle_remarks(&statement, program));
+        self.warnings.extend(idle_remarks(&statement, program).into_iter().map(|place| {
+            let cause = if cancelling.contains(&place) { TERMS_CANCEL } else { POINTS_MEET };
+            program.declared.remarks[place].span.pointing(cause)
+        }));
         let is_about_vectors =
             |remark: &&Remark| matches!(remark.role, Role::Member(_)) || remark.equates_vectors(program);
         let substituted = program.declared.remarks.iter().filter(is_about_vectors).map(Remark::text).collect();
@@ -279,9 +286,9 @@ fn unused(program: &Program) -> impl Iterator<Item = String> {
     })
 }
 
-/// A given or a measure with no unknown in it mostly means that two sequences were meant to start apart.
-fn idle_remarks(statement: &Statement, program: &Program) -> Vec<String> {
-    let is_idle = |remark: &&Remark| {
+/// The places of the givens and measures with no unknown in them. Mostly two sequences were meant to start apart.
+fn idle_remarks(statement: &Statement, program: &Program) -> Vec<usize> {
+    let is_idle = |remark: &Remark| {
         // One that holds a square to zero has been substituted, and has done its work.
         let givens =
             statement.givens.iter().filter(|own| !own.form.constant.is_zero()).map(|own| (&own.label, &own.form));
@@ -290,6 +297,6 @@ fn idle_remarks(statement: &Statement, program: &Program) -> Vec<String> {
         let mut own = all.filter(|(label, _)| without_step(label) == text).peekable();
         remark.sides.iter().any(|side| side.is_point) && own.peek().is_some() && own.all(|(_, form)| form.is_constant())
     };
-    let words = "this has the same value on every run, since its terms cancel; all sequences share one start, unless you write free w[0]";
-    program.declared.remarks.iter().filter(is_idle).map(|remark| remark.span.pointing(words)).collect()
+    let remarks = &program.declared.remarks;
+    (0..remarks.len()).filter(|&place| is_idle(&remarks[place])).collect()
 }

@@ -194,6 +194,13 @@ fn points_that_the_inequalities_force_together_are_solved_for() {
 }
 
 #[test]
+fn a_cycle_that_is_ruled_out_is_not_taken_for_a_missing_free() {
+    let text = format!("f in smooth-convex; g = 1; {DESCENT}; given x[n] = x[0]; measure norm(x[1] - x[0])^2");
+    let warnings = Method::recursion(&text, 2).unwrap().warnings().concat();
+    assert!(warnings.contains("that the givens and the classes allow") && !warnings.contains("free"), "{warnings}");
+}
+
+#[test]
 fn each_false_part_of_a_face_is_refused() {
     let valid: Value = serde_json::from_slice(&std::fs::read(data("stored/proof-5.json")).unwrap()).unwrap();
     let read = |place: &str, new: Value| {
