@@ -201,6 +201,13 @@ fn a_cycle_that_is_ruled_out_is_not_taken_for_a_missing_free() {
 }
 
 #[test]
+fn a_faces_lemma_has_no_empty_list_of_weights() {
+    let latex = Proved::read("proof", &std::fs::read(data("stored/proof-5.json")).unwrap()).unwrap().latex().unwrap();
+    let mut lists = latex.split("\\begin{flushleft}").skip(1).filter_map(|rest| rest.split("\\end{flushleft}").next());
+    assert!(latex.contains("Lemma 1") && lists.all(|list| list.trim_end().contains('\n')), "{latex}");
+}
+
+#[test]
 fn each_false_part_of_a_face_is_refused() {
     let valid: Value = serde_json::from_slice(&std::fs::read(data("stored/proof-5.json")).unwrap()).unwrap();
     let read = |place: &str, new: Value| {

@@ -61,6 +61,10 @@ fn listing<'a>(
     symbol: &str,
     entries: impl Iterator<Item = (String, &'a Rational)>,
 ) -> fmt::Result {
+    let mut entries = entries.peekable();
+    if entries.peek().is_none() {
+        return Ok(());
+    }
     writeln!(out, "\\begin{{flushleft}}\\setlength{{\\lineskip}}{{6pt}}\\setlength{{\\lineskiplimit}}{{6pt}}")?;
     for (index, value) in entries {
         if width(value) <= PAGE_DIGITS {
