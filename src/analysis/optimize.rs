@@ -126,18 +126,20 @@ impl Optimum {
             };
             solve(&method, &setting, options, &Extras::default()).map(|answer| (answer, method))
         };
+        let mut of_first = None;
         let seconds = timed.map_or(f64::INFINITY, |timed| {
             // A first analysis tells how much time to keep for the last two. If it does not end, they will only begin.
             let setting_up = started.elapsed().as_secs_f64();
             let trial = judged(first.clone(), &timed.limited_to(search.max_seconds / 3.0, 0.0));
-            let is_whole = trial.is_ok_and(|(answer, _)| answer.solution().early_end.is_none());
-            let needed = RESERVE * if is_whole { started.elapsed().as_secs_f64() } else { 2.0 * setting_up };
+            of_first = trial.ok().filter(|(answer, _)| answer.solution().early_end.is_none());
+            let needed = RESERVE * if of_first.is_some() { started.elapsed().as_secs_f64() } else { 2.0 * setting_up };
             timed.seconds_left() - (needed - OVERTIME).max(0.0)
         });
-        let Found { start, end, descents, solves, stopped } =
+        let Found { start, end, is_start_method, descents, solves, stopped } =
             optimize::search(family, problem.as_ref(), search, seconds)?;
         let options = timed.unwrap_or(options);
-        let (of_start, of_end) = rayon::join(|| judged(start.1, options), || judged(end.1, options));
+        let judge_start = || of_first.filter(|_| is_start_method).map_or_else(|| judged(start.1, options), Ok);
+        let (of_start, of_end) = rayon::join(judge_start, || judged(end.1, options));
         let [start, end] =
             [(start.0, of_start?), (end.0, of_end?)].map(|(values, (answer, method))| (values, answer, method));
         let start_value = start.1.solution().value();

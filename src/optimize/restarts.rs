@@ -32,6 +32,8 @@ pub(crate) struct Found {
     /// The parameters and their method, for the start and for the end.
     pub start: (Vec<Rational>, Method),
     pub end: (Vec<Rational>, Method),
+    /// Whether that start is the [`start_method`].
+    pub is_start_method: bool,
     /// The searches that count, in the order of their seeds.
     pub descents: Vec<Descent>,
     pub solves: usize,
@@ -81,6 +83,7 @@ pub(crate) fn search(family: &Family, problem: Option<&Problem>, search: &Search
     Ok(Found {
         start: exact(decimals(&start, 15))?,
         end: exact(end)?,
+        is_start_method: scale.is_one() && start == family.clamped(&family.start),
         solves,
         stopped: run.cut.get().copied().unwrap_or(stopped),
         descents,

@@ -126,6 +126,20 @@ fn the_optimal_family_stays_optimal_and_beats_every_vertex() {
 }
 
 #[test]
+fn a_time_limit_that_is_not_reached_changes_nothing() {
+    let noisy = Setting::default().with_noise(exact("0.02")).unwrap();
+    // The optimal family chooses its start among vertices, and the other keeps the one that it is given.
+    for spec in ["km", "optimal"] {
+        let within = |seconds: f64| {
+            let limited = Search::default().with_restarts(1).with_max_seconds(seconds).unwrap();
+            let found = json!(search(&Family::named(spec, 3).unwrap(), &noisy, &limited));
+            (found["start_value"].as_f64().unwrap(), found["parameters"].clone())
+        };
+        assert_eq!(within(1e4), within(f64::INFINITY), "{spec}");
+    }
+}
+
+#[test]
 fn the_result_does_not_depend_on_the_threads() {
     let on = |threads| {
         let found = pep_run::Canceller::new(Some(threads))
