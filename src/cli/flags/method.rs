@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use pep_run::Method;
 use pep_run::formats::{self, Decimals, Form, MatrixFile, ReadOptions};
 use pep_run::method::Length;
-
 use pep_run::pep::Options;
 
 use crate::cli::failure::{Failure, Outcome, Place, warn};
