@@ -17,6 +17,8 @@ use crate::exact::{Accuracy, MAX_BITS, Number, bits, power_of_two};
 const PLACES: [isize; 2] = [72, 104];
 /// A stand-in is chosen afresh once cancellation has left it fewer true bits than this.
 const LEAST_TRUE_BITS: f32 = 48.0;
+/// What a weight has beyond 1 lies on a finer grid than the weight, if it is much less than this.
+const NEAR_ONE: f64 = 1e-2;
 
 /// When irrational numbers get their stand-ins.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -90,11 +92,20 @@ pub struct KnownWeights {
 }
 
 impl KnownWeights {
-    /// Equal weights get one stand-in, however they are written: as 1/sqrt(2), or as sqrt(2)/2.
+    /// Equal weights get one stand-in, however they are written: as 1/sqrt(2), or as sqrt(2)/2. So does 1 − 1/sqrt(2) beside
+    /// those, or the weights of a point would no longer sum to 1.
     pub fn shared(&mut self, weight: Coefficient) -> Coefficient {
         if weight.is_exact() {
             return weight;
         }
+        let (unit, size) = (Coefficient::whole(if weight.is_negative() { -1 } else { 1 }), weight.float().abs());
+        match size > 0.5 && size < 2.0 && (size - 1.0).abs() > NEAR_ONE {
+            true => self.shared(weight.add(&unit.negate())).add(&unit),
+            false => self.shared_size(weight),
+        }
+    }
+
+    fn shared_size(&mut self, weight: Coefficient) -> Coefficient {
         let signed = |size: &Coefficient| if weight.is_negative() { size.negate() } else { size.clone() };
         let known = signed(self.sizes.entry(weight.float().abs().to_bits()).or_insert_with(|| signed(&weight)));
         let is_same = known.precise.add(&weight.precise.negate()).is_zero();

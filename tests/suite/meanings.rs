@@ -123,6 +123,11 @@ fn an_irrational_text_gives_what_its_long_decimal_gives() {
     }
     let spelled = reflected.replace("ROOT", "sqrt(1/8)").replace("2*g*", "1/sqrt(2)*");
     assert_worst_case(&spelled, 3, 0.536_351_688);
+    // g/2 and 1/g are one weight, and 1 − 1/g must still make 1 with it.
+    let relaxed = "g = ROOT; f in smooth; C in set:D=1; given norm(grad(f, star))^2 <= 1; given norm(x[0] - star)^2 <= 1; \
+        u = x[0] - g/2*grad(f, x[0]); p = proj(C, u); x[k+1] = proj(C, p/g + (1 - 1/g)*u); measure norm(p - x[0])^2";
+    let decimal = Method::recursion(&relaxed.replace("ROOT", "1.4142135623730950488"), 1).unwrap();
+    assert_worst_case(&relaxed.replace("ROOT", "sqrt(2)"), 1, answer(&decimal, Solver::Auto).value().unwrap());
     let average = "h in convex:M=1; g[k] = 1/sqrt(k+2); x[k+1] = x[k] - g[k]*grad(h, x[k]); S[0] = 0; w[0] = 0; \
         S[k+1] = S[k] + g[k]*h(x[k]); w[k+1] = w[k] + g[k]; measure S[n]/w[n] - h(star)";
     assert_worst_case(average, 4, 0.511_574_892);
