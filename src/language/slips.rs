@@ -14,6 +14,7 @@ pub fn warnings(program: &Program) -> Vec<String> {
         k_from_one(program),
         lagging_output(program).filter(|_| !program.is_declared()),
         idle_first_step(program),
+        one_start_by_two_names(program),
     ]
     .into_iter()
     .flatten()
@@ -99,6 +100,32 @@ fn idle_first_step(program: &Program) -> Option<String> {
         "this takes the place of {} = … at k = 0, so the first step leaves out its evaluation; to keep that, remove this statement",
         general.span.as_str()
     )))
+}
+
+/// given x[n] = x[0]; given x[n-1] = x[-1], with no free x[-1]
+fn one_start_by_two_names(program: &Program) -> Option<String> {
+    let is_start = |variable: usize, index: &Rational| {
+        let setters = program.each_step.iter().filter(|setter| setter.target.variable == variable);
+        let mut firsts =
+            setters.map(|setter| value_at(setter.target.index.as_deref()?, [program.first_step as i64, 1]));
+        program.variables[variable].is_point
+            && *index <= Rational::ZERO
+            && program.givers(variable, index).next().is_none()
+            && firsts.all(|first| first.is_some_and(|first| first > *index))
+    };
+    let starts: Vec<_> = (program.declared.expressions().flat_map(Expression::all))
+        .filter_map(|part| part.reference().and_then(|read| Some((read.variable, fixed_index(read)?, &part.span))))
+        .filter(|(variable, index, _)| is_start(*variable, index))
+        .collect();
+    starts.iter().find_map(|(variable, index, span)| {
+        let (.., later) = starts.iter().find(|(other, later, _)| other == variable && later > index)?;
+        let (name, later) = (span.as_str(), later.as_str());
+        Some(
+            span.pointing(format!(
+                "{name} and {later} are both the common start; to let them differ, write free {name}"
+            )),
+        )
+    })
 }
 
 /// Constants that nothing reads, and those that look like a class's parameter and are not.

@@ -206,6 +206,17 @@ fn a_cycle_that_is_ruled_out_is_not_taken_for_a_missing_free() {
 }
 
 #[test]
+fn two_names_for_the_common_start_get_a_warning() {
+    let cycle = "f in smooth-convex:L=25,mu=1; x[k+1] = x[k] - grad(f, x[k])/9 + 4/9*(x[k] - x[k-1]); \
+                 given x[n] = x[0]; given x[n-1] = x[-1]; measure norm(x[1] - x[0])^2";
+    let warnings = |head: &str| Method::recursion(&format!("{head}{cycle}"), 6).unwrap().warnings().concat();
+    assert!(warnings("").contains("x[-1] and x[0] are both the common start; to let them differ, write free x[-1]"));
+    for head in ["free x[-1]; ", "x[-1] = x[0]; "] {
+        assert_eq!(warnings(head), "");
+    }
+}
+
+#[test]
 fn a_faces_lemma_has_no_empty_list_of_weights() {
     let latex = Proved::read("proof", &std::fs::read(data("stored/proof-5.json")).unwrap()).unwrap().latex().unwrap();
     let mut lists = latex.split("\\begin{flushleft}").skip(1).filter_map(|rest| rest.split("\\end{flushleft}").next());
