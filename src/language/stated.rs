@@ -78,7 +78,7 @@ impl Stated {
             let mut reading = Reading::default();
             let run = Machine::new(program, steps, &none, &mut sampler).checked().with_free_points(are_points.clone());
             match reading.read(run.with_unknowns(unknowns.clone()).with_rounding(rounding), program, [steps, length]) {
-                Ok(()) => return reading.finish(sampler, program, are_points, rounding),
+                Ok(()) => return reading.finish(sampler, program, steps, are_points, rounding),
                 Err(error @ Error::Input(_)) => {
                     let reached = 1 + sampler.statement.vectors.len() + reading.remarks;
                     furthest = if reached > furthest.0 { (reached, error) } else { furthest };
@@ -190,6 +190,7 @@ impl Reading {
         mut self,
         mut sampler: Sampler,
         program: &Program,
+        steps: usize,
         free_points: Vec<bool>,
         rounding: Rounding,
     ) -> Result<Stated> {
@@ -212,7 +213,7 @@ impl Reading {
         }
         self.warnings.extend(idle_remarks(&statement, program).into_iter().map(|place| {
             let cause = if cancelling.contains(&place) { TERMS_CANCEL } else { POINTS_MEET };
-            program.declared.remarks[place].span.pointing(cause)
+            program.declared.remarks[place].span.pointing(format!("at n = {steps}, {cause}"))
         }));
         let is_about_vectors =
             |remark: &&Remark| matches!(remark.role, Role::Member(_)) || remark.equates_vectors(program);
