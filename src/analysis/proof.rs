@@ -47,10 +47,10 @@ pub fn prove(method: &Method, setting: &Setting, options: &Options) -> Result<Pr
 pub(super) fn proved(method: &Method, setting: &Setting, options: &Options) -> Result<ProofReport> {
     method.require_one_operator().map_err(|error| error.with_advice("`analysis::Proved::new` takes it"))?;
     proof::require_size(method.n())?;
-    let (method, problem) = setting.prepare(method, options)?;
+    let (note, (method, problem)) = (setting.note(method), setting.prepare(method, options)?);
     let (proof, early_end) = proof::prove_with_early_end(&problem, options)?;
     let mut report = ProofReport { name: method.name().into(), proof, failure: None, warnings: Vec::new() };
-    report.warnings.extend(setting.note(&method));
+    report.warnings.extend(note);
     if method.accuracy() == Accuracy::Rounded {
         report.warnings.push("this proof is for the H-matrix rounded to 20 digits, which the proof holds".into());
     } else if method.has_rounded_decimals() && matches!(theory::judge(&method)?, Judgement::Snapped(_)) {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::{Serialize, Serializer};
 
 use super::page::{LaidOut, Page};
-use super::setting::{ProblemFields, require_exact_size};
+use super::setting::{ProblemFields, joined, require_exact_size};
 use super::solution::{self, SolutionFields, solution_json, sure_digits};
 use super::theorem::{Agreement, Theorem};
 use super::verdict::{self, VerdictFields};
@@ -63,7 +63,7 @@ fn judged_in_time(method: &Method, problem: &Problem, options: &Options) -> Resu
 fn analysed(method: &Method, setting: &Setting, options: &Options, extras: &Extras) -> Result<Report> {
     method.require_one_operator().map_err(|error| error.with_advice("`analysis::solve` takes it"))?;
     require_exact_size(method.n())?;
-    let (method, problem) = setting.prepare(method, options)?;
+    let (note, (method, problem)) = (setting.note(method), setting.prepare(method, options)?);
     let judge = || -> Result<_> {
         let (judgement, is_late) = judged_in_time(&method, &problem, options)?;
         let theorem = Theorem::of(&method, &problem, Some(&judgement), extras)?;
@@ -80,11 +80,7 @@ fn analysed(method: &Method, setting: &Setting, options: &Options, extras: &Extr
     let begun = (problem.metric().first_iterate()..method.n() - 1).take_while(|_| options.stop().is_none());
     let earlier = extras.all_iterates.then(|| begun.map(iterate).collect()).transpose()?;
     Ok(Report {
-        note: setting
-            .note(&method)
-            .into_iter()
-            .chain(is_late.then(|| LATE_VERDICT.into()))
-            .reduce(|a, b| format!("{a}; {b}")),
+        note: joined([note, is_late.then(|| LATE_VERDICT.into())]),
         method,
         problem,
         judgement,
@@ -218,7 +214,7 @@ impl Report {
         lines.extend(
             self.counterexample.as_ref().map(|found| counterexample::line(found, "4/N², on nonexpansive operators,")),
         );
-        lines.extend(self.note.clone().map(|words| ("class", words)));
+        lines.extend(self.note.clone().map(|words| ("note", words)));
         lines
     }
 }

@@ -6,10 +6,13 @@ use serde::Serialize;
 
 use crate::class::Class;
 use crate::error::bad_input;
-use crate::method::ProblemText;
+use crate::method::{Body, ProblemText};
 use crate::pep::problem::{describe, require_noise};
 use crate::pep::{self, Metric, Options, Problem};
 use crate::{Error, HMatrix, Method, Rational, Result, text, theory};
+
+const IDLE_STEP: &str =
+    "some step of the text gives no new point, and the metric step is about the last two distinct points";
 
 /// A problem without its method. The default is the residual, with no noise, on nonexpansive operators,
 /// or on the class that a named method is made for.
@@ -98,10 +101,14 @@ impl Setting {
         self.class.clone().map_or_else(|| own().map_or_else(|| Ok(Class::default()), |(spec, _)| spec.parse()), Ok)
     }
 
-    /// For a method that runs by default on another class than the one it is made for.
+    /// Where the problem may not be the one that is meant. It takes the method as it was given, with its text.
     pub(super) fn note(&self, method: &Method) -> Option<String> {
-        let (class, _) = method.own_class().filter(|(_, is_default)| !is_default && self.class.is_none())?;
-        Some(other_class(&class))
+        let class = method.own_class().filter(|(_, is_default)| !is_default && self.class.is_none());
+        let is_idle = matches!(&method.body, Body::Recursion(recursion) if recursion.has_idle_step());
+        joined([
+            class.map(|(class, _)| other_class(&class)),
+            (is_idle && self.metric == Metric::Step).then(|| IDLE_STEP.into()),
+        ])
     }
 
     /// Refuses an SDP that will not fit before the matrix is built.
@@ -111,6 +118,11 @@ impl Setting {
         let method = self.fitted(method)?.expanded()?;
         self.problem(&method).map(|problem| (method, problem))
     }
+}
+
+/// Several notes as one.
+pub(super) fn joined(notes: [Option<String>; 2]) -> Option<String> {
+    notes.into_iter().flatten().reduce(|first, second| format!("{first}; {second}"))
 }
 
 pub(super) fn other_class(class: &str) -> String {

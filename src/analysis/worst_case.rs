@@ -211,7 +211,7 @@ impl LaidOut for WorstCaseReport {
             self.stop.map(|cause| ("search", format!("ended early, since {cause}, so this is the best so far"))),
         );
         lines.extend(self.counterexample.as_ref().map(|(exact, rate)| counterexample::line(exact, rate)));
-        lines.extend(self.note.clone().map(|words| ("class", words)));
+        lines.extend(self.note.clone().map(|words| ("note", words)));
         f.fields(&problem.heading(method.name()), &lines)
     }
 }

@@ -107,6 +107,11 @@ impl Recursion {
         self.plan.n
     }
 
+    /// Whether some step gives no new point, as a step of zero does.
+    pub fn has_idle_step(&self) -> bool {
+        !self.program.each_step.is_empty() && self.plan.n <= self.steps
+    }
+
     pub fn needs_matrix(&self) -> bool {
         self.plan.needs_matrix
     }

@@ -217,6 +217,16 @@ fn two_names_for_the_common_start_get_a_warning() {
 }
 
 #[test]
+fn the_metric_step_says_when_it_passes_over_a_step_of_zero() {
+    let note = |last: &str| {
+        let method = Method::recursion(&format!("a = [1/2, 1/2, {last}]; y[k+1] = y[k] - a[k]*A(y[k])"), 3).unwrap();
+        let setting = analysis::Setting::default().with_metric(pep_run::pep::Metric::Step);
+        json!(analysis::analyse(&method, &setting, &Default::default()).unwrap())["note"].clone()
+    };
+    assert!(note("0").to_string().contains("last two distinct points") && note("1/2").is_null());
+}
+
+#[test]
 fn a_faces_lemma_has_no_empty_list_of_weights() {
     let latex = Proved::read("proof", &std::fs::read(data("stored/proof-5.json")).unwrap()).unwrap().latex().unwrap();
     let mut lists = latex.split("\\begin{flushleft}").skip(1).filter_map(|rest| rest.split("\\end{flushleft}").next());
