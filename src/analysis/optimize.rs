@@ -199,7 +199,10 @@ impl Optimum {
     }
 
     fn agreeing(&self) -> usize {
-        let best = self.descents.iter().map(|descent| descent.value).fold(f64::INFINITY, f64::min);
+        // Where points of the run meet, simple parameters can be far better than any near them that a restart found.
+        let solution = self.answer.solution();
+        let result = solution.value().filter(|_| !solution.may_be_zero());
+        let best = self.descents.iter().map(|descent| descent.value).chain(result).fold(f64::INFINITY, f64::min);
         self.descents.iter().filter(|descent| descent.value <= best * (1.0 + SAME.copysign(best))).count()
     }
 

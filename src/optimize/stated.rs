@@ -13,6 +13,8 @@ use crate::{Error, Rational, Result, to_f64};
 const DIFFERENCE: isize = -30;
 /// The move away from parameters at which points of the run coincide.
 const NUDGE: f64 = 1e-6;
+const JUMPS: &str =
+    "these values have a worst case, but points of the run meet there, and a search needs the values just beside";
 
 pub(super) fn solve(
     template: &ProblemTemplate,
@@ -23,7 +25,9 @@ pub(super) fn solve(
     let nudged = || values.iter().zip(1..).map(|(own, place)| own + NUDGE * (2.0 + f64::from(place * place).sin()));
     match solve_at(template, values, tolerance, needs_gradient)? {
         Some(solved) => Ok(solved),
-        None => solve_at(template, &nudged().collect::<Vec<_>>(), tolerance, needs_gradient)?.ok_or_else(unsolved),
+        None => solve_at(template, &nudged().collect::<Vec<_>>(), tolerance, needs_gradient)
+            .map_err(|error| error.at(JUMPS))?
+            .ok_or_else(unsolved),
     }
 }
 

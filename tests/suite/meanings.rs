@@ -227,6 +227,21 @@ fn the_metric_step_says_when_it_passes_over_a_step_of_zero() {
 }
 
 #[test]
+fn a_search_says_where_the_worst_case_jumps() {
+    // With a = 1 each point is that of a proximal step, whose subgradient is known. With any other it is not.
+    let search = |class: &str, measure: &str, start: f64| {
+        let text = format!("f in {class}; y[k] = prox(f, 1, x[k]); x[k+1] = x[k] + a*(y[k] - x[k]); measure {measure}");
+        let family = Family::recursion(&text, 2).unwrap().with_start("a", start).unwrap();
+        analysis::Optimum::new(&family, &Default::default(), &Default::default(), &Search::default())
+    };
+    let found = search("convex:M=1", "norm(grad(f, x[n]))^2", 0.7).unwrap();
+    assert_close(found.answer().solution().value().unwrap(), 0.25, 2e-7, "the proximal point method");
+    assert_eq!(json!(found)["restarts_agreeing"], 0);
+    let error = search("convex", "f(x[n]) - f(star)", 1.0).unwrap_err().to_string();
+    assert!(error.contains("just beside: unbounded"), "{error}");
+}
+
+#[test]
 fn a_faces_lemma_has_no_empty_list_of_weights() {
     let latex = Proved::read("proof", &std::fs::read(data("stored/proof-5.json")).unwrap()).unwrap().latex().unwrap();
     let mut lists = latex.split("\\begin{flushleft}").skip(1).filter_map(|rest| rest.split("\\end{flushleft}").next());
