@@ -10,7 +10,9 @@ use super::machine::{Question, Space};
 use super::size::Size;
 use crate::class::{Kind, OracleClass};
 use crate::exact::Vector;
-use crate::statement::{Form, Given, Input, Measure, Oracle, Origin, Sample, Statement, Twins, drop_noise};
+use crate::statement::{
+    Form, Given, Input, Measure, Oracle, Origin, Sample, Statement, Twins, differ_by_noise, drop_noise,
+};
 use crate::{Error, Rational, Result};
 
 /// Stand-ins miss an identity of the true numbers by about 1e-21, and a decimal that was typed from a float by 1e-16.
@@ -136,8 +138,21 @@ impl Sampler {
         self.at_points[oracle].get(point).copied()
     }
 
+    /// The latest sample at a point that is this one but for rounding, since its weights were written in another way.
+    fn sample_near(&mut self, oracle: usize, point: &Value) -> Option<usize> {
+        self.statement.rounding?;
+        let place =
+            self.statement.oracles[oracle].samples.iter().rposition(|Sample { point: known, origin, .. }| {
+                let twins = || [self.finer_vectors.get(known).unwrap_or(known), &point.finer().vector];
+                *origin != Origin::Member && differ_by_noise([known, &point.vector], twins)
+            })?;
+        self.at_points[oracle].insert(point.vector.clone(), place);
+        self.has_noise = true;
+        Some(place)
+    }
+
     fn evaluate(&mut self, oracle: usize, point: &Value, label: &str) -> Result<&Sample> {
-        let place = match self.sample_at(oracle, &point.vector) {
+        let place = match self.sample_at(oracle, &point.vector).or_else(|| self.sample_near(oracle, point)) {
             Some(place) => place,
             None => {
                 self.unknown(String::new()).map(|value| self.add(oracle, label, Origin::Evaluation, point, value))?

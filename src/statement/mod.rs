@@ -20,7 +20,7 @@ pub use identify::{Cause, Trail};
 pub use metric::Metric;
 pub(crate) use metric::Output;
 pub use sum::{Pattern, Sum, sample_rows};
-pub use twins::{Twins, drop_noise};
+pub use twins::{Twins, differ_by_noise, drop_noise};
 
 use std::collections::BTreeSet;
 

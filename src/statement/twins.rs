@@ -37,6 +37,15 @@ pub fn drop_noise([coarse, finer]: [&mut Vector; 2]) -> bool {
     entries.values().any(|[coarse, _]| coarse.is_some())
 }
 
+/// Whether two vectors differ, but only by noise. `twins` gives their finer ones.
+pub fn differ_by_noise<'a>([first, second]: [&Vector; 2], twins: impl FnOnce() -> [&'a Vector; 2]) -> bool {
+    first.last() == second.last() && first != second && {
+        let mut difference = [[first, second], twins()].map(|[first, second]| first.minus(second));
+        drop_noise(difference.each_mut());
+        difference[0].is_zero()
+    }
+}
+
 /// Takes these multiples of `other` off `pair`. True if that leaves noise.
 fn subtract(pair: &mut Pair, factors: &[Rational; 2], other: &Pair) -> bool {
     *pair = [0, 1].map(|side| pair[side].plus(&-&factors[side], &other[side]));
@@ -127,12 +136,8 @@ fn unify(samples: [&mut [Sample]; 2], part: fn(&mut Sample) -> &mut Vector) -> b
     let [mut coarse, mut finer] = samples.map(|samples| samples.iter_mut().map(part).collect::<Vec<_>>());
     let mut has_noise = false;
     for (i, j) in (0..coarse.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
-        if coarse[i].last() == coarse[j].last() && coarse[i] != coarse[j] {
-            let mut difference = [coarse[i].minus(coarse[j]), finer[i].minus(finer[j])];
-            drop_noise(difference.each_mut());
-            if difference[0].is_zero() {
-                (*coarse[i], *finer[i], has_noise) = (coarse[j].clone(), finer[j].clone(), true);
-            }
+        if differ_by_noise([coarse[i], coarse[j]], || [finer[i], finer[j]]) {
+            (*coarse[i], *finer[i], has_noise) = (coarse[j].clone(), finer[j].clone(), true);
         }
     }
     has_noise

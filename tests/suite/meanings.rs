@@ -137,6 +137,16 @@ fn an_irrational_text_gives_what_its_long_decimal_gives() {
 }
 
 #[test]
+fn a_point_has_one_subgradient_however_its_irrational_weights_are_written() {
+    // A proximal step of 1 from distance 1 has a subgradient of length at most 1, and any other there may be as long as 3.
+    let head = "h in convex:M=3; g = sqrt(2); p = prox(h, 1, x[0]); x[k+1] = x[k] - g/2*grad(h, p)";
+    for point in ["p/g + (1 - 1/g)*p", "p/g + (1/3 - 1/g)*p + 2/3*p", "p + (sqrt(8) - g)*(p - x[0]) - g*(p - x[0])"] {
+        assert_worst_case(&format!("{head}; measure norm(grad(h, {point}))^2"), 1, 1.0);
+    }
+    assert_worst_case(&format!("{head}; measure norm(grad(h, p + g/1e9*(x[0] - p)))^2"), 1, 9.0);
+}
+
+#[test]
 fn rounding_never_decides_that_there_is_no_cycle() {
     // The step 2/L sends x to −x where the gradient is Lx.
     for (class, call) in [("smooth-convex:L=L", "grad(f, x[k])"), ("cocoercive:beta=1/L", "f(x[k])")] {
