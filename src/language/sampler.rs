@@ -36,6 +36,20 @@ impl Value {
         Self { form, ..Self::default() }
     }
 
+    /// A vector with this one entry.
+    fn of_number(number: &Coefficient) -> Self {
+        let [coarse, finer] =
+            [number.value(), number.finer_value()].map(|value| Self::of(Vector::unit(0).scaled(value)));
+        Self { finer: Some(finer.into()), ..coarse }
+    }
+
+    /// Whether the two vectors are the same, or differ only by rounding.
+    fn is_near(&self, other: &Self) -> bool {
+        let sides = [self, other];
+        self.vector == other.vector
+            || differ_by_noise(sides.map(|side| &side.vector), || sides.map(|side| &side.finer().vector))
+    }
+
     fn finer(&self) -> &Self {
         self.finer.as_deref().unwrap_or(self)
     }
@@ -50,13 +64,20 @@ impl Value {
     }
 }
 
+struct Resolvent {
+    oracle: usize,
+    /// Its argument and its step.
+    call: [Rc<Value>; 2],
+    point: Rc<Value>,
+}
+
 pub struct Sampler {
     /// Its classes have their kinds, and no laws yet.
     pub statement: Statement,
     pub star: Option<Vector>,
     /// For each oracle, the latest sample at each point.
     at_points: Vec<HashMap<Vector, usize>>,
-    resolvents: HashMap<(usize, Rational, Vector), Rc<Value>>,
+    resolvents: Vec<Resolvent>,
     /// The first name that each vector was given.
     names: HashMap<Vector, String>,
     /// The oracle and the sample whose value each unknown is.
@@ -81,7 +102,7 @@ impl Sampler {
             statement: Statement { oracles: declarations.iter().map(oracle).collect(), ..Statement::default() },
             star: None,
             at_points: vec![HashMap::new(); declarations.len()],
-            resolvents: HashMap::new(),
+            resolvents: Vec::new(),
             names: HashMap::new(),
             values: Vec::new(),
             zeros: Vec::new(),
@@ -168,14 +189,18 @@ impl Sampler {
     }
 
     fn resolve(&mut self, oracle: usize, step: Coefficient, argument: &Rc<Value>, label: &str) -> Result<Rc<Value>> {
-        let key = (oracle, step.value().clone(), argument.vector.clone());
-        if let Some(point) = self.resolvents.get(&key) {
-            return Ok(point.clone());
+        let call = [argument.clone(), Value::of_number(&step).into()];
+        let is_same = |known: &&Resolvent| {
+            known.oracle == oracle && known.call.iter().zip(&call).all(|(known, asked)| known.is_near(asked))
+        };
+        if let Some(known) = self.resolvents.iter().find(is_same) {
+            self.has_noise |= known.call.iter().zip(&call).any(|(known, asked)| known.vector != asked.vector);
+            return Ok(known.point.clone());
         }
         let value = Rc::new(Value::of(self.unknown(String::new())?));
         let point = self.combine([(&Coefficient::whole(1), argument), (&step.negate(), &value)].into_iter())?;
         self.add(oracle, label, Origin::Resolvent, &point, value.vector.clone());
-        self.resolvents.insert(key, point.clone());
+        self.resolvents.push(Resolvent { oracle, call, point: point.clone() });
         Ok(point)
     }
 

@@ -144,6 +144,10 @@ fn a_point_has_one_subgradient_however_its_irrational_weights_are_written() {
         assert_worst_case(&format!("{head}; measure norm(grad(h, {point}))^2"), 1, 1.0);
     }
     assert_worst_case(&format!("{head}; measure norm(grad(h, p + g/1e9*(x[0] - p)))^2"), 1, 9.0);
+    for call in ["prox(h, g*g, x[0])", "prox(h, 2, star + g*g/2*(x[0] - star))"] {
+        let text = format!("h in convex:M=1; g = sqrt(2); x[k+1] = prox(h, 2, x[k]); measure h({call}) - h(star)");
+        assert_worst_case(&text, 1, 1.0 / 8.0);
+    }
 }
 
 #[test]
