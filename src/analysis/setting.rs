@@ -11,8 +11,8 @@ use crate::pep::problem::{describe, require_noise};
 use crate::pep::{self, Metric, Options, Problem};
 use crate::{Error, HMatrix, Method, Rational, Result, text, theory};
 
-const IDLE_STEP: &str =
-    "some step of the text gives no new point, and the metric step is about the last two distinct points";
+const UNEVEN_STEPS: &str = "the text's steps do not give one point each. The metric step is about the last two points: the output, \
+    and the last other one at which the operator is evaluated";
 
 /// A problem without its method. The default is the residual, with no noise, on nonexpansive operators,
 /// or on the class that a named method is made for.
@@ -104,10 +104,10 @@ impl Setting {
     /// Where the problem may not be the one that is meant. It takes the method as it was given, with its text.
     pub(super) fn note(&self, method: &Method) -> Option<String> {
         let class = method.own_class().filter(|(_, is_default)| !is_default && self.class.is_none());
-        let is_idle = matches!(&method.body, Body::Recursion(recursion) if recursion.has_idle_step());
+        let is_uneven = matches!(&method.body, Body::Recursion(recursion) if recursion.has_uneven_steps());
         joined([
             class.map(|(class, _)| other_class(&class)),
-            (is_idle && self.metric == Metric::Step).then(|| IDLE_STEP.into()),
+            (is_uneven && self.metric == Metric::Step).then(|| UNEVEN_STEPS.into()),
         ])
     }
 

@@ -107,9 +107,9 @@ impl Recursion {
         self.plan.n
     }
 
-    /// Whether some step gives no new point, as a step of zero does.
-    pub fn has_idle_step(&self) -> bool {
-        !self.program.each_step.is_empty() && self.plan.n <= self.steps
+    /// Whether its steps give more or fewer points than one each, as with two calls a step, or a step of zero.
+    pub fn has_uneven_steps(&self) -> bool {
+        !self.program.each_step.is_empty() && self.plan.n != self.steps + 1
     }
 
     pub fn needs_matrix(&self) -> bool {

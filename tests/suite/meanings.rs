@@ -237,7 +237,7 @@ fn the_metric_step_says_when_it_passes_over_a_step_of_zero() {
         let setting = analysis::Setting::default().with_metric(pep_run::pep::Metric::Step);
         json!(analysis::analyse(&method, &setting, &Default::default()).unwrap())["note"].clone()
     };
-    assert!(note("0").to_string().contains("last two distinct points") && note("1/2").is_null());
+    assert!(note("0").to_string().contains("do not give one point each") && note("1/2").is_null());
 }
 
 #[test]
