@@ -200,16 +200,17 @@ impl Optimum {
 
     fn agreeing(&self) -> usize {
         // Where points of the run meet, simple parameters can be far better than any near them that a restart found.
-        let solution = self.answer.solution();
-        let result = solution.value().filter(|_| !solution.may_be_zero());
+        let result = self.answer.solution().value();
         let best = self.descents.iter().map(|descent| descent.value).chain(result).fold(f64::INFINITY, f64::min);
-        self.descents.iter().filter(|descent| descent.value <= best * (1.0 + SAME.copysign(best))).count()
+        let margin = SAME * if result == Some(0.0) { 1.0 } else { best.abs() };
+        self.descents.iter().filter(|descent| descent.value <= best + margin).count()
     }
 
     fn result_line(&self) -> Line {
         let words = match self.is_optimal() {
             true => "optimal: it is within 1e-6 of a lower bound on all methods of this length".into(),
             false if self.descents.is_empty() => "the start, since the time ran out in the first solve".into(),
+            false if self.agreeing() == 0 => "best found; it is better than where any restart ended".into(),
             false => format!(
                 "best found; {} of {} agreed on it, to 1e-6",
                 self.agreeing(),

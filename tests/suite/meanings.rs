@@ -251,6 +251,11 @@ fn a_search_says_where_the_worst_case_jumps() {
     let found = search("convex:M=1", "norm(grad(f, x[n]))^2", 0.7).unwrap();
     assert_close(found.answer().solution().value().unwrap(), 0.25, 2e-7, "the proximal point method");
     assert_eq!(json!(found)["restarts_agreeing"], 0);
+    // By the descent lemma, each of these steps has the worst case 0.
+    let text = "f in smooth-convex; x[k+1] = x[k] - a*grad(f, x[k]); measure f(x[n]) - f(x[0])";
+    let level = Family::recursion(text, 1).unwrap().with_bounds("a", 0.1, 1.9).unwrap();
+    let found = analysis::Optimum::new(&level, &Default::default(), &Default::default(), &Search::default());
+    assert_eq!(json!(found.unwrap())["restarts_agreeing"], 8);
     let error = search("convex", "f(x[n]) - f(star)", 1.0).unwrap_err().to_string();
     assert!(error.contains("just beside: unbounded"), "{error}");
 }
