@@ -41,7 +41,7 @@ impl Canceller {
         let shared = flag.clone();
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.unwrap_or(0))
-            .start_handler(move |_| FLAG.with(|own| _ = own.set(shared.clone())))
+            .start_handler(move |_| FLAG.with(|flag| _ = flag.set(shared.clone())))
             .build()
             .map_err(|error| Error::TooLarge(format!("a thread cannot start: {error}")))?;
         Ok(Self { flag, pool: pool.into() })

@@ -15,8 +15,8 @@ pub fn compare(rounds: usize, jobs: &mut [Job]) {
         }
     }
     times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
-    for ((name, _), own) in jobs.iter().zip(&times) {
-        println!("| {name} | {:.4} s | {:.3} |", own[rounds / 2], own[rounds / 2] / times[0][rounds / 2]);
+    for ((name, _), runs) in jobs.iter().zip(&times) {
+        println!("| {name} | {:.4} s | {:.3} |", runs[rounds / 2], runs[rounds / 2] / times[0][rounds / 2]);
     }
 }
 

@@ -103,8 +103,8 @@ pub fn simulate(
             Drawing::new(move || Ok(plot::decay(&report))),
         ))
     };
-    if let Ok(own) = operator.cast::<Operator>() {
-        let build = own.get().build.clone();
+    if let Ok(builtin) = operator.cast::<Operator>() {
+        let build = builtin.get().build.clone();
         return call.run(py, || work(build()?));
     }
     // The caller's code stays on the caller's thread, where its context is and where Ctrl-C reaches it.

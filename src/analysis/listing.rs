@@ -48,9 +48,9 @@ pub struct Listing {
 }
 
 fn entries(catalogue: &[CatalogueEntry], more: &[Entry]) -> Vec<Entry<String>> {
-    let own =
+    let listed =
         catalogue.iter().map(|entry| (entry.name, [entry.parameters, entry.definition, entry.known, entry.source]));
-    own.chain(more.iter().copied()).map(|(name, values)| (name, values.map(String::from))).collect()
+    listed.chain(more.iter().copied()).map(|(name, values)| (name, values.map(String::from))).collect()
 }
 
 /// The named methods, each with its recursion, rate and source.
@@ -84,9 +84,11 @@ pub fn classes() -> Listing {
         let parameters: Vec<String> = parameters.iter().map(|(key, default)| format!("{key}={default}")).collect();
         (name, [&parameters.join(", "), rest[0], rest[1], rest[2]].map(String::from))
     };
-    let of_operators =
-        DEFINITIONS.iter().map(|own| entry(own.name, own.parameters, [own.inequality, own.tight, own.source]));
-    let declarable = DECLARABLE.iter().map(|own| entry(own.name, own.parameters, [own.inequality, "yes", own.source]));
+    let of_operators = DEFINITIONS.iter().map(|definition| {
+        entry(definition.name, definition.parameters, [definition.inequality, definition.tight, definition.source])
+    });
+    let declarable =
+        DECLARABLE.iter().map(|class| entry(class.name, class.parameters, [class.inequality, "yes", class.source]));
     Listing {
         title: "classes",
         keys: ["parameters", "inequality", "tight", "source"],

@@ -117,7 +117,8 @@ impl Optimum {
             Some(_) => None,
             None => Some(setting.prepare(&first, options)?.1),
         };
-        let setting = problem.iter().fold(setting.clone(), |setting, own| setting.with_class(own.class().clone()));
+        let setting =
+            problem.iter().fold(setting.clone(), |setting, problem| setting.with_class(problem.class().clone()));
         let judged = |method: Method, options: &Options| {
             let name = format!("the best of {}", family.name);
             let method = match problem {

@@ -127,7 +127,7 @@ impl Proved {
     pub fn write(&self, out: impl std::io::Write) -> std::io::Result<()> {
         match &self.0 {
             Kind::Operator(report) => formats::write_proof(report.proof(), out),
-            Kind::Stated(own) => stated_proof::write(&own.question, &own.proof, out),
+            Kind::Stated(stated) => stated_proof::write(&stated.question, &stated.proof, out),
             Kind::Rate(rate) => rate.write(out),
         }
     }
@@ -136,7 +136,9 @@ impl Proved {
     pub fn latex(&self) -> Result<String> {
         match &self.0 {
             Kind::Operator(report) => formats::latex_proof(report),
-            Kind::Stated(own) if own.failure.is_none() => Ok(formats::latex_stated(&own.question, &own.proof)),
+            Kind::Stated(stated) if stated.failure.is_none() => {
+                Ok(formats::latex_stated(&stated.question, &stated.proof))
+            }
             Kind::Rate(rate) => rate.latex(),
             Kind::Stated(_) => Err(Error::FalseProof("a proof that is not valid makes no document".into())),
         }

@@ -92,7 +92,7 @@ impl Question {
     pub fn is_tight(&self) -> bool {
         match &self.source {
             Source::Text(_) => self.stated.statement.is_tight(),
-            Source::Script(functions) => functions.iter().all(|own| own.tight),
+            Source::Script(functions) => functions.iter().all(|function| function.tight),
             Source::Statement => false,
         }
     }
@@ -104,7 +104,8 @@ impl Question {
 
     fn listed(&self, items: &[impl AsRef<str>], separator: &str) -> String {
         let is_cut = self.text().is_none() && items.len() > MOST_NAMED + 1;
-        let named = items.iter().take(if is_cut { MOST_NAMED } else { items.len() }).map(|own| own.as_ref().to_owned());
+        let named =
+            items.iter().take(if is_cut { MOST_NAMED } else { items.len() }).map(|item| item.as_ref().to_owned());
         named.chain(is_cut.then(|| format!("{} more", items.len() - MOST_NAMED))).collect::<Vec<_>>().join(separator)
     }
 
@@ -123,7 +124,9 @@ impl Question {
     pub fn lines(&self) -> Vec<Line> {
         let QuestionFields { oracles, givens, tight, .. } = self.fields();
         let doubt = if self.text().is_some() { " (not tight)" } else { " (not known to be tight)" };
-        let class = |own: &OracleFields| format!("{} in {}{}", own.name, own.class, if own.tight { "" } else { doubt });
+        let class = |oracle: &OracleFields| {
+            format!("{} in {}{}", oracle.name, oracle.class, if oracle.tight { "" } else { doubt })
+        };
         let classes = self.listed(&oracles.iter().map(class).collect::<Vec<_>>(), "; ");
         let all_tight = if !tight {
             ""
@@ -141,11 +144,11 @@ impl Question {
 
     pub(super) fn fields<'a>(&'a self) -> QuestionFields<'a> {
         let (statement, steps) = (&self.stated.statement, self.text().map(|_| self.steps));
-        let of_oracle = |own: &'a Oracle| OracleFields {
-            name: &own.name,
-            class: &own.class.spec,
-            tight: own.is_tight(),
-            samples: own.samples.len(),
+        let of_oracle = |oracle: &'a Oracle| OracleFields {
+            name: &oracle.name,
+            class: &oracle.class.spec,
+            tight: oracle.is_tight(),
+            samples: oracle.samples.len(),
         };
         let of_function = |&Function { ref name, ref class, tight, samples }: &'a Function| OracleFields {
             name,
@@ -153,7 +156,7 @@ impl Question {
             tight,
             samples,
         };
-        let givens = statement.givens.iter().filter(|own| steps.is_some() || own.form != Form::default());
+        let givens = statement.givens.iter().filter(|given| steps.is_some() || given.form != Form::default());
         QuestionFields {
             n: steps.map(|steps| steps + 1),
             steps,

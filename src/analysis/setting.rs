@@ -97,8 +97,10 @@ impl Setting {
     }
 
     pub(crate) fn class(&self, method: &Method) -> Result<Class> {
-        let own = || method.own_class().filter(|(_, is_default)| *is_default);
-        self.class.clone().map_or_else(|| own().map_or_else(|| Ok(Class::default()), |(spec, _)| spec.parse()), Ok)
+        let of_method = || method.own_class().filter(|(_, is_default)| *is_default);
+        self.class
+            .clone()
+            .map_or_else(|| of_method().map_or_else(|| Ok(Class::default()), |(spec, _)| spec.parse()), Ok)
     }
 
     /// Where the problem may not be the one that is meant. It takes the method as it was given, with its text.

@@ -130,14 +130,14 @@ pub fn lines(problem: &Problem, solution: &Solution) -> Vec<Line> {
     let monotone = value.filter(|_| problem.is_standard());
     lines.extend(monotone.map(|value| ("monotone form", format!("‖g_N‖² = {}", sure_digits(value / 4.0, solution)))));
     if let Some(best) = problem.best_rate().filter(|_| rate.is_none()) {
-        let own = match value {
+        let comparison = match value {
             Some(_) if meets(solution, best.value) && solution.primal >= best.value * (1.0 - MEETING) => {
                 if class.is_tight() { "; this method attains it" } else { "; this method's bound is the same" }.into()
             }
             Some(value) => format!("; this method's is {} times that", sure_digits(value / best.value, solution)),
             None => String::new(),
         };
-        lines.push((best.label(), format!("{}, by {}{own}", digits(best.value, 8), best.method)));
+        lines.push((best.label(), format!("{}, by {}{comparison}", digits(best.value, 8), best.method)));
     }
     lines.extend(bounds(solution).map(|bounds| (if class.is_tight() { "bounds" } else { "SDP's bounds" }, bounds)));
     lines.push(effort(solution));

@@ -195,11 +195,13 @@ impl LaidOut for StatedReport {
     fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         f.fields(&self.question.heading(), &self.lines())?;
         if self.earlier.is_some() {
-            let row = |own: &Self| {
-                let known = solution::bounds(&own.solution).map_or(String::new(), |bounds| format!(": {bounds}"));
-                let value =
-                    own.solution.value().map_or_else(|| format!("{}{known}", own.solution.status), |_| own.headline());
-                vec![own.question.steps.to_string(), value]
+            let row = |report: &Self| {
+                let known = solution::bounds(&report.solution).map_or(String::new(), |bounds| format!(": {bounds}"));
+                let value = report
+                    .solution
+                    .value()
+                    .map_or_else(|| format!("{}{known}", report.solution.status), |_| report.headline());
+                vec![report.question.steps.to_string(), value]
             };
             let header = vec!["k".into(), format!("{} after k steps", self.label())];
             writeln!(f)?;

@@ -72,14 +72,20 @@ impl TextSimulation {
             let mut sum = Sum::named(spec, oracles, start)?;
             let conditions = text.trial(&stated, &sum).ending(text.steps)?.conditions;
             let limits = |are_upper: bool| {
-                let own = conditions.iter().filter(move |own| (own.constant > 0.0) == are_upper);
-                own.map(|own| (own.constant / -own.varying).sqrt()).filter(|&own| own > 0.0 && own.is_finite())
+                let on_side = conditions.iter().filter(move |condition| (condition.constant > 0.0) == are_upper);
+                on_side
+                    .map(|condition| (condition.constant / -condition.varying).sqrt())
+                    .filter(|&limit| limit > 0.0 && limit.is_finite())
             };
             let most = limits(true).fold(sum.most_magnification(oracles), f64::min);
-            let exact = conditions.iter().filter(|own| own.is_equality).map(|own| (own.constant / -own.varying).sqrt());
-            let most = exact.filter(|&own| own > 0.0).fold(most, f64::min);
+            let exact = conditions
+                .iter()
+                .filter(|condition| condition.is_equality)
+                .map(|condition| (condition.constant / -condition.varying).sqrt());
+            let most = exact.filter(|&limit| limit > 0.0).fold(most, f64::min);
             sum.magnification = if most.is_finite() { most } else { limits(false).reduce(f64::max).unwrap_or(1.0) };
-            let parts = oracles.iter().zip(sum.parts()).map(|(own, part)| format!("{} = {part}", own.name)).collect();
+            let parts =
+                oracles.iter().zip(sum.parts()).map(|(oracle, part)| format!("{} = {part}", oracle.name)).collect();
             let run = TextRun::new(name, text, &text.trial(&stated, &sum))?;
             Ok((TextRun { parts, magnification: sum.magnification, ..run }, sum.start().len()))
         })
@@ -131,8 +137,9 @@ impl TextSimulation {
     /// `shown` hears whether the number is a bound.
     fn row(&self, steps: usize, shown: impl Fn(f64, bool) -> String) -> Vec<String> {
         let cells = self.runs.iter().flat_map(|run| {
-            let measure = run.measures.get(steps - 1).filter(|own| !own.is_nan()).map(|&own| shown(own, false));
-            [measure, run.bounds.iter().find(|own| own.steps == steps).map(|own| shown(own.upper, true))]
+            let measure =
+                run.measures.get(steps - 1).filter(|measure| !measure.is_nan()).map(|&measure| shown(measure, false));
+            [measure, run.bounds.iter().find(|bound| bound.steps == steps).map(|bound| shown(bound.upper, true))]
         });
         [steps.to_string()].into_iter().chain(cells.map(Option::unwrap_or_default)).collect()
     }
@@ -149,10 +156,10 @@ impl TextRun {
         let mut measures = trial.measures()?;
         measures[text.steps - 1] = ending.measure;
         let mut lengths: Vec<usize> =
-            shown_rows(text.steps + 1).into_iter().filter(|own| (1..text.steps).contains(own)).collect();
+            shown_rows(text.steps + 1).into_iter().filter(|steps| (1..text.steps).contains(steps)).collect();
         lengths.push(text.steps);
         let meets_givens =
-            |steps| steps == text.steps || trial.ending(steps).is_ok_and(|own| own.unmet(TOLERANCE).is_none());
+            |steps| steps == text.steps || trial.ending(steps).is_ok_and(|ending| ending.unmet(TOLERANCE).is_none());
         let mut bounds = Vec::new();
         for steps in lengths {
             // A given may speak of n, and the measure may read a point that so few steps do not make.
@@ -194,7 +201,7 @@ impl LaidOut for TextSimulation {
         };
         let lines: Vec<(&str, String)> = self.runs.iter().map(|run| (run.method.as_str(), line(run))).collect();
         f.fields(&format!("The measure after n steps on {} in dimension {}", self.operator, self.dimension), &lines)?;
-        let mut shown: Vec<usize> = shown_rows(self.longest() + 1).into_iter().filter(|&own| own > 0).collect();
+        let mut shown: Vec<usize> = shown_rows(self.longest() + 1).into_iter().filter(|&steps| steps > 0).collect();
         shown.extend(self.runs.iter().map(|run| run.steps));
         shown.sort_unstable();
         shown.dedup();
@@ -210,13 +217,13 @@ impl LaidOut for TextSimulation {
             .iter()
             .filter(|run| run.overflowed)
             .try_for_each(|run| writeln!(f, "{} diverges: it overflows", run.method))?;
-        if self.runs.iter().any(|run| run.bounds.iter().any(|own| run.measures[own.steps - 1] > own.upper)) {
+        if self.runs.iter().any(|run| run.bounds.iter().any(|bound| run.measures[bound.steps - 1] > bound.upper)) {
             writeln!(
                 f,
                 "a measure is above its bound; the run is in f64, and rounding spoils any below about 1e-16 of its terms"
             )?;
         }
-        if self.runs.iter().any(|run| run.bounds.last().is_none_or(|own| own.steps < run.steps)) {
+        if self.runs.iter().any(|run| run.bounds.last().is_none_or(|bound| bound.steps < run.steps)) {
             writeln!(
                 f,
                 "a bound is left out where it is infinite, or its SDP has more than {MOST_VECTORS} vectors; the main job solves those"

@@ -57,11 +57,13 @@ pub struct Theorem {
 }
 
 impl Theorem {
-    /// `None` if it is about another problem. `own` is the judgement of `method`, if that is at hand.
-    pub fn of(method: &Method, problem: &Problem, own: Option<&Judgement>, extras: &Extras) -> Result<Option<Self>> {
+    /// `None` if it is about another problem. `known` is the judgement of `method`, if that is at hand.
+    pub fn of(method: &Method, problem: &Problem, known: Option<&Judgement>, extras: &Extras) -> Result<Option<Self>> {
         let Some(scale) = problem.theorem_scale().cloned() else { return Ok(None) };
         let scaled = if scale.is_one() { method } else { &method.scaled(&scale)? };
-        let judgement = own.filter(|_| scale.is_one()).map_or_else(|| theory::judge(scaled), |own| Ok(own.clone()))?;
+        let judgement = known
+            .filter(|_| scale.is_one())
+            .map_or_else(|| theory::judge(scaled), |judgement| Ok(judgement.clone()))?;
         let counterexample = counterexample::find(&scaled.steps_with_accuracy()?.0, &judgement, extras, true)?;
         Ok(Some(Self {
             rate: Rate::new(&scale, method.n()),

@@ -73,12 +73,12 @@ impl WorstSamples {
             None => None,
         };
         let (stop, should_attain) = (solution.early_end.or(options.stop()), !search.has_dimension());
-        let mut own =
+        let mut report =
             Self { question, tables, solution, attained: ending.measure, violation, fault, should_attain, stop };
-        if own.attained.is_nan() || own.attained > own.solution.dual + MEETING * own.solution.size() {
-            own.fault = Some("it is above the SDP's bound, so it is the rounding of the replay".into());
+        if report.attained.is_nan() || report.attained > report.solution.dual + MEETING * report.solution.size() {
+            report.fault = Some("it is above the SDP's bound, so it is the rounding of the replay".into());
         }
-        Ok(own)
+        Ok(report)
     }
 
     /// The least measure of the text's run on the samples.

@@ -118,7 +118,7 @@ fn corner_matrices(n: usize) -> [Matrix; 3] {
     };
     [
         unit(n, n),
-        unit(n - 1, n - 1).zip_map(&unit(n - 1, n), |own, mixed| own - mixed * ratio(1, n)),
+        unit(n - 1, n - 1).zip_map(&unit(n - 1, n), |diagonal, mixed| diagonal - mixed * ratio(1, n)),
         unit(n - 1, n - 1),
     ]
 }

@@ -7,8 +7,8 @@
 //! use pep_run::class::{Class, Inequality};
 //! let monotone: Class = "monotone:L=2".parse()?;
 //! // The same by hand: 4‖d‖² − ‖a‖² ≥ 0, and ⟨a, d⟩ ≥ 0.
-//! let own = Class::new("mine", vec![Inequality::new(4, 0, -1), Inequality::new(0, 1, 0)])?;
-//! assert_eq!(own.inequalities(), monotone.inequalities());
+//! let written = Class::new("mine", vec![Inequality::new(4, 0, -1), Inequality::new(0, 1, 0)])?;
+//! assert_eq!(written.inequalities(), monotone.inequalities());
 //! # Ok::<(), pep_run::Error>(())
 //! ```
 
@@ -136,7 +136,7 @@ impl Class {
     pub(crate) fn constants(&self) -> Constants {
         let value = |key: &str| {
             let named = self.named.as_ref()?;
-            Some(named.values[named.definition.parameters.iter().position(|(own, _)| *own == key)?].clone())
+            Some(named.values[named.definition.parameters.iter().position(|(name, _)| *name == key)?].clone())
         };
         Constants {
             lipschitz: value("L").or_else(|| Some(Rational::ONE / value("beta")?)).unwrap_or(Rational::ONE),

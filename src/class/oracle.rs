@@ -217,10 +217,10 @@ impl OracleClass {
     /// Whether any samples extend to a member that has a value, or a resolvent, at every point. Monotone ones have the latter.
     pub fn answers_everywhere(&self, is_resolvent: bool) -> bool {
         let is_monotone = |law: &Law| match law {
-            Law::Pairs(own) => {
-                own.is_for_all_pairs()
-                    && own.ad > Rational::ZERO
-                    && own.dd.clone().max(own.aa.clone()) <= Rational::ZERO
+            Law::Pairs(inequality) => {
+                inequality.is_for_all_pairs()
+                    && inequality.ad > Rational::ZERO
+                    && inequality.dd.clone().max(inequality.aa.clone()) <= Rational::ZERO
             }
             Law::Curvature { mu, .. } => !is_negative(mu),
             Law::Normal => true,

@@ -71,7 +71,10 @@ impl Region {
     /// `omega`, moved by this share of the way to the middle of the region.
     pub fn inwards(&self, omega: c64, share: f64) -> c64 {
         let middle = self.real[0].midpoint(self.real[1]);
-        point([(omega.re, middle), (omega.norm_sqr(), middle * middle)].map(|(own, inner)| own + share * (inner - own)))
+        point(
+            [(omega.re, middle), (omega.norm_sqr(), middle * middle)]
+                .map(|(outer, inner)| outer + share * (inner - outer)),
+        )
     }
 
     /// The number that T = I − A multiplies by.

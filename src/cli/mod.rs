@@ -132,7 +132,7 @@ fn run(matches: &clap::ArgMatches, out: &mut Console) -> Outcome {
         Some(Command::Verify(args)) => verify::run(&args, out),
         Some(Command::Optimize(args)) => optimize::run(&args, out),
         Some(Command::Simulate(args)) => {
-            simulate::run(&args, matches.subcommand().map_or(matches, |(_, own)| own), out)
+            simulate::run(&args, matches.subcommand().map_or(matches, |(_, of_command)| of_command), out)
         }
         Some(Command::Operators(args)) => catalogue::run(&args, &pep_run::analysis::operators(), out),
         Some(Command::Batch(args)) => batch::run(&args, out),

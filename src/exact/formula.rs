@@ -17,20 +17,21 @@ struct Factored {
 }
 
 /// The number that leaves whole coefficients with no common factor and a positive leading one, and that polynomial.
-fn primitive(own: &Polynomial) -> (Rational, Polynomial) {
-    let (whole, below) = over_common_denominator(own.coefficients().iter());
-    let nonzero = whole.iter().filter(|own| !own.is_zero());
-    let common = nonzero.fold(UBig::ZERO, |common, own| common.gcd(own.unsigned_abs()));
-    let content = Rational::from_parts(common.into(), below) * own.leading().signum();
-    (content.clone(), if own.is_zero() { Polynomial::one() } else { own.scaled(&content.pow(-1)) })
+fn primitive(polynomial: &Polynomial) -> (Rational, Polynomial) {
+    let (whole, below) = over_common_denominator(polynomial.coefficients().iter());
+    let nonzero = whole.iter().filter(|coefficient| !coefficient.is_zero());
+    let common = nonzero.fold(UBig::ZERO, |common, coefficient| common.gcd(coefficient.unsigned_abs()));
+    let content = Rational::from_parts(common.into(), below) * polynomial.leading().signum();
+    (content.clone(), if polynomial.is_zero() { Polynomial::one() } else { polynomial.scaled(&content.pow(-1)) })
 }
 
 impl Factored {
-    fn of(own: &Polynomial) -> Self {
-        let ((content, mut rest), mut factors) = (primitive(own), Vec::new());
+    fn of(polynomial: &Polynomial) -> Self {
+        let ((content, mut rest), mut factors) = (primitive(polynomial), Vec::new());
         for slope in (1..=MOST_SLOPE).map(Rational::from) {
             // Its whole roots are those of `rest`, times the slope.
-            let stretched = rest.coefficients().iter().zip(0..).map(|(own, power)| own / slope.pow(power));
+            let stretched =
+                rest.coefficients().iter().zip(0..).map(|(coefficient, power)| coefficient / slope.pow(power));
             let roots = if rest.degree() > 1 {
                 Polynomial::new(stretched.collect()).roots(&IBig::from(-200))
             } else {
@@ -52,7 +53,7 @@ impl Factored {
 }
 
 /// With whole coefficients, from the highest power down.
-fn expanded(own: &Polynomial) -> String {
+fn expanded(polynomial: &Polynomial) -> String {
     let term = |(power, coefficient): (usize, &Rational)| {
         let (sign, size) =
             (if super::is_negative(coefficient) { "-" } else { "+" }, coefficient.numerator().unsigned_abs());
@@ -63,7 +64,7 @@ fn expanded(own: &Polynomial) -> String {
             _ => format!("{sign}{factor}n^{power}"),
         }
     };
-    let terms = own.coefficients().iter().enumerate().rev().filter(|(_, own)| !own.is_zero());
+    let terms = polynomial.coefficients().iter().enumerate().rev().filter(|(_, coefficient)| !coefficient.is_zero());
     terms.map(term).collect::<String>().trim_start_matches('+').into()
 }
 

@@ -83,7 +83,7 @@ impl Fraction {
 
     /// The least monic polynomial that all the denominators divide.
     pub fn common_denominator<'a>(all: impl IntoIterator<Item = &'a Self>) -> Polynomial {
-        all.into_iter().fold(Polynomial::one(), |common, own| common.lcm(&own.below))
+        all.into_iter().fold(Polynomial::one(), |common, fraction| common.lcm(&fraction.below))
     }
 
     /// The simplest one with these values at n = `first`, `first` + 1, …, if it needs fewer than all but three of them.
@@ -97,8 +97,8 @@ impl Fraction {
             let (_, both) = super::null_space(&rows, 2 * degree + 2).pop()?;
             let [above, below] =
                 [0, degree + 1].map(|from| Polynomial::new((from..=from + degree).map(|i| both.get(i)).collect()));
-            let own = (!below.is_zero()).then(|| Self::new(&above, &below))?;
-            values.iter().zip(first..).all(|(value, n)| own.at(&n.into()).as_ref() == Some(value)).then_some(own)
+            let fitted = (!below.is_zero()).then(|| Self::new(&above, &below))?;
+            values.iter().zip(first..).all(|(value, n)| fitted.at(&n.into()).as_ref() == Some(value)).then_some(fitted)
         })
     }
 }

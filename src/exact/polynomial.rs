@@ -18,7 +18,8 @@ impl From<Rational> for Polynomial {
 
 impl Polynomial {
     pub fn new(mut coefficients: Vec<Rational>) -> Self {
-        coefficients.truncate(coefficients.iter().rposition(|own| !own.is_zero()).map_or(0, |last| last + 1));
+        coefficients
+            .truncate(coefficients.iter().rposition(|coefficient| !coefficient.is_zero()).map_or(0, |last| last + 1));
         Self(coefficients)
     }
 
@@ -53,11 +54,11 @@ impl Polynomial {
     }
 
     pub fn at(&self, n: &Rational) -> Rational {
-        self.0.iter().rev().fold(Rational::ZERO, |sum, own| sum * n + own)
+        self.0.iter().rev().fold(Rational::ZERO, |sum, coefficient| sum * n + coefficient)
     }
 
     pub fn scaled(&self, factor: &Rational) -> Self {
-        Self::new(self.0.iter().map(|own| own * factor).collect())
+        Self::new(self.0.iter().map(|coefficient| coefficient * factor).collect())
     }
 
     pub fn power(&self, exponent: usize) -> Self {
@@ -67,17 +68,17 @@ impl Polynomial {
     /// The polynomial that has at n the value that this has at n + `shift`.
     pub fn shifted(&self, shift: impl Into<Rational>) -> Self {
         let moved = Self::n_plus(shift);
-        self.0.iter().rev().fold(Self::default(), |sum, own| &(&sum * &moved) + &own.clone().into())
+        self.0.iter().rev().fold(Self::default(), |sum, coefficient| &(&sum * &moved) + &coefficient.clone().into())
     }
 
     /// The quotient and the remainder, for a divisor that is not zero.
     pub fn divided(&self, divisor: &Self) -> (Self, Self) {
         let (mut rest, leading) = (self.0.clone(), divisor.leading());
         let mut quotient = vec![Rational::ZERO; rest.len().saturating_sub(divisor.degree())];
-        for (place, own) in quotient.iter_mut().enumerate().rev() {
+        for (place, coefficient) in quotient.iter_mut().enumerate().rev() {
             crate::cancel::checkpoint();
-            *own = rest.pop().unwrap_or_default() / &leading;
-            rest[place..].iter_mut().zip(&divisor.0).for_each(|(rest, term)| *rest -= &*own * term);
+            *coefficient = rest.pop().unwrap_or_default() / &leading;
+            rest[place..].iter_mut().zip(&divisor.0).for_each(|(rest, term)| *rest -= &*coefficient * term);
         }
         (Self::new(quotient), Self::new(rest))
     }
@@ -107,10 +108,11 @@ impl Polynomial {
     /// Where p(n+1) − p(n) keeps its sign, p is monotone on the whole numbers, so bisection finds its changes.
     pub fn signs(&self, first: &IBig) -> Vec<(IBig, i8)> {
         let whole = over_common_denominator(self.0.iter()).0;
-        let sign = |n: &IBig| sign_of(&whole.iter().rev().fold(IBig::ZERO, |sum, own| sum * n + own));
+        let sign = |n: &IBig| sign_of(&whole.iter().rev().fold(IBig::ZERO, |sum, coefficient| sum * n + coefficient));
         let (mut stretches, last_sign) = (vec![(first.clone(), sign(first))], whole.last().map_or(0, sign_of));
         // With no change of sign among the coefficients, there is no positive root.
-        let is_plain = whole.iter().all(|own| sign_of(own) * last_sign >= 0) && stretches[0].1 == last_sign;
+        let is_plain =
+            whole.iter().all(|coefficient| sign_of(coefficient) * last_sign >= 0) && stretches[0].1 == last_sign;
         if is_plain && *first >= IBig::ZERO || self.degree() == 0 {
             return stretches;
         }
@@ -123,11 +125,11 @@ impl Polynomial {
         for ends in turns.windows(2) {
             let mut low = ends[0].clone();
             while sign(&low) != sign(&ends[1]) {
-                let (own, mut high) = (sign(&low), ends[1].clone());
+                let (low_sign, mut high) = (sign(&low), ends[1].clone());
                 while &high - &low > IBig::ONE {
                     crate::cancel::checkpoint();
                     let middle = (&low + &high) >> 1;
-                    let end = if sign(&middle) == own { &mut low } else { &mut high };
+                    let end = if sign(&middle) == low_sign { &mut low } else { &mut high };
                     *end = middle;
                 }
                 stretches.push((high.clone(), sign(&high)));
@@ -169,7 +171,7 @@ impl Add for &Polynomial {
     fn add(self, other: Self) -> Polynomial {
         let (long, short) = if self.0.len() < other.0.len() { (other, self) } else { (self, other) };
         let mut sum = long.0.clone();
-        sum.iter_mut().zip(&short.0).for_each(|(sum, own)| *sum += own);
+        sum.iter_mut().zip(&short.0).for_each(|(sum, coefficient)| *sum += coefficient);
         Polynomial::new(sum)
     }
 }
@@ -218,11 +220,11 @@ mod tests {
         for _ in 0..300 {
             let mut root = || Polynomial::n_plus(Rational::from(10) - ratio(random.random_range(0..120), 3));
             let product = (0..5).fold(root(), |product, _| &product * &root());
-            let own = &product + &Rational::from(random.random_range(-1..2) * random.random_range(0..50)).into();
-            let signs = own.signs(&2.into());
+            let polynomial = &product + &Rational::from(random.random_range(-1..2) * random.random_range(0..50)).into();
+            let signs = polynomial.signs(&2.into());
             for n in (2..45).map(IBig::from) {
                 let claimed = signs.iter().rfind(|(first, _)| *first <= n).unwrap().1;
-                assert_eq!(claimed, own.at(&n.into()).cmp(&Rational::ZERO) as i8, "{own:?}");
+                assert_eq!(claimed, polynomial.at(&n.into()).cmp(&Rational::ZERO) as i8, "{polynomial:?}");
             }
         }
     }

@@ -27,9 +27,10 @@ impl Similar {
         for row in &rows[1..] {
             crate::cancel::checkpoint();
             let products: Vec<Rational> = row.par_iter().zip(&scales).map(|(entry, scale)| entry * scale).collect();
-            let own = Some(scale(&products)).filter(|own| !own.is_zero() && bits(own) <= super::MAX_BITS)?;
-            similar.push(products.into_par_iter().map(|product| product / &own).collect());
-            scales.push(own);
+            let common =
+                Some(scale(&products)).filter(|common| !common.is_zero() && bits(common) <= super::MAX_BITS)?;
+            similar.push(products.into_par_iter().map(|product| product / &common).collect());
+            scales.push(common);
         }
         let [before, after] = [rows, &similar].map(|rows| rows.iter().map(denominators).sum::<usize>());
         (after < before).then_some(Self { rows: similar, scales })

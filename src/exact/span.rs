@@ -58,11 +58,11 @@ pub(crate) fn null_space(vectors: &[Vector], size: usize) -> Vec<(usize, Vector)
     let open = (0..size).filter(|place| !span.ends.contains_key(place));
     let mut basis: Vec<_> = open.map(|place| (place, span.solve(|_| Rational::ZERO, Vector::unit(place)))).collect();
     for vector in rest {
-        let mut products: Vec<Rational> = basis.iter().map(|(_, own)| own.dot(vector)).collect();
+        let mut products: Vec<Rational> = basis.iter().map(|(_, member)| member.dot(vector)).collect();
         let Some(last) = products.iter().rposition(|product| !product.is_zero()) else { continue };
         let ((_, removed), pivot) = (basis.remove(last), products.remove(last));
-        for ((_, own), product) in basis.iter_mut().zip(products).filter(|(_, product)| !product.is_zero()) {
-            *own = own.plus(&-(product / &pivot), &removed);
+        for ((_, member), product) in basis.iter_mut().zip(products).filter(|(_, product)| !product.is_zero()) {
+            *member = member.plus(&-(product / &pivot), &removed);
         }
     }
     basis
@@ -74,7 +74,7 @@ fn a_null_space_is_orthogonal_and_has_the_right_dimension() {
     let vectors = rows.map(|row| Vector::of(&row.map(Rational::from)));
     let basis = null_space(&vectors, 5);
     assert_eq!(basis.iter().map(|(place, _)| *place).collect::<Vec<_>>(), [1, 4]);
-    for (place, own) in &basis {
-        assert!(own.get(*place).is_one() && vectors.iter().all(|vector| vector.dot(own).is_zero()));
+    for (place, member) in &basis {
+        assert!(member.get(*place).is_one() && vectors.iter().all(|vector| vector.dot(member).is_zero()));
     }
 }

@@ -130,7 +130,8 @@ impl Vector {
     /// The image under the map that takes each unit vector to a few, at these places and with these weights.
     pub fn mapped<const N: usize>(&self, image: impl Fn(usize) -> [(usize, usize); N]) -> Self {
         let mut above = Vec::new();
-        for (i, (place, weight)) in self.support().flat_map(|i| image(i).map(|own| (i, own))).filter(|own| own.1.1 > 0)
+        for (i, (place, weight)) in
+            self.support().flat_map(|i| image(i).map(|mapped| (i, mapped))).filter(|term| term.1.1 > 0)
         {
             above.resize(above.len().max(place + 1), IBig::ZERO);
             above[place] += &self.above[i] * weight;

@@ -62,14 +62,14 @@ struct Multiplier {
     over: Option<Stored>,
 }
 
-fn stored(own: &Polynomial) -> Stored {
-    own.coefficients().iter().map(Exact::of).collect()
+fn stored(polynomial: &Polynomial) -> Stored {
+    polynomial.coefficients().iter().map(Exact::of).collect()
 }
 
 fn polynomial(stored: Stored, field: &str) -> Result<Polynomial> {
-    let own = Polynomial::new(stored.into_iter().map(|own| own.0).collect());
-    let is_small = own.degree() <= MOST_DEGREE && own.bits() <= MOST_BITS;
-    is_small.then_some(own).ok_or_else(|| {
+    let read = Polynomial::new(stored.into_iter().map(|coefficient| coefficient.0).collect());
+    let is_small = read.degree() <= MOST_DEGREE && read.bits() <= MOST_BITS;
+    is_small.then_some(read).ok_or_else(|| {
         Error::TooLarge(format!(
             "{field}: a polynomial has a degree above {MOST_DEGREE}, or more than {MOST_BITS} bits"
         ))
@@ -92,7 +92,8 @@ pub(crate) fn write(
         weight: stored(weight.above()),
         over: (weight.below().degree() > 0).then(|| stored(weight.below())),
     };
-    let [opening, step, closing] = proof.multipliers.each_ref().map(|own| own.iter().map(multiplier).collect());
+    let [opening, step, closing] =
+        proof.multipliers.each_ref().map(|of_window| of_window.iter().map(multiplier).collect());
     let file = File {
         format: FORMAT.name.into(),
         version: FORMAT.version,
@@ -134,7 +135,7 @@ pub(crate) fn read(json: &str) -> Result<(Subject, RateProof, Bound)> {
     };
     let multipliers = |all: Vec<Multiplier>, field: &str| -> Result<Vec<_>> {
         let read = |Multiplier { inequality, weight, over }| match over
-            .map_or(Ok(Polynomial::one()), |own| polynomial(own, field))?
+            .map_or(Ok(Polynomial::one()), |stored| polynomial(stored, field))?
         {
             below if below.is_zero() => Err(bad_input!("{field}: the weight of inequality {inequality} is over zero")),
             below => Ok((inequality, Fraction::new(&polynomial(weight, field)?, &below))),

@@ -31,7 +31,7 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
     let drifts = if class.has_fixed_point() { 0 } else { n };
     // As in the solvers, the w of a point with σ = 0 is infinite.
     let is_idle = |k: usize, j: usize| drifts > 0 && lengths[k].is_zero() != lengths[j].is_zero();
-    let pairs: Vec<Instance> = statement.instances().filter(|own| own.j == 0 || !is_idle(own.i, own.j)).collect();
+    let pairs: Vec<Instance> = statement.instances().filter(|pair| pair.j == 0 || !is_idle(pair.i, pair.j)).collect();
     let bests = if problem.metric().is_least() { n } else { 0 };
     let count = pairs.len() + (size - n - 1) + bests + 1;
     let scalars = count + drifts + bests.min(1);
@@ -50,16 +50,16 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
         _ => write_scalar(&mut out, 0, scalars, 1.0),
     }?;
     for (&Instance { law, i: k, j, .. }, index) in pairs.iter().zip(1..) {
-        let (inequality, own, other) = (&class.inequalities()[law], &samples[k], &samples[j]);
+        let (inequality, sample, other) = (&class.inequalities()[law], &samples[k], &samples[j]);
         let [d, a] =
-            [own.point.minus(&other.point), own.value.minus(&other.value)].map(|vector| stated.floats(&vector));
+            [sample.point.minus(&other.point), sample.value.minus(&other.value)].map(|vector| stated.floats(&vector));
         let [dd, ad, aa] = [&inequality.dd, &inequality.ad, &inequality.aa].map(to_f64);
         write_block(&mut out, index, size, |i, j| {
             dd * d[i] * d[j] + 0.5 * ad * (a[i] * d[j] + a[j] * d[i]) + aa * a[i] * a[j]
         })?;
         write_scalar(&mut out, index, index, -1.0)?;
-        for (own, other) in [(j, k), (k, j)].into_iter().filter(|(own, _)| (1..=drifts).contains(own)) {
-            write_scalar(&mut out, index, count + own, ad * to_f64(&(&lengths[other] - &lengths[own])))?;
+        for (from, other) in [(j, k), (k, j)].into_iter().filter(|(from, _)| (1..=drifts).contains(from)) {
+            write_scalar(&mut out, index, count + from, ad * to_f64(&(&lengths[other] - &lengths[from])))?;
         }
     }
     for (error, index) in (n + 2..=size).zip(pairs.len() + 1..) {

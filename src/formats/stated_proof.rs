@@ -87,14 +87,14 @@ pub(crate) struct Multiplier<T> {
 
 impl<T> Multiplier<T> {
     pub fn all(statement: &Statement, weights: &Weights, number: impl Fn(&Rational) -> T) -> Vec<Self> {
-        let own = |&(Instance { oracle, law, i, j }, ref value): &(Instance, Rational)| Self {
-            oracle: statement.oracles.get(oracle).map(|own| own.name.clone()).unwrap_or_default(),
+        let multiplier = |&(Instance { oracle, law, i, j }, ref value): &(Instance, Rational)| Self {
+            oracle: statement.oracles.get(oracle).map(|oracle| oracle.name.clone()).unwrap_or_default(),
             inequality: law,
             i,
             j,
             value: number(value),
         };
-        weights.laws.iter().map(own).collect()
+        weights.laws.iter().map(multiplier).collect()
     }
 }
 
@@ -150,12 +150,12 @@ pub(crate) fn read(name: &str, json: &str) -> Result<Stored> {
     }
     let values = |list: Vec<Exact>| list.into_iter().map(|entry| entry.0).collect();
     let law = |Multiplier { oracle, inequality, i, j, value }: Multiplier<Exact>| {
-        let oracle = statement.oracles.iter().position(|own| own.name == oracle).unwrap_or(usize::MAX);
+        let oracle = statement.oracles.iter().position(|known| known.name == oracle).unwrap_or(usize::MAX);
         (Instance { oracle, law: inequality, i, j }, value.0)
     };
     let direction = |(place, entries): (usize, Sparse)| {
         dense(entries, size)
-            .map(|own| (place, own))
+            .map(|direction| (place, direction))
             .ok_or_else(|| bad_input!("upper.flat has a place beyond lower.gram"))
     };
     let face = |Face { multipliers, given_weights }| Weights {
@@ -204,7 +204,7 @@ pub(crate) fn write(question: &Question, proof: &StatedProof, out: impl std::io:
             multipliers: Multiplier::all(statement, weights, Exact::of),
             given_weights: list(&weights.givens),
             measure_weights: list(&weights.measures),
-            flat: weights.flat.iter().map(|(place, own)| (*place, sparse(own))).collect(),
+            flat: weights.flat.iter().map(|(place, direction)| (*place, sparse(direction))).collect(),
             faces: Face::all(statement, weights, Exact::of),
         },
     };

@@ -48,9 +48,11 @@ impl Sdpa {
 /// Block 1 is the Gram matrix. The diagonal block 2 holds each free number as the difference of two entries, then the slacks.
 fn write(statement: &Statement, out: &mut impl Write) -> io::Result<()> {
     let (size, objective) = (statement.vectors.len().max(1), statement.numbers.len());
-    let slacks = statement.instances().map(|own| (statement.oracles[own.oracle].slack(own.law, own.i, own.j), false));
+    let slacks =
+        statement.instances().map(|pair| (statement.oracles[pair.oracle].slack(pair.law, pair.i, pair.j), false));
     let givens = statement.givens.iter().map(|given| (given.form.clone(), given.is_equality));
-    let measures = statement.measures.iter().map(|own| (own.form.clone().minus(&Form::number(objective)), false));
+    let measures =
+        statement.measures.iter().map(|measure| (measure.form.clone().minus(&Form::number(objective)), false));
     let rows = || slacks.clone().chain(givens.clone()).chain(measures.clone());
     let (constants, are_equalities): (Vec<String>, Vec<bool>) =
         rows().map(|(form, is_equality)| (format!("{:e}", 0.0 - to_f64(&form.constant)), is_equality)).unzip();
@@ -61,8 +63,8 @@ fn write(statement: &Statement, out: &mut impl Write) -> io::Result<()> {
         "\" pep-run: block 1 is the Gram matrix of the vectors. Number i is entry 2i-1 of block 2 minus entry 2i."
     )?;
     let least = "the least measure".to_owned();
-    let numbers = statement.numbers.iter().chain([&least]).zip(1..).map(|own| ("number", own));
-    for (kind, (name, place)) in statement.vectors.iter().zip(1_usize..).map(|own| ("vector", own)).chain(numbers) {
+    let numbers = statement.numbers.iter().chain([&least]).zip(1..).map(|named| ("number", named));
+    for (kind, (name, place)) in statement.vectors.iter().zip(1_usize..).map(|named| ("vector", named)).chain(numbers) {
         writeln!(
             out,
             "\" {kind} {place}: {}",

@@ -68,10 +68,10 @@ impl Names {
             vectors: statement.vectors.clone(),
             numbers: statement.numbers.clone(),
             samples: oracles
-                .map(|own| (own.name.clone(), own.samples.iter().map(|own| own.label.clone()).collect()))
+                .map(|oracle| (oracle.name.clone(), oracle.samples.iter().map(|sample| sample.label.clone()).collect()))
                 .collect(),
-            givens: statement.givens.iter().map(|own| own.label.clone()).collect(),
-            measures: statement.measures.iter().map(|own| own.label.clone()).collect(),
+            givens: statement.givens.iter().map(|given| given.label.clone()).collect(),
+            measures: statement.measures.iter().map(|measure| measure.label.clone()).collect(),
         }
     }
 }
@@ -87,29 +87,34 @@ impl StoredStatement {
             numbers: numbers.terms().map(|(number, weight)| (number, Exact::of(weight))).collect(),
             constant: Exact::of(constant),
         };
-        let oracles = statement.oracles.iter().map(|own| StoredOracle {
-            name: own.name.clone(),
-            class: own.class.spec.clone(),
-            samples: (own.samples.iter())
-                .map(|own| StoredSample { point: sparse(&own.point), value: sparse(&own.value), level: own.level })
+        let oracles = statement.oracles.iter().map(|oracle| StoredOracle {
+            name: oracle.name.clone(),
+            class: oracle.class.spec.clone(),
+            samples: (oracle.samples.iter())
+                .map(|sample| StoredSample {
+                    point: sparse(&sample.point),
+                    value: sparse(&sample.value),
+                    level: sample.level,
+                })
                 .collect(),
-            solution: own.solution,
-            omitted: own.omitted.clone(),
+            solution: oracle.solution,
+            omitted: oracle.omitted.clone(),
         });
         Self {
             oracles: oracles.collect(),
             givens: (statement.givens.iter())
-                .map(|own| StoredGiven { form: form(&own.form), is_equality: own.is_equality })
+                .map(|given| StoredGiven { form: form(&given.form), is_equality: given.is_equality })
                 .collect(),
-            measures: statement.measures.iter().map(|own| form(&own.form)).collect(),
+            measures: statement.measures.iter().map(|measure| form(&measure.form)).collect(),
         }
     }
 }
 
 /// `None` if it has a place beyond that `size`.
 pub(super) fn dense(mut entries: Sparse, size: usize) -> Option<Vector> {
-    let own: Vec<Rational> = (0..size).map(|i| entries.remove(&i).map(|entry| entry.0).unwrap_or_default()).collect();
-    entries.is_empty().then(|| Vector::of(&own))
+    let listed: Vec<Rational> =
+        (0..size).map(|i| entries.remove(&i).map(|entry| entry.0).unwrap_or_default()).collect();
+    entries.is_empty().then(|| Vector::of(&listed))
 }
 
 /// The unknowns of a statement that is being read.
@@ -161,7 +166,7 @@ impl Counts {
             })
         };
         let samples: Vec<Sample> = labelled(samples, labels, "samples")?.map(sample).collect::<Result<_>>()?;
-        if solution.is_some_and(|own| own >= samples.len()) || (solution.is_none() && class.needs_solution()) {
+        if solution.is_some_and(|place| place >= samples.len()) || (solution.is_none() && class.needs_solution()) {
             return Err(bad_input!("its solution must be the place of a sample"));
         }
         Ok(Oracle { name, class, samples, solution, omitted })

@@ -74,15 +74,18 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Tables> {
         } else if solution.is_some_and(|place| place >= samples.len()) {
             return Err(bad_input!("solution is the place of no sample"));
         }
-        let rows = samples
-            .into_iter()
-            .zip(0..)
-            .map(|(own, i)| row(class.kind, own).map_err(|error: crate::Error| error.at(format!("samples[{i}]"))));
+        let rows = samples.into_iter().zip(0..).map(|(sample, i)| {
+            row(class.kind, sample).map_err(|error: crate::Error| error.at(format!("samples[{i}]")))
+        });
         Ok(Table { name, solution, rows: rows.collect::<Result<_>>()?, class })
     };
-    let inputs = vectors.into_iter().map(|(name, own)| vector(own, &quoted(&name).to_string()).map(|own| (name, own)));
-    let oracles =
-        oracles.into_iter().zip(0..).map(|(own, i)| table(own).map_err(|error| error.at(format!("oracles[{i}]"))));
+    let inputs = vectors
+        .into_iter()
+        .map(|(name, entries)| vector(entries, &quoted(&name).to_string()).map(|vector| (name, vector)));
+    let oracles = oracles
+        .into_iter()
+        .zip(0..)
+        .map(|(oracle, i)| table(oracle).map_err(|error| error.at(format!("oracles[{i}]"))));
     Ok(Tables {
         start: vector(start.clone(), "start")?,
         inputs: inputs.collect::<Result<_>>()?,
@@ -93,7 +96,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Tables> {
 pub(crate) fn write(tables: &Tables, out: impl std::io::Write) -> std::io::Result<()> {
     let sample = |kind: Kind, Row { label, origin, seen }: &Row| StoredSample {
         label: label.clone(),
-        call: CALLS.iter().filter(|(_, own)| own == origin).map(|(name, _)| *name).collect(),
+        call: CALLS.iter().filter(|(_, listed)| listed == origin).map(|(name, _)| *name).collect(),
         point: seen.point.to_vec(),
         value: flipped(kind, &seen.point, seen.value.clone()).to_vec(),
         function_value: (kind == Kind::Function).then_some(seen.level),

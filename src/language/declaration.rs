@@ -78,7 +78,7 @@ impl Expression {
     }
 
     pub fn asks(&self, query: Query) -> bool {
-        self.all().iter().any(|part| matches!(part.node, Node::Ask(own, _) if own == query))
+        self.all().iter().any(|part| matches!(part.node, Node::Ask(asked, _) if asked == query))
     }
 }
 
@@ -99,7 +99,7 @@ impl Program {
         for Declaration { name, class, parameters, .. } in &self.declared.oracles {
             let is_key = |unknown: &&Variable| {
                 parameters.iter().any(|(key, value)| {
-                    *key == unknown.name && value.as_ref().is_none_or(|own| own.span.as_str() != key)
+                    *key == unknown.name && value.as_ref().is_none_or(|value| value.span.as_str() != key)
                 })
             };
             self.unknowns().find(is_key).map_or(Ok(()), |Variable { name: key, span, .. }| {

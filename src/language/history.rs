@@ -57,7 +57,7 @@ impl<T: Clone> History<T> {
 
     pub fn get(&self, index: i64) -> Option<&T> {
         match self.recent.get(self.place(index)) {
-            Some(Some((own, value))) if *own == index => Some(value),
+            Some(Some((held, value))) if *held == index => Some(value),
             _ => self.kept.get(&index),
         }
     }

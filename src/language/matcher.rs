@@ -65,9 +65,9 @@ impl<T: Arithmetic> Definitions<T> {
             let Some(Some(terms)) = number.checked_sub(self.forgotten).map(|place| &self.latest[place]) else {
                 return false;
             };
-            for (own, part) in terms {
+            for (factor, part) in terms {
                 let total = difference.entry(*part).or_insert_with(|| T::whole(0));
-                *total = total.add(&weight.multiply(own));
+                *total = total.add(&weight.multiply(factor));
             }
         }
         // The next comparison can stop here.

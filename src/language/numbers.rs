@@ -59,17 +59,17 @@ impl<T: Arithmetic> Numbers<'_, T> {
         for part in parts.into_iter().filter(|part| std::sync::Arc::ptr_eq(&part.span.text, &span.text)) {
             let count = |count: usize| {
                 Some(self.count(count as i64))
-                    .filter(|own| !own.contains(['+', '-']))
+                    .filter(|text| !text.contains(['+', '-']))
                     .unwrap_or_else(|| format!("({})", self.count(count as i64)))
             };
-            let own = match &part.node {
+            let replacement = match &part.node {
                 Node::Name(name) => self.index(name).ok().map(|index| self.label(name.variable, index)),
                 Node::Step => self.step.map(count),
                 Node::Steps => Some(count(self.length)),
                 _ => None,
             };
-            if let Some(own) = own.filter(|_| at <= part.span.start && part.span.end <= span.end) {
-                text.extend([&span.text[at..part.span.start], &own]);
+            if let Some(replacement) = replacement.filter(|_| at <= part.span.start && part.span.end <= span.end) {
+                text.extend([&span.text[at..part.span.start], &replacement]);
                 at = part.span.end;
             }
         }
@@ -147,11 +147,11 @@ impl<T: Arithmetic> Numbers<'_, T> {
     }
 
     pub fn label(&self, variable: usize, index: i64) -> String {
-        let own = &self.program.variables[variable];
-        match (self.is_symbol(index), own.is_halfway) {
-            (false, _) => own.label(index),
-            (_, false) => format!("{}[{}]", own.name, self.count(index)),
-            _ => format!("{}[n{:+}/2]", own.name, 2 * (index - FAR as i64) - 1),
+        let declared = &self.program.variables[variable];
+        match (self.is_symbol(index), declared.is_halfway) {
+            (false, _) => declared.label(index),
+            (_, false) => format!("{}[{}]", declared.name, self.count(index)),
+            _ => format!("{}[n{:+}/2]", declared.name, 2 * (index - FAR as i64) - 1),
         }
     }
 

@@ -75,7 +75,10 @@ impl Program {
         // A point makes a point of whatever is assigned from it, until nothing changes.
         loop {
             let count = |variables: &[Variable]| {
-                variables.iter().map(|own| usize::from(own.is_point) + usize::from(own.is_quantity)).sum::<usize>()
+                variables
+                    .iter()
+                    .map(|variable| usize::from(variable.is_point) + usize::from(variable.is_quantity))
+                    .sum::<usize>()
             };
             let before = count(&variables);
             for statement in &mut statements {

@@ -85,8 +85,8 @@ impl Repeats {
     }
 
     pub fn agrees_with(&self, other: &Self, calls: usize) -> bool {
-        let [own, theirs] =
+        let [ours, theirs] =
             [self, other].map(|all| &all.changes[..all.changes.partition_point(|(call, _)| *call < calls)]);
-        own == theirs
+        ours == theirs
     }
 }

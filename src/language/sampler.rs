@@ -261,8 +261,8 @@ impl Sampler {
         for &(unknown, oracle, place) in &self.values {
             let Oracle { name, class, samples, .. } = &mut statement.oracles[oracle];
             let Sample { label, point, level, .. } = &mut samples[place];
-            if let Some(own) = self.names.get(point).filter(|_| !point.is_zero()) {
-                label.clone_from(own);
+            if let Some(name) = self.names.get(point).filter(|_| !point.is_zero()) {
+                label.clone_from(name);
             }
             level.inspect(|&level| statement.numbers[level] = format!("{name}({label})"));
             statement.vectors[unknown] = class.kind.value_name(name, label);

@@ -67,7 +67,7 @@ fn k_from_one(program: &Program) -> Option<String> {
 fn lagging_output(program: &Program) -> Option<String> {
     let output = program.output.variable;
     let is_stepped = !program.output.is_named && program.after.iter().all(|each| each.target.variable != output);
-    let own =
+    let of_output =
         program.first_points().filter(|(each, _)| each.target.variable == output).map(|(_, index)| index).max()??;
     let is_evaluated = |variable: usize| {
         program.statements().flat_map(Statement::parts).any(|part| match &part.node {
@@ -79,7 +79,9 @@ fn lagging_output(program: &Program) -> Option<String> {
     };
     let (ahead, _) = program
         .first_points()
-        .find(|(each, index)| index.as_ref().is_some_and(|index| *index > own) && is_evaluated(each.target.variable))
+        .find(|(each, index)| {
+            index.as_ref().is_some_and(|index| *index > of_output) && is_evaluated(each.target.variable)
+        })
         .filter(|_| is_stepped && !is_evaluated(output))?;
     let (name, other) = (&program.variables[output].name, &ahead.target.name);
     Some(program.output.span.pointing(format!(

@@ -282,8 +282,8 @@ fn unused(program: &Program) -> impl Iterator<Item = String> {
             || program.declared.remarks.iter().any(|remark| remark.role == Role::Member(place))
     };
     let idle = program.declared.oracles.iter().enumerate().filter(move |(place, _)| !is_used(*place));
-    idle.map(|(_, own)| {
-        own.span.pointing(format!("{} is never used, but counts in the sum that is zero at star", own.name))
+    idle.map(|(_, variable)| {
+        variable.span.pointing(format!("{} is never used, but counts in the sum that is zero at star", variable.name))
     })
 }
 
@@ -291,12 +291,17 @@ fn unused(program: &Program) -> impl Iterator<Item = String> {
 fn idle_remarks(statement: &Statement, program: &Program) -> Vec<usize> {
     let is_idle = |remark: &Remark| {
         // One that holds a square to zero has been substituted, and has done its work.
-        let givens =
-            statement.givens.iter().filter(|own| !own.form.constant.is_zero()).map(|own| (&own.label, &own.form));
-        let all = givens.chain(statement.measures.iter().map(|own| (&own.label, &own.form)));
+        let givens = statement
+            .givens
+            .iter()
+            .filter(|given| !given.form.constant.is_zero())
+            .map(|given| (&given.label, &given.form));
+        let all = givens.chain(statement.measures.iter().map(|measure| (&measure.label, &measure.form)));
         let text = remark.text();
-        let mut own = all.filter(|(label, _)| without_step(label) == text).peekable();
-        remark.sides.iter().any(|side| side.is_point) && own.peek().is_some() && own.all(|(_, form)| form.is_constant())
+        let mut matching = all.filter(|(label, _)| without_step(label) == text).peekable();
+        remark.sides.iter().any(|side| side.is_point)
+            && matching.peek().is_some()
+            && matching.all(|(_, form)| form.is_constant())
     };
     let remarks = &program.declared.remarks;
     (0..remarks.len()).filter(|&place| is_idle(&remarks[place])).collect()

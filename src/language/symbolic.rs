@@ -90,7 +90,7 @@ impl Symbolic {
         of_fractions: fn(&Fraction, &Fraction) -> Fraction,
     ) -> Self {
         match (self, other) {
-            (Constant(own), Constant(other)) => Constant(of_numbers(own, other)),
+            (Constant(left), Constant(other)) => Constant(of_numbers(left, other)),
             (Varying(.., watch), _) | (_, Varying(.., watch)) => {
                 watch.of(of_fractions(&self.fraction(), &other.fraction()), self.accuracy().max(other.accuracy()))
             }
@@ -112,7 +112,7 @@ impl Arithmetic for Symbolic {
     }
 
     fn add(&self, other: &Self) -> Self {
-        let sum = self.with(other, Coefficient::add, |own, other| own + other);
+        let sum = self.with(other, Coefficient::add, |left, other| left + other);
         let may_be_noise = self.varies() && !sum.is_exact();
         if may_be_noise && is_below(&(&sum.fraction() / &self.fraction()), NOISE) { Self::whole(0) } else { sum }
     }
@@ -122,14 +122,14 @@ impl Arithmetic for Symbolic {
     }
 
     fn multiply(&self, other: &Self) -> Self {
-        self.with(other, Coefficient::multiply, |own, other| own * other)
+        self.with(other, Coefficient::multiply, |left, other| left * other)
     }
 
     fn divide(&self, other: &Self) -> Self {
         if let Varying(value, _, watch) = other {
             watch.rely_on_no_root(value);
         }
-        self.with(other, Coefficient::divide, |own, other| own / other)
+        self.with(other, Coefficient::divide, |left, other| left / other)
     }
 
     fn power(&self, exponent: &Self) -> Option<Self> {
@@ -138,8 +138,9 @@ impl Arithmetic for Symbolic {
         }
         let exponent = exponent.as_whole().filter(|whole| whole.unsigned_abs() <= MOST_DEGREE as u64)?;
         let mut powers = std::iter::repeat_n(self, exponent.unsigned_abs() as usize);
-        let power = powers
-            .try_fold(Self::whole(1), |power, own| Some(power.multiply(own)).filter(|own| !own.is_too_large()))?;
+        let power = powers.try_fold(Self::whole(1), |power, factor| {
+            Some(power.multiply(factor)).filter(|power| !power.is_too_large())
+        })?;
         Some(if exponent < 0 { Self::whole(1).divide(&power) } else { power })
     }
 
@@ -236,7 +237,7 @@ fn value_and_base(expression: &Expression, watch: &Watch) -> Result<(Symbolic, R
         Node::Steps => Some((watch.number(Polynomial::n_plus(0).into()), one)),
         Node::Sum(terms) => {
             let signed = |(is_subtracted, term): &'_ (bool, Expression)| -> Result<Option<Symbolic>> {
-                Ok(plain_value(term, watch)?.map(|own| if *is_subtracted { own.negate() } else { own }))
+                Ok(plain_value(term, watch)?.map(|value| if *is_subtracted { value.negate() } else { value }))
             };
             let terms = terms.iter().map(signed).collect::<Result<Option<Vec<_>>>>()?;
             let add = |sum: Symbolic, term: &Symbolic| Some(sum.add(term)).filter(|sum| !sum.is_too_large());
@@ -246,11 +247,11 @@ fn value_and_base(expression: &Expression, watch: &Watch) -> Result<(Symbolic, R
             let parts = factors.iter().map(|(_, factor)| part(factor)).collect::<Result<Vec<_>>>()?;
             parts.iter().zip(factors).try_fold(
                 (Symbolic::whole(1), one),
-                |(product, base), ((own, own_base), (divides, _))| {
+                |(product, base), ((value, own_base), (divides, _))| {
                     let whole = match divides {
-                        true if own.vanishes() => return None,
-                        true => (product.divide(own), base / own_base),
-                        false => (product.multiply(own), base * own_base),
+                        true if value.vanishes() => return None,
+                        true => (product.divide(value), base / own_base),
+                        false => (product.multiply(value), base * own_base),
                     };
                     (!whole.0.is_too_large()).then_some(whole)
                 },

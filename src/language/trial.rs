@@ -43,11 +43,13 @@ pub struct Ending {
 impl Ending {
     /// The first given that is missed by more than this share of its terms.
     pub fn unmet(&self, tolerance: f64) -> Option<&str> {
-        let holds = |own: &&Condition| {
-            let value = own.constant + own.varying;
-            value.is_finite() && value >= -tolerance * own.size && (!own.is_equality || value <= tolerance * own.size)
+        let holds = |condition: &&Condition| {
+            let value = condition.constant + condition.varying;
+            value.is_finite()
+                && value >= -tolerance * condition.size
+                && (!condition.is_equality || value <= tolerance * condition.size)
         };
-        self.conditions.iter().find(|own| !holds(own)).map(|own| own.label.as_str())
+        self.conditions.iter().find(|condition| !holds(condition)).map(|condition| condition.label.as_str())
     }
 }
 
@@ -83,10 +85,10 @@ impl Trial<'_> {
                 for step in self.steps_of(remark, 0..steps) {
                     run.go_to(step);
                     match self.condition(run, remark)? {
-                        own if remark.role == Role::Measure => {
-                            ending.measure = least(ending.measure, own.constant + own.varying)
+                        measure if remark.role == Role::Measure => {
+                            ending.measure = least(ending.measure, measure.constant + measure.varying)
                         }
-                        own => ending.conditions.push(own),
+                        given => ending.conditions.push(given),
                     }
                 }
             }
@@ -129,7 +131,9 @@ impl Trial<'_> {
                      simulated for at most {MOST_REPEATED_STEPS} steps"
                 )));
             }
-            return (1..=self.length).map(|steps| or_missing(self.ending(steps).map(|own| own.measure))).collect();
+            return (1..=self.length)
+                .map(|steps| or_missing(self.ending(steps).map(|ending| ending.measure)))
+                .collect();
         }
         self.after(self.length, |run| {
             let (mut measures, mut of_steps) = (Vec::new(), f64::INFINITY);
@@ -139,7 +143,7 @@ impl Trial<'_> {
                 let mut of_end = f64::INFINITY;
                 for remark in remarks() {
                     run.go_to(self.steps_of(remark, steps - 1..steps)[0]);
-                    let value = or_missing(run.value(&remark.sides[0]).map(|own| own.constant + own.varying))?;
+                    let value = or_missing(run.value(&remark.sides[0]).map(|value| value.constant + value.varying))?;
                     let known = if remark.mentions_step() { &mut of_steps } else { &mut of_end };
                     *known = least(*known, value);
                 }

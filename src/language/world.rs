@@ -101,7 +101,7 @@ impl<'a> Arrays<'a> {
     fn evaluate(&mut self, oracle: usize, point: &Value, label: &str) -> Result<(Seen, f64)> {
         let near = (oracle, key(point.mark) - 1)..=(oracle, key(point.mark) + 1);
         let is_same = |(seen, _): &&(Seen, f64)| length(&(&seen.point - &point.vector)) <= SAME * self.reach;
-        if let Some(known) = self.samples.range(near).map(|(_, own)| own).find(is_same) {
+        if let Some(known) = self.samples.range(near).map(|(_, sample)| sample).find(is_same) {
             return Ok(known.clone());
         }
         let is_star = self.star.as_ref().is_some_and(|star| key(star.mark).abs_diff(key(point.mark)) <= 1);

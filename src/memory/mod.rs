@@ -52,8 +52,8 @@ pub(crate) fn require_with_kernels(bytes: f64, work: impl Display + Sync) -> Res
     };
     if address_space().is_some() {
         // A refusal should name all that is needed, and not just the next thread's share.
-        let own = (rayon::current_thread_index().is_none()).then(|| HAS_SCRATCH.get());
-        let lacking = rayon::broadcast(|_| HAS_SCRATCH.get()).into_iter().chain(own).filter(|has| !has).count();
+        let had_scratch = (rayon::current_thread_index().is_none()).then(|| HAS_SCRATCH.get());
+        let lacking = rayon::broadcast(|_| HAS_SCRATCH.get()).into_iter().chain(had_scratch).filter(|has| !has).count();
         if lacking > 0 {
             let scratch = lacking as f64 * kernel_scratch();
             let work = format!("{work}, with the {} that its threads reserve,", size(scratch, f64::ceil));

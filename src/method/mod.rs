@@ -231,7 +231,7 @@ impl Method {
 
     /// The text of a method that declares its oracles, and so states a whole problem. `None` for one on one operator.
     pub fn problem(&self) -> Option<&str> {
-        self.problem_text().map(|own| own.text.as_str())
+        self.problem_text().map(|problem| problem.text.as_str())
     }
 
     /// The text of a named method, unless it is a matrix or has a list.

@@ -32,8 +32,8 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
     let definition = DEFINITIONS.iter().find(|definition| definition.entry.name == spec.name);
     let definition = definition.ok_or_else(|| unknown_name(&spec.name, &[CATALOGUE, PROBLEMS].concat()))?;
     let n = length.map(Length::steps).transpose()?.map(|steps| steps + 1);
-    let require_n = |own: usize| match n {
-        Some(n) if n != own => Err(bad_input!("it has N = {own}, not {n}; leave the length out")),
+    let require_n = |fixed: usize| match n {
+        Some(n) if n != fixed => Err(bad_input!("it has N = {fixed}, not {n}; leave the length out")),
         _ => Ok(()),
     };
     let keys = match definition.source {
@@ -101,12 +101,12 @@ impl Named {
 
     /// Its recursion with the parameters put in, unless one is a list.
     pub fn text(&self) -> Option<String> {
-        let statement = |own: &str| {
-            let target = own.split(" = ").next().unwrap_or_default();
+        let statement = |line: &str| {
+            let target = line.split(" = ").next().unwrap_or_default();
             match self.parameters.iter().find(|(key, _)| *key == target.trim_end_matches("[k]")) {
                 Some((_, Expression { node: Node::List(_), .. })) => None,
                 Some((_, value)) => Some(format!("{target} = {}", value.span.as_str())),
-                None => Some(own.to_owned()),
+                None => Some(line.to_owned()),
             }
         };
         Some(self.definition.entry.definition.split("; ").map(statement).collect::<Option<Vec<_>>>()?.join("; "))
@@ -147,8 +147,8 @@ impl Named {
     /// The same method for a class with these constants, if it has a default that depends on one.
     pub fn fitted_to(&self, Constants { lipschitz, rho }: &Constants) -> Result<Option<Self>> {
         let Source::Recursion { parameters: keys, .. } = self.definition.source else { return Ok(None) };
-        let given = |key: &str| self.parameters.iter().find(|(own, _)| *own == key).map(|(_, value)| value);
-        let is_open = |key: &str| keys.iter().any(|(own, _)| *own == key) && given(key).is_none();
+        let given = |key: &str| self.parameters.iter().find(|(name, _)| *name == key).map(|(_, value)| value);
+        let is_open = |key: &str| keys.iter().any(|(name, _)| *name == key) && given(key).is_none();
         let mut settings = Vec::new();
         if !lipschitz.is_one() && is_open("L") {
             // The first parameter is the one that L sets, unless it is given without L.

@@ -23,7 +23,8 @@ impl ProblemText {
         let program = Program::parse(text)?;
         program.unknowns().next().map_or(Ok(()), |unknown| Err(program.unknown_name(unknown)))?;
         program.require_meaning()?;
-        let has_steps = !program.each_step.is_empty() || program.declared.expressions().any(|own| own.mentions_step());
+        let has_steps = !program.each_step.is_empty()
+            || program.declared.expressions().any(|expression| expression.mentions_step());
         let steps = match length {
             Some(length) => length.steps()?,
             None if !has_steps && !program.mentions_length() => 0,
@@ -33,14 +34,15 @@ impl ProblemText {
             Err(error @ Error::TooLarge(_)) => Err(error),
             stated => Ok(Arc::new(stated?)),
         };
-        let own = Self { text: text.into(), program: program.into(), steps, stated };
-        own.require_plain_length(length).map(|()| own)
+        let problem = Self { text: text.into(), program: program.into(), steps, stated };
+        problem.require_plain_length(length).map(|()| problem)
     }
 
     /// N is the steps plus one, which a paper would call N only if no oracle has more points than that.
     fn require_plain_length(&self, length: Option<Length>) -> Result<()> {
         let oracles = self.stated.iter().flat_map(|stated| &stated.statement.oracles);
-        let mut counts = oracles.map(|own| (&own.name, own.samples.len() - usize::from(own.solution.is_some())));
+        let mut counts =
+            oracles.map(|oracle| (&oracle.name, oracle.samples.len() - usize::from(oracle.solution.is_some())));
         let Some((name, count)) = counts.find(|&(_, count)| count > self.steps + 1) else { return Ok(()) };
         let cause = format!("{} steps call {name} at {count} points", self.steps);
         let mut parts = self.program.expressions().flat_map(|whole| whole.all());

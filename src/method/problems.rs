@@ -115,7 +115,8 @@ pub(super) fn build(entry: &'static CatalogueEntry, mut spec: Spec, mut length: 
         let (text, is_list) = unbracketed(&text);
         let values = expressions(text).map_err(|error| error.at(key))?;
         let target = |statement: &String| statement.split(" = ").next().unwrap_or_default().to_owned();
-        let Some(statement) = statements.iter_mut().find(|own| target(own).trim_end_matches("[k]") == key) else {
+        let Some(statement) = statements.iter_mut().find(|statement| target(statement).trim_end_matches("[k]") == key)
+        else {
             continue;
         };
         if values.len() == 1 && !is_list {

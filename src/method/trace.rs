@@ -67,9 +67,9 @@ impl Point {
     pub(super) fn add_multiple(mut self, factor: &Number, other: &Self) -> Self {
         let accuracy = self.accuracy.max(factor.accuracy).max(other.accuracy);
         self.weights.resize(self.weights.len().max(other.weights.len()), Rational::ZERO);
-        for (own, theirs) in self.weights.iter_mut().zip(&other.weights).filter(|(_, theirs)| !theirs.is_zero()) {
+        for (weight, theirs) in self.weights.iter_mut().zip(&other.weights).filter(|(_, theirs)| !theirs.is_zero()) {
             let term = if factor.value.is_one() { theirs.clone() } else { &factor.value * theirs };
-            *own = if own.is_zero() { accuracy.fit(term) } else { accuracy.add(own, &term) };
+            *weight = if weight.is_zero() { accuracy.fit(term) } else { accuracy.add(weight, &term) };
         }
         while self.weights.pop_if(|weight| weight.is_zero()).is_some() {}
         let is_foreign = !Arc::ptr_eq(&self.tracer, &other.tracer);
@@ -232,12 +232,12 @@ impl Tracer {
         let guessed: Option<Vec<Number>> =
             binary.iter().map(|weight| Number::guessed(weight, 8 + weights.len())).collect();
         let accuracy = if guessed.is_some() && !is_single { Accuracy::Guessed } else { Accuracy::Rounded };
-        let mut own = vec![Rational::ZERO; self.evaluated.len() + 1];
+        let mut row = vec![Rational::ZERO; self.evaluated.len() + 1];
         let places = [0].into_iter().chain(self.calls.iter().map(|index| index + 1));
         let values = guessed.map_or(binary, |numbers| numbers.into_iter().map(|number| number.value).collect());
-        places.zip(values).for_each(|(place, weight)| own[place] += weight);
-        while own.pop_if(|weight| weight.is_zero()).is_some() {}
-        Point { weights: own, accuracy, is_single, ..self.start() }
+        places.zip(values).for_each(|(place, weight)| row[place] += weight);
+        while row.pop_if(|weight| weight.is_zero()).is_some() {}
+        Point { weights: row, accuracy, is_single, ..self.start() }
     }
 
     /// The method that returns `output`. Its points are the evaluated ones, in order, and then the

@@ -33,6 +33,6 @@ pub(super) fn unknowns(program: &Program, steps: usize) -> Vec<(String, Option<u
 
 /// The values of each variable.
 pub(super) fn lists<T>(program: &Program, steps: usize, mut values: impl Iterator<Item = T>) -> Vec<Vec<T>> {
-    let count = |own: &Variable| usize::from(!own.is_assigned) * if own.is_sequence { steps } else { 1 };
+    let count = |variable: &Variable| usize::from(!variable.is_assigned) * if variable.is_sequence { steps } else { 1 };
     program.variables.iter().map(|variable| values.by_ref().take(count(variable)).collect()).collect()
 }

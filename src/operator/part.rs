@@ -43,7 +43,7 @@ impl Part {
         let matrix = dense(&design);
         let (values, vectors) = eigen(product(matrix.transpose(), matrix.as_ref()).as_ref())?;
         let vectors = Array2::from_shape_fn(vectors.shape(), |(i, j)| vectors[(i, j)]);
-        Some(Self::Squares { design, observed, values: values.iter().map(|own| own.max(0.0)).collect(), vectors })
+        Some(Self::Squares { design, observed, values: values.iter().map(|value| value.max(0.0)).collect(), vectors })
     }
 
     pub fn name(&self) -> &'static str {
@@ -99,9 +99,10 @@ impl Part {
                 saddle.step(point.view(), image.view_mut(), 1.0, false);
                 (&point - image, 0.0)
             }
-            Self::L1(weight) => {
-                (point.mapv(|own| if own == 0.0 { 0.0 } else { weight.copysign(own) }), weight * point.abs().sum())
-            }
+            Self::L1(weight) => (
+                point.mapv(|entry| if entry == 0.0 { 0.0 } else { weight.copysign(entry) }),
+                weight * point.abs().sum(),
+            ),
             _ => {
                 let is_inside = length(&(self.resolvent(1.0, &point) - &point)) <= INSIDE * length(&point);
                 let level = if is_inside { 0.0 } else { f64::INFINITY };

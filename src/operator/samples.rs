@@ -123,7 +123,7 @@ impl Samples {
             .drift
             .get(i)
             .zip(self.drift.get(j))
-            .map_or(0.0, |(own, other)| (own[0] - other[0]) * (own[1] - other[1]));
+            .map_or(0.0, |(drift, other)| (drift[0] - other[0]) * (drift[1] - other[1]));
         let [dd, ad, aa] = [dd, ad, aa].map(to_f64);
         let reach = (d.dot(&d).sqrt() + a.dot(&a).sqrt() + error) * (dd.abs() + ad.abs() + aa.abs());
         dd * d.dot(&d) + ad * (a.dot(&d) - drift) + aa * a.dot(&a) >= -2.0 * error * reach

@@ -74,10 +74,10 @@ impl Offer {
         let Some((oracle, rest)) = oracles.split_first() else { return chosen.is_empty().then(Vec::new) };
         // A shift would move a planted solution.
         let may_shift = self.star.as_ref().is_none_or(|star| largest(star) == 0.0);
-        chosen.iter().find_map(|&own| {
-            self.parts[own].fit(&oracle.class).filter(|fit| may_shift || fit.shift == 0.0)?;
-            let others: Vec<usize> = chosen.iter().copied().filter(|&other| other != own).collect();
-            Some([vec![own], self.matched(&others, rest)?].concat())
+        chosen.iter().find_map(|&place| {
+            self.parts[place].fit(&oracle.class).filter(|fit| may_shift || fit.shift == 0.0)?;
+            let others: Vec<usize> = chosen.iter().copied().filter(|&other| other != place).collect();
+            Some([vec![place], self.matched(&others, rest)?].concat())
         })
     }
 
@@ -87,7 +87,7 @@ impl Offer {
     }
 
     fn names(&self, chosen: &[usize]) -> String {
-        chosen.iter().map(|&own| self.parts[own].name()).collect::<Vec<_>>().join(",")
+        chosen.iter().map(|&place| self.parts[place].name()).collect::<Vec<_>>().join(",")
     }
 }
 
@@ -121,12 +121,14 @@ impl Sum {
         };
         let chosen: Vec<usize> = match list {
             Some(list) => list.split(',').map(place).collect::<Result<_>>()?,
-            None => (0..PROBLEMS.iter().find(|own| own.0 == spec.name).map_or(0, |own| own.1)).collect(),
+            None => {
+                (0..PROBLEMS.iter().find(|problem| problem.0 == spec.name).map_or(0, |problem| problem.1)).collect()
+            }
         };
         let order = offer.matched(&chosen, oracles).filter(|order| order.len() == chosen.len() && offer.allows(order));
         let Some(order) = order else {
             let classes: Vec<String> =
-                oracles.iter().map(|own| format!("{} in {}", own.name, own.class.spec)).collect();
+                oracles.iter().map(|oracle| format!("{} in {}", oracle.name, oracle.class.spec)).collect();
             let advice = match fitting(oracles)?.join(" or ") {
                 specs if specs.is_empty() => "no built-in problem does".into(),
                 specs => format!("try {specs}"),
@@ -139,7 +141,7 @@ impl Sum {
             return Err(bad_input!("the start has {count} coordinates, but the operator's dimension is {dimension}"));
         }
         let (mut terms, mut factor) = (Vec::new(), f64::INFINITY);
-        for (part, oracle) in order.iter().map(|&own| offer.parts[own].clone()).zip(oracles) {
+        for (part, oracle) in order.iter().map(|&place| offer.parts[place].clone()).zip(oracles) {
             let shift = part
                 .fit(&oracle.class)
                 .inspect(|fit| factor = factor.min(fit.most_factor))
@@ -147,7 +149,7 @@ impl Sum {
             terms.push(Term { part, shift, at_star: Array1::zeros(dimension) });
         }
         // Where no class has a slope to match, the steepest linear part gets the slope 1.
-        let slope = terms.iter().map(|term| term.part.lipschitz()).filter(|own| own.is_finite()).reduce(f64::max);
+        let slope = terms.iter().map(|term| term.part.lipschitz()).filter(|slope| slope.is_finite()).reduce(f64::max);
         let factor = if factor.is_finite() { factor } else { slope.map_or(1.0, f64::recip) };
         let start = start.map_or(offer.start, |start| start.to_vec().into());
         let sum = Self { terms, factor, star: Array1::zeros(dimension), start, magnification: 1.0 };
@@ -166,13 +168,13 @@ impl Sum {
         let gradient = |point: Array1<f64>| &point * shift + smooth[0].at(point).value * factor;
         let apply = |point: ndarray::ArrayView1<f64>| {
             let moved = &point - gradient(point.to_owned()) * step;
-            rough.iter().fold(moved, |own, part| part.resolvent(step * factor, &own))
+            rough.iter().fold(moved, |point, part| part.resolvent(step * factor, &point))
         };
         let star =
             minimiser(&apply, &self.star).ok_or_else(|| Error::Numerical("its solution was not found".into()))?;
         let (pull, weight) = (
             -gradient(star.clone()),
-            rough.iter().map(|part| if let Part::L1(own) = part { *own } else { 0.0 }).sum::<f64>(),
+            rough.iter().map(|part| if let Part::L1(weight) = part { *weight } else { 0.0 }).sum::<f64>(),
         );
         let of_norm = pull.mapv(|entry| entry.clamp(-factor * weight, factor * weight));
         for Term { part, shift, at_star } in &mut self.terms {
@@ -194,8 +196,11 @@ impl Sum {
             (Part::Cube(radius), Law::Diameter(diameter)) => to_f64(diameter) / (2.0 * radius * root),
             _ => f64::INFINITY,
         };
-        let laws =
-            self.terms.iter().zip(oracles).flat_map(|(term, own)| own.class.laws.iter().map(move |law| (term, law)));
+        let laws = self
+            .terms
+            .iter()
+            .zip(oracles)
+            .flat_map(|(term, oracle)| oracle.class.laws.iter().map(move |law| (term, law)));
         laws.map(|(term, law)| most(&term.part, law)).fold(f64::INFINITY, f64::min)
     }
 
@@ -212,8 +217,8 @@ impl Sum {
 
     /// A sample of the term, from a point and its value before magnifying.
     fn seen(&self, term: &Term, point: Array1<f64>, value: Option<Array1<f64>>) -> Seen {
-        let (Seen { point, value: own, level }, scale) = (term.part.at(point), self.magnification);
-        let value = value.unwrap_or_else(|| own * self.factor + &point * term.shift);
+        let (Seen { point, value: slope, level }, scale) = (term.part.at(point), self.magnification);
+        let value = value.unwrap_or_else(|| slope * self.factor + &point * term.shift);
         let level = self.factor * level + 0.5 * term.shift * point.dot(&point);
         Seen { point: point * scale, value: value * scale, level: level * scale * scale }
     }

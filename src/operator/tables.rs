@@ -50,13 +50,15 @@ impl Table {
         for law in 0..self.class.laws.len() {
             let Pattern { form, matrix } = Pattern::of(&oracle, law);
             let (matrix, constant) = (matrix.map(|entry| to_f64(&entry)), to_f64(&form.constant));
-            let least: f64 = (0..16).map(|own| matrix[own].abs() * lengths[own % 2] * lengths[own / 4 % 2]).sum();
+            let least: f64 =
+                (0..16).map(|entry| matrix[entry].abs() * lengths[entry % 2] * lengths[entry / 4 % 2]).sum();
             for (i, j) in oracle.pairs(law) {
                 crate::cancel::checkpoint();
                 let pair = [&self.rows[i].seen, &self.rows[j].seen];
                 let vectors = [&pair[0].point, &pair[0].value, &pair[1].point, &pair[1].value];
-                let products = (0..16).map(|own| matrix[(own / 4, own % 4)] * vectors[own / 4].dot(vectors[own % 4]));
-                let levels = form.numbers.terms().map(|(own, weight)| to_f64(weight) * pair[own].level);
+                let products =
+                    (0..16).map(|entry| matrix[(entry / 4, entry % 4)] * vectors[entry / 4].dot(vectors[entry % 4]));
+                let levels = form.numbers.terms().map(|(side, weight)| to_f64(weight) * pair[side].level);
                 let terms: Vec<f64> = products.chain(levels).chain([constant]).collect();
                 let size = terms.iter().map(|term| term.abs()).sum::<f64>().max(least).max(f64::MIN_POSITIVE);
                 let miss = if size.is_finite() { -terms.iter().sum::<f64>() / size } else { f64::INFINITY };
@@ -73,8 +75,8 @@ impl Tables {
     /// Those of the longest point and the longest value.
     fn lengths(&self) -> [f64; 2] {
         let samples = self.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen);
-        samples.fold([length(&self.start), 0.0], |[point, value], own| {
-            [point.max(length(&own.point)), length(&own.value).max(value)]
+        samples.fold([length(&self.start), 0.0], |[point, value], seen| {
+            [point.max(length(&seen.point)), length(&seen.value).max(value)]
         })
     }
 
@@ -85,7 +87,7 @@ impl Tables {
     /// The tables of a text's oracles, in its order and with its classes, which they must meet to this `tolerance`.
     pub fn for_oracles(&self, oracles: &[Oracle], tolerance: f64) -> Result<Self> {
         let table = |Oracle { name, class, .. }: &Oracle| {
-            let table = self.oracles.iter().find(|own| own.name == *name && own.class.kind == class.kind);
+            let table = self.oracles.iter().find(|table| table.name == *name && table.class.kind == class.kind);
             let table = table.ok_or_else(|| bad_input!("the file has no samples for {name} in {}", class.spec))?;
             let table = Table { class: class.clone(), ..table.clone() };
             match table.violation(self.lengths()) {

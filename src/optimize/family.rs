@@ -190,7 +190,7 @@ impl Family {
             .and_then(|name| name.split_once('['))
             .map_or((name, None), |(base, index)| (base, Some(index)));
         let names = || self.unknowns.iter().map(|(name, _)| name.as_str());
-        let place = names().position(|own| own == base.trim()).ok_or_else(|| {
+        let place = names().position(|name| name == base.trim()).ok_or_else(|| {
             bad_input!("{} is not an unknown; they are {}", quoted(base), names().collect::<Vec<_>>().join(", "))
         })?;
         let first: usize = self.unknowns[..place].iter().map(|(_, length)| length.unwrap_or(1)).sum();
@@ -286,7 +286,7 @@ impl Family {
                     other.len() + 1
                 ));
             }
-            let changes = other.iter().flatten().zip(steps.iter().flatten()).map(|(other, own)| other - own);
+            let changes = other.iter().flatten().zip(steps.iter().flatten()).map(|(other, step)| other - step);
             Ok(changes.zip(gradient.iter().flatten()).map(|(change, slope)| change * slope).sum::<f64>()
                 / (moved[place] - values[place]))
         };

@@ -124,9 +124,9 @@ impl<'a> Objective<'a> {
         }
         let [height, unit] = self.height(value);
         let mut sample = Sample { value: height, gradient, point };
-        for ((slope, own), inside) in sample.gradient.iter_mut().zip(&sample.point).zip(inside) {
-            sample.value += (own - inside).abs();
-            *slope = if *own != inside { (own - inside).signum() } else { *slope / unit };
+        for ((slope, coordinate), inside) in sample.gradient.iter_mut().zip(&sample.point).zip(inside) {
+            sample.value += (coordinate - inside).abs();
+            *slope = if *coordinate != inside { (coordinate - inside).signum() } else { *slope / unit };
         }
         if sample.gradient.iter().all(|slope| slope.is_finite()) {
             Ok(sample)

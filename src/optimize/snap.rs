@@ -79,7 +79,7 @@ pub(super) fn snapped(objective: &mut Objective, found: &[f64], go_on: &dyn Fn()
             .into_iter()
             .zip(&best)
             .zip(&is_simple)
-            .map(|((short, own), &is_simple)| if is_simple { own.clone() } else { short })
+            .map(|((short, value), &is_simple)| if is_simple { value.clone() } else { short })
             .collect();
         if is_free(&short)? {
             return Ok(short);

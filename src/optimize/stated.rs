@@ -22,7 +22,7 @@ pub(super) fn solve(
     tolerance: f64,
     needs_gradient: bool,
 ) -> Result<(f64, Vec<f64>)> {
-    let nudged = || values.iter().zip(1..).map(|(own, place)| own + NUDGE * (2.0 + f64::from(place * place).sin()));
+    let nudged = || values.iter().zip(1..).map(|(value, place)| value + NUDGE * (2.0 + f64::from(place * place).sin()));
     match solve_at(template, values, tolerance, needs_gradient)? {
         Some(solved) => Ok(solved),
         None => solve_at(template, &nudged().collect::<Vec<_>>(), tolerance, needs_gradient)
@@ -33,7 +33,8 @@ pub(super) fn solve(
 
 /// What must stay the same for one statement's weights and point to apply to another.
 fn shape(statement: &Statement) -> impl PartialEq {
-    let samples = statement.oracles.iter().map(|own| (own.class.laws.len(), own.samples.len(), own.solution));
+    let samples =
+        statement.oracles.iter().map(|oracle| (oracle.class.laws.len(), oracle.samples.len(), oracle.solution));
     (statement.vectors.len(), statement.numbers.len(), samples.collect::<Vec<_>>())
 }
 

@@ -51,7 +51,8 @@ pub(crate) fn of_solved(Solved { model, bounds, .. }: &Solved) -> Option<Vec<Vec
     }
     let forms: Vec<[f64; 2]> =
         problem.class().inequalities().iter().map(|inequality| [&inequality.dd, &inequality.ad].map(to_f64)).collect();
-    let drift = model.drift.as_ref().map(|drift| drift.values(basis, |own| lower.scalars[own] + lower.padding, 0.0));
+    let drift =
+        model.drift.as_ref().map(|drift| drift.values(basis, |scalar| lower.scalars[scalar] + lower.padding, 0.0));
     let w = |k: usize| drift.as_ref().map_or(0.0, |drift| drift[k]);
     for (constraint, weight) in model.weights(&upper.multipliers) {
         let Constraint::Pair(pair) = constraint else { continue };

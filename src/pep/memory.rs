@@ -21,11 +21,11 @@ impl Size {
         let heavy = m.min(heavy as f64);
         // Clarabel's figure is measured: it holds several sparse copies of a dense block, with a row
         // for each entry of the Gram matrix. The structured solver holds one triangle, and its tables.
-        let own = match solver {
+        let of_solver = match solver {
             Solver::Clarabel => 5.0 * (m + n * n / 2.0).powi(2),
             _ => 0.55 * heavy * heavy + heavy * (3.0 * n + heavy.min(8.0 * n)),
         };
-        8.0 * (own + 5.0 * n * m) + 500.0 * n * n + 2e6
+        8.0 * (of_solver + 5.0 * n * m) + 500.0 * n * n + 2e6
     }
 
     fn with_pairs(self, pairs: usize) -> Self {

@@ -65,7 +65,11 @@ impl Drift {
 
     /// The w of each distinct point at these scalars, or else `without`.
     pub fn values(&self, basis: &Basis, scalar: impl Fn(usize) -> f64, without: f64) -> Vec<f64> {
-        self.scalars.iter().zip(&basis.drift).map(|(own, unit)| own.map_or(without, |own| unit * scalar(own))).collect()
+        self.scalars
+            .iter()
+            .zip(&basis.drift)
+            .map(|(place, unit)| place.map_or(without, |place| unit * scalar(place)))
+            .collect()
     }
 
     /// The scalars in the pair's slack, with their weights.
@@ -123,8 +127,10 @@ impl Model {
 
     /// Takes in every pair that it lacks.
     pub fn complete(&mut self) {
-        let own: HashSet<Pair> = self.pairs().collect();
-        self.add(&all_pairs(&self.basis).filter(|pair| !own.contains(pair)).map(Constraint::Pair).collect::<Vec<_>>());
+        let present: HashSet<Pair> = self.pairs().collect();
+        self.add(
+            &all_pairs(&self.basis).filter(|pair| !present.contains(pair)).map(Constraint::Pair).collect::<Vec<_>>(),
+        );
     }
 
     /// The new inequalities follow the old ones.

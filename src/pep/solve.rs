@@ -64,7 +64,8 @@ impl Solved {
             && self.stop.is_none())
         .then_some(())?;
         let scale = (MAX_STRETCH / lower.factor.norm_l2()).min(1.0);
-        let drift = drift.as_ref().map(|drift| drift.values(basis, |own| lower.scalars[own] * scale * scale, 0.0));
+        let drift =
+            drift.as_ref().map(|drift| drift.values(basis, |scalar| lower.scalars[scalar] * scale * scale, 0.0));
         let (basis, factor) = (basis.clone(), &lower.factor * faer::Scale(scale));
         Some(move || basis.enlarged(&factor, &drift.unwrap_or_default()))
     }

@@ -73,7 +73,7 @@ impl Problem {
         let names = (1..=n)
             .map(|k| format!("g_{k}"))
             .chain(["y0 − y⋆".into()])
-            .chain((n + 1..size).map(|own| format!("e_{}", own - n)));
+            .chain((n + 1..size).map(|place| format!("e_{}", place - n)));
         let class = OracleClass::of_operators(self.class(), Kind::Operator);
         let oracles = vec![Oracle::new(String::new(), class, samples, Some(0))];
         let vectors = names.chain(has_drift.then(|| "v".into())).collect();

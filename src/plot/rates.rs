@@ -86,10 +86,10 @@ pub(super) fn over_steps(steps: usize, y_label: &str, mut values: impl Iterator<
 /// As [`worst_iterates`], for a text that states a whole problem.
 pub fn worst_measures(report: &StatedReport) -> Canvas {
     let question = &report.question;
-    let point = |own: &StatedReport| Some([own.question.steps as f64, own.solution().value()?]);
+    let point = |solved: &StatedReport| Some([solved.question.steps as f64, solved.solution().value()?]);
     let solved: Vec<Point> = report.iterates().filter_map(point).collect();
     let (count, all) =
-        (solved.len(), question.steps + 1 - report.iterates().map(|own| own.question.steps).min().unwrap_or(0));
+        (solved.len(), question.steps + 1 - report.iterates().map(|iterate| iterate.question.steps).min().unwrap_or(0));
     let mut chart = over_steps(question.steps, &question.measure(), solved.iter().map(|point| point[1]));
     let (series, which) = match Series::data(0, &question.name, solved) {
         series if count < all => (series.markers_only(2.8), format!("only {count} of {all} steps")),
@@ -101,15 +101,17 @@ pub fn worst_measures(report: &StatedReport) -> Canvas {
 
 /// A power of n is a straight line on two log axes, and a linear rate on one.
 pub fn bound_for_every_n(rate: &Rate) -> Canvas {
-    let is_power = rate.theorem().is_some_and(|own| own.bound.factor.is_one());
-    let last = rate.cases.last().map_or(LONGEST_LINEAR_RUN, |own| own.steps);
+    let is_power = rate.theorem().is_some_and(|theorem| theorem.bound.factor.is_one());
+    let last = rate.cases.last().map_or(LONGEST_LINEAR_RUN, |case| case.steps);
     let steps = usize::from(is_power)..=if is_power { 5 * last } else { last };
-    let cases = rate.cases.iter().filter(|own| steps.contains(&own.steps));
-    let cases: Vec<Point> = cases.map(|own| [own.steps as f64, own.value]).collect();
+    let cases = rate.cases.iter().filter(|case| steps.contains(&case.steps));
+    let cases: Vec<Point> = cases.map(|case| [case.steps as f64, case.value]).collect();
     let bounds: Vec<Point> = steps.filter_map(|n| Some([n as f64, rate.at(n)?])).collect();
     let mut chart = over_steps(0, &rate.shown_measure(), cases.iter().chain(&bounds).map(|point| point[1]));
     chart.x_scale = if is_power { Scale::Log } else { Scale::Count };
-    chart.series.extend(rate.bound().map(|own| Series::reference(&format!("{}, proved", raised(&own)), bounds)));
+    chart
+        .series
+        .extend(rate.bound().map(|formula| Series::reference(&format!("{}, proved", raised(&formula)), bounds)));
     let label = if rate.is_tight { "the worst case" } else { "the SDP's bound for one n" };
     chart.series.push(Series::data(0, label, cases).markers_only(3.2));
     chart.figure(&format!(
@@ -126,9 +128,10 @@ pub fn measures(simulation: &TextSimulation) -> Canvas {
     let label =
         if runs.iter().all(|run| run.measure == runs[0].measure) { &runs[0].measure } else { "each text's measure" };
     // A gap that has reached zero may be a little below it.
-    let values = || runs.iter().flat_map(|run| &run.measures).copied().filter(|own| own.is_finite());
-    let size = runs.iter().flat_map(|run| &run.bounds).map(|own| own.upper).chain(values().take(1)).fold(0.0, f64::max);
-    let clear = values().filter(|own| own.abs() > 1e-9 * size);
+    let values = || runs.iter().flat_map(|run| &run.measures).copied().filter(|measure| measure.is_finite());
+    let size =
+        runs.iter().flat_map(|run| &run.bounds).map(|bound| bound.upper).chain(values().take(1)).fold(0.0, f64::max);
+    let clear = values().filter(|value| value.abs() > 1e-9 * size);
     let mut chart = over_steps(longest, label, clear);
     chart.is_simulated = matches!(chart.y_scale, Scale::Log);
     for (index, run) in runs.iter().enumerate() {
@@ -136,10 +139,10 @@ pub fn measures(simulation: &TextSimulation) -> Canvas {
             .measures
             .iter()
             .zip(1..)
-            .filter(|(own, _)| own.is_finite())
-            .map(|(&own, steps)| [f64::from(steps), own]);
+            .filter(|(measure, _)| measure.is_finite())
+            .map(|(&measure, steps)| [f64::from(steps), measure]);
         chart.series.push(Series::data(index, &run.method, points.collect()).solid());
-        let bounds: Vec<Point> = run.bounds.iter().map(|own| [own.steps as f64, own.upper]).collect();
+        let bounds: Vec<Point> = run.bounds.iter().map(|bound| [bound.steps as f64, bound.upper]).collect();
         let bounds = Series::data(index, &format!("bound for {}", run.method), bounds);
         chart.series.extend((!run.bounds.is_empty()).then_some(Series {
             width: 1.0,

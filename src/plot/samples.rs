@@ -23,8 +23,8 @@ pub fn samples(worst: &WorstSamples) -> Canvas {
     let tables = &without_noise(tables);
     let (mut canvas, sign) = (Canvas::new(&title, TITLE_HEIGHT), if tables.start[0] < 0.0 { -1.0 } else { 1.0 });
     let positions = tables.oracles.iter().flat_map(|table| &table.rows).map(|row| sign * row.seen.point[0]);
-    let [low, high] =
-        positions.fold([0.0, sign * tables.start[0]], |[low, high]: [f64; 2], own| [low.min(own), high.max(own)]);
+    let [low, high] = positions
+        .fold([0.0, sign * tables.start[0]], |[low, high]: [f64; 2], position| [low.min(position), high.max(position)]);
     let margin = if high > low { 0.1 * (high - low) } else { 1.0 };
     for (index, table) in tables.oracles.iter().enumerate().filter(|(_, table)| !table.rows.is_empty()) {
         on_line(table, index, sign, [low - margin, high + margin])
@@ -37,10 +37,10 @@ pub fn samples(worst: &WorstSamples) -> Canvas {
 fn start_first(tables: &Tables) -> Tables {
     let mut ordered = tables.clone();
     for Table { rows, solution, .. } in &mut ordered.oracles {
-        if let Some(first) = (0..rows.len()).find(|&own| Some(own) != *solution && rows[own].seen.point == tables.start)
+        if let Some(first) = (0..rows.len()).find(|&row| Some(row) != *solution && rows[row].seen.point == tables.start)
         {
             rows[..=first].rotate_right(1);
-            *solution = solution.map(|own| own + usize::from(own < first));
+            *solution = solution.map(|row| row + usize::from(row < first));
         }
     }
     ordered
@@ -50,8 +50,8 @@ fn start_first(tables: &Tables) -> Tables {
 fn without_noise(tables: &Tables) -> Tables {
     let samples = || tables.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen);
     let [point, value] =
-        [0, 1].map(|side| samples().map(|own| length([&own.point, &own.value][side])).fold(0.0, f64::max));
-    let cleaned = |own: f64, size: f64| if own.abs() < NOISE * size { 0.0 } else { own };
+        [0, 1].map(|side| samples().map(|seen| length([&seen.point, &seen.value][side])).fold(0.0, f64::max));
+    let cleaned = |value: f64, size: f64| if value.abs() < NOISE * size { 0.0 } else { value };
     let mut tables = tables.clone();
     for Row { seen, .. } in tables.oracles.iter_mut().flat_map(|table| &mut table.rows) {
         (seen.value[0], seen.level) = (cleaned(seen.value[0], value), cleaned(seen.level, point * value));
@@ -63,7 +63,7 @@ fn without_noise(tables: &Tables) -> Tables {
 fn notes(table: &Table, place: impl Fn(&Seen) -> Point) -> Vec<(Point, String)> {
     let run: Vec<&Row> = run_of(table).collect();
     let ends = [run.first(), run.last().filter(|_| run.len() > 1)].into_iter().flatten().copied();
-    let rows = ends.chain(table.solution.map(|own| &table.rows[own])).filter(|row| row.label.chars().count() <= 10);
+    let rows = ends.chain(table.solution.map(|row| &table.rows[row])).filter(|row| row.label.chars().count() <= 10);
     let mut notes: Vec<(Point, String)> = rows.map(|row| (place(&row.seen), row.label.clone())).collect();
     notes.dedup_by_key(|(point, _)| *point);
     notes
@@ -144,7 +144,7 @@ fn interpolant(samples: Vec<[f64; 3]>, mu: f64, compliance: f64) -> impl Fn(f64)
 
 fn in_plane(tables: &Tables) -> Chart {
     let points = || tables.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen.point);
-    let first = [&tables.start].into_iter().chain(points()).find(|own| length(own) > 0.0).cloned();
+    let first = [&tables.start].into_iter().chain(points()).find(|point| length(point) > 0.0).cloned();
     let [along, across] = plane(&first.unwrap_or_else(|| ndarray::Array1::ones(tables.start.len())), points());
     let place = |seen: &Seen| [seen.point.dot(&along), seen.point.dot(&across)];
     let mut chart = Chart {
@@ -160,7 +160,7 @@ fn in_plane(tables: &Tables) -> Chart {
             run_of(table).map(|row| place(&row.seen)).collect(),
         ));
         for (point, label) in notes(table, place).into_iter().filter(|(_, label)| label != "star") {
-            chart.notes.extend(chart.notes.iter().all(|(_, own)| *own != label).then_some((point, label)));
+            chart.notes.extend(chart.notes.iter().all(|(_, noted)| *noted != label).then_some((point, label)));
         }
     }
     let star = tables.inputs.iter().find(|(name, _)| name == "star");

@@ -67,11 +67,11 @@ pub(super) fn verify_upper(
     let (lengths, mut of_drift, mut laws) = (stated.step_sums(), vec![Rational::ZERO; n + 1], Vec::new());
     for &Multiplier { k, j, inequality, ref value } in multipliers {
         require(j < k && k <= n, || format!("the pair ({k},{j}) is not one with 0 ≤ j < k ≤ N = {n}"))?;
-        let own = inequalities.get(inequality).filter(|own| j == 0 || own.is_for_all_pairs());
-        let own = own.ok_or_else(|| {
+        let found = inequalities.get(inequality).filter(|found| j == 0 || found.is_for_all_pairs());
+        let found = found.ok_or_else(|| {
             Error::FalseProof(format!("the class has no inequality {inequality} for the pair ({k},{j})"))
         })?;
-        let weight = value * &own.ad * (&lengths[k] - &lengths[j]);
+        let weight = value * &found.ad * (&lengths[k] - &lengths[j]);
         of_drift[k] += &weight;
         of_drift[j] -= weight;
         laws.push((Instance { oracle: 0, law: inequality, i: k, j }, value / &total));

@@ -136,7 +136,7 @@ impl RateProof {
             }
         }
         // The opening is about one n.
-        let at_first = |own: &mut Fraction| *own = own.at(&self.first.into()).unwrap_or_default().into();
+        let at_first = |weight: &mut Fraction| *weight = weight.at(&self.first.into()).unwrap_or_default().into();
         rests[0].products.iter_mut().for_each(|(weight, _)| at_first(weight));
         rests[0].numbers = rests[0].numbers.at(&self.first.into());
         at_first(&mut rests[0].constant);
@@ -185,6 +185,6 @@ pub(crate) fn cleared_matrix(quantity: &Quantity, size: usize) -> (DMatrix<Polyn
     let entries = quantity.entries();
     let below = Fraction::common_denominator(entries.values());
     let entry =
-        |i: usize, j: usize| entries.get(&(i.max(j), i.min(j))).map(|own| own.cleared(&below)).unwrap_or_default();
+        |i: usize, j: usize| entries.get(&(i.max(j), i.min(j))).map(|entry| entry.cleared(&below)).unwrap_or_default();
     (DMatrix::from_fn(size, size, entry), below)
 }

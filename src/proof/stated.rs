@@ -82,13 +82,15 @@ fn pruned(statement: &Statement, outcome: &Outcome, n: usize, options: &Options)
     let limit = best.dual + options.tolerance() * if best.may_be_zero() { 0.01 } else { 0.2 * best.dual.abs() };
     let relaxed = |kept: BTreeSet<Instance>| {
         (kept.len() < count && options.stop().is_none()).then_some(())?;
-        solve_with(statement, &|own| kept.contains(&own), n, options).ok().filter(|own| own.solution.dual <= limit)
+        solve_with(statement, &|instance| kept.contains(&instance), n, options)
+            .ok()
+            .filter(|outcome| outcome.solution.dual <= limit)
     };
     let exact = |outcome: &Outcome| upper(statement, outcome).filter(|(bound, _)| crate::to_f64(bound) <= limit);
     let thinned = |outcome: &Outcome| {
         NEGLIGIBLE.into_iter().find_map(|share| exact(&relaxed(outcome.weighty(share).into_iter().collect())?))
     };
     // Where many proofs exist, the solver's is their mean, and uses every pair.
-    let of_neighbours = relaxed(statement.instances().filter(|&own| statement.is_near(own, 1)).collect());
-    of_neighbours.and_then(|own| thinned(&own).or_else(|| exact(&own))).or_else(|| thinned(outcome))
+    let of_neighbours = relaxed(statement.instances().filter(|&instance| statement.is_near(instance, 1)).collect());
+    of_neighbours.and_then(|outcome| thinned(&outcome).or_else(|| exact(&outcome))).or_else(|| thinned(outcome))
 }

@@ -18,20 +18,20 @@ fn shortest(low: f64, high: f64) -> Option<(usize, Rational)> {
     let (low, high, size) = (from_f64(low)?, from_f64(high)?, high.abs().max(1e-300).log10().floor() as isize);
     let scaled = |exponent: isize| {
         let unit = Rational::from(10).pow(exponent);
-        let own = Rational::simplest_in(&low / &unit, &high / &unit);
-        (bits(&own) + if exponent == 0 { 0 } else { 3 }, own * unit)
+        let simplest = Rational::simplest_in(&low / &unit, &high / &unit);
+        (bits(&simplest) + if exponent == 0 { 0 } else { 3 }, simplest * unit)
     };
     [0, size, size - 1, size - 2].into_iter().map(scaled).min_by_key(|(length, _)| *length)
 }
 
 pub fn simplest(low: f64, high: f64) -> Option<Rational> {
-    shortest(low, high).map(|(_, own)| own)
+    shortest(low, high).map(|(_, decimal)| decimal)
 }
 
 /// The simplest number within this share of `value`, if it is too simple to be there by chance.
 pub fn recognised(value: f64, share: f64) -> Option<Rational> {
-    let (length, own) = shortest(value - share * value.abs(), value + share * value.abs())?;
-    (2_f64.powi(length as i32) * share < 0.1).then_some(own)
+    let (length, decimal) = shortest(value - share * value.abs(), value + share * value.abs())?;
+    (2_f64.powi(length as i32) * share < 0.1).then_some(decimal)
 }
 
 impl Cases<'_> {
@@ -58,20 +58,24 @@ impl Cases<'_> {
     /// A simple polynomial whose inverse they all are.
     pub fn inverse(self) -> Option<Polynomial> {
         let late: Vec<_> = self.0.iter().copied().filter(|(n, _)| *n >= FIRST_FITTED).collect();
-        let fits =
-            |own: &Polynomial| late.iter().all(|(n, value)| (value * to_f64(&own.at(&(*n).into())) - 1.0).abs() < FIT);
+        let fits = |candidate: &Polynomial| {
+            late.iter().all(|(n, value)| (value * to_f64(&candidate.at(&(*n).into())) - 1.0).abs() < FIT)
+        };
         (1..late.len().saturating_sub(2).min(4)).find_map(|degree| {
             let spread: Vec<_> = (0..=degree).map(|place| late[place * (late.len() - 1) / degree]).collect();
             let through = interpolated(&spread)?;
             let size = to_f64(&through.at(&FIRST_FITTED.into())).abs();
             let simplified = |radius: f64| {
-                let near = |(own, power): (&Rational, i32)| {
+                let near = |(coefficient, power): (&Rational, i32)| {
                     let radius = radius * size / 4_f64.powi(power);
-                    simplest(to_f64(own) - radius, to_f64(own) + radius)
+                    simplest(to_f64(coefficient) - radius, to_f64(coefficient) + radius)
                 };
                 through.coefficients().iter().zip(0..).map(near).collect::<Option<_>>().map(Polynomial::new)
             };
-            [1e-3, 1e-4, 1e-5, 1e-6].into_iter().filter_map(simplified).find(|own| own.degree() == degree && fits(own))
+            [1e-3, 1e-4, 1e-5, 1e-6]
+                .into_iter()
+                .filter_map(simplified)
+                .find(|candidate| candidate.degree() == degree && fits(candidate))
         })
     }
 }

@@ -119,15 +119,17 @@ impl<'a> Search<'a> {
             .or_else(|| recognised(1.0 / best, SURE_SHARE))
             .into_iter()
             .chain(rounded)
-            .filter(|own| *own > Rational::ZERO);
-        let mut gains = constants.map(|own| own.pow(-1)).filter(|gain| to_f64(gain) > least);
+            .filter(|constant| *constant > Rational::ZERO);
+        let mut gains = constants.map(|constant| constant.pow(-1)).filter(|gain| to_f64(gain) > least);
         gains.find(|gain| self.prove_gain(&system, gain)).as_ref().map(to_f64)
     }
 
     fn prove_gain(&self, system: &System<'a>, gain: &Rational) -> bool {
         let settled =
             self.effort.within(self.opening, || settle(system.with_gain(gain)?, &sampled::SAMPLES, &self.effort));
-        let Some((bound, settled)) = settled.and_then(|own| Some((own.proof.bound().ok()?, own))) else { return false };
+        let Some((bound, settled)) = settled.and_then(|settled| Some((settled.proof.bound().ok()?, settled))) else {
+            return false;
+        };
         (self.progress)(Stage::Proved(&bound));
         self.best.replace(Some(settled));
         true

@@ -70,8 +70,8 @@ impl Pieces {
     /// Whether the steps are the same for every k.
     pub fn is_constant(&self) -> bool {
         let mut pieces =
-            self.parts.iter().flat_map(|own| own.terms.iter().flatten().chain(own.facts.iter().map(|own| &own.1)));
-        pieces.all(|piece| piece.iter().all(|(_, own)| own.degree() == 0))
+            self.parts.iter().flat_map(|part| part.terms.iter().flatten().chain(part.facts.iter().map(|fact| &fact.1)));
+        pieces.all(|piece| piece.iter().all(|(_, entry)| entry.degree() == 0))
     }
 }
 
@@ -88,28 +88,28 @@ impl Part {
         let of_frames: Vec<Vec<_>> = window
             .frames
             .iter()
-            .map(|own| terms.iter().map(|&term| basis.expanded(&own.term(term).unwrap_or_default())).collect())
+            .map(|frame| terms.iter().map(|&term| basis.expanded(&frame.term(term).unwrap_or_default())).collect())
             .collect();
         let wanted = window.facts.iter().enumerate().filter(|(_, fact)| is_wanted(&fact.reason));
         let facts: Vec<_> =
             wanted.map(|(place, fact)| (place, basis.expanded(&fact.slack), units.of(&fact.slack))).collect();
         let measure = basis.expanded(measure);
-        let all = of_frames.iter().flatten().chain(facts.iter().map(|own| &own.1)).chain([&measure]);
+        let all = of_frames.iter().flatten().chain(facts.iter().map(|fact| &fact.1)).chain([&measure]);
         let below = Fraction::common_denominator(all.flat_map(BTreeMap::values));
-        let piece = |own: &BTreeMap<Place, Fraction>| -> Piece {
-            own.iter().map(|(place, value)| (*place, value.cleared(&below).shifted(first))).collect()
+        let piece = |expanded: &BTreeMap<Place, Fraction>| -> Piece {
+            expanded.iter().map(|(place, value)| (*place, value.cleared(&below).shifted(first))).collect()
         };
-        let points = window.oracles.iter().flat_map(|own| &own.samples).map(|own| &own.point);
-        let vectors = points.chain(window.frames.iter().flat_map(|own| &own.vectors));
+        let points = window.oracles.iter().flat_map(|oracle| &oracle.samples).map(|sample| &sample.point);
+        let vectors = points.chain(window.frames.iter().flat_map(|frame| &frame.vectors));
         let part = Self {
-            divisor: Fraction::common_denominator(vectors.flat_map(Combination::terms).map(|(_, own)| own))
+            divisor: Fraction::common_denominator(vectors.flat_map(Combination::terms).map(|(_, weight)| weight))
                 .shifted(first),
             size: window.vectors.len(),
-            terms: of_frames.iter().map(|own| own.iter().map(piece).collect()).collect(),
+            terms: of_frames.iter().map(|of_frame| of_frame.iter().map(piece).collect()).collect(),
             facts: facts
                 .iter()
-                .filter(|own| !own.1.is_empty())
-                .map(|(place, own, size)| (*place, piece(own), size.clone()))
+                .filter(|fact| !fact.1.is_empty())
+                .map(|(place, expanded, size)| (*place, piece(expanded), size.clone()))
                 .collect(),
             denominator: below.shifted(first),
         };
@@ -128,13 +128,13 @@ impl Basis {
         let size = window.vectors.len();
         let mut wanted: Vec<Combination> = Vec::new();
         // Among many samples, such a basis would make every matrix dense.
-        let few = || window.oracles.iter().filter(|own| own.samples.len() <= MOST_WITH_ALL_PAIRS);
-        for own in few() {
-            wanted.extend(own.samples.windows(2).rev().map(|pair| pair[1].value.minus(&pair[0].value)));
+        let few = || window.oracles.iter().filter(|oracle| oracle.samples.len() <= MOST_WITH_ALL_PAIRS);
+        for oracle in few() {
+            wanted.extend(oracle.samples.windows(2).rev().map(|pair| pair[1].value.minus(&pair[0].value)));
         }
-        wanted.extend(window.frames[0].vectors.iter().filter(|own| own.terms().count() == 2).cloned());
+        wanted.extend(window.frames[0].vectors.iter().filter(|vector| vector.terms().count() == 2).cloned());
         wanted.extend(measure.products.iter().flat_map(|(_, pair)| pair.clone()));
-        wanted.extend(few().flat_map(|own| &own.samples).map(|own| own.point.clone()));
+        wanted.extend(few().flat_map(|oracle| &oracle.samples).map(|sample| sample.point.clone()));
         wanted.extend((0..size).map(Combination::unit));
 
         // Unknown `size` + j is the j-th vector of the basis.
@@ -150,8 +150,8 @@ impl Basis {
             }
         }
         let in_basis = |unknown: usize| {
-            let own = equations.reduced(&[(unknown, Rational::ONE)].into_iter().collect());
-            own.terms().fold(Combination::default(), |sum, (j, weight)| {
+            let reduced = equations.reduced(&[(unknown, Rational::ONE)].into_iter().collect());
+            reduced.terms().fold(Combination::default(), |sum, (j, weight)| {
                 sum.plus(&weight.clone().into(), &Combination::unit(j - size))
             })
         };
@@ -159,17 +159,17 @@ impl Basis {
     }
 
     fn expanded(&self, quantity: &Quantity) -> BTreeMap<Place, Fraction> {
-        let mut own = quantity.clone();
-        for vector in own.vectors_mut() {
+        let mut rewritten = quantity.clone();
+        for vector in rewritten.vectors_mut() {
             *vector = vector
                 .terms()
                 .fold(Combination::default(), |sum, (unknown, weight)| sum.plus(weight, &self.0[unknown]));
         }
-        let entries = own.entries().into_iter().map(|((i, j), value)| (Place::Entry(i, j), value));
-        let numbers = own.numbers.terms().map(|(number, value)| (Place::Number(number), value.clone()));
+        let entries = rewritten.entries().into_iter().map(|((i, j), value)| (Place::Entry(i, j), value));
+        let numbers = rewritten.numbers.terms().map(|(number, value)| (Place::Number(number), value.clone()));
         entries
             .chain(numbers)
-            .chain((!own.constant.is_zero()).then(|| (Place::Constant, own.constant.clone())))
+            .chain((!rewritten.constant.is_zero()).then(|| (Place::Constant, rewritten.constant.clone())))
             .collect()
     }
 }
@@ -185,36 +185,36 @@ impl Units {
     fn new(window: &Window, first: usize) -> Self {
         let of_law = |law: &Law| match law {
             Law::Curvature { mu, compliance } if !compliance.is_zero() => Some(compliance.pow(-1) + mu),
-            Law::Pairs(own) if own.dd.is_zero() && own.aa < Rational::ZERO => {
-                Some(-&own.ad / &own.aa / Rational::from(2))
+            Law::Pairs(inequality) if inequality.dd.is_zero() && inequality.aa < Rational::ZERO => {
+                Some(-&inequality.ad / &inequality.aa / Rational::from(2))
             }
-            Law::Pairs(own) => own.disc().map(|disc| disc.radius),
+            Law::Pairs(inequality) => inequality.disc().map(|disc| disc.radius),
             Law::Slope(slope) => Some(slope.clone()),
             _ => None,
         };
-        let samples = || window.oracles.iter().flat_map(|own| &own.samples);
+        let samples = || window.oracles.iter().flat_map(|oracle| &oracle.samples);
         // A resolvent's point is its argument, less the step times its value.
-        let of_step = |own: &crate::statement::induction::Visit| {
-            let (unknown, _) = own.value.terms().next_back()?;
-            let step = own.point.terms().find(|(other, _)| *other == unknown)?.1.at(&(first + 1).into())?;
+        let of_step = |sample: &crate::statement::induction::Visit| {
+            let (unknown, _) = sample.value.terms().next_back()?;
+            let step = sample.point.terms().find(|(other, _)| *other == unknown)?.1.at(&(first + 1).into())?;
             (!step.is_zero()).then(|| -step.pow(-1))
         };
-        let of_class = window.oracles.iter().flat_map(|own| &own.class.laws).find_map(of_law);
+        let of_class = window.oracles.iter().flat_map(|oracle| &oracle.class.laws).find_map(of_law);
         let slope = of_class
             .or_else(|| samples().find_map(of_step))
-            .filter(|own| *own > Rational::ZERO)
-            .map_or(Rational::ONE, |own| short(&own));
+            .filter(|slope| *slope > Rational::ZERO)
+            .map_or(Rational::ONE, |slope| short(&slope));
         let mut vectors = vec![Rational::ONE; window.vectors.len()];
         samples()
-            .flat_map(|own| own.value.terms().next_back())
+            .flat_map(|sample| sample.value.terms().next_back())
             .for_each(|(unknown, _)| vectors[unknown] = slope.clone());
         Self { vectors, slope }
     }
 
     /// A size that has few digits.
     fn of(&self, quantity: &Quantity) -> Rational {
-        let of_vector = |own: &Combination| {
-            own.terms().map(|(unknown, _)| &self.vectors[unknown]).min().cloned().unwrap_or(Rational::ONE)
+        let of_vector = |vector: &Combination| {
+            vector.terms().map(|(unknown, _)| &self.vectors[unknown]).min().cloned().unwrap_or(Rational::ONE)
         };
         let sizes = quantity.products.iter().map(|(_, [u, v])| of_vector(u) * of_vector(v));
         let is_level = |_: &_| !quantity.numbers.is_zero();

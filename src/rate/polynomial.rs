@@ -45,7 +45,7 @@ impl<'a> Search<'a> {
         while order >= likely && order < MOST_ORDER && first(order + 1, share(order)) {
             order += 1;
         }
-        let known = self.best.borrow().as_ref().map(|own| (to_f64(&own.gain()), own.system.count));
+        let known = self.best.borrow().as_ref().map(|best| (to_f64(&best.gain()), best.system.count));
         self.effort.within(0.4, || self.improve(order, known));
         self.effort.within(0.3, || self.shift(order));
     }
@@ -56,7 +56,7 @@ impl<'a> Search<'a> {
         for (depth, pieces) in (0..MEMORIES).filter_map(|depth| Some((depth, self.pieces(depth, true)?))) {
             let counts = [pieces.terms.len(), pieces.parts[1].facts.len() + pieces.parts[2].facts.len()];
             let divisor = pieces.parts[1].divisor.degree();
-            for &(extra, has_divisors) in FORMS[..FORMS.len() - depth].iter().filter(|own| !own.1 || divisor > 0) {
+            for &(extra, has_divisors) in FORMS[..FORMS.len() - depth].iter().filter(|form| !form.1 || divisor > 0) {
                 for growth in 0..=pieces.has_constants.into() {
                     let unknowns: usize =
                         counts.iter().zip(extra).map(|(count, extra)| count * (order + growth + extra + 1)).sum();
@@ -88,7 +88,7 @@ impl<'a> Search<'a> {
         let most = self.cases.most_gain(&Plan::new([0, 0], weight.clone(), Polynomial::one()));
         let mut least = known.map(|(gain, _)| LEAST_GAIN * gain);
         for (pieces, shape) in self.shapes(order) {
-            let is_larger = |own: &System| known.is_none_or(|(_, count)| own.count > count);
+            let is_larger = |system: &System| known.is_none_or(|(_, count)| system.count > count);
             let Some(system) = System::new(pieces, &shape.plan(&weight)).filter(is_larger) else { continue };
             let wanted =
                 least.unwrap_or(if most.is_finite() { most } else { to_f64(&system.gain_scale()) } / MOST_LOOSENESS);

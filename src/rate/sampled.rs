@@ -44,36 +44,41 @@ fn blocks(condition: &Condition, samples: &[u128], free: &[usize]) -> Vec<Block<
     // For each unknown, the coefficients of its polynomial in each entry.
     let mut terms = BTreeMap::<usize, BTreeMap<(usize, usize), Vec<Long>>>::new();
     for ((i, j), coefficients) in &condition.entries {
-        for (power, (unknown, weight)) in
-            coefficients.iter().enumerate().flat_map(|(power, own)| own.terms().map(move |term| (power, term)))
+        for (power, (unknown, weight)) in coefficients
+            .iter()
+            .enumerate()
+            .flat_map(|(power, coefficient)| coefficient.terms().map(move |term| (power, term)))
         {
-            let own = terms.entry(unknown).or_default().entry((row(i), row(j))).or_default();
-            own.resize(power, Long::ZERO);
-            own.push(long(weight));
+            let entry = terms.entry(unknown).or_default().entry((row(i), row(j))).or_default();
+            entry.resize(power, Long::ZERO);
+            entry.push(long(weight));
         }
     }
     let block = |&t: &u128| {
-        let at = |own: &[Long], of: fn(&Long) -> Long| {
-            own.iter().rev().fold(Long::ZERO, |sum, own| sum * Long::from(t) + of(own))
+        let at = |coefficients: &[Long], of: fn(&Long) -> Long| {
+            coefficients.iter().rev().fold(Long::ZERO, |sum, coefficient| sum * Long::from(t) + of(coefficient))
         };
         let scale = |i: usize| {
-            let sizes = terms.values().filter_map(|own| own.get(&(i, i))).map(|own| at(own, Long::abs));
+            let sizes = terms.values().filter_map(|term| term.get(&(i, i))).map(|entry| at(entry, Long::abs));
             Some(sizes.fold(Long::ZERO, Long::max))
                 .filter(|size| !size.eq_zero())
                 .map_or(Long::ONE, |size| size.sqrt().recip())
         };
         let scales: Vec<Long> = (0..rows.len()).map(scale).collect();
         let sign = Long::of(if is_negative(&condition.sign.at(&t.into())) { -1.0 } else { 1.0 });
-        let entries = |own: &BTreeMap<(usize, usize), Vec<Long>>| -> Entries<Long> {
-            let all = own.iter().map(|(&(i, j), own)| (i, j, at(own, |own| *own) * scales[i] * scales[j] * sign));
+        let entries = |term: &BTreeMap<(usize, usize), Vec<Long>>| -> Entries<Long> {
+            let all = term
+                .iter()
+                .map(|(&(i, j), entry)| (i, j, at(entry, |coefficient| *coefficient) * scales[i] * scales[j] * sign));
             // What no float can see only costs time.
             all.filter(|(.., value)| value.float().abs() > 1e-70).collect()
         };
-        let of_free = terms.iter().filter_map(|(unknown, own)| Some((free.binary_search(unknown).ok()?, entries(own))));
+        let of_free =
+            terms.iter().filter_map(|(unknown, term)| Some((free.binary_search(unknown).ok()?, entries(term))));
         Block {
             size: rows.len(),
             constant: terms.get(&ONE).map(entries).unwrap_or_default(),
-            terms: of_free.filter(|(_, own)| !own.is_empty()).collect(),
+            terms: of_free.filter(|(_, entries)| !entries.is_empty()).collect(),
         }
     };
     samples.iter().map(block).collect()
@@ -102,7 +107,7 @@ impl Solved<'_> {
 
     /// About the greatest value of such a form.
     pub fn highest(&self, form: &Linear) -> f64 {
-        let gain: Vec<Long> = self.free.iter().map(|own| form.get(*own).map_or(Long::ZERO, long)).collect();
+        let gain: Vec<Long> = self.free.iter().map(|unknown| form.get(*unknown).map_or(Long::ZERO, long)).collect();
         self.value_at(form, &self.task.highest(&self.centre, &gain, form.get(ONE).map_or(0.0, to_f64)))
     }
 
@@ -110,18 +115,18 @@ impl Solved<'_> {
     pub fn width(&self, form: &Linear) -> f64 {
         let (weights, spread) = (self.weights(form), self.spread());
         let row = |&(i, weight): &(usize, Long)| {
-            weight * Long::dot(weights.iter().map(|own| own.1), weights.iter().map(|own| spread[(i, own.0)]))
+            weight * Long::dot(weights.iter().map(|term| term.1), weights.iter().map(|term| spread[(i, term.0)]))
         };
-        weights.iter().map(row).fold(Long::ZERO, |sum, own| sum + own).float().abs().sqrt()
+        weights.iter().map(row).fold(Long::ZERO, |sum, part| sum + part).float().abs().sqrt()
     }
 
     /// The unknowns, and the coefficients of entries, that stay within `width` of zero on the whole set.
     pub fn zeros(&self, system: &System, width: f64) -> Vec<Linear> {
         let unknowns: Vec<Linear> =
-            (GAIN + 1..system.count).map(|own| system.equations.reduced(&unknown(own))).collect();
-        let coefficients = system.conditions.iter().flat_map(|own| own.entries.values().flatten());
+            (GAIN + 1..system.count).map(|place| system.equations.reduced(&unknown(place))).collect();
+        let coefficients = system.conditions.iter().flat_map(|condition| condition.entries.values().flatten());
         let is_forced = |form: &&Linear| {
-            let weights = form.terms().filter(|(own, _)| *own != ONE).map(|(_, weight)| to_f64(weight).abs());
+            let weights = form.terms().filter(|(place, _)| *place != ONE).map(|(_, weight)| to_f64(weight).abs());
             let (size, value) = (weights.fold(0.0, f64::max), self.value(form).abs());
             size > 0.0 && value <= RADII * width * size && (value / RADII..=width * size).contains(&self.width(form))
         };

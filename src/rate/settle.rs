@@ -71,8 +71,8 @@ pub fn settle<'a>(mut system: System<'a>, samples: &[u128], effort: &Effort) -> 
         for widths in FORCED_WIDTHS.windows(2) {
             match rounded(&system, &solved, widths[0], effort) {
                 Ok(proof) => {
-                    let forms = (0..system.count).map(|own| system.equations.reduced(&unknown(own)));
-                    let values = forms.map(|own| [solved.value(&own), solved.width(&own)]).collect();
+                    let forms = (0..system.count).map(|place| system.equations.reduced(&unknown(place)));
+                    let values = forms.map(|form| [solved.value(&form), solved.width(&form)]).collect();
                     return Some(Settled { proof, system, samples, values });
                 }
                 Err(at) => (failure, likely) = (at, solved.zeros(&system, widths[1])),

@@ -15,16 +15,16 @@ type Candidates = Vec<Vec<usize>>;
 
 pub fn shortened<'a>(mut best: Settled<'a>, effort: &Effort) -> Settled<'a> {
     let stages: [fn(&Settled) -> Candidates; 4] = [
-        |own| whole(own, |role| matches!(role, Role::Multiplier(1, _))),
-        |own| whole(own, |role| matches!(role, Role::Term(_))),
-        |own| whole(own, |role| matches!(role, Role::Multiplier(..))),
+        |settled| whole(settled, |role| matches!(role, Role::Multiplier(1, _))),
+        |settled| whole(settled, |role| matches!(role, Role::Term(_))),
+        |settled| whole(settled, |role| matches!(role, Role::Multiplier(..))),
         high_powers,
     ];
     for stage in stages {
         // Many at a time while that works, and fewer after a failure.
         let (mut open, mut count) = (stage(&best), 2_usize);
         while effort.is_left() {
-            open.retain(|own| !own.iter().all(|&own| best.is_zero(own)));
+            open.retain(|group| !group.iter().all(|&place| best.is_zero(place)));
             if open.is_empty() {
                 break;
             }
@@ -48,42 +48,42 @@ fn with_small_numbers<'a>(mut best: Settled<'a>, effort: &Effort) -> Settled<'a>
         else {
             break;
         };
-        let (own, unit) = (open.swap_remove(place), best.system.unit.clone());
-        let [value, width] = best.values[own].map(|number| number * to_f64(&unit));
+        let (group, unit) = (open.swap_remove(place), best.system.unit.clone());
+        let [value, width] = best.values[group].map(|number| number * to_f64(&unit));
         let mut values =
             REACHES.map(|reach| coarsest(&from_f64(value).unwrap_or_default(), reach * width) / &unit).to_vec();
         values.dedup();
-        let fixed = |value| settle(best.system.with_value(own, value)?, &best.samples, effort);
+        let fixed = |value| settle(best.system.with_value(group, value)?, &best.samples, effort);
         best = values.iter().filter(|_| width > 1e-6 * value.abs()).find_map(fixed).unwrap_or(best);
     }
     best
 }
 
 impl Settled<'_> {
-    fn is_zero(&self, own: usize) -> bool {
-        self.system.equations.reduced(&unknown(own)).is_zero()
+    fn is_zero(&self, place: usize) -> bool {
+        self.system.equations.reduced(&unknown(place)).is_zero()
     }
 
     /// Of the group's polynomial, at a t where every power still counts.
     fn size(&self, group: &Group) -> f64 {
-        group.unknowns.clone().rev().fold(0.0, |sum, own| 8.0 * sum + self.values[own][0].abs())
+        group.unknowns.clone().rev().fold(0.0, |sum, place| 8.0 * sum + self.values[place][0].abs())
     }
 }
 
 /// The polynomials with this role, from the smallest.
 fn whole(settled: &Settled, has_role: fn(Role) -> bool) -> Candidates {
-    let mut groups: Vec<&Group> = settled.system.groups.iter().filter(|own| has_role(own.role)).collect();
+    let mut groups: Vec<&Group> = settled.system.groups.iter().filter(|group| has_role(group.role)).collect();
     groups.sort_by(|a, b| settled.size(a).total_cmp(&settled.size(b)));
-    groups.into_iter().map(|own| own.unknowns.clone().collect()).collect()
+    groups.into_iter().map(|group| group.unknowns.clone().collect()).collect()
 }
 
 /// The powers of each polynomial from some power on, the highest first.
 fn high_powers(settled: &Settled) -> Candidates {
     let tails = |group: &Group| {
         let (first, end) = (group.unknowns.start, group.unknowns.end);
-        (first + 1..end).map(move |own| (own - first, (own..end).collect()))
+        (first + 1..end).map(move |from| (from - first, (from..end).collect()))
     };
     let mut all: Vec<(usize, Vec<usize>)> = settled.system.groups.iter().flat_map(tails).collect();
     all.sort_by_key(|(power, _)| std::cmp::Reverse(*power));
-    all.into_iter().map(|(_, own)| own).collect()
+    all.into_iter().map(|(_, group)| group).collect()
 }

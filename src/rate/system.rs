@@ -71,10 +71,12 @@ struct Sum(BTreeMap<Place, Vec<Linear>>);
 
 impl Sum {
     fn add(&mut self, piece: &Piece, weight: &Polynomial, unknown: usize) {
-        for (place, own) in piece {
-            let (product, sums) = (own * weight, self.0.entry(*place).or_default());
+        for (place, entry) in piece {
+            let (product, sums) = (entry * weight, self.0.entry(*place).or_default());
             sums.resize(sums.len().max(product.coefficients().len()), Linear::default());
-            sums.iter_mut().zip(product.coefficients()).for_each(|(sum, own)| sum.add(unknown, own.clone()));
+            sums.iter_mut()
+                .zip(product.coefficients())
+                .for_each(|(sum, coefficient)| sum.add(unknown, coefficient.clone()));
         }
     }
 
@@ -87,7 +89,7 @@ impl Sum {
 
     /// In the opening only t = 0 counts.
     fn at_zero(mut self) -> Self {
-        self.0.values_mut().for_each(|own| own.truncate(1));
+        self.0.values_mut().for_each(|powers| powers.truncate(1));
         self
     }
 }
@@ -96,7 +98,7 @@ impl<'a> System<'a> {
     /// `None` if the function values cannot cancel.
     pub fn new(pieces: &'a Pieces, plan: &Plan) -> Option<Self> {
         let (first, minus) = (pieces.induction.first, -&Polynomial::one());
-        let mut own = Self {
+        let mut system = Self {
             pieces,
             plan: plan.clone(),
             groups: Vec::new(),
@@ -106,9 +108,9 @@ impl<'a> System<'a> {
             unit: Rational::ONE,
         };
         // Each condition is multiplied by the divisor of its multipliers.
-        let (mut sums, divisors) = (<[Sum; 3]>::default(), [0, 1, 2].map(|window| own.divisor(window)));
+        let (mut sums, divisors) = (<[Sum; 3]>::default(), [0, 1, 2].map(|window| system.divisor(window)));
         for (place, (term, size)) in pieces.terms.iter().enumerate() {
-            let group = own.group(Role::Term(*term), plan.potential_degree, size);
+            let group = system.group(Role::Term(*term), plan.potential_degree, size);
             let [opening, step, closing] = pieces.parts.each_ref().map(|part| &part.terms);
             sums[0].add_group(&opening[0][place], &group, 0, &minus);
             sums[1].add_group(&step[0][place], &group, 0, &divisors[1].scaled(&plan.factor));
@@ -118,11 +120,11 @@ impl<'a> System<'a> {
         for (window, (part, sum)) in pieces.parts.iter().zip(&mut sums).enumerate() {
             let degree = if window == 0 { 0 } else { plan.multiplier_degree + divisors[window].degree() };
             for (fact, piece, size) in &part.facts {
-                let group = own.group(Role::Multiplier(window, *fact), degree, size);
+                let group = system.group(Role::Multiplier(window, *fact), degree, size);
                 sum.add_group(piece, &group, 0, &minus);
                 if !pieces.induction.windows()[window].facts[*fact].is_equality {
                     let entries = [((0, 0), group.unknowns.map(unknown).collect())].into();
-                    own.conditions.push(Condition { entries, sign: divisors[window].clone() });
+                    system.conditions.push(Condition { entries, sign: divisors[window].clone() });
                 }
             }
         }
@@ -130,7 +132,11 @@ impl<'a> System<'a> {
         let (limit, one) = (plan.limit.shifted(first), |window: usize| vec![(Place::Constant, signs[window].clone())]);
         sums[0].add(&one(0), &limit.scaled(&plan.factor.pow(first as isize)), ONE);
         sums[1].add(&one(1), &(&limit.shifted(1) - &limit), ONE);
-        sums[2].add(&pieces.measure.0, &(&plan.weight.shifted(first).scaled(&-own.gain_scale()) * &divisors[2]), GAIN);
+        sums[2].add(
+            &pieces.measure.0,
+            &(&plan.weight.shifted(first).scaled(&-system.gain_scale()) * &divisors[2]),
+            GAIN,
+        );
 
         let [opening, step, closing] = sums;
         let mut zeros = Vec::new();
@@ -144,9 +150,9 @@ impl<'a> System<'a> {
                     Place::Number(_) => zeros.extend(coefficients),
                 }
             }
-            own.conditions.extend([matrix, constant]);
+            system.conditions.extend([matrix, constant]);
         }
-        own.with_zeros(zeros)
+        system.with_zeros(zeros)
     }
 
     fn divisor(&self, window: usize) -> Polynomial {
@@ -178,30 +184,31 @@ impl<'a> System<'a> {
     /// The system with c at least this.
     pub fn with_least_gain(&self, least: &Rational) -> Option<Self> {
         let excess = [(GAIN, self.gain_scale()), (ONE, -least)].into_iter().collect();
-        let mut own = self.clone();
-        own.conditions.push(Condition { entries: [((0, 0), vec![excess])].into(), sign: Polynomial::one() });
-        own.with_zeros(Vec::new())
+        let mut system = self.clone();
+        system.conditions.push(Condition { entries: [((0, 0), vec![excess])].into(), sign: Polynomial::one() });
+        system.with_zeros(Vec::new())
     }
 
     /// The system of a linear rate whose constant may be as large as it likes: c is 1, and the limit is not bounded.
     pub fn without_limit(&self) -> Option<Self> {
-        let has_limit = |own: &Condition| own.entries.values().flatten().any(|own| own.get(ONE).is_some());
-        let conditions = self.conditions.iter().filter(|own| !has_limit(own)).cloned().collect();
+        let has_limit =
+            |condition: &Condition| condition.entries.values().flatten().any(|form| form.get(ONE).is_some());
+        let conditions = self.conditions.iter().filter(|condition| !has_limit(condition)).cloned().collect();
         Self { conditions, ..self.clone() }.with_gain(&self.gain_scale())
     }
 
     /// The system in which these are zero, and all that must then be. `None` if that is a contradiction.
     pub fn with_zeros(&self, mut zeros: Vec<Linear>) -> Option<Self> {
-        let mut own = self.clone();
+        let mut system = self.clone();
         let multipliers = self.groups[..self.pieces.terms.len()].last().map_or(GAIN + 1, |last| last.unknowns.end);
         loop {
             for zero in &zeros {
-                let rest = own.equations.reduced(zero);
+                let rest = system.equations.reduced(zero);
                 if rest.terms().all(|(unknown, _)| unknown == ONE) {
                     rest.is_zero().then_some(())?;
                 }
                 // The gain is solved for last, and a multiplier first, so that a potential's own numbers are chosen freely.
-                own.equations.add(&rest, |unknown| match unknown {
+                system.equations.add(&rest, |unknown| match unknown {
                     ONE => 0.0,
                     GAIN => 1e-200,
                     _ => {
@@ -213,27 +220,30 @@ impl<'a> System<'a> {
                     }
                 });
             }
-            for Condition { entries, .. } in &mut own.conditions {
+            for Condition { entries, .. } in &mut system.conditions {
                 for coefficients in entries.values_mut() {
-                    coefficients.iter_mut().for_each(|each| *each = own.equations.reduced(each));
+                    coefficients.iter_mut().for_each(|each| *each = system.equations.reduced(each));
                     coefficients
                         .truncate(coefficients.iter().rposition(|each| !each.is_zero()).map_or(0, |last| last + 1));
                 }
                 entries.retain(|_, coefficients| !coefficients.is_empty());
             }
-            own.conditions.retain(|condition| !condition.entries.is_empty());
-            zeros = own.conditions.iter().flat_map(Condition::forced).collect();
+            system.conditions.retain(|condition| !condition.entries.is_empty());
+            zeros = system.conditions.iter().flat_map(Condition::forced).collect();
             if zeros.is_empty() {
-                return Some(own);
+                return Some(system);
             }
         }
     }
 
     /// The unknowns that are not solved for, and that some condition has.
     pub fn free(&self) -> Vec<usize> {
-        let coefficients = self.conditions.iter().flat_map(|own| own.entries.values().flatten());
-        let mut free: Vec<usize> =
-            coefficients.flat_map(Linear::terms).map(|(own, _)| own).filter(|own| *own != ONE).collect();
+        let coefficients = self.conditions.iter().flat_map(|condition| condition.entries.values().flatten());
+        let mut free: Vec<usize> = coefficients
+            .flat_map(Linear::terms)
+            .map(|(unknown, _)| unknown)
+            .filter(|unknown| *unknown != ONE)
+            .collect();
         free.sort_unstable();
         free.dedup();
         free
@@ -261,15 +271,15 @@ impl<'a> System<'a> {
             multipliers: Default::default(),
         };
         for Group { role, unknowns, scale } in &self.groups {
-            let own = Polynomial::new(values[unknowns.clone()].to_vec())
+            let polynomial = Polynomial::new(values[unknowns.clone()].to_vec())
                 .scaled(&(scale * &self.unit))
                 .shifted(-(induction.first as i64));
             match *role {
-                _ if own.is_zero() => {}
-                Role::Term(term) => proof.potential.push((term, own)),
+                _ if polynomial.is_zero() => {}
+                Role::Term(term) => proof.potential.push((term, polynomial)),
                 Role::Multiplier(window, fact) => {
                     let below = self.divisor(window).shifted(-(induction.first as i64));
-                    proof.multipliers[window].push((fact, Fraction::new(&own, &below)))
+                    proof.multipliers[window].push((fact, Fraction::new(&polynomial, &below)))
                 }
             }
         }
@@ -279,7 +289,7 @@ impl<'a> System<'a> {
 
 impl Condition {
     pub fn degree(&self) -> usize {
-        self.entries.values().map(|own| own.len() - 1).max().unwrap_or(0)
+        self.entries.values().map(|entry| entry.len() - 1).max().unwrap_or(0)
     }
 
     /// An entry's square is at most the product of two on the diagonal: for large t, and at t = 0.
@@ -293,7 +303,7 @@ impl Condition {
             zeros.extend(coefficients.iter().skip((pair.0.len() + pair.1.len()) / 2).cloned());
             zeros.extend((pair.0[0].is_zero() || pair.1[0].is_zero()).then(|| coefficients[0].clone()));
         }
-        zeros.retain(|own| !own.is_zero());
+        zeros.retain(|form| !form.is_zero());
         zeros
     }
 }

@@ -43,7 +43,7 @@ impl Reading {
             rows
         });
         Duals {
-            laws: laws.iter().map(|(own, weight)| ([own.oracle, own.law, own.i, own.j], to_f64(weight))).collect(),
+            laws: laws.iter().map(|(pair, weight)| ([pair.oracle, pair.law, pair.i, pair.j], to_f64(weight))).collect(),
             constraints: floats(&givens[..self.sketch.constraints.len()]),
             measures: floats(&measures),
             matrices: matrices.collect(),
@@ -64,7 +64,7 @@ impl Posed {
         for (Instance { oracle, i, j, .. }, _) in
             faces.iter_mut().flat_map(|face| &mut face.laws).chain(&mut weights.laws)
         {
-            [*i, *j] = [*i, *j].map(|own| self.trail.samples[*oracle][own]);
+            [*i, *j] = [*i, *j].map(|sample| self.trail.samples[*oracle][sample]);
         }
         self.cancel_numbers(&mut weights);
         let residual = residual(&weights, &self.whole);
@@ -75,14 +75,14 @@ impl Posed {
         let (causes, size) = (self.causes(faces), residual.norm_max().max(f64::MIN_POSITIVE));
         let of_causes = self::residual(&causes, &self.whole);
         let with = |factor: f64| &residual + &of_causes * faer::Scale(factor);
-        let least = |factor: f64| eigenvalues(with(factor).as_ref()).map_or(f64::NEG_INFINITY, |own| own[0]);
+        let least = |factor: f64| eigenvalues(with(factor).as_ref()).map_or(f64::NEG_INFINITY, |spectrum| spectrum[0]);
         let unit = size / of_causes.norm_max().max(SEMIDEFINITE * size);
         let factors = || [0.0].into_iter().chain((0..=MOST_POWER).map(|power| unit * 10.0_f64.powi(power)));
         let best = || factors().max_by(|&a, &b| least(a).total_cmp(&least(b)));
-        let factor = factors().find(|&own| least(own) >= -SEMIDEFINITE * size).or_else(best).unwrap_or_default();
+        let factor = factors().find(|&factor| least(factor) >= -SEMIDEFINITE * size).or_else(best).unwrap_or_default();
         let exact = from_f64(factor).unwrap_or_default();
-        weights.laws.extend(causes.laws.into_iter().map(|(own, weight)| (own, weight * &exact)));
-        weights.givens.iter_mut().zip(causes.givens).for_each(|(own, weight)| *own += weight * &exact);
+        weights.laws.extend(causes.laws.into_iter().map(|(pair, weight)| (pair, weight * &exact)));
+        weights.givens.iter_mut().zip(causes.givens).for_each(|(given, weight)| *given += weight * &exact);
         (weights, with(factor))
     }
 
@@ -103,14 +103,16 @@ impl Posed {
             left.add_multiple(&weight, &givens[given].form.numbers);
             weights.givens[given] += weight;
         }
-        for &own @ Instance { oracle, i, j, .. } in self.trail.shared_levels.iter().rev() {
-            let [Some(level), Some(first)] = [i, j].map(|own| oracles[oracle].samples[own].level) else { continue };
+        for &pair @ Instance { oracle, i, j, .. } in self.trail.shared_levels.iter().rev() {
+            let [Some(level), Some(first)] = [i, j].map(|sample| oracles[oracle].samples[sample].level) else {
+                continue;
+            };
             let Some(weight) = left.take(level) else { continue };
             left.add(first, weight.clone());
             weights.laws.push(if is_negative(&weight) {
-                (own, -weight)
+                (pair, -weight)
             } else {
-                (Instance { i: j, j: i, ..own }, weight)
+                (Instance { i: j, j: i, ..pair }, weight)
             });
         }
     }
@@ -122,11 +124,11 @@ impl Posed {
                 Cause::Given { place, is_reversed, .. } => {
                     weights.givens[place] = Rational::from(if is_reversed { -1 } else { 1 })
                 }
-                Cause::Law(own @ Instance { oracle, law, i, j }) => {
+                Cause::Law(pair @ Instance { oracle, law, i, j }) => {
                     let oracle = &self.whole.oracles[oracle];
-                    let reverse = (oracle.class.laws[law] != Law::Normal).then_some(Instance { i: j, j: i, ..own });
-                    let both = [own].into_iter().chain(reverse).filter(|own| oracle.applies(law, own.i, own.j));
-                    weights.laws.extend(both.map(|own| (own, Rational::ONE)));
+                    let reverse = (oracle.class.laws[law] != Law::Normal).then_some(Instance { i: j, j: i, ..pair });
+                    let both = [pair].into_iter().chain(reverse).filter(|pair| oracle.applies(law, pair.i, pair.j));
+                    weights.laws.extend(both.map(|pair| (pair, Rational::ONE)));
                 }
             }
         }

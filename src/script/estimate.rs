@@ -64,8 +64,9 @@ pub enum Aim<'a> {
 /// The value within two radii, if it is the same. One that is infinite grows with the radius, however slowly Clarabel sees that.
 pub fn plateau(reading: &Reading, options: &Options) -> Option<Estimate> {
     let [near, far] = RADII.map(|radius| estimate(reading, Aim::Within(radius * reading.scale), options).ok());
-    let value =
-        |own: &Option<Estimate>| if let Some(Estimate::Found { values, .. }) = own { Some(values[1]) } else { None };
+    let value = |estimate: &Option<Estimate>| {
+        if let Some(Estimate::Found { values, .. }) = estimate { Some(values[1]) } else { None }
+    };
     let [a, b] = [value(&near)?, value(&far)?];
     near.filter(|_| (a - b).abs() <= LEVEL * a.abs())
 }
@@ -79,22 +80,24 @@ pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Estima
         format!("an SDP of {size} vectors on Clarabel"),
     )?;
     let (mut conic, unknown) =
-        (Conic::new(layout.objective + 1), |own| Affine { terms: vec![(own, 1.0)], constant: 0.0 });
+        (Conic::new(layout.objective + 1), |variable| Affine { terms: vec![(variable, 1.0)], constant: 0.0 });
     conic.require_psd(size, |i, j| unknown(place_in_triangle(i, j)));
-    let law = |own @ Instance { oracle, law, i, j }| {
-        (own, conic.require(layout.of_form(&oracles[oracle].slack(law, i, j)), false))
+    let law = |pair @ Instance { oracle, law, i, j }| {
+        (pair, conic.require(layout.of_form(&oracles[oracle].slack(law, i, j)), false))
     };
     let laws: Vec<(Instance, usize)> = plain.instances().map(law).collect();
     let givens: Vec<usize> =
-        givens.iter().map(|own| conic.require(layout.of_form(&own.form), own.is_equality)).collect();
+        givens.iter().map(|given| conic.require(layout.of_form(&given.form), given.is_equality)).collect();
     let excess = |form: &Form| {
         let mut row = layout.of_form(form);
         row.terms.push((layout.objective, -1.0));
         row
     };
-    let measures: Vec<usize> = measures.iter().map(|own| conic.require(excess(&own.form), false)).collect();
+    let measures: Vec<usize> = measures.iter().map(|measure| conic.require(excess(&measure.form), false)).collect();
     let matrices: Vec<(usize, usize)> = (reading.sketch.matrices.iter())
-        .map(|own| (conic.require_psd(own.rows.len(), |i, j| layout.of_expression(&own.entry(i, j))), own.rows.len()))
+        .map(|matrix| {
+            (conic.require_psd(matrix.rows.len(), |i, j| layout.of_expression(&matrix.entry(i, j))), matrix.rows.len())
+        })
         .collect();
     let mut objective = unknown(layout.objective);
     if let Aim::Within(mean) = aim {
@@ -120,7 +123,7 @@ pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Estima
         |(first, order): (usize, usize)| rows_of(unpacked(&multipliers[first..], order).as_ref()),
     );
     let duals = Duals {
-        laws: laws.into_iter().map(|(own, row)| ([own.oracle, own.law, own.i, own.j], multipliers[row])).collect(),
+        laws: laws.into_iter().map(|(pair, row)| ([pair.oracle, pair.law, pair.i, pair.j], multipliers[row])).collect(),
         constraints: of_rows(&givens[..reading.sketch.constraints.len()]),
         measures: of_rows(&measures),
         matrices: matrices.into_iter().map(matrix).collect(),

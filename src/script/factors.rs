@@ -40,15 +40,15 @@ pub fn scales(triangle: &Triangle) -> Scales {
         let mut largest = vec![0.0_f64; size];
         for (&(i, j), entry) in triangle {
             let scaled = entry.value.abs() / scales[i] / scales[j];
-            [i, j].into_iter().for_each(|own| largest[own] = largest[own].max(scaled));
+            [i, j].into_iter().for_each(|place| largest[place] = largest[place].max(scaled));
         }
-        scales.iter_mut().zip(largest).for_each(|(scale, own)| *scale *= own.sqrt());
+        scales.iter_mut().zip(largest).for_each(|(scale, entry)| *scale *= entry.sqrt());
     }
     scales
         .into_iter()
         .enumerate()
-        .filter(|&(_, own)| own > 0.0)
-        .map(|(place, own)| (place, own.log2().ceil().exp2()))
+        .filter(|&(_, scale)| scale > 0.0)
+        .map(|(place, scale)| (place, scale.log2().ceil().exp2()))
         .collect()
 }
 
@@ -56,10 +56,10 @@ impl Factors {
     /// With complete pivoting, until no entry is above `noise` times its scales. There are `size` unknowns.
     pub fn of(triangle: &Triangle, scales: &Scales, noise: f64, size: usize) -> Self {
         let entry = |(&i, a): (&usize, &f64), (&j, b): (&usize, &f64)| {
-            triangle.get(&(i.max(j), i.min(j))).map_or(0.0, |own| own.value / a / b)
+            triangle.get(&(i.max(j), i.min(j))).map_or(0.0, |entry| entry.value / a / b)
         };
         let mut rest: Vec<Vec<f64>> =
-            scales.iter().map(|own| scales.iter().map(|other| entry(own, other)).collect()).collect();
+            scales.iter().map(|scale| scales.iter().map(|other| entry(scale, other)).collect()).collect();
         let mut factors = Self::default();
         while let Some((i, j)) = pivot(&rest, noise) {
             crate::cancel::checkpoint();
@@ -89,14 +89,14 @@ impl Factors {
                 for (p, row) in rest.iter_mut().enumerate() {
                     row.iter_mut()
                         .enumerate()
-                        .for_each(|(q, own)| *own -= 0.5 * weight.value * (u[p] * v[q] + v[p] * u[q]));
+                        .for_each(|(q, entry)| *entry -= 0.5 * weight.value * (u[p] * v[q] + v[p] * u[q]));
                 }
                 factors.products.push((first + k, first + l, weight));
             }
-            for own in [i, j] {
-                factors.left = rest[own].iter().fold(factors.left, |most, entry| most.max(entry.abs()));
-                rest[own].fill(0.0);
-                rest.iter_mut().for_each(|row| row[own] = 0.0);
+            for pivot in [i, j] {
+                factors.left = rest[pivot].iter().fold(factors.left, |most, entry| most.max(entry.abs()));
+                rest[pivot].fill(0.0);
+                rest.iter_mut().for_each(|row| row[pivot] = 0.0);
             }
         }
         Self { left: rest.iter().flatten().fold(factors.left, |most, entry| most.max(entry.abs())), ..factors }
@@ -111,7 +111,7 @@ fn pivot(rest: &[Vec<f64>], noise: f64) -> Option<(usize, usize)> {
         let row = |i: usize| (if is_diagonal { i..i + 1 } else { 0..rest.len() }).map(move |j| (i, j));
         (0..rest.len()).filter(|&i| rows(i)).flat_map(row).max_by(|a, b| size(a).total_cmp(&size(b)))
     };
-    let largest = largest_in(&|_| true, false).filter(|&own| !is_noise(own))?;
+    let largest = largest_in(&|_| true, false).filter(|&place| !is_noise(place))?;
     let crossing = largest_in(&|i| is_noise((i, i)), false)
         .filter(|&entry| !is_noise(entry) && size(&entry) >= CROSSING_SHARE * size(&largest));
     let diagonal = largest_in(&|_| true, true)

@@ -47,7 +47,7 @@ fn quadratic(triangle: Triangle, known: &Known, fractions: &mut Fractions) -> Fo
     let scales = scales(&triangle);
     let factors = Factors::of(&triangle, &scales, NOISE, known.size());
     let simple = entry_by_entry(&triangle, factors.rows.len(), 0, known, fractions);
-    let is_thin = factors.left > FINE || (simple.is_none() && factors.pivots.iter().any(|&own| own < THIN));
+    let is_thin = factors.left > FINE || (simple.is_none() && factors.pivots.iter().any(|&pivot| pivot < THIN));
     (fractions.has_thin, fractions.is_rounded) =
         (fractions.has_thin || is_thin, fractions.is_rounded || is_thin || simple.is_none());
     let form = simple.unwrap_or_else(|| in_known(&factors, &triangle, &scales, known, fractions));
@@ -63,8 +63,8 @@ fn quadratic(triangle: Triangle, known: &Known, fractions: &mut Fractions) -> Fo
 fn rest(form: &Form, triangle: &Triangle) -> Triangle {
     let mut rest = triangle.clone();
     for (weight, vectors) in &form.products {
-        let (weight, [u, v]) = (to_f64(weight), vectors.each_ref().map(|own| own.floats().collect::<Vec<_>>()));
-        for (&(i, a), &(j, b)) in u.iter().flat_map(|own| v.iter().map(move |other| (own, other))) {
+        let (weight, [u, v]) = (to_f64(weight), vectors.each_ref().map(|vector| vector.floats().collect::<Vec<_>>()));
+        for (&(i, a), &(j, b)) in u.iter().flat_map(|term| v.iter().map(move |other| (term, other))) {
             add(&mut rest, i, j, Blurred::new(-weight * a * b));
         }
     }
@@ -75,13 +75,14 @@ fn in_known(factors: &Factors, triangle: &Triangle, scales: &Scales, known: &Kno
     let combinations: Vec<Combination> = factors.rows.iter().map(|row| known.combination(row.clone())).collect();
     let scale = |place: usize| scales.get(&place).copied().unwrap_or_default();
     let is_near = |form: &Form| {
-        rest(form, triangle).iter().all(|(&(i, j), own)| own.value.abs() <= MOST_DRIFT * scale(i) * scale(j))
+        rest(form, triangle).iter().all(|(&(i, j), entry)| entry.value.abs() <= MOST_DRIFT * scale(i) * scale(j))
     };
     let of_entries = entry_by_entry(&factors.triangle(&combinations), combinations.len(), MOST_MESSY, known, fractions);
     let found =
         of_entries.filter(is_near).or_else(|| Some(factors.form(&combinations, known, fractions)).filter(is_near));
     found.unwrap_or_else(|| {
-        let entries = |row: &Vec<Blurred>| row.iter().copied().enumerate().filter(|(_, own)| !own.is_noise()).collect();
+        let entries =
+            |row: &Vec<Blurred>| row.iter().copied().enumerate().filter(|(_, entry)| !entry.is_noise()).collect();
         factors.form(&factors.rows.iter().map(entries).collect::<Vec<_>>(), known, fractions)
     })
 }
@@ -103,14 +104,15 @@ fn entry_by_entry(
         }
         rows[i].add(j, entry);
     }
-    Some(Form::of_matrix(rows, &known.exact)).filter(|&(_, own)| own <= rank).map(|(form, _)| form)
+    Some(Form::of_matrix(rows, &known.exact)).filter(|&(_, found)| found <= rank).map(|(form, _)| form)
 }
 
 impl Factors {
     /// With no number moved, and each product times what its pivot gives.
     fn as_floats(&self, factor: impl Fn(f64) -> f64) -> Form {
         let exact = |value: f64| from_f64(value).unwrap_or_default();
-        let vector = |row: usize| Vector::of(&self.rows[row].iter().map(|own| exact(own.value)).collect::<Vec<_>>());
+        let vector =
+            |row: usize| Vector::of(&self.rows[row].iter().map(|entry| exact(entry.value)).collect::<Vec<_>>());
         let term = |sum: Form, &(k, l, weight): &(usize, usize, Blurred)| {
             sum.plus(&exact(weight.value * factor(self.pivots[k])), &Form::dot(vector(k), vector(l)))
         };
@@ -121,7 +123,7 @@ impl Factors {
     fn triangle(&self, rows: &[Combination]) -> Triangle {
         let mut triangle = Triangle::new();
         for &(k, l, weight) in &self.products {
-            for (&(i, a), &(j, b)) in rows[k].iter().flat_map(|own| rows[l].iter().map(move |other| (own, other))) {
+            for (&(i, a), &(j, b)) in rows[k].iter().flat_map(|term| rows[l].iter().map(move |other| (term, other))) {
                 add(&mut triangle, i, j, weight * a * b);
             }
         }
@@ -131,9 +133,9 @@ impl Factors {
     /// Each row is scaled so that its clearest weight is 1, which leaves the others as simple as they can be.
     fn form(&self, rows: &[Combination], known: &Known, fractions: &mut Fractions) -> Form {
         let scaled = |row: &Combination| {
-            let clearest = row.iter().map(|&(_, own)| own).max_by(|a, b| a.clarity().total_cmp(&b.clarity()));
+            let clearest = row.iter().map(|&(_, entry)| entry).max_by(|a, b| a.clarity().total_cmp(&b.clarity()));
             let unit = clearest.unwrap_or(Blurred::new(1.0));
-            (unit, known.sum(&row.iter().map(|&(own, weight)| (own, weight / unit)).collect(), fractions))
+            (unit, known.sum(&row.iter().map(|&(place, weight)| (place, weight / unit)).collect(), fractions))
         };
         let rows: Vec<(Blurred, Vector)> = rows.iter().map(scaled).collect();
         self.products.iter().fold(Form::default(), |sum, &(k, l, weight)| {

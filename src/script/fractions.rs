@@ -75,9 +75,9 @@ impl Fractions {
             Some((Rational::ONE - rest) * Rational::from(value.signum() as i8))
         });
         known.unwrap_or_else(|| {
-            let own = from_f64(value).unwrap_or_default();
-            self.messy.insert(value.abs().to_bits(), dashu_base::Abs::abs(own.clone()));
-            own
+            let exact = from_f64(value).unwrap_or_default();
+            self.messy.insert(value.abs().to_bits(), dashu_base::Abs::abs(exact.clone()));
+            exact
         })
     }
 
@@ -87,7 +87,7 @@ impl Fractions {
 
     fn earlier(&self, value: f64, size: f64) -> Option<Rational> {
         let [low, high] = [-1.0, 1.0].map(|side| (value.abs() + side * ROUNDING * size).max(0.0).to_bits());
-        self.messy.range(low..=high).next().map(|(_, own)| own * Rational::from(value.signum() as i8))
+        self.messy.range(low..=high).next().map(|(_, fraction)| fraction * Rational::from(value.signum() as i8))
     }
 }
 
@@ -100,8 +100,8 @@ fn floats_are_read_as_what_was_meant() {
         assert_eq!(fractions.of(value), parse_rational(meant).unwrap());
     }
     let root = 0.3_f64.sqrt();
-    let own = fractions.of(root);
-    assert_eq!(own, from_f64(root).unwrap());
-    assert_eq!(fractions.of(-root.next_up()), -&own);
-    assert!((fractions.of((1.0 - root).next_down()) + own).is_one() && fractions.is_rounded);
+    let traced = fractions.of(root);
+    assert_eq!(traced, from_f64(root).unwrap());
+    assert_eq!(fractions.of(-root.next_up()), -&traced);
+    assert!((fractions.of((1.0 - root).next_down()) + traced).is_one() && fractions.is_rounded);
 }

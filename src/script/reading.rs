@@ -64,7 +64,8 @@ impl Reading {
     }
 
     fn with(sketch: Arc<Sketch>, mut fractions: Fractions) -> Result<Self> {
-        let samples = sketch.oracles.iter().flat_map(|own| &own.samples).flat_map(|own| [&own.point, &own.value]);
+        let samples =
+            sketch.oracles.iter().flat_map(|oracle| &oracle.samples).flat_map(|sample| [&sample.point, &sample.value]);
         let known = Known::new(sketch.vectors.len(), samples, &mut fractions);
         let input = |(name, place): (&String, usize)| Input {
             name: name.clone(),
@@ -78,10 +79,10 @@ impl Reading {
             outputs: (0..sketch.numbers.len()).map(Form::number).collect(),
             ..Statement::default()
         };
-        let parameters = sketch.oracles.iter().flat_map(|own| own.parameters.values().copied());
-        let lengths = sketch.constraints.iter().map(|own| own.slack.constant.abs().sqrt().max(1.0));
-        let sizes = known.steps().chain(parameters).chain(lengths).map(f64::abs).filter(|&own| own > 0.0);
-        let scale = sizes.map(|own| own.max(own.recip()).powi(2)).fold(1.0, f64::max);
+        let parameters = sketch.oracles.iter().flat_map(|oracle| oracle.parameters.values().copied());
+        let lengths = sketch.constraints.iter().map(|constraint| constraint.slack.constant.abs().sqrt().max(1.0));
+        let sizes = known.steps().chain(parameters).chain(lengths).map(f64::abs).filter(|&size| size > 0.0);
+        let scale = sizes.map(|size| size.max(size.recip()).powi(2)).fold(1.0, f64::max);
         let mut reader = Reader { known, fractions, statement, definitions: Vec::new() };
         reader.read_plain(&sketch)?;
         let plain = reader.statement.clone();
@@ -136,7 +137,7 @@ impl Reader {
 
     /// PEPit's classes have said that already, and their constraints are to get the whole weight.
     fn require_symmetry(&mut self, matrix: &sketch::Matrix) {
-        let equalities = self.statement.givens.iter().filter(|own| own.is_equality);
+        let equalities = self.statement.givens.iter().filter(|given| given.is_equality);
         let mut known: Option<HashMap<_, Vec<Form>>> = None;
         let mut further = Vec::new();
         for (i, j) in matrix.triangle().filter(|(i, j)| i != j) {
@@ -179,9 +180,9 @@ impl Reader {
             return Err(crate::error::bad_input!("an oracle needs a sample"));
         }
         // A script nearly always asks for its solution first.
-        let mut own = Oracle::new(oracle.name.clone(), class, samples, Some(0));
-        own.omitted.extend(&oracle.omitted);
-        self.statement.oracles.push(own);
+        let mut stated = Oracle::new(oracle.name.clone(), class, samples, Some(0));
+        stated.omitted.extend(&oracle.omitted);
+        self.statement.oracles.push(stated);
         Ok(())
     }
 
@@ -239,7 +240,7 @@ fn direction(Form { products, numbers, constant }: &Form) -> u64 {
         let numbers = numbers.terms().map(|(number, weight)| (weight, Residue::unrelated(&[seed, number as u64, 0])));
         products
             .chain(numbers)
-            .fold(Residue::of(constant), |sum, (weight, own)| sum.add(Residue::of(weight).multiply(own)))
+            .fold(Residue::of(constant), |sum, (weight, term)| sum.add(Residue::of(weight).multiply(term)))
     });
     first.multiply(second.inverse()).key()
 }
@@ -264,13 +265,14 @@ fn is_multiple(form: &Form, other: &Form) -> bool {
 /// Solves each equality that it can for a number that is no level, which leaves it as 0 = 0.
 fn solve_for_numbers(statement: &mut Statement) -> Vec<(usize, usize)> {
     let mut are_levels = vec![false; statement.numbers.len()];
-    let levels = statement.oracles.iter().flat_map(|own| &own.samples).filter_map(|own| own.level);
+    let levels = statement.oracles.iter().flat_map(|oracle| &oracle.samples).filter_map(|sample| sample.level);
     levels.for_each(|level| are_levels[level] = true);
     let mut solved = Vec::new();
     for place in 0..statement.givens.len() {
         crate::cancel::checkpoint();
         let Given { form, is_equality, .. } = &statement.givens[place];
-        let Some((number, weight)) = form.numbers.terms().filter(|&(own, _)| *is_equality && !are_levels[own]).last()
+        let Some((number, weight)) =
+            form.numbers.terms().filter(|&(number, _)| *is_equality && !are_levels[number]).last()
         else {
             continue;
         };

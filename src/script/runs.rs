@@ -65,9 +65,9 @@ fn bounded(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options)
         return Ok(None);
     };
     let options = options.clone().with_solver(Solver::Structured).with_tolerance(TOLERANCE)?;
-    let outcome =
-        Some(solve(&statement, statement.vectors.len(), &options)?).filter(|own| own.solution.gap <= NEAR_ENOUGH);
-    Ok(outcome.and_then(|own| own.run(&statement).or_else(|| own.far_run(&statement, &options))))
+    let outcome = Some(solve(&statement, statement.vectors.len(), &options)?)
+        .filter(|outcome| outcome.solution.gap <= NEAR_ENOUGH);
+    Ok(outcome.and_then(|outcome| outcome.run(&statement).or_else(|| outcome.far_run(&statement, &options))))
 }
 
 fn estimated(reading: &Reading, aim: Aim, options: &Options) -> Result<Option<Run>> {
@@ -75,25 +75,27 @@ fn estimated(reading: &Reading, aim: Aim, options: &Options) -> Result<Option<Ru
 }
 
 fn weighed(statement: &Statement, weights: &Mat<f64>, floor: f64) -> Option<Statement> {
-    let size = statement.inputs.iter().filter_map(|own| own.vector.last()).max()? + 1;
+    let size = statement.inputs.iter().filter_map(|input| input.vector.last()).max()? + 1;
     // In reverse order, the factor's columns end at different places, and the solve need not reduce them.
     let mut inputs = Mat::zeros(statement.inputs.len(), size);
-    for (i, own) in statement.inputs.iter().enumerate() {
-        own.vector.floats().for_each(|(j, entry)| inputs[(i, size - 1 - j)] = entry);
+    for (i, input) in statement.inputs.iter().enumerate() {
+        input.vector.floats().for_each(|(j, entry)| inputs[(i, size - 1 - j)] = entry);
     }
     let factor = cholesky(congruence(weights.as_ref(), inputs.as_ref()).as_ref())?;
     let mut weight = Form::default();
     for column in factor.col_iter() {
-        let entries: Option<Vec<Rational>> = column.iter().rev().map(|&own| from_f64(f64::from(own as f32))).collect();
+        let entries: Option<Vec<Rational>> =
+            column.iter().rev().map(|&entry| from_f64(f64::from(entry as f32))).collect();
         weight = weight.minus(&Form::square(Vector::of(&entries?)));
     }
     let floor = Form::constant(from_f64(floor)?);
-    let mut own = Statement { measures: vec![Measure { label: String::new(), form: weight }], ..statement.clone() };
+    let mut heuristic =
+        Statement { measures: vec![Measure { label: String::new(), form: weight }], ..statement.clone() };
     let high = |Measure { label, form }: &Measure| Given {
         label: label.clone(),
         form: form.clone().minus(&floor),
         is_equality: false,
     };
-    own.givens.extend(statement.measures.iter().map(high));
-    Some(own)
+    heuristic.givens.extend(statement.measures.iter().map(high));
+    Some(heuristic)
 }

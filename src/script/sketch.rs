@@ -95,21 +95,24 @@ impl Sketch {
                     .map_err(|error| error.at(format!("{name} at {label}")))?;
             }
         }
-        if let Some(matrix) = sketch.matrices.iter().find(|own| own.rows.iter().any(|row| row.len() != own.rows.len()))
+        if let Some(matrix) =
+            sketch.matrices.iter().find(|matrix| matrix.rows.iter().any(|row| row.len() != matrix.rows.len()))
         {
             return Err(bad_input!("{} is not square", matrix.label));
         }
-        let constraints = sketch.constraints.iter().map(|own| (&own.label, &own.slack));
-        let entries = sketch.matrices.iter().flat_map(|own| own.rows.iter().flatten().map(|entry| (&own.label, entry)));
-        for (label, own) in constraints.chain(entries).chain(sketch.measures.iter().map(|own| (&own.label, &own.value)))
+        let constraints = sketch.constraints.iter().map(|constraint| (&constraint.label, &constraint.slack));
+        let entries =
+            sketch.matrices.iter().flat_map(|matrix| matrix.rows.iter().flatten().map(|entry| (&matrix.label, entry)));
+        for (label, expression) in
+            constraints.chain(entries).chain(sketch.measures.iter().map(|measure| (&measure.label, &measure.value)))
         {
-            sketch.require(own).map_err(|error| error.at(label))?;
+            sketch.require(expression).map_err(|error| error.at(label))?;
         }
         Ok(sketch)
     }
 
     pub fn matrix_entries(&self) -> usize {
-        self.matrices.iter().map(|own| own.triangle().count()).sum()
+        self.matrices.iter().map(|matrix| matrix.triangle().count()).sum()
     }
 
     fn require(&self, Expression { products, numbers, constant }: &Expression) -> Result<()> {

@@ -30,9 +30,9 @@ pub struct Known {
 }
 
 fn sorted(vector: &Sparse) -> Sparse {
-    let mut own: Sparse = vector.iter().copied().filter(|&(_, weight)| weight != 0.0).collect();
-    own.sort_by_key(|&(place, _)| place);
-    own
+    let mut nonzero: Sparse = vector.iter().copied().filter(|&(_, weight)| weight != 0.0).collect();
+    nonzero.sort_by_key(|&(place, _)| place);
+    nonzero
 }
 
 fn key(vector: &Sparse) -> Vec<(usize, u64)> {
@@ -51,8 +51,8 @@ impl Known {
             largest: vec![0.0; size],
         };
         let mut vectors: Vec<Sparse> = vectors.map(sorted).collect();
-        vectors.sort_by_key(|own| (own.last().map(|&(place, _)| place), own.len()));
-        vectors.into_iter().for_each(|own| known.add(own, fractions));
+        vectors.sort_by_key(|vector| (vector.last().map(|&(place, _)| place), vector.len()));
+        vectors.into_iter().for_each(|vector| known.add(vector, fractions));
         known
     }
 
@@ -82,7 +82,7 @@ impl Known {
         let mut entries = vec![Blurred::default(); self.size()];
         vector.iter().for_each(|&(place, weight)| entries[place] = Blurred::new(weight));
         let simple =
-            |(place, &own): (usize, &Blurred)| fractions.simple(own).filter(|_| !self.is_left_over(place, own));
+            |(place, &entry): (usize, &Blurred)| fractions.simple(entry).filter(|_| !self.is_left_over(place, entry));
         let exact = match entries.iter().enumerate().map(simple).collect::<Option<Vec<Rational>>>() {
             Some(simple) => Vector::of(&simple),
             None => {
@@ -99,14 +99,14 @@ impl Known {
         self.floats.push(vector);
     }
 
-    fn is_left_over(&self, place: usize, own: Blurred) -> bool {
-        own.value != 0.0 && own.value.abs() <= LEFT_OVER * self.largest[place]
+    fn is_left_over(&self, place: usize, entry: Blurred) -> bool {
+        entry.value != 0.0 && entry.value.abs() <= LEFT_OVER * self.largest[place]
     }
 
     fn entry_by_entry(&self, entries: &[Blurred], fractions: &mut Fractions) -> Vector {
-        let entry = |(place, &own): (usize, &Blurred)| match self.is_left_over(place, own) {
+        let entry = |(place, &entry): (usize, &Blurred)| match self.is_left_over(place, entry) {
             true => Rational::ZERO,
-            false => fractions.read(own),
+            false => fractions.read(entry),
         };
         Vector::of(&entries.iter().enumerate().map(entry).collect::<Vec<_>>())
     }
@@ -115,10 +115,12 @@ impl Known {
         let combination = self.combination(entries.to_vec());
         let is_simple = combination.iter().all(|&(_, weight)| fractions.simple(weight).is_some());
         let exact = self.sum(&combination, fractions);
-        let is_near = |(place, &own): (usize, &Blurred)| match own.value == 0.0 || self.is_left_over(place, own) {
+        let is_near = |(place, &entry): (usize, &Blurred)| match entry.value == 0.0 || self.is_left_over(place, entry) {
             // A weight that only nearly cancels would tie the vector to an unknown that it has nothing to do with.
-            true => exact.get(place).is_zero() || (is_simple && own.value != 0.0),
-            false => (to_f64(&exact.get(place)) - own.value).abs() <= MOST_DRIFT * own.size.max(self.largest[place]),
+            true => exact.get(place).is_zero() || (is_simple && entry.value != 0.0),
+            false => {
+                (to_f64(&exact.get(place)) - entry.value).abs() <= MOST_DRIFT * entry.size.max(self.largest[place])
+            }
         };
         let is_short = is_simple || exact.bits() <= MOST_BITS * exact.last().map_or(0, |last| last + 1);
         (is_short && entries.iter().enumerate().all(is_near)).then_some(exact)
@@ -126,20 +128,22 @@ impl Known {
 
     pub fn sum(&self, combination: &Combination, fractions: &mut Fractions) -> Vector {
         let weights: Vec<Rational> = combination.iter().map(|&(_, weight)| fractions.read(weight)).collect();
-        Vector::sum(weights.iter().zip(combination.iter().map(|&(own, _)| &self.exact[own])))
+        Vector::sum(weights.iter().zip(combination.iter().map(|&(known, _)| &self.exact[known])))
     }
 
     /// Takes off the known vector that clears the most unknowns, for as long as one clears more than a unit vector would.
     pub fn combination(&self, mut rest: Vec<Blurred>) -> Combination {
         let mut combination = Vec::new();
-        while let Some((own, factor)) = self.best_multiple(&rest) {
-            self.floats[own]
+        while let Some((known, factor)) = self.best_multiple(&rest) {
+            self.floats[known]
                 .iter()
                 .for_each(|&(place, entry)| rest[place] = rest[place] - factor * Blurred::new(entry));
-            combination.push((own, factor));
+            combination.push((known, factor));
         }
-        let units =
-            rest.into_iter().enumerate().filter(|&(place, own)| !own.is_noise() && !self.is_left_over(place, own));
+        let units = rest
+            .into_iter()
+            .enumerate()
+            .filter(|&(place, entry)| !entry.is_noise() && !self.is_left_over(place, entry));
         combination.extend(units);
         combination
     }
@@ -148,18 +152,18 @@ impl Known {
     fn best_multiple(&self, rest: &[Blurred]) -> Option<(usize, Blurred)> {
         crate::cancel::checkpoint();
         let ends = (0..rest.len()).filter(|&last| !rest[last].is_noise());
-        let multiples = ends.flat_map(|last| &self.ending_at[last]).flat_map(|&own| {
-            let entries = &self.floats[own];
+        let multiples = ends.flat_map(|last| &self.ending_at[last]).flat_map(|&known| {
+            let entries = &self.floats[known];
             let tried = [0, entries.len() - 2, entries.len() - 1].map(|i| entries[i]);
             let open = tried.into_iter().filter(|&(place, _)| !rest[place].is_noise());
-            open.map(move |(place, entry)| (own, rest[place] / Blurred::new(entry)))
+            open.map(move |(place, entry)| (known, rest[place] / Blurred::new(entry)))
         });
-        let gain = |&(own, factor): &(usize, Blurred)| -> isize {
+        let gain = |&(known, factor): &(usize, Blurred)| -> isize {
             let change = |&(place, entry): &(usize, f64)| {
                 isize::from((rest[place] - factor * Blurred::new(entry)).is_noise())
                     - isize::from(rest[place].is_noise())
             };
-            self.floats[own].iter().map(change).sum()
+            self.floats[known].iter().map(change).sum()
         };
         multiples.max_by_key(gain).filter(|best| gain(best) > 1)
     }

@@ -9,13 +9,14 @@ use crate::statement::{Given, Statement};
 
 /// The normal vectors that nothing else depends on. A script makes one whenever it evaluates an indicator function.
 pub fn idle_normals(statement: &Statement) -> Vec<Vector> {
-    let samples = statement.oracles.iter().flat_map(|own| &own.samples).flat_map(|own| [&own.point, &own.value]);
+    let samples =
+        statement.oracles.iter().flat_map(|oracle| &oracle.samples).flat_map(|sample| [&sample.point, &sample.value]);
     let products = statement.forms().flat_map(|form| &form.products).flat_map(|(_, vectors)| vectors);
     let mut uses = vec![0_usize; statement.vectors.len()];
     samples.chain(products).flat_map(Vector::support).for_each(|place| uses[place] += 1);
-    let sets = statement.oracles.iter().filter(|own| own.class.laws.contains(&Law::Normal));
-    let normals = sets.flat_map(|own| &own.samples).map(|own| &own.value);
-    normals.filter(|own| own.support().any(|place| uses[place] == 1)).cloned().collect()
+    let sets = statement.oracles.iter().filter(|oracle| oracle.class.laws.contains(&Law::Normal));
+    let normals = sets.flat_map(|oracle| &oracle.samples).map(|sample| &sample.value);
+    normals.filter(|normal| normal.support().any(|place| uses[place] == 1)).cloned().collect()
 }
 
 /// The vectors that are orthogonal to some that they are a combination of, as the blocks of a zero gradient are. With
@@ -28,9 +29,9 @@ pub fn self_orthogonal(statement: &Statement) -> (Vec<Vector>, Linear) {
         let [(weight, vectors)] = &form.products[..] else { continue };
         if *is_equality && form.numbers.is_zero() && form.constant.is_zero() {
             let [(a, u), (b, v)] = vectors.each_ref().map(Vector::normalised);
-            let [u, v] = [u, v].map(|own| {
-                *places.entry(own).or_insert_with_key(|own| {
-                    directions.push(own.clone());
+            let [u, v] = [u, v].map(|vector| {
+                *places.entry(vector).or_insert_with_key(|vector| {
+                    directions.push(vector.clone());
                     directions.len() - 1
                 })
             });
@@ -40,11 +41,13 @@ pub fn self_orthogonal(statement: &Statement) -> (Vec<Vector>, Linear) {
         }
     }
     let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
-    partners.iter().for_each(|(&own, others)| groups.entry(others.keys().copied().collect()).or_default().push(own));
+    partners
+        .iter()
+        .for_each(|(&member, others)| groups.entry(others.keys().copied().collect()).or_default().push(member));
     let (mut zeros, mut weights) = (Vec::new(), Linear::default());
     for (others, group) in groups {
-        let all: Vec<&Vector> = others.iter().chain(&group).map(|&own| &directions[own]).collect();
-        let coordinate = |i: usize| Vector::of(&all.iter().map(|own| own.get(i)).collect::<Vec<_>>());
+        let all: Vec<&Vector> = others.iter().chain(&group).map(|&member| &directions[member]).collect();
+        let coordinate = |i: usize| Vector::of(&all.iter().map(|direction| direction.get(i)).collect::<Vec<_>>());
         let coordinates: Vec<Vector> = (0..statement.vectors.len()).map(coordinate).collect();
         for (_, relation) in null_space(&coordinates, all.len()) {
             let (of_others, of_group): (Vec<usize>, Vec<usize>) = relation.support().partition(|&i| i < others.len());

@@ -78,7 +78,11 @@ impl Lower {
 
     /// The scalars that go with [`gram`](Self::gram).
     pub fn padded_scalars(&self, sdp: &Sdp) -> Vec<f64> {
-        self.scalars.iter().zip(sdp.scalars.at_identity()).map(|(own, centre)| own + self.padding * centre).collect()
+        self.scalars
+            .iter()
+            .zip(sdp.scalars.at_identity())
+            .map(|(scalar, centre)| scalar + self.padding * centre)
+            .collect()
     }
 
     pub fn gram(&self) -> Mat<f64> {
@@ -147,21 +151,29 @@ impl Upper {
         Primal { factor, scalars }: &Primal,
         interior: impl FnOnce() -> Option<&'a Interior>,
     ) -> Option<Self> {
-        let signed = offered.iter().enumerate().map(|(i, &own)| if sdp.is_equality(i) { own } else { own.max(0.0) });
+        let signed = offered
+            .iter()
+            .enumerate()
+            .map(|(i, &multiplier)| if sdp.is_equality(i) { multiplier } else { multiplier.max(0.0) });
         let mut multipliers = cancelling(sdp, signed.collect())?;
         let frame = Frame::new(sdp, factor)?;
         let slack = frame.slack(&multipliers);
         if slack.factor().is_none() {
             let interior = &interior()?.multipliers;
             let mixed = |share: f64| -> Vec<f64> {
-                multipliers.iter().zip(interior).map(|(own, inner)| (own + share * inner) / (1.0 + share)).collect()
+                multipliers
+                    .iter()
+                    .zip(interior)
+                    .map(|(multiplier, inner)| (multiplier + share * inner) / (1.0 + share))
+                    .collect()
             };
             let shares = std::iter::successors(frame.slack(interior).needed_for(slack), |share| Some(4.0 * share));
             multipliers = shares.take(MOST_REPAIRS).map(mixed).find(|mixed| frame.slack(mixed).factor().is_some())?;
         }
         // Free scalars cancel only as far as floats can tell.
         let uncancelled = term_sizes(sdp, &multipliers).into_iter().zip(scalars).filter(|_| sdp.scalars.free.is_some());
-        let value = uncancelled.fold(multipliers[sdp.inequalities()], |sum, (size, own)| sum + LEFT * size * own.abs());
+        let value = uncancelled
+            .fold(multipliers[sdp.inequalities()], |sum, (size, multiplier)| sum + LEFT * size * multiplier.abs());
         value.is_finite().then(|| Self {
             value,
             allowance: (value - offered[sdp.inequalities()]).max(0.0),

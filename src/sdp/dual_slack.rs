@@ -57,7 +57,7 @@ impl<'a> Frame<'a> {
         stretches
             .iter()
             .zip(squares)
-            .map(|(own, square)| 0.5 * ROUNDING * (own * size + square.sqrt() * stretch))
+            .map(|(stretch_of_one, square)| 0.5 * ROUNDING * (stretch_of_one * size + square.sqrt() * stretch))
             .collect()
     }
 
@@ -102,6 +102,6 @@ impl DualSlack {
         solve_lower_triangular_in_place(factor.as_ref(), matrix.as_mut(), Par::Seq);
         solve_lower_triangular_in_place(factor.as_ref(), matrix.as_mut().transpose_mut(), Par::Seq);
         let least = eigenvalues(matrix.as_ref())?[0].min(-ROUNDING);
-        Some(-1.1 * scalars.iter().zip(&self.scalars).map(|(own, inner)| own / inner).fold(least, f64::min))
+        Some(-1.1 * scalars.iter().zip(&self.scalars).map(|(slack, inner)| slack / inner).fold(least, f64::min))
     }
 }

@@ -24,8 +24,8 @@ const MISSED: f64 = 1e-14;
 const ROOM: f64 = 100.0;
 
 /// An equation may force a term to zero, which rounds would only near.
-fn reduced(own: f64, change: f64) -> f64 {
-    if (own - change).abs() <= VANISHED * own.abs() { 0.0 } else { own - change }
+fn reduced(value: f64, change: f64) -> f64 {
+    if (value - change).abs() <= VANISHED * value.abs() { 0.0 } else { value - change }
 }
 
 fn solver(mut normal: Mat<f64>) -> Option<impl Fn(&[f64]) -> Vec<f64>> {
@@ -75,7 +75,7 @@ pub(super) fn cancelling(sdp: &Sdp, mut multipliers: Vec<f64>) -> Option<Vec<f64
             .iter_mut()
             .zip(changes)
             .zip(&weights)
-            .for_each(|((own, change), weight)| *own = reduced(*own, weight * change));
+            .for_each(|((multiplier, change), weight)| *multiplier = reduced(*multiplier, weight * change));
     }
     None
 }
@@ -87,13 +87,14 @@ impl Primal {
             return Some((self, 0.0));
         }
         let Self { mut factor, mut scalars } = self;
-        let (own, count) = (sdp.constraints.selected(&sdp.equalities), sdp.equalities.len());
+        let (equalities, count) = (sdp.constraints.selected(&sdp.equalities), sdp.equalities.len());
         let of_scalars = sdp.scalars.selected(&sdp.equalities, sdp.constraints.count());
         let mut nearest = None;
         for _ in 0..ROUNDS {
-            let seen = own.transformed(factor.as_ref());
+            let seen = equalities.transformed(factor.as_ref());
             let [u, v] = [&seen.u, &seen.v].map(|side| move |i: usize| side.col_as_slice(i));
-            let (mut errors, weights) = (seen.traces(), scalars.iter().map(|own| own * own).collect::<Vec<f64>>());
+            let (mut errors, weights) =
+                (seen.traces(), scalars.iter().map(|scalar| scalar * scalar).collect::<Vec<f64>>());
             of_scalars.apply(&scalars, &mut errors);
             let mut normal = Mat::from_fn(count, count, |i, j| {
                 0.5 * (dot(u(i), u(j)) * dot(v(i), v(j)) + dot(u(i), v(j)) * dot(v(i), u(j)))
@@ -118,7 +119,7 @@ impl Primal {
             scalars
                 .iter_mut()
                 .zip(of_scalars.weighted_sums(&change, &weights))
-                .for_each(|(own, change)| *own = reduced(*own, change));
+                .for_each(|(scalar, change)| *scalar = reduced(*scalar, change));
         }
         nearest
     }

@@ -122,8 +122,8 @@ impl Lagrangian<'_> {
         self.sdp.scalars.apply(&point.scalars, &mut slacks);
         slacks[self.sdp.inequalities()] += 1.0;
         let pressure = |(i, slack): (usize, &f64)| match self.multipliers[i] - self.penalty * slack {
-            own if self.sdp.is_equality(i) => own,
-            own => own.max(0.0),
+            multiplier if self.sdp.is_equality(i) => multiplier,
+            multiplier => multiplier.max(0.0),
         };
         let pressures: Vec<f64> = slacks.iter().enumerate().map(pressure).collect();
         let objective = self.sdp.objective_in(&point.factor);
@@ -169,7 +169,7 @@ impl Lagrangian<'_> {
             (0..count).for_each(|i| damped[(i, i)] += *damping);
             if let Some(lower) = cholesky(damped.as_ref()) {
                 let mut step = Mat::from_fn(count, 1, |i, _| {
-                    i.checked_sub(n * rank).map_or_else(|| gradient[(i % n, i / n)], |own| -of_scalars[own])
+                    i.checked_sub(n * rank).map_or_else(|| gradient[(i % n, i / n)], |scalar| -of_scalars[scalar])
                 });
                 solve_lower_triangular_in_place(lower.as_ref(), step.as_mut(), Par::Seq);
                 if step.squared_norm_l2() <= 1e-16 * scale {
@@ -179,7 +179,7 @@ impl Lagrangian<'_> {
                 let next = self.at(Primal {
                     factor: Mat::from_fn(n, rank, |i, j| factor[(i, j)] - step[(j * n + i, 0)]),
                     scalars: (0..scalars.len())
-                        .map(|own| scalars[own] - units[own] * step[(n * rank + own, 0)])
+                        .map(|scalar| scalars[scalar] - units[scalar] * step[(n * rank + scalar, 0)])
                         .collect(),
                 });
                 if next.value < state.value {

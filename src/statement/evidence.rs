@@ -30,9 +30,10 @@ impl Point {
     pub fn dot(&self, u: &Vector, v: &Vector) -> Rational {
         let entries = |vector: &Vector| vector.support().map(|i| (i, vector.get(i))).collect::<Vec<_>>();
         let (u, v) = (entries(u), entries(v));
-        let image = |&(i, _): &(usize, Rational)| sum_of_products(v.iter().map(|(j, own)| (own, &self.gram[(i, *j)])));
+        let image =
+            |&(i, _): &(usize, Rational)| sum_of_products(v.iter().map(|(j, weight)| (weight, &self.gram[(i, *j)])));
         let images: Vec<Rational> = u.iter().map(image).collect();
-        sum_of_products(u.iter().map(|(_, own)| own).zip(&images))
+        sum_of_products(u.iter().map(|(_, weight)| weight).zip(&images))
     }
 
     pub fn value(&self, Form { products, numbers, constant }: &Form) -> Rational {

@@ -30,8 +30,8 @@ impl Form {
 
     pub fn plus(mut self, factor: &Rational, other: &Self) -> Self {
         for (weight, vectors) in other.products.iter().filter(|(_, vectors)| !vectors.iter().any(Vector::is_zero)) {
-            match self.products.iter_mut().find(|(_, own)| own == vectors) {
-                Some((own, _)) => *own += factor * weight,
+            match self.products.iter_mut().find(|(_, known)| known == vectors) {
+                Some((known, _)) => *known += factor * weight,
                 None => self.products.push((factor * weight, vectors.clone())),
             }
         }
@@ -61,7 +61,7 @@ impl Form {
     /// The same form with as few products as its vectors have dimensions, so that terms that cancel are gone.
     pub fn collected(self) -> Self {
         let (basis, rows) = self.in_basis(|i, j| [(i.min(j), i.max(j))]);
-        let product = |(row, own): (&Linear, &Vector)| (Rational::ONE, [own.clone(), combination(row, &basis)]);
+        let product = |(row, vector): (&Linear, &Vector)| (Rational::ONE, [vector.clone(), combination(row, &basis)]);
         Self { products: rows.iter().zip(&basis).filter(|(row, _)| !row.is_zero()).map(product).collect(), ..self }
     }
 
@@ -69,7 +69,7 @@ impl Form {
     pub fn essential(self) -> Self {
         let vectors = self.products.iter().flat_map(|(_, [u, v])| [u].into_iter().chain((u != v).then_some(v)));
         let (mut span, count) = (Span::default(), vectors.clone().count());
-        vectors.for_each(|own| _ = span.express(own.clone()));
+        vectors.for_each(|vector| _ = span.express(vector.clone()));
         if count == span.basis.len() {
             return self;
         }
@@ -94,8 +94,8 @@ impl Form {
             if i != j {
                 pair[1].add_multiple(&-(entry(j, j) * &weight * ratio(1, 2)), &rows[i]);
             }
-            for (own, other) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])].into_iter().take(count) {
-                own.terms().for_each(|(row, entry)| rows[row].add_multiple(&-(entry * &weight), other));
+            for (row_of_one, other) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])].into_iter().take(count) {
+                row_of_one.terms().for_each(|(row, entry)| rows[row].add_multiple(&-(entry * &weight), other));
             }
             products.push((weight * Rational::from(count), pair.map(|row| combination(&row, vectors))));
             rank += count;

@@ -131,7 +131,7 @@ impl Statement {
     /// A function has one value at a point, and a convex one has one at all its minimisers.
     fn share_levels(&mut self) -> Vec<Instance> {
         let (mut shared, mut pairs): (Vec<usize>, _) = ((0..self.numbers.len()).collect(), Vec::new());
-        let whole = self.oracles.iter_mut().enumerate().filter(|(_, own)| own.omitted.is_empty());
+        let whole = self.oracles.iter_mut().enumerate().filter(|(_, oracle)| oracle.omitted.is_empty());
         for (oracle, Oracle { class, samples, .. }) in whole {
             let is_convex = class.laws.iter().any(|law| matches!(law, Law::Curvature { mu, .. } if !is_negative(mu)));
             for i in 0..samples.len() {
@@ -140,9 +140,9 @@ impl Statement {
                         || (is_convex && other.value.is_zero() && samples[i].value.is_zero())
                 };
                 if let Some(j) = samples[..i].iter().position(is_level)
-                    && let Some((first, own)) = samples[j].level.zip(samples[i].level)
+                    && let Some((first, level)) = samples[j].level.zip(samples[i].level)
                 {
-                    (shared[own], samples[i].level) = (first, Some(first));
+                    (shared[level], samples[i].level) = (first, Some(first));
                     pairs.push(Instance { oracle, law: 0, i, j });
                 }
             }
@@ -193,12 +193,12 @@ fn forced_by_laws(oracle: &Oracle, place: usize) -> Vec<Cause> {
     let marks: Vec<[Mark; 2]> = oracle.samples.iter().map(|sample| [&sample.point, &sample.value].map(mark)).collect();
     let mut causes = Vec::new();
     for (i, j) in (0..marks.len()).flat_map(|i| (0..marks.len()).map(move |j| (i, j))).filter(|(i, j)| i != j) {
-        let (own, other, d) = (&oracle.samples[i], &oracle.samples[j], apart(marks[i][0], marks[j][0]));
+        let (sample, other, d) = (&oracle.samples[i], &oracle.samples[j], apart(marks[i][0], marks[j][0]));
         let is_set = oracle.class.laws.contains(&Law::Normal);
         if !are_parallel(d, if is_set { marks[j][1] } else { apart(marks[i][1], marks[j][1]) }) {
             continue;
         }
-        if own.point == other.point && own.value != other.value && oracle.class.is_single_valued() {
+        if sample.point == other.point && sample.value != other.value && oracle.class.is_single_valued() {
             causes.push(cause(0, i, j));
         }
         for law in (0..oracle.class.laws.len()).filter(|&law| oracle.applies(law, i, j)) {

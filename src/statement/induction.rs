@@ -136,9 +136,9 @@ impl Combination {
     /// Takes off the multiple of `other` that clears the last unknown of that.
     pub fn eliminate(&mut self, other: &Self) {
         if let Some((last, pivot)) = other.terms().next_back()
-            && let Some(own) = self.0.get(&last)
+            && let Some(weight) = self.0.get(&last)
         {
-            let factor = -&(own / pivot);
+            let factor = -&(weight / pivot);
             *self = std::mem::take(self).plus(&factor, other);
         }
     }
@@ -177,8 +177,8 @@ impl Quantity {
 
     pub fn plus(mut self, factor: &Fraction, other: &Self) -> Self {
         for (weight, pair) in other.products.iter().filter(|(_, pair)| !pair.iter().any(Combination::is_zero)) {
-            match self.products.iter_mut().find(|(_, own)| own == pair) {
-                Some((own, _)) => *own = &*own + &(factor * weight),
+            match self.products.iter_mut().find(|(_, known)| known == pair) {
+                Some((known, _)) => *known = &*known + &(factor * weight),
                 None => self.products.push((factor * weight, pair.clone())),
             }
         }
@@ -199,7 +199,7 @@ impl Quantity {
         let (mut entries, half) = (BTreeMap::<_, Fraction>::new(), Fraction::from(ratio(1, 2)));
         for (weight, [u, v]) in &self.products {
             crate::cancel::checkpoint();
-            for (i, left) in u.terms().map(|(i, own)| (i, weight * own)) {
+            for (i, left) in u.terms().map(|(i, entry)| (i, weight * entry)) {
                 for (j, right) in v.terms() {
                     let (entry, term) = (entries.entry((i.max(j), i.min(j))).or_default(), &left * right);
                     *entry = &*entry + &if i == j { term } else { &term * &half };

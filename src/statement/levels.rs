@@ -19,9 +19,9 @@ impl Statement {
         for oracle in self.oracles.iter().filter(|oracle| !oracle.samples.is_empty()) {
             let base = oracle.reference();
             for (i, Sample { level, .. }) in oracle.samples.iter().enumerate() {
-                if let Some(own) = level.filter(|_| *level != oracle.samples[base].level) {
-                    levels[own] =
-                        Form::number(own).plus(&Rational::ONE, &Form::number(own)).minus(&oracle.slack(0, i, base));
+                if let Some(level) = level.filter(|_| *level != oracle.samples[base].level) {
+                    levels[level] =
+                        Form::number(level).plus(&Rational::ONE, &Form::number(level)).minus(&oracle.slack(0, i, base));
                 }
             }
         }

@@ -136,8 +136,8 @@ impl Oracle {
 
     /// What the law says is not negative.
     pub fn slack(&self, law: usize, i: usize, j: usize) -> Form {
-        let (own, other) = (&self.samples[i], &self.samples[j]);
-        let (d, a) = (own.point.minus(&other.point), own.value.minus(&other.value));
+        let (first, other) = (&self.samples[i], &self.samples[j]);
+        let (d, a) = (first.point.minus(&other.point), first.value.minus(&other.value));
         let rise = || Form::dot(other.value.clone(), d.clone());
         match &self.class.laws[law] {
             Law::Pairs(inequality) => Form::default()
@@ -145,15 +145,16 @@ impl Oracle {
                 .plus(&inequality.ad, &Form::dot(a.clone(), d))
                 .plus(&inequality.aa, &Form::square(a)),
             Law::Curvature { mu, compliance } => {
-                let [own, other] = [own, other].map(|sample| sample.level.map(Form::number).unwrap_or_default());
-                own.minus(&other)
+                let [level, other] = [first, other].map(|sample| sample.level.map(Form::number).unwrap_or_default());
+                level
+                    .minus(&other)
                     .minus(&rise())
                     .plus(&-(compliance * ratio(1, 2)), &Form::square(a.plus(&-mu, &d)))
                     .plus(&-(mu * ratio(1, 2)), &Form::square(d))
             }
             Law::Normal => Form::default().minus(&rise()),
             Law::Diameter(diameter) => Form::constant(diameter.sqr()).minus(&Form::square(d)),
-            Law::Slope(slope) => Form::constant(slope.sqr()).minus(&Form::square(own.value.clone())),
+            Law::Slope(slope) => Form::constant(slope.sqr()).minus(&Form::square(first.value.clone())),
         }
     }
 }
@@ -175,13 +176,13 @@ impl Statement {
 
     /// Those of the givens and the measures.
     pub fn forms(&self) -> impl Iterator<Item = &Form> {
-        self.givens.iter().map(|own| &own.form).chain(self.measures.iter().map(|own| &own.form))
+        self.givens.iter().map(|given| &given.form).chain(self.measures.iter().map(|measure| &measure.form))
     }
 
     pub fn instances(&self) -> impl Iterator<Item = Instance> + Clone {
-        self.oracles.iter().enumerate().flat_map(|(oracle, own)| {
-            (0..own.class.laws.len())
-                .flat_map(move |law| own.pairs(law).map(move |(i, j)| Instance { oracle, law, i, j }))
+        self.oracles.iter().enumerate().flat_map(|(oracle, declared)| {
+            (0..declared.class.laws.len())
+                .flat_map(move |law| declared.pairs(law).map(move |(i, j)| Instance { oracle, law, i, j }))
         })
     }
 
@@ -189,7 +190,7 @@ impl Statement {
     /// proofs need no other inequalities.
     pub fn is_near(&self, Instance { oracle, i, j, .. }: Instance, distance: usize) -> bool {
         let Oracle { samples, solution, .. } = &self.oracles[oracle];
-        let last = (0..samples.len()).rfind(|&own| Some(own) != *solution);
+        let last = (0..samples.len()).rfind(|&sample| Some(sample) != *solution);
         i.abs_diff(j) <= distance || [Some(0), last, *solution].iter().any(|&end| end == Some(i) || end == Some(j))
     }
 

@@ -34,8 +34,8 @@ impl Sum {
 impl Weights {
     /// The measures and the givens, each with its weight, unless that is zero.
     fn of_forms<'a>(&'a self, statement: &'a Statement) -> impl Iterator<Item = (&'a Form, &'a Rational)> {
-        let measures = statement.measures.iter().map(|own| &own.form).zip(&self.measures);
-        let givens = statement.givens.iter().map(|own| &own.form).zip(&self.givens);
+        let measures = statement.measures.iter().map(|measure| &measure.form).zip(&self.measures);
+        let givens = statement.givens.iter().map(|given| &given.form).zip(&self.givens);
         measures.chain(givens).filter(|(_, weight)| !weight.is_zero())
     }
 
@@ -45,7 +45,7 @@ impl Weights {
         self.of_forms(statement).for_each(|(form, weight)| numbers.add_multiple(weight, &form.numbers));
         for (place, oracle) in statement.oracles.iter().enumerate() {
             let patterns = Pattern::all(oracle);
-            for (Instance { law, i, j, .. }, weight) in self.laws.iter().filter(|(own, _)| own.oracle == place) {
+            for (Instance { law, i, j, .. }, weight) in self.laws.iter().filter(|(pair, _)| pair.oracle == place) {
                 numbers.add_multiple(weight, &patterns[*law].numbers(oracle, *i, *j));
             }
         }
@@ -56,16 +56,16 @@ impl Weights {
     pub fn sum(&self, statement: &Statement) -> Sum {
         let (mut rest, size) = (Form::default(), statement.vectors.len());
         for (Form { products, constant, .. }, weight) in self.of_forms(statement) {
-            rest.products.extend(products.iter().map(|(own, vectors)| (own * weight, vectors.clone())));
+            rest.products.extend(products.iter().map(|(factor, vectors)| (factor * weight, vectors.clone())));
             rest.constant += constant * weight;
         }
         let mut sum = Sum { quadratic: matrix(&rest, size), numbers: self.numbers(statement), constant: rest.constant };
         for (place, oracle) in statement.oracles.iter().enumerate() {
             let (patterns, samples) = (Pattern::all(oracle), sample_rows(oracle, size));
             let mut table = Matrix::from_element(samples.nrows(), samples.nrows(), Rational::ZERO);
-            for &(Instance { law, i, j, .. }, ref weight) in self.laws.iter().filter(|(own, _)| own.oracle == place) {
+            for &(Instance { law, i, j, .. }, ref weight) in self.laws.iter().filter(|(pair, _)| pair.oracle == place) {
                 crate::cancel::checkpoint();
-                patterns[law].products(i, j).for_each(|(place, own)| table[place] += weight * own);
+                patterns[law].products(i, j).for_each(|(place, entry)| table[place] += weight * entry);
                 sum.constant += weight * &patterns[law].form.constant;
             }
             sum.quadratic += product(&samples.transpose(), &product(&table, &samples));
@@ -120,12 +120,12 @@ impl Pattern {
     /// The weights of the inner products of the rows of [`sample_rows`], for the pair (i, j).
     pub fn products(&self, i: usize, j: usize) -> impl Iterator<Item = ((usize, usize), &Rational)> + Clone {
         let rows = [2 * i, 2 * i + 1, 2 * j, 2 * j + 1];
-        let all = (0..16).map(move |own| ((rows[own / 4], rows[own % 4]), &self.matrix[(own / 4, own % 4)]));
+        let all = (0..16).map(move |entry| ((rows[entry / 4], rows[entry % 4]), &self.matrix[(entry / 4, entry % 4)]));
         all.filter(|(_, weight)| !weight.is_zero())
     }
 
     pub fn numbers(&self, oracle: &Oracle, i: usize, j: usize) -> Linear {
-        let levels = [i, j].map(|own| oracle.samples[own].level);
-        self.form.numbers.terms().filter_map(|(own, weight)| Some((levels[own]?, weight.clone()))).collect()
+        let levels = [i, j].map(|sample| oracle.samples[sample].level);
+        self.form.numbers.terms().filter_map(|(side, weight)| Some((levels[side]?, weight.clone()))).collect()
     }
 }

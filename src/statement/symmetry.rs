@@ -44,24 +44,25 @@ impl Directions {
     fn restrict(&mut self, image: impl Fn(&[Blurred]) -> Vec<Blurred>) {
         crate::cancel::checkpoint();
         let tolerance = self.tolerance;
-        let mut images: Vec<Vec<Blurred>> = self.basis.iter().map(|(_, own)| image(own)).collect();
+        let mut images: Vec<Vec<Blurred>> = self.basis.iter().map(|(_, member)| image(member)).collect();
         loop {
             let entries = || {
                 images
                     .iter()
                     .enumerate()
-                    .flat_map(|(k, own)| own.iter().enumerate().map(move |(i, own)| (k, i, own.clarity())))
+                    .flat_map(|(k, image)| image.iter().enumerate().map(move |(i, entry)| (k, i, entry.clarity())))
             };
             let best = entries().map(|(_, _, clarity)| clarity).fold(0.0, f64::max);
             let pivot = entries().rfind(|&(_, _, clarity)| clarity > tolerance.max(PIVOT_SHARE * best));
             let Some((k, i, _)) = pivot else { return };
             let ((_, removed), seen) = (self.basis.remove(k), images.remove(k));
-            for ((_, own), image) in
+            for ((_, member), image) in
                 self.basis.iter_mut().zip(&mut images).filter(|(_, image)| image[i].clarity() > tolerance)
             {
                 let factor = image[i] / seen[i];
-                for (entry, other) in own.iter_mut().zip(&removed).chain(image.iter_mut().zip(&seen)) {
-                    *entry = Some(*entry - factor * *other).filter(|own| own.clarity() > tolerance).unwrap_or_default();
+                for (entry, other) in member.iter_mut().zip(&removed).chain(image.iter_mut().zip(&seen)) {
+                    *entry =
+                        Some(*entry - factor * *other).filter(|entry| entry.clarity() > tolerance).unwrap_or_default();
                 }
             }
         }
@@ -111,16 +112,18 @@ fn free_vectors(statement: &Statement, tolerance: f64) -> Vec<Vector> {
         }
         let parts = form.numbers.terms().map(|(number, weight)| (blurred(weight), &levels[number]));
         let products: Vec<(Blurred, [Floats; 2])> = (parts.chain([(long([1.0, 0.0]), form)]))
-            .flat_map(|(factor, own)| {
-                own.products.iter().map(move |(weight, sides)| (factor * blurred(weight), sides.each_ref().map(floats)))
+            .flat_map(|(factor, part)| {
+                part.products
+                    .iter()
+                    .map(move |(weight, sides)| (factor * blurred(weight), sides.each_ref().map(floats)))
             })
             .collect();
         free.restrict(|direction| {
             let mut image = vec![Blurred::default(); size];
             for (weight, [u, v]) in &products {
-                for (own, other) in [(u, v), (v, u)] {
+                for (side, other) in [(u, v), (v, u)] {
                     let factor = *weight * dot(other, direction);
-                    own.iter().for_each(|&(place, entry)| image[place] = image[place] + factor * entry);
+                    side.iter().for_each(|&(place, entry)| image[place] = image[place] + factor * entry);
                 }
             }
             image
@@ -133,8 +136,9 @@ fn free_vectors(statement: &Statement, tolerance: f64) -> Vec<Vector> {
 fn drop_free_numbers(statement: &mut Statement, tolerance: f64) {
     let mut leaders: Vec<usize> = (0..statement.numbers.len()).collect();
     for oracle in statement.oracles.iter().filter(|oracle| !oracle.samples.is_empty()) {
-        let levels = oracle.samples.iter().filter_map(|own| own.level.zip(oracle.samples[oracle.reference()].level));
-        levels.for_each(|(own, leader)| leaders[own] = leader);
+        let levels =
+            oracle.samples.iter().filter_map(|sample| sample.level.zip(oracle.samples[oracle.reference()].level));
+        levels.for_each(|(level, leader)| leaders[level] = leader);
     }
     let mut free = Directions::all(leaders.len(), tolerance);
     free.basis.retain(|&(place, _)| leaders[place] == place);
@@ -144,8 +148,8 @@ fn drop_free_numbers(statement: &mut Statement, tolerance: f64) {
     }
     for form in statement.forms_mut() {
         for leader in free.places() {
-            let own = form.numbers.terms().filter(|&(number, _)| leaders[number] == leader);
-            form.numbers.add(leader, own.fold(Rational::ZERO, |sum, (_, weight)| sum - weight));
+            let of_leader = form.numbers.terms().filter(|&(number, _)| leaders[number] == leader);
+            form.numbers.add(leader, of_leader.fold(Rational::ZERO, |sum, (_, weight)| sum - weight));
         }
     }
 }

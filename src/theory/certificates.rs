@@ -36,9 +36,9 @@ pub(super) fn exact_proof_matrix(sums: &[Vec<Rational>]) -> Vec<Vec<Rational>> {
         return in_order(solve(&reversed));
     };
     let mut proof = solve(&rows);
-    proof.par_iter_mut().zip(&scales).for_each(|(row, own)| {
+    proof.par_iter_mut().zip(&scales).for_each(|(row, scale)| {
         crate::cancel::checkpoint();
-        row.iter_mut().zip(&scales).for_each(|(entry, other)| *entry *= own * other)
+        row.iter_mut().zip(&scales).for_each(|(entry, other)| *entry *= scale * other)
     });
     in_order(proof)
 }

@@ -59,9 +59,9 @@ impl WholeSums {
     /// Of the method or of its H-dual, which has the same invariants.
     fn shortest(sums: &[Vec<Rational>]) -> Self {
         let length = |sums: &[Vec<Rational>]| over_common_denominator(sums.last().into_iter().flatten()).1.bit_len();
-        let own = length(sums);
-        let dual = (own > LONG_DENOMINATOR_BITS).then(|| column_sums(HMatrix::from_column_sums(sums).dual().rows()));
-        Self::new(dual.as_deref().filter(|dual| length(dual) < own).unwrap_or(sums))
+        let bits = length(sums);
+        let dual = (bits > LONG_DENOMINATOR_BITS).then(|| column_sums(HMatrix::from_column_sums(sums).dual().rows()));
+        Self::new(dual.as_deref().filter(|dual| length(dual) < bits).unwrap_or(sums))
     }
 }
 

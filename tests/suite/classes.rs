@@ -109,11 +109,12 @@ fn the_verifier_refuses_each_new_kind_of_cheating() {
         );
     }
     // The proof of 4/N² with a fixed point must not pass for one without.
-    let (mut borrowed, own) = (
+    let (mut borrowed, owned) = (
         proof::prove(&Problem::new(named("ohm", 6)), &Options::default()).unwrap(),
         proof::prove(&drifting, &Options::default()).unwrap(),
     );
-    (borrowed.problem, borrowed.lower, borrowed.gram, borrowed.drift) = (own.problem, own.lower, own.gram, own.drift);
+    (borrowed.problem, borrowed.lower, borrowed.gram, borrowed.drift) =
+        (owned.problem, owned.lower, owned.gram, owned.drift);
     assert!(proof::verify(&borrowed).unwrap_err().to_string().contains("⟨A y − v, v⟩"));
 
     let text = String::from_utf8(stored(&proof::prove(&noisy, &Options::default()).unwrap())).unwrap();
@@ -244,9 +245,9 @@ fn worst_cases_replay_from_their_files() {
         let residuals = |method: Method| {
             analysis::simulate(&[method], "", &instance).map(|report| report.runs()[0].residuals.clone())
         };
-        let own = residuals(Method::from_matrix("", problem.h().clone())).unwrap();
+        let of_matrix = residuals(Method::from_matrix("", problem.h().clone())).unwrap();
         if problem.metric() == Metric::Residual {
-            assert_close(own[own.len() - 1], expected, 1e-5, &name);
+            assert_close(of_matrix[of_matrix.len() - 1], expected, 1e-5, &name);
         }
         let other = Method::named("km:alpha=0.37", 6).unwrap();
         match residuals(other.clone()) {

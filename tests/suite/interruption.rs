@@ -13,10 +13,10 @@ use crate::support::*;
 fn a_cancelled_solve_takes_no_further_iteration() {
     for solver in [Solver::Structured, Solver::Clarabel, Solver::Auto] {
         let (canceller, heard) = (Canceller::new(Some(2)).unwrap(), Arc::new(AtomicUsize::new(0)));
-        let (own, count) = (canceller.clone(), heard.clone());
+        let (stopper, count) = (canceller.clone(), heard.clone());
         let options = Options::default().with_solver(solver).with_progress(move |_| {
             count.fetch_add(1, Relaxed);
-            own.cancel();
+            stopper.cancel();
         });
         let outcome = canceller.run(|| pep::solve(&Problem::new(named("km", 12)), &options));
         assert!(matches!(outcome, Err(Error::Cancelled)) && heard.load(Relaxed) == 1, "{solver}");
@@ -78,8 +78,9 @@ fn an_interrupted_solve_has_true_bounds_that_narrow() {
 #[test]
 fn progress_has_bounds_that_hold() {
     let seen = Arc::new(Mutex::new(Vec::new()));
-    let own = seen.clone();
-    let options = Options::default().with_all_pairs(true).with_progress(move |state| own.lock().unwrap().push(state));
+    let shared = seen.clone();
+    let options =
+        Options::default().with_all_pairs(true).with_progress(move |state| shared.lock().unwrap().push(state));
     pep::solve(&Problem::new(named("dual-ohm", 75)), &options).unwrap();
     let (seen, value) = (seen.lock().unwrap(), 4.0 / 5625.0);
     assert!(seen.iter().all(|state| state.lower <= value * (1.0 + 1e-12) && state.upper >= value));

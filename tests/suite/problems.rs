@@ -64,7 +64,7 @@ fn every_named_text_is_solved_and_is_the_text_that_is_listed() {
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| ["name", "recursion"].map(|key| own[key].as_str().unwrap()));
+        .map(|method| ["name", "recursion"].map(|key| method[key].as_str().unwrap()));
     let texts: Vec<_> = texts.filter(|[_, text]| text.contains("measure ")).collect();
     assert_eq!(texts.len(), 11);
     for [name, text] in texts {

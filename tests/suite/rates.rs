@@ -25,8 +25,9 @@ impl<'a> Asked<'a> {
     }
 
     fn setting(self) -> Setting {
-        let setting = self.1.iter().fold(Setting::default(), |own, class| own.with_class(class.parse().unwrap()));
-        self.2.iter().fold(setting, |own, metric| own.with_metric(metric.parse().unwrap()))
+        let setting =
+            self.1.iter().fold(Setting::default(), |setting, class| setting.with_class(class.parse().unwrap()));
+        self.2.iter().fold(setting, |setting, metric| setting.with_metric(metric.parse().unwrap()))
     }
 
     fn search(self) -> pep_run::Result<Rate> {
@@ -228,8 +229,10 @@ fn verdict(file: &Value) -> Result<(), String> {
 /// The places of all its numbers.
 fn leaves(value: &Value, place: &str) -> Vec<String> {
     match value {
-        Value::Array(all) => all.iter().zip(0..).flat_map(|(own, i)| leaves(own, &format!("{place}/{i}"))).collect(),
-        Value::Object(all) => all.iter().flat_map(|(key, own)| leaves(own, &format!("{place}/{key}"))).collect(),
+        Value::Array(all) => {
+            all.iter().zip(0..).flat_map(|(value, i)| leaves(value, &format!("{place}/{i}"))).collect()
+        }
+        Value::Object(all) => all.iter().flat_map(|(key, value)| leaves(value, &format!("{place}/{key}"))).collect(),
         Value::String(text) if pep_run::parse_rational(text).is_err() => Vec::new(),
         Value::Bool(_) => Vec::new(),
         _ => vec![place.into()],
@@ -257,7 +260,7 @@ fn a_change_to_any_part_of_a_proof_is_refused() {
             let leaf = changed.pointer_mut(&place).unwrap();
             *leaf = leaf.as_u64().map_or_else(
                 || json!((exact(leaf.as_str().unwrap()) + Rational::ONE / Rational::from(1000)).to_string()),
-                |own| json!(own + 1),
+                |number| json!(number + 1),
             );
             assert!(verdict(&changed).is_err(), "{name}: {place}");
         }

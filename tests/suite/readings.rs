@@ -27,8 +27,8 @@ fn powers_of_two_merge_no_points() {
     assert_close(worst(text, 64, "1.1"), 92856.999, 1e-7, "KM");
     let halpern = "b[k] = 1/geomsum(4, k+2); y[k+1] = b[k]*y[0] + (1-b[k])*T(y[k])";
     assert_close(worst(halpern, 70, "1/2"), (1.5 / (2.0_f64.powi(71) - 1.0)).powi(2), 1e-7, "OC-Halpern");
-    let [written, own] = [Method::recursion(text, 5000), Method::named("km:alpha=1-2^-(k+1)", 5001)];
-    assert_eq!(on_negation(&written.unwrap()), on_negation(&own.unwrap()));
+    let [written, by_name] = [Method::recursion(text, 5000), Method::named("km:alpha=1-2^-(k+1)", 5001)];
+    assert_eq!(on_negation(&written.unwrap()), on_negation(&by_name.unwrap()));
 }
 
 #[test]
@@ -36,9 +36,9 @@ fn points_with_one_fingerprint_are_still_compared_exactly() {
     for step in
         [format!("{PRIME}/2^64"), format!("2^60/{PRIME}"), format!("(1 + {PRIME}/2^70)*mod(k, 2) + {PRIME}/2^64")]
     {
-        let (method, own) =
+        let (method, by_name) =
             (Method::recursion(&format!("y[k+1] = y[k] - ({step})*A(y[k])"), 6).unwrap(), format!("km:alpha={step}"));
-        assert_eq!(method.h_matrix().unwrap(), named(&own.replace("mod(k, 2)", "(1-(-1)^k)/2"), 7), "{step}");
+        assert_eq!(method.h_matrix().unwrap(), named(&by_name.replace("mod(k, 2)", "(1-(-1)^k)/2"), 7), "{step}");
         let by_matrix = on_negation(&Method::from_matrix("", method.h_matrix().unwrap()));
         assert_close(on_negation(&method).last[0], by_matrix.last[0], 1e-12, &step);
     }
@@ -78,8 +78,8 @@ fn a_simulation_has_the_exact_weights_where_floats_cannot_find_them() {
         let by_matrix = on_negation(&Method::from_matrix("", method.h_matrix().unwrap()));
         assert_close(on_negation(&method).last[0], by_matrix.last[0], 1e-9, "an unstable formula");
     }
-    let own = Method::named("km:alpha=mod(2^k,3)/8", 71).unwrap();
-    assert_close(on_negation(&own).last[0], 0.375_f64.powi(35), 1e-12, "a named method");
+    let by_name = Method::named("km:alpha=mod(2^k,3)/8", 71).unwrap();
+    assert_close(on_negation(&by_name).last[0], 0.375_f64.powi(35), 1e-12, "a named method");
 }
 
 #[test]

@@ -38,8 +38,13 @@ fn the_catalogues_text_is_each_methods_recursion() {
         let block = listing.split("\n\n").find(|block| block.lines().next() == Some(entry.name)).unwrap();
         let printed = block.split_once("  recursion ").unwrap().1.split_once("\n  rate").unwrap().0;
         for steps in [1, 6, 13] {
-            let own = Method::named_with(entry.name, Some(Length::Steps(steps))).unwrap().h_matrix().unwrap();
-            assert_eq!([traced(entry.definition, steps), traced(printed, steps)], [own.clone(), own], "{}", entry.name);
+            let by_name = Method::named_with(entry.name, Some(Length::Steps(steps))).unwrap().h_matrix().unwrap();
+            assert_eq!(
+                [traced(entry.definition, steps), traced(printed, steps)],
+                [by_name.clone(), by_name],
+                "{}",
+                entry.name
+            );
         }
     }
 }

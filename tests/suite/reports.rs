@@ -85,10 +85,10 @@ fn feg_has_its_sources_rate_on_comonotone_operators() {
 fn feg_is_only_a_yardstick_and_a_methods_own_class_is_named() {
     let report = analysed("feg", 2, &Setting::default());
     assert!(!report.to_string().contains("best") && json!(report)["best_rate"]["value"] == 1.0);
-    let [default, own] =
+    let [default, explicit] =
         [Setting::default(), on("resolvent")].map(|setting| analysed("reflected-halpern", 4, &setting));
     assert!(default.problem().is_standard() && default.to_string().contains("--class resolvent"));
-    assert!(json!(default)["note"].is_string() && json!(own)["note"].is_null());
+    assert!(json!(default)["note"].is_string() && json!(explicit)["note"].is_null());
 }
 
 #[test]

@@ -111,8 +111,8 @@ proptest! {
     #[test]
     fn a_method_and_its_dual_end_together_on_linear_operators(h in any_matrix(9), seed: u32) {
         let instance = Instance::named(&format!("orthogonal:dim=6,seed={seed}"), 1).unwrap();
-        let [own, dual] = [h.dual(), h].map(|h| run(&Method::from_matrix("", h), &instance).last);
-        prop_assert!(distance(&own, &dual) < 1e-12);
+        let [primal, dual] = [h.dual(), h].map(|h| run(&Method::from_matrix("", h), &instance).last);
+        prop_assert!(distance(&primal, &dual) < 1e-12);
     }
 
     #[test]

@@ -42,10 +42,10 @@ fn the_worst_function_of_gradient_descent_is_hubers() {
     let (file, slope): (Value, f64) = (serde_json::from_slice(&file).unwrap(), 1.0 / 11.0);
     let samples = file["oracles"][0]["samples"].as_array().unwrap();
     assert!(samples.len() == 7 && file["start"].as_array().unwrap().len() == 1);
-    let least = samples.iter().map(|own| own["function_value"].as_f64().unwrap()).fold(f64::INFINITY, f64::min);
+    let least = samples.iter().map(|sample| sample["function_value"].as_f64().unwrap()).fold(f64::INFINITY, f64::min);
     for sample in samples {
         let [x, g, f] =
-            [&sample["point"][0], &sample["value"][0], &sample["function_value"]].map(|own| own.as_f64().unwrap());
+            [&sample["point"][0], &sample["value"][0], &sample["function_value"]].map(|entry| entry.as_f64().unwrap());
         assert!((g - x.clamp(-slope, slope)).abs() < 1e-5 && (f - least - g * (x - g / 2.0)).abs() < 1e-5, "{sample}");
     }
 }

@@ -82,8 +82,8 @@ impl RateSearch {
         let method = subject.stepwise(Rounding::AtSource).map_err(|error| error.at(&name))?;
         let plain = method.induction(method.least_memory(), 0).map_err(|error| error.at(&name))?;
         let mut rate = Rate::new(name, subject, &method, &plain);
-        if let Ok(own) = self.method(SOME_STEPS) {
-            rate.warnings.extend(setting.note(&own));
+        if let Ok(method) = self.method(SOME_STEPS) {
+            rate.warnings.extend(setting.note(&method));
         }
         if self.text.is_some() {
             rate.warnings.extend(method.idle_constants());
@@ -104,7 +104,7 @@ impl RateSearch {
             (self.progress)(&format!("{}{doing}", best.borrow()), milestones.replace(passed) < passed);
         };
         let values: Vec<_> =
-            rate.cases.iter().filter(|own| own.value > 0.0).map(|own| (own.steps, own.value)).collect();
+            rate.cases.iter().filter(|case| case.value > 0.0).map(|case| (case.steps, case.value)).collect();
         let found =
             hopeless.is_none().then(|| rate::search(&method, plain, &values, &|| options.stop().is_some(), &progress));
         rate.early_end = options.stop();
@@ -158,8 +158,9 @@ impl RateSearch {
         let mut hopeless = None;
         let cases_at = CASES.into_iter().filter(|steps| steps * method.calls_a_step() <= MOST_CALLS || *steps <= 2);
         for steps in cases_at.take_while(|_| options.stop().is_none()) {
-            let solved = self.method(steps).and_then(|own| solve(&own, setting, options, &Default::default()));
-            let Some(solution) = solved.as_ref().ok().map(|own| own.solution()).filter(|_| options.stop().is_none())
+            let solved = self.method(steps).and_then(|method| solve(&method, setting, options, &Default::default()));
+            let Some(solution) =
+                solved.as_ref().ok().map(|answer| answer.solution()).filter(|_| options.stop().is_none())
             else {
                 continue;
             };
@@ -180,7 +181,7 @@ fn why_none(cases: &[Case], early_end: Option<&str>) -> String {
     }
     let found = "no potential function was found for a bound that tends to zero";
     let Some([earlier, last]) = cases.last_chunk() else { return found.into() };
-    let [from, to] = [earlier, last].map(|own| format!("{} at n = {}", text::digits(own.value, 4), own.steps));
+    let [from, to] = [earlier, last].map(|case| format!("{} at n = {}", text::digits(case.value, 4), case.steps));
     match last.value < earlier.value * (1.0 - 1e-5) {
         true => format!(
             "{found}. The worst case still falls, from {from} to {to}. It may stop falling later, fall more slowly than 1/n, or \
@@ -193,9 +194,9 @@ fn why_none(cases: &[Case], early_end: Option<&str>) -> String {
 impl Rate {
     /// The verifier and the solver share little, so each is a check on the other.
     fn require_no_contradiction(&self) -> Result<()> {
-        let is_above = |own: &&Case| {
-            self.at(own.steps)
-                .is_some_and(|bound| own.lower > bound + 1e-6 * bound.abs() + 1e-12 * self.cases[0].value.abs())
+        let is_above = |case: &&Case| {
+            self.at(case.steps)
+                .is_some_and(|bound| case.lower > bound + 1e-6 * bound.abs() + 1e-12 * self.cases[0].value.abs())
         };
         match self.cases.iter().find(is_above).filter(|_| self.is_tight) {
             Some(Case { steps, lower, .. }) => Err(Error::Numerical(format!(

@@ -65,7 +65,7 @@ impl Rate {
             Some((class, _)) => vec![("class", format!("{}, with A = I − T", class.description()))],
             None => {
                 let classes: Vec<String> =
-                    oracles.iter().map(|own| format!("{} in {}", own.name, own.class.spec)).collect();
+                    oracles.iter().map(|oracle| format!("{} in {}", oracle.name, oracle.class.spec)).collect();
                 vec![("classes", classes.join("; "))]
             }
         };
@@ -77,7 +77,7 @@ impl Rate {
             subject,
             measure: induction.measure_name.clone(),
             assumptions,
-            is_tight: oracles.iter().all(|own| own.class.is_tight),
+            is_tight: oracles.iter().all(|oracle| oracle.class.is_tight),
             outcome: Outcome::None(String::new()),
             cases: Vec::new(),
             early_end: None,
@@ -104,7 +104,7 @@ impl Rate {
         let induction = method.induction(proof.memory, proof.first)?;
         let rate = Self::new(name.into(), subject, &method, &induction);
         let outcome = match Outcome::proved(proof, induction) {
-            Ok(Outcome::Proved(own)) if own.bound != claim => {
+            Ok(Outcome::Proved(theorem)) if theorem.bound != claim => {
                 Outcome::False("the bound, or its first n, is not the one that the potential gives".into())
             }
             Err(Error::FalseProof(cause)) => Outcome::False(cause),
@@ -114,17 +114,17 @@ impl Rate {
     }
 
     pub(crate) fn theorem(&self) -> Option<&Theorem> {
-        if let Outcome::Proved(own) = &self.outcome { Some(own) } else { None }
+        if let Outcome::Proved(theorem) = &self.outcome { Some(theorem) } else { None }
     }
 
     /// The bound as a formula in n, if one is proved.
     pub fn bound(&self) -> Option<String> {
-        self.theorem().map(|own| own.bound.formula())
+        self.theorem().map(|theorem| theorem.bound.formula())
     }
 
     /// The bound after this many steps, if it is proved there. It is worked out in floats.
     pub fn at(&self, steps: usize) -> Option<f64> {
-        let Bound { scale, factor, .. } = &self.theorem().filter(|own| own.bound.from <= steps.into())?.bound;
+        let Bound { scale, factor, .. } = &self.theorem().filter(|theorem| theorem.bound.from <= steps.into())?.bound;
         let shrinking = (to_f64(&(factor - Rational::ONE)).ln_1p() * steps as f64).exp();
         Some(to_f64(&scale.at(&steps.into())?) * shrinking)
     }
@@ -160,8 +160,8 @@ impl Rate {
             (r"\[(.*?)\]", "_{$1}"),
             (" - ", " − "),
         ];
-        let change = |own: String, (pattern, with): (&str, &str)| {
-            regex::Regex::new(pattern).map_or(own.clone(), |pattern| pattern.replace_all(&own, with).into())
+        let change = |rewritten: String, (pattern, with): (&str, &str)| {
+            regex::Regex::new(pattern).map_or(rewritten.clone(), |pattern| pattern.replace_all(&rewritten, with).into())
         };
         changes.into_iter().filter(|_| self.subject.operator.is_some()).fold(self.measure.clone(), change)
     }
@@ -198,16 +198,16 @@ impl Serialize for Rate {
             bound: Option<f64>,
         }
         let (theorem, operator) = (self.theorem(), self.subject.operator.as_ref());
-        let bound = theorem.map(|own| &own.bound);
+        let bound = theorem.map(|theorem| &theorem.bound);
         let document = Document {
             name: &self.name,
-            kind: bound.map_or("none", |own| if own.factor.is_one() { "polynomial" } else { "linear" }),
+            kind: bound.map_or("none", |bound| if bound.factor.is_one() { "polynomial" } else { "linear" }),
             bound: self.bound(),
-            from: bound.and_then(|own| u64::try_from(&own.from).ok()),
+            from: bound.and_then(|bound| u64::try_from(&bound.from).ok()),
             order: bound
-                .filter(|own| own.factor.is_one())
-                .map(|own| own.scale.below().degree().saturating_sub(own.scale.above().degree())),
-            factor: bound.filter(|own| !own.factor.is_one()).map(|own| own.factor.to_string()),
+                .filter(|bound| bound.factor.is_one())
+                .map(|bound| bound.scale.below().degree().saturating_sub(bound.scale.above().degree())),
+            factor: bound.filter(|bound| !bound.factor.is_one()).map(|bound| bound.factor.to_string()),
             potential: theorem.map(Theorem::potential),
             reason: if let Outcome::None(reason) | Outcome::False(reason) = &self.outcome {
                 Some(reason)
@@ -240,7 +240,7 @@ pub(crate) fn raised(formula: &str) -> String {
     let raise = |found: &regex::Captures| {
         "23456789n".find(&found[1]).and_then(|place| "²³⁴⁵⁶⁷⁸⁹ⁿ".chars().nth(place)).into_iter().collect::<String>()
     };
-    small.map_or(formula.into(), |own| own.replace_all(formula, raise).into())
+    small.map_or(formula.into(), |exponent| exponent.replace_all(formula, raise).into())
 }
 
 /// A false proof's bound is left out, so that nobody copies it.
@@ -251,25 +251,28 @@ impl LaidOut for Rate {
             lines.enumerate().map(|(i, line)| (if i == 0 { "method" } else { "" }, line.into())).collect();
         lines.extend(self.assumptions.clone());
         let heading = match &self.outcome {
-            Outcome::Proved(own) => {
-                let Bound { factor, from, .. } = &own.bound;
+            Outcome::Proved(theorem) => {
+                let Bound { factor, from, .. } = &theorem.bound;
                 lines.extend((!factor.is_one()).then(|| ("factor", text::bound(factor, 8, true))));
                 lines.extend([
-                    ("potential", format!("V[n] = {}", own.potential())),
-                    ("shows", own.argument(&self.measure)),
+                    ("potential", format!("V[n] = {}", theorem.potential())),
+                    ("shows", theorem.argument(&self.measure)),
                 ]);
-                let uses = own.uses();
+                let uses = theorem.uses();
                 let is_first = |place: usize| place == 0 || uses[place - 1].condition != uses[place].condition;
-                let line = |(place, own): (usize, &Use)| {
-                    (if is_first(place) { own.condition } else { "" }, format!("{} × {}", own.weight, own.inequality))
+                let line = |(place, used): (usize, &Use)| {
+                    (
+                        if is_first(place) { used.condition } else { "" },
+                        format!("{} × {}", used.weight, used.inequality),
+                    )
                 };
                 lines.extend(uses.iter().enumerate().map(line));
                 lines.extend(self.cases.is_empty().then(|| verdict(None)));
                 let exactly = if self.is_rounded { "proved exactly for rounded constants" } else { "proved exactly" };
                 let measure = Some(self.shown_measure())
-                    .filter(|own| !own.starts_with("the least"))
+                    .filter(|measure| !measure.starts_with("the least"))
                     .unwrap_or_else(|| format!("({})", self.shown_measure()));
-                format!("{measure} ≤ {} for every n ≥ {from}, {exactly}", raised(&own.bound.formula()))
+                format!("{measure} ≤ {} for every n ≥ {from}, {exactly}", raised(&theorem.bound.formula()))
             }
             Outcome::None(reason) => {
                 lines.push(("reason", reason.clone()));
@@ -282,7 +285,7 @@ impl LaidOut for Rate {
         };
         f.fields(&heading, &lines)?;
 
-        let last = self.cases.last().map(|own| own.steps);
+        let last = self.cases.last().map(|case| case.steps);
         let row = |Case { steps, value, .. }: &Case| {
             let bound = self.at(*steps).map(|bound| {
                 [text::digits(bound, 7), if *value > 0.0 { text::digits(bound / value, 4) } else { String::new() }]
@@ -293,14 +296,14 @@ impl LaidOut for Rate {
                 .collect::<Vec<_>>()
         };
         let mut rows: Vec<_> =
-            self.cases.iter().filter(|own| SHOWN.contains(&own.steps) || Some(own.steps) == last).map(row).collect();
+            self.cases.iter().filter(|case| SHOWN.contains(&case.steps) || Some(case.steps) == last).map(row).collect();
         if rows.is_empty() {
             return Ok(());
         }
         let titles = ["n", if self.is_tight { "worst case" } else { "SDP's bound" }, "bound", "ratio"];
         rows.insert(
             0,
-            titles[..if self.theorem().is_some() { 4 } else { 2 }].iter().map(|own| own.to_string()).collect(),
+            titles[..if self.theorem().is_some() { 4 } else { 2 }].iter().map(|title| title.to_string()).collect(),
         );
         writeln!(f)?;
         f.table(&rows)

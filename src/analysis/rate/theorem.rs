@@ -80,10 +80,12 @@ fn described(window: &Window, reason: &Reason) -> String {
         Reason::Given(label) => return label.clone(),
         Reason::Law(instance) => *instance,
     };
-    let own = &window.oracles[oracle];
-    let (name, [p, q]) = (&own.name, [i, j].map(|place| &own.samples[place].label));
-    match &own.class.laws[law] {
-        Law::Pairs(_) if own.class.laws.len() > 1 => format!("inequality {} of {name}, between {p} and {q}", law + 1),
+    let sampled = &window.oracles[oracle];
+    let (name, [p, q]) = (&sampled.name, [i, j].map(|place| &sampled.samples[place].label));
+    match &sampled.class.laws[law] {
+        Law::Pairs(_) if sampled.class.laws.len() > 1 => {
+            format!("inequality {} of {name}, between {p} and {q}", law + 1)
+        }
         Law::Pairs(_) => format!("the inequality of {name}, between {p} and {q}"),
         Law::Curvature { .. } => format!("the lower bound on {name}({p}) from {q}"),
         Law::Normal => format!("the normal of {name} at {q}, against {p}"),

@@ -59,13 +59,15 @@ impl Script {
         let has_measure = !reading.sketch.measures.is_empty();
         let posed = reading.posed.as_ref().filter(|_| has_measure && reading.sketch.matrix_entries() <= matrix_entries);
         let bounded =
-            |options: &Options| posed.map(|own| stated::solve(&own.statement, self.size(), options)).transpose();
-        let is_open =
-            |outcome: &Option<Outcome>| match outcome.as_ref().map(|own| (own.solution.status, own.solution.gap)) {
-                None => has_measure,
-                Some((Status::Unbounded | Status::Infeasible, _)) => reading.is_rounded(),
-                Some((status, gap)) => status != Status::Solved && gap > NEAR_ENOUGH,
-            };
+            |options: &Options| posed.map(|posed| stated::solve(&posed.statement, self.size(), options)).transpose();
+        let is_open = |outcome: &Option<Outcome>| match outcome
+            .as_ref()
+            .map(|outcome| (outcome.solution.status, outcome.solution.gap))
+        {
+            None => has_measure,
+            Some((Status::Unbounded | Status::Infeasible, _)) => reading.is_rounded(),
+            Some((status, gap)) => status != Status::Solved && gap > NEAR_ENOUGH,
+        };
         let mut outcome = bounded(&options.clone().impatient())?;
         if let Some(found) =
             outcome.as_ref().map(|first| self.within_ball(&first.solution, options)).transpose()?.flatten()
@@ -76,7 +78,7 @@ impl Script {
             Some(Err(error)) if outcome.is_none() => return Err(error),
             estimate => estimate.and_then(Result::ok),
         };
-        if outcome.as_ref().is_some_and(|own| own.gave_up) && !estimate.as_ref().is_some_and(is_well_scaled) {
+        if outcome.as_ref().is_some_and(|outcome| outcome.gave_up) && !estimate.as_ref().is_some_and(is_well_scaled) {
             outcome = bounded(options)?;
         }
         let mut solution = match &outcome {
@@ -87,13 +89,13 @@ impl Script {
             None => Solution::without_bounds(Solver::Structured, Status::Unbounded, NO_MEASURE),
         };
         let is_endless = matches!(solution.status, Status::Unbounded | Status::Infeasible);
-        let estimate = estimate.filter(|_| is_open(&outcome)).and_then(|own| match own {
+        let estimate = estimate.filter(|_| is_open(&outcome)).and_then(|estimate| match estimate {
             Estimate::Found { is_clean: false, .. } | Estimate::Stalled if is_endless => {
                 script::plateau(reading, options)
             }
-            own => Some(own),
+            other => Some(other),
         });
-        let estimate = estimate.and_then(|own| weigh(own, &mut solution));
+        let estimate = estimate.and_then(|estimate| weigh(estimate, &mut solution));
         if let Some(cause) =
             options.stop().filter(|_| is_open(&outcome) && estimate.is_none() && solution.early_end.is_none())
         {
@@ -109,11 +111,11 @@ impl Found {
     fn without_rounding_gains(self, options: &Options) -> Result<Self> {
         let (reading, Solution { solver, primal, dual, .. }) = (&self.script.0, &self.solution);
         let most = HUGE * reading.scale * dual.abs().max(1.0);
-        if !reading.is_rounded() || !self.outcome.as_ref().is_some_and(|own| own.largest() > most) {
+        if !reading.is_rounded() || !self.outcome.as_ref().is_some_and(|outcome| outcome.largest() > most) {
             return Ok(self);
         }
         let estimate = self.estimate.map_or_else(|| self.script.estimate(options).ok(), Some);
-        let estimate = estimate.filter(|own| matches!(own, Estimate::Found { .. }));
+        let estimate = estimate.filter(|estimate| matches!(estimate, Estimate::Found { .. }));
         let agrees =
             |[_, value]: [f64; 2]| primal.is_finite() && (value - dual).abs() <= NEAR_ENOUGH * self.solution.size();
         if matches!(estimate, Some(Estimate::Found { values, .. }) if agrees(values)) {
@@ -128,8 +130,8 @@ impl Found {
     /// If the `second` reading has another value, the larger is kept, with bounds that hold for both.
     pub fn beside(self, second: Script, options: &Options) -> Result<Self> {
         let outcome = stated::solve(second.0.statement(), second.size(), &options.clone().less_impatient())?;
-        let (own, other) = (&self.solution, &outcome.solution);
-        let (is_endless, differs) = (!own.dual.is_finite(), differ(own, other, options.tolerance()));
+        let (first, other) = (&self.solution, &outcome.solution);
+        let (is_endless, differs) = (!first.dual.is_finite(), differ(first, other, options.tolerance()));
         if let Some(cause) = other.early_end.filter(|_| !differs) {
             return Ok(Self { solution: self.solution.stopped(cause), ..self });
         } else if !differs {
@@ -141,7 +143,7 @@ impl Found {
         let [primal, dual] = if is_endless {
             [other.primal, other.dual]
         } else {
-            [own.primal.min(other.primal), own.dual.max(other.dual)]
+            [first.primal.min(other.primal), first.dual.max(other.dual)]
         };
         let gap = (dual - primal) / primal.abs();
         let solution =

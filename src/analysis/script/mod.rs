@@ -113,7 +113,7 @@ impl Script {
             .is_rounded()
             .then(|| self.solve_up_to(MOST_MATRIX_ENTRIES, options, &Extras::default()))
             .transpose()?;
-        let reason = solved.as_ref().and_then(|own| own.report.solution().reason.as_deref());
+        let reason = solved.as_ref().and_then(|solved| solved.report.solution().reason.as_deref());
         if reason == Some(ROUNDING_GAINS) {
             return Err(Error::Numerical(format!("no proof was found: {ROUNDING_GAINS}")));
         }
@@ -164,7 +164,7 @@ impl Solved {
         let reason =
             solution.reason.as_ref().filter(|_| matches!(solution.status, Status::Inaccurate | Status::Failed))?;
         let what = match &self.estimate {
-            Some(own @ Estimate::Found { is_clean: true, .. }) if is_well_scaled(own) => "is Clarabel's estimate",
+            Some(found @ Estimate::Found { is_clean: true, .. }) if is_well_scaled(found) => "is Clarabel's estimate",
             Some(_) => "is a rough estimate by Clarabel, and may be far off",
             None if reason == THIN => {
                 return Some(format!("the value is in doubt: {THIN}. The larger finite one is given"));
@@ -173,8 +173,9 @@ impl Solved {
         };
         let upper =
             || solution.dual.is_finite().then(|| format!("at most {}", text::float_bound(solution.dual, 10, true)));
-        let bounds =
-            solution::bounds(solution).or_else(upper).map_or(String::new(), |own| format!(". What is sure: {own}"));
+        let bounds = solution::bounds(solution)
+            .or_else(upper)
+            .map_or(String::new(), |bounds| format!(". What is sure: {bounds}"));
         Some(format!("the value {what}: {}{bounds}", reason.replace("--tol ", "tol=")))
     }
 
@@ -193,7 +194,7 @@ impl Solved {
     /// As [`run`](Self::run), for the one with the least ⟨`weights`, G⟩ whose measures are at least the `floor`.
     pub fn lightest(&self, weights: &[f64], floor: f64, options: &Options) -> Result<String> {
         let (size, reading) = (self.script.0.sketch.vectors.len(), self.script.0.clone());
-        if weights.len() != size * size || !weights.iter().chain([&floor]).all(|own| own.is_finite()) {
+        if weights.len() != size * size || !weights.iter().chain([&floor]).all(|weight| weight.is_finite()) {
             return Err(bad_input!("the heuristic needs finite numbers, and {size} rows and columns of weights"));
         }
         let weights = Mat::from_fn(size, size, |i, j| weights[size * i + j].midpoint(weights[size * j + i]));

@@ -20,7 +20,7 @@ use crate::cli::process::signals;
   pep-run rate --method ohm
   pep-run rate --method fast-km:alpha=4 -o proof.json --latex proof.tex --plot rate.svg
   pep-run rate --recursion 'f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure f(x[n]) - f(star)'")]
-#[command(mut_arg("noise", |own| own.hide(true)))]
+#[command(mut_arg("noise", |flag| flag.hide(true)))]
 pub struct Args {
     /// A named method, as NAME or NAME:key=value,...; see `pep-run methods`
     #[arg(long, value_name = "NAME")]

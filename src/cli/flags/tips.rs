@@ -41,7 +41,7 @@ fn tip(typed: &str) -> Option<String> {
 fn parameter_tip(key: &str) -> Option<String> {
     [("method", method::CATALOGUE), ("operator", operator::CATALOGUE)].into_iter().find_map(|(flag, catalogue)| {
         let has_key = |parameters: &str| {
-            parameters.split(' ').any(|word| word.split_once('=').is_some_and(|(own, _)| own == key))
+            parameters.split(' ').any(|word| word.split_once('=').is_some_and(|(name, _)| name == key))
         };
         let name = catalogue.iter().find(|entry| has_key(entry.parameters))?.name;
         Some(format!("a parameter follows the name, as in --{flag} {name}:{key}=VALUE; `pep-run {flag}s` lists them"))

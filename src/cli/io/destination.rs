@@ -21,7 +21,7 @@ pub enum Destination {
 
 impl Destination {
     pub fn of(path: &Path) -> io::Result<Self> {
-        let is_named = |stream: &str| file_id(path).is_some_and(|own| Some(own) == file_id(Path::new(stream)));
+        let is_named = |stream: &str| file_id(path).is_some_and(|id| Some(id) == file_id(Path::new(stream)));
         if is_standard_stream(path) || (is_named("/dev/stdout") && path != Path::new("/dev/null")) {
             return Ok(Self::StandardOutput);
         } else if is_named("/dev/stderr") || (path.exists() && !path.is_file()) {
@@ -44,7 +44,7 @@ impl Destination {
 
 /// Opening a pipe for reading too would keep it alive with nobody listening.
 pub fn open_stream(path: &Path) -> io::Result<Box<dyn io::Write>> {
-    if file_id(path).is_some_and(|own| Some(own) == file_id(Path::new("/dev/stderr"))) {
+    if file_id(path).is_some_and(|id| Some(id) == file_id(Path::new("/dev/stderr"))) {
         // A second handle would have a position of its own, and warnings would overwrite it.
         return Ok(Box::new(io::stderr()));
     }

@@ -113,11 +113,11 @@ fn argument(out: &mut dyn Write, proof: &Proof) -> fmt::Result {
         if is_best { r", and $\sum_k \theta_k \ge 1$" } else { "" }
     )?;
     for place in inequalities {
-        let own = multipliers.iter().filter(|multiplier| multiplier.inequality == place);
+        let of_inequality = multipliers.iter().filter(|multiplier| multiplier.inequality == place);
         listing(
             out,
             &format!(r"\mu{}", mark(problem, place)),
-            own.map(|multiplier| (format!("{},{}", multiplier.k, multiplier.j), &multiplier.value)),
+            of_inequality.map(|multiplier| (format!("{},{}", multiplier.k, multiplier.j), &multiplier.value)),
         )?;
     }
     for (symbol, weights) in [(r"\nu", noise_multipliers), (r"\theta", iterate_weights)]

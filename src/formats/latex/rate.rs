@@ -83,11 +83,9 @@ fn setting(out: &mut dyn Write, rate: &Rate, induction: &Induction) -> fmt::Resu
             _ => writeln!(out, "Note that {words}.\n")?,
         }
     }
-    induction
-        .step
-        .oracles
-        .iter()
-        .try_for_each(|own| inequalities(out, &Oracle::new(own.name.clone(), own.class.clone(), Vec::new(), None)))
+    induction.step.oracles.iter().try_for_each(|oracle| {
+        inequalities(out, &Oracle::new(oracle.name.clone(), oracle.class.clone(), Vec::new(), None))
+    })
 }
 
 /// The vectors and the numbers of a frame that the potential reads.
@@ -153,7 +151,7 @@ fn condition(
             ("The opening", sum([fraction(&limit.into()), format!("-V_{{{first}}}")]), vec![first.to_string()])
         }
         1 => {
-            let growth = Some(proof.growth()).filter(|own| !own.is_zero()).map(|own| fraction(&own));
+            let growth = Some(proof.growth()).filter(|growth| !growth.is_zero()).map(|growth| fraction(&growth));
             let left = [times(&factor.clone().into(), "V_n"), "-V_{n+1}".into()].into_iter().chain(growth);
             ("The step", sum(left), vec!["n".into(), "n+1".into()])
         }
@@ -162,11 +160,13 @@ fn condition(
     let mut shown = Shown { window, unknowns: Vec::new(), givens: 0, points: Vec::new(), lines: Vec::new() };
     let [vectors, numbers] = parts(proof);
     for (frame, n) in window.frames.iter().zip(frames) {
-        vectors.iter().for_each(|i| shown.define(format!("v_{{{i}}}({n})"), |own| own.vector(&frame.vectors[*i])));
-        numbers.iter().for_each(|i| shown.define(format!("e_{{{i}}}({n})"), |own| own.quantity(&frame.numbers[*i])));
+        vectors.iter().for_each(|i| shown.define(format!("v_{{{i}}}({n})"), |shown| shown.vector(&frame.vectors[*i])));
+        numbers
+            .iter()
+            .for_each(|i| shown.define(format!("e_{{{i}}}({n})"), |shown| shown.quantity(&frame.numbers[*i])));
     }
     if place == 2 {
-        shown.define("M_n".into(), |own| own.quantity(&induction.measure));
+        shown.define("M_n".into(), |shown| shown.quantity(&induction.measure));
     }
     let mut terms: Vec<String> =
         proof.multipliers[place].iter().map(|(fact, weight)| times(weight, &shown.fact(*fact))).collect();
@@ -174,13 +174,13 @@ fn condition(
     let (matrix, below) = cleared_matrix(rest, window.vectors.len());
     let general = squares(&matrix, &below);
     terms.extend(shown.squares(&general));
-    let belows = general.iter().flat_map(|(weight, vector)| vector.terms().map(|(_, own)| own).chain([weight]));
+    let belows = general.iter().flat_map(|(weight, vector)| vector.terms().map(|(_, entry)| entry).chain([weight]));
     let poles = Fraction::common_denominator(belows).roots(&IBig::from(*first));
     let at_pole = |n: &IBig| {
-        let at = |own: &Polynomial| Polynomial::from(own.at(&n.clone().into()));
+        let at = |polynomial: &Polynomial| Polynomial::from(polynomial.at(&n.clone().into()));
         format!(
             "At $n = {n}$ a denominator vanishes, and the squares are instead ${}$.\n",
-            sum(shown.squares(&squares(&matrix.map(|own| at(&own)), &at(&below))))
+            sum(shown.squares(&squares(&matrix.map(|entry| at(&entry)), &at(&below))))
         )
     };
     let exceptions: Vec<String> = poles.iter().map(at_pole).collect();
@@ -196,7 +196,7 @@ fn condition(
         .unknowns
         .iter()
         .zip(0..)
-        .try_for_each(|(own, i)| writeln!(out, "$u_{{{i}}}$ for {}\\par", breakable(&window.vectors[*own])))?;
+        .try_for_each(|(unknown, i)| writeln!(out, "$u_{{{i}}}$ for {}\\par", breakable(&window.vectors[*unknown])))?;
     shown.lines.iter().try_for_each(|line| writeln!(out, "{line}\\par"))?;
     writeln!(out, "\\end{{quote}}\nwe have\n\\begin{{quote}}\\raggedright\n${left} ={{}}$\\par")?;
     for (place, term) in terms.iter().map(String::as_str).chain(terms.is_empty().then_some("0")).enumerate() {
@@ -205,10 +205,12 @@ fn condition(
     writeln!(out, "\\end{{quote}}\n{}", exceptions.concat())?;
 
     if place > 0 {
-        let signed =
-            proof.multipliers[place].iter().filter(|(fact, _)| !window.facts[*fact].is_equality).map(|(_, own)| own);
+        let signed = proof.multipliers[place]
+            .iter()
+            .filter(|(fact, _)| !window.facts[*fact].is_equality)
+            .map(|(_, multiplier)| multiplier);
         let weights = signed.chain(general.iter().map(|(weight, _)| weight)).chain([&rest.constant]);
-        let polynomials: Vec<&Polynomial> = weights.flat_map(|own| [own.above(), own.below()]).collect();
+        let polynomials: Vec<&Polynomial> = weights.flat_map(|weight| [weight.above(), weight.below()]).collect();
         let has_equality = proof.multipliers[place].iter().any(|(fact, _)| window.facts[*fact].is_equality);
         let but = if has_equality { ", but perhaps an equality's" } else { "" };
         writeln!(out, "No weight is negative{but}: {}.", signs(&polynomials, *first))?;
@@ -219,7 +221,9 @@ fn condition(
 /// How a reader sees that none of these is negative at a whole n from `first` on.
 fn signs(polynomials: &[&Polynomial], first: usize) -> String {
     let is_plain = |from: &usize| {
-        polynomials.iter().all(|own| own.shifted(*from).coefficients().iter().all(|own| *own >= Rational::ZERO))
+        polynomials.iter().all(|polynomial| {
+            polynomial.shifted(*from).coefficients().iter().all(|coefficient| *coefficient >= Rational::ZERO)
+        })
     };
     let Some(from) = (first..first + MOST_EVALUATED).find(is_plain) else {
         return format!("\\texttt{{pep-run verify}} checks that exactly, for every whole $n \\ge {first}$");
@@ -235,7 +239,7 @@ fn squares(matrix: &DMatrix<Polynomial>, below: &Polynomial) -> Squares {
     let (elimination, mut earlier) = (Elimination::new(matrix), Polynomial::one());
     let square = |(pivot, row): &(usize, Vec<Polynomial>)| {
         let weight = Fraction::new(&row[*pivot], &(&std::mem::replace(&mut earlier, row[*pivot].clone()) * below));
-        let add = |sum: Combination, (i, own)| sum.plus(&Fraction::new(own, &row[*pivot]), &Combination::unit(i));
+        let add = |sum: Combination, (i, entry)| sum.plus(&Fraction::new(entry, &row[*pivot]), &Combination::unit(i));
         (weight, row.iter().enumerate().fold(Combination::default(), add))
     };
     elimination.rows.iter().map(square).collect()
@@ -260,7 +264,7 @@ impl Shown<'_> {
     fn vector(&mut self, vector: &Combination) -> String {
         let mut terms = Vec::new();
         for (unknown, weight) in vector.terms() {
-            let known = self.unknowns.iter().position(|own| *own == unknown);
+            let known = self.unknowns.iter().position(|known| *known == unknown);
             terms.push((known.unwrap_or(self.unknowns.len()), weight));
             self.unknowns.extend(known.is_none().then_some(unknown));
         }
@@ -291,15 +295,16 @@ impl Shown<'_> {
 
     /// The short name of a sample's point.
     fn point(&mut self, oracle: usize, place: usize) -> String {
-        let (own, known) = (&self.window.oracles[oracle], self.points.iter().position(|own| *own == (oracle, place)));
-        let (name, sample) = (format!("p_{{{}}}", known.unwrap_or(self.points.len())), &own.samples[place]);
+        let (sampled, known) =
+            (&self.window.oracles[oracle], self.points.iter().position(|known| *known == (oracle, place)));
+        let (name, sample) = (format!("p_{{{}}}", known.unwrap_or(self.points.len())), &sampled.samples[place]);
         if known.is_none() {
             self.points.push((oracle, place));
-            let [point, value] = [&sample.point, &sample.value].map(|own| self.vector(own));
+            let [point, value] = [&sample.point, &sample.value].map(|vector| self.vector(vector));
             self.lines.push(format!(
                 "${name} = {point}$ is {}, where ${}$ has $g_{{{name}}} = {value}$",
                 breakable(&sample.label),
-                symbol(&own.name)
+                symbol(&sampled.name)
             ));
         }
         name
@@ -309,8 +314,8 @@ impl Shown<'_> {
         let fact = &self.window.facts[place];
         match fact.reason {
             Reason::Law(Instance { oracle, law, i, j }) => {
-                let own = &self.window.oracles[oracle];
-                let mark = mark(&Oracle::new(own.name.clone(), own.class.clone(), Vec::new(), None), law);
+                let sampled = &self.window.oracles[oracle];
+                let mark = mark(&Oracle::new(sampled.name.clone(), sampled.class.clone(), Vec::new(), None), law);
                 format!("s{mark}_{{{},{}}}", self.point(oracle, i), self.point(oracle, j))
             }
             Reason::Given(ref label) => {
@@ -340,7 +345,7 @@ fn power(factor: &Rational) -> String {
 fn fraction(value: &Fraction) -> String {
     let (is_negative, sides) = value.in_factors();
     let (sign, is_short) =
-        (if is_negative { "-" } else { "" }, sides.iter().all(|own| own.concat().len() <= MOST_STACKED));
+        (if is_negative { "-" } else { "" }, sides.iter().all(|side| side.concat().len() <= MOST_STACKED));
     let [above, below] = sides.each_ref().map(|factors| match &factors[..] {
         [only] if is_short && only.ends_with(')') && !sides[1].is_empty() => typeset(&only[1..only.len() - 1]),
         factors => typeset(&factors.join(" ")),
@@ -355,17 +360,17 @@ fn fraction(value: &Fraction) -> String {
 /// From the language's signs to TeX's. A long number may break, and does not make one long line of the file.
 fn typeset(formula: &str) -> String {
     let (mut text, mut digits, mut is_raised) = (String::new(), 0, false);
-    for own in formula.chars() {
-        digits = if own.is_ascii_digit() { digits + 1 } else { 0 };
+    for symbol in formula.chars() {
+        digits = if symbol.is_ascii_digit() { digits + 1 } else { 0 };
         if is_raised && digits == 0 {
             text.push('}');
         }
-        is_raised = own == '^' || (is_raised && digits > 0);
-        match own {
+        is_raised = symbol == '^' || (is_raised && digits > 0);
+        match symbol {
             '*' => {}
             '^' => text.push_str("^{"),
-            _ if digits > 0 && digits % UNBROKEN_DIGITS == 0 => text.extend([&own.to_string(), "\\allowbreak\n"]),
-            _ => text.push(own),
+            _ if digits > 0 && digits % UNBROKEN_DIGITS == 0 => text.extend([&symbol.to_string(), "\\allowbreak\n"]),
+            _ => text.push(symbol),
         }
     }
     text + if is_raised { "}" } else { "" }

@@ -68,8 +68,8 @@ fn sample(oracle: &Oracle, i: usize) -> String {
 
 /// The superscript of a slack or a weight.
 pub(super) fn mark(oracle: &Oracle, law: usize) -> String {
-    let own = if oracle.class.laws.len() > 1 { format!(",{}", law + 1) } else { String::new() };
-    format!("^{{{}{own}}}", symbol(&oracle.name))
+    let number = if oracle.class.laws.len() > 1 { format!(",{}", law + 1) } else { String::new() };
+    format!("^{{{}{number}}}", symbol(&oracle.name))
 }
 
 pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle) -> fmt::Result {
@@ -92,7 +92,9 @@ pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle) -> fmt::Result 
     };
     for (place, law) in oracle.class.laws.iter().enumerate() {
         let (slack, scope) = match law {
-            Law::Pairs(own) => (form(own), if own.is_for_all_pairs() { "" } else { r" \quad \text{for } q = \star" }),
+            Law::Pairs(inequality) => {
+                (form(inequality), if inequality.is_for_all_pairs() { "" } else { r" \quad \text{for } q = \star" })
+            }
             Law::Curvature { mu, compliance } => {
                 let squares = term(mu * ratio(1, 2), r"\|d\|^2")
                     + &term(compliance * ratio(1, 2), &format!(r"\|a{}\|^2", term(mu.clone(), "d")));
@@ -117,7 +119,7 @@ fn argument(
         "\n\\paragraph{{The givens and the measures.}} Each $c_i$ is the greater side of a given minus the lesser,"
     )?;
     writeln!(out, "or the right side of an equality minus the left.\n\\begin{{flushleft}}")?;
-    for (given, index) in statement.givens.iter().zip(1..).filter(|(own, _)| own.form != Form::default()) {
+    for (given, index) in statement.givens.iter().zip(1..).filter(|(given, _)| given.form != Form::default()) {
         writeln!(
             out,
             "$c_{{{index}}} {} 0$: {}\\par",
@@ -158,15 +160,16 @@ fn argument(
 }
 
 fn weights_listing(out: &mut dyn Write, statement: &Statement, weights: &Weights) -> fmt::Result {
-    for (symbol, own) in [(r"\theta", &weights.measures), (r"\nu", &weights.givens)] {
-        let numbered = (1..).map(|index: usize| index.to_string()).zip(own);
+    for (symbol, values) in [(r"\theta", &weights.measures), (r"\nu", &weights.givens)] {
+        let numbered = (1..).map(|index: usize| index.to_string()).zip(values);
         listing(out, symbol, numbered.filter(|(_, weight)| !weight.is_zero()))?;
     }
     for (place, oracle) in statement.oracles.iter().enumerate() {
         for law in 0..oracle.class.laws.len() {
-            let own = weights.laws.iter().filter(|(own, _)| (own.oracle, own.law) == (place, law));
-            let entries =
-                own.map(|(own, weight)| (format!("{},{}", sample(oracle, own.i), sample(oracle, own.j)), weight));
+            let of_law = weights.laws.iter().filter(|(instance, _)| (instance.oracle, instance.law) == (place, law));
+            let entries = of_law.map(|(instance, weight)| {
+                (format!("{},{}", sample(oracle, instance.i), sample(oracle, instance.j)), weight)
+            });
             listing(out, &format!(r"\mu{}", mark(oracle, law)), entries)?;
         }
     }

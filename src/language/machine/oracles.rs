@@ -150,9 +150,9 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         if !is_apart || self.numbers.program.names(variable, index) {
             return Ok(());
         }
-        let [own, first] = [index, 0].map(|index| self.numbers.label(variable, index));
+        let [label, first] = [index, 0].map(|index| self.numbers.label(variable, index));
         Err(span.error(format!(
-            "{own} could be {first} or the common start; set it before the steps, as in {own} = {first}"
+            "{label} could be {first} or the common start; set it before the steps, as in {label} = {first}"
         )))
     }
 

@@ -43,11 +43,11 @@ impl<T: Arithmetic, S: Space<T>> Machine<'_, T, S> {
 
     /// What a statement would read there.
     pub fn held(&self, variable: usize, index: i64) -> Option<Held<T, S::Vector>> {
-        let own = &self.numbers.program.variables[variable];
-        if !own.is_point {
+        let declared = &self.numbers.program.variables[variable];
+        if !declared.is_point {
             return self.numbers.values[variable].get(index).cloned().map(Held::Number);
         }
-        let is_initial = index <= 0 && own.is_sequence && !own.is_quantity;
+        let is_initial = index <= 0 && declared.is_sequence && !declared.is_quantity;
         let point = self.points[variable].get(index).or(is_initial.then_some(&self.start))?;
         Some(Held::Point(weight(point), point.vector.clone()))
     }

@@ -27,8 +27,8 @@ pub fn joined(method: &Stepwise, state: &State, first: usize, records: [Record; 
     let unused = unused_constants(step, closing);
     let is_used = |vector: &Combination| vector.terms().all(|(unknown, _)| !unused.contains(&unknown));
     let all = Parts::of(method, state, closing, &closing.notes.snapshots[0]);
-    let vectors = independent(all.vectors.iter().map(|(_, own)| Some(own).filter(|own| is_used(own))));
-    let numbers = independent(all.numbers.iter().map(|(_, own, at)| Some(&own.numbers).filter(|_| is_used(at))));
+    let vectors = independent(all.vectors.iter().map(|(_, vector)| Some(vector).filter(|vector| is_used(vector))));
+    let numbers = independent(all.numbers.iter().map(|(_, number, at)| Some(&number.numbers).filter(|_| is_used(at))));
 
     let window = |record: &Record, is_kept: &dyn Fn(&Combination) -> bool| {
         let frame = |snapshot: &Snapshot| {
@@ -39,7 +39,7 @@ pub fn joined(method: &Stepwise, state: &State, first: usize, records: [Record; 
             }
         };
         let oracles = record.recorder.window.oracles.iter().enumerate();
-        let laws = oracles.flat_map(|(place, own)| laws(own, place, is_kept));
+        let laws = oracles.flat_map(|(place, oracle)| laws(oracle, place, is_kept));
         Window {
             facts: laws.chain(record.notes.givens.iter().cloned()).collect(),
             frames: record.notes.snapshots.iter().map(frame).collect(),
@@ -74,7 +74,7 @@ impl Parts {
         let (mut points, mut directions, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
         let window = &recorder.window;
         numbers.extend(
-            notes.least.map(|own| (window.numbers[own].clone(), Quantity::number(own), Combination::default())),
+            notes.least.map(|level| (window.numbers[level].clone(), Quantity::number(level), Combination::default())),
         );
         let mut held: Vec<_> = state.slots.iter().zip(&snapshot.state).collect();
         let offset = |index: Index| if let Index::Moving(offset) = index { offset } else { i64::MIN };
@@ -101,15 +101,15 @@ impl Parts {
                 Call::Free { place, .. } => directions.push(recorder.frees[place].clone()),
                 Call::Sample { oracle, place, .. } => {
                     let Sampled { name, class, samples, solution } = &window.oracles[oracle];
-                    let (own, solution) = (&samples[place], solution.map(|place| &samples[place]));
-                    directions.push((class.kind.value_name(name, &own.label), own.value.clone()));
-                    if let Some(level) = own.level {
+                    let (sample, solution) = (&samples[place], solution.map(|place| &samples[place]));
+                    directions.push((class.kind.value_name(name, &sample.label), sample.value.clone()));
+                    if let Some(level) = sample.level {
                         let (mut label, mut level) = (window.numbers[level].clone(), Quantity::number(level));
-                        if let Some(base) = solution.and_then(|own| own.level) {
+                        if let Some(base) = solution.and_then(|at_star| at_star.level) {
                             (label, level) =
                                 (format!("{label} - {}", window.numbers[base]), level.minus(&Quantity::number(base)));
                         }
-                        numbers.push((label, level, own.value.clone()));
+                        numbers.push((label, level, sample.value.clone()));
                     }
                 }
             }
@@ -129,13 +129,13 @@ impl Parts {
 fn unused_constants(step: &Record, closing: &Record) -> BTreeSet<usize> {
     let [calls, count] = step.notes.constants;
     let oracles = &step.recorder.window.oracles;
-    let at_star = oracles.iter().filter_map(|own| Some(&own.samples[own.solution?]));
+    let at_star = oracles.iter().filter_map(|oracle| Some(&oracle.samples[oracle.solution?]));
     let called = step.recorder.calls[calls..].iter().filter_map(|call| call.sample());
     let samples = called.map(|(oracle, place)| &oracles[oracle].samples[place]).chain(at_star);
-    let state = step.notes.snapshots.iter().flat_map(|own| &own.state).map(|(_, value)| value);
-    let quantities = step.notes.givens.iter().map(|own| &own.slack).chain([&closing.notes.measure]);
-    let products = quantities.chain(state.clone().map(|own| &own.quantity)).flat_map(|own| &own.products);
-    let vectors = samples.flat_map(|own| [&own.point, &own.value]).chain(state.map(|own| &own.vector));
+    let state = step.notes.snapshots.iter().flat_map(|snapshot| &snapshot.state).map(|(_, value)| value);
+    let quantities = step.notes.givens.iter().map(|given| &given.slack).chain([&closing.notes.measure]);
+    let products = quantities.chain(state.clone().map(|value| &value.quantity)).flat_map(|quantity| &quantity.products);
+    let vectors = samples.flat_map(|sample| [&sample.point, &sample.value]).chain(state.map(|value| &value.vector));
     let used: BTreeSet<usize> = vectors
         .chain(products.flat_map(|(_, pair)| pair))
         .flat_map(Combination::terms)
@@ -147,37 +147,40 @@ fn unused_constants(step: &Record, closing: &Record) -> BTreeSet<usize> {
 /// The places of those that are no combination of earlier ones.
 fn independent<'a>(all: impl Iterator<Item = Option<&'a Combination>>) -> Vec<usize> {
     let mut by_last = BTreeMap::new();
-    let mut is_new = |mut own: Combination| loop {
-        let Some((last, _)) = own.terms().next_back() else { return false };
+    let mut is_new = |mut vector: Combination| loop {
+        let Some((last, _)) = vector.terms().next_back() else { return false };
         match by_last.get(&last) {
-            Some(earlier) => own.eliminate(earlier),
-            None => return by_last.insert(last, own).is_none(),
+            Some(earlier) => vector.eliminate(earlier),
+            None => return by_last.insert(last, vector).is_none(),
         }
     };
-    all.enumerate().filter(|(_, own)| own.is_some_and(|own| is_new(own.clone()))).map(|(place, _)| place).collect()
+    all.enumerate()
+        .filter(|(_, vector)| vector.is_some_and(|vector| is_new(vector.clone())))
+        .map(|(place, _)| place)
+        .collect()
 }
 
 /// The inequalities of an oracle's class, as a statement has them, among the samples whose vectors are kept.
 fn laws(sampled: &Sampled, oracle: usize, is_kept: &dyn Fn(&Combination) -> bool) -> Vec<Fact> {
-    let sample = |(place, own): (usize, &crate::statement::induction::Visit)| Sample {
+    let sample = |(place, visit): (usize, &crate::statement::induction::Visit)| Sample {
         label: String::new(),
         point: Vector::unit(2 * place),
         value: Vector::unit(2 * place + 1),
-        level: own.level,
+        level: visit.level,
         origin: Origin::Evaluation,
     };
     let samples = sampled.samples.iter().enumerate().map(sample).collect();
     let general = Oracle::new(String::new(), sampled.class.clone(), samples, sampled.solution);
-    let vectors: Vec<&Combination> = sampled.samples.iter().flat_map(|own| [&own.point, &own.value]).collect();
+    let vectors: Vec<&Combination> = sampled.samples.iter().flat_map(|sample| [&sample.point, &sample.value]).collect();
     let pairs = (0..sampled.class.laws.len())
         .flat_map(|law| general.pairs(law).map(move |(i, j)| Instance { oracle, law, i, j }));
-    let fact = |own: Instance| Fact {
-        reason: Reason::Law(own),
-        slack: Quantity::of(&general.slack(own.law, own.i, own.j), &vectors),
+    let fact = |pair: Instance| Fact {
+        reason: Reason::Law(pair),
+        slack: Quantity::of(&general.slack(pair.law, pair.i, pair.j), &vectors),
         is_equality: false,
     };
     pairs
-        .filter(|own| [own.i, own.j].iter().all(|i| is_kept(vectors[2 * i]) && is_kept(vectors[2 * i + 1])))
+        .filter(|pair| [pair.i, pair.j].iter().all(|i| is_kept(vectors[2 * i]) && is_kept(vectors[2 * i + 1])))
         .map(fact)
         .collect()
 }

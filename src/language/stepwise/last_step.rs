@@ -35,10 +35,10 @@ impl LastStep {
         // In a window that is too short, a call that repeats an earlier one looks new, and is not sure to be.
         for memory in 2..=State::of(method, 0)?.lag() + 2 {
             let (state, watch) = (State::of(method, memory)?, Watch::default());
-            if let Some(own) =
+            if let Some(seen) =
                 Self::seen_in(&method.run(&state, Stretch::Closing(&watch))?, method.calls_a_step(), memory, &watch)
             {
-                return Ok(Self { first: watch.first().max(state.least_first), ..own });
+                return Ok(Self { first: watch.first().max(state.least_first), ..seen });
             }
         }
         Err(bad_input!(

@@ -70,7 +70,12 @@ impl Stepwise {
             let has_givens = program.declared.remarks.iter().any(|remark| remark.role != Role::Measure);
             let noise = (stated.has_noise && has_givens).then(|| NOISE.to_owned());
             return Ok(Self {
-                oracles: stated.statement.oracles.iter().map(|own| (own.name.clone(), own.class.clone())).collect(),
+                oracles: stated
+                    .statement
+                    .oracles
+                    .iter()
+                    .map(|oracle| (oracle.name.clone(), oracle.class.clone()))
+                    .collect(),
                 metric: None,
                 last_step: LastStep::default(),
                 has_drift: false,
@@ -84,7 +89,7 @@ impl Stepwise {
                 program,
             });
         };
-        let own = Self {
+        let method = Self {
             last_step: LastStep::default(),
             oracles: vec![("A".into(), OracleClass::of_operators(class, Kind::Operator))],
             metric: Some(metric),
@@ -98,13 +103,13 @@ impl Stepwise {
             at_star: None,
             program,
         };
-        Ok(if metric == Metric::Step { Self { last_step: LastStep::of(&own)?, ..own } } else { own })
+        Ok(if metric == Metric::Step { Self { last_step: LastStep::of(&method)?, ..method } } else { method })
     }
 
     /// As the text has them, and the default one.
     pub fn givens(&self) -> Vec<String> {
-        let own = self.program.declared.remarks.iter().filter(|remark| remark.role != Role::Measure);
-        own.map(|remark| remark.span.on_one_line()).chain(self.default_start()).collect()
+        let written = self.program.declared.remarks.iter().filter(|remark| remark.role != Role::Measure);
+        written.map(|remark| remark.span.on_one_line()).chain(self.default_start()).collect()
     }
 
     fn default_start(&self) -> Option<String> {
@@ -114,7 +119,8 @@ impl Stepwise {
     /// `ends` are the names of the output, and of the point before it.
     fn measure_name(&self, [output, before]: &[String; 2]) -> String {
         let measures = self.program.declared.remarks.iter().filter(|remark| remark.role == Role::Measure);
-        let name = |own: &Remark| own.span.on_one_line() + if own.mentions_step() { " over the steps k" } else { "" };
+        let name =
+            |remark: &Remark| remark.span.on_one_line() + if remark.mentions_step() { " over the steps k" } else { "" };
         let names: Vec<String> = measures.map(name).collect();
         match self.metric {
             Some(Metric::Residual) => self.residual_name(output),
@@ -201,7 +207,7 @@ fn require_any_length(program: &Program) -> Result<()> {
         return Err(bad_input!("no statement has k on its left, so there are no steps to count"));
     }
     let remarks = || program.declared.remarks.iter().filter(|remark| !remark.is_final());
-    let parameters = program.declared.oracles.iter().flat_map(|own| &own.parameters).flat_map(|(_, value)| value);
+    let parameters = program.declared.oracles.iter().flat_map(|oracle| &oracle.parameters).flat_map(|(_, value)| value);
     let others = parameters.chain(remarks().flat_map(|remark| &remark.sides)).flat_map(Expression::all);
     let mut parts = program.before.iter().chain(&program.each_step).flat_map(Statement::parts).chain(others);
     if let Some(length) = parts.find(|part| matches!(part.node, Node::Steps | Node::Length)) {

@@ -44,12 +44,12 @@ impl Record {
         let (Notes { of_steps, of_measure, .. }, oracles) = (&self.notes, &self.recorder.window.oracles);
         for call in of_measure {
             let Call::Sample { oracle, place, is_resolvent } = *call else { continue };
-            let (own, is_made) = (&oracles[oracle], of_steps.iter().any(|other| other.sample() == call.sample()));
-            if !(is_made || own.samples[place].point.is_zero() || own.class.answers_everywhere(is_resolvent)) {
-                let point = &own.samples[place].label;
+            let (sampled, is_made) = (&oracles[oracle], of_steps.iter().any(|other| other.sample() == call.sample()));
+            if !(is_made || sampled.samples[place].point.is_zero() || sampled.class.answers_everywhere(is_resolvent)) {
+                let point = &sampled.samples[place].label;
                 return Err(bad_input!(
                     "the measure calls {} at {point}, which no step does, and there it may have no value",
-                    own.name
+                    sampled.name
                 ));
             }
         }
@@ -62,21 +62,21 @@ impl Record {
         zeros.reverse();
         while let Some(zero) = zeros.pop() {
             zero.terms().next_back().inspect(|(_, pivot)| watch.rely_on_no_root(pivot));
-            for (_, value) in snapshots.iter_mut().flat_map(|own| &mut own.state) {
-                let mut own = Value { vector: value.vector.clone(), quantity: value.quantity.clone() };
-                own.quantity.vectors_mut().chain([&mut own.vector]).for_each(|vector| vector.eliminate(&zero));
-                *value = own.into();
+            for (_, value) in snapshots.iter_mut().flat_map(|snapshot| &mut snapshot.state) {
+                let mut copy = Value { vector: value.vector.clone(), quantity: value.quantity.clone() };
+                copy.quantity.vectors_mut().chain([&mut copy.vector]).for_each(|vector| vector.eliminate(&zero));
+                *value = copy.into();
             }
             let Recorder { window, start, frees, .. } = &mut self.recorder;
-            let samples = window.oracles.iter_mut().flat_map(|own| &mut own.samples);
-            let quantities = givens.iter_mut().map(|own| &mut own.slack).chain([&mut *measure]);
+            let samples = window.oracles.iter_mut().flat_map(|oracle| &mut oracle.samples);
+            let quantities = givens.iter_mut().map(|given| &mut given.slack).chain([&mut *measure]);
             let vectors = samples
-                .flat_map(|own| [&mut own.point, &mut own.value])
+                .flat_map(|sample| [&mut sample.point, &mut sample.value])
                 .chain(quantities.flat_map(Quantity::vectors_mut));
             vectors
                 .chain(zeros.iter_mut())
                 .chain([start])
-                .chain(frees.iter_mut().map(|(_, own)| own))
+                .chain(frees.iter_mut().map(|(_, free)| free))
                 .for_each(|vector| vector.eliminate(&zero));
         }
         self

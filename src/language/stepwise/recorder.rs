@@ -74,14 +74,14 @@ impl Recorder {
 
     /// The origin is the solution, or else the start.
     pub fn new(method: &Stepwise) -> Result<Self> {
-        let mut own = Self { is_idle: false, ..Self::idle(method) };
+        let mut recorder = Self { is_idle: false, ..Self::idle(method) };
         let start = method.start_name();
-        own.names.insert(Combination::default(), method.origin_name());
+        recorder.names.insert(Combination::default(), method.origin_name());
         if method.has_star {
-            own.start = own.vector(format!("{start} - star"))?;
-            own.names.insert(own.start.clone(), start);
+            recorder.start = recorder.vector(format!("{start} - star"))?;
+            recorder.names.insert(recorder.start.clone(), start);
         }
-        Ok(own)
+        Ok(recorder)
     }
 
     pub fn vector(&mut self, name: String) -> Result<Combination> {
@@ -155,10 +155,10 @@ impl Recorder {
                 while samples[..place].iter().any(|other| other.label == label && other.point != samples[place].point) {
                     label.push('\'');
                 }
-                let own = &mut samples[place];
-                own.level.inspect(|&level| numbers[level] = format!("{name}({label})"));
-                own.value.terms().for_each(|(unknown, _)| vectors[unknown] = class.kind.value_name(name, &label));
-                own.label = label;
+                let sample = &mut samples[place];
+                sample.level.inspect(|&level| numbers[level] = format!("{name}({label})"));
+                sample.value.terms().for_each(|(unknown, _)| vectors[unknown] = class.kind.value_name(name, &label));
+                sample.label = label;
             }
         }
     }

@@ -47,20 +47,20 @@ impl Stepwise {
         let program = &self.program;
         let reads = program.expressions().flat_map(Expression::all).filter_map(Expression::reference);
         let names = reads.filter_map(|read| {
-            let (own, [slope, offset]) = (&program.variables[read.variable], read.plain_index?);
+            let (variable, [slope, offset]) = (&program.variables[read.variable], read.plain_index?);
             let index = slope * program.first_step as i64 + offset;
             let is_set_by_a_step = program.first_points().any(|(setter, first)| {
                 setter.target.variable == read.variable
                     && first.is_some_and(|first| first <= (index - program.first_step as i64).into())
             });
             let is_set = index > 0 || is_set_by_a_step || program.givers(read.variable, &index.into()).next().is_some();
-            let is_free = program.each_step.iter().any(|own| {
-                own.target.variable == read.variable
-                    && own.value.asks(Query::Free)
-                    && own.target.plain_index <= read.plain_index
+            let is_free = program.each_step.iter().any(|assignment| {
+                assignment.target.variable == read.variable
+                    && assignment.value.asks(Query::Free)
+                    && assignment.target.plain_index <= read.plain_index
             });
-            (own.is_point && own.is_sequence && !own.is_quantity && !is_set && !is_free)
-                .then(|| ((slope, -index), own.label(index)))
+            (variable.is_point && variable.is_sequence && !variable.is_quantity && !is_set && !is_free)
+                .then(|| ((slope, -index), variable.label(index)))
         });
         names.min_by_key(|(order, _)| *order).map_or("start".into(), |(_, name)| name)
     }
@@ -137,14 +137,14 @@ impl Reader<'_> {
             if done >= first {
                 let is_end = matches!(stretch, Stretch::Closing(_));
                 let recent = steps[steps.len() - state.memory..].concat();
-                let of_measure = self.calls_of(|own| own.end(state, done, is_end))?;
+                let of_measure = self.calls_of(|stretch| stretch.end(state, done, is_end))?;
                 let calls = [&self.run.space().calls[..self.notes.constants[0]], &recent, &of_measure].concat();
                 let state = std::mem::take(&mut states[done - state.memory - begin]);
                 self.notes.snapshots.push(Snapshot { state, calls });
                 self.notes.of_measure.extend(of_measure.into_iter().filter(|_| done == first));
             }
             if done < last {
-                steps.push(self.calls_of(|own| own.step(k))?);
+                steps.push(self.calls_of(|stretch| stretch.step(k))?);
             }
         }
         self.notes.of_steps = steps.concat();
@@ -188,9 +188,9 @@ impl Reader<'_> {
     fn bound_the_drift(&mut self) {
         let samples =
             if self.method.has_drift { self.run.space().window.oracles[0].samples.clone() } else { Vec::new() };
-        for own in samples.iter().skip(1) {
-            let label = format!("dot(A({}) - A(star), A(star)) >= 0", self.name_of(&own.point));
-            self.give(label, Quantity::dot(own.value.minus(&samples[0].value), samples[0].value.clone()), false);
+        for sample in samples.iter().skip(1) {
+            let label = format!("dot(A({}) - A(star), A(star)) >= 0", self.name_of(&sample.point));
+            self.give(label, Quantity::dot(sample.value.minus(&samples[0].value), samples[0].value.clone()), false);
         }
     }
 
@@ -231,7 +231,7 @@ impl Reader<'_> {
     }
 
     fn step(&mut self, k: usize) -> Result<()> {
-        let calls = self.calls_of(|own| own.run.run_step(k))?;
+        let calls = self.calls_of(|stretch| stretch.run.run_step(k))?;
         if self.method.metric.is_some_and(Metric::is_least) {
             self.bound_residuals(&calls);
         }

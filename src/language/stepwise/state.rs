@@ -71,8 +71,9 @@ impl State {
             };
             written[target.variable].push(offset);
         }
-        let [earliest, latest] = [Iterator::min, Iterator::max]
-            .map(|pick: fn(_) -> _| written.iter().map(|own| pick(own.iter().copied())).collect::<Vec<Option<i64>>>());
+        let [earliest, latest] = [Iterator::min, Iterator::max].map(|pick: fn(_) -> _| {
+            written.iter().map(|indices| pick(indices.iter().copied())).collect::<Vec<Option<i64>>>()
+        });
 
         // Each read, with how much later than the state it is made, unless only the opening makes it.
         let mut reads = Vec::new();
@@ -116,7 +117,7 @@ impl State {
                 }
             }
         }
-        for (variable, earliest) in earliest.iter().enumerate().filter_map(|(place, own)| Some((place, (*own)?))) {
+        for (variable, earliest) in earliest.iter().enumerate().filter_map(|(place, index)| Some((place, (*index)?))) {
             special.extend(run.given(variable).iter().map(|index| index - earliest));
         }
         places.sort_unstable();
@@ -133,7 +134,7 @@ impl State {
 
     /// The most steps that it looks back.
     pub fn lag(&self) -> usize {
-        let of = |own: &Slot| self.slots.iter().filter(|other| other.variable == own.variable).count();
+        let of = |slot: &Slot| self.slots.iter().filter(|other| other.variable == slot.variable).count();
         self.slots.iter().map(of).max().unwrap_or(0)
     }
 
@@ -159,11 +160,11 @@ impl Stepwise {
         let reads = program.expressions().flat_map(Expression::all).filter(|part| part.reference().is_some()).cloned();
         let names: Vec<Expression> = program.statements().map(target_of).chain(reads).collect();
         for late in &program.after {
-            let own = index_of(run, &target_of(late), 0)?;
+            let target = index_of(run, &target_of(late), 0)?;
             for other in
                 names.iter().filter(|name| name.reference().is_some_and(|read| read.variable == late.target.variable))
             {
-                match (own, index_of(run, other, 0)?) {
+                match (target, index_of(run, other, 0)?) {
                     (Index::Moving(offset), Index::Fixed(index)) => first = first.max(index - offset + 1),
                     (Index::Fixed(_), Index::Moving(_)) => {
                         return Err(late.span.error(
@@ -181,7 +182,7 @@ impl Stepwise {
     fn output(&self, run: &mut Run, last_written: Option<i64>) -> Result<Index> {
         let (program, variable) = (&self.program, self.program.output.variable);
         let mut indices = Vec::from_iter(last_written.map(|latest| Index::Moving(latest - 1)));
-        for late in program.after.iter().filter(|own| own.target.variable == variable) {
+        for late in program.after.iter().filter(|late| late.target.variable == variable) {
             indices.push(index_of(run, &target_of(late), -(program.first_step as i64))?);
         }
         let given = || Index::Fixed(run.given(variable).iter().copied().max().unwrap_or(0));
@@ -224,13 +225,13 @@ fn weight(run: &mut Machine<Symbolic, Recorder>, variable: usize, index: i64) ->
 fn guessed(method: &Stepwise, places: Vec<(usize, Index)>) -> Result<Vec<Slot>> {
     let mut weights = vec![Vec::new(); places.len()];
     method.run_idle(MOST_FIRST_STEPS + GUESSED_FROM, |run, k| {
-        for (own, &(variable, index)) in weights.iter_mut().zip(&places) {
-            own.push(weight(run, variable, index.at(k)).and_then(|weight| weight.as_constant()));
+        for (values, &(variable, index)) in weights.iter_mut().zip(&places) {
+            values.push(weight(run, variable, index.at(k)).and_then(|weight| weight.as_constant()));
         }
     })?;
     let slot = |(weights, (variable, index)): (Vec<Option<Rational>>, (usize, Index))| {
         let late: Option<Vec<Rational>> = weights[MOST_FIRST_STEPS..].iter().cloned().collect();
-        let late = late.filter(|late| late.iter().all(|own| to_f64(own).is_finite()));
+        let late = late.filter(|late| late.iter().all(|value| to_f64(value).is_finite()));
         let weight = late.and_then(|late| Fraction::through(MOST_FIRST_STEPS, &late));
         Ok(Slot { variable, index, weight: weight.ok_or_else(|| no_formula(method, variable))?, weights })
     };
@@ -238,14 +239,14 @@ fn guessed(method: &Stepwise, places: Vec<(usize, Index)>) -> Result<Vec<Slot>> 
 }
 
 fn no_formula(method: &Stepwise, variable: usize) -> Error {
-    let own = &method.program.variables[variable];
+    let declared = &method.program.variables[variable];
     let setter = method.program.each_step.iter().find(|statement| statement.target.variable == variable);
-    let what = if own.is_point {
-        format!("the weights of {} sum to", own.name)
+    let what = if declared.is_point {
+        format!("the weights of {} sum to", declared.name)
     } else {
-        format!("the schedule {} is", own.name)
+        format!("the schedule {} is", declared.name)
     };
-    setter.map_or(&own.span, |statement| &statement.value.span).error(format!(
+    setter.map_or(&declared.span, |statement| &statement.value.span).error(format!(
         "{what} no ratio of polynomials in k, as an irrational or a geometric one is not, and a bound for every n needs steps that are"
     ))
 }

@@ -115,7 +115,7 @@ impl Basis {
         let factor = factor.subrows(0, size);
         let change =
             cholesky((crate::linalg::product(factor, factor.transpose()) + Mat::<f64>::identity(size, size)).as_ref())?;
-        let drift = self.drift.iter().zip(drift).map(|(own, more)| (own + more) / change[(0, 0)].powi(2)).collect();
+        let drift = self.drift.iter().zip(drift).map(|(unit, more)| (unit + more) / change[(0, 0)].powi(2)).collect();
         let change = Mat::from_fn(size, size, |i, j| change[(i, j)] / change[(0, 0)]);
         Self::with_changes(self.problem.clone(), self.layout.clone(), [&self.changes[..], &[change]].concat())
             .map(|basis| Self { drift, ..basis })

@@ -147,7 +147,8 @@ impl<T: Real> Run<T> {
             run.push_point(sums);
             let source = &run.sources[layout.residuals[k]];
             let neighbour = run.points[self.nearest[k]].iter().cloned().chain(std::iter::repeat(T::default()));
-            let apart: Vec<T> = run.points[k].iter().zip(neighbour).map(|(own, other)| own.subtract(&other)).collect();
+            let apart: Vec<T> =
+                run.points[k].iter().zip(neighbour).map(|(entry, other)| entry.subtract(&other)).collect();
             scale.admit(
                 length(&run.points[k]).max(length(source)),
                 source[source.len() - 1].float().abs().min(length(&apart)),

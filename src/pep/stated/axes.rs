@@ -70,7 +70,7 @@ impl Axes {
 pub fn rescue(sdp: &Sdp, Bounds { lower, upper, .. }: &Bounds, is_stopped: &dyn Fn() -> bool) -> Option<Lower> {
     let (axes, upper) = (Axes::new(sdp, lower.as_ref()?)?, upper.as_ref()?);
     let squares: Vec<f64> = axes.factor.col_iter().map(|column| column.squared_norm_l2()).collect();
-    let rank = squares.iter().filter(|&&own| own > SEEN * squares[0]).count();
+    let rank = squares.iter().filter(|&&square| square > SEEN * squares[0]).count();
     let (unknowns, steps) = (rank * sdp.size() + sdp.scalars.count(), Cell::new(0));
     (unknowns.pow(2) * sdp.constraints.count() <= RESCUE.1).then_some(())?;
     crate::memory::require(8.0 * (unknowns * sdp.constraints.count()) as f64, "").ok()?;

@@ -29,30 +29,33 @@ impl Outcome {
 
     /// The vectors of the rays that are, or are not, symmetries.
     fn far_vectors(&self, are_symmetries: bool) -> Vec<Vector> {
-        let rays = self.chain.iter().enumerate().filter(|(_, own)| own.is_symmetry() == are_symmetries);
-        let places = rays.flat_map(|(level, own)| own.ray.far.iter().map(move |(place, _)| (level, *place)));
+        let rays = self.chain.iter().enumerate().filter(|(_, reduction)| reduction.is_symmetry() == are_symmetries);
+        let places =
+            rays.flat_map(|(level, reduction)| reduction.ray.far.iter().map(move |(place, _)| (level, *place)));
         places.map(|(level, place)| Vector::unit(original(&self.chain[..level], place))).collect()
     }
 
     /// What grows along the rays, as forms that are to be bounded from above.
     fn growing(&self, statement: &Statement) -> Vec<Form> {
-        let rays = self.chain.iter().filter(|own| !own.is_symmetry() && own.ray.far.is_empty());
-        let numbers = rays.flat_map(|own| own.ray.scalars.iter().take(statement.numbers.len()).enumerate());
+        let rays = self.chain.iter().filter(|reduction| !reduction.is_symmetry() && reduction.ray.far.is_empty());
+        let numbers = rays.flat_map(|reduction| reduction.ray.scalars.iter().take(statement.numbers.len()).enumerate());
         let numbers = numbers
             .filter(|(_, rise)| !rise.is_zero())
-            .map(|(own, rise)| Form::default().plus(&rise.signum(), &Form::number(own)));
+            .map(|(number, rise)| Form::default().plus(&rise.signum(), &Form::number(number)));
         self.far_vectors(false).into_iter().map(Form::square).chain(numbers).collect()
     }
 
     /// The largest squared length or scalar that the solver has, or that it stands for where it multiplies a short vector.
     pub(crate) fn largest(&self) -> f64 {
-        let scalars = self
-            .attempt
-            .iter()
-            .flat_map(|own| own.frame.scalars.iter().chain(own.bounds.lower.iter().flat_map(|lower| &lower.scalars)));
-        let crossed = self.chain.iter().flat_map(|own| &own.spans).flat_map(|span| &span.basis);
+        let scalars = self.attempt.iter().flat_map(|attempt| {
+            attempt.frame.scalars.iter().chain(attempt.bounds.lower.iter().flat_map(|lower| &lower.scalars))
+        });
+        let crossed = self.chain.iter().flat_map(|reduction| &reduction.spans).flat_map(|span| &span.basis);
         let length = |vector: &Vector| vector.floats().fold(0.0, |most: f64, (_, entry)| most.max(entry.abs()));
-        scalars.map(|own| own.abs()).chain(crossed.map(|own| length(own).recip())).fold(self.longest_square(), f64::max)
+        scalars
+            .map(|scalar| scalar.abs())
+            .chain(crossed.map(|vector| length(vector).recip()))
+            .fold(self.longest_square(), f64::max)
     }
 
     /// That of the longest vector that the solver has.
@@ -63,7 +66,7 @@ impl Outcome {
             let vectors = faer::Mat::from_fn(size - 2, size, |i, j| rows[i][j]) * factor;
             vectors.row_iter().map(|row| row.squared_norm_l2()).reduce(f64::max)
         };
-        self.attempt.as_ref().and_then(square).filter(|&own| own > 0.0).unwrap_or(1.0)
+        self.attempt.as_ref().and_then(square).filter(|&square| square > 0.0).unwrap_or(1.0)
     }
 }
 

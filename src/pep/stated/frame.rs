@@ -90,7 +90,7 @@ impl Frame {
         let mut reaches = vec![f64::INFINITY; rows.scalars];
         let (equalities, inequalities): (Vec<usize>, Vec<usize>) = (0..m).partition(|&i| rows.rows[i].is_equality);
         for (i, row) in inequalities.iter().chain(&equalities).map(|&i| (i, &rows.rows[i])) {
-            let mut own = [0, 1].map(|side| {
+            let mut by_side = [0, 1].map(|side| {
                 let ([plus, minus], target) = (row.sides[side], sides[side].col_as_slice_mut(i));
                 (0..n).for_each(|j| target[j] = table[plus][j].subtract(&table[minus][j]).float());
                 if plus != minus && norm(target) < CANCELLATION * lengths[plus] {
@@ -100,11 +100,12 @@ impl Frame {
             });
             let entries: Vec<(usize, f64)> =
                 row.scalars.terms().map(|(scalar, weight)| (scalar, to_f64(weight))).collect();
-            let product = own[0].length * own[1].length;
+            let product = by_side[0].length * by_side[1].length;
             let of_scalars: f64 = entries.iter().map(|&(scalar, entry)| entry * self.scalars[scalar]).sum();
             let slack = product * dot(sides[0].col_as_slice(i), sides[1].col_as_slice(i)) + of_scalars;
             let reach = |&(scalar, entry): &(usize, f64)| {
-                entry.abs() * Some(reaches[scalar]).filter(|own| own.is_finite()).unwrap_or(self.scalars[scalar].abs())
+                entry.abs()
+                    * Some(reaches[scalar]).filter(|reach| reach.is_finite()).unwrap_or(self.scalars[scalar].abs())
             };
             let own_size = if row.is_equality { entries.iter().map(reach).fold(0.0, f64::max) } else { 0.0 };
             let size = Some(product.max(slack.abs()).max(own_size)).filter(|&size| size > 0.0).unwrap_or(1.0);
@@ -112,7 +113,7 @@ impl Frame {
             (size.is_finite() && (is_idle || (1e-280..1e280).contains(&product))).then_some(())?;
             // Scalars may outweigh the vectors, which then give way.
             let share = (product / size).sqrt();
-            for (term, side) in own.iter_mut().zip(&mut sides) {
+            for (term, side) in by_side.iter_mut().zip(&mut sides) {
                 side.col_as_slice_mut(i).iter_mut().for_each(|entry| *entry *= share);
                 term.length = if is_idle { 1.0 } else { term.length / share };
             }
@@ -120,7 +121,7 @@ impl Frame {
                 scalars.add(i, scalar, entry / size);
                 reaches[scalar] = reaches[scalar].min(size / entry.abs());
             }
-            (terms[i], sizes[i]) = (own, size);
+            (terms[i], sizes[i]) = (by_side, size);
         }
         scalars.columns.iter_mut().for_each(|column| column.sort_by_key(|&(i, _)| i));
         let [u, v] = sides;

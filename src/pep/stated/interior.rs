@@ -92,7 +92,7 @@ impl Job<'_> {
     /// fraction of the cost.
     pub fn feasible(&self, statement: &Statement, rows: &Rows) -> Result<Frame, Obstacle> {
         let (rows, fresh) = (rows.without_measures(), Frame::new(rows));
-        let few = rows.clone().keeping(|own| statement.is_near(own, NEIGHBOURS));
+        let few = rows.clone().keeping(|instance| statement.is_near(instance, NEIGHBOURS));
         let start =
             match (few.rows.len() * FEW <= rows.rows.len()).then(|| self.reach(&few, fresh.clone(), Goal::Feasible)) {
                 Some(Ok((frame, _))) => frame,
@@ -114,9 +114,9 @@ pub fn with_measures(rows: &Rows, mut frame: Frame) -> Option<(Frame, Rational)>
     // The scalar of a term is the first in its row that no law or given has.
     let terms: Vec<(usize, f64)> = of_measures(|source| matches!(source, Source::Term(Some(_))))
         .filter_map(|i| {
-            let (own, rest) = (&rows.rows[i].scalars, frame.scalars.as_slice());
-            let scalar = own.terms().map(|(scalar, _)| scalar).next()?;
-            let others: f64 = own.terms().skip(1).map(|(other, weight)| to_f64(weight) * rest[other]).sum();
+            let (weights, rest) = (&rows.rows[i].scalars, frame.scalars.as_slice());
+            let scalar = weights.terms().map(|(scalar, _)| scalar).next()?;
+            let others: f64 = weights.terms().skip(1).map(|(other, weight)| to_f64(weight) * rest[other]).sum();
             Some((scalar, product(i) + others))
         })
         .collect();
@@ -124,8 +124,9 @@ pub fn with_measures(rows: &Rows, mut frame: Frame) -> Option<(Frame, Rational)>
     let (mut least, mut size) = (f64::INFINITY, 0.0_f64);
     for i in of_measures(|source| matches!(source, Source::Measure(_))) {
         let parts = || rows.rows[i].scalars.terms().map(|(scalar, weight)| to_f64(weight) * frame.scalars[scalar]);
-        let (value, own) = (parts().sum::<f64>(), parts().map(f64::abs).sum::<f64>());
-        (least, size) = (least.min(if value > CLEARLY * own { value } else { value.min(0.0) }), size.max(own));
+        let (value, of_parts) = (parts().sum::<f64>(), parts().map(f64::abs).sum::<f64>());
+        (least, size) =
+            (least.min(if value > CLEARLY * of_parts { value } else { value.min(0.0) }), size.max(of_parts));
     }
     let shift = if least > 0.0 { Rational::ZERO } else { above(if size > 0.0 { 2.0 * size } else { 1.0 }) };
     let room = least + to_f64(&shift);

@@ -49,7 +49,8 @@ impl Outcome {
     pub(super) fn inner_point(&self, statement: &Statement, share: f64) -> Option<Point> {
         let attempt = self.attempt.as_ref()?;
         let reduced = (0..8).find_map(|power| attempt.point(16.0_f64.powi(power), share))?;
-        let Point { gram, numbers } = self.chain.iter().rev().try_fold(reduced, |point, own| own.lifted(point))?;
+        let Point { gram, numbers } =
+            self.chain.iter().rev().try_fold(reduced, |point, reduction| reduction.lifted(point))?;
         let (size, unit) = (statement.vectors.len(), &gram[(gram.nrows() - 1, gram.nrows() - 1)]);
         let scalars = Point {
             gram: Matrix::from_fn(size, size, |i, j| &gram[(i, j)] / unit),
@@ -72,7 +73,7 @@ impl Attempt {
         let mut inner = crate::linalg::product(lower.factor.as_ref(), lower.factor.transpose());
         (0..size).for_each(|i| inner[(i, i)] += padding);
         let on_grid = |entry: f64| from_f64((entry / inner[(0, 0)] * GRID).round() / GRID).unwrap_or_default();
-        let scalar = |(own, centre): (&f64, &f64)| from_f64((own + padding * centre) / inner[(0, 0)]);
+        let scalar = |(value, centre): (&f64, &f64)| from_f64((value + padding * centre) / inner[(0, 0)]);
         let point = Point {
             gram: Matrix::from_fn(size, size, |i, j| on_grid(inner[(i.max(j), i.min(j))])),
             numbers: lower.scalars.iter().zip(&self.frame.scalars).map(scalar).collect::<Option<_>>()?,
@@ -88,7 +89,7 @@ impl Attempt {
         let in_frame = is_few
             .then_some(point)
             .into_iter()
-            .map(|point| in_rows(&rows.on_equalities(point, |own| self.frame.exact(own))));
+            .map(|point| in_rows(&rows.on_equalities(point, |vector| self.frame.exact(vector))));
         mended.chain(in_frame).find(|point| rows.are_met(point))
     }
 }
@@ -128,11 +129,11 @@ impl Reduction {
         let Self { before, ray, near, spans, crosses } = self;
         let cross = |cross: Cross| crosses.get(&cross).map(|&scalar| point.numbers[scalar].clone()).unwrap_or_default();
         let with_near: Vec<Vector> = (spans.iter().enumerate())
-            .map(|(k, span)| span.solve(|own| cross(Cross::Near(k, own)), Vector::default()))
+            .map(|(k, span)| span.solve(|member| cross(Cross::Near(k, member)), Vector::default()))
             .collect();
         let (size, count) = (before.size, near.len());
         let along = |distance: &Rational| {
-            Matrix::from_fn(size, size, |i, j| match [i.max(j), i.min(j)].map(|own| own.checked_sub(count)) {
+            Matrix::from_fn(size, size, |i, j| match [i.max(j), i.min(j)].map(|place| place.checked_sub(count)) {
                 [Some(k), Some(l)] => cross(Cross::Far(k, l)) + distance * ray.gram[k].get(l),
                 [Some(k), None] => with_near[k].get(i.min(j)),
                 _ => point.gram[(i, j)].clone(),
@@ -144,7 +145,7 @@ impl Reduction {
         });
         let at = |distance: &Rational| Point {
             gram: congruent(&change, &along(distance)),
-            numbers: point.numbers.iter().zip(&ray.scalars).map(|(own, rise)| own + distance * rise).collect(),
+            numbers: point.numbers.iter().zip(&ray.scalars).map(|(number, rise)| number + distance * rise).collect(),
         };
         let mut needed = Rational::ZERO;
         if ray.rises.iter().any(|rise| !rise.is_zero()) {
@@ -155,7 +156,7 @@ impl Reduction {
         let distance = |power: usize| power_of_two(4 * power as isize - 64);
         let suffices = |&power: &usize| distance(power) >= needed && is_psd(&along(&distance(power)));
         let enough = std::iter::successors(Some(16), |power| Some(2 * power))
-            .take_while(|&own| own <= MOST_POWERS)
+            .take_while(|&power| power <= MOST_POWERS)
             .find(suffices)?;
         // A move of the origin needs no distance at all, and gets one that does not strain the test of definiteness.
         let least = if crosses.is_empty() && needed.is_zero() { 15 } else { 0 };

@@ -173,7 +173,7 @@ impl Job<'_> {
                     rows = after;
                 }
                 Err(Obstacle::NoInterior)
-                    if chain.iter().all(|own| own.crosses.is_empty()) && self.is_infeasible(statement) =>
+                    if chain.iter().all(|reduction| reduction.crosses.is_empty()) && self.is_infeasible(statement) =>
                 {
                     return ended(Status::Infeasible, "the givens contradict each other, or the classes");
                 }
@@ -192,7 +192,7 @@ impl Job<'_> {
     }
 
     fn is_infeasible(&self, statement: &Statement) -> bool {
-        let is_met_at_rest = statement.givens.iter().all(|own| is_met(&own.form.constant, own.is_equality));
+        let is_met_at_rest = statement.givens.iter().all(|given| is_met(&given.form.constant, given.is_equality));
         self.is_aside.set(true);
         !is_met_at_rest && self.run(&statement.room(), &|_| true, Solver::Structured).solution.dual < 0.0
     }

@@ -48,7 +48,7 @@ impl Outcome {
 pub(super) fn what_grows(statement: &Statement, chain: &[Reduction], ray: &Ray) -> String {
     const MOST_NAMES: usize = 3;
     let mut places: Vec<usize> =
-        ray.far.iter().flat_map(|(_, own)| own.support()).map(|place| original(chain, place)).collect();
+        ray.far.iter().flat_map(|(_, direction)| direction.support()).map(|place| original(chain, place)).collect();
     places.sort_unstable();
     places.dedup();
     let vectors = places.iter().filter_map(|&place| statement.vectors.get(place));

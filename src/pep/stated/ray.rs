@@ -26,7 +26,8 @@ pub const MOST_TERMS: usize = 2_000_000;
 pub fn side_growths(sdp: &Sdp, found: &Centring) -> impl Fn(usize, usize) -> f64 {
     let seen = sdp.constraints.transformed(found.point.factor.as_ref());
     move |i: usize, side: usize| {
-        let [now, before] = [&seen, &sdp.constraints].map(|own| norm([&own.u, &own.v][side].col_as_slice(i)));
+        let [now, before] =
+            [&seen, &sdp.constraints].map(|constraints| norm([&constraints.u, &constraints.v][side].col_as_slice(i)));
         if before > 0.0 { (now / before).powi(2) } else { 0.0 }
     }
 }
@@ -43,7 +44,8 @@ pub fn find(rows: &Rows, sdp: &Sdp, found: &Centring, frame: &Frame, most_work: 
     let most = spectrum.iter().chain(&found.growths).copied().fold(0.0, f64::max);
     BORDERS.into_iter().map(|power| most.powf(power)).find_map(|border| {
         let mut bounded = rows.spanning(|i, side| growth(i, side) < border);
-        let (mut far, rank) = (null_space(&bounded, rows.size), spectrum.iter().filter(|&&own| own >= border).count());
+        let (mut far, rank) =
+            (null_space(&bounded, rows.size), spectrum.iter().filter(|&&eigenvalue| eigenvalue >= border).count());
         let rises = |i: usize| found.growths[i] >= border;
         if far.len() > rank {
             bounded.extend(guess_bounded(&far, rank, frame)?);
@@ -69,10 +71,10 @@ pub fn guess_bounded(far: &[(usize, Vector)], rank: usize, frame: &Frame) -> Opt
             (0..far.len()).for_each(|k| weights[(other, k)] -= share * weights[(pivot, k)]);
         }
     }
-    let snapped = |own: usize| {
-        let error = (SNAP * norm(&rests[own]) / shortest).clamp(1e-12, 0.1);
+    let snapped = |column: usize| {
+        let error = (SNAP * norm(&rests[column]) / shortest).clamp(1e-12, 0.1);
         (0..far.len()).try_fold(Vector::default(), |sum, k| {
-            let [low, high] = [-error, error].map(|change| from_f64(weights[(own, k)] + change));
+            let [low, high] = [-error, error].map(|change| from_f64(weights[(column, k)] + change));
             Some(sum.plus(&Rational::simplest_in(low?, high?), &Vector::unit(far[k].0)))
         })
     };

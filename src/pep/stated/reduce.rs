@@ -55,7 +55,7 @@ impl Ray {
     }
 
     pub fn raises_objective(&self, rows: &Rows) -> bool {
-        self.far.iter().any(|(_, own)| !own.dot(&rows.columns[OBJECTIVE]).is_zero())
+        self.far.iter().any(|(_, direction)| !direction.dot(&rows.columns[OBJECTIVE]).is_zero())
     }
 
     /// Whether it does, but by no more than the rounding of the weights could.
@@ -70,7 +70,8 @@ impl Ray {
 
 /// The weights of the Φ in each column.
 pub fn far_parts(rows: &Rows, far: &[(usize, Vector)]) -> Vec<Vector> {
-    let part = |column: &Vector| Vector::of(&far.iter().map(|(_, own)| own.dot(column)).collect::<Vec<_>>());
+    let part =
+        |column: &Vector| Vector::of(&far.iter().map(|(_, direction)| direction.dot(column)).collect::<Vec<_>>());
     rows.columns.iter().map(part).collect()
 }
 
@@ -110,7 +111,7 @@ impl Reduction {
                 for (k, (column, sign)) in far.support().flat_map(|k| [(k, (plus, 1)), (k, (minus, -1))]) {
                     let product: &Linear = known.entry((k, column)).or_insert_with(|| {
                         let weights = spans[k].express(columns[column].clone());
-                        weights.into_iter().map(|(own, weight)| (scalar(Cross::Near(k, own)), weight)).collect()
+                        weights.into_iter().map(|(member, weight)| (scalar(Cross::Near(k, member)), weight)).collect()
                     });
                     row.scalars.add_multiple(&(far.get(k) * Rational::from(sign)), product);
                 }

@@ -122,7 +122,7 @@ impl Rows {
 
     /// With only these of the classes' inequalities.
     pub fn keeping(mut self, kept: impl Fn(Instance) -> bool) -> Self {
-        self.rows.retain(|row| !matches!(row.source, Source::Law(own) if !kept(own)));
+        self.rows.retain(|row| !matches!(row.source, Source::Law(instance) if !kept(instance)));
         self
     }
 
@@ -144,27 +144,34 @@ impl Rows {
         self.term(sides, is_equality, measure)
     }
 
-    /// The row has the product `own`, or else one of the form's.
-    fn add_form(&mut self, form: Form, own: Option<Sides>, is_equality: bool, source: Source, shared: &mut Shared) {
+    /// The row has the product `known_sides`, or else one of the form's.
+    fn add_form(
+        &mut self,
+        form: Form,
+        known_sides: Option<Sides>,
+        is_equality: bool,
+        source: Source,
+        shared: &mut Shared,
+    ) {
         let Form { mut products, numbers: mut scalars, constant } = form;
         if !constant.is_zero() {
             products.push((constant, [UNIT, UNIT].map(|unit| self.columns[unit].clone())));
         }
         // Squares are the likeliest to be shared.
         products.sort_by_key(|(_, [u, v])| (u != v, *u != self.columns[UNIT]));
-        let last = own.is_none().then(|| products.pop()).flatten();
-        let sides = last.map(|(weight, [u, v])| [self.side(u.scaled(&weight)), self.side(v)]).or(own);
+        let last = known_sides.is_none().then(|| products.pop()).flatten();
+        let sides = last.map(|(weight, [u, v])| [self.side(u.scaled(&weight)), self.side(v)]).or(known_sides);
         for (weight, vectors) in products {
             if let Source::Measure(measure) = source {
                 let sides = [self.side(vectors[0].scaled(&weight)), self.side(vectors[1].clone())];
                 scalars.add(self.term(sides, false, Some(measure)), Rational::ONE);
                 continue;
             }
-            let [(a, u), (b, v)] = vectors.map(|own| own.normalised());
+            let [(a, u), (b, v)] = vectors.map(|vector| vector.normalised());
             let weight = weight * a * b;
             let sign = if is_equality { Rational::ONE } else { weight.signum() };
             let term = shared.entry(([u.scaled(&sign), v], is_equality)).or_insert_with_key(|(vectors, _)| {
-                let sides = vectors.clone().map(|own| self.side(own));
+                let sides = vectors.clone().map(|vector| self.side(vector));
                 self.term(sides, is_equality, None)
             });
             scalars.add(*term, weight * sign);
@@ -192,10 +199,10 @@ impl Rows {
         };
         let points = |sign: Rational| side([sign, Rational::ZERO]);
         let values = |sign: Rational| {
-            samples.iter().map(move |own| own.value.scaled(&sign)).chain([Vector::default()]).collect()
+            samples.iter().map(move |sample| sample.value.scaled(&sign)).chain([Vector::default()]).collect()
         };
-        let own = &oracle.class.laws[law];
-        let [u, v] = self.add_family(match own {
+        let stated_law = &oracle.class.laws[law];
+        let [u, v] = self.add_family(match stated_law {
             Law::Pairs(inequality) => {
                 let Factors { sides: [u, v], scale } = inequality.factors();
                 [side(u.map(|weight| weight * &scale)), side(v)]
@@ -210,7 +217,7 @@ impl Rows {
         });
         let source = |(i, j)| Source::Law(Instance { oracle: place, law, i, j });
         let is_reached = || oracle.pairs(law).any(|pair| tight.contains(&source(pair)));
-        let bound = match own {
+        let bound = match stated_law {
             Law::Diameter(bound) | Law::Slope(bound) => Some(self.constant(&bound.sqr(), is_reached(), None)),
             _ => None,
         };
@@ -220,7 +227,7 @@ impl Rows {
         for (i, j) in oracle.pairs(law) {
             let (mut scalars, zero): (Linear, _) =
                 (bound.map(|bound| (bound, Rational::ONE)).into_iter().collect(), samples.len());
-            let sides = match own {
+            let sides = match stated_law {
                 Law::Pairs(_) | Law::Diameter(_) => [[u + i, u + j], [v + i, v + j]],
                 Law::Curvature { .. } => {
                     scalars = [slack(i, Rational::ONE), slack(j, Rational::NEG_ONE)].into_iter().flatten().collect();
@@ -244,11 +251,11 @@ impl Rows {
         let mut differences = vec![self.columns[UNIT].clone()];
         for (place, row) in self.rows.iter().enumerate() {
             for (_, &[plus, minus]) in row.sides.iter().enumerate().filter(|&(side, _)| wanted(place, side)) {
-                let [a, b] = [plus, minus].map(|mut own| {
-                    while parents[own] != own {
-                        (parents[own], own) = (parents[parents[own]], parents[own]);
+                let [a, b] = [plus, minus].map(|mut node| {
+                    while parents[node] != node {
+                        (parents[node], node) = (parents[parents[node]], parents[node]);
                     }
-                    own
+                    node
                 });
                 if a != b {
                     parents[a] = b;

@@ -41,19 +41,19 @@ impl<'a> Values<'a> {
         // A scalar that no row has is a level that may as well be zero.
         let (columns, unit) = (&attempt.floats.sdp.scalars.columns, point.factor.row(0).squared_norm_l2());
         let scalars =
-            point.scalars.iter().zip(columns).map(|(own, rows)| if rows.is_empty() { 0.0 } else { own / unit });
+            point.scalars.iter().zip(columns).map(|(scalar, rows)| if rows.is_empty() { 0.0 } else { scalar / unit });
         let in_scalars = Self { attempt, near, point, numbers: scalars.collect() };
         Self { numbers: statement.levels().iter().map(|level| in_scalars.of(level)).collect(), ..in_scalars }
     }
 
     pub fn vector(&self, vector: &Vector) -> Array1<f64> {
-        let (own, factor) = (self.attempt.frame.floats_of(&vector.selected(self.near)), &self.point.factor);
+        let (entries, factor) = (self.attempt.frame.floats_of(&vector.selected(self.near)), &self.point.factor);
         let unit = factor.row(0).norm_l2();
-        (0..factor.ncols()).map(|j| dot(&own, factor.col_as_slice(j)) / unit + 0.0).collect()
+        (0..factor.ncols()).map(|j| dot(&entries, factor.col_as_slice(j)) / unit + 0.0).collect()
     }
 
     fn of(&self, Form { products, numbers, constant }: &Form) -> f64 {
-        let numbers = numbers.terms().map(|(own, weight)| to_f64(weight) * self.numbers[own]);
+        let numbers = numbers.terms().map(|(number, weight)| to_f64(weight) * self.numbers[number]);
         let products = products.iter().map(|(weight, [u, v])| to_f64(weight) * self.vector(u).dot(&self.vector(v)));
         numbers.chain(products).sum::<f64>() + to_f64(constant)
     }
@@ -73,10 +73,10 @@ impl Outcome {
         let point =
             Primal { factor: psd_factor(lower.gram().as_ref())?, scalars: lower.padded_scalars(&attempt.floats.sdp) };
         let values = Values::new(statement, attempt, &near, &point);
-        let vectors: Vec<Array1<f64>> = statement.inputs.iter().map(|own| values.vector(&own.vector)).collect();
+        let vectors: Vec<Array1<f64>> = statement.inputs.iter().map(|input| values.vector(&input.vector)).collect();
         Some(Run {
-            gram: vectors.iter().map(|own| vectors.iter().map(|other| own.dot(other)).collect()).collect(),
-            outputs: statement.outputs.iter().map(|own| values.of(own)).collect(),
+            gram: vectors.iter().map(|vector| vectors.iter().map(|other| vector.dot(other)).collect()).collect(),
+            outputs: statement.outputs.iter().map(|output| values.of(output)).collect(),
         })
     }
 
@@ -89,19 +89,22 @@ impl Outcome {
     /// One in which they are long, if that reaches the `goal`.
     pub(crate) fn long_run(&self, statement: &Statement, goal: f64, options: &Options) -> Result<Option<Run>> {
         let solved = within(statement, self, &[REACH], goal, statement.vectors.len(), options)?;
-        Ok(solved.filter(|(_, own)| own.solution.primal >= goal).and_then(|(statement, own)| own.run(&statement)))
+        Ok(solved
+            .filter(|(_, outcome)| outcome.solution.primal >= goal)
+            .and_then(|(statement, outcome)| outcome.run(&statement)))
     }
 
     /// One in which they are as long as it takes. It gives up as little of the value as leaves them short enough for floats.
     pub(crate) fn far_run(&self, statement: &Statement, options: &Options) -> Option<Run> {
-        let inputs = || statement.inputs.iter().map(|own| &own.vector);
+        let inputs = || statement.inputs.iter().map(|input| &input.vector);
         let run = |point: Point| Run {
-            gram: inputs().map(|own| inputs().map(|other| to_f64(&point.dot(own, other))).collect()).collect(),
-            outputs: statement.outputs.iter().map(|own| to_f64(&point.value(own))).collect(),
+            gram: inputs().map(|vector| inputs().map(|other| to_f64(&point.dot(vector, other))).collect()).collect(),
+            outputs: statement.outputs.iter().map(|output| to_f64(&point.value(output))).collect(),
         };
         LOSSES.into_iter().take_while(|_| options.stop().is_none()).find_map(|loss| {
             let run = run(self.inner_point(statement, loss)?);
-            let longest = run.gram.iter().flatten().chain(&run.outputs).fold(0.0, |most: f64, own| most.max(own.abs()));
+            let longest =
+                run.gram.iter().flatten().chain(&run.outputs).fold(0.0, |most: f64, entry| most.max(entry.abs()));
             (longest <= LONGEST * self.solution.size().max(1.0)).then_some(run)
         })
     }

@@ -12,11 +12,11 @@ impl Attempt {
     fn multipliers(&self, share: f64) -> Option<Vec<f64>> {
         let best = &self.bounds.upper.as_ref()?.multipliers;
         let inner = if share > 0.0 { &self.bounds.interior.as_ref()?.multipliers } else { best };
-        let own = |(i, size): (usize, &f64)| (best[i] + share * (inner[i] - best[i])) / size;
-        let all: Vec<f64> = self.floats.sizes.iter().enumerate().map(own).collect();
+        let multiplier = |(i, size): (usize, &f64)| (best[i] + share * (inner[i] - best[i])) / size;
+        let all: Vec<f64> = self.floats.sizes.iter().enumerate().map(multiplier).collect();
         let of_measures = all.iter().zip(&self.rows.rows).filter(|(_, row)| matches!(row.source, Source::Measure(_)));
-        let sum: f64 = of_measures.map(|(own, _)| own).sum();
-        Some(all.iter().map(|own| own / sum).collect())
+        let sum: f64 = of_measures.map(|(multiplier, _)| multiplier).sum();
+        Some(all.iter().map(|multiplier| multiplier / sum).collect())
     }
 
     /// Changes the largest multipliers, so that the free scalars cancel and the measures' sum to 1.
@@ -45,11 +45,15 @@ impl Outcome {
     pub fn weighty(&self, share: f64) -> Vec<Instance> {
         let of_attempt = |attempt: &Attempt| {
             let upper = attempt.bounds.upper.as_ref()?;
-            let weighty =
-                attempt.rows.rows.iter().zip(&upper.multipliers).filter(|(_, own)| **own > share * upper.value);
+            let weighty = attempt
+                .rows
+                .rows
+                .iter()
+                .zip(&upper.multipliers)
+                .filter(|(_, multiplier)| **multiplier > share * upper.value);
             Some(
                 weighty
-                    .filter_map(|(row, _)| if let Source::Law(own) = row.source { Some(own) } else { None })
+                    .filter_map(|(row, _)| if let Source::Law(instance) = row.source { Some(instance) } else { None })
                     .collect(),
             )
         };
@@ -61,7 +65,7 @@ impl Outcome {
     pub fn weights(&self, statement: &Statement, share: f64, digits: Option<isize>) -> Option<Weights> {
         let attempt = self.attempt.as_ref()?;
         let floats = attempt.multipliers(share)?;
-        let mut values: Vec<Rational> = floats.iter().map(|&own| from_f64(own)).collect::<Option<_>>()?;
+        let mut values: Vec<Rational> = floats.iter().map(|&value| from_f64(value)).collect::<Option<_>>()?;
         if let Some(digits) = digits {
             values.iter_mut().for_each(|value| *value = rounded(value, digits, true));
             attempt.cancel_scalars(&mut values, &floats);
@@ -87,10 +91,12 @@ impl Outcome {
         let mut flat = Vec::new();
         for (level, reduction) in self.chain.iter().enumerate() {
             let original = |place: usize| original(&self.chain[..level], place);
-            let embedded = |own: &Vector| {
-                own.support().fold(Vector::default(), |sum, i| sum.plus(&own.get(i), &Vector::unit(original(i))))
+            let embedded = |reduced: &Vector| {
+                reduced
+                    .support()
+                    .fold(Vector::default(), |sum, i| sum.plus(&reduced.get(i), &Vector::unit(original(i))))
             };
-            flat.extend(reduction.ray.far.iter().map(|(place, own)| (original(*place), embedded(own))));
+            flat.extend(reduction.ray.far.iter().map(|(place, direction)| (original(*place), embedded(direction))));
         }
         flat
     }

@@ -58,7 +58,7 @@ pub(crate) fn worst_samples(
         let axes = Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?;
         let found = Finder { attempt, axes, is_clear: &is_clear, goal, options, seed: search.seed }.find(search);
         let dimension = search.dimension.unwrap_or(1);
-        let is_plain = !search.reduces_rank || found.as_ref().is_some_and(|own| own.factor.ncols() == dimension);
+        let is_plain = !search.reduces_rank || found.as_ref().is_some_and(|point| point.factor.ncols() == dimension);
         match (!is_plain).then(|| at_rest(statement, attempt, goal, dimension)).flatten() {
             Some(rest) => Some(tables(statement, attempt, &[], &rest)),
             None => Some(tables(statement, attempt, &near, &found?)),
@@ -88,7 +88,7 @@ impl Finder<'_> {
         let mut sizes: Vec<f64> =
             (0..seen.count()).map(|i| unit + norm(seen.u.col_as_slice(i)) * norm(seen.v.col_as_slice(i))).collect();
         sdp.scalars.apply(&point.scalars, &mut slacks);
-        sdp.scalars.absolute().apply(&point.scalars.iter().map(|own| own.abs()).collect::<Vec<_>>(), &mut sizes);
+        sdp.scalars.absolute().apply(&point.scalars.iter().map(|scalar| scalar.abs()).collect::<Vec<_>>(), &mut sizes);
         let is_met = |i: usize| (if sdp.is_equality(i) { slacks[i].abs() } else { -slacks[i] }) <= FEASIBLE * sizes[i];
         let value = self.attempt.unscaled(norm(&sdp.objective_in(&point.factor)).powi(2) / unit, 0.0);
         ((0..sdp.inequalities()).all(is_met) && value.is_finite() && (self.is_clear)(&point)).then_some((point, value))
@@ -137,7 +137,9 @@ impl Finder<'_> {
             keeps(searched()).or_else(|| keeps(self.judged(self.axes.start(dimension, self.seed, 0))))
         };
         let mut failed = 0;
-        for dimension in std::iter::successors(Some(1), |own| Some(2 * own)).take_while(|&own| own < size) {
+        for dimension in
+            std::iter::successors(Some(1), |dimension| Some(2 * dimension)).take_while(|&dimension| dimension < size)
+        {
             if let Some(found) = attained(dimension) {
                 return least_by_bisection(failed, dimension, attained).1.or(Some(found));
             }
@@ -149,30 +151,35 @@ impl Finder<'_> {
 
 /// The run in which every vector is zero, if that meets the givens and keeps the value. No search gets near enough to it.
 fn at_rest(statement: &Statement, attempt: &Attempt, goal: f64, dimension: usize) -> Option<Primal> {
-    let keeps_value = statement.measures.iter().all(|own| to_f64(&own.form.constant) >= goal);
-    (keeps_value && statement.givens.iter().all(|own| exact::is_met(&own.form.constant, own.is_equality))).then(|| {
-        Primal {
+    let keeps_value = statement.measures.iter().all(|measure| to_f64(&measure.form.constant) >= goal);
+    (keeps_value && statement.givens.iter().all(|given| exact::is_met(&given.form.constant, given.is_equality))).then(
+        || Primal {
             factor: faer::Mat::from_fn(attempt.rows.size, dimension, |i, j| f64::from(i + j == 0)),
             scalars: vec![0.0; attempt.rows.scalars],
-        }
-    })
+        },
+    )
 }
 
 /// The origin is star, if there is one.
 fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], point: &Primal) -> Tables {
     let values = Values::new(statement, attempt, near, point);
     let (floats, numbers) = (|vector: &Vector| values.vector(vector), &values.numbers);
-    let star = statement.inputs.iter().find(|own| own.name == "star").map(|own| own.vector.clone()).unwrap_or_default();
+    let star = statement
+        .inputs
+        .iter()
+        .find(|input| input.name == "star")
+        .map(|input| input.vector.clone())
+        .unwrap_or_default();
     let table = |Oracle { name, class, samples, solution, .. }: &Oracle| {
-        let rows = samples.iter().map(|own| {
-            let level = own.level.map_or(0.0, |level| numbers[level]);
-            let seen = Seen { point: floats(&own.point.minus(&star)), value: floats(&own.value), level };
-            Row { label: own.label.clone(), origin: own.origin, seen }
+        let rows = samples.iter().map(|sample| {
+            let level = sample.level.map_or(0.0, |level| numbers[level]);
+            let seen = Seen { point: floats(&sample.point.minus(&star)), value: floats(&sample.value), level };
+            Row { label: sample.label.clone(), origin: sample.origin, seen }
         });
         Table { name: name.clone(), class: class.clone(), solution: *solution, rows: rows.collect() }
     };
-    let inputs = statement.inputs.iter().map(|own| {
-        (own.name.clone(), floats(&if own.is_point { own.vector.minus(&star) } else { own.vector.clone() }))
+    let inputs = statement.inputs.iter().map(|input| {
+        (input.name.clone(), floats(&if input.is_point { input.vector.minus(&star) } else { input.vector.clone() }))
     });
     Tables {
         start: floats(&Vector::default().minus(&star)),

@@ -75,11 +75,11 @@ impl<'a> Finder<'a> {
         let (layout, lower) = (&model.basis.layout, bounds.lower.as_ref()?);
         let search =
             (affordable_dimension(model.basis.size(), MAX_SEARCH_WORK) > 0 && model.drift.is_none()).then(|| {
-                let (whole, own) =
+                let (whole, of_model) =
                     (Model::whole(&model.basis), bounds.upper.as_ref().map_or(&[][..], |upper| &upper.multipliers));
-                let known: HashMap<&Constraint, &f64> = model.constraints.iter().zip(own).collect();
+                let known: HashMap<&Constraint, &f64> = model.constraints.iter().zip(of_model).collect();
                 let multipliers =
-                    whole.constraints.iter().map(|constraint| known.get(constraint).copied()).chain([own.last()]);
+                    whole.constraints.iter().map(|constraint| known.get(constraint).copied()).chain([of_model.last()]);
                 let multipliers = multipliers.map(|value| value.copied().unwrap_or(0.0)).collect();
                 (whole.sdp, multipliers)
             });

@@ -95,7 +95,7 @@ fn on_planes(method: &Method, multipliers: &[c64], metric: Metric) -> Result<Vec
         }
         for (plane, ((previous, value), z)) in planes.iter_mut().zip(multipliers).enumerate() {
             let y = c64::new(point[2 * plane], point[2 * plane + 1]);
-            *value = metric.after(*value, [y * (1.0 - z), y, y - *previous].map(|own| own.norm_sqr()));
+            *value = metric.after(*value, [y * (1.0 - z), y, y - *previous].map(|output| output.norm_sqr()));
             *previous = y;
         }
     })?;

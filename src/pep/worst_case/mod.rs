@@ -120,7 +120,8 @@ pub fn operator_from_gram(problem: &Problem, gram: &DMatrix<Rational>) -> Result
     let factor = psd_factor(Mat::from_fn(size, size, |i, j| to_f64(&gram[(i, j)])).as_ref()).ok_or_else(unusable)?;
     let stated = problem.statement();
     let [points, residuals] = [0, 1].map(|side| {
-        let rows: Vec<_> = stated.samples().iter().map(|own| stated.floats([&own.point, &own.value][side])).collect();
+        let rows: Vec<_> =
+            stated.samples().iter().map(|sample| stated.floats([&sample.point, &sample.value][side])).collect();
         array(product(Mat::from_fn(n + 1, size, |k, i| rows[k][i]).as_ref(), factor.as_ref()))
     });
     let errors = Array2::from_shape_fn((size - n - 1, size), |(j, i)| factor[(n + 1 + j, i)]);

@@ -74,7 +74,8 @@ impl Conic {
         crate::cancel::checkpoint();
         terms.sort_by_key(|&(unknown, _)| unknown);
         for same in terms.chunk_by(|a, b| a.0 == b.0) {
-            let (sum, size) = same.iter().fold((0.0, 0.0), |(sum, size), (_, own)| (sum + own, size + own.abs()));
+            let (sum, size) =
+                same.iter().fold((0.0, 0.0), |(sum, size), (_, weight)| (sum + weight, size + weight.abs()));
             if f64::abs(sum) > 4.0 * f64::EPSILON * size {
                 self.entries.0.push(self.constants.len());
                 self.entries.1.push(same[0].0);
@@ -135,7 +136,7 @@ impl Ending {
     /// `None` if it has stalled.
     fn of(solution: DefaultSolution<f64>, gap: f64, constant: f64) -> Option<Self> {
         let errors = [gap, solution.r_prim, solution.r_dual];
-        let size = solution.x.iter().chain(&solution.z).fold(1.0_f64, |most, own| most.max(own.abs()));
+        let size = solution.x.iter().chain(&solution.z).fold(1.0_f64, |most, entry| most.max(entry.abs()));
         Some(match solution.status {
             SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Ending::Infeasible,
             SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Ending::Unbounded,

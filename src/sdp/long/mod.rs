@@ -64,8 +64,9 @@ impl Task<'_> {
         let constants = self
             .blocks
             .iter()
-            .flat_map(|own| own.constant.iter().map(|(.., value)| value.float().abs() * own.size as f64));
-        let duals = self.blocks.iter().map(|own| Square::new(own.size, |i, j| Quick::of(f64::from(i == j)))).collect();
+            .flat_map(|block| block.constant.iter().map(|(.., value)| value.float().abs() * block.size as f64));
+        let duals =
+            self.blocks.iter().map(|block| Square::new(block.size, |i, j| Quick::of(f64::from(i == j)))).collect();
         let mu = 10.0 * constants.fold(1.0, f64::max);
         let mut quick = Point { x: vec![Quick::ZERO; self.unknowns], duals, mu, shift: mu, sigma: 0.5, iterations: 0 };
         let end =
@@ -85,7 +86,7 @@ impl Task<'_> {
         let square = Long::dot(gain.iter().copied(), centre.newton.solve(gain.to_vec())).float() * centre.point.mu;
         let (mu, mut point) = (square.sqrt(), centre.point.converted::<Long>());
         let factor = Long::of(mu / point.mu);
-        point.duals.iter_mut().for_each(|own| *own = own.map(|entry| entry * factor));
+        point.duals.iter_mut().for_each(|dual| *dual = dual.map(|entry| entry * factor));
         point = Point { mu, sigma: 1.0, iterations: 0, ..point };
         match () {
             () if !mu.is_normal() => point.x,

@@ -27,11 +27,11 @@ pub struct Point<R> {
 
 impl<R: Real> Point<R> {
     pub fn converted<S: Real>(&self) -> Point<S> {
-        let (x, convert) = (self.x.iter().copied(), |own: R| S::of_long(own.long()));
+        let (x, convert) = (self.x.iter().copied(), |value: R| S::of_long(value.long()));
         let Self { mu, shift, sigma, iterations, .. } = *self;
         Point {
             x: x.map(convert).collect(),
-            duals: self.duals.iter().map(|own| own.map(convert)).collect(),
+            duals: self.duals.iter().map(|dual| dual.map(convert)).collect(),
             mu,
             shift,
             sigma,
@@ -69,7 +69,7 @@ pub struct Path<'a, R> {
 }
 
 fn inner<R: Real>(doubled: &Entries<R>, matrix: &Square<R>) -> R {
-    R::dot(doubled.iter().map(|own| own.2), doubled.iter().map(|&(i, j, _)| matrix[(i, j)]))
+    R::dot(doubled.iter().map(|entry| entry.2), doubled.iter().map(|&(i, j, _)| matrix[(i, j)]))
 }
 
 /// The symmetric part of `left`·`right`, for a symmetric `right`.
@@ -84,23 +84,23 @@ fn symmetric_product<R: Real>(left: &Square<R>, right: &Square<R>) -> Square<R> 
 impl<'a, R: Real> Path<'a, R> {
     pub fn new(task: &'a Task) -> Self {
         let entries =
-            |own: &Entries<Long>| own.iter().map(|&(i, j, value)| (i, j, R::of_long(value))).collect::<Entries<R>>();
+            |term: &Entries<Long>| term.iter().map(|&(i, j, value)| (i, j, R::of_long(value))).collect::<Entries<R>>();
         let block = |Block { size, constant, terms }: &Block<Long>| Block {
             size: *size,
             constant: entries(constant),
-            terms: terms.iter().map(|(unknown, own)| (*unknown, entries(own))).collect(),
+            terms: terms.iter().map(|(unknown, term)| (*unknown, entries(term))).collect(),
         };
         let blocks: Vec<Block<R>> = task.blocks.iter().map(block).collect();
         let double = |&(i, j, value): &(usize, usize, R)| (i, j, if i == j { value } else { value + value });
         let doubled = blocks
             .iter()
-            .map(|own| own.terms.iter().map(|(_, term)| term.iter().map(double).collect()).collect())
+            .map(|block| block.terms.iter().map(|(_, term)| term.iter().map(double).collect()).collect())
             .collect();
         let (mut places, mut cost) = (vec![Vec::new(); task.unknowns], task.unknowns.pow(3) / 6);
-        for (block, own) in blocks.iter().enumerate() {
-            own.terms.iter().enumerate().for_each(|(place, (unknown, _))| places[*unknown].push((block, place)));
-            let count: usize = own.terms.iter().map(|(_, term)| term.len()).sum();
-            cost += count * (own.terms.len() / 2 + own.size * own.size) + 16 * own.size.pow(3) + 20;
+        for (block, stated) in blocks.iter().enumerate() {
+            stated.terms.iter().enumerate().for_each(|(place, (unknown, _))| places[*unknown].push((block, place)));
+            let count: usize = stated.terms.iter().map(|(_, term)| term.len()).sum();
+            cost += count * (stated.terms.len() / 2 + stated.size * stated.size) + 16 * stated.size.pow(3) + 20;
         }
         Self { task, blocks, doubled, places, cost: cost as f64 * R::COST }
     }
@@ -123,13 +123,13 @@ impl<'a, R: Real> Path<'a, R> {
     }
 
     fn inverses(&self, slacks: &[Square<R>]) -> Option<Vec<Square<R>>> {
-        slacks.par_iter().map(|own| Some(own.clone().factored()?.inverse())).collect()
+        slacks.par_iter().map(|slack| Some(slack.clone().factored()?.inverse())).collect()
     }
 
     /// ⟨F_i, X⟩ for each unknown.
     fn adjoint(&self, duals: &[Square<R>]) -> Vec<R> {
         let term = |sum: R, &(block, place): &(usize, usize)| sum + inner(&self.doubled[block][place], &duals[block]);
-        self.places.par_iter().map(|own| own.iter().fold(R::ZERO, term)).collect()
+        self.places.par_iter().map(|places| places.iter().fold(R::ZERO, term)).collect()
     }
 
     /// The matrix of ⟨F_i, X F_j S⁻¹⟩ + μ/R².
@@ -159,13 +159,13 @@ impl<'a, R: Real> Path<'a, R> {
             .blocks
             .iter()
             .zip(&point.duals)
-            .flat_map(|(block, dual)| block.constant.iter().map(move |own| (own, dual)));
+            .flat_map(|(block, dual)| block.constant.iter().map(move |entry| (entry, dual)));
         let term = |(&(i, j, value), dual): (&(usize, usize, R), &Square<R>)| {
             value * dual[(i, j)] * R::of(if i == j { 1.0 } else { 2.0 })
         };
-        let constant = entries.map(term).fold(R::ZERO, |sum, own| sum + own).float();
-        let length = point.x.iter().map(|own| own.float().abs()).fold(0.0, f64::max);
-        let misses = || self.adjoint(&point.duals).into_iter().map(|own| own.float().abs()).sum::<f64>();
+        let constant = entries.map(term).fold(R::ZERO, |sum, part| sum + part).float();
+        let length = point.x.iter().map(|entry| entry.float().abs()).fold(0.0, f64::max);
+        let misses = || self.adjoint(&point.duals).into_iter().map(|miss| miss.float().abs()).sum::<f64>();
         length > MOST_LENGTH || (constant < 0.0 && constant + (100.0 * length).max(REACH) * misses() < 0.0)
     }
 
@@ -176,7 +176,7 @@ impl<'a, R: Real> Path<'a, R> {
                 return End::Refuted;
             }
             let is_inside =
-                self.slacks(&point.x, -WELL_INSIDE * point.shift).into_iter().all(|own| own.factored().is_some());
+                self.slacks(&point.x, -WELL_INSIDE * point.shift).into_iter().all(|slack| slack.factored().is_some());
             let is_last = is_inside || point.mu <= depth;
             let sigma = if is_last { 1.0 } else { point.sigma.max(0.99 * depth / point.mu) };
             match self.step(point, sigma, None) {
@@ -191,7 +191,7 @@ impl<'a, R: Real> Path<'a, R> {
     pub fn climb(&self, mut point: Point<R>, gain: &[Long], offset: f64) -> Vec<Long> {
         let (gain, order) = (
             gain.iter().copied().map(R::of_long).collect::<Vec<_>>(),
-            self.blocks.iter().map(|own| own.size).sum::<usize>(),
+            self.blocks.iter().map(|block| block.size).sum::<usize>(),
         );
         let reached = |point: &Point<R>| R::dot(gain.iter().copied(), point.x.iter().copied()).float() + offset;
         while point.mu * order as f64 > GAP * reached(&point).abs() && (self.task.go_on)(self.cost) {
@@ -219,16 +219,21 @@ impl<'a, R: Real> Path<'a, R> {
             };
             products.into_par_iter().zip(&inverses).map(one).collect()
         };
-        let mut bends: Vec<Square<R>> = slacks.iter().map(|own| own.map(|_| R::ZERO)).collect();
+        let mut bends: Vec<Square<R>> = slacks.iter().map(|slack| slack.map(|_| R::ZERO)).collect();
         let mut passes = if sigma == 1.0 { 1 } else { 2 };
         let (dx, d_slacks, d_duals) = loop {
-            let with_bend = |own: Square<R>, bend: &Square<R>| Square::new(own.size, |i, j| own[(i, j)] + bend[(i, j)]);
+            let with_bend =
+                |matrix: Square<R>, bend: &Square<R>| Square::new(matrix.size, |i, j| matrix[(i, j)] + bend[(i, j)]);
             let known =
-                point.duals.iter().zip(&bends).map(|(dual, bend)| with_bend(dual.map(|own| own * change), bend));
-            let pull = |(i, &x): (usize, &R)| gain.map_or(R::ZERO, |own| own[i]) - x * R::of(goal / (REACH * REACH));
+                point.duals.iter().zip(&bends).map(|(dual, bend)| with_bend(dual.map(|entry| entry * change), bend));
+            let pull = |(i, &x): (usize, &R)| gain.map_or(R::ZERO, |gain| gain[i]) - x * R::of(goal / (REACH * REACH));
             let pulls = point.x.iter().enumerate().map(pull);
             let dx = newton.solve(
-                self.adjoint(&ahead(known.collect())).into_iter().zip(pulls).map(|(own, pull)| own + pull).collect(),
+                self.adjoint(&ahead(known.collect()))
+                    .into_iter()
+                    .zip(pulls)
+                    .map(|(entry, pull)| entry + pull)
+                    .collect(),
             );
             let d_slacks = self.combined(&dx, change, false);
             let products = point
@@ -236,11 +241,11 @@ impl<'a, R: Real> Path<'a, R> {
                 .par_iter()
                 .zip(&d_slacks)
                 .zip(&bends)
-                .map(|((dual, own), bend)| with_bend(dual.times(own), bend));
+                .map(|((dual, d_slack), bend)| with_bend(dual.times(d_slack), bend));
             let d_duals: Vec<_> = ahead(products.collect())
                 .iter()
                 .zip(&point.duals)
-                .map(|(own, dual)| own.plus(R::of(-1.0), dual))
+                .map(|(product, dual)| product.plus(R::of(-1.0), dual))
                 .collect();
             passes -= 1;
             if passes == 0 {
@@ -250,10 +255,10 @@ impl<'a, R: Real> Path<'a, R> {
         };
 
         let pairs = slacks.par_iter().zip(&d_slacks).chain(point.duals.par_iter().zip(&d_duals));
-        let length = pairs.map(|(own, change)| longest_step(own, change)).reduce(|| 1.0, f64::min);
+        let length = pairs.map(|(matrix, change)| longest_step(matrix, change)).reduce(|| 1.0, f64::min);
         (length >= LEAST_STEP).then_some(())?;
-        point.x.iter_mut().zip(dx).for_each(|(own, change)| *own = *own + R::of(length) * change);
-        point.duals.iter_mut().zip(&d_duals).for_each(|(own, change)| *own = own.plus(R::of(length), change));
+        point.x.iter_mut().zip(dx).for_each(|(entry, change)| *entry = *entry + R::of(length) * change);
+        point.duals.iter_mut().zip(&d_duals).for_each(|(dual, change)| *dual = dual.plus(R::of(length), change));
         (point.mu, point.shift) = (point.mu + length * (goal - point.mu), point.shift + length * fall);
         Some(length)
     }
@@ -267,9 +272,9 @@ fn sandwich<R: Real>(left: &Square<R>, entries: &Entries<R>, right: &Square<R>) 
         .iter()
         .flat_map(|&(i, j, value)| [(i, j, value), (j, i, value)].into_iter().take(1 + usize::from(i != j)))
     {
-        match rows.iter_mut().find(|(own, _)| *own == i) {
-            Some((_, row)) => row.iter_mut().zip(right.row(j)).for_each(|(sum, own)| *sum = *sum + value * own),
-            None => rows.push((i, right.row(j).map(|own| value * own).collect())),
+        match rows.iter_mut().find(|(place, _)| *place == i) {
+            Some((_, row)) => row.iter_mut().zip(right.row(j)).for_each(|(sum, entry)| *sum = *sum + value * entry),
+            None => rows.push((i, right.row(j).map(|entry| value * entry).collect())),
         }
     }
     let entry =

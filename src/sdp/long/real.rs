@@ -130,9 +130,9 @@ impl<R: Real> Square<R> {
 
     /// `entry` is asked only for the lower triangle.
     pub fn symmetric(size: usize, mut entry: impl FnMut(usize, usize) -> R) -> Self {
-        let mut own = Self::new(size, |i, j| if j <= i { entry(i, j) } else { R::ZERO });
-        (0..size).for_each(|i| (0..i).for_each(|j| own[(j, i)] = own[(i, j)]));
-        own
+        let mut square = Self::new(size, |i, j| if j <= i { entry(i, j) } else { R::ZERO });
+        (0..size).for_each(|i| (0..i).for_each(|j| square[(j, i)] = square[(i, j)]));
+        square
     }
 
     pub fn row(&self, i: usize) -> impl Iterator<Item = R> {
@@ -171,25 +171,25 @@ impl<R: Real> Square<R> {
 
 impl<R: Real> Factored<R> {
     pub fn solve(&self, mut side: Vec<R>) -> Vec<R> {
-        let Self(own) = self;
-        for i in 0..own.size {
-            side[i] = side[i] - R::dot(side[..i].iter().copied(), own.row(i));
+        let Self(factor) = self;
+        for i in 0..factor.size {
+            side[i] = side[i] - R::dot(side[..i].iter().copied(), factor.row(i));
         }
-        for i in (0..own.size).rev() {
-            side[i] =
-                side[i] * own[(i, i)] - R::dot(side[i + 1..].iter().copied(), (i + 1..own.size).map(|j| own[(j, i)]));
+        for i in (0..factor.size).rev() {
+            side[i] = side[i] * factor[(i, i)]
+                - R::dot(side[i + 1..].iter().copied(), (i + 1..factor.size).map(|j| factor[(j, i)]));
         }
         side
     }
 
     pub fn inverse(&self) -> Square<R> {
-        let Self(own) = self;
+        let Self(factor) = self;
         // From Lᵀ·inverse = D⁻¹·L⁻¹, whose upper triangle is known.
-        let mut inverse = own.map(|_| R::ZERO);
-        for j in (0..own.size).rev() {
+        let mut inverse = factor.map(|_| R::ZERO);
+        for j in (0..factor.size).rev() {
             for i in (0..=j).rev() {
-                let later = R::dot((i + 1..own.size).map(|l| own[(l, i)]), inverse.row(j).skip(i + 1));
-                let entry = if i == j { own[(i, i)] - later } else { -later };
+                let later = R::dot((i + 1..factor.size).map(|l| factor[(l, i)]), inverse.row(j).skip(i + 1));
+                let entry = if i == j { factor[(i, i)] - later } else { -later };
                 (inverse[(i, j)], inverse[(j, i)]) = (entry, entry);
             }
         }

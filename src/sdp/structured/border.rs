@@ -32,7 +32,7 @@ impl Border {
         rayon::join(|| schur.forward(left), || schur.forward(right));
         let stacked = Mat::from_fn(count + free, free, |i, j| match i.checked_sub(count) {
             None => columns[(i, j)],
-            Some(own) => f64::from(own == j) * softness[j].sqrt(),
+            Some(row) => f64::from(row == j) * softness[j].sqrt(),
         });
         Some(Self { columns, factor: triangular_factor(stacked.transpose()) })
     }
@@ -40,7 +40,7 @@ impl Border {
     /// From L⁻¹r and s to Lᵀy and e.
     pub fn eliminate(&self, mut reduced: MatMut<f64>, scalars: &mut [f64]) {
         let sums = serial_product(self.columns.transpose(), reduced.as_ref());
-        scalars.iter_mut().zip(sums.col_as_slice(0)).for_each(|(own, sum)| *own = sum - *own);
+        scalars.iter_mut().zip(sums.col_as_slice(0)).for_each(|(scalar, sum)| *scalar = sum - *scalar);
         let count = scalars.len();
         let mut change = MatMut::from_column_major_slice_mut(scalars, count, 1);
         solve_lower_triangular_in_place(self.factor.as_ref(), change.as_mut(), Par::Seq);

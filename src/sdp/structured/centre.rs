@@ -49,7 +49,10 @@ impl Centring {
     /// How many lengths and slacks have gone at least half of the way that ends a search.
     pub fn changed(&self) -> usize {
         let squares = (0..self.point.factor.nrows()).map(|i| self.point.factor[(i, i)].powi(2));
-        squares.chain(self.growths.iter().copied()).filter(|own| own.max(own.recip()).powi(2) >= MOST_CHANGE).count()
+        squares
+            .chain(self.growths.iter().copied())
+            .filter(|change| change.max(change.recip()).powi(2) >= MOST_CHANGE)
+            .count()
     }
 }
 
@@ -59,7 +62,8 @@ pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Op
     let (mu, first) = (point.complementarity() / point.degree(), point.slacks[..sdp.inequalities()].to_vec());
     let seen = |point: &Iterate, end: End, iterations: usize| {
         let Primal { factor, scalars } = point.primal(sdp.scalars.count());
-        let growths = first.iter().zip(&point.slacks).map(|(first, own)| if *first > 0.0 { own / first } else { 0.0 });
+        let growths =
+            first.iter().zip(&point.slacks).map(|(first, slack)| if *first > 0.0 { slack / first } else { 0.0 });
         let multipliers = point.multipliers[..first.len()].to_vec();
         let point = Primal { factor: triangular_factor(factor.as_ref()), scalars };
         Centring { end, point, growths: growths.collect(), multipliers, iterations }

@@ -50,10 +50,14 @@ impl Gradients {
         if self.lines.len() * search.len() < MIN_SHARED_ENTRIES {
             make_conjugate(&mut search, &self.lines);
         } else {
-            let ((early, late), mut own, mut other) =
+            let ((early, late), mut first, mut other) =
                 (self.lines.split_at(self.lines.len() / 2), search.clone(), search.clone());
-            rayon::join(|| make_conjugate(&mut own, early), || make_conjugate(&mut other, late));
-            search.iter_mut().zip(own).zip(other).for_each(|((search, own), other)| *search = own + (other - *search));
+            rayon::join(|| make_conjugate(&mut first, early), || make_conjugate(&mut other, late));
+            search
+                .iter_mut()
+                .zip(first)
+                .zip(other)
+                .for_each(|((search, first), other)| *search = first + (other - *search));
         }
         let mut line = self.conjugate_line(search, line_of);
         let scale = line.energy().sqrt().recip();

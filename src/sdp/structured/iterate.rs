@@ -83,7 +83,7 @@ impl Iterate {
         Self {
             scaling: Mat::from_fn(n, n, |i, j| if i == j { (0.5 / mu.sqrt()).sqrt() } else { 0.0 }),
             lambda: vec![mu.sqrt(); n],
-            multipliers: slacks.iter().zip(&weights).map(|own| centred(own, mu)).collect(),
+            multipliers: slacks.iter().zip(&weights).map(|pair| centred(pair, mu)).collect(),
             slacks,
             weights,
         }

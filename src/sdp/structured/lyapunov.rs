@@ -44,9 +44,9 @@ impl Lyapunov {
     /// `vectors` are those of the differences, scaled. `None` if the points or the eigenvectors are dependent.
     pub fn new(differences: &Differences, vectors: &Mat<f64>) -> Option<Self> {
         let family = complete_family(differences)?;
-        let own = &differences.families[family];
-        let order = own.u.len() - 1;
-        let [u, v] = [&own.u, &own.v].map(|side| {
+        let members = &differences.families[family];
+        let order = members.u.len() - 1;
+        let [u, v] = [&members.u, &members.v].map(|side| {
             Mat::from_fn(vectors.nrows(), order, |i, k| vectors[(i, side.start + k + 1)] - vectors[(i, side.start)])
         });
         let ratios = (0..order).map(|k| (norm(u.col_as_slice(k)) / norm(v.col_as_slice(k))).ln());
@@ -79,7 +79,7 @@ impl Lyapunov {
         let basis = product(whitening.as_ref(), eigenvectors.as_ref());
         let pair = |i: usize| {
             let [u, v] = differences.terms[i];
-            (i, [u.plus, u.minus].map(|column| column - own.u.start), u.length * v.length)
+            (i, [u.plus, u.minus].map(|column| column - members.u.start), u.length * v.length)
         };
         Some(Self {
             pairs: (0..differences.terms.len())
@@ -109,9 +109,9 @@ impl Lyapunov {
     /// The inverse of the Lyapunov operator, or of its adjoint if `sign` is −1.
     fn divided(&self, x: &Mat<f64>, sign: f64) -> Mat<f64> {
         Mat::from_fn(x.nrows(), x.ncols(), |i, j| {
-            let ([own, row, column, both], k, l) =
+            let ([first, row, column, both], k, l) =
                 (self.quotients[i + j * x.nrows()], self.partners[i], self.partners[j]);
-            own * x[(i, j)] + sign * (row * x[(k, j)] + column * x[(i, l)]) + both * x[(k, l)]
+            first * x[(i, j)] + sign * (row * x[(k, j)] + column * x[(i, l)]) + both * x[(k, l)]
         })
     }
 }

@@ -42,9 +42,12 @@ impl Block {
         let mut scalars = self.scalars.weighted_sums(y, &self.diagonal[y.len()..]);
         scalars.iter_mut().zip(change).for_each(|(scalar, change)| *scalar += change);
         let image = self.apply(self.constraints.combine(y).as_ref(), &scalars);
-        let own = image.into_iter().zip(y.iter().zip(&self.diagonal)).map(|(image, (y, entry))| image + entry * y);
+        let of_constraints =
+            image.into_iter().zip(y.iter().zip(&self.diagonal)).map(|(image, (y, entry))| image + entry * y);
         let damping = self.softness.iter().zip(change).map(|(softness, change)| softness * change);
-        own.chain(self.scalars.combine(y).into_iter().zip(damping).map(|(sum, damping)| sum - damping)).collect()
+        of_constraints
+            .chain(self.scalars.combine(y).into_iter().zip(damping).map(|(sum, damping)| sum - damping))
+            .collect()
     }
 }
 
@@ -170,8 +173,8 @@ impl Schur {
     /// The right side ends with that of the `border`, if there is one.
     pub fn solve(&self, right_side: &[f64], border: Option<&Border>) -> Vec<f64> {
         let (mut solution, order) = (right_side.to_vec(), self.rough.order().max(self.factor.order()));
-        let (own, scalars) = solution.split_at_mut(order);
-        let mut column = MatMut::from_column_major_slice_mut(own, order, 1);
+        let (of_constraints, scalars) = solution.split_at_mut(order);
+        let mut column = MatMut::from_column_major_slice_mut(of_constraints, order, 1);
         self.forward(column.as_mut());
         border.inspect(|border| border.eliminate(column.as_mut(), scalars));
         self.backward(column);
@@ -212,7 +215,7 @@ pub(super) struct Lookup {
 impl Lookup {
     /// `vectors` are those of [`Differences`](crate::sdp::Differences), scaled.
     pub fn new(Block { constraints, .. }: &Block, vectors: &Mat<f64>, terms: Vec<[Difference; 2]>) -> Self {
-        let inner = |own: &Mat<f64>| serial_product(own.transpose(), vectors.as_ref());
+        let inner = |side: &Mat<f64>| serial_product(side.transpose(), vectors.as_ref());
         let inner = if constraints.count() < TILE {
             (inner(&constraints.u), inner(&constraints.v))
         } else {

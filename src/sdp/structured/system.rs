@@ -57,7 +57,7 @@ pub(super) struct System<'a> {
 struct Light {
     /// The vectors of the differences, scaled.
     vectors: Mat<f64>,
-    own: Tables,
+    tables: Tables,
     /// With the heavy constraints too, but for the last few. Those are `close`, and `tabled` come before them.
     most: Tables,
     close: Constraints,
@@ -93,7 +93,8 @@ impl<'a> System<'a> {
         let mut diagonal: Vec<f64> =
             slacks.iter().zip(&multipliers).map(|(slack, multiplier)| slack / multiplier).collect();
         let weights = diagonal[m..].to_vec();
-        let softness: Vec<f64> = weights.iter().filter(|_| sdp.scalars.free.is_some()).map(|own| own.recip()).collect();
+        let softness: Vec<f64> =
+            weights.iter().filter(|_| sdp.scalars.free.is_some()).map(|weight| weight.recip()).collect();
         diagonal[m..m + softness.len()].fill(0.0);
         let width = m + softness.len();
         let table = (count < m || m > 2 * sdp.differences.vectors.ncols())
@@ -129,7 +130,7 @@ impl<'a> System<'a> {
             };
             Light {
                 vectors,
-                own: Tables::new(&sdp.differences, |i| rank[i].is_none()),
+                tables: Tables::new(&sdp.differences, |i| rank[i].is_none()),
                 most: Tables::new(&sdp.differences, |i| rank[i].is_none_or(|place| place < tabled)),
                 close: heavy.constraints.selected(&(tabled..places.len()).collect::<Vec<_>>()),
                 tabled,
@@ -186,7 +187,7 @@ impl<'a> System<'a> {
     /// The change of the scalars that goes with y.
     fn of_scalars(&self, y: &[f64]) -> Vec<f64> {
         let mut change = self.scalars.weighted_sums(y, &self.diagonal[self.count()..]);
-        change.iter_mut().zip(&y[self.count()..]).for_each(|(change, own)| *change += own);
+        change.iter_mut().zip(&y[self.count()..]).for_each(|(change, part)| *change += part);
         change
     }
 
@@ -211,7 +212,7 @@ impl<'a> System<'a> {
 
     fn light_values(&self, light: &Light, x: MatRef<f64>, scalars: &[f64]) -> Vec<f64> {
         let mut values = vec![0.0; self.width()];
-        light.own.apply(&light.vectors, x, &mut values);
+        light.tables.apply(&light.vectors, x, &mut values);
         self.scalars.apply(scalars, &mut values);
         self.without_heavy_part(values)
     }
@@ -229,7 +230,7 @@ impl<'a> System<'a> {
     /// 𝒜*(y)
     pub fn combine(&self, multipliers: &[f64]) -> Mat<f64> {
         let heavy = self.heavy.constraints.combine(&self.heavy_part(multipliers));
-        self.light.iter().fold(heavy, |sum, light| sum + light.own.combine(&light.vectors, multipliers))
+        self.light.iter().fold(heavy, |sum, light| sum + light.tables.combine(&light.vectors, multipliers))
     }
 
     /// 𝒜*(y), from the tables wherever they will do. `known` is their part of it.

@@ -30,8 +30,8 @@ impl Tables {
     pub fn new(differences: &Differences, wanted: impl Fn(usize) -> bool) -> Self {
         let mut families: Vec<_> = differences.families.iter().map(|family| (family.clone(), Vec::new())).collect();
         for (i, [u, v]) in differences.terms.iter().enumerate().filter(|&(i, _)| wanted(i)) {
-            let Some(own) = differences.family_of(i) else { continue };
-            let (Family { u: rows, v: columns }, entries) = &mut families[own];
+            let Some(family) = differences.family_of(i) else { continue };
+            let (Family { u: rows, v: columns }, entries) = &mut families[family];
             let place = |row: usize, column: usize| (row - rows.start + (column - columns.start) * rows.len()) as u32;
             entries.push(Entry {
                 constraint: i as u32,

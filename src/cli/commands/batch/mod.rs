@@ -287,7 +287,7 @@ fn read(
     match (keys.parsed("lipschitz", pep_run::parse_rational)?, keys.parsed("class", str::parse)?) {
         (Some(_), Some(_)) => return Err(Failure::bad_input("give either \"lipschitz\" or \"class\", but not both")),
         (None, None) => {}
-        own => (problem.lipschitz, problem.class) = own,
+        given => (problem.lipschitz, problem.class) = given,
     }
     problem.noise = keys.parsed("noise", pep_run::parse_rational)?.or(problem.noise);
     problem.metric = keys.parsed("metric", str::parse)?.or(problem.metric);
