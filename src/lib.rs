@@ -33,7 +33,6 @@
 #[cfg(feature = "cli")]
 extern crate self as pep_run;
 
-pub mod analysis;
 mod cancel;
 #[cfg(feature = "plot")]
 pub mod claims;
@@ -42,9 +41,11 @@ pub mod class;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod compat;
 mod error;
 mod exact;
-pub mod formats;
+mod files;
+mod jobs;
 mod language;
 mod linalg;
 mod memory;
@@ -52,8 +53,6 @@ pub mod method;
 pub mod operator;
 pub mod optimize;
 pub mod pep;
-#[cfg(feature = "plot")]
-pub mod plot;
 pub mod proof;
 mod rate;
 mod script;
@@ -63,8 +62,12 @@ mod spec;
 mod statement;
 mod text;
 pub mod theory;
+mod views;
 
 pub use cancel::Canceller;
+#[cfg(feature = "plot")]
+pub use compat::plot;
+pub use compat::{analysis, formats};
 pub use error::{Error, Result};
 pub use exact::{Rational, parse_rational, to_f64};
 pub use method::{HMatrix, Method};

@@ -7,7 +7,7 @@ use super::algebra::{certificates, ratio};
 use super::cases::matrix;
 use super::families::VERTICES;
 use super::rates::{rate, solved};
-use crate::plot::{self, Canvas, Chart, Scale, Series, Solid};
+use crate::views::plot::{self, Canvas, Chart, Scale, Series, Solid};
 
 type Draw = fn() -> Result<Canvas>;
 

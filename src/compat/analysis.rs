@@ -1,0 +1,23 @@
+//! Whole jobs. Each takes a method, and returns a report.
+//!
+//! A report prints as the command line's text through `Display`, as its JSON through `Serialize`, and for a notebook through [`Html`].
+//!
+//! ```
+//! use pep_run::{Method, analysis};
+//! let method = Method::recursion("y[k+1] = y[0]/(k+2) + (k+1)/(k+2)*T(y[k])", 9)?;
+//! let report = analysis::analyse(&method, &Default::default(), &Default::default())?;
+//! assert!((report.solution().value().expect("solved") - 0.04).abs() < 1e-8);
+//! println!("{report}");
+//! # Ok::<(), pep_run::Error>(())
+//! ```
+
+// Only the Python package calls this. It is no part of the API.
+#[doc(hidden)]
+pub use crate::jobs::script;
+#[allow(deprecated)]
+pub use crate::jobs::{
+    Answer, CheckReport, Extras, Listing, Mode, OptimizeReport, Optimum, ProofReport, Proved, Rate, RateSearch, Report,
+    Setting, SimulationReport, TextSimulation, WorstCaseReport, WorstSamples, analyse, analyse_with, check, classes,
+    methods, operators, optimize, prove, simulate, solve, verify, worst_case,
+};
+pub use crate::views::page::Html;

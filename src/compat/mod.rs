@@ -1,0 +1,6 @@
+//! The released paths, and the released types that are views of a job's one report.
+
+pub mod analysis;
+pub mod formats;
+#[cfg(feature = "plot")]
+pub mod plot;

@@ -1,0 +1,43 @@
+//! H-matrices as text that the reader takes back.
+
+use crate::error::bad_input;
+use crate::exact::Accuracy;
+use crate::views::latex;
+use crate::{Method, Rational, Result, text};
+
+/// How to write an H-matrix.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MatrixFormat {
+    /// `{"h": [["1/2"], ["-1/6", "2/3"]]}`
+    #[default]
+    Json,
+    /// A square table, with zeros above the diagonal.
+    Csv,
+    /// A matrix environment.
+    Latex,
+}
+
+/// The method's H-matrix as text. Entries are fractions, or decimals if they had to be rounded.
+pub fn matrix_text(method: &Method, format: MatrixFormat) -> Result<String> {
+    let (h, accuracy) = method.steps_with_accuracy()?;
+    let entry = |value: &Rational| match (accuracy, format) {
+        (Accuracy::Rounded, _) if !value.is_int() => text::decimal(value),
+        (_, MatrixFormat::Latex) => latex::fraction(value),
+        _ => value.to_string(),
+    };
+    let rows = h.rows().iter().map(|row| row.iter().map(entry).collect::<Vec<String>>());
+    Ok(match format {
+        MatrixFormat::Json => {
+            let rows: Vec<String> = rows.map(|row| format!("[\"{}\"]", row.join("\", \""))).collect();
+            format!("{{\"h\": [{}]}}\n", rows.join(", "))
+        }
+        MatrixFormat::Csv if h.n() == 1 => {
+            return Err(bad_input!("a matrix with no rows has no CSV form; use --format json"));
+        }
+        MatrixFormat::Csv => {
+            rows.map(|row| format!("{}{}\n", row.join(","), ",0".repeat(h.n() - 1 - row.len()))).collect()
+        }
+        MatrixFormat::Latex => text::written(|out| latex::matrix(out, &h, entry)),
+    })
+}

@@ -1,0 +1,29 @@
+//! Reads and writes files. Readers take bytes in UTF-8 or UTF-16, and name the place of an error.
+
+mod binary;
+mod class;
+mod json;
+mod matrix;
+mod operator;
+mod proof;
+pub(crate) mod rate_proof;
+mod sdpa;
+pub(crate) mod stated_proof;
+mod stated_sdpa;
+pub(crate) mod statement;
+pub(crate) mod tables;
+mod text;
+mod weights;
+
+pub use binary::binary_format;
+pub use matrix::{Decimals, MatrixFile, MatrixFormat, ReadOptions, matrix_text, read_matrix, read_matrix_with};
+pub use operator::{read_operator, read_samples, write_operator};
+pub(crate) use proof::{Holding, holding};
+pub use proof::{read_proof, write_proof};
+pub use sdpa::write_sdpa;
+pub use stated_sdpa::Sdpa;
+pub use text::decode as read_text;
+pub use weights::read_weights;
+
+/// No reader takes a larger file. The largest H-matrix, saved by NumPy as text, has 100 MB.
+pub const MAX_FILE_BYTES: usize = 256 << 20;

@@ -1,0 +1,106 @@
+//! Matrices and convergence proofs as LaTeX.
+
+mod bound;
+mod optimal;
+pub(crate) mod rate;
+pub(crate) mod stated;
+
+use std::fmt::{self, Write};
+
+pub use bound::latex_proof;
+pub use optimal::latex_convergence_proof;
+
+use crate::{HMatrix, Rational};
+
+/// Characters of a fraction's longer part that fit across a page.
+const PAGE_DIGITS: usize = 60;
+/// amsmath's matrices take this many columns unless told otherwise.
+const DEFAULT_COLUMNS: usize = 10;
+
+pub(crate) fn fraction(value: &Rational) -> String {
+    let text = value.to_string();
+    let (sign, size) = text.split_at(usize::from(text.starts_with('-')));
+    size.split_once('/').map_or_else(|| text.clone(), |(above, below)| format!("{sign}\\frac{{{above}}}{{{below}}}"))
+}
+
+/// A fraction, or its exact decimal where that is shorter.
+fn number(value: &Rational) -> String {
+    crate::text::exact_decimal(value).unwrap_or_else(|| fraction(value))
+}
+
+fn width(value: &Rational) -> usize {
+    value.numerator().to_string().len().max(value.denominator().to_string().len())
+}
+
+/// Any name as plain text. Characters that pdfLaTeX may lack are given by their code.
+fn escaped(name: &str) -> String {
+    let escape = |c: char| match c {
+        'a'..='z' | 'A'..='Z' | '0'..='9' | ' ' | '.' | ',' | ':' | '/' | '=' | '-' | '(' | ')' | '+' => c.to_string(),
+        _ if c.is_ascii_graphic() => format!("\\char{}{{}}", c as u32),
+        _ => format!("U+{:04X}", c as u32),
+    };
+    format!("\\texttt{{{}}}", name.chars().map(escape).collect::<String>())
+}
+
+pub(crate) fn matrix(out: &mut dyn Write, h: &HMatrix, entry: impl Fn(&Rational) -> String) -> fmt::Result {
+    let columns = h.n() - 1;
+    if columns == 0 {
+        return writeln!(out, "\\left[\\right]");
+    }
+    let (open, close) = match columns {
+        ..=DEFAULT_COLUMNS => ("\\begin{bmatrix}".to_owned(), "\\end{bmatrix}"),
+        _ => (format!("\\left[\\begin{{array}}{{{}}}", "c".repeat(columns)), "\\end{array}\\right]"),
+    };
+    let rows: Vec<String> = h.rows().iter().map(|row| row.iter().map(&entry).collect::<Vec<_>>().join(" & ")).collect();
+    writeln!(out, "{open}\n{}\n{close}", rows.join(" \\\\\n"))
+}
+
+/// A paragraph of equations that breaks across lines and pages, even inside a long number.
+fn listing<'a>(
+    out: &mut dyn Write,
+    symbol: &str,
+    entries: impl Iterator<Item = (String, &'a Rational)>,
+) -> fmt::Result {
+    let mut entries = entries.peekable();
+    if entries.peek().is_none() {
+        return Ok(());
+    }
+    writeln!(out, "\\begin{{flushleft}}\\setlength{{\\lineskip}}{{6pt}}\\setlength{{\\lineskiplimit}}{{6pt}}")?;
+    for (index, value) in entries {
+        if width(value) <= PAGE_DIGITS {
+            writeln!(out, "\\mbox{{$\\displaystyle {symbol}_{{{index}}} = {}$}}\\quad", number(value))?;
+        } else {
+            let pieces: Vec<_> = value
+                .to_string()
+                .as_bytes()
+                .chunks(PAGE_DIGITS / 2)
+                .map(|piece| String::from_utf8_lossy(piece).into_owned())
+                .collect();
+            writeln!(out, "\\par ${symbol}_{{{index}}} = {}$\\par", pieces.join("\\allowbreak\n"))?;
+        }
+    }
+    writeln!(out, "\\end{{flushleft}}")
+}
+
+/// The entries of H that are not zero, as a matrix if that fits.
+fn steps(out: &mut dyn Write, h: &HMatrix) -> fmt::Result {
+    let last = h.n() - 1;
+    let widest = h.rows().iter().flatten().map(width).max().unwrap_or(0);
+    if last * (widest + 4) <= PAGE_DIGITS {
+        writeln!(out, "\\[ \\renewcommand{{\\arraystretch}}{{1.4}} H =")?;
+        matrix(out, h, fraction)?;
+        writeln!(out, "\\]")?;
+    } else {
+        writeln!(out, "Those not listed are zero.")?;
+        listing(
+            out,
+            "h",
+            h.rows()
+                .iter()
+                .zip(1..)
+                .flat_map(|(row, k)| row.iter().zip(1..).map(move |(entry, j)| (format!("{k},{j}"), entry)))
+                .filter(|(_, entry)| !entry.is_zero()),
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,377 @@
+//! A theorem for every n and its proof. Each of the three conditions is an identity that a reader can expand.
+
+use std::collections::BTreeSet;
+use std::fmt::{self, Write};
+
+use dashu_int::IBig;
+use nalgebra::DMatrix;
+
+use super::escaped;
+use super::stated::{breakable, inequalities, mark, symbol};
+use crate::exact::{Elimination, Fraction, Polynomial};
+use crate::jobs::Rate;
+use crate::jobs::rate::Theorem;
+use crate::proof::rate::{RateProof, cleared_matrix};
+use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
+use crate::statement::{Instance, Oracle};
+use crate::text::sum;
+use crate::{Rational, Result};
+
+/// A longer formula is not stacked as a fraction, so that it may break across lines.
+const MOST_STACKED: usize = 45;
+
+const UNBROKEN_DIGITS: usize = 16;
+/// A reader is asked to try this many n at most.
+const MOST_EVALUATED: usize = 40;
+
+type Squares = Vec<(Fraction, Combination)>;
+
+pub(crate) fn latex_rate(rate: &Rate, theorem: &Theorem) -> Result<String> {
+    let remainders = theorem.proof.remainders(&theorem.induction)?;
+    Ok(crate::text::written(|out| {
+        writeln!(
+            out,
+            "\\documentclass{{article}}\n\\usepackage{{amsmath,amsthm}}\n\\newtheorem*{{theorem}}{{Theorem}}"
+        )?;
+        writeln!(
+            out,
+            "\\begin{{document}}\n\\section*{{\\raggedright A bound for every $n$: {}}}",
+            breakable(&rate.name)
+        )?;
+        writeln!(
+            out,
+            "\\raggedright\\setlength{{\\parskip}}{{4pt}}\\setlength{{\\lineskip}}{{4pt}}\\setlength{{\\lineskiplimit}}{{4pt}}"
+        )?;
+        setting(out, rate, &theorem.induction)?;
+        let (bound, factor) = (&theorem.bound, &theorem.proof.factor);
+        let formula = if factor.is_one() { fraction(&bound.scale) } else { times(&bound.scale, &power(factor)) };
+        writeln!(out, "\n\\begin{{theorem}}\nAfter $n$ steps, let $M_n$ be {}.", breakable(&rate.measure))?;
+        writeln!(
+            out,
+            "For every $n \\ge {}$,\n\\[ M_n \\le {formula}. \\]\n\\end{{theorem}}\n\n\\begin{{proof}}",
+            bound.from
+        )?;
+        outline(out, theorem)?;
+        for (place, rest) in remainders.iter().enumerate() {
+            condition(out, theorem, place, rest)?;
+        }
+        writeln!(out, "\\end{{proof}}\n\\end{{document}}")
+    }))
+}
+
+fn setting(out: &mut dyn Write, rate: &Rate, induction: &Induction) -> fmt::Result {
+    writeln!(out, "The method is this text.\n\\begin{{quote}}\\raggedright")?;
+    for line in rate
+        .subject
+        .text
+        .lines()
+        .flat_map(|line| line.split('#').take(1))
+        .flat_map(|line| line.split(';'))
+        .filter(|line| !line.trim().is_empty())
+    {
+        writeln!(out, "{}\\par", breakable(line.trim()))?;
+    }
+    writeln!(out, "\\end{{quote}}")?;
+    if let Some((class, _)) = &rate.subject.operator {
+        let point = if class.has_fixed_point() { "a fixed point" } else { "a point of least displacement" };
+        writeln!(out, "Here $A = I - T$, and \\texttt{{star}} is {point} $\\star$.\n")?;
+    }
+    for (label, words) in rate.assumptions.iter().filter(|(label, _)| !label.starts_with("class")) {
+        match *label {
+            "given" => writeln!(out, "It is given that {}.\n", breakable(words))?,
+            "at star" => writeln!(out, "What holds at the solution $\\star$: {words}.\n")?,
+            _ => writeln!(out, "Note that {words}.\n")?,
+        }
+    }
+    induction.step.oracles.iter().try_for_each(|oracle| {
+        inequalities(out, &Oracle::new(oracle.name.clone(), oracle.class.clone(), Vec::new(), None))
+    })
+}
+
+/// The vectors and the numbers of a frame that the potential reads.
+fn parts(proof: &RateProof) -> [BTreeSet<usize>; 2] {
+    let mut parts = [BTreeSet::new(), BTreeSet::new()];
+    for (term, _) in &proof.potential {
+        match *term {
+            Term::Product(i, j) => parts[0].extend([i, j]),
+            Term::Number(i) => parts[1].extend([i]),
+            Term::One => {}
+        }
+    }
+    parts
+}
+
+fn outline(out: &mut dyn Write, Theorem { proof, induction, .. }: &Theorem) -> fmt::Result {
+    let ([vectors, numbers], RateProof { first, weight, limit, factor, .. }) = (parts(proof), proof);
+    writeln!(out, "After $n$ steps, write\n\\begin{{quote}}\\raggedright")?;
+    vectors.iter().try_for_each(|i| writeln!(out, "$v_{{{i}}}(n)$ for {}\\par", breakable(&induction.vectors[*i])))?;
+    numbers.iter().try_for_each(|i| writeln!(out, "$e_{{{i}}}(n)$ for {}\\par", breakable(&induction.numbers[*i])))?;
+    let term = |(term, weight): &(Term, Polynomial)| {
+        let what = match *term {
+            Term::Product(i, j) if i == j => format!(r"\|v_{{{i}}}(n)\|^2"),
+            Term::Product(i, j) => format!(r"\langle v_{{{i}}}(n), v_{{{j}}}(n) \rangle"),
+            Term::Number(i) => format!("e_{{{i}}}(n)"),
+            Term::One => String::new(),
+        };
+        times(&weight.clone().into(), &what)
+    };
+    writeln!(
+        out,
+        "\\end{{quote}}\nand take the potential\n\\begin{{quote}}\\raggedright\n$V_n = {}$.\n\\end{{quote}}",
+        sum(proof.potential.iter().rev().map(term))
+    )?;
+    let limit =
+        if factor.is_one() { fraction(&limit.clone().into()) } else { times(&limit.clone().into(), &power(factor)) };
+    writeln!(
+        out,
+        "Parts 1 and 2 show by induction that $V_n \\le {limit}$ for every $n \\ge {first}$. Part 3 shows that ${} \\le V_n$, and the \
+         theorem follows. Each part is an identity whose right side is not negative. To check one, write each point and each value in \
+         terms of the vectors $u_i$, as the steps of the method give them, and expand both sides.",
+        times(&weight.clone().into(), "M_n")
+    )?;
+    if induction.numbers.iter().any(|name| name == "least") {
+        writeln!(
+            out,
+            "The number \\texttt{{least}} is the measure of the whole run, which may be longer than the steps at hand."
+        )?;
+    }
+    Ok(())
+}
+
+fn condition(
+    out: &mut dyn Write,
+    Theorem { proof, induction, .. }: &Theorem,
+    place: usize,
+    rest: &Quantity,
+) -> fmt::Result {
+    let (window, RateProof { first, weight, factor, .. }) = (induction.windows()[place], proof);
+    let (title, left, frames) = match place {
+        0 => {
+            let limit = proof.first_limit();
+            ("The opening", sum([fraction(&limit.into()), format!("-V_{{{first}}}")]), vec![first.to_string()])
+        }
+        1 => {
+            let growth = Some(proof.growth()).filter(|growth| !growth.is_zero()).map(|growth| fraction(&growth));
+            let left = [times(&factor.clone().into(), "V_n"), "-V_{n+1}".into()].into_iter().chain(growth);
+            ("The step", sum(left), vec!["n".into(), "n+1".into()])
+        }
+        _ => ("The closing", sum(["V_n".into(), times(&(-weight).into(), "M_n")]), vec!["n".into()]),
+    };
+    let mut shown = Shown { window, unknowns: Vec::new(), givens: 0, points: Vec::new(), lines: Vec::new() };
+    let [vectors, numbers] = parts(proof);
+    for (frame, n) in window.frames.iter().zip(frames) {
+        vectors.iter().for_each(|i| shown.define(format!("v_{{{i}}}({n})"), |shown| shown.vector(&frame.vectors[*i])));
+        numbers
+            .iter()
+            .for_each(|i| shown.define(format!("e_{{{i}}}({n})"), |shown| shown.quantity(&frame.numbers[*i])));
+    }
+    if place == 2 {
+        shown.define("M_n".into(), |shown| shown.quantity(&induction.measure));
+    }
+    let mut terms: Vec<String> =
+        proof.multipliers[place].iter().map(|(fact, weight)| times(weight, &shown.fact(*fact))).collect();
+    terms.extend((!rest.constant.is_zero()).then(|| fraction(&rest.constant)));
+    let (matrix, below) = cleared_matrix(rest, window.vectors.len());
+    let general = squares(&matrix, &below);
+    terms.extend(shown.squares(&general));
+    let belows = general.iter().flat_map(|(weight, vector)| vector.terms().map(|(_, entry)| entry).chain([weight]));
+    let poles = Fraction::common_denominator(belows).roots(&IBig::from(*first));
+    let at_pole = |n: &IBig| {
+        let at = |polynomial: &Polynomial| Polynomial::from(polynomial.at(&n.clone().into()));
+        format!(
+            "At $n = {n}$ a denominator vanishes, and the squares are instead ${}$.\n",
+            sum(shown.squares(&squares(&matrix.map(|entry| at(&entry)), &at(&below))))
+        )
+    };
+    let exceptions: Vec<String> = poles.iter().map(at_pole).collect();
+
+    writeln!(
+        out,
+        "\n\\paragraph{{{}. {title}.}} Points are measured from {}. With",
+        place + 1,
+        escaped(&induction.origin)
+    )?;
+    writeln!(out, "\\begin{{quote}}\\raggedright")?;
+    shown
+        .unknowns
+        .iter()
+        .zip(0..)
+        .try_for_each(|(unknown, i)| writeln!(out, "$u_{{{i}}}$ for {}\\par", breakable(&window.vectors[*unknown])))?;
+    shown.lines.iter().try_for_each(|line| writeln!(out, "{line}\\par"))?;
+    writeln!(out, "\\end{{quote}}\nwe have\n\\begin{{quote}}\\raggedright\n${left} ={{}}$\\par")?;
+    for (place, term) in terms.iter().map(String::as_str).chain(terms.is_empty().then_some("0")).enumerate() {
+        writeln!(out, "\\quad ${}{term}$\\par", if place == 0 || term.starts_with('-') { "" } else { "{}+ " })?;
+    }
+    writeln!(out, "\\end{{quote}}\n{}", exceptions.concat())?;
+
+    if place > 0 {
+        let signed = proof.multipliers[place]
+            .iter()
+            .filter(|(fact, _)| !window.facts[*fact].is_equality)
+            .map(|(_, multiplier)| multiplier);
+        let weights = signed.chain(general.iter().map(|(weight, _)| weight)).chain([&rest.constant]);
+        let polynomials: Vec<&Polynomial> = weights.flat_map(|weight| [weight.above(), weight.below()]).collect();
+        let has_equality = proof.multipliers[place].iter().any(|(fact, _)| window.facts[*fact].is_equality);
+        let but = if has_equality { ", but perhaps an equality's" } else { "" };
+        writeln!(out, "No weight is negative{but}: {}.", signs(&polynomials, *first))?;
+    }
+    Ok(())
+}
+
+/// How a reader sees that none of these is negative at a whole n from `first` on.
+fn signs(polynomials: &[&Polynomial], first: usize) -> String {
+    let is_plain = |from: &usize| {
+        polynomials.iter().all(|polynomial| {
+            polynomial.shifted(*from).coefficients().iter().all(|coefficient| *coefficient >= Rational::ZERO)
+        })
+    };
+    let Some(from) = (first..first + MOST_EVALUATED).find(is_plain) else {
+        return format!("\\texttt{{pep-run verify}} checks that exactly, for every whole $n \\ge {first}$");
+    };
+    let variable = if from == 0 { "n".into() } else { format!("n - {from}") };
+    let earlier =
+        if from > first { format!(", and for ${first} \\le n < {from}$ one evaluates them") } else { String::new() };
+    format!("in powers of ${variable}$, no numerator or denominator has a negative coefficient{earlier}")
+}
+
+/// The quadratic form of `matrix`/`below`, as weights and vectors to square.
+fn squares(matrix: &DMatrix<Polynomial>, below: &Polynomial) -> Squares {
+    let (elimination, mut earlier) = (Elimination::new(matrix), Polynomial::one());
+    let square = |(pivot, row): &(usize, Vec<Polynomial>)| {
+        let weight = Fraction::new(&row[*pivot], &(&std::mem::replace(&mut earlier, row[*pivot].clone()) * below));
+        let add = |sum: Combination, (i, entry)| sum.plus(&Fraction::new(entry, &row[*pivot]), &Combination::unit(i));
+        (weight, row.iter().enumerate().fold(Combination::default(), add))
+    };
+    elimination.rows.iter().map(square).collect()
+}
+
+/// What one part has had to define.
+struct Shown<'a> {
+    window: &'a Window,
+    /// In the order of their numbers here.
+    unknowns: Vec<usize>,
+    givens: usize,
+    points: Vec<(usize, usize)>,
+    lines: Vec<String>,
+}
+
+impl Shown<'_> {
+    fn define(&mut self, name: String, value: impl FnOnce(&mut Self) -> String) {
+        let value = value(self);
+        self.lines.push(format!("${name} = {value}$"));
+    }
+
+    fn vector(&mut self, vector: &Combination) -> String {
+        let mut terms = Vec::new();
+        for (unknown, weight) in vector.terms() {
+            let known = self.unknowns.iter().position(|known| *known == unknown);
+            terms.push((known.unwrap_or(self.unknowns.len()), weight));
+            self.unknowns.extend(known.is_none().then_some(unknown));
+        }
+        terms.sort_by_key(|(place, _)| *place);
+        sum(terms.into_iter().map(|(place, weight)| times(weight, &format!("u_{{{place}}}"))))
+    }
+
+    fn squares(&mut self, squares: &Squares) -> Vec<String> {
+        squares
+            .iter()
+            .map(|(weight, vector)| times(weight, &format!(r"\bigl\| {} \bigr\|^2", self.vector(vector))))
+            .collect()
+    }
+
+    fn quantity(&mut self, Quantity { products, numbers, constant }: &Quantity) -> String {
+        let numbers = numbers.terms().rev().map(|(i, weight)| times(weight, &symbol(&self.window.numbers[i])));
+        let mut terms: Vec<String> = numbers.chain((!constant.is_zero()).then(|| fraction(constant))).collect();
+        for (weight, [u, v]) in products {
+            let what = if u == v {
+                format!(r"\|{}\|^2", self.vector(u))
+            } else {
+                format!(r"\langle {}, {} \rangle", self.vector(u), self.vector(v))
+            };
+            terms.push(times(weight, &what));
+        }
+        sum(terms)
+    }
+
+    /// The short name of a sample's point.
+    fn point(&mut self, oracle: usize, place: usize) -> String {
+        let (sampled, known) =
+            (&self.window.oracles[oracle], self.points.iter().position(|known| *known == (oracle, place)));
+        let (name, sample) = (format!("p_{{{}}}", known.unwrap_or(self.points.len())), &sampled.samples[place]);
+        if known.is_none() {
+            self.points.push((oracle, place));
+            let [point, value] = [&sample.point, &sample.value].map(|vector| self.vector(vector));
+            self.lines.push(format!(
+                "${name} = {point}$ is {}, where ${}$ has $g_{{{name}}} = {value}$",
+                breakable(&sample.label),
+                symbol(&sampled.name)
+            ));
+        }
+        name
+    }
+
+    fn fact(&mut self, place: usize) -> String {
+        let fact = &self.window.facts[place];
+        match fact.reason {
+            Reason::Law(Instance { oracle, law, i, j }) => {
+                let sampled = &self.window.oracles[oracle];
+                let mark = mark(&Oracle::new(sampled.name.clone(), sampled.class.clone(), Vec::new(), None), law);
+                format!("s{mark}_{{{},{}}}", self.point(oracle, i), self.point(oracle, j))
+            }
+            Reason::Given(ref label) => {
+                let (slack, sign) = (self.quantity(&fact.slack), if fact.is_equality { "=" } else { r"\ge" });
+                self.givens += 1;
+                let place = self.givens;
+                self.lines.push(format!("$c_{{{place}}} = {slack} {sign} 0$, since {}", breakable(label)));
+                format!("c_{{{place}}}")
+            }
+        }
+    }
+}
+
+fn times(weight: &Fraction, what: &str) -> String {
+    match fraction(weight).as_str() {
+        weight if what.is_empty() => weight.into(),
+        "1" => what.into(),
+        "-1" => format!("-{what}"),
+        weight => format!("{weight}\\, {what}"),
+    }
+}
+
+fn power(factor: &Rational) -> String {
+    format!(r"\bigl({}\bigr)^n", fraction(&factor.clone().into()))
+}
+
+fn fraction(value: &Fraction) -> String {
+    let (is_negative, sides) = value.in_factors();
+    let (sign, is_short) =
+        (if is_negative { "-" } else { "" }, sides.iter().all(|side| side.concat().len() <= MOST_STACKED));
+    let [above, below] = sides.each_ref().map(|factors| match &factors[..] {
+        [only] if is_short && only.ends_with(')') && !sides[1].is_empty() => typeset(&only[1..only.len() - 1]),
+        factors => typeset(&factors.join(" ")),
+    });
+    match below.is_empty() {
+        true => format!("{sign}{above}"),
+        false if is_short => format!("{sign}\\frac{{{above}}}{{{below}}}"),
+        false => format!("{sign}\\bigl({above} \\big/ \\allowbreak ({below})\\bigr)"),
+    }
+}
+
+/// From the language's signs to TeX's. A long number may break, and does not make one long line of the file.
+fn typeset(formula: &str) -> String {
+    let (mut text, mut digits, mut is_raised) = (String::new(), 0, false);
+    for symbol in formula.chars() {
+        digits = if symbol.is_ascii_digit() { digits + 1 } else { 0 };
+        if is_raised && digits == 0 {
+            text.push('}');
+        }
+        is_raised = symbol == '^' || (is_raised && digits > 0);
+        match symbol {
+            '*' => {}
+            '^' => text.push_str("^{"),
+            _ if digits > 0 && digits % UNBROKEN_DIGITS == 0 => text.extend([&symbol.to_string(), "\\allowbreak\n"]),
+            _ => text.push(symbol),
+        }
+    }
+    text + if is_raised { "}" } else { "" }
+}

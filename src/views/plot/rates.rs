@@ -1,0 +1,165 @@
+//! Residuals and worst cases against the iterate.
+
+use crate::jobs::rate::raised;
+use crate::jobs::stated::StatedReport;
+use crate::jobs::{Rate, TextSimulation};
+use crate::pep::{Metric, Problem};
+
+use super::canvas::Point;
+use super::{Canvas, Chart, Scale, Series};
+
+/// Longer runs get a log axis for k, on which the bound is a straight line.
+const LONGEST_LINEAR_RUN: usize = 30;
+
+/// A chart over the iterates 0 to n−1, and where it puts iterate k.
+fn over_iterates(n: usize, y_label: &str) -> (Chart, impl Fn(usize) -> f64 + use<>) {
+    let (x_scale, x_label, shift) = if n <= LONGEST_LINEAR_RUN {
+        (Scale::Count, "iterate k", 0)
+    } else {
+        (Scale::Log, "evaluations of T, k + 1", 1)
+    };
+    (
+        Chart { x_label: x_label.into(), y_label: y_label.into(), x_scale, y_scale: Scale::Log, ..Chart::default() },
+        move |k| (k + shift) as f64,
+    )
+}
+
+fn bound(n: usize, radius: f64, x: impl Fn(usize) -> f64) -> Vec<Point> {
+    let step = if n <= LONGEST_LINEAR_RUN { 1 } else { n - 1 };
+    (0..n).step_by(step).map(|k| [x(k), (2.0 * radius / (k + 1) as f64).powi(2)]).collect()
+}
+
+/// Each run's squared residuals, with the bound if the distance to a fixed point is known.
+pub fn residuals(title: &str, runs: &[(&str, &[f64])], radius: Option<f64>) -> Canvas {
+    decay(title, "‖yₖ − T yₖ‖²", runs, radius)
+}
+
+pub fn decay(title: &str, quantity: &str, runs: &[(&str, &[f64])], radius: Option<f64>) -> Canvas {
+    let n = runs.iter().map(|(_, residuals)| residuals.len()).max().unwrap_or(0);
+    let (mut chart, x) = over_iterates(n, &format!("squared residual {quantity}"));
+    chart.is_simulated = true;
+    for (index, (name, residuals)) in runs.iter().enumerate() {
+        chart.series.push(Series::data(
+            index,
+            name,
+            residuals.iter().enumerate().map(|(k, &residual)| [x(k), residual]).collect(),
+        ));
+    }
+    chart.series.extend(radius.map(|radius| Series::reference("4R²/(k+1)²", bound(n, radius, &x))));
+    chart.figure(title)
+}
+
+/// The worst case of each iterate, where its SDP was solved. No line crosses the others: it could be far off.
+pub fn worst_iterates(name: &str, problem: &Problem, values: &[Option<f64>]) -> Canvas {
+    let quantity = match problem.metric() {
+        Metric::Residual if !problem.class().has_fixed_point() => "‖yₖ − T yₖ − v‖²",
+        Metric::Residual => "‖yₖ − T yₖ‖²",
+        Metric::Distance => "‖yₖ − y⋆‖²",
+        Metric::BestResidual => "least squared residual so far",
+        Metric::Step => "‖yₖ − yₖ₋₁‖²",
+    };
+    let (kind, title) =
+        if problem.class().is_tight() { ("worst", "The worst case of") } else { ("bound on", "An upper bound for") };
+    let (mut chart, x) = over_iterates(values.len(), &format!("{kind} {quantity} / R²"));
+    let solved: Vec<Point> = values.iter().enumerate().filter_map(|(k, value)| Some([x(k), (*value)?])).collect();
+    let (count, all) = (solved.len(), values.len() - problem.metric().first_iterate());
+    let (series, which) = match Series::data(0, name, solved) {
+        series if count < all => (series.markers_only(2.8), format!("only {count} of {all} iterates")),
+        series => (series, "every iterate".into()),
+    };
+    chart.series.push(series);
+    let best: Vec<Point> =
+        (0..values.len()).filter_map(|k| Some([x(k), problem.leading(k).best_rate()?.value])).collect();
+    let rate = (0..values.len()).rev().find_map(|k| problem.leading(k).best_rate()).filter(|_| best.len() > 1);
+    let label = rate.map(|rate| if problem.is_standard() { "4/(k+1)², the optimum".into() } else { rate.name() });
+    chart.series.extend(label.map(|label| Series::reference(&label, best)));
+    chart.figure(&format!("{title} {which}, {}", caption(problem)))
+}
+
+/// A chart of a text's measure over its steps. A log axis cannot show `values` that are not positive.
+pub(super) fn over_steps(steps: usize, y_label: &str, mut values: impl Iterator<Item = f64>) -> Chart {
+    let x_scale = if steps < LONGEST_LINEAR_RUN { Scale::Count } else { Scale::Log };
+    let y_scale = if values.all(|value| value > 0.0) { Scale::Log } else { Scale::Linear };
+    Chart { x_label: "steps n".into(), y_label: y_label.into(), x_scale, y_scale, ..Chart::default() }
+}
+
+/// As [`worst_iterates`], for a text that states a whole problem.
+pub fn worst_measures(report: &StatedReport) -> Canvas {
+    let question = &report.question;
+    let point = |solved: &StatedReport| Some([solved.question.steps as f64, solved.solution().value()?]);
+    let solved: Vec<Point> = report.iterates().filter_map(point).collect();
+    let (count, all) =
+        (solved.len(), question.steps + 1 - report.iterates().map(|iterate| iterate.question.steps).min().unwrap_or(0));
+    let mut chart = over_steps(question.steps, &question.measure(), solved.iter().map(|point| point[1]));
+    let (series, which) = match Series::data(0, &question.name, solved) {
+        series if count < all => (series.markers_only(2.8), format!("only {count} of {all} steps")),
+        series => (series, "each step".into()),
+    };
+    chart.series.push(series);
+    chart.figure(&format!("{} after {which}", if question.is_tight() { "The worst case" } else { "An upper bound" }))
+}
+
+/// A power of n is a straight line on two log axes, and a linear rate on one.
+pub fn bound_for_every_n(rate: &Rate) -> Canvas {
+    let is_power = rate.theorem().is_some_and(|theorem| theorem.bound.factor.is_one());
+    let last = rate.cases.last().map_or(LONGEST_LINEAR_RUN, |case| case.steps);
+    let steps = usize::from(is_power)..=if is_power { 5 * last } else { last };
+    let cases = rate.cases.iter().filter(|case| steps.contains(&case.steps));
+    let cases: Vec<Point> = cases.map(|case| [case.steps as f64, case.value]).collect();
+    let bounds: Vec<Point> = steps.filter_map(|n| Some([n as f64, rate.at(n)?])).collect();
+    let mut chart = over_steps(0, &rate.shown_measure(), cases.iter().chain(&bounds).map(|point| point[1]));
+    chart.x_scale = if is_power { Scale::Log } else { Scale::Count };
+    chart
+        .series
+        .extend(rate.bound().map(|formula| Series::reference(&format!("{}, proved", raised(&formula)), bounds)));
+    let label = if rate.is_tight { "the worst case" } else { "the SDP's bound for one n" };
+    chart.series.push(Series::data(0, label, cases).markers_only(3.2));
+    chart.figure(&format!(
+        "{} for every n: {}",
+        if rate.theorem().is_some() { "A bound" } else { "No bound" },
+        rate.name
+    ))
+}
+
+/// Each text's measure, with its bounds in the same colour.
+pub fn measures(simulation: &TextSimulation) -> Canvas {
+    let runs = &simulation.runs;
+    let longest = runs.iter().map(|run| run.measures.len()).max().unwrap_or(0);
+    let label =
+        if runs.iter().all(|run| run.measure == runs[0].measure) { &runs[0].measure } else { "each text's measure" };
+    // A gap that has reached zero may be a little below it.
+    let values = || runs.iter().flat_map(|run| &run.measures).copied().filter(|measure| measure.is_finite());
+    let size =
+        runs.iter().flat_map(|run| &run.bounds).map(|bound| bound.upper).chain(values().take(1)).fold(0.0, f64::max);
+    let clear = values().filter(|value| value.abs() > 1e-9 * size);
+    let mut chart = over_steps(longest, label, clear);
+    chart.is_simulated = matches!(chart.y_scale, Scale::Log);
+    for (index, run) in runs.iter().enumerate() {
+        let points = run
+            .measures
+            .iter()
+            .zip(1..)
+            .filter(|(measure, _)| measure.is_finite())
+            .map(|(&measure, steps)| [f64::from(steps), measure]);
+        chart.series.push(Series::data(index, &run.method, points.collect()).solid());
+        let bounds: Vec<Point> = run.bounds.iter().map(|bound| [bound.steps as f64, bound.upper]).collect();
+        let bounds = Series::data(index, &format!("bound for {}", run.method), bounds);
+        chart.series.extend((!run.bounds.is_empty()).then_some(Series {
+            width: 1.0,
+            dashes: &[4.0, 3.5],
+            marker: 1.8,
+            ..bounds
+        }));
+    }
+    chart.figure(&format!("On {}, beside the worst case", simulation.operator))
+}
+
+/// The problem, short enough for a title.
+pub(super) fn caption(problem: &Problem) -> String {
+    let noise = if problem.noise().is_zero() {
+        String::new()
+    } else {
+        format!(", noise {}", crate::text::fraction(problem.noise()))
+    };
+    format!("N = {}, {}{noise}", problem.h().n(), problem.class())
+}
