@@ -53,7 +53,8 @@ pub mod method;
 pub mod operator;
 pub mod optimize;
 pub mod pep;
-pub mod proof;
+mod problem;
+mod prove;
 mod rate;
 mod script;
 mod sdp;
@@ -62,12 +63,13 @@ mod spec;
 mod statement;
 mod text;
 pub mod theory;
+mod verify;
 mod views;
 
 pub use cancel::Canceller;
 #[cfg(feature = "plot")]
 pub use compat::plot;
-pub use compat::{analysis, formats};
+pub use compat::{analysis, formats, proof};
 pub use error::{Error, Result};
 pub use exact::{Rational, parse_rational, to_f64};
 pub use method::{HMatrix, Method};

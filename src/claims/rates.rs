@@ -3,7 +3,7 @@
 use crate::operator::Instance;
 use crate::pep::{self, Options, Problem, Solution, Solver};
 use crate::theory::{self, Verdict};
-use crate::{Error, HMatrix, Result, proof, simulate, to_f64};
+use crate::{Error, HMatrix, Result, simulate, to_f64};
 use nalgebra::{DMatrix, DVector};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
@@ -150,8 +150,8 @@ fn necessity(case: &Case) -> Result<Checked> {
     } else if solved(&case.h).is_ok_and(|solution| solution.primal > rate(&case.h) * (1.0 + SDP_TOLERANCE)) {
         return Checked::exactly(true);
     }
-    let proof = proof::prove(&Problem::new(case.h.clone()), &Options::default())?;
-    proof::verify(&proof)?;
+    let proof = crate::prove::prove(&Problem::new(case.h.clone()), &Options::default())?;
+    crate::prove::verify(&proof)?;
     Ok(Checked { by_proof: true, ..Checked::exactly(proof.lower > theory::optimal_rate(&case.h))? })
 }
 

@@ -4,3 +4,4 @@ pub mod analysis;
 pub mod formats;
 #[cfg(feature = "plot")]
 pub mod plot;
+pub mod proof;

@@ -8,7 +8,7 @@ use super::json::{self, Exact, Format, required};
 use super::text::decode;
 use crate::error::bad_input;
 use crate::pep::{Multiplier, Problem};
-use crate::proof::{Proof, require_size};
+use crate::verify::{Proof, require_size};
 use crate::{HMatrix, Rational, Result};
 
 pub(super) const FORMAT: Format = Format { name: "pep-run/proof", version: 5 };

@@ -6,8 +6,8 @@ use super::class::StoredClass;
 use super::json::{self, Exact, Format};
 use crate::error::bad_input;
 use crate::exact::{Fraction, Polynomial};
-use crate::proof::rate::{Bound, RateProof, Subject};
 use crate::statement::induction::Term;
+use crate::verify::rate::{Bound, RateProof, Subject};
 use crate::{Error, Result, language};
 
 pub(super) const FORMAT: Format = Format { name: "pep-run/rate", version: 1 };

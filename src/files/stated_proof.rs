@@ -11,8 +11,8 @@ use crate::error::bad_input;
 use crate::jobs::question::{Question, Source};
 use crate::language::{Rounding, Stated};
 use crate::method::{Length, ProblemText};
-use crate::proof::stated::{StatedProof, require_size};
 use crate::statement::{Instance, Point, Statement, Weights};
+use crate::verify::statement::{StatedProof, require_size};
 use crate::{Rational, Result};
 
 const WITH_TEXT: u32 = 3;

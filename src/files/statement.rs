@@ -8,8 +8,8 @@ use super::json::Exact;
 use crate::class::{Kind, OracleClass};
 use crate::error::{bad_input, quoted};
 use crate::exact::Vector;
-use crate::proof::stated::require_size;
 use crate::statement::{Form, Given, Measure, Oracle, Origin, Sample, Statement};
+use crate::verify::statement::require_size;
 use crate::{Rational, Result};
 
 /// The entries that are not zero, by their places.

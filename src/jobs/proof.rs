@@ -9,8 +9,8 @@ use super::setting::ProblemFields;
 use super::theorem::Rate;
 use crate::exact::Accuracy;
 use crate::pep::Options;
-use crate::proof::{self, Proof};
 use crate::theory::{self, Judgement};
+use crate::verify::Proof;
 use crate::views::page::{LaidOut, Page};
 use crate::{Method, Rational, Result, text, to_f64};
 
@@ -46,9 +46,9 @@ pub fn prove(method: &Method, setting: &Setting, options: &Options) -> Result<Pr
 
 pub(super) fn proved(method: &Method, setting: &Setting, options: &Options) -> Result<ProofReport> {
     method.require_one_operator().map_err(|error| error.with_advice("`analysis::Proved::new` takes it"))?;
-    proof::require_size(method.n())?;
+    crate::verify::require_size(method.n())?;
     let (note, (method, problem)) = (setting.note(method), setting.prepare(method, options)?);
-    let (proof, early_end) = proof::prove_with_early_end(&problem, options)?;
+    let (proof, early_end) = crate::prove::prove_with_early_end(&problem, options)?;
     let mut report = ProofReport { name: method.name().into(), proof, failure: None, warnings: Vec::new() };
     report.warnings.extend(note);
     if method.accuracy() == Accuracy::Rounded {
@@ -83,7 +83,7 @@ pub fn verify(name: impl Into<String>, proof: Proof) -> ProofReport {
 }
 
 pub(super) fn verified(name: impl Into<String>, proof: Proof) -> ProofReport {
-    let failure = proof::verify(&proof).err().map(|failure| failure.to_string());
+    let failure = crate::prove::verify(&proof).err().map(|failure| failure.to_string());
     ProofReport { name: name.into(), proof, failure, warnings: Vec::new() }
 }
 

@@ -10,7 +10,7 @@ use super::{PREPARING, ProofReport, Rate, Setting, restated};
 use crate::files::stated_proof::{self, Stored};
 use crate::files::{self, Holding};
 use crate::pep::Options;
-use crate::proof::stated::{self, StatedProof};
+use crate::verify::statement::StatedProof;
 use crate::views::page::{LaidOut, Page};
 use crate::{Error, Method, Rational, Result, text};
 
@@ -58,7 +58,7 @@ impl Proved {
     /// `n` is the length that progress speaks of.
     pub(super) fn of_question(question: Question, n: usize, options: &Options) -> Result<Self> {
         let (proof, early_end) =
-            stated::prove(&question.stated.statement, n, options).map_err(|error| match error {
+            crate::prove::prove_statement(&question.stated.statement, n, options).map_err(|error| match error {
                 Error::Numerical(cause) if question.stated.statement.is_rounded() && options.stop().is_none() => {
                     Error::Numerical(format!("{cause}. {MISSED_IDENTITY}"))
                 }
@@ -86,9 +86,9 @@ impl Proved {
         }
         let Stored { mut question, mut proof, other } = stated_proof::read(name, &json)?;
         let outcome = match other {
-            None => {
-                stated::verify(&question.stated.statement, &proof).map(|()| None).map_err(|failure| failure.to_string())
-            }
+            None => crate::prove::verify_statement(&question.stated.statement, &proof)
+                .map(|()| None)
+                .map_err(|failure| failure.to_string()),
             Some(other) => restated::confirm(&mut question, &mut proof, other),
         };
         let warnings = outcome.iter().flatten().map(|&warning| warning.into()).collect();

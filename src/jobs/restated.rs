@@ -9,7 +9,7 @@ use super::question::Question;
 use crate::files::stated_proof::Other;
 use crate::language::Stated;
 use crate::pep::Options;
-use crate::proof::stated::{self, StatedProof};
+use crate::verify::statement::StatedProof;
 use crate::{text, to_f64};
 
 const DIFFERS: &str = "the statement is not the one that the text gives";
@@ -26,12 +26,13 @@ pub(super) fn confirm(
     proof: &mut StatedProof,
     other: Other,
 ) -> Result<Option<&'static str>, String> {
-    let statement = other.statement.filter(|statement| stated::verify(statement, proof).is_ok()).ok_or(DIFFERS)?;
+    let statement =
+        other.statement.filter(|statement| crate::prove::verify_statement(statement, proof).is_ok()).ok_or(DIFFERS)?;
     if other.is_rounded_otherwise && proof.point.gram.diagonal().iter().all(|square| to_f64(square) <= LONGEST) {
         question.stated = Arc::new(Stated { statement, ..Stated::clone(&question.stated) });
         return Ok(None);
     }
-    let (fresh, _) = stated::prove(&question.stated.statement, question.steps + 1, &Options::default())
+    let (fresh, _) = crate::prove::prove_statement(&question.stated.statement, question.steps + 1, &Options::default())
         .map_err(|error| format!("{DIFFERS}, and for that one {error}"))?;
     let [lower, upper, least, most] = [&proof.lower, &proof.upper, &fresh.lower, &fresh.upper].map(to_f64);
     let slack = AGREEMENT * if lower <= 0.0 && upper >= 0.0 { 1.0 } else { upper.abs() };

@@ -7,8 +7,8 @@ use serde::Serialize;
 use crate::class::Class;
 use crate::error::bad_input;
 use crate::method::{Body, ProblemText};
-use crate::pep::problem::{describe, require_noise};
 use crate::pep::{self, Metric, Options, Problem};
+use crate::problem::{describe, require_noise};
 use crate::{Error, HMatrix, Method, Rational, Result, text, theory};
 
 const UNEVEN_STEPS: &str = "the text's steps do not give one point each. The metric step is about the last two points: the output, \

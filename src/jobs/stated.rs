@@ -14,8 +14,7 @@ use crate::files::stated_proof::{Face, Multiplier};
 use crate::files::statement::Names;
 use crate::language::DEFAULT_START;
 use crate::method::ProblemText;
-use crate::pep::stated::Outcome;
-use crate::pep::{self, Options, Solution, Status};
+use crate::pep::{self, Options, Outcome, Solution, Status};
 use crate::statement::{Point, Statement};
 use crate::views::page::{LaidOut, Page};
 use crate::{Error, Rational, Result, text, to_f64};
@@ -108,7 +107,7 @@ impl StatedReport {
     }
 
     fn of(question: Question, options: &Options, shows_evidence: bool) -> Result<Self> {
-        let outcome = pep::stated::solve(&question.stated.statement, question.steps + 1, options)?;
+        let outcome = pep::solve_statement(&question.stated.statement, question.steps + 1, options)?;
         let mut solution = outcome.solution.clone();
         if let Some(reason) =
             solution.reason.as_mut().filter(|_| solution.status == Status::Unbounded && question.stated.has_own_start)

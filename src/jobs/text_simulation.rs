@@ -170,7 +170,7 @@ impl TextRun {
                 Err(Error::TooLarge(_)) => break,
                 Err(error) => return Err(error),
             };
-            let upper = pep::stated::solve(&stated.statement, steps + 1, &Options::default())?.solution.dual;
+            let upper = pep::solve_statement(&stated.statement, steps + 1, &Options::default())?.solution.dual;
             bounds.extend(upper.is_finite().then_some(Bound { steps, upper }));
         }
         let measure = Question {

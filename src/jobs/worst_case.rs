@@ -72,7 +72,7 @@ fn search(method: &Method, setting: &Setting, options: &Options, mode: &Mode) ->
     let class = setting.class(method)?;
     let (found, counterexample) = match *mode {
         Mode::Linear if setting.noise.is_zero() => {
-            pep::problem::require_metric(&class, setting.metric, method.n())?;
+            crate::problem::require_metric(&class, setting.metric, method.n())?;
             (pep::worst_rotation_in(&*setting.fitted(method)?, &class, setting.metric)?, None)
         }
         Mode::Linear => (pep::worst_noisy_rotation(&setting.prepare(method, options)?.1)?, None),

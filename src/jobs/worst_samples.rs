@@ -59,7 +59,7 @@ impl WorstSamples {
             ));
         };
         let question = Question::new(name, text)?;
-        let (solution, tables) = pep::stated::worst_samples(&question.stated.statement, method.n(), options, search)?;
+        let (solution, tables) = pep::worst_samples(&question.stated.statement, method.n(), options, search)?;
         let tables = tables.ok_or_else(|| match (options.stop(), solution.lower()) {
             (Some(cause), _) => Error::Numerical(format!("no worst samples were found, since {cause}")),
             (_, Some(_)) => Error::Numerical("no samples were found that meet every inequality".into()),

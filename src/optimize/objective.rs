@@ -5,9 +5,7 @@ use super::family::{Family, Kind, Rows};
 use super::stated;
 use crate::error::bad_input;
 use crate::exact::from_f64;
-use crate::pep::model::Pair;
-use crate::pep::solve::{Pairs, run_quickly};
-use crate::pep::{Problem, gradient};
+use crate::pep::{Pair, Pairs, Problem, of_solved, run_quickly, separated};
 use crate::{Error, HMatrix, Result};
 
 pub(super) const FINEST_TOLERANCE: f64 = 1e-8;
@@ -102,15 +100,8 @@ impl<'a> Objective<'a> {
         let solved = run_quickly(&problem, tolerance, pairs(&self.hint), self.ceiling)
             .filter(|solved| solved.bounds.gap() <= LENIENCE * tolerance)?;
         let upper = solved.bounds.upper.as_ref()?;
-        let beside = || {
-            gradient::of_solved(&run_quickly(
-                &gradient::separated(&problem),
-                FINEST_TOLERANCE,
-                pairs(&[]),
-                f64::INFINITY,
-            )?)
-        };
-        let slopes = if needs_gradient { gradient::of_solved(&solved).or_else(beside)? } else { Vec::new() };
+        let beside = || of_solved(&run_quickly(&separated(&problem), FINEST_TOLERANCE, pairs(&[]), f64::INFINITY)?);
+        let slopes = if needs_gradient { of_solved(&solved).or_else(beside)? } else { Vec::new() };
         self.hint = solved.model.weighty_pairs(&upper.multipliers, HINT_WEIGHT * upper.value / steps.len() as f64);
         Some((upper.value * solved.model.objective_scale, slopes))
     }

@@ -49,7 +49,7 @@ fn solve_at(
         values.iter().map(|&value| from_f64(value)).collect::<Option<_>>().ok_or_else(unsolved)?;
     let statement = template.stated(&values)?.statement;
     let options = Options::default().with_solver(Solver::Structured).with_tolerance(tolerance)?;
-    let outcome = pep::stated::solve(&statement, template.steps + 1, &options)?;
+    let outcome = pep::solve_statement(&statement, template.steps + 1, &options)?;
     let solution = &outcome.solution;
     if let Some(cause) = solution.failure() {
         return Err(Error::Numerical(cause));

@@ -12,35 +12,33 @@
 //! # Ok::<(), pep_run::Error>(())
 //! ```
 
-pub(crate) mod basis;
-pub(crate) mod clock;
-mod forecast;
-pub(crate) mod gradient;
-mod intake;
-mod memory;
-pub(crate) mod model;
-mod omitted;
-mod options;
-mod patience;
-mod peaks;
-pub(crate) mod problem;
-pub(crate) mod rotation;
-pub(crate) mod solution;
-pub(crate) mod solve;
-mod sparse;
-pub(crate) mod stated;
-pub(crate) mod statement;
+mod centre;
+mod control;
+mod known_run;
+mod lift;
+mod one_operator;
+mod real;
+mod route;
+mod solution;
 mod working_set;
 mod worst_case;
 
+pub use crate::problem::{Multiplier, Problem};
 pub use crate::statement::Metric;
-pub use gradient::gradient;
-pub use options::{Options, Progress, Solver};
-pub use problem::Problem;
-pub use solution::{Multiplier, Solution, Status};
-pub use solve::{require_memory, solve};
+pub(crate) use control::clock::{JUDGING, SOLVE_SHARE};
+pub use control::options::{Options, Progress, Solver};
+pub(crate) use known_run::basis::Basis;
+pub(crate) use known_run::rows::{Model, Pair};
+pub use one_operator::gradient::gradient;
+pub(crate) use one_operator::gradient::{of_solved, separated};
+pub(crate) use route::from_centre::{solve as solve_statement, solve_with};
+pub(crate) use route::from_run::{OUT_OF_RANGE, Pairs, SOLVING, Solved, run, run_quickly};
+pub use route::from_run::{require_memory, solve};
+pub(crate) use route::outcome::Outcome;
+pub use solution::{Solution, Status};
+pub(crate) use solution::{Weights, drift};
 pub use worst_case::{OperatorSearch, WorstCase, operator_from_gram, worst_operator, worst_rotation};
-pub(crate) use worst_case::{worst_noisy_rotation, worst_rotation_in};
+pub(crate) use worst_case::{Run, worst_noisy_rotation, worst_rotation_in, worst_samples};
 
 /// The same type, under a name that [`optimize::Search`](crate::optimize::Search) has too.
 #[deprecated(note = "use `OperatorSearch`")]

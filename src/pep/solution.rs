@@ -3,10 +3,11 @@
 use nalgebra::DMatrix;
 
 use super::Solver;
-use super::basis::{Vector, ZERO};
-use super::model::{Constraint, Model};
-use super::solve::Solved;
+use super::known_run::basis::{Vector, ZERO};
+use super::known_run::rows::{Constraint, Model};
+use super::route::from_run::Solved;
 use crate::linalg::{norm, product};
+use crate::problem::Multiplier;
 use crate::sdp::Lower;
 use crate::to_f64;
 
@@ -39,20 +40,6 @@ impl std::fmt::Display for Status {
             Self::Infeasible => "infeasible",
         })
     }
-}
-
-/// The weight of the slack s_{k,j} in a proof of the upper bound.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Multiplier<T = f64> {
-    /// The later point, from 1 to N.
-    pub k: usize,
-    /// The earlier point, with 0 for the fixed point.
-    pub j: usize,
-    /// Which of the class's inequalities it is, from 0.
-    pub inequality: usize,
-    /// The weight.
-    pub value: T,
 }
 
 /// The worst case of a [`Problem`](super::Problem), between two bounds.
@@ -138,11 +125,11 @@ impl Solution {
         }
     }
 
-    pub(super) fn broken_down(solver: Solver) -> Self {
+    pub(crate) fn broken_down(solver: Solver) -> Self {
         Self::failed(solver, "the solver broke down before it reached both bounds")
     }
 
-    pub(super) fn failed(solver: Solver, reason: &str) -> Self {
+    pub(crate) fn failed(solver: Solver, reason: &str) -> Self {
         Self {
             solver,
             status: Status::Failed,
@@ -196,14 +183,14 @@ impl Solution {
     }
 
     /// With the status that its gap earns.
-    pub(super) fn judged(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
+    pub(crate) fn judged(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
         match self.gap <= tolerance {
             true => Self { status: Status::Solved, reason: None, ..self },
             false => self.missing(tolerance, early_end, was_stopped),
         }
     }
 
-    pub(super) fn missing(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
+    pub(crate) fn missing(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
         let mut solution = Self { early_end, ..self };
         if solution.gap <= MAX_INACCURATE_GAP {
             solution.status = Status::Inaccurate;

@@ -22,8 +22,8 @@ use std::cell::{OnceCell, RefCell};
 
 use crate::exact::Polynomial;
 use crate::language::Stepwise;
-use crate::proof::rate::{Bound, RateProof};
 use crate::statement::induction::Induction;
+use crate::verify::rate::{Bound, RateProof};
 use crate::{Rational, to_f64};
 use effort::Effort;
 use guess::{Cases, recognised, simplest};

@@ -7,8 +7,8 @@ use super::effort::Effort;
 use super::guess::simplest;
 use super::sampled::{SAMPLES, Solved, solve};
 use super::system::{GAIN, System, unknown};
-use crate::proof::rate::RateProof;
 use crate::sdp::long::MOST_DEPTH;
+use crate::verify::rate::RateProof;
 use crate::{Rational, to_f64};
 
 /// What varies by less than the first is surely forced. The others are tried when that was not enough: a forced number varies by ε,

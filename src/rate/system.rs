@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::pieces::{Piece, Pieces, Place};
 use crate::Rational;
 use crate::exact::{Equations, Fraction, Linear, Polynomial, over_common_denominator};
-use crate::proof::rate::RateProof;
 use crate::statement::induction::Term;
+use crate::verify::rate::RateProof;
 
 /// The unknown that is always 1.
 pub const ONE: usize = 0;

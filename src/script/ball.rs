@@ -5,8 +5,7 @@
 
 use super::Reading;
 use crate::exact::{Vector, power_of_two};
-use crate::pep::stated::{Outcome, solve};
-use crate::pep::{Options, Status};
+use crate::pep::{Options, Outcome, Status, solve_statement};
 use crate::statement::{Form, Given};
 use crate::{Result, text, to_f64};
 
@@ -49,7 +48,7 @@ fn within(bound: f64, reading: &Reading, options: &Options) -> Result<Ball> {
         form: Form::constant(radius.clone()).minus(&Form::square(Vector::unit(place))),
         is_equality: false,
     }));
-    let outcome = solve(statement, statement.vectors.len(), options)?;
+    let outcome = solve_statement(statement, statement.vectors.len(), options)?;
     let (solution, radius) = (&outcome.solution, to_f64(&radius));
     if apex.is_some_and(|apex| solution.primal - apex > CLEARLY * size * radius) {
         return Ok(Ball::Unbounded);

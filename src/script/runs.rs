@@ -5,8 +5,7 @@ use faer::Mat;
 use super::{Aim, Estimate, Reading, estimate};
 use crate::exact::{Vector, from_f64};
 use crate::linalg::{cholesky, congruence};
-use crate::pep::stated::{Outcome, Run, solve};
-use crate::pep::{Options, Solver};
+use crate::pep::{Options, Outcome, Run, Solver, solve_statement};
 use crate::sdp::low_rank::KEPT_VALUE;
 use crate::statement::{Form, Given, Measure, Statement};
 use crate::{Rational, Result};
@@ -65,7 +64,7 @@ fn bounded(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options)
         return Ok(None);
     };
     let options = options.clone().with_solver(Solver::Structured).with_tolerance(TOLERANCE)?;
-    let outcome = Some(solve(&statement, statement.vectors.len(), &options)?)
+    let outcome = Some(solve_statement(&statement, statement.vectors.len(), &options)?)
         .filter(|outcome| outcome.solution.gap <= NEAR_ENOUGH);
     Ok(outcome.and_then(|outcome| outcome.run(&statement).or_else(|| outcome.far_run(&statement, &options))))
 }

@@ -6,13 +6,13 @@ mod theorem;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Setting, solve};
 use crate::error::{bad_input, quoted};
+use crate::jobs::{Setting, solve};
 use crate::language::{Rounding, Stepwise, declares};
 use crate::method::Length;
 use crate::pep::{Options, Status};
-use crate::proof::rate::Subject;
 use crate::rate::{self, Found, Stage};
+use crate::verify::rate::Subject;
 use crate::{Error, Method, Result, text};
 pub use report::Rate;
 #[cfg(feature = "plot")]

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use crate::class::Law;
 use crate::exact::{Fraction, Polynomial};
-use crate::proof::rate::{Bound, CONDITIONS, RateProof};
 use crate::statement::Instance;
 use crate::statement::induction::{Induction, Reason, Term, Window};
+use crate::verify::rate::{Bound, CONDITIONS, RateProof};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Theorem {

@@ -2,9 +2,8 @@
 
 use super::{NO_MEASURE, ROUNDING_GAINS, Script, THIN, is_well_scaled};
 use crate::Result;
-use crate::pep::clock::SOLVE_SHARE;
-use crate::pep::stated::{self, Outcome};
-use crate::pep::{Options, Solution, Solver, Status};
+use crate::pep::solve_statement;
+use crate::pep::{Options, Outcome, SOLVE_SHARE, Solution, Solver, Status};
 use crate::script::{self, Aim, Ball, Estimate};
 
 /// Bounds that are this near say more than Clarabel's estimate would.
@@ -59,7 +58,7 @@ impl Script {
         let has_measure = !reading.sketch.measures.is_empty();
         let posed = reading.posed.as_ref().filter(|_| has_measure && reading.sketch.matrix_entries() <= matrix_entries);
         let bounded =
-            |options: &Options| posed.map(|posed| stated::solve(&posed.statement, self.size(), options)).transpose();
+            |options: &Options| posed.map(|posed| solve_statement(&posed.statement, self.size(), options)).transpose();
         let is_open = |outcome: &Option<Outcome>| match outcome
             .as_ref()
             .map(|outcome| (outcome.solution.status, outcome.solution.gap))
@@ -129,7 +128,7 @@ impl Found {
 
     /// If the `second` reading has another value, the larger is kept, with bounds that hold for both.
     pub fn beside(self, second: Script, options: &Options) -> Result<Self> {
-        let outcome = stated::solve(second.0.statement(), second.size(), &options.clone().less_impatient())?;
+        let outcome = solve_statement(second.0.statement(), second.size(), &options.clone().less_impatient())?;
         let (first, other) = (&self.solution, &outcome.solution);
         let (is_endless, differs) = (!first.dual.is_finite(), differ(first, other, options.tolerance()));
         if let Some(cause) = other.early_end.filter(|_| !differs) {

@@ -9,13 +9,12 @@ use std::time::Instant;
 use faer::Mat;
 use serde::Serialize;
 
-use super::answer::Kind;
-use super::question::{Question, Source};
-use super::stated::StatedReport;
-use super::{Answer, Extras, Proved, solution};
 use crate::error::bad_input;
-use crate::pep::stated::Outcome;
-use crate::pep::{Options, Solution, Status};
+use crate::jobs::answer::Kind;
+use crate::jobs::question::{Question, Source};
+use crate::jobs::stated::StatedReport;
+use crate::jobs::{Answer, Extras, Proved, solution};
+use crate::pep::{Options, Outcome, Solution, Status};
 use crate::script::{self, Estimate, MOST_MATRIX_ENTRIES, Reading, Sketch};
 use crate::{Error, Result, text};
 use found::Found;

@@ -12,12 +12,13 @@ use rayon::prelude::*;
 use super::{WorstCase, linear, replay};
 use crate::linalg::{product, psd_factor};
 use crate::operator::{Extension, Samples};
-use crate::pep::basis::{Basis, Vector};
-use crate::pep::model::{Constraint, Model};
-use crate::pep::rotation::Rotation;
+use crate::pep::known_run::basis::{Basis, Vector};
+use crate::pep::known_run::rotation::Rotation;
+use crate::pep::known_run::rows::{Constraint, Model};
+use crate::pep::route::from_run::Solved;
 use crate::pep::solution::drift;
-use crate::pep::solve::Solved;
-use crate::pep::{Options, Problem, Solution};
+use crate::pep::{Options, Solution};
+use crate::problem::Problem;
 use crate::sdp::low_rank::{
     self, Aim, KEPT_VALUE, MAX_REDUCTION_WORK, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension,
     least_by_bisection,

@@ -10,7 +10,7 @@ use crate::class::Class;
 use crate::method::Body;
 use crate::operator::{self, Instance, Noise};
 use crate::pep::Metric;
-use crate::pep::peaks::{SAMPLES_PER_DEGREE, best_angle, even_angles};
+use crate::pep::known_run::peaks::{SAMPLES_PER_DEGREE, best_angle, even_angles};
 use crate::{Error, Method, Rational, Result, simulate, to_f64};
 
 /// The search simulates about this many steps in all. That covers every peak up to N = 3500.

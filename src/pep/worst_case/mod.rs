@@ -1,8 +1,11 @@
 //! From the SDP's Gram matrix to an operator that attains the worst case.
 
+mod compact;
 mod finder;
 mod linear;
 mod replay;
+mod run;
+mod samples;
 
 use faer::Mat;
 use nalgebra::DMatrix;
@@ -10,12 +13,16 @@ use ndarray::Array2;
 
 pub use linear::worst_rotation;
 pub(crate) use linear::worst_rotation_in;
+pub(crate) use run::Run;
+pub(crate) use samples::worst_samples;
 
-use super::solve::{OUT_OF_RANGE, fitted_basis, run};
-use super::{Options, Problem, Solution, rotation};
 use crate::error::bad_input;
 use crate::linalg::{product, psd_factor};
 use crate::operator::{SampledOperator, Samples};
+use crate::pep::known_run::rotation;
+use crate::pep::route::from_run::{OUT_OF_RANGE, fitted_basis, run};
+use crate::pep::{Options, Solution};
+use crate::problem::Problem;
 use crate::sdp::low_rank::{MAX_SEARCH_WORK, affordable_dimension};
 use crate::{Error, Method, Rational, Result, to_f64};
 use finder::{Finder, array, turned};

@@ -7,7 +7,7 @@ use crate::class::Inequality;
 use crate::exact::is_negative;
 use crate::jobs::ProofReport;
 use crate::pep::{Metric, Problem};
-use crate::proof::Proof;
+use crate::verify::Proof;
 use crate::{Error, Rational, Result};
 
 /// The upper bound of a valid proof, as a LaTeX document.

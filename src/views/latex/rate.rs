@@ -11,10 +11,10 @@ use super::stated::{breakable, inequalities, mark, symbol};
 use crate::exact::{Elimination, Fraction, Polynomial};
 use crate::jobs::Rate;
 use crate::jobs::rate::Theorem;
-use crate::proof::rate::{RateProof, cleared_matrix};
 use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
 use crate::statement::{Instance, Oracle};
 use crate::text::sum;
+use crate::verify::rate::{RateProof, cleared_matrix};
 use crate::{Rational, Result};
 
 /// A longer formula is not stacked as a fraction, so that it may break across lines.

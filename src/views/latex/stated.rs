@@ -8,8 +8,8 @@ use crate::Rational;
 use crate::class::{Kind, Law};
 use crate::exact::ratio;
 use crate::jobs::question::Question;
-use crate::proof::stated::StatedProof;
 use crate::statement::{Form, Oracle, Statement, Weights};
+use crate::verify::statement::StatedProof;
 
 const GREEK: [&str; 12] =
     ["alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "rho", "sigma", "phi", "psi"];

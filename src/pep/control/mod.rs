@@ -1,0 +1,6 @@
+//! What a caller asks of a solve and hears from it: options, time, memory and progress.
+
+pub mod clock;
+pub mod memory;
+pub mod options;
+pub mod reporter;

@@ -1,0 +1,271 @@
+//! A basis in which the SDP is well scaled, whatever the method.
+//!
+//! In the paper's basis, a strong contraction's residual of 1e-20 or a step of 1e-9 is a difference
+//! of numbers near 1. So we run the method, with many digits, on an operator that is nearly the worst
+//! at every scale, and take an orthonormal basis of that run. In it the run's Gram matrix is the
+//! identity, which is strictly feasible, and each constraint is known to full relative accuracy.
+//! Any triangular basis gives the same SDP: the operator only affects scaling.
+
+use std::sync::Arc;
+
+use faer::Mat;
+
+use super::drift;
+use super::layout::Layout;
+use super::scaling::{MAX_LENGTH_BITS, Retry, Run};
+use crate::class::Factors;
+use crate::linalg::{cholesky, dot, norm};
+use crate::pep::real::{DoubleDouble, Fixed, Real};
+use crate::problem::Problem;
+use crate::statement::Output;
+use crate::{Rational, to_f64};
+
+/// The first precision of the slow arithmetic.
+const FIXED_PRECISION: usize = 192;
+
+/// A table of vectors, any two of which can be subtracted without loss.
+pub(crate) struct Basis {
+    pub problem: Arc<Problem>,
+    pub layout: Arc<Layout>,
+    /// The nearest earlier point of each distinct point.
+    pub nearest: Vec<usize>,
+    pub factors: Vec<Factors>,
+    /// The length of the vector c that stands for the best residual. It has the last coordinate to itself.
+    pub best_length: Option<f64>,
+    /// With no fixed point, the w of each distinct point that makes the identity strictly feasible.
+    pub drift: Vec<f64>,
+    table: Box<dyn Table>,
+    /// The changes of basis since the scaling operator's.
+    changes: Vec<Mat<f64>>,
+}
+
+/// A vector of the table.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Vector {
+    /// u (side 0) or v (side 1) of an inequality, for a distinct point and the fixed point.
+    Factor {
+        inequality: usize,
+        side: usize,
+        point: usize,
+    },
+    Point(usize),
+    Residual(usize),
+    /// e_{j+1}, or its negative.
+    Error {
+        j: usize,
+        is_negated: bool,
+    },
+    /// δ·(y_0 − y⋆)
+    Radius,
+    Best {
+        is_negated: bool,
+    },
+}
+
+pub(crate) const ZERO: Vector = Vector::Point(0);
+
+trait Table: Send + Sync {
+    /// Writes row `plus` minus row `minus` over a zero vector.
+    fn difference(&self, plus: usize, minus: usize, target: &mut [f64]);
+    fn exact(&self, row: usize) -> Vec<Rational>;
+}
+
+impl<T: Real> Table for Vec<Vec<T>> {
+    fn difference(&self, plus: usize, minus: usize, target: &mut [f64]) {
+        let (plus, minus) = (&self[plus], &self[minus]);
+        let shared = plus.len().min(minus.len());
+        target.iter_mut().zip(plus.iter().zip(minus)).for_each(|(target, (a, b))| *target = a.subtract(b).float());
+        target[shared..].iter_mut().zip(&plus[shared..]).for_each(|(target, a)| *target = a.float());
+        target[shared..].iter_mut().zip(&minus[shared..]).for_each(|(target, b)| *target = -b.float());
+    }
+
+    fn exact(&self, row: usize) -> Vec<Rational> {
+        self[row].iter().map(T::exact).collect()
+    }
+}
+
+impl Basis {
+    /// `None` if the iterates overflow or underflow.
+    pub fn new(problem: Arc<Problem>) -> Option<Self> {
+        let layout = Arc::new(Layout::new(&problem));
+        let basis = Self::with_changes(problem, layout, Vec::new())?;
+        let drift = basis.layout.lengths.as_deref().map_or_else(Vec::new, |lengths| basis.first_drift(lengths));
+        drift.iter().all(|w| w.is_finite()).then_some(Self { drift, ..basis })
+    }
+
+    /// What the walk needs, and as much more for all points as uses half of the slack that some point has left with y⋆.
+    fn first_drift(&self, lengths: &[Rational]) -> Vec<f64> {
+        let prices = drift::Walk::new(lengths).prices;
+        let room = |point: usize| {
+            let [u, v] = [0, 1].map(|side| self.difference(Vector::Factor { inequality: 0, side, point }, ZERO));
+            dot(&u, &v) / to_f64(&lengths[point]) - 0.5 * prices[point]
+        };
+        let common = (1..lengths.len()).map(room).fold(1.0, f64::min);
+        prices.iter().map(|price| price + common).collect()
+    }
+
+    /// The basis in which the identity is this basis's I + F Fᵀ, scaled to ‖y_0 − y⋆‖ = 1. F Fᵀ must be feasible,
+    /// with this `drift` if there is no fixed point.
+    pub fn enlarged(&self, factor: &Mat<f64>, drift: &[f64]) -> Option<Self> {
+        let size = self.layout.coordinates();
+        let factor = factor.subrows(0, size);
+        let change =
+            cholesky((crate::linalg::product(factor, factor.transpose()) + Mat::<f64>::identity(size, size)).as_ref())?;
+        let drift = self.drift.iter().zip(drift).map(|(unit, more)| (unit + more) / change[(0, 0)].powi(2)).collect();
+        let change = Mat::from_fn(size, size, |i, j| change[(i, j)] / change[(0, 0)]);
+        Self::with_changes(self.problem.clone(), self.layout.clone(), [&self.changes[..], &[change]].concat())
+            .map(|basis| Self { drift, ..basis })
+    }
+
+    fn with_changes(problem: Arc<Problem>, layout: Arc<Layout>, changes: Vec<Mat<f64>>) -> Option<Self> {
+        // Shrinking by 1/N a step costs the run only a constant factor.
+        let room = 1.0 / layout.points() as f64;
+        let (mut roughness, mut precision) = (room / 8.0, DoubleDouble::PRECISION);
+        loop {
+            let attempt = if precision == DoubleDouble::PRECISION {
+                Self::attempt::<DoubleDouble>
+            } else {
+                Self::attempt::<Fixed>
+            };
+            match attempt(&problem, &layout, &changes, precision, [room, roughness]) {
+                Ok(basis) => return Some(basis),
+                Err(Retry::MorePrecision) if precision < 5 * MAX_LENGTH_BITS => {
+                    precision = if precision < FIXED_PRECISION { FIXED_PRECISION } else { 2 * precision }
+                }
+                Err(Retry::LessRoughness(stretch)) if stretch < 1e12 => roughness = room / (4.0 * stretch),
+                Err(_) => return None,
+            }
+        }
+    }
+
+    /// Lays the rows out in the order that [`row`](Self::row) expects.
+    fn attempt<T: Real>(
+        problem: &Arc<Problem>,
+        layout: &Arc<Layout>,
+        changes: &[Mat<f64>],
+        precision: usize,
+        [room, roughness]: [f64; 2],
+    ) -> Result<Self, Retry> {
+        let run = Run::<T>::new(problem, layout, precision, room, roughness)?;
+        let Run { mut sources, points, nearest, .. } =
+            changes.iter().try_fold(run, |run, change| run.changed(layout, change))?;
+        sources[0].clear();
+        let residuals: Vec<Vec<T>> =
+            layout.residuals.iter().map(|&coordinate| std::mem::take(&mut sources[coordinate])).collect();
+        let negated = |vector: &Vec<T>| vector.iter().map(|entry| T::default().subtract(entry)).collect();
+
+        let factors: Vec<Factors> =
+            problem.class().inequalities().iter().map(|inequality| inequality.factors()).collect();
+        let mut rows: Vec<Vec<T>> = Vec::new();
+        for side in factors.iter().flat_map(|factors| &factors.sides) {
+            let [on_point, on_residual] = side.each_ref().map(|weight| T::of(weight, precision));
+            rows.extend(points.iter().zip(&residuals).map(|(point, residual)| {
+                let scaled_point = point.iter().map(|entry| on_point.multiply(entry)).chain([T::default()]);
+                residual.iter().zip(scaled_point).map(|(entry, rest)| on_residual.multiply(entry).add(&rest)).collect()
+            }));
+        }
+        rows.push(vec![T::of(problem.noise(), precision)]);
+        rows.extend(
+            layout.errors.iter().flat_map(|&coordinate| [sources[coordinate].clone(), negated(&sources[coordinate])]),
+        );
+        let shortest = residuals[1..].iter().map(|residual| norm(&residual.iter().map(T::float).collect::<Vec<_>>()));
+        let best_length = problem.metric().is_least().then(|| 0.7 * shortest.fold(f64::INFINITY, f64::min));
+        let mut best = vec![T::default(); best_length.map_or(0, |_| layout.coordinates())];
+        best.extend(best_length.map(|length| T::of_float(length, precision)));
+        rows.extend([best.clone(), negated(&best)].into_iter().chain(residuals).chain(points));
+        let (problem, layout, changes) = (problem.clone(), layout.clone(), changes.to_vec());
+        Ok(Self { problem, layout, nearest, factors, best_length, drift: Vec::new(), table: Box::new(rows), changes })
+    }
+
+    /// The number of coordinates.
+    pub fn size(&self) -> usize {
+        self.layout.coordinates() + usize::from(self.best_length.is_some())
+    }
+
+    pub fn row(&self, vector: Vector) -> usize {
+        let points = self.layout.points();
+        let radius = 2 * self.factors.len() * points;
+        let best = radius + 1 + 2 * self.layout.errors.len();
+        match vector {
+            Vector::Factor { inequality, side, point } => (2 * inequality + side) * points + point,
+            Vector::Radius => radius,
+            Vector::Error { j, is_negated } => radius + 1 + 2 * j + usize::from(is_negated),
+            Vector::Best { is_negated } => best + usize::from(is_negated),
+            Vector::Residual(point) => best + 2 + point,
+            Vector::Point(point) => best + 2 + points + point,
+        }
+    }
+
+    /// The vectors of the first rows, as columns: all that the constraints are differences of.
+    pub fn constraint_vectors(&self) -> Mat<f64> {
+        let count =
+            self.row(if self.best_length.is_some() { Vector::Point(0) } else { Vector::Best { is_negated: false } });
+        let mut vectors = Mat::zeros(self.size(), count);
+        (0..count).for_each(|row| self.table.difference(row, self.row(ZERO), vectors.col_as_slice_mut(row)));
+        vectors
+    }
+
+    /// Writes `plus` − `minus` over a zero vector.
+    pub fn write_difference(&self, plus: Vector, minus: Vector, target: &mut [f64]) {
+        self.table.difference(self.row(plus), self.row(minus), target);
+    }
+
+    pub fn difference(&self, plus: Vector, minus: Vector) -> Vec<f64> {
+        let mut difference = vec![0.0; self.size()];
+        self.write_difference(plus, minus, &mut difference);
+        difference
+    }
+
+    /// These vectors as columns.
+    pub fn columns(&self, vectors: impl IntoIterator<Item = Vector>) -> Mat<f64> {
+        let vectors: Vec<Vector> = vectors.into_iter().collect();
+        let mut columns = Mat::zeros(self.size(), vectors.len());
+        vectors
+            .iter()
+            .enumerate()
+            .for_each(|(j, &vector)| self.write_difference(vector, ZERO, columns.col_as_slice_mut(j)));
+        columns
+    }
+
+    /// The vectors whose least squared norm is the metric, each once.
+    pub fn outputs(&self) -> Vec<Vec<f64>> {
+        let Layout { merged, original, .. } = &*self.layout;
+        let (metric, n) = (self.problem.metric(), self.layout.n());
+        let vector = |output: Output| match output {
+            Output::Residual(k) if metric.is_least() && original[merged[k]] < k => None,
+            Output::Residual(k) => Some(self.difference(Vector::Residual(merged[k]), ZERO)),
+            Output::Gap(k, j) => Some(self.difference(Vector::Point(merged[k]), Vector::Point(merged[j]))),
+        };
+        metric.outputs(n).into_iter().filter_map(vector).collect()
+    }
+
+    /// The vector whose squared norm is the metric.
+    pub fn metric_vector(&self) -> Vec<f64> {
+        self.best_length
+            .map_or_else(|| self.outputs().concat(), |_| self.difference(Vector::Best { is_negated: false }, ZERO))
+    }
+
+    pub fn errors(&self) -> impl Iterator<Item = Vector> + use<> {
+        (0..self.layout.errors.len()).map(|j| Vector::Error { j, is_negated: false })
+    }
+
+    /// The paper's basis: g_1, …, g_N, y_0 − y⋆, and any errors. Each is a vector of the table, times a factor.
+    fn paper_vectors(&self) -> impl Iterator<Item = (Vector, Rational)> {
+        let halves = self.layout.merged[1..].iter().map(|&point| (Vector::Residual(point), crate::exact::ratio(1, 2)));
+        halves.chain([Vector::Point(1)].into_iter().chain(self.errors()).map(|vector| (vector, Rational::ONE)))
+    }
+
+    /// The paper's basis vectors as columns.
+    pub fn paper_columns(&self) -> Mat<f64> {
+        let (vectors, factors): (Vec<Vector>, Vec<Rational>) = self.paper_vectors().unzip();
+        crate::linalg::scale_columns(self.columns(vectors).as_ref(), |j| to_f64(&factors[j]))
+    }
+
+    /// The same, exactly, each without its trailing zeros.
+    pub fn exact_paper_vectors(&self) -> Vec<Vec<Rational>> {
+        let scaled = |(vector, factor): (Vector, Rational)| {
+            self.table.exact(self.row(vector)).into_iter().map(|entry| entry * &factor).collect()
+        };
+        self.paper_vectors().map(scaled).collect()
+    }
+}

@@ -1,0 +1,48 @@
+//! The same SDP in the paper's basis, where at L = 1 its constraints are the sparse A_{i,j} and B_i.
+
+use faer::Mat;
+
+use super::basis::Vector;
+use super::rows::{Constraint, Model, normalise};
+use crate::pep::Metric;
+use crate::sdp::clarabel::SparseForm;
+use crate::to_f64;
+
+/// Coordinate 0 is y_0 − y⋆, and coordinate d is the residual of point d at unit length. `None` unless
+/// each slack has a factor that is a difference of residuals.
+pub(crate) fn sparse_form(model: &Model) -> Option<SparseForm> {
+    let Model { basis, sdp, .. } = model;
+    let (problem, layout, n) = (&basis.problem, &basis.layout, sdp.size());
+    let is_sparse =
+        problem.class().is_tight() && problem.class().inequalities()[0].dd.is_zero() && n == layout.points();
+    if !is_sparse {
+        return None;
+    }
+    let mut change = basis.columns([Vector::Point(1)].into_iter().chain((1..n).map(Vector::Residual)));
+    let lengths: Vec<f64> = (0..n).map(|d| normalise(change.col_as_slice_mut(d))).collect();
+    let residuals = Mat::from_fn(n, n, |i, d| if d > 0 && i == d { lengths[d] } else { 0.0 });
+    let points = Mat::from_fn(n, n, |i, d| match i {
+        0 => f64::from(d > 0),
+        _ => layout.sums[d].get(i - 1).map_or(0.0, |sum| -to_f64(sum) * lengths[i]),
+    });
+    let sides = basis.factors[0].sides.each_ref().map(|side| side.each_ref().map(to_f64));
+    let mut constraints = sdp.constraints.clone();
+    for (column, (constraint, terms)) in model.constraints.iter().zip(&sdp.differences.terms).enumerate() {
+        let Constraint::Pair(pair) = constraint else { return None };
+        for (side, columns) in [&mut constraints.u, &mut constraints.v].into_iter().enumerate() {
+            let apart = |vectors: &Mat<f64>, i| vectors[(i, pair.k)] - vectors[(i, pair.j)];
+            let [on_point, on_residual] = sides[side];
+            (0..n).for_each(|i| {
+                columns[(i, column)] =
+                    (on_point * apart(&points, i) + on_residual * apart(&residuals, i)) / terms[side].length
+            });
+        }
+    }
+    let metric = |i| match problem.metric() {
+        Metric::Distance => points[(i, layout.output())],
+        Metric::Step => points[(i, layout.output())] - points[(i, layout.merged[layout.n() - 1])],
+        _ => residuals[(i, layout.output())],
+    };
+    let objective = (0..n).map(|i| metric(i) / model.objective_scale.sqrt()).collect();
+    Some(SparseForm { constraints, objective, change: change.transpose().to_owned() })
+}

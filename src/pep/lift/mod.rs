@@ -1,0 +1,4 @@
+//! Brings a solution of the SDP back to the statement, exactly.
+
+pub mod point;
+pub mod weights;

@@ -1,0 +1,167 @@
+//! From the solver's point to exact values for the statement's unknowns, back through each reduction.
+
+use nalgebra::DMatrix;
+
+use crate::exact::{Equations, Linear, Vector, from_f64, is_met, is_psd, power_of_two, product, shortened};
+use crate::pep::Outcome;
+use crate::pep::centre::reduce::{Cross, Reduction};
+use crate::pep::centre::rows::{Rows, UNIT};
+use crate::pep::route::from_centre::Attempt;
+use crate::statement::{Point, Statement};
+use crate::{Rational, to_f64};
+
+/// Entries on a common grid keep the denominators small. The padding is far above it.
+const GRID: f64 = (1_u128 << 70) as f64;
+/// A ray is followed for 16 to a power below this, from 2⁻⁶⁴ of its own length.
+const MOST_POWERS: usize = 1024;
+
+/// Exact elimination on more dense equations than this takes minutes.
+const MOST_DENSE_EQUALITIES: usize = 60;
+
+type Matrix = DMatrix<Rational>;
+
+fn stacked(vectors: &[Vector], size: usize) -> Matrix {
+    Matrix::from_fn(vectors.len(), size, |i, j| vectors[i].get(j))
+}
+
+fn congruent(change: &Matrix, gram: &Matrix) -> Matrix {
+    product(&product(change, gram), &change.transpose())
+}
+
+impl Rows {
+    /// Each row's value. The point's numbers are the scalars.
+    fn at(&self, point: &Point) -> Vec<Rational> {
+        let row = |i: usize| Vector::of(&point.gram.row(i).iter().cloned().collect::<Vec<_>>());
+        self.values(&self.columns, &(0..self.size).map(row).collect::<Vec<_>>(), &point.numbers)
+    }
+
+    fn are_met(&self, point: &Point) -> bool {
+        self.rows.iter().zip(self.at(point)).all(|(row, value)| is_met(&value, row.is_equality)) && is_psd(&point.gram)
+    }
+}
+
+impl Outcome {
+    /// A point that meets the laws and the givens exactly, and nearly reaches the lower bound.
+    pub fn point(&self, statement: &Statement) -> Option<Point> {
+        self.inner_point(statement, 0.0)
+    }
+
+    /// One with this `share` of the centre mixed in. The further inside it is, the less far it must go along the rays.
+    pub(crate) fn inner_point(&self, statement: &Statement, share: f64) -> Option<Point> {
+        let attempt = self.attempt.as_ref()?;
+        let reduced = (0..8).find_map(|power| attempt.point(16.0_f64.powi(power), share))?;
+        let Point { gram, numbers } =
+            self.chain.iter().rev().try_fold(reduced, |point, reduction| reduction.lifted(point))?;
+        let (size, unit) = (statement.vectors.len(), &gram[(gram.nrows() - 1, gram.nrows() - 1)]);
+        let scalars = Point {
+            gram: Matrix::from_fn(size, size, |i, j| &gram[(i, j)] / unit),
+            numbers: numbers.iter().map(|number| number / unit).collect(),
+        };
+        let numbers = self.posed(statement).levels().iter().map(|level| scalars.value(level)).collect();
+        let gram = match &self.restriction {
+            Some(restriction) => congruent(&stacked(&restriction.unknowns(), size), &scalars.gram),
+            None => scalars.gram,
+        };
+        Some(Point { gram, numbers })
+    }
+}
+
+impl Attempt {
+    /// The solver's point in the rows' own coordinates, with this many times the padding that floats ask for, and `more`.
+    fn point(&self, excess: f64, more: f64) -> Option<Point> {
+        let (lower, rows, size) = (self.bounds.lower.as_ref()?, &self.rows, self.rows.size);
+        let padding = excess * (1.01 * lower.padding + f64::EPSILON * lower.factor.squared_norm_l2()) + more;
+        let mut inner = crate::linalg::product(lower.factor.as_ref(), lower.factor.transpose());
+        (0..size).for_each(|i| inner[(i, i)] += padding);
+        let on_grid = |entry: f64| from_f64((entry / inner[(0, 0)] * GRID).round() / GRID).unwrap_or_default();
+        let scalar = |(value, centre): (&f64, &f64)| from_f64((value + padding * centre) / inner[(0, 0)]);
+        let point = Point {
+            gram: Matrix::from_fn(size, size, |i, j| on_grid(inner[(i.max(j), i.min(j))])),
+            numbers: lower.scalars.iter().zip(&self.frame.scalars).map(scalar).collect::<Option<_>>()?,
+        };
+        let basis: Vec<Vector> = (0..size).map(|i| self.frame.exact(&Vector::unit(i))).collect();
+        let in_rows = |point: &Point| Point { gram: congruent(&stacked(&basis, size), &point.gram), ..point.clone() };
+        let long = in_rows(&point);
+        // Short decimals make a far smaller file, if the padding outweighs their error.
+        let short = [24, 48].map(|digits| Point { gram: shortened(&long.gram, digits), numbers: long.numbers.clone() });
+        let mended = short.into_iter().chain([long]).map(|point| rows.on_equalities(point, Vector::clone));
+        // The equalities are sparse in the rows' coordinates, and dense but well scaled in the frame's.
+        let is_few = (1..=MOST_DENSE_EQUALITIES).contains(&rows.rows.iter().filter(|row| row.is_equality).count());
+        let in_frame = is_few
+            .then_some(point)
+            .into_iter()
+            .map(|point| in_rows(&rows.on_equalities(point, |vector| self.frame.exact(vector))));
+        mended.chain(in_frame).find(|point| rows.are_met(point))
+    }
+}
+
+impl Rows {
+    /// Changes one entry of a point for each equality, but never the unit's. `seen` gives a vector in the point's coordinates.
+    fn on_equalities(&self, point: Point, seen: impl Fn(&Vector) -> Vector) -> Point {
+        let (Point { gram, numbers }, size) = (&point, self.size);
+        let entry = |i: usize, j: usize| self.scalars + size * i.max(j) + i.min(j);
+        let mut values = numbers.clone();
+        values.extend(gram.iter().cloned());
+        let lengths: Vec<f64> = gram.diagonal().iter().map(|square| to_f64(square).sqrt()).collect();
+        let unit = seen(&self.columns[UNIT]).last().map(|unit| entry(unit, unit));
+        let weight = |unknown: usize| match unknown.checked_sub(self.scalars) {
+            None => to_f64(&numbers[unknown]).abs(),
+            _ if Some(unknown) == unit => -1.0,
+            Some(place) => lengths[place / size] * lengths[place % size],
+        };
+        let mut equations = Equations::default();
+        for row in self.rows.iter().filter(|row| row.is_equality) {
+            let [u, v] = row.sides.map(|[plus, minus]| seen(&self.columns[plus].minus(&self.columns[minus])));
+            let mut equation: Linear = row.scalars.clone();
+            u.support().for_each(|i| v.support().for_each(|j| equation.add(entry(i, j), u.get(i) * v.get(j))));
+            equations.add(&equation, weight);
+        }
+        equations.mend(&mut values);
+        let gram = Matrix::from_fn(size, size, |i, j| values[entry(i, j)].clone());
+        values.truncate(self.scalars);
+        Point { gram, numbers: values }
+    }
+}
+
+impl Reduction {
+    /// The point's scalars fix the inner products of the Φ that rows see. It then goes along the ray until its Gram
+    /// matrix is definite and the rows that rise are met.
+    fn lifted(&self, point: Point) -> Option<Point> {
+        let Self { before, ray, near, spans, crosses } = self;
+        let cross = |cross: Cross| crosses.get(&cross).map(|&scalar| point.numbers[scalar].clone()).unwrap_or_default();
+        let with_near: Vec<Vector> = (spans.iter().enumerate())
+            .map(|(k, span)| span.solve(|member| cross(Cross::Near(k, member)), Vector::default()))
+            .collect();
+        let (size, count) = (before.size, near.len());
+        let along = |distance: &Rational| {
+            Matrix::from_fn(size, size, |i, j| match [i.max(j), i.min(j)].map(|place| place.checked_sub(count)) {
+                [Some(k), Some(l)] => cross(Cross::Far(k, l)) + distance * ray.gram[k].get(l),
+                [Some(k), None] => with_near[k].get(i.min(j)),
+                _ => point.gram[(i, j)].clone(),
+            })
+        };
+        let change = Matrix::from_fn(size, size, |i, j| match j.checked_sub(count) {
+            Some(k) => ray.far[k].1.get(i),
+            None => u8::from(near[j] == i).into(),
+        });
+        let at = |distance: &Rational| Point {
+            gram: congruent(&change, &along(distance)),
+            numbers: point.numbers.iter().zip(&ray.scalars).map(|(number, rise)| number + distance * rise).collect(),
+        };
+        let mut needed = Rational::ZERO;
+        if ray.rises.iter().any(|rise| !rise.is_zero()) {
+            let rising =
+                before.at(&at(&Rational::ZERO)).into_iter().zip(&ray.rises).filter(|(_, rise)| !rise.is_zero());
+            needed = rising.map(|(value, rise)| -value / rise).fold(needed, Rational::max);
+        }
+        let distance = |power: usize| power_of_two(4 * power as isize - 64);
+        let suffices = |&power: &usize| distance(power) >= needed && is_psd(&along(&distance(power)));
+        let enough = std::iter::successors(Some(16), |power| Some(2 * power))
+            .take_while(|&power| power <= MOST_POWERS)
+            .find(suffices)?;
+        // A move of the origin needs no distance at all, and gets one that does not strain the test of definiteness.
+        let least = if crosses.is_empty() && needed.is_zero() { 15 } else { 0 };
+        let power = least + (least..enough).collect::<Vec<_>>().partition_point(|power| !suffices(power));
+        Some(at(&distance(power + 1)))
+    }
+}

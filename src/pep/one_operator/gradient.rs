@@ -1,0 +1,86 @@
+//! The gradient of the worst case with respect to H.
+//!
+//! At a solution it is that of the Lagrangian, metric + Σ μ·slack, with G and μ held fixed. Only the points
+//! depend on H, so each pulls with the Lagrangian's derivative P_k, and ∂/∂S_{k,j} = −⟨P_k, r_j + e_j⟩.
+
+use faer::Mat;
+
+use crate::exact::ratio;
+use crate::linalg::product;
+use crate::pep::known_run::basis::{Vector, ZERO};
+use crate::pep::known_run::rows::Constraint;
+use crate::pep::route::from_run::{OUT_OF_RANGE, Solved, run};
+use crate::pep::{Options, Solution};
+use crate::problem::Problem;
+use crate::statement::Output;
+use crate::{Error, HMatrix, Result, to_f64};
+
+/// The gradient of the worst case: entry j of row k belongs to `h.rows()[k][j]`.
+///
+/// The worst case is not smooth where several operators attain it, and the result is then a mean of their
+/// gradients. Where two iterates coincide, it is the gradient just beside, with the later one's step 1e-4 longer.
+pub fn gradient(problem: &Problem, options: &Options) -> Result<Vec<Vec<f64>>> {
+    let solved = run(&separated(problem), options)?.ok_or_else(|| Error::Numerical(OUT_OF_RANGE.into()))?;
+    match Solution::of(&solved, options.tolerance).reason {
+        None => of_solved(&solved).ok_or_else(|| Error::Numerical("the gradient overflows".into())),
+        Some(reason) => Err(Error::Numerical(format!("the SDP was not solved: {reason}"))),
+    }
+}
+
+/// A merged iterate has no multipliers of its own, and the worst case has a kink there.
+pub(crate) fn separated(problem: &Problem) -> Problem {
+    let layout = crate::pep::known_run::layout::Layout::new(problem);
+    let is_repeat = |k: usize| layout.original[layout.merged[k + 1]] != k + 1;
+    problem.with_h(HMatrix::from_fn(layout.n(), |k, j| {
+        &problem.h().rows()[k - 1][j - 1] + ratio(usize::from(j == k && is_repeat(k)), 10_000)
+    }))
+}
+
+/// `None` without both bounds, or if iterates were merged.
+pub(crate) fn of_solved(Solved { model, bounds, .. }: &Solved) -> Option<Vec<Vec<f64>>> {
+    let (basis, lower, upper) = (&model.basis, bounds.lower.as_ref()?, bounds.upper.as_ref()?);
+    let (n, problem) = (basis.layout.n(), &basis.problem);
+    (basis.layout.points() == n + 1).then_some(())?;
+    let (mut pulls, mut of_lengths) = (Mat::<f64>::zeros(basis.size(), n + 1), vec![0.0; n + 1]);
+    let mut pull = |k: usize, j: usize, weight: f64, vector: Vec<f64>| {
+        for (point, weight) in [(k, weight), (j, -weight)] {
+            pulls.col_as_slice_mut(point).iter_mut().zip(&vector).for_each(|(sum, entry)| *sum += weight * entry);
+        }
+    };
+    if let [Output::Gap(k, j)] = problem.metric().outputs(n)[..] {
+        pull(k, j, 2.0, basis.metric_vector());
+    }
+    let forms: Vec<[f64; 2]> =
+        problem.class().inequalities().iter().map(|inequality| [&inequality.dd, &inequality.ad].map(to_f64)).collect();
+    let drift =
+        model.drift.as_ref().map(|drift| drift.values(basis, |scalar| lower.scalars[scalar] + lower.padding, 0.0));
+    let w = |k: usize| drift.as_ref().map_or(0.0, |drift| drift[k]);
+    for (constraint, weight) in model.weights(&upper.multipliers) {
+        let Constraint::Pair(pair) = constraint else { continue };
+        let (k, j, [dd, ad]) = (pair.k, pair.j, forms[pair.inequality]);
+        if dd != 0.0 {
+            pull(k, j, 2.0 * dd * weight, basis.difference(Vector::Point(k), Vector::Point(j)));
+        }
+        pull(k, j, ad * weight, basis.difference(Vector::Residual(k), Vector::Residual(j)));
+        let of_length = weight * ad * (w(k) - w(j));
+        of_lengths[k] -= of_length;
+        of_lengths[j] += of_length;
+    }
+    let mut seen = basis.columns((1..n).map(Vector::Residual));
+    for (j, error) in basis.errors().enumerate() {
+        seen.col_as_slice_mut(j)
+            .iter_mut()
+            .zip(basis.difference(error, ZERO))
+            .for_each(|(entry, error)| *entry += error);
+    }
+    let inner = product(pulls.transpose(), product(lower.gram().as_ref(), seen.as_ref()).as_ref());
+    // Row k of H moves the points from k + 1 on.
+    let mut sums = vec![0.0; n - 1];
+    let row = |k: usize| {
+        (0..k).for_each(|j| sums[j] += of_lengths[k + 1] - inner[(k + 1, j)]);
+        sums[..k].to_vec()
+    };
+    let mut rows: Vec<Vec<f64>> = (1..n).rev().map(row).collect();
+    rows.reverse();
+    rows.iter().flatten().all(|entry| entry.is_finite()).then_some(rows)
+}

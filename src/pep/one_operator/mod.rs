@@ -1,0 +1,3 @@
+//! Solves a [`Problem`](crate::problem::Problem), and gives the results in the paper's terms.
+
+pub mod gradient;

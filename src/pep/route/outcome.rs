@@ -1,0 +1,62 @@
+//! What a solve of a statement comes to.
+
+use super::from_centre::Attempt;
+use crate::pep::centre::face::Restriction;
+use crate::pep::centre::reduce::{Ray, Reduction, original};
+use crate::pep::{Options, Solution};
+use crate::statement::Statement;
+
+pub(crate) struct Outcome {
+    /// Its Gram matrix and multipliers are empty.
+    pub solution: Solution,
+    /// Whether the solve was impatient, and a patient one would have gone on.
+    pub gave_up: bool,
+    pub(crate) attempt: Option<Attempt>,
+    /// From the statement's rows to the attempt's.
+    pub(crate) chain: Vec<Reduction>,
+    pub(crate) restriction: Option<Restriction>,
+}
+
+impl Outcome {
+    /// The statement that the rows were made from: the `whole` one, or what its faces leave of it.
+    pub(crate) fn posed<'a>(&'a self, whole: &'a Statement) -> &'a Statement {
+        self.restriction.as_ref().map_or(whole, |restriction| &restriction.statement)
+    }
+
+    pub(crate) fn without_bounds(solution: Solution) -> Self {
+        Self { solution, gave_up: false, attempt: None, chain: Vec::new(), restriction: None }
+    }
+
+    pub(crate) fn new(statement: &Statement, attempt: Attempt, chain: Vec<Reduction>, options: &Options) -> Self {
+        let ([primal, dual], bounds) = (attempt.values(), &attempt.bounds);
+        let mut solution = Solution { primal, dual, gap: attempt.gap(), ..Solution::broken_down(attempt.solver) };
+        bounds.lower.as_ref().inspect(|lower| solution.primal_residual = lower.violation);
+        bounds.upper.as_ref().inspect(|upper| solution.dual_residual = upper.allowance / upper.value);
+        if let Some(value) = statement.value_at_apex().map(crate::to_f64).filter(|_| dual.is_finite()) {
+            // The bounds lie on both sides of the fraction, and of zero if it is that.
+            let rounding = f64::EPSILON * if value == 0.0 { 1.0 } else { value.abs() };
+            (solution.primal, solution.dual) = (value - rounding, value + if value == 0.0 { 0.0 } else { rounding });
+            (solution.gap, solution.primal_residual) = (2.0 * f64::EPSILON, 0.0);
+        }
+        let early_end = options.stop().or(bounds.lacked_memory.then_some(crate::pep::centre::interior::NO_MEMORY));
+        let solution = solution.judged(options.tolerance, early_end, options.stop().is_some());
+        Self { solution, gave_up: false, attempt: Some(attempt), chain, restriction: None }
+    }
+}
+
+/// Names some of the unknowns that grow along a ray of the last rows of the `chain`.
+pub(crate) fn what_grows(statement: &Statement, chain: &[Reduction], ray: &Ray) -> String {
+    const MOST_NAMES: usize = 3;
+    let mut places: Vec<usize> =
+        ray.far.iter().flat_map(|(_, direction)| direction.support()).map(|place| original(chain, place)).collect();
+    places.sort_unstable();
+    places.dedup();
+    let vectors = places.iter().filter_map(|&place| statement.vectors.get(place));
+    let numbers = statement.numbers.iter().zip(&ray.scalars).filter(|(_, rise)| !rise.is_zero()).map(|(name, _)| name);
+    let names: Vec<&str> = vectors.chain(numbers).map(String::as_str).collect();
+    let more = names.len().checked_sub(MOST_NAMES + 1).map_or(String::new(), |more| format!(" and {} more", more + 1));
+    match names[..names.len().min(MOST_NAMES)].join(", ") {
+        list if list.is_empty() => "the measure can grow without end, and no given or class stops it".into(),
+        list => format!("the measure grows without end along with {list}{more}, which no given or class bounds"),
+    }
+}

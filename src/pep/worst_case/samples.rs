@@ -1,0 +1,189 @@
+//! From the solver's Gram matrix to samples in a low dimension that keep its value.
+
+use rayon::prelude::*;
+
+use super::compact::compact;
+use super::run::Values;
+use crate::error::bad_input;
+use crate::exact::{self, Vector};
+use crate::language::Seen;
+use crate::linalg::norm;
+use crate::operator::tables::{Row, Table, Tables};
+use crate::pep::route::axes::Axes;
+use crate::pep::route::from_centre::Attempt;
+use crate::pep::{OperatorSearch, Options, Solution, solve_statement};
+use crate::sdp::Primal;
+use crate::sdp::low_rank::{
+    self, Aim, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
+};
+use crate::statement::{Oracle, Statement};
+use crate::{Error, Result, to_f64};
+
+/// A point counts as feasible if no row is below minus this share of its terms.
+const FEASIBLE: f64 = 1e-9;
+/// The searches that nobody asked for may have Newton steps of this many operations.
+const MAX_REDUCTION_WORK: usize = 4 * low_rank::MAX_REDUCTION_WORK;
+
+/// The solve, and samples that nearly attain its lower bound, if it has one and any were found.
+pub(crate) fn worst_samples(
+    statement: &Statement,
+    n: usize,
+    options: &Options,
+    search: &OperatorSearch,
+) -> Result<(Solution, Option<Tables>)> {
+    let size = statement.vectors.len();
+    match search.dimension {
+        Some(0) => return Err(bad_input!("the dimension must be at least 1")),
+        Some(dimension) if dimension > size => {
+            return Err(bad_input!("dimension {size} already holds every worst case"));
+        }
+        Some(dimension) if dimension > affordable_dimension(size, MAX_SEARCH_WORK) => {
+            return Err(Error::TooLarge(format!(
+                "a search in dimension {dimension} with {size} vectors is too large; lower either"
+            )));
+        }
+        _ => {}
+    }
+    let outcome = solve_statement(statement, n, options)?;
+    let solution = outcome.solution.clone();
+    options.enter("searching for the worst samples");
+    let loss = KEPT_VALUE * solution.size();
+    let solved =
+        solution.primal.is_finite().then(|| compact(statement, outcome, solution.primal - loss / 2.0, n, options));
+    let found = solved.transpose()?.flatten().and_then(|(statement, outcome)| {
+        let (statement, attempt) = (outcome.posed(&statement), outcome.attempt.as_ref()?);
+        let goal = solution.primal.min(outcome.solution.primal + loss / 2.0) - loss;
+        let near = outcome.near();
+        let is_clear = |point: &Primal| tables(statement, attempt, &near, point).violation() <= FEASIBLE;
+        let axes = Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?;
+        let found = Finder { attempt, axes, is_clear: &is_clear, goal, options, seed: search.seed }.find(search);
+        let dimension = search.dimension.unwrap_or(1);
+        let is_plain = !search.reduces_rank || found.as_ref().is_some_and(|point| point.factor.ncols() == dimension);
+        match (!is_plain).then(|| at_rest(statement, attempt, goal, dimension)).flatten() {
+            Some(rest) => Some(tables(statement, attempt, &[], &rest)),
+            None => Some(tables(statement, attempt, &near, &found?)),
+        }
+    });
+    Ok((solution, found))
+}
+
+struct Finder<'a> {
+    attempt: &'a Attempt,
+    axes: Axes,
+    /// Whether the samples meet their classes beside their own size, which may be far below the frame's.
+    is_clear: &'a (dyn Fn(&Primal) -> bool + Sync),
+    goal: f64,
+    options: &'a Options,
+    seed: u64,
+}
+
+/// A feasible point, with its least measure.
+type Found = (Primal, f64);
+
+impl Finder<'_> {
+    fn judged(&self, point: Primal) -> Option<Found> {
+        let sdp = &self.attempt.floats.sdp;
+        let seen = sdp.constraints.transformed(point.factor.as_ref());
+        let (mut slacks, unit) = (seen.traces(), point.factor.row(0).squared_norm_l2());
+        let mut sizes: Vec<f64> =
+            (0..seen.count()).map(|i| unit + norm(seen.u.col_as_slice(i)) * norm(seen.v.col_as_slice(i))).collect();
+        sdp.scalars.apply(&point.scalars, &mut slacks);
+        sdp.scalars.absolute().apply(&point.scalars.iter().map(|scalar| scalar.abs()).collect::<Vec<_>>(), &mut sizes);
+        let is_met = |i: usize| (if sdp.is_equality(i) { slacks[i].abs() } else { -slacks[i] }) <= FEASIBLE * sizes[i];
+        let value = self.attempt.unscaled(norm(&sdp.objective_in(&point.factor)).powi(2) / unit, 0.0);
+        ((0..sdp.inequalities()).all(is_met) && value.is_finite() && (self.is_clear)(&point)).then_some((point, value))
+    }
+
+    /// The best of some local searches. It stops once one keeps the value.
+    fn in_dimension(&self, dimension: usize, starts: usize, aim: Aim) -> Option<Found> {
+        let (sdp, upper) = (&self.attempt.floats.sdp, self.attempt.bounds.upper.as_ref()?);
+        let search = |index| {
+            self.judged(low_rank::maximise(
+                sdp,
+                self.axes.start(dimension, self.seed, index),
+                &upper.multipliers,
+                upper.value,
+                aim,
+                &|| self.options.stop().is_none(),
+            )?)
+        };
+        let mut best: Option<Found> = None;
+        // Fixed pairs keep the result independent of the number of threads.
+        for first in (0..starts).step_by(2) {
+            if best.as_ref().is_some_and(|(_, value)| *value >= self.goal) || self.options.stop().is_some() {
+                break;
+            }
+            let found: Vec<Found> = (first..starts.min(first + 2)).into_par_iter().filter_map(search).collect();
+            best = best.into_iter().chain(found).max_by(|a, b| a.1.total_cmp(&b.1));
+        }
+        best
+    }
+
+    fn find(&self, search: &OperatorSearch) -> Option<Primal> {
+        let (size, whole) = (self.axes.factor.nrows(), || self.axes.point(self.axes.factor.clone()));
+        if let Some(dimension) = search.dimension {
+            return self.in_dimension(dimension, search.restarts.max(1), Aim::Best).map(|(point, _)| point);
+        } else if !search.reduces_rank {
+            return Some(whole());
+        }
+        let most = affordable_dimension(size.max(1), MAX_REDUCTION_WORK).min(size);
+        let attained = |dimension: usize| {
+            let searched = || {
+                (dimension <= most)
+                    .then(|| self.in_dimension(dimension, REDUCTION_STARTS * (4 / dimension).max(1), Aim::Attain))
+                    .flatten()
+            };
+            let keeps = |found: Option<Found>| found.filter(|(_, value)| *value >= self.goal).map(|(point, _)| point);
+            keeps(searched()).or_else(|| keeps(self.judged(self.axes.start(dimension, self.seed, 0))))
+        };
+        let mut failed = 0;
+        for dimension in
+            std::iter::successors(Some(1), |dimension| Some(2 * dimension)).take_while(|&dimension| dimension < size)
+        {
+            if let Some(found) = attained(dimension) {
+                return least_by_bisection(failed, dimension, attained).1.or(Some(found));
+            }
+            failed = dimension;
+        }
+        least_by_bisection(failed, size, attained).1.or_else(|| Some(whole()))
+    }
+}
+
+/// The run in which every vector is zero, if that meets the givens and keeps the value. No search gets near enough to it.
+fn at_rest(statement: &Statement, attempt: &Attempt, goal: f64, dimension: usize) -> Option<Primal> {
+    let keeps_value = statement.measures.iter().all(|measure| to_f64(&measure.form.constant) >= goal);
+    (keeps_value && statement.givens.iter().all(|given| exact::is_met(&given.form.constant, given.is_equality))).then(
+        || Primal {
+            factor: faer::Mat::from_fn(attempt.rows.size, dimension, |i, j| f64::from(i + j == 0)),
+            scalars: vec![0.0; attempt.rows.scalars],
+        },
+    )
+}
+
+/// The origin is star, if there is one.
+fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], point: &Primal) -> Tables {
+    let values = Values::new(statement, attempt, near, point);
+    let (floats, numbers) = (|vector: &Vector| values.vector(vector), &values.numbers);
+    let star = statement
+        .inputs
+        .iter()
+        .find(|input| input.name == "star")
+        .map(|input| input.vector.clone())
+        .unwrap_or_default();
+    let table = |Oracle { name, class, samples, solution, .. }: &Oracle| {
+        let rows = samples.iter().map(|sample| {
+            let level = sample.level.map_or(0.0, |level| numbers[level]);
+            let seen = Seen { point: floats(&sample.point.minus(&star)), value: floats(&sample.value), level };
+            Row { label: sample.label.clone(), origin: sample.origin, seen }
+        });
+        Table { name: name.clone(), class: class.clone(), solution: *solution, rows: rows.collect() }
+    };
+    let inputs = statement.inputs.iter().map(|input| {
+        (input.name.clone(), floats(&if input.is_point { input.vector.minus(&star) } else { input.vector.clone() }))
+    });
+    Tables {
+        start: floats(&Vector::default().minus(&star)),
+        inputs: inputs.collect(),
+        oracles: statement.oracles.iter().map(table).collect(),
+    }
+}

@@ -1,0 +1,12 @@
+//! Searches for exact proofs of both bounds on a worst case. Each candidate is handed to the [verifier](crate::verify).
+
+mod both_bounds;
+mod lower;
+mod one_operator;
+mod statement;
+mod upper;
+
+pub use both_bounds::{verify, verify_statement};
+pub use one_operator::prove;
+pub(crate) use one_operator::prove_with_early_end;
+pub use statement::prove as prove_statement;

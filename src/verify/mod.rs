@@ -1,0 +1,13 @@
+//! The verifiers, which are all that a proof relies on beside its statement. They use no solver, thread or clock.
+//!
+//! [`statement`] judges the bounds for one n, [`one_operator`] reads a proof in the paper's terms for it, and [`rate`]
+//! judges a bound for every n.
+
+pub mod one_operator;
+mod proof;
+pub mod rate;
+pub mod statement;
+
+pub use proof::Proof;
+pub(crate) use proof::require_size;
+pub use statement::StatedProof;
