@@ -1,48 +1,29 @@
 //! The language in which a method is written as in its paper.
 //!
-//! [`parser`] gives statements, [`program`] checks them, [`plan`] finds the points that repeat, and [`machine`]
-//! runs them in a [`Space`]. A text that declares its oracles runs in the [`sampler`], which gives its [`stated`] problem.
-//! [`stepwise`] runs a text with the number of steps as a symbol.
+//! [`syntax`] reads a text, [`check`] makes a program of it, and [`run`] runs that on some kind of [`numbers`]. What a run gives depends
+//! on its [`Space`]: an H-matrix, a simulation, a [`replay`] on given oracles, or the statement that [`record`] writes down.
+//! [`every_n`] records a few steps with their number as a symbol.
 
-mod arithmetic;
-mod coefficient;
-mod declaration;
-mod growth;
-mod history;
-mod ledger;
-mod lookahead;
-mod machine;
-mod marked;
-mod matcher;
+mod check;
+mod every_n;
 mod numbers;
-mod parser;
-mod phases;
-mod plan;
-mod program;
-mod repeats;
-mod sampler;
-mod size;
-pub mod slips;
-mod stated;
-mod stepwise;
-mod symbolic;
+mod record;
+mod replay;
+mod run;
 mod syntax;
-mod trial;
-mod world;
 
-pub use arithmetic::{Arithmetic, WEIGHT_TOLERANCE};
-pub use coefficient::Rounding;
-pub use machine::{Finish, Machine, Space, unbalanced};
-pub use marked::Marked;
-pub use parser::{declares, expressions, statements};
-pub use plan::Plan;
-pub use program::{Program, Variable};
-pub use stated::{DEFAULT_START, Stated, without_step};
-pub use stepwise::Stepwise;
-pub use symbolic::formula;
-pub use syntax::{Expression, Node, Statement};
-pub use trial::Trial;
-pub use world::{Call, Seen, World, length};
-
-/// The most points of a method that is written out exactly.
-pub const MOST_EXACT_POINTS: usize = 2000;
+pub use check::program::{Program, Variable};
+pub use check::slips;
+pub use every_n::stepwise::Stepwise;
+pub use numbers::arithmetic::{Arithmetic, WEIGHT_TOLERANCE};
+pub use numbers::coefficient::Rounding;
+pub use numbers::formula::formula;
+pub use numbers::marked::Marked;
+pub use record::stated::{DEFAULT_START, Stated, without_step};
+pub use replay::arrays::{Call, Seen, World, length};
+pub use replay::trial::Trial;
+pub use run::machine::{Finish, Machine, unbalanced};
+pub use run::plan::{MOST_EXACT_POINTS, Plan};
+pub use run::space::Space;
+pub use syntax::parser::{declares, expressions, statements};
+pub use syntax::tree::{Expression, Node, Statement};

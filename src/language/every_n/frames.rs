@@ -1,0 +1,186 @@
+//! Chooses what a frame holds, and lists the facts of each window.
+//!
+//! A proof's file counts the vectors of a frame and the facts of a window, so their order is part of its format.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::record::{Record, Snapshot};
+use super::recorder::Call;
+use super::state::{Index, State};
+use super::stepwise::Stepwise;
+use crate::exact::{Fraction, Vector};
+use crate::statement::induction::{Combination, Fact, Frame, Induction, Quantity, Reason, Sampled, Window};
+use crate::statement::{Instance, Oracle, Origin, Sample};
+
+/// The name of a vector whose weights sum to `weight`, as measured from the origin.
+pub fn from_origin(name: &str, weight: &Fraction, origin: &str) -> String {
+    match weight {
+        _ if weight.is_zero() => name.into(),
+        _ if *weight == Fraction::one() => format!("{name} - {origin}"),
+        _ => format!("{name} - ({weight})*{origin}"),
+    }
+}
+
+/// The records are those of the opening, the step and the closing.
+pub fn joined(method: &Stepwise, state: &State, first: usize, records: [Record; 3]) -> Induction {
+    let [_, step, closing] = &records;
+    let unused = unused_constants(step, closing);
+    let is_used = |vector: &Combination| vector.terms().all(|(unknown, _)| !unused.contains(&unknown));
+    let all = Parts::of(method, state, closing, &closing.notes.snapshots[0]);
+    let vectors = independent(all.vectors.iter().map(|(_, vector)| Some(vector).filter(|vector| is_used(vector))));
+    let numbers = independent(all.numbers.iter().map(|(_, number, at)| Some(&number.numbers).filter(|_| is_used(at))));
+
+    let window = |record: &Record, is_kept: &dyn Fn(&Combination) -> bool| {
+        let frame = |snapshot: &Snapshot| {
+            let parts = Parts::of(method, state, record, snapshot);
+            Frame {
+                vectors: vectors.iter().map(|&place| parts.vectors[place].1.clone()).collect(),
+                numbers: numbers.iter().map(|&place| parts.numbers[place].1.clone()).collect(),
+            }
+        };
+        let oracles = record.recorder.window.oracles.iter().enumerate();
+        let laws = oracles.flat_map(|(place, oracle)| laws(oracle, place, is_kept));
+        Window {
+            facts: laws.chain(record.notes.givens.iter().cloned()).collect(),
+            frames: record.notes.snapshots.iter().map(frame).collect(),
+            ..record.recorder.window.clone()
+        }
+    };
+    Induction {
+        memory: state.memory,
+        first,
+        vectors: vectors.iter().map(|&place| all.vectors[place].0.clone()).collect(),
+        numbers: numbers.iter().map(|&place| all.numbers[place].0.clone()).collect(),
+        origin: method.origin_name(),
+        opening: window(&records[0], &|_| true),
+        step: window(step, &is_used),
+        closing: window(closing, &is_used),
+        measure: closing.notes.measure.clone(),
+        measure_name: method.measure_name(&closing.notes.ends),
+        is_rounded: records.iter().any(|record| record.recorder.is_rounded),
+    }
+}
+
+/// All that a frame could hold, with names. Every snapshot has the same list.
+struct Parts {
+    vectors: Vec<(String, Combination)>,
+    /// Each with the value of its sample, if it is a function's level.
+    numbers: Vec<(String, Quantity, Combination)>,
+}
+
+impl Parts {
+    /// Points are measured from one point of the state, and levels from those at the solution, as a paper would.
+    fn of(method: &Stepwise, state: &State, Record { recorder, notes }: &Record, snapshot: &Snapshot) -> Self {
+        let (mut points, mut directions, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
+        let window = &recorder.window;
+        numbers.extend(
+            notes.least.map(|level| (window.numbers[level].clone(), Quantity::number(level), Combination::default())),
+        );
+        let mut held: Vec<_> = state.slots.iter().zip(&snapshot.state).collect();
+        let offset = |index: Index| if let Index::Moving(offset) = index { offset } else { i64::MIN };
+        held.sort_by_key(|(slot, _)| (std::cmp::Reverse(offset(slot.index)), slot.variable));
+        for (slot, (name, value)) in held {
+            let (variable, weight) =
+                (&method.program.variables[slot.variable], slot.weight.shifted(-(state.memory as i64)));
+            match () {
+                () if variable.is_quantity => {
+                    numbers.push((name.clone(), value.quantity.clone(), Combination::default()))
+                }
+                () if variable.is_point && weight == Fraction::one() => {
+                    points.push((name.clone(), value.vector.clone()))
+                }
+                () if variable.is_point => {
+                    directions.push((from_origin(name, &weight, &method.origin_name()), value.vector.clone()))
+                }
+                () => {}
+            }
+        }
+        for call in &snapshot.calls {
+            match *call {
+                Call::Free { place, is_point: true } => points.push(recorder.frees[place].clone()),
+                Call::Free { place, .. } => directions.push(recorder.frees[place].clone()),
+                Call::Sample { oracle, place, .. } => {
+                    let Sampled { name, class, samples, solution } = &window.oracles[oracle];
+                    let (sample, solution) = (&samples[place], solution.map(|place| &samples[place]));
+                    directions.push((class.kind.value_name(name, &sample.label), sample.value.clone()));
+                    if let Some(level) = sample.level {
+                        let (mut label, mut level) = (window.numbers[level].clone(), Quantity::number(level));
+                        if let Some(base) = solution.and_then(|at_star| at_star.level) {
+                            (label, level) =
+                                (format!("{label} - {}", window.numbers[base]), level.minus(&Quantity::number(base)));
+                        }
+                        numbers.push((label, level, sample.value.clone()));
+                    }
+                }
+            }
+        }
+        let (name, anchor) = points.first().cloned().unwrap_or_default();
+        let gap = |(other, point): &(String, Combination)| (format!("{name} - {other}"), anchor.minus(point));
+        let (start, origin) =
+            ((method.start_name(), recorder.start.clone()), (method.origin_name(), Combination::default()));
+        let first = [(format!("{} - {}", start.0, origin.0), start.1.clone()), gap(&start), gap(&origin)];
+        let anchored =
+            first.into_iter().take(if points.is_empty() { 1 } else { 3 }).chain(points.iter().skip(1).map(gap));
+        Self { vectors: anchored.chain(directions).collect(), numbers }
+    }
+}
+
+/// The unknown vectors from before the steps that neither a step nor the measure depends on.
+fn unused_constants(step: &Record, closing: &Record) -> BTreeSet<usize> {
+    let [calls, count] = step.notes.constants;
+    let oracles = &step.recorder.window.oracles;
+    let at_star = oracles.iter().filter_map(|oracle| Some(&oracle.samples[oracle.solution?]));
+    let called = step.recorder.calls[calls..].iter().filter_map(|call| call.sample());
+    let samples = called.map(|(oracle, place)| &oracles[oracle].samples[place]).chain(at_star);
+    let state = step.notes.snapshots.iter().flat_map(|snapshot| &snapshot.state).map(|(_, value)| value);
+    let quantities = step.notes.givens.iter().map(|given| &given.slack).chain([&closing.notes.measure]);
+    let products = quantities.chain(state.clone().map(|value| &value.quantity)).flat_map(|quantity| &quantity.products);
+    let vectors = samples.flat_map(|sample| [&sample.point, &sample.value]).chain(state.map(|value| &value.vector));
+    let used: BTreeSet<usize> = vectors
+        .chain(products.flat_map(|(_, pair)| pair))
+        .flat_map(Combination::terms)
+        .map(|(unknown, _)| unknown)
+        .collect();
+    (0..count).filter(|unknown| !used.contains(unknown)).collect()
+}
+
+/// The places of those that are no combination of earlier ones.
+fn independent<'a>(all: impl Iterator<Item = Option<&'a Combination>>) -> Vec<usize> {
+    let mut by_last = BTreeMap::new();
+    let mut is_new = |mut vector: Combination| loop {
+        let Some((last, _)) = vector.terms().next_back() else { return false };
+        match by_last.get(&last) {
+            Some(earlier) => vector.eliminate(earlier),
+            None => return by_last.insert(last, vector).is_none(),
+        }
+    };
+    all.enumerate()
+        .filter(|(_, vector)| vector.is_some_and(|vector| is_new(vector.clone())))
+        .map(|(place, _)| place)
+        .collect()
+}
+
+/// The inequalities of an oracle's class, as a statement has them, among the samples whose vectors are kept.
+fn laws(sampled: &Sampled, oracle: usize, is_kept: &dyn Fn(&Combination) -> bool) -> Vec<Fact> {
+    let sample = |(place, visit): (usize, &crate::statement::induction::Visit)| Sample {
+        label: String::new(),
+        point: Vector::unit(2 * place),
+        value: Vector::unit(2 * place + 1),
+        level: visit.level,
+        origin: Origin::Evaluation,
+    };
+    let samples = sampled.samples.iter().enumerate().map(sample).collect();
+    let general = Oracle::new(String::new(), sampled.class.clone(), samples, sampled.solution);
+    let vectors: Vec<&Combination> = sampled.samples.iter().flat_map(|sample| [&sample.point, &sample.value]).collect();
+    let pairs = (0..sampled.class.laws.len())
+        .flat_map(|law| general.pairs(law).map(move |(i, j)| Instance { oracle, law, i, j }));
+    let fact = |pair: Instance| Fact {
+        reason: Reason::Law(pair),
+        slack: Quantity::of(&general.slack(pair.law, pair.i, pair.j), &vectors),
+        is_equality: false,
+    };
+    pairs
+        .filter(|pair| [pair.i, pair.j].iter().all(|i| is_kept(vectors[2 * i]) && is_kept(vectors[2 * i + 1])))
+        .map(fact)
+        .collect()
+}

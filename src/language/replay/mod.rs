@@ -1,0 +1,4 @@
+//! Runs a text that declares its oracles on given ones.
+
+pub mod arrays;
+pub mod trial;

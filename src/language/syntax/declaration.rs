@@ -1,0 +1,75 @@
+//! What a text that states a whole problem has beside its assignments.
+
+use super::tree::{Expression, Query, Span};
+use crate::class::Kind;
+
+/// `NAME in CLASS:key=formula,…`
+#[derive(Debug, Clone)]
+pub struct Declaration {
+    pub name: String,
+    pub kind: Kind,
+    pub class: String,
+    /// `None` is infinite.
+    pub parameters: Vec<(String, Option<Expression>)>,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Role {
+    Measure,
+    /// The first side is at most the second.
+    AtMost,
+    Equal,
+    /// It lies in the set with this place among the declarations.
+    Member(usize),
+}
+
+/// A `given` or a `measure`.
+#[derive(Debug, Clone)]
+pub struct Remark {
+    pub role: Role,
+    pub sides: Vec<Expression>,
+    /// What follows the keyword.
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Declared {
+    pub oracles: Vec<Declaration>,
+    pub remarks: Vec<Remark>,
+}
+
+impl Declared {
+    /// The values that the classes' parameters are given.
+    pub fn parameters(&self) -> impl Iterator<Item = &Expression> {
+        self.oracles.iter().flat_map(|oracle| &oracle.parameters).flat_map(|(_, value)| value)
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        self.parameters().chain(self.remarks.iter().flat_map(|remark| &remark.sides))
+    }
+
+    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expression> {
+        let parameters = self.oracles.iter_mut().flat_map(|oracle| &mut oracle.parameters).flat_map(|(_, value)| value);
+        parameters.chain(self.remarks.iter_mut().flat_map(|remark| &mut remark.sides))
+    }
+}
+
+impl Remark {
+    pub fn text(&self) -> String {
+        self.span.on_one_line()
+    }
+
+    pub fn mentions_step(&self) -> bool {
+        self.sides.iter().any(Expression::mentions_step)
+    }
+
+    /// Whether it is read once the run has ended.
+    pub fn is_final(&self) -> bool {
+        self.role == Role::Measure && !self.mentions_step()
+    }
+
+    pub fn mentions_star(&self) -> bool {
+        self.sides.iter().any(|side| side.asks(Query::Star))
+    }
+}
