@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rustix::process::{Resource, getrlimit};
 
-use super::{Room, least};
+use super::room::{Room, least};
 
 const KIB: f64 = 1024.0;
 

@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod linux;
+mod room;
 
 use std::cell::Cell;
 use std::fmt::Display;
@@ -10,20 +11,10 @@ use std::sync::{Mutex, PoisonError};
 use crate::{Error, Result};
 #[cfg(target_os = "linux")]
 use linux::{address_space, kernel_scratch, physical};
+use room::{Room, least};
 
 /// Smaller requests skip the look at the machine, which would cost more than they do.
 const UNCHECKED_BYTES: f64 = 4e6;
-
-/// How much may still be allocated, and what sets that limit.
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct Room {
-    bytes: f64,
-    limit: &'static str,
-}
-
-fn least(rooms: impl IntoIterator<Item = Room>) -> Option<Room> {
-    rooms.into_iter().min_by(|a, b| a.bytes.total_cmp(&b.bytes))
-}
 
 /// `work` names what needs the memory, as in "the SDP at N = 150".
 pub(crate) fn require(bytes: f64, work: impl Display) -> Result<()> {

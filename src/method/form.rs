@@ -1,9 +1,8 @@
 //! The conventions in which papers write a method's table.
 
-use super::Rounding;
 use crate::error::{bad_input, quoted};
 use crate::exact::{bits, sum_of_products};
-use crate::{Error, HMatrix, Rational, Result, to_f64};
+use crate::{Error, HMatrix, Rational, Result};
 
 /// Dense weights make the steps' fractions grow with each row. Past this the conversion takes minutes.
 const MAX_MANN_WORK: usize = 1 << 34;
@@ -69,19 +68,4 @@ fn mann_sums(weights: &[Vec<Rational>]) -> Result<Vec<Vec<Rational>>> {
         }
     }
     Ok(sums)
-}
-
-pub(crate) fn require_mann_weights(triangle: &HMatrix, rounding: &Rounding) -> Result<()> {
-    if triangle.n() == 1 {
-        return Err(bad_input!("Mann weights need a first row, 1, for y_0"));
-    }
-    for (k, row) in triangle.rows().iter().enumerate() {
-        let add = |sum: Rational, term: Rational| sum + term;
-        let total = row.iter().cloned().fold(Rational::ZERO, add);
-        let allowed = (0..=k).filter_map(|j| rounding.radius_at(k, j, &row[j])).fold(Rational::ZERO, add);
-        if total > &allowed + Rational::ONE || total < Rational::ONE - &allowed {
-            return Err(bad_input!("row {}: Mann weights must sum to 1, and these sum to {}", k + 1, to_f64(&total)));
-        }
-    }
-    Ok(())
 }

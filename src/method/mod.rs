@@ -3,11 +3,13 @@
 //! A method with an H-matrix of N−1 rows takes the steps
 //! y_k = y_{k−1} − Σ_{j≤k} h_{k,j} (y_{j−1} − T y_{j−1}) and returns y_{N−1}.
 
+mod body;
 mod catalogue;
 mod design;
 mod families;
 mod form;
 mod h_matrix;
+mod length;
 mod named;
 mod parameters;
 mod problem_template;
@@ -22,19 +24,21 @@ mod unknowns;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+pub(crate) use body::Body;
 pub use catalogue::CATALOGUE;
 pub use design::{Vertices, from_weights, vertex, vertices};
 pub(crate) use design::{float_design, near_weights};
 pub use form::Form;
-pub(crate) use form::require_mann_weights;
 pub use h_matrix::HMatrix;
 pub(crate) use h_matrix::column_sums;
+pub use length::Length;
+use length::require_length;
 use named::Named;
 pub(crate) use problem_template::ProblemTemplate;
 pub(crate) use problem_text::ProblemText;
 pub(crate) use problems::PROBLEMS;
 use recursion::Recursion;
-pub(crate) use rounding::{Precision, Rounding, Written};
+pub(crate) use rounding::{Precision, Rounding, Written, require_mann_weights};
 pub(crate) use template::Template;
 pub use trace::{Point, Tracer, Weight};
 
@@ -42,34 +46,6 @@ use crate::class::Constants;
 use crate::error::quoted;
 use crate::exact::Accuracy;
 use crate::{Error, Rational, Result};
-
-/// A simulation keeps one number a step, so this many steps fill 800 MB.
-const MAX_RECURSION_N: usize = 100_000_000;
-
-/// How long a method is. A plain number converts to [`Length::Steps`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Length {
-    /// The paper's N, for a method that evaluates the operator once a step: the steps plus one.
-    N(usize),
-    /// The number of steps, n.
-    Steps(usize),
-}
-
-impl From<usize> for Length {
-    fn from(steps: usize) -> Self {
-        Self::Steps(steps)
-    }
-}
-
-impl Length {
-    pub(crate) fn steps(self) -> Result<usize> {
-        let n = match self {
-            Self::N(n) => n,
-            Self::Steps(steps) => steps.saturating_add(1),
-        };
-        require_length(n).map(|()| n - 1)
-    }
-}
 
 /// A method of fixed length, with a name. One that has a recursion keeps it, and so runs without its
 /// H-matrix ever being built.
@@ -85,13 +61,6 @@ pub struct Method {
     /// What was done since the origin.
     changes: Vec<Change>,
     warnings: Vec<String>,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) enum Body {
-    Matrix(HMatrix),
-    Recursion(Recursion),
-    Problem(ProblemText),
 }
 
 #[derive(Debug, Clone)]
@@ -355,10 +324,12 @@ impl Method {
     }
 }
 
-fn require_length(n: usize) -> Result<()> {
-    match n {
-        0 => Err(crate::error::bad_input!("N must be at least 1")),
-        1..=MAX_RECURSION_N => Ok(()),
-        _ => Err(Error::TooLarge(format!("N = {n} is above the limit of {MAX_RECURSION_N}"))),
+impl Tracer {
+    /// The method that returns `output`. Its points are the evaluated ones, in order, and then the
+    /// output, unless that was the last to be evaluated.
+    pub fn finish(self, name: impl Into<String>, output: &Point) -> Result<Method> {
+        let ((h, accuracy), is_single) = self.ending_in(output)?;
+        let origin = if is_single { Origin::Single } else { Origin::Plain };
+        Ok(Method { accuracy, origin, ..Method::from_matrix(name, h) })
     }
 }

@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 use dashu_base::{Abs, EstimatedLog2};
 
 use super::Form;
+use crate::error::bad_input;
 use crate::exact::{Numeral, power_of_two, ratio};
-use crate::{HMatrix, Rational, to_f64};
+use crate::{HMatrix, Rational, Result, to_f64};
 
 /// Shorter decimals are taken to be meant exactly.
 const MIN_PLACES: isize = 4;
@@ -116,4 +117,19 @@ impl Written {
         let radius = self.rounding.radius_at(k - 1, j - 1, entry);
         radius.map_or_else(|| entry.clone(), |radius| Rational::simplest_in(entry - &radius, entry + &radius))
     }
+}
+
+pub(crate) fn require_mann_weights(triangle: &HMatrix, rounding: &Rounding) -> Result<()> {
+    if triangle.n() == 1 {
+        return Err(bad_input!("Mann weights need a first row, 1, for y_0"));
+    }
+    for (k, row) in triangle.rows().iter().enumerate() {
+        let add = |sum: Rational, term: Rational| sum + term;
+        let total = row.iter().cloned().fold(Rational::ZERO, add);
+        let allowed = (0..=k).filter_map(|j| rounding.radius_at(k, j, &row[j])).fold(Rational::ZERO, add);
+        if total > &allowed + Rational::ONE || total < Rational::ONE - &allowed {
+            return Err(bad_input!("row {}: Mann weights must sum to 1, and these sum to {}", k + 1, to_f64(&total)));
+        }
+    }
+    Ok(())
 }

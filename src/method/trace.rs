@@ -3,7 +3,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
-use super::{HMatrix, Method, Origin};
+use super::HMatrix;
 use crate::error::bad_input;
 use crate::exact::{Accuracy, MAX_BITS, Number, bits, from_f64, round_to_digits};
 use crate::language::{WEIGHT_TOLERANCE, unbalanced};
@@ -240,16 +240,14 @@ impl Tracer {
         Point { weights: row, accuracy, is_single, ..self.start() }
     }
 
-    /// The method that returns `output`. Its points are the evaluated ones, in order, and then the
-    /// output, unless that was the last to be evaluated.
-    pub fn finish(mut self, name: impl Into<String>, output: &Point) -> Result<Method> {
+    /// The matrix of the loop that returns `output`, and whether a weight had single precision.
+    pub(super) fn ending_in(mut self, output: &Point) -> Result<((HMatrix, Accuracy), bool)> {
         self.require_point(output).map_err(|error| error.at("the output"))?;
         if self.evaluated.last().is_none_or(|last| last.residual_weights() != output.residual_weights()) {
             self.record(output)?;
         }
-        let origin = if self.evaluated.iter().any(|point| point.is_single) { Origin::Single } else { Origin::Plain };
-        let (h, accuracy) = self.into_matrix();
-        Ok(Method { accuracy, origin, ..Method::from_matrix(name, h) })
+        let is_single = self.evaluated.iter().any(|point| point.is_single);
+        Ok((self.into_matrix(), is_single))
     }
 
     fn require_point(&self, point: &Point) -> Result<()> {
