@@ -95,7 +95,7 @@ impl CheckReport {
     }
 
     fn note(&self) -> Option<String> {
-        self.method.own_class().map(|(class, _)| other_class(&class))
+        self.method.intended_class().map(|(class, _)| other_class(&class))
     }
 
     /// The first `count`. Where they are missed, the later ones are fractions of thousands of digits.

@@ -97,7 +97,7 @@ impl Setting {
     }
 
     pub(crate) fn class(&self, method: &Method) -> Result<Class> {
-        let of_method = || method.own_class().filter(|(_, is_default)| *is_default);
+        let of_method = || method.intended_class().filter(|(_, is_default)| *is_default);
         self.class
             .clone()
             .map_or_else(|| of_method().map_or_else(|| Ok(Class::default()), |(spec, _)| spec.parse()), Ok)
@@ -105,7 +105,7 @@ impl Setting {
 
     /// Where the problem may not be the one that is meant. It takes the method as it was given, with its text.
     pub(super) fn note(&self, method: &Method) -> Option<String> {
-        let class = method.own_class().filter(|(_, is_default)| !is_default && self.class.is_none());
+        let class = method.intended_class().filter(|(_, is_default)| !is_default && self.class.is_none());
         let is_uneven = matches!(&method.body, Body::Recursion(recursion) if recursion.has_uneven_steps());
         joined([
             class.map(|(class, _)| other_class(&class)),

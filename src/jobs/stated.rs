@@ -110,7 +110,7 @@ impl StatedReport {
         let outcome = pep::solve_statement(&question.stated.statement, question.steps + 1, options)?;
         let mut solution = outcome.solution.clone();
         if let Some(reason) =
-            solution.reason.as_mut().filter(|_| solution.status == Status::Unbounded && question.stated.has_own_start)
+            solution.reason.as_mut().filter(|_| solution.status == Status::Unbounded && question.stated.has_given_start)
         {
             *reason += &format!(". A given with no k takes the place of {DEFAULT_START}");
         }

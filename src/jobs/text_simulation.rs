@@ -9,7 +9,7 @@ use super::question::{Question, Source};
 use super::simulation::shown_rows;
 use super::worst_samples::TOLERANCE;
 use crate::error::bad_input;
-use crate::language::{Trial, World};
+use crate::language::{Oracles, Replay};
 use crate::method::ProblemText;
 use crate::operator::Sum;
 use crate::pep::{self, Options};
@@ -70,7 +70,7 @@ impl TextSimulation {
             let stated = text.any_stated()?;
             let oracles = &stated.statement.oracles;
             let mut sum = Sum::named(spec, oracles, start)?;
-            let conditions = text.trial(&stated, &sum).ending(text.steps)?.conditions;
+            let conditions = text.replay(&stated, &sum).ending(text.steps)?.conditions;
             let limits = |are_upper: bool| {
                 let on_side = conditions.iter().filter(move |condition| (condition.constant > 0.0) == are_upper);
                 on_side
@@ -86,7 +86,7 @@ impl TextSimulation {
             sum.magnification = if most.is_finite() { most } else { limits(false).reduce(f64::max).unwrap_or(1.0) };
             let parts =
                 oracles.iter().zip(sum.parts()).map(|(oracle, part)| format!("{} = {part}", oracle.name)).collect();
-            let run = TextRun::new(name, text, &text.trial(&stated, &sum))?;
+            let run = TextRun::new(name, text, &text.replay(&stated, &sum))?;
             Ok((TextRun { parts, magnification: sum.magnification, ..run }, sum.start().len()))
         })
     }
@@ -97,7 +97,7 @@ impl TextSimulation {
         Self::of(methods, name, |name, text| {
             let stated = text.stated()?;
             let tables = tables.for_oracles(&stated.statement.oracles, TOLERANCE)?;
-            Ok((TextRun::new(name, text, &text.trial(&stated, &tables))?, tables.start.len()))
+            Ok((TextRun::new(name, text, &text.replay(&stated, &tables))?, tables.start.len()))
         })
     }
 
@@ -146,20 +146,20 @@ impl TextSimulation {
 }
 
 impl TextRun {
-    fn new(name: &str, text: &ProblemText, trial: &Trial) -> Result<Self> {
-        let ending = trial.ending(text.steps)?;
+    fn new(name: &str, text: &ProblemText, replay: &Replay) -> Result<Self> {
+        let ending = replay.ending(text.steps)?;
         if let Some(given) = ending.unmet(TOLERANCE) {
-            let has_free = trial.stated.statement.inputs.iter().any(|input| input.name != "star");
+            let has_free = replay.stated.statement.inputs.iter().any(|input| input.name != "star");
             let cause = if has_free { "; a simulation cannot solve for a free vector" } else { "" };
             return Err(bad_input!("the run does not meet the given {given}, so no bound applies{cause}"));
         }
-        let mut measures = trial.measures()?;
+        let mut measures = replay.measures()?;
         measures[text.steps - 1] = ending.measure;
         let mut lengths: Vec<usize> =
             shown_rows(text.steps + 1).into_iter().filter(|steps| (1..text.steps).contains(steps)).collect();
         lengths.push(text.steps);
         let meets_givens =
-            |steps| steps == text.steps || trial.ending(steps).is_ok_and(|ending| ending.unmet(TOLERANCE).is_none());
+            |steps| steps == text.steps || replay.ending(steps).is_ok_and(|ending| ending.unmet(TOLERANCE).is_none());
         let mut bounds = Vec::new();
         for steps in lengths {
             // A given may speak of n, and the measure may read a point that so few steps do not make.

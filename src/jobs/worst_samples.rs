@@ -65,7 +65,7 @@ impl WorstSamples {
             (_, Some(_)) => Error::Numerical("no samples were found that meet every inequality".into()),
             _ => Error::Numerical(format!("there are no worst samples: {}", value_text(&solution))),
         })?;
-        let (ending, violation) = (text.trial(&question.stated, &tables).ending(text.steps), tables.violation());
+        let (ending, violation) = (text.replay(&question.stated, &tables).ending(text.steps), tables.violation());
         let ending = ending.map_err(|error| Error::Numerical(format!("the replay on the samples failed: {error}")))?;
         let fault = match ending.unmet(TOLERANCE) {
             Some(given) => Some(format!("the replay does not meet {given}")),

@@ -261,7 +261,7 @@ impl Method {
     }
 
     /// The class that a named method is made for, unless that is the nonexpansive one, and whether it is its default.
-    pub(crate) fn own_class(&self) -> Option<(String, bool)> {
+    pub(crate) fn intended_class(&self) -> Option<(String, bool)> {
         let is_scaled = self.changes.iter().any(|change| matches!(change, Change::Scale(_)));
         if let (Origin::Named(named), false) = (&self.origin, is_scaled) { named.class() } else { None }
     }
@@ -293,8 +293,8 @@ impl Method {
     pub(crate) fn fitted_to(&self, constants: &Constants) -> Result<Cow<'_, Self>> {
         let Origin::Named(named) = &self.origin else { return Ok(Cow::Borrowed(self)) };
         let Some(fitted) = named.fitted_to(constants)? else { return Ok(Cow::Borrowed(self)) };
-        let is_own_name = self.name.trim_start_matches("H-dual of ").trim_end_matches(" then OHM") == named.spec;
-        let name = if is_own_name { self.name.replacen(&named.spec, &fitted.spec, 1) } else { self.name.clone() };
+        let is_named_by_spec = self.name.trim_start_matches("H-dual of ").trim_end_matches(" then OHM") == named.spec;
+        let name = if is_named_by_spec { self.name.replacen(&named.spec, &fitted.spec, 1) } else { self.name.clone() };
         let body = fitted.body()?;
         self.replayed_on(Self { origin: Origin::Named(fitted), ..Self::of(name, body) }).map(Cow::Owned)
     }

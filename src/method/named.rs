@@ -43,18 +43,18 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
         }
         Source::Recursion { parameters, .. } => parameters,
     };
-    let (mut parameters, mut own_length) = (Vec::new(), length);
+    let (mut parameters, mut fitted_length) = (Vec::new(), length);
     for &(key, kind) in keys {
         let Some(text) = spec.text(key) else { continue };
         let value = parameter(&text, kind, n).map_err(|error| error.at(key))?;
         if let Node::List(values) = &value.node {
             require_n(values.len() + 1)?;
-            own_length = own_length.or(Some(Length::Steps(values.len())));
+            fitted_length = fitted_length.or(Some(Length::Steps(values.len())));
         }
         parameters.push((key, value));
     }
     spec.finish()?;
-    let length = own_length.ok_or_else(needs_length)?;
+    let length = fitted_length.ok_or_else(needs_length)?;
     let named = Named { definition, parameters, length, spec: text.to_owned() };
     Ok((named.body()?, Some(named)))
 }

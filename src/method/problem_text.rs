@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Length;
 use crate::error::bad_input;
-use crate::language::{Node, Program, Stated, Trial, World};
+use crate::language::{Node, Oracles, Program, Replay, Stated};
 use crate::{Error, Result};
 
 const FEW_STEPS: usize = 50;
@@ -69,8 +69,8 @@ impl ProblemText {
         self.stated().or_else(|_| self.leading(self.steps.min(FEW_STEPS)))
     }
 
-    pub fn trial<'a>(&'a self, stated: &'a Stated, world: &'a dyn World) -> Trial<'a> {
-        Trial { program: &self.program, stated, length: self.steps, world }
+    pub fn replay<'a>(&'a self, stated: &'a Stated, oracles: &'a dyn Oracles) -> Replay<'a> {
+        Replay { program: &self.program, stated, length: self.steps, oracles }
     }
 
     pub fn warnings(&self) -> &[String] {

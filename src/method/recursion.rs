@@ -152,7 +152,7 @@ pub(super) fn exact_matrix(
     let attempt = |is_patient: bool| {
         let mut tracer = Tracer::expecting(plan.n);
         let machine = Machine::new(program, steps, &plan.repeats, &mut tracer).with_unknowns(unknowns.to_vec());
-        if is_patient { machine.patient(&was_spared) } else { machine }.run()?;
+        if is_patient { machine.sparing_digits(&was_spared) } else { machine }.run()?;
         Ok(tracer.into_matrix())
     };
     match attempt(true) {

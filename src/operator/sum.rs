@@ -13,7 +13,7 @@ use super::part::Part;
 use super::splitting::{Feasibility, Lasso, minimiser};
 use crate::class::Law;
 use crate::error::{bad_input, quoted};
-use crate::language::{Call, Seen, World, length};
+use crate::language::{Call, Oracles, Seen, length};
 use crate::spec::Spec;
 use crate::statement::Oracle;
 use crate::{Error, Result, text, to_f64};
@@ -224,7 +224,7 @@ impl Sum {
     }
 }
 
-impl World for Sum {
+impl Oracles for Sum {
     fn start(&self) -> Array1<f64> {
         &self.start * self.magnification
     }

@@ -3,7 +3,7 @@
 use ndarray::Array1;
 
 use crate::error::bad_input;
-use crate::language::{Call, Seen, World, length};
+use crate::language::{Call, Oracles, Seen, length};
 use crate::statement::{Oracle, Origin, Pattern, Sample};
 use crate::{Result, text, to_f64};
 
@@ -125,7 +125,7 @@ impl Tables {
     }
 }
 
-impl World for Tables {
+impl Oracles for Tables {
     fn start(&self) -> Array1<f64> {
         self.start.clone()
     }

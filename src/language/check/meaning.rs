@@ -3,7 +3,7 @@
 use super::program::OUTPUT;
 use super::program::{Program, Variable};
 use crate::error::bad_input;
-use crate::language::syntax::declaration::{Remark, Role};
+use crate::language::syntax::declaration::{Clause, Role};
 use crate::language::syntax::tree::Reference;
 use crate::language::syntax::tree::{Expression, Node, Query, Statement};
 use crate::{Error, Result};
@@ -19,7 +19,7 @@ impl Program {
                 .find_map(|part| slip_of_kind(part, &self.variables))
                 .map_or(Ok(()), Err)?;
             self.declared.expressions().flat_map(Expression::all).try_for_each(|part| self.require_kinds(part))?;
-            self.require_sound_remarks()?;
+            self.require_sound_clauses()?;
         }
         for statement in self.statements() {
             if let Some(step) =
@@ -78,14 +78,14 @@ impl Program {
     }
 
     /// Refuses a declaration, a given or a measure that makes no sense.
-    fn require_sound_remarks(&self) -> Result<()> {
+    fn require_sound_clauses(&self) -> Result<()> {
         let variables = &self.variables;
         for value in self.declared.parameters() {
             if value.is_point || value.mentions_step() {
                 return Err(value.span.error("a class's parameter must be one number for the whole run"));
             }
         }
-        for Remark { role, sides, span } in &self.declared.remarks {
+        for Clause { role, sides, span } in &self.declared.clauses {
             let vector = sides.iter().find(|side| side.is_vector(variables));
             let number = sides.iter().find(|side| !side.is_vector(variables) && !side.is_literal_zero());
             match (role, vector, number) {
@@ -100,7 +100,7 @@ impl Program {
             }
         }
         self.declared.expressions().try_for_each(|expression| self.require_one_reading(expression))?;
-        if self.declared.remarks.iter().all(|remark| remark.role != Role::Measure) {
+        if self.declared.clauses.iter().all(|clause| clause.role != Role::Measure) {
             return Err(bad_input!(
                 "it has no measure; say what to bound, as in measure f(x[n]) - f(star) or measure norm(x[n] - x[n-1])^2"
             ));
@@ -108,7 +108,7 @@ impl Program {
         Ok(())
     }
 
-    /// Remarks are read after the run, so one that stands between two values of a name could mean either.
+    /// Clauses are read after the run, so one that stands between two values of a name could mean either.
     fn require_one_reading(&self, expression: &Expression) -> Result<()> {
         let index = |statement: &Statement| statement.target.plain_index;
         for (part, read) in expression.all().into_iter().filter_map(|part| Some((part, part.reference()?))) {

@@ -113,8 +113,10 @@ impl Program {
             })
         };
         // Givens and measures name points by their index, so there x[0] must be the start unless they call x[-1] that.
-        let remarked = || self.declared.expressions().flat_map(Expression::all).filter_map(Expression::reference);
-        let is_remarked = |variable: usize, index: Rational| remarked().any(|read| is_at(read, variable, &index));
+        let read_by_clauses =
+            || self.declared.expressions().flat_map(Expression::all).filter_map(Expression::reference);
+        let is_read_by_clause =
+            |variable: usize, index: Rational| read_by_clauses().any(|read| is_at(read, variable, &index));
         let is_earlier =
             |read: &Reference| self.variables[read.variable].is_point && matches!(read.plain_index, Some([1, ..0]));
         let looks_back = self.is_declared() && self.each_step.iter().flat_map(Statement::references).any(is_earlier);
@@ -128,20 +130,22 @@ impl Program {
                         .as_deref()
                         .is_some_and(|index| [1, 2].map(|n| value_at(index, [0, n])) == [1, 2].map(|n| Some(n.into())))
             };
-            let is_last_missing = self.after.iter().flat_map(Statement::references).chain(remarked()).any(is_last)
-                && self.after.iter().all(|other| other.target.variable != variable);
+            let is_last_missing =
+                self.after.iter().flat_map(Statement::references).chain(read_by_clauses()).any(is_last)
+                    && self.after.iter().all(|other| other.target.variable != variable);
             statement.target.plain_index == Some([1, 0])
                 && (self.is_given(variable, &Rational::ZERO)
                     || earlier.flat_map(Statement::references).any(|read| is_at(read, variable, &Rational::ZERO))
                     || is_last_missing
                     || (looks_back
-                        && (is_remarked(variable, Rational::ZERO) || !is_remarked(variable, Rational::NEG_ONE))))
+                        && (is_read_by_clause(variable, Rational::ZERO)
+                            || !is_read_by_clause(variable, Rational::NEG_ONE))))
         };
         // An implicit step is a free x[k], and a given that ties it to x[k-1].
         let frees = || self.each_step.iter().filter(|each| each.value.asks(Query::Free)).map(|each| &each.target);
         let is_tied = |free: &Reference| {
             free.plain_index == Some([1, 0])
-                && remarked().any(|read| read.variable == free.variable && is_earlier(read))
+                && read_by_clauses().any(|read| read.variable == free.variable && is_earlier(read))
         };
         let is_implicit = frees().any(is_tied) && frees().all(|free| matches!(free.plain_index, Some([1, ..=0])));
         self.first_points().all(gives_nothing) && (is_implicit || self.first_points().any(starts_at_zero))

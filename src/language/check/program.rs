@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::Rational;
 use crate::language::syntax::declaration::Declared;
-use crate::language::syntax::declaration::{Remark, Role};
+use crate::language::syntax::declaration::{Clause, Role};
 use crate::language::syntax::tree::Query;
 use crate::language::syntax::tree::{Expression, Node, Span, Statement};
 
@@ -71,14 +71,14 @@ impl Program {
     }
 
     /// The given that takes the place of the rule that the oracles sum to zero at star.
-    pub fn rule_at_star(&self) -> Option<&Remark> {
-        self.declared.remarks.iter().find(|remark| remark.equates_vectors(self) && remark.mentions_star())
+    pub fn rule_at_star(&self) -> Option<&Clause> {
+        self.declared.clauses.iter().find(|clause| clause.equates_vectors(self) && clause.mentions_star())
     }
 
     pub fn has_default_start(&self) -> bool {
         let compares_numbers =
-            |remark: &Remark| matches!(remark.role, Role::AtMost | Role::Equal) && !remark.equates_vectors(self);
-        !self.declared.remarks.iter().any(|remark| compares_numbers(remark) && !remark.mentions_step())
+            |clause: &Clause| matches!(clause.role, Role::AtMost | Role::Equal) && !clause.equates_vectors(self);
+        !self.declared.clauses.iter().any(|clause| compares_numbers(clause) && !clause.mentions_step())
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> + Clone {
@@ -154,7 +154,7 @@ impl Expression {
     }
 }
 
-impl Remark {
+impl Clause {
     pub fn equates_vectors(&self, program: &Program) -> bool {
         self.role == Role::Equal && self.sides.iter().any(|side| side.is_vector(&program.variables))
     }

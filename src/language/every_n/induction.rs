@@ -10,7 +10,7 @@ use crate::class::{Class, Kind, OracleClass};
 use crate::error::bad_input;
 use crate::language::check::program::Program;
 use crate::language::numbers::coefficient::Rounding;
-use crate::language::numbers::symbolic::Watch;
+use crate::language::numbers::symbolic::Threshold;
 use crate::language::record::stated::Stated;
 use crate::language::run::plan::Plan;
 use crate::language::syntax::declaration::Role;
@@ -38,7 +38,7 @@ impl Stepwise {
         require_any_length(&program)?;
         let Some((class, metric)) = operator else {
             let stated = Stated::with(&program, [TRIED_STEPS; 2], &[], rounding)?;
-            let has_givens = program.declared.remarks.iter().any(|remark| remark.role != Role::Measure);
+            let has_givens = program.declared.clauses.iter().any(|clause| clause.role != Role::Measure);
             let noise = (stated.has_noise && has_givens).then(|| NOISE.to_owned());
             return Ok(Self {
                 oracles: stated
@@ -87,11 +87,11 @@ impl Stepwise {
                 "at most {MOST_FIRST_STEPS} first steps are written out, not {first}"
             )));
         }
-        let (state, watch) = (State::of(self, memory)?, Watch::default());
-        let step = self.run(&state, Stretch::Step(&watch))?;
-        let closing = self.run(&state, Stretch::Closing(&watch))?;
+        let (state, threshold) = (State::of(self, memory)?, Threshold::default());
+        let step = self.run(&state, Stretch::Step(&threshold))?;
+        let closing = self.run(&state, Stretch::Closing(&threshold))?;
         let settled =
-            watch.first().max(IBig::from(first)).max(state.least_first.clone()).max(self.last_step.first.clone());
+            threshold.first().max(IBig::from(first)).max(state.least_first.clone()).max(self.last_step.first.clone());
         for first in (usize::try_from(&settled).unwrap_or(usize::MAX)..=MOST_FIRST_STEPS).filter(|&n| state.holds_at(n))
         {
             let opening = self.run(&state, Stretch::Opening(first))?;
@@ -120,9 +120,9 @@ fn require_any_length(program: &Program) -> Result<()> {
     if program.each_step.is_empty() {
         return Err(bad_input!("no statement has k on its left, so there are no steps to count"));
     }
-    let remarks = || program.declared.remarks.iter().filter(|remark| !remark.is_final());
+    let clauses = || program.declared.clauses.iter().filter(|clause| !clause.is_final());
     let parameters = program.declared.oracles.iter().flat_map(|oracle| &oracle.parameters).flat_map(|(_, value)| value);
-    let others = parameters.chain(remarks().flat_map(|remark| &remark.sides)).flat_map(Expression::all);
+    let others = parameters.chain(clauses().flat_map(|clause| &clause.sides)).flat_map(Expression::all);
     let mut parts = program.before.iter().chain(&program.each_step).flat_map(Statement::parts).chain(others);
     if let Some(length) = parts.find(|part| matches!(part.node, Node::Steps | Node::Length)) {
         return Err(length.span.error(
@@ -140,12 +140,12 @@ fn require_any_length(program: &Program) -> Result<()> {
              parameters must be set before the steps",
         ));
     }
-    for remark in remarks() {
+    for clause in clauses() {
         let is_set_late = |variable: usize| {
             program.after.iter().any(|late| late.target.variable == variable)
-                && (remark.mentions_step() || !program.is_stepped(variable))
+                && (clause.mentions_step() || !program.is_stepped(variable))
         };
-        let mut parts = remark.sides.iter().flat_map(Expression::all);
+        let mut parts = clause.sides.iter().flat_map(Expression::all);
         if let Some(late) = parts.find(|part| part.reference().is_some_and(|read| is_set_late(read.variable))) {
             return Err(late.span.error(
                 "this is set after the steps, so it depends on their number; only a measure with no k may read it",

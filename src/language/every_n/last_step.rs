@@ -11,7 +11,7 @@ use super::stepwise::Stepwise;
 use super::stretch::Stretch;
 use crate::Result;
 use crate::error::bad_input;
-use crate::language::numbers::symbolic::Watch;
+use crate::language::numbers::symbolic::Threshold;
 
 /// For each call of the steps and the ending, whether it is the first at its point.
 fn pattern(record: &Record) -> Vec<bool> {
@@ -23,11 +23,14 @@ impl LastStep {
     pub fn of(method: &Stepwise) -> Result<Self> {
         // In a window that is too short, a call that repeats an earlier one looks new, and is not sure to be.
         for memory in 2..=State::of(method, 0)?.lag() + 2 {
-            let (state, watch) = (State::of(method, memory)?, Watch::default());
-            if let Some(seen) =
-                Self::seen_in(&method.run(&state, Stretch::Closing(&watch))?, method.calls_a_step(), memory, &watch)
-            {
-                return Ok(Self { first: watch.first().max(state.least_first), ..seen });
+            let (state, threshold) = (State::of(method, memory)?, Threshold::default());
+            if let Some(seen) = Self::seen_in(
+                &method.run(&state, Stretch::Closing(&threshold))?,
+                method.calls_a_step(),
+                memory,
+                &threshold,
+            ) {
+                return Ok(Self { first: threshold.first().max(state.least_first), ..seen });
             }
         }
         Err(bad_input!(
@@ -37,7 +40,7 @@ impl LastStep {
     }
 
     /// The window has this many `steps`, with `each` calls in one.
-    fn seen_in(record: &Record, each: usize, steps: usize, watch: &Watch) -> Option<Self> {
+    fn seen_in(record: &Record, each: usize, steps: usize, threshold: &Threshold) -> Option<Self> {
         let pattern = pattern(record).split_off((steps - 2) * each);
         (pattern[..each] == pattern[each..2 * each] && pattern[..each].contains(&true)).then_some(())?;
         let calls = &record.recorder.calls[record.recorder.calls.len() - pattern.len()..];
@@ -45,7 +48,7 @@ impl LastStep {
         let visit = |place: usize| calls[place].sample().map(|(oracle, place)| record.recorder.visit(oracle, place));
         for pair in new.windows(2).filter(|pair| pair[1] >= each) {
             let (value, _) = visit(pair[0])?.value.terms().next()?;
-            watch.rely_on_no_root(visit(pair[1])?.point.terms().find(|(unknown, _)| *unknown == value)?.1);
+            threshold.rely_on_no_root(visit(pair[1])?.point.terms().find(|(unknown, _)| *unknown == value)?.1);
         }
         let &[earlier, last] = new.last_chunk()?;
         let before = if calls[last] == calls[calls.len() - 1] { earlier } else { last };

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::recorder::{Call, Recorder, Value};
 use crate::Result;
 use crate::error::bad_input;
-use crate::language::numbers::symbolic::Watch;
+use crate::language::numbers::symbolic::Threshold;
 use crate::statement::induction::{Combination, Fact, Quantity};
 
 /// A frame, before it is known which of its parts are needed.
@@ -57,11 +57,11 @@ impl Record {
     }
 
     /// Solves the equations between vectors, each for its last unknown.
-    pub fn substituted(mut self, watch: &Watch) -> Self {
+    pub fn substituted(mut self, threshold: &Threshold) -> Self {
         let Notes { snapshots, givens, zeros, measure, .. } = &mut self.notes;
         zeros.reverse();
         while let Some(zero) = zeros.pop() {
-            zero.terms().next_back().inspect(|(_, pivot)| watch.rely_on_no_root(pivot));
+            zero.terms().next_back().inspect(|(_, pivot)| threshold.rely_on_no_root(pivot));
             for (_, value) in snapshots.iter_mut().flat_map(|snapshot| &mut snapshot.state) {
                 let mut copy = Value { vector: value.vector.clone(), quantity: value.quantity.clone() };
                 copy.quantity.vectors_mut().chain([&mut copy.vector]).for_each(|vector| vector.eliminate(&zero));

@@ -225,7 +225,7 @@ impl Space<Symbolic> for Recorder {
         self.is_rounded
     }
 
-    fn hear_name(&mut self, value: &Rc<Value>, name: impl FnOnce() -> String) {
+    fn note_name(&mut self, value: &Rc<Value>, name: impl FnOnce() -> String) {
         if !self.is_idle {
             self.names.entry(value.vector.clone()).or_insert_with(name);
         }

@@ -10,7 +10,7 @@ use super::recorder::Run;
 use super::stepwise::{MOST_FIRST_STEPS, Stepwise};
 use crate::exact::Fraction;
 use crate::language::Arithmetic;
-use crate::language::numbers::symbolic::{Symbolic, Watch};
+use crate::language::numbers::symbolic::{Symbolic, Threshold};
 use crate::language::run::machine::Machine;
 use crate::language::run::repeats::Repeats;
 use crate::language::run::scalars::FAR;
@@ -62,7 +62,7 @@ impl State {
         let (program, none, mut idle) = (&method.program, Repeats::default(), Recorder::idle(method));
         let mut run = method.machine(&none, &mut idle);
         run.begin()?;
-        run.count_from(Watch::default().number(method.offset()));
+        run.count_from(Threshold::default().number(method.offset()));
         let next = program.first_step as i64;
 
         let mut written = vec![Vec::new(); program.variables.len()];
@@ -81,11 +81,11 @@ impl State {
         let ending = Some(memory as i64 - next);
         reads.extend(program.each_step.iter().flat_map(Statement::parts).map(|part| (part, Some(0))));
         reads.extend(program.after.iter().flat_map(Statement::parts).map(|part| (part, ending)));
-        for remark in &program.declared.remarks {
-            let delay = if remark.mentions_step() { Some(0) } else { ending.filter(|_| remark.is_final()) };
-            for part in remark.sides.iter().flat_map(Expression::all) {
+        for clause in &program.declared.clauses {
+            let delay = if clause.mentions_step() { Some(0) } else { ending.filter(|_| clause.is_final()) };
+            for part in clause.sides.iter().flat_map(Expression::all) {
                 let earliest =
-                    part.reference().and_then(|read| earliest[read.variable]).filter(|_| remark.mentions_step());
+                    part.reference().and_then(|read| earliest[read.variable]).filter(|_| clause.mentions_step());
                 if let Some(earliest) = earliest
                     && matches!(index_of(&mut run, part, 0)?, Index::Moving(offset) if offset > earliest)
                 {

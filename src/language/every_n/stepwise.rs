@@ -6,7 +6,7 @@ use crate::language::check::program::Program;
 use crate::language::numbers::coefficient::Rounding;
 use crate::language::record::stated::DEFAULT_START;
 use crate::language::run::scalars::FAR;
-use crate::language::syntax::declaration::{Remark, Role};
+use crate::language::syntax::declaration::{Clause, Role};
 use crate::language::syntax::tree::Expression;
 use crate::language::syntax::tree::Query;
 use crate::statement::Metric;
@@ -50,8 +50,8 @@ pub struct LastStep {
 impl Stepwise {
     /// As the text has them, and the default one.
     pub fn givens(&self) -> Vec<String> {
-        let written = self.program.declared.remarks.iter().filter(|remark| remark.role != Role::Measure);
-        written.map(|remark| remark.span.on_one_line()).chain(self.default_start()).collect()
+        let written = self.program.declared.clauses.iter().filter(|clause| clause.role != Role::Measure);
+        written.map(|clause| clause.span.on_one_line()).chain(self.default_start()).collect()
     }
 
     pub(super) fn default_start(&self) -> Option<String> {
@@ -60,9 +60,9 @@ impl Stepwise {
 
     /// `ends` are the names of the output, and of the point before it.
     pub(super) fn measure_name(&self, [output, before]: &[String; 2]) -> String {
-        let measures = self.program.declared.remarks.iter().filter(|remark| remark.role == Role::Measure);
+        let measures = self.program.declared.clauses.iter().filter(|clause| clause.role == Role::Measure);
         let name =
-            |remark: &Remark| remark.span.on_one_line() + if remark.mentions_step() { " over the steps k" } else { "" };
+            |clause: &Clause| clause.span.on_one_line() + if clause.mentions_step() { " over the steps k" } else { "" };
         let names: Vec<String> = measures.map(name).collect();
         match self.metric {
             Some(Metric::Residual) => self.residual_name(output),
@@ -82,8 +82,8 @@ impl Stepwise {
 
     /// Whether the measure is the least of several.
     pub(super) fn has_least(&self) -> bool {
-        let measures = || self.program.declared.remarks.iter().filter(|remark| remark.role == Role::Measure);
-        measures().count() > 1 || measures().any(Remark::mentions_step) || self.metric.is_some_and(Metric::is_least)
+        let measures = || self.program.declared.clauses.iter().filter(|clause| clause.role == Role::Measure);
+        measures().count() > 1 || measures().any(Clause::mentions_step) || self.metric.is_some_and(Metric::is_least)
     }
 
     /// Further warnings, for a text on T or A that a user has written.

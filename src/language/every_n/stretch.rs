@@ -8,12 +8,12 @@ use super::stepwise::Stepwise;
 use crate::Result;
 use crate::class::OracleClass;
 use crate::exact::Fraction;
-use crate::language::numbers::symbolic::Watch;
+use crate::language::numbers::symbolic::Threshold;
 use crate::language::run::repeats::Repeats;
 use crate::language::run::scalars::FAR;
 use crate::language::run::space::Space;
 use crate::language::run::stepping::Held;
-use crate::language::syntax::declaration::{Remark, Role};
+use crate::language::syntax::declaration::{Clause, Role};
 use crate::language::syntax::tree::Expression;
 use crate::statement::Metric;
 use crate::statement::induction::{Combination, Fact, Quantity, Reason};
@@ -25,8 +25,8 @@ const LEAST: &str = "least";
 pub enum Stretch<'a> {
     /// This many first steps.
     Opening(usize),
-    Step(&'a Watch),
-    Closing(&'a Watch),
+    Step(&'a Threshold),
+    Closing(&'a Threshold),
 }
 
 impl Stepwise {
@@ -40,10 +40,10 @@ impl Stepwise {
         if let Stretch::Step(_) = stretch {
             record.require_harmless_measure()?;
         }
-        let (Stretch::Step(watch) | Stretch::Closing(watch)) = stretch else {
-            return Ok(record.substituted(&Watch::default()));
+        let (Stretch::Step(threshold) | Stretch::Closing(threshold)) = stretch else {
+            return Ok(record.substituted(&Threshold::default()));
         };
-        Ok(record.substituted(watch))
+        Ok(record.substituted(threshold))
     }
 }
 
@@ -61,9 +61,9 @@ impl Reader<'_> {
         }
         self.define_solution()?;
         self.run.begin()?;
-        let is_constant = |remark: &&Remark| self.method.is_about_the_solution(remark);
-        let (constant, others): (Vec<&Remark>, Vec<_>) = program.declared.remarks.iter().partition(is_constant);
-        constant.into_iter().try_for_each(|remark| self.read_remark(remark))?;
+        let is_constant = |clause: &&Clause| self.method.is_about_the_solution(clause);
+        let (constant, others): (Vec<&Clause>, Vec<_>) = program.declared.clauses.iter().partition(is_constant);
+        constant.into_iter().try_for_each(|clause| self.read_clause(clause))?;
         self.notes.constants = [self.run.space().calls.len(), self.run.space().window.vectors.len()];
 
         // The numbers of steps done at the beginning of the stretch, at its first frame, and at its last.
@@ -72,8 +72,8 @@ impl Reader<'_> {
             Stretch::Step(_) => [FAR - state.memory, FAR, FAR + 1],
             Stretch::Closing(_) => [FAR - state.memory, FAR, FAR],
         };
-        if let Stretch::Step(watch) | Stretch::Closing(watch) = stretch {
-            self.enter(state, watch, begin + program.first_step)?;
+        if let Stretch::Step(threshold) | Stretch::Closing(threshold) = stretch {
+            self.enter(state, threshold, begin + program.first_step)?;
         }
         let (mut states, mut steps) = (Vec::new(), Vec::<Vec<Call>>::new());
         for done in begin..=last {
@@ -99,8 +99,8 @@ impl Reader<'_> {
 
         if let Stretch::Opening(_) = stretch {
             self.run.go_to(None);
-            let mut at_the_start = others.into_iter().filter(|remark| !remark.is_final() && !remark.mentions_step());
-            at_the_start.try_for_each(|remark| self.read_remark(remark))?;
+            let mut at_the_start = others.into_iter().filter(|clause| !clause.is_final() && !clause.mentions_step());
+            at_the_start.try_for_each(|clause| self.read_clause(clause))?;
             if let Some(label) = method.default_start() {
                 let slack = Quantity::one().minus(&Quantity::square(self.run.space().start.clone()));
                 self.give(label, slack, false);
@@ -121,14 +121,14 @@ impl Reader<'_> {
 
     /// At star the oracles sum to zero, unless a given says what holds there.
     fn define_solution(&mut self) -> Result<()> {
-        let (has_own_rule, mut sum) = (self.method.program.rule_at_star().is_some(), Combination::default());
-        let is_sampled = |class: &OracleClass| self.method.has_star && (!has_own_rule || class.is_single_valued());
+        let (has_given_rule, mut sum) = (self.method.program.rule_at_star().is_some(), Combination::default());
+        let is_sampled = |class: &OracleClass| self.method.has_star && (!has_given_rule || class.is_single_valued());
         for (oracle, _) in self.method.oracles.iter().enumerate().filter(|(_, (_, class))| is_sampled(class)) {
             let recorder = self.run.space();
             sum = sum.plus(&Fraction::one(), &recorder.evaluate(oracle, &Combination::default(), "star")?.value);
             recorder.window.oracles[oracle].solution = Some(0);
         }
-        self.notes.zeros.extend((!has_own_rule && !self.method.has_drift).then_some(sum));
+        self.notes.zeros.extend((!has_given_rule && !self.method.has_drift).then_some(sum));
         Ok(())
     }
 
@@ -147,8 +147,8 @@ impl Reader<'_> {
     }
 
     /// Goes to an arbitrary state before the step `k`.
-    fn enter(&mut self, state: &State, watch: &Watch, k: usize) -> Result<()> {
-        self.run.count_from(watch.number(self.method.offset()));
+    fn enter(&mut self, state: &State, threshold: &Threshold, k: usize) -> Result<()> {
+        self.run.count_from(threshold.number(self.method.offset()));
         for slot in &state.slots {
             let (variable, index) = (&self.method.program.variables[slot.variable], slot.index.at(k));
             let (weight, name) = (slot.weight.shifted(-(state.memory as i64)), self.run.name(slot.variable, index));
@@ -159,8 +159,8 @@ impl Reader<'_> {
                 value.vector =
                     recorder.vector(super::frames::from_origin(&name, &weight, &self.method.origin_name()))?;
             }
-            let (value, weight) = (value.into(), watch.number(weight));
-            recorder.hear_name(&value, || name);
+            let (value, weight) = (value.into(), threshold.number(weight));
+            recorder.note_name(&value, || name);
             self.run.hold(
                 slot.variable,
                 index,
@@ -183,8 +183,8 @@ impl Reader<'_> {
         if self.method.metric.is_some_and(Metric::is_least) {
             self.bound_residuals(&calls);
         }
-        let mut remarks = self.method.program.declared.remarks.iter().filter(|remark| remark.mentions_step());
-        remarks.try_for_each(|remark| self.read_remark(remark))
+        let mut clauses = self.method.program.declared.clauses.iter().filter(|clause| clause.mentions_step());
+        clauses.try_for_each(|clause| self.read_clause(clause))
     }
 
     /// Makes the calls of a run that ends after this many steps. Only the closing says what the measure is.
@@ -195,11 +195,11 @@ impl Reader<'_> {
             if has_output {
                 let (variable, index) = (program.output.variable, state.output.at(next));
                 let (output, name) = (run.point_at(variable, index, &program.output.span)?, run.name(variable, index));
-                run.space().hear_name(&output, || name);
+                run.space().note_name(&output, || name);
                 run.space().image(&output, None)?;
             }
-            let finals = program.declared.remarks.iter().filter(|remark| remark.is_final());
-            let read = |Remark { sides, span, .. }: &Remark| {
+            let finals = program.declared.clauses.iter().filter(|clause| clause.is_final());
+            let read = |Clause { sides, span, .. }: &Clause| {
                 Ok((run.spelled(span, sides), run.value(&sides[0])?.quantity.clone()))
             };
             finals.map(read).collect::<Result<Vec<_>>>()
@@ -250,8 +250,8 @@ impl Reader<'_> {
         }
     }
 
-    fn read_remark(&mut self, remark: &Remark) -> Result<()> {
-        let (Remark { role, sides, span }, run) = (remark, &mut self.run);
+    fn read_clause(&mut self, clause: &Clause) -> Result<()> {
+        let (Clause { role, sides, span }, run) = (clause, &mut self.run);
         let (label, has_noise) = (run.spelled(span, sides), self.method.has_noise);
         match *role {
             Role::Measure => {
@@ -264,7 +264,7 @@ impl Reader<'_> {
                     run.space().add_member(set, point.vector.clone(), label);
                 }
             }
-            Role::Equal if remark.equates_vectors(&self.method.program) => {
+            Role::Equal if clause.equates_vectors(&self.method.program) => {
                 let [left, right] = run.sides([&sides[0], &sides[1]], span)?;
                 self.notes.zeros.extend((!has_noise).then(|| left.vector.minus(&right.vector)));
             }
@@ -285,11 +285,11 @@ impl Reader<'_> {
 
 impl Stepwise {
     /// Whether it is about vectors, and about star and nothing that the steps set. Every window may then use it.
-    fn is_about_the_solution(&self, remark: &Remark) -> bool {
-        let mut reads = remark.sides.iter().flat_map(Expression::all).filter_map(Expression::reference);
-        (matches!(remark.role, Role::Member(_)) || remark.equates_vectors(&self.program))
-            && remark.mentions_star()
-            && !remark.mentions_step()
+    fn is_about_the_solution(&self, clause: &Clause) -> bool {
+        let mut reads = clause.sides.iter().flat_map(Expression::all).filter_map(Expression::reference);
+        (matches!(clause.role, Role::Member(_)) || clause.equates_vectors(&self.program))
+            && clause.mentions_star()
+            && !clause.mentions_step()
             && reads.all(|read| !self.program.is_stepped(read.variable))
     }
 }

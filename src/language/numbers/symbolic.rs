@@ -1,6 +1,6 @@
 //! Numbers that are ratios of polynomials in n.
 //!
-//! A question about a sign gets the answer that holds for all large n, and a [`Watch`] hears from where on that is so.
+//! A question about a sign gets the answer that holds for all large n, and a [`Threshold`] records from where on that is so.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -23,14 +23,14 @@ const NOISE: f64 = 1e-17;
 
 /// The least n from which all answers so far hold. Clones share it.
 #[derive(Debug, Clone, Default)]
-pub struct Watch(Rc<RefCell<IBig>>);
+pub struct Threshold(Rc<RefCell<IBig>>);
 
-impl Watch {
+impl Threshold {
     pub fn first(&self) -> IBig {
         self.0.borrow().clone()
     }
 
-    fn hear(&self, value: &Fraction, is_wrong: impl Fn(i8) -> bool) {
+    fn raise(&self, value: &Fraction, is_wrong: impl Fn(i8) -> bool) {
         let signs = (value.above() * value.below()).signs(&self.first());
         if let Some(pair) = signs.windows(2).rfind(|pair| is_wrong(pair[0].1)) {
             self.0.replace(pair[1].0.clone());
@@ -39,11 +39,11 @@ impl Watch {
 
     /// It has neither a root nor a pole.
     pub fn rely_on_no_root(&self, value: &Fraction) {
-        self.hear(value, |sign| sign == 0);
+        self.raise(value, |sign| sign == 0);
     }
 
     pub fn number(&self, value: Fraction) -> Symbolic {
-        self.hear(&value.below().clone().into(), |sign| sign == 0);
+        self.raise(&value.below().clone().into(), |sign| sign == 0);
         self.of(value, Accuracy::Exact)
     }
 
@@ -58,7 +58,7 @@ impl Watch {
 #[derive(Debug, Clone)]
 pub enum Symbolic {
     Constant(Coefficient),
-    Varying(Fraction, Accuracy, Watch),
+    Varying(Fraction, Accuracy, Threshold),
 }
 
 use Symbolic::{Constant, Varying};
@@ -90,8 +90,8 @@ impl Symbolic {
     ) -> Self {
         match (self, other) {
             (Constant(left), Constant(other)) => Constant(of_numbers(left, other)),
-            (Varying(.., watch), _) | (_, Varying(.., watch)) => {
-                watch.of(of_fractions(&self.fraction(), &other.fraction()), self.accuracy().max(other.accuracy()))
+            (Varying(.., threshold), _) | (_, Varying(.., threshold)) => {
+                threshold.of(of_fractions(&self.fraction(), &other.fraction()), self.accuracy().max(other.accuracy()))
             }
         }
     }
@@ -125,8 +125,8 @@ impl Arithmetic for Symbolic {
     }
 
     fn divide(&self, other: &Self) -> Self {
-        if let Varying(value, _, watch) = other {
-            watch.rely_on_no_root(value);
+        if let Varying(value, _, threshold) = other {
+            threshold.rely_on_no_root(value);
         }
         self.with(other, Coefficient::divide, |left, other| left / other)
     }
@@ -152,8 +152,8 @@ impl Arithmetic for Symbolic {
     }
 
     fn is_zero(&self) -> bool {
-        if let Varying(value, _, watch) = self {
-            watch.rely_on_no_root(value);
+        if let Varying(value, _, threshold) = self {
+            threshold.rely_on_no_root(value);
         }
         self.vanishes()
     }
@@ -165,8 +165,8 @@ impl Arithmetic for Symbolic {
     /// A root counts for either answer, since min, max and abs are continuous.
     fn is_negative(&self) -> bool {
         let is_negative = self.fraction().above().ends_negative();
-        if let Varying(value, _, watch) = self {
-            watch.hear(value, |sign| sign != 0 && (sign < 0) != is_negative);
+        if let Varying(value, _, threshold) = self {
+            threshold.raise(value, |sign| sign != 0 && (sign < 0) != is_negative);
         }
         is_negative
     }

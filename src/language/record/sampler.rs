@@ -320,7 +320,7 @@ impl Space<Coefficient> for Sampler {
         self.statement.is_rounded()
     }
 
-    fn hear_name(&mut self, value: &Rc<Value>, name: impl FnOnce() -> String) {
+    fn note_name(&mut self, value: &Rc<Value>, name: impl FnOnce() -> String) {
         self.names.entry(value.vector.clone()).or_insert_with(name);
     }
 }

@@ -8,7 +8,7 @@ use crate::language::check::program::Program;
 use crate::language::numbers::coefficient::{Coefficient, Rounding};
 use crate::language::run::machine::Machine;
 use crate::language::run::repeats::Repeats;
-use crate::language::syntax::declaration::{Declaration, Remark, Role};
+use crate::language::syntax::declaration::{Clause, Declaration, Role};
 use crate::language::syntax::tree::{Expression, Node, Query};
 use crate::statement::Statement;
 use crate::{Error, Rational, Result};
@@ -35,7 +35,7 @@ pub struct Stated {
     /// What makes star a solution, if there is a star.
     pub at_star: Option<&'static str>,
     /// Whether the text has a star, and a given has replaced the bound on the start's distance from it.
-    pub has_own_start: bool,
+    pub has_given_start: bool,
     /// For each variable, whether its free vectors weigh 1.
     pub(crate) free_points: Vec<bool>,
 }
@@ -80,7 +80,7 @@ impl Stated {
             match reading.read(run.with_unknowns(unknowns.clone()).with_rounding(rounding), program, [steps, length]) {
                 Ok(()) => return reading.finish(sampler, program, steps, are_points, rounding),
                 Err(error @ Error::Input(_)) => {
-                    let reached = 1 + sampler.statement.vectors.len() + reading.remarks;
+                    let reached = 1 + sampler.statement.vectors.len() + reading.clauses;
                     furthest = if reached > furthest.0 { (reached, error) } else { furthest };
                 }
                 Err(error) => return Err(error),
@@ -94,7 +94,7 @@ impl Stated {
 struct Reading {
     warnings: Vec<String>,
     /// How many have been read.
-    remarks: usize,
+    clauses: usize,
 }
 
 fn class(run: &mut Run, Declaration { class, parameters, span, .. }: &Declaration) -> Result<OracleClass> {
@@ -129,12 +129,12 @@ impl Reading {
         }
         run.space().weights = weights;
         run.set_length(steps);
-        for remark in &program.declared.remarks {
+        for clause in &program.declared.clauses {
             let each_step = (program.first_step..program.first_step + steps).map(Some);
-            for step in if remark.mentions_step() { each_step.collect() } else { vec![None] } {
+            for step in if clause.mentions_step() { each_step.collect() } else { vec![None] } {
                 run.go_to(step);
-                self.read_remark(&mut run, remark, program)?;
-                self.remarks += 1;
+                self.read_clause(&mut run, clause, program)?;
+                self.clauses += 1;
             }
         }
         if program.has_default_start() && !run.has_read_start {
@@ -145,8 +145,8 @@ impl Reading {
         Ok(())
     }
 
-    fn read_remark(&mut self, run: &mut Run, remark: &Remark, program: &Program) -> Result<()> {
-        let (Remark { role, sides, span }, label) = (remark, run.label(&remark.span, remark.mentions_step()));
+    fn read_clause(&mut self, run: &mut Run, clause: &Clause, program: &Program) -> Result<()> {
+        let (Clause { role, sides, span }, label) = (clause, run.label(&clause.span, clause.mentions_step()));
         match *role {
             Role::Measure => {
                 let measure = run.value(&sides[0])?;
@@ -156,7 +156,7 @@ impl Reading {
                 let (point, label) = run.location(&sides[0])?;
                 run.space().add_member(set, &point, label);
             }
-            Role::Equal if remark.equates_vectors(program) => {
+            Role::Equal if clause.equates_vectors(program) => {
                 let [left, right] = run.sides([&sides[0], &sides[1]], span)?;
                 run.space().add_equation([&left, &right]);
             }
@@ -188,47 +188,47 @@ impl Reading {
         self.warnings.extend(crate::language::check::slips::warnings(program));
         self.warnings.extend(crate::language::check::slips::idle_constants(program));
         self.warnings.extend(unused(program));
-        let cancelling = idle_remarks(&sampler.statement, program);
+        let cancelling = idle_clauses(&sampler.statement, program);
         let (mut statement, has_noise) = sampler.finish();
         if rounding == Rounding::AtSource {
             statement.fix_symmetries();
         }
-        self.warnings.extend(idle_remarks(&statement, program).into_iter().map(|place| {
+        self.warnings.extend(idle_clauses(&statement, program).into_iter().map(|place| {
             let cause = if cancelling.contains(&place) { TERMS_CANCEL } else { POINTS_MEET };
-            program.declared.remarks[place].span.pointing(format!("at n = {steps}, {cause}"))
+            program.declared.clauses[place].span.pointing(format!("at n = {steps}, {cause}"))
         }));
         let is_about_vectors =
-            |remark: &&Remark| matches!(remark.role, Role::Member(_)) || remark.equates_vectors(program);
-        let substituted = program.declared.remarks.iter().filter(is_about_vectors).map(Remark::text).collect();
-        let has_own_start = has_star && !program.has_default_start();
-        Ok(Stated { statement, has_noise, warnings: self.warnings, substituted, at_star, has_own_start, free_points })
+            |clause: &&Clause| matches!(clause.role, Role::Member(_)) || clause.equates_vectors(program);
+        let substituted = program.declared.clauses.iter().filter(is_about_vectors).map(Clause::text).collect();
+        let has_given_start = has_star && !program.has_default_start();
+        Ok(Stated { statement, has_noise, warnings: self.warnings, substituted, at_star, has_given_start, free_points })
     }
 
     /// At star the oracles sum to zero, unless a given says what holds there.
     fn define_solution(&mut self, sampler: &mut Sampler, program: &Program) -> Result<&'static str> {
-        let (own_rule, mentions_star) = (program.rule_at_star(), |remark: &&Remark| remark.mentions_star());
+        let (given_rule, mentions_star) = (program.rule_at_star(), |clause: &&Clause| clause.mentions_star());
         let (star, mut sum, mut unbound) = (sampler.star()?, Vector::default(), Vec::new());
         for place in 0..sampler.statement.oracles.len() {
             let oracle = &sampler.statement.oracles[place];
-            let speaks_of_it = |remark: &Remark| {
-                let mut parts = remark.sides.iter().flat_map(Expression::all);
-                remark.role == Role::Member(place)
+            let speaks_of_it = |clause: &Clause| {
+                let mut parts = clause.sides.iter().flat_map(Expression::all);
+                clause.role == Role::Member(place)
                     || parts.any(|part| {
                         part.asks(Query::Star)
                             && matches!(part.node, Node::Ask(query, _) if query.oracle() == Some(place))
                     })
             };
             let is_about_vectors =
-                |remark: &&Remark| remark.role == Role::Member(place) || remark.equates_vectors(program);
+                |clause: &&Clause| clause.role == Role::Member(place) || clause.equates_vectors(program);
             let is_bound =
-                program.declared.remarks.iter().filter(is_about_vectors).filter(mentions_star).any(speaks_of_it);
+                program.declared.clauses.iter().filter(is_about_vectors).filter(mentions_star).any(speaks_of_it);
             unbound.extend((!is_bound).then(|| oracle.name.clone()));
-            if own_rule.is_none() || oracle.class.is_single_valued() {
+            if given_rule.is_none() || oracle.class.is_single_valued() {
                 sum = sum.plus(&Rational::ONE, &sampler.at_star(place)?);
             }
             sampler.statement.oracles[place].solution = sampler.sample_at(place, &star);
         }
-        match own_rule {
+        match given_rule {
             None => sampler.add_zero(sum),
             Some(rule) if !unbound.is_empty() => self.warnings.push(rule.span.pointing(format!(
                 "this takes the place of the rule that the oracles sum to zero at star, and nothing is said of {} there",
@@ -236,7 +236,7 @@ impl Reading {
             ))),
             Some(_) => {}
         }
-        Ok(if own_rule.is_some() { "only what is given" } else { "the operators and gradients sum to zero" })
+        Ok(if given_rule.is_some() { "only what is given" } else { "the operators and gradients sum to zero" })
     }
 }
 
@@ -250,7 +250,7 @@ fn unused(program: &Program) -> impl Iterator<Item = String> {
     let is_used = |place: usize| {
         let mut parts = program.expressions().flat_map(Expression::all);
         parts.any(|part| matches!(part.node, Node::Ask(query, _) if query.oracle() == Some(place)))
-            || program.declared.remarks.iter().any(|remark| remark.role == Role::Member(place))
+            || program.declared.clauses.iter().any(|clause| clause.role == Role::Member(place))
     };
     let idle = program.declared.oracles.iter().enumerate().filter(move |(place, _)| !is_used(*place));
     idle.map(|(_, variable)| {
@@ -259,8 +259,8 @@ fn unused(program: &Program) -> impl Iterator<Item = String> {
 }
 
 /// The places of the givens and measures with no unknown in them. Mostly two sequences were meant to start apart.
-fn idle_remarks(statement: &Statement, program: &Program) -> Vec<usize> {
-    let is_idle = |remark: &Remark| {
+fn idle_clauses(statement: &Statement, program: &Program) -> Vec<usize> {
+    let is_idle = |clause: &Clause| {
         // One that holds a square to zero has been substituted, and has done its work.
         let givens = statement
             .givens
@@ -268,12 +268,12 @@ fn idle_remarks(statement: &Statement, program: &Program) -> Vec<usize> {
             .filter(|given| !given.form.constant.is_zero())
             .map(|given| (&given.label, &given.form));
         let all = givens.chain(statement.measures.iter().map(|measure| (&measure.label, &measure.form)));
-        let text = remark.text();
+        let text = clause.text();
         let mut matching = all.filter(|(label, _)| without_step(label) == text).peekable();
-        remark.sides.iter().any(|side| side.is_point)
+        clause.sides.iter().any(|side| side.is_point)
             && matching.peek().is_some()
             && matching.all(|(_, form)| form.is_constant())
     };
-    let remarks = &program.declared.remarks;
-    (0..remarks.len()).filter(|&place| is_idle(&remarks[place])).collect()
+    let clauses = &program.declared.clauses;
+    (0..clauses.len()).filter(|&place| is_idle(&clauses[place])).collect()
 }

@@ -30,7 +30,7 @@ pub enum Call {
 }
 
 /// Oracles that can be evaluated. Each goes by its place among the declarations.
-pub trait World {
+pub trait Oracles {
     fn start(&self) -> Array1<f64>;
     /// `star`, or the free vector with this name.
     fn input(&self, label: &str, is_point: bool) -> Result<Array1<f64>>;
@@ -57,7 +57,7 @@ pub struct Value {
 }
 
 pub struct Arrays<'a> {
-    world: &'a dyn World,
+    oracles: &'a dyn Oracles,
     dimension: usize,
     star: Option<Rc<Value>>,
     /// The latest sample of each oracle at each mark, with its value's mark.
@@ -73,9 +73,9 @@ fn key(mark: f64) -> i64 {
 }
 
 impl<'a> Arrays<'a> {
-    pub fn new(world: &'a dyn World) -> Self {
+    pub fn new(oracles: &'a dyn Oracles) -> Self {
         let (samples, evaluations) = Default::default();
-        Self { world, dimension: world.start().len(), star: None, samples, evaluations, marks: 0, reach: 0.0 }
+        Self { oracles, dimension: oracles.start().len(), star: None, samples, evaluations, marks: 0, reach: 0.0 }
     }
 
     fn new_mark(&mut self) -> f64 {
@@ -84,7 +84,7 @@ impl<'a> Arrays<'a> {
     }
 
     fn input(&mut self, label: &str, is_point: bool) -> Result<Rc<Value>> {
-        Ok(Value { vector: self.world.input(label, is_point)?, mark: self.new_mark(), ..Value::default() }.into())
+        Ok(Value { vector: self.oracles.input(label, is_point)?, mark: self.new_mark(), ..Value::default() }.into())
     }
 
     pub fn star(&mut self) -> Result<Rc<Value>> {
@@ -107,7 +107,7 @@ impl<'a> Arrays<'a> {
         let is_star = self.star.as_ref().is_some_and(|star| key(star.mark).abs_diff(key(point.mark)) <= 1);
         let count = self.evaluations.entry(oracle).or_default();
         let call = if is_star { Call::AtStar } else { Call::After(std::mem::replace(count, *count + 1)) };
-        let seen = self.world.evaluate(oracle, &point.vector, call).map_err(|error| error.at(label))?;
+        let seen = self.oracles.evaluate(oracle, &point.vector, call).map_err(|error| error.at(label))?;
         let mark = self.new_mark();
         Ok(self.keep(oracle, point.mark, (seen, mark)))
     }
@@ -117,7 +117,7 @@ impl Space<f64> for Arrays<'_> {
     type Vector = Rc<Value>;
 
     fn start(&mut self) -> Rc<Value> {
-        Value { vector: self.world.start(), ..Value::default() }.into()
+        Value { vector: self.oracles.start(), ..Value::default() }.into()
     }
 
     fn combine<'a>(&mut self, terms: impl Iterator<Item = (&'a f64, &'a Rc<Value>)>) -> Result<Rc<Value>> {
@@ -151,7 +151,7 @@ impl Space<f64> for Arrays<'_> {
                 self.evaluate(oracle, point, label).map(|(seen, _)| quantity(seen.level, seen.level.abs()))?
             }
             Question::Resolvent(oracle, step, argument) => {
-                let seen = self.world.resolve(oracle, step, &argument.vector).map_err(|error| error.at(label))?;
+                let seen = self.oracles.resolve(oracle, step, &argument.vector).map_err(|error| error.at(label))?;
                 let of_value = self.new_mark();
                 let mark = argument.mark - step * of_value;
                 vector(self.keep(oracle, mark, (seen, of_value)).0.point, mark)

@@ -1,4 +1,4 @@
 //! Runs a text that declares its oracles on given ones.
 
 pub mod arrays;
-pub mod trial;
+pub mod clauses;

@@ -23,14 +23,14 @@ struct Entry<'a> {
     is_read_by_steps: bool,
 }
 
-pub struct Ledger<'a> {
+pub struct Assignments<'a> {
     program: &'a Program,
     /// By variable and index.
     entries: HashMap<(usize, i64), Entry<'a>>,
     warnings: Vec<String>,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> Assignments<'a> {
     pub fn new(program: &'a Program) -> Self {
         Self { program, entries: HashMap::new(), warnings: Vec::new() }
     }
@@ -56,7 +56,7 @@ impl<'a> Ledger<'a> {
         self.warnings
     }
 
-    /// Hears that `statement` has set its variable at `index` from these values, and whether the result is the start.
+    /// Notes that `statement` has set its variable at `index` from these values, and whether the result is the start.
     pub fn enter<T: Arithmetic>(
         &mut self,
         statement: &'a Statement,

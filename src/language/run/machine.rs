@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::assignments::Ledger;
+use super::assignments::Assignments;
 use super::growth::Growth;
 use super::history::{Access, History};
 use super::repeats::{Cursor, Repeats};
@@ -48,7 +48,7 @@ pub struct Machine<'a, T, S: Space<T>> {
     /// For each variable, the highest index that was set in the last step or since.
     pub(super) reached: Vec<Option<i64>>,
     pub(super) growth: Growth<'a>,
-    pub(super) ledger: Option<Ledger<'a>>,
+    pub(super) assignments: Option<Assignments<'a>>,
     pub(super) free_points: Vec<bool>,
     pub has_read_start: bool,
 }
@@ -89,7 +89,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             given: vec![Vec::new(); count],
             reached: vec![None; count],
             growth: Growth::new(count),
-            ledger: None,
+            assignments: None,
             free_points: Vec::new(),
             has_read_start: false,
         }
@@ -103,11 +103,11 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
 
     /// Also refuses a value that is set in two ways.
     pub fn checked(self) -> Self {
-        Self { ledger: Some(Ledger::new(self.numbers.program)), ..self }
+        Self { assignments: Some(Assignments::new(self.numbers.program)), ..self }
     }
 
     /// Keeps a schedule whose digits double exact, if it seems to stay within the limit, and then sets `was_spared`.
-    pub fn patient(mut self, was_spared: &'a Cell<bool>) -> Self {
+    pub fn sparing_digits(mut self, was_spared: &'a Cell<bool>) -> Self {
         self.growth.was_spared = Some(was_spared);
         self
     }
@@ -218,7 +218,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let last = self.recent.front().filter(|_| self.repeats.ends_on_output).map(|image| image.vector.clone());
         let n = self.evaluations + usize::from(last.is_none());
         let image = last.map_or_else(|| self.space.image(&output.vector, None), Ok)?;
-        let warnings = self.ledger.map(|ledger| ledger.warnings(&self.numbers)).unwrap_or_default();
+        let warnings = self.assignments.map(|assignments| assignments.warnings(&self.numbers)).unwrap_or_default();
         Ok(Finish { output: output.vector.clone(), image, n, warnings })
     }
 
@@ -286,12 +286,14 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
 
     #[inline]
     fn execute(&mut self, statement: &'a Statement, index: i64) -> Result<()> {
-        if self.ledger.is_none() || !Ledger::watches(&self.numbers) {
+        if self.assignments.is_none() || !Assignments::watches(&self.numbers) {
             return self.assign(statement, index).map(drop);
         }
         // An index may read the very number that this statement changes.
         let (reads, is_start) = (self.numbers.reads(statement), self.assign(statement, index)?);
-        self.ledger.as_mut().map_or(Ok(()), |ledger| ledger.enter(statement, index, &reads?, is_start, &self.numbers))
+        self.assignments
+            .as_mut()
+            .map_or(Ok(()), |assignments| assignments.enter(statement, index, &reads?, is_start, &self.numbers))
     }
 
     /// Whether the value is the start.
@@ -302,7 +304,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 Node::Ask(Query::Free, _) => self.free(target.variable, index)?,
                 _ => self.point(value, Some((target.variable, index)))?,
             };
-            self.space.hear_name(&point.vector, || self.numbers.label(target.variable, index));
+            self.space.note_name(&point.vector, || self.numbers.label(target.variable, index));
             let is_start = point.is_start && point.imbalance.is_none();
             self.points[target.variable].set(index, point);
             return Ok(is_start);
@@ -387,7 +389,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             Node::Operator { is_residual, argument } => {
                 let point = self.point(argument, None)?;
                 self.require_balance(&point, &argument.span)?;
-                self.space.hear_name(&point.vector, || self.numbers.spelled(argument));
+                self.space.note_name(&point.vector, || self.numbers.spelled(argument));
                 let image = self.image(&point)?;
                 if *is_residual {
                     self.add_term(weight.clone(), point, first);

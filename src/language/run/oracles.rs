@@ -28,7 +28,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     /// Runs what follows the steps, and returns the warnings.
     pub fn finish_without_output(&mut self) -> Result<Vec<String>> {
         self.run_after_the_steps()?;
-        Ok(self.ledger.take().map(|ledger| ledger.warnings(&self.numbers)).unwrap_or_default())
+        Ok(self.assignments.take().map(|assignments| assignments.warnings(&self.numbers)).unwrap_or_default())
     }
 
     /// From now on, n has this value.

@@ -49,6 +49,6 @@ pub trait Space<T> {
         false
     }
 
-    /// Hears of each vector that a text assigns, or gives to T or A.
-    fn hear_name(&mut self, _vector: &Self::Vector, _name: impl FnOnce() -> String) {}
+    /// Is told of each vector that a text assigns, or gives to T or A.
+    fn note_name(&mut self, _vector: &Self::Vector, _name: impl FnOnce() -> String) {}
 }

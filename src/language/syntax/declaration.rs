@@ -26,7 +26,7 @@ pub enum Role {
 
 /// A `given` or a `measure`.
 #[derive(Debug, Clone)]
-pub struct Remark {
+pub struct Clause {
     pub role: Role,
     pub sides: Vec<Expression>,
     /// What follows the keyword.
@@ -36,7 +36,7 @@ pub struct Remark {
 #[derive(Debug, Clone, Default)]
 pub struct Declared {
     pub oracles: Vec<Declaration>,
-    pub remarks: Vec<Remark>,
+    pub clauses: Vec<Clause>,
 }
 
 impl Declared {
@@ -46,16 +46,16 @@ impl Declared {
     }
 
     pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
-        self.parameters().chain(self.remarks.iter().flat_map(|remark| &remark.sides))
+        self.parameters().chain(self.clauses.iter().flat_map(|clause| &clause.sides))
     }
 
     pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expression> {
         let parameters = self.oracles.iter_mut().flat_map(|oracle| &mut oracle.parameters).flat_map(|(_, value)| value);
-        parameters.chain(self.remarks.iter_mut().flat_map(|remark| &mut remark.sides))
+        parameters.chain(self.clauses.iter_mut().flat_map(|clause| &mut clause.sides))
     }
 }
 
-impl Remark {
+impl Clause {
     pub fn text(&self) -> String {
         self.span.on_one_line()
     }

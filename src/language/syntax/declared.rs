@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::declaration::{Declaration, Declared, Remark, Role};
+use super::declaration::{Clause, Declaration, Declared, Role};
 use super::scanner::{KEYWORDS, Parser, is_builtin, starts_name};
 use super::tree::{Expression, Node, Query, Span, Statement};
 use super::typography::key_of;
@@ -64,7 +64,7 @@ impl Parser {
                     break;
                 }
             },
-            ("given" | "measure", _) if !is_assigned => declared.remarks.push(self.remark(first.as_str() == "given")?),
+            ("given" | "measure", _) if !is_assigned => declared.clauses.push(self.clause(first.as_str() == "given")?),
             _ => {
                 self.at = start;
                 return Ok(false);
@@ -91,15 +91,15 @@ impl Parser {
         Ok(Declaration { name: name.into(), kind, class, parameters, span: self.since(start) })
     }
 
-    fn remark(&mut self, is_given: bool) -> Result<Remark> {
+    fn clause(&mut self, is_given: bool) -> Result<Clause> {
         let mut sides = vec![self.sum()?];
         let (first, sign) = (sides[0].span.clone(), self.here());
         if !is_given {
-            return Ok(Remark { role: Role::Measure, sides, span: first });
+            return Ok(Clause { role: Role::Measure, sides, span: first });
         } else if self.takes_word("in") {
             let (set, span) =
                 self.oracle_argument(&[Kind::Set], "a point can be given to lie only in a declared set")?;
-            return Ok(Remark { role: Role::Member(set), sides, span: first.to(&span) });
+            return Ok(Clause { role: Role::Member(set), sides, span: first.to(&span) });
         }
         let relation = ["<=", "≤", ">=", "≥", "==", "="].into_iter().find(|relation| self.rest().starts_with(relation));
         self.at += relation.ok_or_else(|| sign.error("a given needs <=, >=, = or in here"))?.len();
@@ -111,7 +111,7 @@ impl Parser {
         if matches!(relation, Some(">=" | "≥")) {
             sides.reverse();
         }
-        Ok(Remark { role: if matches!(relation, Some("==" | "=")) { Role::Equal } else { Role::AtMost }, sides, span })
+        Ok(Clause { role: if matches!(relation, Some("==" | "=")) { Role::Equal } else { Role::AtMost }, sides, span })
     }
 
     fn oracle_argument(&mut self, kinds: &[Kind], refusal: &str) -> Result<(usize, Span)> {

@@ -1,11 +1,11 @@
-//! Runs a text that declares its oracles in a [`World`], and reads its givens and measures there.
+//! Runs a text that declares its oracles on given [`Oracles`], and reads its givens and measures there.
 
-use super::arrays::{Arrays, World, length};
+use super::arrays::{Arrays, Oracles, length};
 use crate::language::check::program::Program;
 use crate::language::record::stated::{DEFAULT_START, Stated};
 use crate::language::run::machine::Machine;
 use crate::language::run::repeats::Repeats;
-use crate::language::syntax::declaration::{Remark, Role};
+use crate::language::syntax::declaration::{Clause, Role};
 use crate::language::syntax::tree::Expression;
 use crate::{Error, Result, memory};
 
@@ -16,13 +16,13 @@ const LEAST_SIZE: f64 = 1e-3;
 
 type Run<'a, 'b> = Machine<'a, f64, Arrays<'b>>;
 
-pub struct Trial<'a> {
+pub struct Replay<'a> {
     pub program: &'a Program,
     /// That of any number of steps.
     pub stated: &'a Stated,
     /// The text's n.
     pub length: usize,
-    pub world: &'a dyn World,
+    pub oracles: &'a dyn Oracles,
 }
 
 /// A given, which says that `constant` + `varying` is not negative. One between vectors has minus their distance.
@@ -58,11 +58,11 @@ fn least(a: f64, b: f64) -> f64 {
     if a.is_nan() || b.is_nan() { f64::NAN } else { a.min(b) }
 }
 
-impl Trial<'_> {
+impl Replay<'_> {
     fn after<T>(&self, steps: usize, read: impl FnOnce(&mut Run) -> Result<T>) -> Result<T> {
         let kept = self.program.each_step.len() + 4 * self.program.declared.oracles.len();
-        memory::require((steps * kept) as f64 * (8.0 * self.world.start().len() as f64 + 200.0), "the simulation")?;
-        let (mut space, none) = (Arrays::new(self.world), Repeats::default());
+        memory::require((steps * kept) as f64 * (8.0 * self.oracles.start().len() as f64 + 200.0), "the simulation")?;
+        let (mut space, none) = (Arrays::new(self.oracles), Repeats::default());
         let mut run =
             Machine::new(self.program, steps, &none, &mut space).with_free_points(self.stated.free_points.clone());
         run.set_length(self.length);
@@ -72,20 +72,20 @@ impl Trial<'_> {
         read(&mut run)
     }
 
-    /// The k at which a remark holds.
-    fn steps_of(&self, remark: &Remark, steps: std::ops::Range<usize>) -> Vec<Option<usize>> {
-        if remark.mentions_step() { steps.map(|k| Some(k + self.program.first_step)).collect() } else { vec![None] }
+    /// The k at which a clause holds.
+    fn steps_of(&self, clause: &Clause, steps: std::ops::Range<usize>) -> Vec<Option<usize>> {
+        if clause.mentions_step() { steps.map(|k| Some(k + self.program.first_step)).collect() } else { vec![None] }
     }
 
     /// The run cut short after `steps`, as in [`Stated::of`].
     pub fn ending(&self, steps: usize) -> Result<Ending> {
         self.after(steps, |run| {
             let mut ending = Ending { conditions: Vec::new(), measure: f64::INFINITY };
-            for remark in &self.program.declared.remarks {
-                for step in self.steps_of(remark, 0..steps) {
+            for clause in &self.program.declared.clauses {
+                for step in self.steps_of(clause, 0..steps) {
                     run.go_to(step);
-                    match self.condition(run, remark)? {
-                        measure if remark.role == Role::Measure => {
+                    match self.condition(run, clause)? {
+                        measure if clause.role == Role::Measure => {
                             ending.measure = least(ending.measure, measure.constant + measure.varying)
                         }
                         given => ending.conditions.push(given),
@@ -93,7 +93,7 @@ impl Trial<'_> {
                 }
             }
             if self.program.has_default_start() {
-                let varying = -length(&(&run.space().star()?.vector - self.world.start())).powi(2);
+                let varying = -length(&(&run.space().star()?.vector - self.oracles.start())).powi(2);
                 let label = DEFAULT_START.into();
                 ending.conditions.push(Condition { label, constant: 1.0, varying, size: 1.0, is_equality: false });
             }
@@ -101,14 +101,14 @@ impl Trial<'_> {
         })
     }
 
-    fn condition(&self, run: &mut Run, remark: &Remark) -> Result<Condition> {
-        let (label, is_equality) = (run.label(&remark.span, remark.mentions_step()), remark.role == Role::Equal);
-        let sides = remark.sides.iter().map(|side| run.value(side)).collect::<Result<Vec<_>>>()?;
+    fn condition(&self, run: &mut Run, clause: &Clause) -> Result<Condition> {
+        let (label, is_equality) = (run.label(&clause.span, clause.mentions_step()), clause.role == Role::Equal);
+        let sides = clause.sides.iter().map(|side| run.value(side)).collect::<Result<Vec<_>>>()?;
         let (first, last, reach) = (&sides[0], &sides[sides.len() - 1], run.space().reach);
-        let (constant, varying, size) = match remark.role {
+        let (constant, varying, size) = match clause.role {
             Role::Measure => (first.constant, first.varying, 0.0),
-            Role::Member(set) => (0.0, -self.world.distance_to(set, &first.vector), reach),
-            _ if remark.equates_vectors(self.program) => {
+            Role::Member(set) => (0.0, -self.oracles.distance_to(set, &first.vector), reach),
+            _ if clause.equates_vectors(self.program) => {
                 (0.0, -length(&(&first.vector - &last.vector)), length(&first.vector).max(LEAST_SIZE * reach))
             }
             _ => {
@@ -119,12 +119,12 @@ impl Trial<'_> {
         Ok(Condition { label, constant, varying, size, is_equality })
     }
 
-    /// The least measure after each step from the first. It is NaN where it reads what the run or the world does not have.
+    /// The least measure after each step from the first. It is NaN where it reads what the run or the oracles do not have.
     pub fn measures(&self) -> Result<Vec<f64>> {
-        let remarks = || self.program.declared.remarks.iter().filter(|remark| remark.role == Role::Measure);
+        let clauses = || self.program.declared.clauses.iter().filter(|clause| clause.role == Role::Measure);
         let or_missing = |value: Result<f64>| if let Err(Error::Input(_)) = value { Ok(f64::NAN) } else { value };
-        let has_both = |remark: &Remark| remark.mentions_step() && remark.sides.iter().any(Expression::mentions_length);
-        if !self.program.after.is_empty() || remarks().any(has_both) {
+        let has_both = |clause: &Clause| clause.mentions_step() && clause.sides.iter().any(Expression::mentions_length);
+        if !self.program.after.is_empty() || clauses().any(has_both) {
             if self.length > MOST_REPEATED_STEPS {
                 return Err(Error::TooLarge(format!(
                     "a text with statements after its steps, or a measure with both k and n, runs again for each n, so it is \
@@ -141,10 +141,10 @@ impl Trial<'_> {
                 crate::cancel::checkpoint();
                 run.set_length(steps);
                 let mut of_end = f64::INFINITY;
-                for remark in remarks() {
-                    run.go_to(self.steps_of(remark, steps - 1..steps)[0]);
-                    let value = or_missing(run.value(&remark.sides[0]).map(|value| value.constant + value.varying))?;
-                    let known = if remark.mentions_step() { &mut of_steps } else { &mut of_end };
+                for clause in clauses() {
+                    run.go_to(self.steps_of(clause, steps - 1..steps)[0]);
+                    let value = or_missing(run.value(&clause.sides[0]).map(|value| value.constant + value.varying))?;
+                    let known = if clause.mentions_step() { &mut of_steps } else { &mut of_end };
                     *known = least(*known, value);
                 }
                 measures.push(least(of_steps, of_end));
