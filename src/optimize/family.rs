@@ -35,7 +35,7 @@ pub struct Family {
     pub(crate) unknowns: Vec<(String, Option<usize>)>,
     pub(super) start: Vec<f64>,
     pub(super) bounds: Vec<[f64; 2]>,
-    has_own_start: bool,
+    has_given_start: bool,
 }
 
 pub(crate) enum Kind {
@@ -146,7 +146,7 @@ impl Family {
                 unknowns,
                 start,
                 bounds: vec![[f64::NEG_INFINITY, f64::INFINITY]; count],
-                has_own_start: false,
+                has_given_start: false,
             }),
         }
     }
@@ -155,7 +155,7 @@ impl Family {
     pub fn with_start(mut self, name: &str, value: f64) -> Result<Self> {
         value.is_finite().then_some(()).ok_or_else(|| bad_input!("the start of {} must be finite", quoted(name)))?;
         self.range(name)?.for_each(|place| self.start[place] = value);
-        Ok(Self { has_own_start: true, ..self })
+        Ok(Self { has_given_start: true, ..self })
     }
 
     /// As [`with_start`](Self::with_start), with one value for each entry of a sequence.
@@ -208,7 +208,7 @@ impl Family {
 
     /// Starts to choose the first from.
     pub(super) fn starts(&self) -> Result<Vec<Vec<f64>>> {
-        let (Kind::Optimal { n }, false) = (&self.kind, self.has_own_start) else {
+        let (Kind::Optimal { n }, false) = (&self.kind, self.has_given_start) else {
             return Ok(vec![self.clamped(&self.start)]);
         };
         let all: Vec<Vec<usize>> =

@@ -5,7 +5,9 @@ use super::family::{Family, Kind, Rows};
 use super::stated;
 use crate::error::bad_input;
 use crate::exact::from_f64;
-use crate::pep::{Pair, Pairs, Problem, of_solved, run_quickly, separated};
+use crate::pep::{Pairs, gradient_at, separated, solve_once};
+use crate::problem::Problem;
+use crate::statement::Instance;
 use crate::{Error, HMatrix, Result};
 
 pub(super) const FINEST_TOLERANCE: f64 = 1e-8;
@@ -26,7 +28,7 @@ pub(super) struct Objective<'a> {
     problem: Option<&'a Problem>,
     /// Multiplies the family's steps.
     scale: f64,
-    hint: Vec<Pair>,
+    hint: Vec<Instance>,
     /// Whether to take the bound that a few pairs a point give, in the place of the worst case.
     pub is_relaxed: bool,
     /// A point that is known to be worse than this need not be solved.
@@ -97,13 +99,12 @@ impl<'a> Objective<'a> {
         self.solves += 1;
         let is_relaxed = self.is_relaxed;
         let pairs = |hint| if is_relaxed { Pairs::First } else { Pairs::Needed(hint) };
-        let solved = run_quickly(&problem, tolerance, pairs(&self.hint), self.ceiling)
-            .filter(|solved| solved.bounds.gap() <= LENIENCE * tolerance)?;
-        let upper = solved.bounds.upper.as_ref()?;
-        let beside = || of_solved(&run_quickly(&separated(&problem), FINEST_TOLERANCE, pairs(&[]), f64::INFINITY)?);
-        let slopes = if needs_gradient { of_solved(&solved).or_else(beside)? } else { Vec::new() };
-        self.hint = solved.model.weighty_pairs(&upper.multipliers, HINT_WEIGHT * upper.value / steps.len() as f64);
-        Some((upper.value * solved.model.objective_scale, slopes))
+        let solved = solve_once(&problem, tolerance, pairs(&self.hint), self.ceiling)
+            .filter(|solved| solved.gap() <= LENIENCE * tolerance)?;
+        let beside = || gradient_at(&solve_once(&separated(&problem), FINEST_TOLERANCE, pairs(&[]), f64::INFINITY)?);
+        let slopes = if needs_gradient { gradient_at(&solved).or_else(beside)? } else { Vec::new() };
+        self.hint = solved.weighty(HINT_WEIGHT / steps.len() as f64);
+        Some((solved.values()[1], slopes))
     }
 
     /// Outside the bounds, the value is that on them plus the distance, so that BFGS meets only one more kink.

@@ -12,31 +12,45 @@
 //! # Ok::<(), pep_run::Error>(())
 //! ```
 
+// Every statement takes one route, and each line here uses only those above it.
+//
+// control, settings, solution   what a caller asks and hears
+// model                         the SDP in floats, and what each row stands for
+// known_run, centre             the two ways to a strictly feasible point, and so to a model
+// working_set, low_rank         what aids a solver: adding pairs as they are needed, and Newton's method on a factor
+// route                         chooses the start and the solver, and judges the bounds
+// lift                          brings a solution back to the statement
+// one_operator, worst_case      results in the paper's terms; operators and samples that attain the value
 mod centre;
 mod control;
 mod known_run;
 mod lift;
+mod low_rank;
+mod model;
 mod one_operator;
 mod real;
 mod route;
+mod settings;
 mod solution;
 mod working_set;
 mod worst_case;
 
 pub use crate::problem::{Multiplier, Problem};
 pub use crate::statement::Metric;
-pub(crate) use control::clock::{JUDGING, SOLVE_SHARE};
-pub use control::options::{Options, Progress, Solver};
-pub(crate) use known_run::basis::Basis;
-pub(crate) use known_run::rows::{Model, Pair};
+pub use control::memory::require_memory;
+pub use control::options::Options;
+pub(crate) use control::progress::Milestones;
+pub use control::progress::Progress;
+pub use control::solver::Solver;
+pub(crate) use control::time_limit::{JUDGING, SOLVE_SHARE, SOLVING};
+pub(crate) use one_operator::evidence::{PaperWeights, paper_points};
 pub use one_operator::gradient::gradient;
-pub(crate) use one_operator::gradient::{of_solved, separated};
-pub(crate) use route::from_centre::{solve as solve_statement, solve_with};
-pub(crate) use route::from_run::{OUT_OF_RANGE, Pairs, SOLVING, Solved, run, run_quickly};
-pub use route::from_run::{require_memory, solve};
+pub(crate) use one_operator::gradient::{gradient_at, separated};
+pub use one_operator::solve::solve;
+pub(crate) use one_operator::solve::{Pairs, solve_once, solve_statement_of};
 pub(crate) use route::outcome::Outcome;
+pub(crate) use route::solve::{OUT_OF_RANGE, solve as solve_statement};
 pub use solution::{Solution, Status};
-pub(crate) use solution::{Weights, drift};
 pub use worst_case::{OperatorSearch, WorstCase, operator_from_gram, worst_operator, worst_rotation};
 pub(crate) use worst_case::{Run, worst_noisy_rotation, worst_rotation_in, worst_samples};
 

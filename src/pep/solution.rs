@@ -2,19 +2,13 @@
 
 use nalgebra::DMatrix;
 
-use super::Solver;
-use super::known_run::basis::{Vector, ZERO};
-use super::known_run::rows::{Constraint, Model};
-use super::route::from_run::Solved;
-use crate::linalg::{norm, product};
+use super::control::solver::Solver;
 use crate::problem::Multiplier;
-use crate::sdp::Lower;
-use crate::to_f64;
 
 /// Above this relative gap, the midpoint of the bounds is no estimate of anything.
 const MAX_INACCURATE_GAP: f64 = 1e-2;
 
-/// How a solve ended, judged from recomputed bounds and not from the solver's own word.
+/// How a solve ended, judged from recomputed bounds and not from the solver's word.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
@@ -151,45 +145,7 @@ impl Solution {
         }
     }
 
-    pub(crate) fn of(solved: &Solved, tolerance: f64) -> Self {
-        let Solved { model, bounds, solver, .. } = solved;
-        let mut solution = Self::broken_down(*solver);
-        solution.iterations = bounds.iterations;
-        solution.gap = bounds.gap();
-        solution.rotation = solved.rotation.as_ref().map_or(0.0, |(_, value)| *value);
-        if let Some(lower) = &bounds.lower {
-            solution.primal = lower.value * model.objective_scale;
-            solution.primal_residual = lower.violation;
-            let columns = model.basis.paper_columns();
-            let run = product(columns.transpose(), lower.factor.as_ref());
-            let gram = product(run.as_ref(), run.transpose())
-                + product(columns.transpose(), columns.as_ref()) * faer::Scale(lower.padding);
-            solution.drift = drift(model, lower, lower.padding);
-            solution.gram = DMatrix::from_fn(gram.nrows(), gram.ncols(), |i, j| gram[(i.max(j), i.min(j))]);
-        }
-        if let Some(upper) = &bounds.upper {
-            solution.dual = upper.value * model.objective_scale;
-            solution.dual_residual = upper.allowance / upper.value.max(f64::MIN_POSITIVE);
-            Weights {
-                multipliers: solution.multipliers,
-                noise: solution.noise_multipliers,
-                iterates: solution.iterate_weights,
-            } = Weights::of(model, &upper.multipliers);
-        }
-        if solution.gap <= tolerance && !solution.dual.is_normal() && model.objective_scale != 0.0 {
-            return solution.missing(tolerance, solved.early_end(), solved.stop.is_some());
-        }
-        solution.judged(tolerance, solved.early_end(), solved.stop.is_some())
-    }
-
-    /// With the status that its gap earns.
-    pub(crate) fn judged(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
-        match self.gap <= tolerance {
-            true => Self { status: Status::Solved, reason: None, ..self },
-            false => self.missing(tolerance, early_end, was_stopped),
-        }
-    }
-
+    /// With the status and the reason of a solve that missed its tolerance.
     pub(crate) fn missing(self, tolerance: f64, early_end: Option<&'static str>, was_stopped: bool) -> Self {
         let mut solution = Self { early_end, ..self };
         if solution.gap <= MAX_INACCURATE_GAP {
@@ -212,48 +168,4 @@ impl Solution {
         }
         solution
     }
-}
-
-/// An upper bound's multipliers, for the paper's points.
-pub(crate) struct Weights {
-    pub multipliers: Vec<Multiplier>,
-    pub noise: Vec<f64>,
-    pub iterates: Vec<f64>,
-}
-
-impl Weights {
-    pub fn of(model: &Model, multipliers: &[f64]) -> Self {
-        let layout = &model.basis.layout;
-        let iterates = vec![0.0; model.basis.best_length.map_or(0, |_| layout.n())];
-        let mut weights = Self { multipliers: Vec::new(), noise: vec![0.0; layout.errors.len()], iterates };
-        for (constraint, value) in model.weights(multipliers) {
-            match constraint {
-                Constraint::Pair(pair) => weights.multipliers.push(Multiplier {
-                    k: layout.original[pair.k],
-                    j: layout.original[pair.j],
-                    inequality: pair.inequality,
-                    value,
-                }),
-                Constraint::Noise(j) => weights.noise[j] = value,
-                Constraint::Best(point) => weights.iterates[layout.original[point] - 1] = value,
-            }
-        }
-        weights.multipliers.sort_by_key(|multiplier| (multiplier.inequality, multiplier.k, multiplier.j));
-        weights
-    }
-}
-
-/// The w of the paper's points, for the lower bound with this much of the identity added.
-pub(crate) fn drift(model: &Model, lower: &Lower, padding: f64) -> Vec<f64> {
-    let (Some(drift), Some(lengths)) = (&model.drift, &model.basis.layout.lengths) else { return Vec::new() };
-    let values = |without| drift.values(&model.basis, |scalar| lower.scalars[scalar] + padding, without);
-    // The SDP took some w as infinite. This much outweighs any slack that such a point has.
-    let longest = |vector: fn(usize) -> Vector| {
-        (1..lengths.len()).map(|k| norm(&model.basis.difference(vector(k), ZERO))).fold(0.0, f64::max)
-    };
-    let size =
-        (lower.factor.squared_norm_l2() + padding + 1.0) * (longest(Vector::Point) + longest(Vector::Residual)).powi(2);
-    let shortest = lengths.iter().map(to_f64).filter(|&length| length > 0.0).fold(1.0, f64::min);
-    let values = values(8.0 * size / shortest + values(0.0).into_iter().fold(0.0, f64::max));
-    model.basis.layout.merged[1..].iter().map(|&point| values[point]).collect()
 }

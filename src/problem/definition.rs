@@ -1,11 +1,9 @@
 //! The problem of a method on one operator, as it is asked. [`statement`](super::statement) says what it means.
 
-use nalgebra::DMatrix;
-
 use crate::class::{BestRate, Class};
 use crate::error::bad_input;
 use crate::exact::is_negative;
-use crate::statement::{Instance, Metric, Weights};
+use crate::statement::Metric;
 use crate::{HMatrix, Rational, Result, to_f64};
 
 /// A method, a class of operators, a metric, and a level of noise.
@@ -124,36 +122,24 @@ impl Problem {
         if self.class.has_fixed_point() {
             return Ok(());
         }
-        match self.statement().step_sums().iter().position(is_negative) {
-            Some(point) => Err(bad_input!(
+        let mut sums = self.h.rows().iter().scan(Rational::ZERO, |sum, steps| {
+            steps.iter().for_each(|step| *sum += step);
+            Some(sum.clone())
+        });
+        match sums.position(|sum| is_negative(&sum)) {
+            Some(row) => Err(bad_input!(
                 "the residual of y_{} is unbounded on the class {}: the steps that lead to it have a negative sum, so it \
                  moves against the displacement v",
-                point - 1,
+                row + 1,
                 self.class
             )),
             None => Ok(()),
         }
     }
 
-    /// The paper's A_{i,j}, for 1 ≤ j < i ≤ N: Tr(G A_{i,j}) is the slack of points i and j in the class's first inequality.
-    pub fn a_matrix(&self, i: usize, j: usize) -> Option<DMatrix<Rational>> {
-        (1 <= j && j < i && i <= self.h.n()).then(|| self.slack_matrix(i, j))
-    }
-
-    /// The paper's B_i, for 1 ≤ i ≤ N: Tr(G B_i) is the slack of point i and the fixed point.
-    pub fn b_matrix(&self, i: usize) -> Option<DMatrix<Rational>> {
-        (1..=self.h.n()).contains(&i).then(|| self.slack_matrix(i, 0))
-    }
-
     /// The number of vectors in the paper's basis.
     pub(crate) fn dimension(&self) -> usize {
         if self.noise.is_zero() { self.h.n() + 1 } else { 2 * self.h.n() }
-    }
-
-    fn slack_matrix(&self, i: usize, j: usize) -> DMatrix<Rational> {
-        let weights =
-            Weights { laws: vec![(Instance { oracle: 0, law: 0, i, j }, Rational::ONE)], ..Weights::default() };
-        weights.sum(&self.statement().statement).quadratic.resize(self.dimension(), self.dimension(), Rational::ZERO)
     }
 }
 

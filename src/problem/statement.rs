@@ -6,11 +6,13 @@
 
 use std::collections::HashMap;
 
+use nalgebra::DMatrix;
+
 use super::Problem;
 use crate::Rational;
 use crate::class::{Kind, OracleClass};
 use crate::exact::Vector;
-use crate::statement::{Form, Given, Measure, Oracle, Origin, Output, Sample, Statement};
+use crate::statement::{Form, Given, Instance, Measure, Oracle, Origin, Output, Sample, Statement, Weights};
 
 pub(crate) struct OneOperator {
     pub statement: Statement,
@@ -19,6 +21,22 @@ pub(crate) struct OneOperator {
 }
 
 impl Problem {
+    /// The paper's A_{i,j}, for 1 ≤ j < i ≤ N: Tr(G A_{i,j}) is the slack of points i and j in the class's first inequality.
+    pub fn a_matrix(&self, i: usize, j: usize) -> Option<DMatrix<Rational>> {
+        (1 <= j && j < i && i <= self.h().n()).then(|| self.slack_matrix(i, j))
+    }
+
+    /// The paper's B_i, for 1 ≤ i ≤ N: Tr(G B_i) is the slack of point i and the fixed point.
+    pub fn b_matrix(&self, i: usize) -> Option<DMatrix<Rational>> {
+        (1..=self.h().n()).contains(&i).then(|| self.slack_matrix(i, 0))
+    }
+
+    fn slack_matrix(&self, i: usize, j: usize) -> DMatrix<Rational> {
+        let weights =
+            Weights { laws: vec![(Instance { oracle: 0, law: 0, i, j }, Rational::ONE)], ..Weights::default() };
+        weights.sum(&self.statement().statement).quadratic.resize(self.dimension(), self.dimension(), Rational::ZERO)
+    }
+
     /// The statement that files are about.
     pub(crate) fn statement(&self) -> OneOperator {
         self.stated(!self.has_paper_form())

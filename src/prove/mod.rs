@@ -1,10 +1,9 @@
 //! Searches for exact proofs of both bounds on a worst case. Each candidate is handed to the [verifier](crate::verify).
 
 mod both_bounds;
-mod lower;
 mod one_operator;
+mod rounding;
 mod statement;
-mod upper;
 
 pub use both_bounds::{verify, verify_statement};
 pub use one_operator::prove;

@@ -1,18 +1,19 @@
 //! Builds proofs: from the theory for an optimal method, and otherwise by rounding the SDP's solution.
 
-use super::{lower, upper, verify};
-use crate::exact::ratio;
-use crate::pep::{JUDGING, OUT_OF_RANGE, Options, SOLVING, Solver, run};
+use super::both_bounds::verify;
+use super::rounding::{BOUND_DIGITS, Repair, exact_bounds, first_repair, not_found};
+use crate::exact::{from_f64, power_of_two, ratio, rounded};
+use crate::pep::{
+    JUDGING, OUT_OF_RANGE, Options, Outcome, PaperWeights, SOLVING, Solver, paper_points, solve_statement_of,
+};
 use crate::problem::{Multiplier, Problem};
 use crate::theory::{self, Verdict};
-use crate::verify::one_operator::verify_lower;
+use crate::verify::one_operator::{reached, verify_lower, verify_upper};
 use crate::verify::{Proof, require_size};
-use crate::{Error, Rational, Result};
+use crate::{Rational, Result};
 
 /// The paper's counterexample takes a dozen exact eliminations, each of about N⁵ operations.
 const MAX_COUNTEREXAMPLE_N: usize = 200;
-
-pub(crate) const ROUNDING: &str = "making the bounds exact";
 
 /// Exact bounds on the worst case. Every proof that this returns has passed [`verify`].
 ///
@@ -56,15 +57,19 @@ fn prove_here(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'s
 
     options.enter(SOLVING);
     // The structured solver's iterates are strictly feasible, so they mostly survive rounding as they are.
-    let options =
-        if options.solver == Solver::Auto { options.clone().with_solver(Solver::Structured) } else { options.clone() };
-    let solved = run(problem, &options.clone().with_few_pairs())?.ok_or_else(|| not_found(OUT_OF_RANGE, None))?;
-    options.enter(ROUNDING);
-    let infeasible =
-        |what: &str| not_found(&format!("the solver's {what} could not be made exactly feasible"), solved.early_end());
-    let (below, above) = rayon::join(|| lower::bound(&solved), || upper::bound(&solved, &options));
-    let mut below = below.ok_or_else(|| infeasible("Gram matrix"))?;
-    let above = above.ok_or_else(|| infeasible("multipliers"))?;
+    let options = &options.clone().with_solver(options.solver.or(Solver::Structured)).with_few_pairs();
+    let (statement, outcome) = solve_statement_of(problem, options)?;
+    if !outcome.is_from_known_run() {
+        return Err(not_found(OUT_OF_RANGE, None));
+    }
+    let lower = || {
+        paper_points(&outcome)?.find_map(|(gram, drift)| {
+            let lower = rounded(&reached(problem, &gram, &drift).ok()?, BOUND_DIGITS, false);
+            Some(Proof { lower, gram, drift, ..Proof::blank(problem) })
+        })
+    };
+    let upper = |outcome: &Outcome, _| first_repair(|repair| upper_bound(problem, outcome, repair));
+    let (mut below, above) = exact_bounds((&statement, &outcome), n, options, lower, upper)?;
     if let Some((scale, h, rate)) = &theorem
         && below.lower <= *rate
         && n <= MAX_COUNTEREXAMPLE_N
@@ -73,11 +78,42 @@ fn prove_here(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'s
         theory::Counterexample { value: below.lower, gram: below.gram, .. } = counterexample.scaled(scale);
         verify_lower(&below)?;
     }
-    Ok((Proof { lower: below.lower, gram: below.gram, drift: below.drift, ..above }, solved.early_end()))
+    Ok((Proof { lower: below.lower, gram: below.gram, drift: below.drift, ..above }, outcome.solution.early_end))
 }
 
-/// An early end of the solve is the deeper cause.
-pub(crate) fn not_found(cause: &str, early_end: Option<&str>) -> Error {
-    let cause = early_end.map_or_else(|| cause.into(), |early| format!("the solve ended early, since {early}"));
-    Error::Numerical(format!("no proof was found: {cause}"))
+/// A proof with no lower bound yet.
+fn upper_bound(problem: &Problem, outcome: &Outcome, repair: Repair) -> Option<Proof> {
+    let weights = PaperWeights::of(problem, outcome, repair.share)?;
+    let exact = |value: f64| Some(rounded(&from_f64(value)?, repair.digits, true));
+    let multiplier =
+        |Multiplier { k, j, inequality, value }| Some(Multiplier { k, j, inequality, value: exact(value)? });
+    let mut multipliers: Vec<_> = weights.multipliers.into_iter().map(multiplier).collect::<Option<_>>()?;
+    multipliers.extend(repeat_multipliers(problem, repair.huge_bits));
+    multipliers.retain(|multiplier| !multiplier.value.is_zero());
+    multipliers.sort_by_key(|multiplier| (multiplier.inequality, multiplier.k, multiplier.j));
+    let proof = Proof {
+        upper: rounded(&from_f64(weights.bound)?, BOUND_DIGITS, true),
+        multipliers,
+        noise_multipliers: weights.noise.into_iter().map(exact).collect::<Option<_>>()?,
+        iterate_weights: weights.iterates.into_iter().map(exact).collect::<Option<_>>()?,
+        ..Proof::blank(problem)
+    };
+    verify_upper(&proof).is_ok().then_some(proof)
+}
+
+/// The solver merged the points that repeat an earlier one, and a verifier of version 1 does not. Their
+/// pair's slack is −‖Δg‖², so a huge multiplier forces Δg = 0. A repeat that relies on earlier repeats
+/// needs those to weigh far more.
+fn repeat_multipliers(problem: &Problem, bits: isize) -> Vec<Multiplier<Rational>> {
+    let Some(merged) = problem.has_paper_form().then(|| problem.stated(true)) else { return Vec::new() };
+    let repeats = (1..=problem.h().n()).rev().map(|k| (k, merged.first(k))).filter(|(k, j)| j < k);
+    let (mut stated, mut exponent, mut multipliers) = (None, bits, Vec::new());
+    for (k, j) in repeats {
+        multipliers.push(Multiplier { k, j, inequality: 0, value: power_of_two(exponent) });
+        let samples = stated.get_or_insert_with(|| problem.statement()).samples();
+        if samples[k].point != samples[j].point {
+            exponent += bits;
+        }
+    }
+    multipliers
 }

@@ -21,7 +21,8 @@ const SMALL: usize = 24;
 
 /// A feasible run that nearly reaches the lower bound of this solve, or else Clarabel's.
 pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Result<Option<Run>> {
-    let (statement, solution, options) = (reading.statement(), &outcome.solution, &options.started().impatient());
+    let (statement, solution, options) =
+        (reading.statement(), &outcome.solution, &options.started().with_short_search());
     if let Some(run) = outcome.run(statement) {
         return Ok(Some(run));
     } else if !solution.primal.is_finite() {
@@ -54,7 +55,7 @@ pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Res
 
 /// Minimises ⟨`weights`, G⟩ where no measure is below the `floor`, which tends to lower the rank. The weights are positive definite.
 pub fn lightest(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options) -> Result<Option<Run>> {
-    let options = &options.started().impatient();
+    let options = &options.started().with_short_search();
     bounded(reading, weights, floor, options)?
         .map_or_else(|| estimated(reading, Aim::Lightest(weights, floor), options), |run| Ok(Some(run)))
 }

@@ -5,7 +5,7 @@ use crate::spec::{canonical, suggestion};
 use crate::{Error, Result};
 
 /// A vector of the run. Point k ≥ 1 is y_{k−1}, and point 0 is the fixed point.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Output {
     Residual(usize),
     /// The first point minus the second.

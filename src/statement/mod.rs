@@ -99,7 +99,7 @@ pub struct Measure {
 }
 
 /// One law of one oracle, on its samples i and j.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Instance {
     pub oracle: usize,
     pub law: usize,
@@ -201,6 +201,11 @@ impl Statement {
             || self.givens.iter().any(|given| !given.form.constant.is_zero());
         let constant = &self.measures.first()?.form.constant;
         (!has_scale && self.measures.iter().all(|measure| measure.form.constant == *constant)).then_some(constant)
+    }
+
+    /// Whether the run in which all is zero meets the givens.
+    pub fn is_met_at_rest(&self) -> bool {
+        self.givens.iter().all(|given| crate::exact::is_met(&given.form.constant, given.is_equality))
     }
 
     /// The problem of meeting the givens with the most room to spare, up to 1. They contradict each other if that is negative.

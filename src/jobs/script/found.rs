@@ -34,7 +34,7 @@ impl Script {
         if !self.0.is_rounded() || first.status == Status::Solved {
             return Ok(None);
         }
-        Ok(match script::within_ball(&self.0, &options.clone().less_impatient())? {
+        Ok(match script::within_ball(&self.0, &options.clone().with_medium_search())? {
             // A ray that rises by more than the rounding is not overruled in silence.
             Ball::Settled(settled) if first.status != Status::Unbounded => {
                 let (reading, outcome) = *settled;
@@ -67,7 +67,7 @@ impl Script {
             Some((Status::Unbounded | Status::Infeasible, _)) => reading.is_rounded(),
             Some((status, gap)) => status != Status::Solved && gap > NEAR_ENOUGH,
         };
-        let mut outcome = bounded(&options.clone().impatient())?;
+        let mut outcome = bounded(&options.clone().with_short_search())?;
         if let Some(found) =
             outcome.as_ref().map(|first| self.within_ball(&first.solution, options)).transpose()?.flatten()
         {
@@ -128,7 +128,7 @@ impl Found {
 
     /// If the `second` reading has another value, the larger is kept, with bounds that hold for both.
     pub fn beside(self, second: Script, options: &Options) -> Result<Self> {
-        let outcome = solve_statement(second.0.statement(), second.size(), &options.clone().less_impatient())?;
+        let outcome = solve_statement(second.0.statement(), second.size(), &options.clone().with_medium_search())?;
         let (first, other) = (&self.solution, &outcome.solution);
         let (is_endless, differs) = (!first.dual.is_finite(), differ(first, other, options.tolerance()));
         if let Some(cause) = other.early_end.filter(|_| !differs) {

@@ -7,11 +7,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::DMatrix;
 
-use super::frame::{Floats, Frame};
+use super::frame::Frame;
 use super::ray::{BORDERS, MOST_TERMS, guess_bounded, side_growths, spectrum};
-use super::rows::{Rows, Source};
+use super::rows::Rows;
 use crate::class::Law;
 use crate::exact::{Equations, Linear, Residue, Span, Vector, from_f64, is_negative, is_psd, null_space, power_of_two};
+use crate::pep::model::{Model, Source};
 use crate::sdp::structured::{Centring, End};
 use crate::statement::{Instance, Sample, Statement, Weights};
 use crate::{Rational, to_f64};
@@ -147,16 +148,16 @@ pub struct Sighting {
 }
 
 impl Sighting {
-    /// `found` is a point of the `floats`, and `frame` is that point's.
-    pub fn new(floats: &Floats, found: &Centring, frame: Option<Frame>) -> Option<Self> {
-        let (growth, spectrum) = (side_growths(&floats.sdp, found), spectrum(found)?);
+    /// `found` is a point of the `model`, and `frame` is that point's.
+    pub fn new(model: &Model, found: &Centring, frame: Option<Frame>) -> Option<Self> {
+        let (growth, spectrum) = (side_growths(&model.sdp, found), spectrum(found)?);
         // Each frame rescales the slacks, so they shrink faster than the squares. They set the scale only where no square shrinks.
         let slacks = found.growths.iter().filter(|&&growth| growth > 0.0 && found.end != End::Shrank);
         let least = spectrum.iter().chain(slacks).copied().fold(1.0, f64::min).max(f64::EPSILON);
         let row = |(i, size): (usize, &f64)| {
             ([0, 1].map(|side| growth(i, side)), found.growths[i], found.multipliers[i] / size)
         };
-        Some(Self { rows: floats.sizes.iter().enumerate().map(row).collect(), spectrum, least, frame })
+        Some(Self { rows: model.sizes.iter().enumerate().map(row).collect(), spectrum, least, frame })
     }
 
     pub fn face(&self, rows: &Rows, is_rounded: bool, most_work: usize) -> Option<Vec<(Source, Rational)>> {

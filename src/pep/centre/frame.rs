@@ -6,12 +6,12 @@ use dashu_int::{IBig, UBig};
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::rows::{OBJECTIVE, Rows};
+use super::rows::Rows;
 use crate::exact::{Vector, from_f64, power_of_two};
 use crate::linalg::{dot, norm};
-use crate::pep::known_run::rows::normalise;
+use crate::pep::model::Model;
 use crate::pep::real::{DoubleDouble, Real};
-use crate::sdp::{Constraints, Difference, Differences, Primal, Scalars, Sdp};
+use crate::sdp::{Constraints, Primal, Scalars};
 use crate::{Rational, to_f64};
 
 /// A difference of two columns that is shorter than this share of them is taken exactly.
@@ -24,15 +24,6 @@ pub struct Frame {
     places: usize,
     /// Those of the point.
     pub scalars: Vec<f64>,
-}
-
-/// The rows in a frame. Its objective is zero until [`with_objective`](Self::with_objective).
-pub struct Floats {
-    pub sdp: Sdp,
-    /// What each row was divided by.
-    pub sizes: Vec<f64>,
-    /// The measure is this times the SDP's objective.
-    pub objective_scale: f64,
 }
 
 impl Frame {
@@ -76,70 +67,44 @@ impl Frame {
         self.rounded(vector).iter().map(Real::float).collect()
     }
 
-    /// `None` if a number leaves the range of floats.
-    pub fn floats(&self, rows: &Rows) -> Option<Floats> {
-        let (n, m) = (rows.size, rows.rows.len());
+    /// The rows in this frame, with no objective. `None` if a number leaves the range of floats.
+    pub fn model(&self, rows: &Rows) -> Option<Model> {
         let table: Vec<Vec<DoubleDouble>> = rows.columns.par_iter().map(|column| self.rounded(column)).collect();
-        let vectors = Mat::from_fn(n, table.len(), |i, column| table[column][i].float());
+        let vectors = Mat::from_fn(rows.size, table.len(), |i, column| table[column][i].float());
         let lengths: Vec<f64> = (0..table.len()).map(|column| norm(vectors.col_as_slice(column))).collect();
-        let mut sides = [Mat::zeros(n, m + 1), Mat::zeros(n, m + 1)];
-        (sides[0][(0, m)], sides[1][(0, m)]) = (-1.0, 1.0);
-        let mut scalars = Scalars { free: Some(self.scalars.clone()), ..Scalars::new(rows.scalars) };
-        let (mut terms, mut sizes) = (vec![[Difference { plus: 0, minus: 0, length: 1.0 }; 2]; m], vec![1.0; m]);
-        // The change of each scalar that matters to some inequality. An equality's own terms may all be zero, so it goes by that.
+        let difference = |[plus, minus]: [usize; 2], target: &mut [f64]| {
+            (0..rows.size).for_each(|i| target[i] = table[plus][i].subtract(&table[minus][i]).float());
+            if plus != minus && norm(target) < CANCELLATION * lengths[plus] {
+                target.copy_from_slice(&self.floats_of(&rows.columns[plus].minus(&rows.columns[minus])));
+            }
+        };
+        let scalars = Scalars { free: Some(self.scalars.clone()), ..Scalars::new(rows.scalars) };
+        let mut model = Model::new(vectors, rows.families.clone(), scalars);
+        model.append(rows.rows.iter().map(|row| row.source));
+        // The change of each scalar that matters to some inequality. An equality's terms may all be zero, so it goes by that.
         let mut reaches = vec![f64::INFINITY; rows.scalars];
-        let (equalities, inequalities): (Vec<usize>, Vec<usize>) = (0..m).partition(|&i| rows.rows[i].is_equality);
+        let (equalities, inequalities): (Vec<usize>, Vec<usize>) =
+            (0..rows.rows.len()).partition(|&i| rows.rows[i].is_equality);
         for (i, row) in inequalities.iter().chain(&equalities).map(|&i| (i, &rows.rows[i])) {
-            let mut by_side = [0, 1].map(|side| {
-                let ([plus, minus], target) = (row.sides[side], sides[side].col_as_slice_mut(i));
-                (0..n).for_each(|j| target[j] = table[plus][j].subtract(&table[minus][j]).float());
-                if plus != minus && norm(target) < CANCELLATION * lengths[plus] {
-                    target.copy_from_slice(&self.floats_of(&rows.columns[plus].minus(&rows.columns[minus])));
-                }
-                Difference { plus, minus, length: normalise(target) }
-            });
+            let product = model.set_sides(i, row.sides, difference);
             let entries: Vec<(usize, f64)> =
                 row.scalars.terms().map(|(scalar, weight)| (scalar, to_f64(weight))).collect();
-            let product = by_side[0].length * by_side[1].length;
             let of_scalars: f64 = entries.iter().map(|&(scalar, entry)| entry * self.scalars[scalar]).sum();
-            let slack = product * dot(sides[0].col_as_slice(i), sides[1].col_as_slice(i)) + of_scalars;
+            let Constraints { u, v } = &model.sdp.constraints;
+            let slack = product * dot(u.col_as_slice(i), v.col_as_slice(i)) + of_scalars;
             let reach = |&(scalar, entry): &(usize, f64)| {
                 entry.abs()
                     * Some(reaches[scalar]).filter(|reach| reach.is_finite()).unwrap_or(self.scalars[scalar].abs())
             };
-            let own_size = if row.is_equality { entries.iter().map(reach).fold(0.0, f64::max) } else { 0.0 };
-            let size = Some(product.max(slack.abs()).max(own_size)).filter(|&size| size > 0.0).unwrap_or(1.0);
-            let is_idle = row.sides[0][0] == row.sides[0][1];
-            (size.is_finite() && (is_idle || (1e-280..1e280).contains(&product))).then_some(())?;
-            // Scalars may outweigh the vectors, which then give way.
-            let share = (product / size).sqrt();
-            for (term, side) in by_side.iter_mut().zip(&mut sides) {
-                side.col_as_slice_mut(i).iter_mut().for_each(|entry| *entry *= share);
-                term.length = if is_idle { 1.0 } else { term.length / share };
-            }
-            for (scalar, entry) in entries {
-                scalars.add(i, scalar, entry / size);
-                reaches[scalar] = reaches[scalar].min(size / entry.abs());
-            }
-            (terms[i], sizes[i]) = (by_side, size);
+            let least_size = if row.is_equality { entries.iter().map(reach).fold(0.0, f64::max) } else { 0.0 };
+            let size = Some(product.max(slack.abs()).max(least_size)).filter(|&size| size > 0.0).unwrap_or(1.0);
+            let has_product = row.sides[0][0] != row.sides[0][1];
+            (size.is_finite() && (!has_product || (1e-280..1e280).contains(&product))).then_some(())?;
+            entries.iter().for_each(|&(scalar, entry)| reaches[scalar] = reaches[scalar].min(size / entry.abs()));
+            model.set_scalars(i, entries, size);
         }
-        scalars.columns.iter_mut().for_each(|column| column.sort_by_key(|&(i, _)| i));
-        let [u, v] = sides;
-        let sdp = Sdp {
-            constraints: Constraints { u, v },
-            objective: vec![0.0; n],
-            differences: Differences { vectors, terms, families: rows.families.clone() },
-            scalars,
-            equalities,
-        };
-        Some(Floats { sdp, sizes, objective_scale: 0.0 })
-    }
-}
-
-impl Floats {
-    pub fn with_objective(mut self) -> Self {
-        self.sdp.objective = self.sdp.differences.vectors.col_as_slice(OBJECTIVE).to_vec();
-        self.objective_scale = normalise(&mut self.sdp.objective).powi(2);
-        self
+        model.sdp.scalars.columns.iter_mut().for_each(|column| column.sort_by_key(|&(i, _)| i));
+        model.sdp.equalities = equalities;
+        Some(model)
     }
 }

@@ -3,27 +3,19 @@
 use faer::Mat;
 
 use super::face::Sighting;
-use super::frame::{Floats, Frame};
+use super::frame::Frame;
 use super::ray;
 use super::reduce::Ray;
-use super::rows::{Rows, Source};
+use super::rows::Rows;
 use crate::exact::power_of_two;
-use crate::pep::route::from_centre::Job;
+use crate::pep::control::job::{Job, NO_BOUNDS};
+use crate::pep::control::memory;
+use crate::pep::model::{Model, Source};
+use crate::pep::settings::{ROUTE, SearchLimits};
 use crate::sdp::Primal;
-use crate::sdp::structured::{End, Goal, centre};
+use crate::sdp::structured::{End, Goal, Limits, centre};
 use crate::statement::Statement;
 use crate::{Rational, to_f64};
-
-/// Each change of frame covers six powers of ten, so these cover the range of floats.
-const MOST_FRAMES: usize = 48;
-/// A face is sought in what this many first frames show.
-const SIGHTED_FRAMES: usize = 6;
-/// A measure counts as positive at a point if it is this share of its terms.
-const CLEARLY: f64 = 1e-6;
-
-/// The laws between samples that are this near are solved for first, if they are fewer by the factor `FEW`.
-const NEIGHBOURS: usize = 2;
-const FEW: usize = 3;
 
 /// Why there is no centre.
 pub enum Obstacle {
@@ -32,31 +24,44 @@ pub enum Obstacle {
     Face(Vec<(Source, Rational)>),
     /// No point was found that meets every inequality strictly.
     NoInterior,
+    NoMemory,
     Failure(&'static str),
 }
 
-pub const NO_MEMORY: &str = "the whole SDP does not fit in memory";
 const OUT_OF_RANGE: &str = "the squared lengths in the run leave the range 1e-140 to 1e140";
 const NO_RAY: &str =
     "the feasible set is huge or has no end, and no exact direction shows which; bound what grows with a given";
 
 impl Job<'_> {
+    pub fn limits_for(&self, model: &Model) -> Limits<'_> {
+        let size = memory::Size { n: self.n, coordinates: model.sdp.size(), pairs: model.sources.len() };
+        self.limits(memory::most_heavy(size, self.options))
+    }
+
     /// Moves the frame until its point is what the `goal` asks for.
-    pub fn reach(&self, rows: &Rows, mut frame: Frame, goal: Goal) -> Result<(Frame, Floats), Obstacle> {
+    pub fn reach(
+        &self,
+        statement: &Statement,
+        rows: &Rows,
+        mut frame: Frame,
+        goal: Goal,
+    ) -> Result<(Frame, Model), Obstacle> {
         let (mut end, mut stalls, mut has_grown) = (End::Shrank, 0, false);
         let lost = |has_grown: bool| if has_grown { Obstacle::Failure(NO_RAY) } else { Obstacle::NoInterior };
         let (mut fewest, mut alike, mut last) = (usize::MAX, 0, End::Stalled);
-        let mut sightings = Vec::new();
-        for count in 0..MOST_FRAMES {
-            let floats = frame
-                .floats(rows)
+        let (mut sightings, SearchLimits { most_alike, most_work }) = (Vec::new(), self.options.search_limits);
+        for count in 0..ROUTE.most_frames {
+            let model = frame
+                .model(rows)
                 .ok_or_else(|| if count == 0 { Obstacle::Failure(OUT_OF_RANGE) } else { lost(has_grown) })?;
-            let is_strict = floats.sdp.is_strict_at(&floats.sdp.margins());
+            let is_strict = model.sdp.is_strict_at(&model.sdp.margins());
             if end == End::Reached && is_strict {
-                return Ok((frame, floats));
+                return Ok((frame, model));
             }
-            let found = centre(&floats.sdp, goal, self.limits(rows), &|iteration| self.hear(iteration));
-            let found = found.ok_or(Obstacle::Failure(NO_MEMORY))?;
+            let found = centre(&model.sdp, goal, self.limits_for(&model), &|iteration| {
+                self.report(iteration, f64::INFINITY, NO_BOUNDS)
+            });
+            let found = found.ok_or(Obstacle::NoMemory)?;
             self.iterations.set(self.iterations.get() + found.iterations);
             self.options.stop().map_or(Ok(()), |cause| Err(Obstacle::Failure(cause)))?;
             (end, has_grown) = (found.end, goal == Goal::Centre && (has_grown || found.end == End::Grew));
@@ -66,22 +71,21 @@ impl Job<'_> {
             let next = frame.at(&found.point);
             // A point may seem to be reached while some slacks have all but vanished.
             let is_suspect = end != End::Reached || count > 0 || found.changed() > 0;
-            if goal == Goal::Feasible && count < SIGHTED_FRAMES && is_suspect {
-                sightings.extend(Sighting::new(&floats, &found, next.clone()));
+            if goal == Goal::Feasible && count < ROUTE.frames_for_faces && is_suspect {
+                sightings.extend(Sighting::new(&model, &found, next.clone()));
             }
             // In a problem that is only badly scaled, fewer lengths shrink in each frame.
             if stalls > 0 || alike > 1 || next.is_none() {
-                let face =
-                    sightings.drain(..).find_map(|seen| seen.face(rows, self.is_rounded, self.options.most_work));
+                let face = sightings.drain(..).find_map(|seen| seen.face(rows, statement.is_rounded(), most_work));
                 face.map_or(Ok(()), |face| Err(Obstacle::Face(face)))?;
             }
             frame = next.filter(|_| stalls < 3).ok_or_else(|| lost(has_grown))?;
             if let Some(ray) = (has_grown && end == End::Grew)
-                .then(|| ray::find(rows, &floats.sdp, &found, &frame, self.options.most_work))
+                .then(|| ray::find(rows, &model.sdp, &found, &frame, most_work))
                 .flatten()
             {
                 return Err(Obstacle::Ray(ray));
-            } else if alike >= self.options.most_alike {
+            } else if alike >= most_alike {
                 self.gave_up.set(true);
                 break;
             }
@@ -93,14 +97,15 @@ impl Job<'_> {
     /// fraction of the cost.
     pub fn feasible(&self, statement: &Statement, rows: &Rows) -> Result<Frame, Obstacle> {
         let (rows, fresh) = (rows.without_measures(), Frame::new(rows));
-        let few = rows.clone().keeping(|instance| statement.is_near(instance, NEIGHBOURS));
-        let start =
-            match (few.rows.len() * FEW <= rows.rows.len()).then(|| self.reach(&few, fresh.clone(), Goal::Feasible)) {
-                Some(Ok((frame, _))) => frame,
-                Some(Err(face @ Obstacle::Face(_))) => return Err(face),
-                _ => fresh,
-            };
-        Ok(self.reach(&rows, start, Goal::Feasible)?.0)
+        let few = rows.clone().keeping(|instance| statement.is_near(instance, ROUTE.neighbours));
+        let start = match (few.rows.len() * ROUTE.neighbours_saving <= rows.rows.len())
+            .then(|| self.reach(statement, &few, fresh.clone(), Goal::Feasible))
+        {
+            Some(Ok((frame, _))) => frame,
+            Some(Err(face @ Obstacle::Face(_))) => return Err(face),
+            _ => fresh,
+        };
+        Ok(self.reach(statement, &rows, start, Goal::Feasible)?.0)
     }
 }
 
@@ -126,8 +131,10 @@ pub fn with_measures(rows: &Rows, mut frame: Frame) -> Option<(Frame, Rational)>
     for i in of_measures(|source| matches!(source, Source::Measure(_))) {
         let parts = || rows.rows[i].scalars.terms().map(|(scalar, weight)| to_f64(weight) * frame.scalars[scalar]);
         let (value, of_parts) = (parts().sum::<f64>(), parts().map(f64::abs).sum::<f64>());
-        (least, size) =
-            (least.min(if value > CLEARLY * of_parts { value } else { value.min(0.0) }), size.max(of_parts));
+        (least, size) = (
+            least.min(if value > ROUTE.clearly_positive * of_parts { value } else { value.min(0.0) }),
+            size.max(of_parts),
+        );
     }
     let shift = if least > 0.0 { Rational::ZERO } else { above(if size > 0.0 { 2.0 * size } else { 1.0 }) };
     let room = least + to_f64(&shift);

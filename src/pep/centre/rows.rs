@@ -9,6 +9,7 @@ use std::collections::{BTreeSet, HashMap};
 use crate::Rational;
 use crate::class::{Factors, Law};
 use crate::exact::{Linear, Vector, ratio};
+use crate::pep::model::{Sides, Source};
 use crate::sdp::Family;
 use crate::statement::{Form, Instance, Oracle, Sample, Statement};
 
@@ -18,20 +19,8 @@ pub const UNIT: usize = 1;
 pub const OBJECTIVE: usize = 2;
 const NO_PRODUCT: Sides = [[ZERO, ZERO]; 2];
 
-/// Each of u and v is one column minus another.
-pub type Sides = [[usize; 2]; 2];
-
 /// The scalar of each term of the givens so far, by its product and whether it equals that.
 type Shared = HashMap<([Vector; 2], bool), usize>;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
-    Law(Instance),
-    Given(usize),
-    Measure(usize),
-    /// It bounds one term of another row: of this measure's, if of any.
-    Term(Option<usize>),
-}
 
 #[derive(Clone)]
 pub struct Row {
@@ -49,16 +38,6 @@ pub struct Rows {
     pub columns: Vec<Vector>,
     pub families: Vec<Family>,
     pub rows: Vec<Row>,
-}
-
-impl Source {
-    pub fn measure(self) -> Option<usize> {
-        match self {
-            Self::Measure(measure) => Some(measure),
-            Self::Term(measure) => measure,
-            _ => None,
-        }
-    }
 }
 
 impl Rows {

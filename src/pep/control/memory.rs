@@ -1,6 +1,7 @@
 //! The memory that a solve needs.
 
-use crate::pep::{Options, Solver};
+use super::options::Options;
+use super::solver::Solver;
 use crate::{HMatrix, Result, memory, theory};
 
 #[derive(Debug, Clone, Copy)]
@@ -10,6 +11,8 @@ pub(crate) struct Size {
     pub coordinates: usize,
     pub pairs: usize,
 }
+
+pub(crate) const NO_MEMORY: &str = "the whole SDP does not fit in memory";
 
 /// The structured solver is not started unless it can factorise this many constraints for each coordinate.
 const LEAST_HEAVY: usize = 16;
@@ -37,6 +40,16 @@ impl Size {
     }
 }
 
+/// The error with which [`solve`](crate::pep::solve) would refuse length `n` on this machine, before any matrix is built.
+pub fn require_memory(n: usize, options: &Options) -> Result<()> {
+    let size = Size { n, coordinates: n + 1, pairs: n.saturating_mul(n + 1) / 2 };
+    match options.solver {
+        Solver::Clarabel => require_all_pairs(Solver::Clarabel, size, options),
+        _ if options.all_pairs => require_all_pairs(Solver::Structured, size, options),
+        _ => require_few_pairs(size, options),
+    }
+}
+
 pub(crate) fn require_few_pairs(size: Size, options: &Options) -> Result<()> {
     let few = size.with_pairs(size.pairs.min(4 * size.coordinates));
     require(few.bytes(Solver::Structured, usize::MAX), format!("the SDP at N = {}", size.n), size.n, options)
@@ -52,7 +65,7 @@ pub(crate) fn require_all_pairs(solver: Solver, size: Size, options: &Options) -
 }
 
 /// A statement's exact rows take their share too.
-pub(crate) fn require_stated(solver: Solver, size: Size, options: &Options) -> Result<()> {
+pub(crate) fn require_exact_rows(solver: Solver, size: Size, options: &Options) -> Result<()> {
     const BYTES_A_ROW: f64 = 2500.0;
     let bytes = size.bytes(solver, LEAST_HEAVY * size.coordinates) + BYTES_A_ROW * size.pairs as f64;
     let work = format!("the SDP of {} inequalities with the {solver} solver", size.pairs);

@@ -2,68 +2,25 @@
 
 use std::sync::Arc;
 
-use super::clock::{Clock, TIME_RAN_OUT};
-use crate::error::{bad_input, quoted};
-use crate::{Error, Result};
+use super::clock::Clock;
+use super::progress::Progress;
+use super::solver::Solver;
+use crate::Result;
+use crate::error::bad_input;
+use crate::pep::settings::{ROUTE, SearchLimits};
 
-/// An SDP solver.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Solver {
-    /// Clarabel for small N and the structured solver above, then the other if the first misses.
-    #[default]
+/// The strictly feasible point at which a solve starts.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Start {
+    /// A known run if the statement is long and has one, and else the centre.
     Auto,
-    /// The general conic solver.
-    Clarabel,
-    /// The interior-point method written for this SDP.
-    Structured,
+    /// A known run, with the solver that [`Solver::Auto`] tries first. The results for one operator are read in its basis.
+    KnownRun(Solver),
+    /// The analytic centre of the feasible set.
+    Centre,
 }
 
-impl std::fmt::Display for Solver {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::Auto => "auto",
-            Self::Clarabel => "clarabel",
-            Self::Structured => "structured",
-        })
-    }
-}
-
-impl std::str::FromStr for Solver {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let known =
-            [Self::Auto, Self::Clarabel, Self::Structured].into_iter().find(|solver| solver.to_string() == text);
-        known.ok_or_else(|| bad_input!("the solver is auto, clarabel or structured, not {}", quoted(text)))
-    }
-}
-
-/// The state of a running solve.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The N of the problem.
-    pub n: usize,
-    /// The solver at work.
-    pub solver: Solver,
-    /// Its iterations so far.
-    pub iteration: usize,
-    /// Its own estimate of the relative gap.
-    pub gap: f64,
-    /// The best lower bound so far, or zero.
-    pub lower: f64,
-    /// The best upper bound so far, or infinity.
-    pub upper: f64,
-    /// The seconds so far, if it is time to say them.
-    pub(crate) milestone: Option<f64>,
-    /// The seconds that the work ahead will take, and its inequalities.
-    pub(crate) forecast: Option<(f64, usize)>,
-    /// What the job is doing, if this call is about a long stage with no iterations.
-    pub(crate) stage: Option<&'static str>,
-}
-
-/// Settings for [`solve`](super::solve). Start from `Options::default()`.
+/// Settings for [`solve`](crate::pep::solve). Start from `Options::default()`.
 ///
 /// Solves use the threads of the current rayon pool.
 #[derive(Clone)]
@@ -73,11 +30,8 @@ pub struct Options {
     pub(crate) all_pairs: bool,
     /// Whether to use a working set even where all pairs would be quicker.
     pub(crate) few_pairs: bool,
-    /// With no interior or no end, the same lengths shrink or grow in every frame. A solve that need not succeed gives up
-    /// after this many such frames, though a badly scaled problem looks the same.
-    pub(crate) most_alike: usize,
-    /// The most words of fractions that are spent on making one guess of a ray or a face exact. A million take a few seconds.
-    pub(crate) most_work: usize,
+    pub(crate) start: Start,
+    pub(crate) search_limits: SearchLimits,
     pub(crate) concurrent_solves: usize,
     pub(crate) progress: Arc<dyn Fn(Progress) + Send + Sync>,
     pub(crate) max_seconds: f64,
@@ -95,8 +49,8 @@ impl Default for Options {
             tolerance: 1e-7,
             all_pairs: false,
             few_pairs: false,
-            most_alike: usize::MAX,
-            most_work: 10_000_000,
+            start: Start::Auto,
+            search_limits: ROUTE.full_search,
             concurrent_solves: 1,
             progress: Arc::new(|_| {}),
             max_seconds: f64::INFINITY,
@@ -147,13 +101,18 @@ impl Options {
         Self { few_pairs: true, ..self }
     }
 
-    pub(crate) fn impatient(self) -> Self {
-        Self { most_alike: 3, most_work: 30_000, ..self }
+    pub(crate) fn with_start(self, start: Start) -> Self {
+        Self { start, ..self }
     }
 
-    /// It still follows lengths as far apart as floats can hold them in one sum.
-    pub(crate) fn less_impatient(self) -> Self {
-        Self { most_alike: 6, most_work: 300_000, ..self }
+    /// For a solve that need not succeed: it gives up soon on a feasible set with no interior or no end.
+    pub(crate) fn with_short_search(self) -> Self {
+        Self { search_limits: ROUTE.short_search, ..self }
+    }
+
+    /// The same, but it gives up later.
+    pub(crate) fn with_medium_search(self) -> Self {
+        Self { search_limits: ROUTE.medium_search, ..self }
     }
 
     /// Says that this many solves run at once, so that each is refused unless it fits in its share of the memory.
@@ -169,20 +128,6 @@ impl Options {
     /// Ends a solve with the best bounds so far, once `is_interrupted` is true. It is asked often, from any thread, and must stay true.
     pub fn with_interruption(self, is_interrupted: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { is_interrupted: Arc::new(is_interrupted), ..self }
-    }
-
-    /// The same options with the clock running, so that all solves of a job share its time.
-    pub(crate) fn started(&self) -> Self {
-        Self { clock: self.clock.clone().or_else(|| Some(Clock::new().into())), ..self.clone() }
-    }
-
-    pub(crate) fn elapsed(&self) -> f64 {
-        self.clock.as_ref().map_or(0.0, |clock| clock.started.elapsed().as_secs_f64())
-    }
-
-    /// Why solves must end now, if they must.
-    pub(crate) fn stop(&self) -> Option<&'static str> {
-        if (self.is_interrupted)() { Some("it was interrupted") } else { self.is_past(0.0).then_some(TIME_RAN_OUT) }
     }
 
     /// Calls `progress` after each iteration, before long work, and now and then during it: see [`Progress::notice`] and [`Progress::milestone`].

@@ -1,18 +1,17 @@
 //! Tells the caller how a solve is going, and beforehand if it will take minutes.
 
-use std::sync::atomic::{AtomicI32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use faer::Mat;
 
 use super::clock::Clock;
+use super::options::Options;
+use super::progress::{Milestones, Progress};
+use super::solver::Solver;
 use crate::linalg::serial_product;
-use crate::pep::{Options, Progress, Solver};
-use crate::text::{counted, float_bound};
 
-/// A long solve says how it is going after this many seconds, and then whenever its time has grown by this factor.
-pub(crate) const MILESTONES: (f64, f64) = (10.0, 1.5);
 const NOTABLE_SECONDS: f64 = 60.0;
 /// No machine takes a minute for fewer multiplications.
 const NOTABLE_COST: f64 = 1e11;
@@ -31,7 +30,7 @@ pub(crate) struct Reporter {
     /// The seconds of the latest forecast.
     announced: AtomicU64,
     started: Instant,
-    milestones: AtomicI32,
+    milestones: Milestones,
 }
 
 impl Reporter {
@@ -42,15 +41,14 @@ impl Reporter {
             blank: Progress::blank(n, solver),
             announced: 0.into(),
             started: Instant::now(),
-            milestones: 0.into(),
+            milestones: Milestones::of_solves(),
         }
     }
 
     pub fn iteration(&self, iteration: usize, gap: f64, [lower, upper]: [f64; 2]) {
-        let (seconds, (first, growth)) = (self.started.elapsed().as_secs_f64(), MILESTONES);
+        let seconds = self.started.elapsed().as_secs_f64();
         self.clock.iter().for_each(|clock| clock.hear_solver());
-        let passed = ((seconds / first).log(growth) + 1.0) as i32;
-        let milestone = (self.milestones.fetch_max(passed, Relaxed) < passed).then_some(seconds);
+        let milestone = self.milestones.is_due(seconds).then_some(seconds);
         (self.listener)(Progress { iteration, gap, lower, upper, milestone, ..self.blank });
     }
 
@@ -79,41 +77,4 @@ fn multiplications_a_second() -> f64 {
         started.elapsed().as_secs_f64()
     };
     ORDER.pow(3) as f64 / (0..3).map(time).fold(f64::INFINITY, f64::min) * EFFICIENCY
-}
-
-impl std::fmt::Display for Progress {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { n, solver, iteration, gap, lower, upper, .. } = *self;
-        if let Some(stage) = self.stage {
-            return write!(f, "still {stage}");
-        }
-        // The solver's own estimate can be far below what its bounds show.
-        let shown = (upper - lower) / lower.abs();
-        let gap = if shown.is_finite() { format!("gap {shown:.1e}") } else { format!("estimated gap {gap:.1e}") };
-        let [lower, upper] = [(lower, false), (upper, true)].map(|(bound, is_upper)| float_bound(bound, 8, is_upper));
-        write!(f, "N = {n}, {solver} solver, iteration {iteration}, {gap}, bounds {lower} to {upper}")
-    }
-}
-
-impl Progress {
-    pub(crate) fn blank(n: usize, solver: Solver) -> Self {
-        let (gap, upper) = (f64::INFINITY, f64::INFINITY);
-        Self { n, solver, iteration: 0, gap, lower: 0.0, upper, milestone: None, forecast: None, stage: None }
-    }
-
-    /// A line for a log, now and then: after ten seconds, and ever more seldom from there.
-    pub fn milestone(&self) -> Option<String> {
-        self.milestone.map(|seconds| format!("after {seconds:.0} s: {self}"))
-    }
-
-    /// Words for the user, if this call announces work that will take minutes, and is not an iteration's.
-    pub fn notice(&self) -> Option<String> {
-        let (seconds, inequalities) = self.forecast?;
-        let (count, unit) = if seconds < 7200.0 { (seconds / 60.0, "minute") } else { (seconds / 3600.0, "hour") };
-        let time = counted(count.ceil() as usize, unit);
-        Some(format!(
-            "the SDP at N = {} goes on with {inequalities} inequalities, which will take about {time} on the {} solver",
-            self.n, self.solver
-        ))
-    }
 }

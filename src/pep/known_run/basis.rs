@@ -11,12 +11,11 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::drift;
-use super::layout::Layout;
+use super::layout::{Layout, Pair};
 use super::scaling::{MAX_LENGTH_BITS, Retry, Run};
 use crate::class::Factors;
 use crate::linalg::{cholesky, dot, norm};
 use crate::pep::real::{DoubleDouble, Fixed, Real};
-use crate::problem::Problem;
 use crate::statement::Output;
 use crate::{Rational, to_f64};
 
@@ -25,7 +24,6 @@ const FIXED_PRECISION: usize = 192;
 
 /// A table of vectors, any two of which can be subtracted without loss.
 pub(crate) struct Basis {
-    pub problem: Arc<Problem>,
     pub layout: Arc<Layout>,
     /// The nearest earlier point of each distinct point.
     pub nearest: Vec<usize>,
@@ -62,7 +60,14 @@ pub(crate) enum Vector {
     },
 }
 
-pub(crate) const ZERO: Vector = Vector::Point(0);
+const ZERO: Vector = Vector::Point(0);
+
+impl Vector {
+    /// A pair's slack is a multiple of ⟨u, v⟩, and each of the two is the first of its vectors minus the second.
+    pub fn sides(Pair { inequality, k, j }: Pair) -> [[Self; 2]; 2] {
+        [0, 1].map(|side| [k, j].map(|point| Self::Factor { inequality, side, point }))
+    }
+}
 
 trait Table: Send + Sync {
     /// Writes row `plus` minus row `minus` over a zero vector.
@@ -86,10 +91,9 @@ impl<T: Real> Table for Vec<Vec<T>> {
 
 impl Basis {
     /// `None` if the iterates overflow or underflow.
-    pub fn new(problem: Arc<Problem>) -> Option<Self> {
-        let layout = Arc::new(Layout::new(&problem));
-        let basis = Self::with_changes(problem, layout, Vec::new())?;
-        let drift = basis.layout.lengths.as_deref().map_or_else(Vec::new, |lengths| basis.first_drift(lengths));
+    pub fn new(layout: Layout) -> Option<Self> {
+        let basis = Self::with_changes(layout.into(), Vec::new())?;
+        let drift = basis.layout.drift.as_ref().map_or_else(Vec::new, |drift| basis.first_drift(&drift.lengths));
         drift.iter().all(|w| w.is_finite()).then_some(Self { drift, ..basis })
     }
 
@@ -97,7 +101,7 @@ impl Basis {
     fn first_drift(&self, lengths: &[Rational]) -> Vec<f64> {
         let prices = drift::Walk::new(lengths).prices;
         let room = |point: usize| {
-            let [u, v] = [0, 1].map(|side| self.difference(Vector::Factor { inequality: 0, side, point }, ZERO));
+            let [u, v] = [0, 1].map(|side| self.vector(Vector::Factor { inequality: 0, side, point }));
             dot(&u, &v) / to_f64(&lengths[point]) - 0.5 * prices[point]
         };
         let common = (1..lengths.len()).map(room).fold(1.0, f64::min);
@@ -113,11 +117,11 @@ impl Basis {
             cholesky((crate::linalg::product(factor, factor.transpose()) + Mat::<f64>::identity(size, size)).as_ref())?;
         let drift = self.drift.iter().zip(drift).map(|(unit, more)| (unit + more) / change[(0, 0)].powi(2)).collect();
         let change = Mat::from_fn(size, size, |i, j| change[(i, j)] / change[(0, 0)]);
-        Self::with_changes(self.problem.clone(), self.layout.clone(), [&self.changes[..], &[change]].concat())
+        Self::with_changes(self.layout.clone(), [&self.changes[..], &[change]].concat())
             .map(|basis| Self { drift, ..basis })
     }
 
-    fn with_changes(problem: Arc<Problem>, layout: Arc<Layout>, changes: Vec<Mat<f64>>) -> Option<Self> {
+    fn with_changes(layout: Arc<Layout>, changes: Vec<Mat<f64>>) -> Option<Self> {
         // Shrinking by 1/N a step costs the run only a constant factor.
         let room = 1.0 / layout.points() as f64;
         let (mut roughness, mut precision) = (room / 8.0, DoubleDouble::PRECISION);
@@ -127,7 +131,7 @@ impl Basis {
             } else {
                 Self::attempt::<Fixed>
             };
-            match attempt(&problem, &layout, &changes, precision, [room, roughness]) {
+            match attempt(&layout, &changes, precision, [room, roughness]) {
                 Ok(basis) => return Some(basis),
                 Err(Retry::MorePrecision) if precision < 5 * MAX_LENGTH_BITS => {
                     precision = if precision < FIXED_PRECISION { FIXED_PRECISION } else { 2 * precision }
@@ -140,13 +144,12 @@ impl Basis {
 
     /// Lays the rows out in the order that [`row`](Self::row) expects.
     fn attempt<T: Real>(
-        problem: &Arc<Problem>,
         layout: &Arc<Layout>,
         changes: &[Mat<f64>],
         precision: usize,
         [room, roughness]: [f64; 2],
     ) -> Result<Self, Retry> {
-        let run = Run::<T>::new(problem, layout, precision, room, roughness)?;
+        let run = Run::<T>::new(layout, precision, room, roughness)?;
         let Run { mut sources, points, nearest, .. } =
             changes.iter().try_fold(run, |run, change| run.changed(layout, change))?;
         sources[0].clear();
@@ -154,8 +157,7 @@ impl Basis {
             layout.residuals.iter().map(|&coordinate| std::mem::take(&mut sources[coordinate])).collect();
         let negated = |vector: &Vec<T>| vector.iter().map(|entry| T::default().subtract(entry)).collect();
 
-        let factors: Vec<Factors> =
-            problem.class().inequalities().iter().map(|inequality| inequality.factors()).collect();
+        let factors: Vec<Factors> = layout.inequalities.iter().map(|inequality| inequality.factors()).collect();
         let mut rows: Vec<Vec<T>> = Vec::new();
         for side in factors.iter().flat_map(|factors| &factors.sides) {
             let [on_point, on_residual] = side.each_ref().map(|weight| T::of(weight, precision));
@@ -164,17 +166,17 @@ impl Basis {
                 residual.iter().zip(scaled_point).map(|(entry, rest)| on_residual.multiply(entry).add(&rest)).collect()
             }));
         }
-        rows.push(vec![T::of(problem.noise(), precision)]);
+        rows.push(vec![T::of(&layout.givens.noise, precision)]);
         rows.extend(
             layout.errors.iter().flat_map(|&coordinate| [sources[coordinate].clone(), negated(&sources[coordinate])]),
         );
         let shortest = residuals[1..].iter().map(|residual| norm(&residual.iter().map(T::float).collect::<Vec<_>>()));
-        let best_length = problem.metric().is_least().then(|| 0.7 * shortest.fold(f64::INFINITY, f64::min));
+        let best_length = layout.is_least.then(|| 0.7 * shortest.fold(f64::INFINITY, f64::min));
         let mut best = vec![T::default(); best_length.map_or(0, |_| layout.coordinates())];
         best.extend(best_length.map(|length| T::of_float(length, precision)));
         rows.extend([best.clone(), negated(&best)].into_iter().chain(residuals).chain(points));
-        let (problem, layout, changes) = (problem.clone(), layout.clone(), changes.to_vec());
-        Ok(Self { problem, layout, nearest, factors, best_length, drift: Vec::new(), table: Box::new(rows), changes })
+        let (layout, changes) = (layout.clone(), changes.to_vec());
+        Ok(Self { layout, nearest, factors, best_length, drift: Vec::new(), table: Box::new(rows), changes })
     }
 
     /// The number of coordinates.
@@ -205,15 +207,19 @@ impl Basis {
         vectors
     }
 
-    /// Writes `plus` − `minus` over a zero vector.
-    pub fn write_difference(&self, plus: Vector, minus: Vector, target: &mut [f64]) {
-        self.table.difference(self.row(plus), self.row(minus), target);
+    /// Writes one row of the table minus another over a zero vector.
+    pub fn write_rows(&self, [plus, minus]: [usize; 2], target: &mut [f64]) {
+        self.table.difference(plus, minus, target);
     }
 
     pub fn difference(&self, plus: Vector, minus: Vector) -> Vec<f64> {
         let mut difference = vec![0.0; self.size()];
-        self.write_difference(plus, minus, &mut difference);
+        self.write_rows([self.row(plus), self.row(minus)], &mut difference);
         difference
+    }
+
+    pub fn vector(&self, vector: Vector) -> Vec<f64> {
+        self.difference(vector, ZERO)
     }
 
     /// These vectors as columns.
@@ -223,49 +229,45 @@ impl Basis {
         vectors
             .iter()
             .enumerate()
-            .for_each(|(j, &vector)| self.write_difference(vector, ZERO, columns.col_as_slice_mut(j)));
+            .for_each(|(j, &vector)| self.write_rows([self.row(vector), self.row(ZERO)], columns.col_as_slice_mut(j)));
         columns
     }
 
     /// The vectors whose least squared norm is the metric, each once.
     pub fn outputs(&self) -> Vec<Vec<f64>> {
-        let Layout { merged, original, .. } = &*self.layout;
-        let (metric, n) = (self.problem.metric(), self.layout.n());
-        let vector = |output: Output| match output {
-            Output::Residual(k) if metric.is_least() && original[merged[k]] < k => None,
-            Output::Residual(k) => Some(self.difference(Vector::Residual(merged[k]), ZERO)),
-            Output::Gap(k, j) => Some(self.difference(Vector::Point(merged[k]), Vector::Point(merged[j]))),
+        let vector = |&(_, output): &(usize, Output)| match output {
+            Output::Residual(k) => self.vector(Vector::Residual(k)),
+            Output::Gap(k, j) => self.difference(Vector::Point(k), Vector::Point(j)),
         };
-        metric.outputs(n).into_iter().filter_map(vector).collect()
+        self.layout.outputs.iter().map(vector).collect()
     }
 
     /// The vector whose squared norm is the metric.
     pub fn metric_vector(&self) -> Vec<f64> {
-        self.best_length
-            .map_or_else(|| self.outputs().concat(), |_| self.difference(Vector::Best { is_negated: false }, ZERO))
+        if self.layout.is_least { self.vector(Vector::Best { is_negated: false }) } else { self.outputs().concat() }
     }
 
     pub fn errors(&self) -> impl Iterator<Item = Vector> + use<> {
         (0..self.layout.errors.len()).map(|j| Vector::Error { j, is_negated: false })
     }
 
-    /// The paper's basis: g_1, …, g_N, y_0 − y⋆, and any errors. Each is a vector of the table, times a factor.
-    fn paper_vectors(&self) -> impl Iterator<Item = (Vector, Rational)> {
-        let halves = self.layout.merged[1..].iter().map(|&point| (Vector::Residual(point), crate::exact::ratio(1, 2)));
-        halves.chain([Vector::Point(1)].into_iter().chain(self.errors()).map(|vector| (vector, Rational::ONE)))
+    /// A vector of the table times a factor, exactly.
+    pub fn exact(&self, vector: Vector, factor: &Rational) -> Vec<Rational> {
+        let mut entries: Vec<Rational> =
+            self.table.exact(self.row(vector)).into_iter().map(|entry| entry * factor).collect();
+        entries.resize(self.size(), Rational::ZERO);
+        entries
     }
 
-    /// The paper's basis vectors as columns.
-    pub fn paper_columns(&self) -> Mat<f64> {
-        let (vectors, factors): (Vec<Vector>, Vec<Rational>) = self.paper_vectors().unzip();
-        crate::linalg::scale_columns(self.columns(vectors).as_ref(), |j| to_f64(&factors[j]))
-    }
-
-    /// The same, exactly, each without its trailing zeros.
-    pub fn exact_paper_vectors(&self) -> Vec<Vec<Rational>> {
-        let scaled = |(vector, factor): (Vector, Rational)| {
-            self.table.exact(self.row(vector)).into_iter().map(|entry| entry * &factor).collect()
+    /// An unknown of the statement, as a vector of the table and a factor, where ‖y_0 − y⋆‖ = 1. It is zero if no sample has it.
+    pub fn unknown(&self, unknown: usize) -> (Vector, Rational) {
+        let Layout { unknowns, residuals, errors, .. } = &*self.layout;
+        let Some((coordinate, share)) = &unknowns[unknown] else { return (ZERO, Rational::ZERO) };
+        let vector = match residuals.binary_search(coordinate) {
+            Ok(0) => Vector::Point(1),
+            Ok(point) => Vector::Residual(point),
+            Err(_) => Vector::Error { j: errors.partition_point(|error| error < coordinate), is_negated: false },
         };
-        self.paper_vectors().map(scaled).collect()
+        (vector, share.clone())
     }
 }

@@ -5,15 +5,14 @@
 
 use faer::{Mat, c64};
 
-use super::basis::{Basis, ZERO};
+use super::basis::{Basis, Vector};
+use super::layout::{Layout, Pair};
 use super::peaks::{SAMPLES_PER_DEGREE, best_angle, even_angles};
-use super::rows::{Constraint, Pair};
 use crate::linalg::{dot, norm, serial_product};
+use crate::pep::settings::ROUTE;
 use crate::to_f64;
 
 const LANES: usize = 8;
-/// One change of basis stretches by at most this much, so that the identity survives beside it in `f64`.
-pub(crate) const MAX_STRETCH: f64 = 1e5;
 
 pub(crate) struct Rotation {
     /// The number that T multiplies by.
@@ -28,18 +27,17 @@ struct System(Vec<Vec<[f64; 2]>>);
 impl System {
     /// Row 0 sets y_0 − y⋆, and an error's row sets that error over δ.
     fn of(basis: &Basis) -> Self {
-        let (layout, inequality) = (&basis.layout, basis.problem.class().region().reference);
+        let (layout, inequality) = (&basis.layout, basis.layout.region.reference);
         let mut rows = vec![vec![[1.0, 0.0]]; layout.coordinates()];
         for (k, &coordinate) in layout.residuals.iter().enumerate().skip(1) {
-            let pair = Constraint::Pair(Pair { inequality, k, j: basis.nearest[k] });
-            let [u, v] = pair.differences().map(|[plus, minus]| basis.difference(plus, minus));
+            let sides = Vector::sides(Pair { inequality, k, j: basis.nearest[k] });
+            let [u, v] = sides.map(|[plus, minus]| basis.difference(plus, minus));
             let size = norm(&u) + norm(&v);
             rows[coordinate] = (0..=coordinate).map(|i| [(u[i] - v[i]) / size, (u[i] + v[i]) / size]).collect();
         }
-        let noise = to_f64(basis.problem.noise());
+        let noise = to_f64(&layout.givens.noise);
         for (error, &coordinate) in basis.errors().zip(&layout.errors) {
-            rows[coordinate] =
-                basis.difference(error, ZERO)[..=coordinate].iter().map(|entry| [entry / noise, 0.0]).collect();
+            rows[coordinate] = basis.vector(error)[..=coordinate].iter().map(|entry| [entry / noise, 0.0]).collect();
         }
         Self(rows)
     }
@@ -96,7 +94,7 @@ fn from_start(i: usize) -> c64 {
 
 /// With noise, each error is turned to push the metric the same way, unless that is the best residual.
 pub(crate) fn worst_rotation(basis: &Basis) -> Rotation {
-    let (layout, region, system) = (&basis.layout, basis.problem.class().region(), System::of(basis));
+    let (layout, region, system) = (&basis.layout, &basis.layout.region, System::of(basis));
     let size = layout.coordinates();
     let outputs = basis.outputs();
     let measured = Mat::from_fn(size, outputs.len(), |i, j| outputs[j][i]);
@@ -138,10 +136,24 @@ pub(crate) fn worst_rotation(basis: &Basis) -> Rotation {
     Rotation { multiplier: region.multiplier_of_t(omega), factor }
 }
 
+/// The basis that a solve starts in. The scaling operator comes from a disc, and a class with corners has rotations that are
+/// far worse. `None` if the iterates overflow or underflow.
+pub(crate) fn fitted_basis(layout: Layout) -> Option<Basis> {
+    let (is_disc, mut basis) = (layout.is_tight(), Basis::new(layout)?);
+    for _ in (0..ROUTE.most_enlargements).filter(|_| !is_disc) {
+        let (factor, was_cut) = rotations_all_round(&basis);
+        basis = basis.enlarged(&factor, &[])?;
+        if !was_cut {
+            break;
+        }
+    }
+    Some(basis)
+}
+
 /// The runs on rotations from all round the class's boundary, as one feasible Gram factor. Also says
 /// whether any was so long that it had to be cut down.
-pub(crate) fn rotations_all_round(basis: &Basis) -> (Mat<f64>, bool) {
-    let (region, points) = (basis.problem.class().region(), basis.layout.points());
+fn rotations_all_round(basis: &Basis) -> (Mat<f64>, bool) {
+    let (region, points) = (&basis.layout.region, basis.layout.points());
     let inside = |angle: f64| region.inwards(region.boundary(angle), 0.5 / points as f64);
     let omegas: Vec<c64> = even_angles(points * region.pieces()).into_iter().map(inside).collect();
     let runs = System::of(basis).solve(&omegas, from_start);
@@ -151,7 +163,9 @@ pub(crate) fn rotations_all_round(basis: &Basis) -> (Mat<f64>, bool) {
     let longest = (0..omegas.len()).map(length).fold(0.0, f64::max);
     let share = (omegas.len() as f64).sqrt().recip();
     (
-        crate::linalg::scale_columns(runs.as_ref(), |column| share * (MAX_STRETCH / length(column / 2)).min(1.0)),
-        longest > MAX_STRETCH,
+        crate::linalg::scale_columns(runs.as_ref(), |column| {
+            share * (ROUTE.most_stretch / length(column / 2)).min(1.0)
+        }),
+        longest > ROUTE.most_stretch,
     )
 }

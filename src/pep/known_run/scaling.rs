@@ -11,7 +11,6 @@ use super::drift::Walk;
 use super::layout::Layout;
 use crate::class::Disc;
 use crate::pep::real::Real;
-use crate::problem::Problem;
 use crate::{Rational, cancel};
 
 /// Bits that must survive in each pivot, after the cancellation in its square.
@@ -74,14 +73,14 @@ impl<T: Real> Run<T> {
     }
 
     /// `room` is 1 − ρ², and `roughness` is η².
-    pub fn new(problem: &Problem, layout: &Layout, precision: usize, room: f64, roughness: f64) -> Result<Self, Retry> {
-        let Disc { centre, radius } = problem.class().region().inner_disc();
+    pub fn new(layout: &Layout, precision: usize, room: f64, roughness: f64) -> Result<Self, Retry> {
+        let Disc { centre, radius } = layout.region.inner_disc();
         let [centre, radius, error] =
-            [centre, radius, problem.noise() / Rational::from(2)].map(|value| T::of(&value, precision));
+            [centre, radius, &layout.givens.noise / Rational::from(2)].map(|value| T::of(&value, precision));
         let [smooth_weight, rough_weight] = [1.0 - room, roughness].map(|weight| T::of_float(weight, precision));
-        let is_continuous = problem.class().inequalities().iter().any(|inequality| inequality.is_for_all_pairs());
+        let is_continuous = layout.inequalities.iter().any(|inequality| inequality.is_for_all_pairs());
         let (mut run, mut grams, mut scale) = (Self::empty(precision), Grams::new(), Scale::new::<T>(precision));
-        let walk = layout.lengths.as_deref().map(Walk::new);
+        let walk = layout.drift.as_ref().map(|drift| Walk::new(&drift.lengths));
         let walked: Vec<T> = (walk.iter().flat_map(|walk| &walk.steps))
             .scan(T::default(), |sum, &step| {
                 *sum = sum.add(&T::of_float(step, precision));

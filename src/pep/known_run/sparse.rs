@@ -2,19 +2,17 @@
 
 use faer::Mat;
 
-use super::basis::Vector;
-use super::rows::{Constraint, Model, normalise};
-use crate::pep::Metric;
+use super::basis::{Basis, Vector};
+use crate::pep::model::{Model, Source, normalise};
 use crate::sdp::clarabel::SparseForm;
+use crate::statement::Output;
 use crate::to_f64;
 
 /// Coordinate 0 is y_0 − y⋆, and coordinate d is the residual of point d at unit length. `None` unless
 /// each slack has a factor that is a difference of residuals.
-pub(crate) fn sparse_form(model: &Model) -> Option<SparseForm> {
-    let Model { basis, sdp, .. } = model;
-    let (problem, layout, n) = (&basis.problem, &basis.layout, sdp.size());
-    let is_sparse =
-        problem.class().is_tight() && problem.class().inequalities()[0].dd.is_zero() && n == layout.points();
+pub(crate) fn sparse_form(basis: &Basis, model: &Model) -> Option<SparseForm> {
+    let (sdp, layout, n) = (&model.sdp, &basis.layout, basis.size());
+    let is_sparse = layout.is_tight() && layout.inequalities[0].dd.is_zero() && n == layout.points();
     if !is_sparse {
         return None;
     }
@@ -27,8 +25,9 @@ pub(crate) fn sparse_form(model: &Model) -> Option<SparseForm> {
     });
     let sides = basis.factors[0].sides.each_ref().map(|side| side.each_ref().map(to_f64));
     let mut constraints = sdp.constraints.clone();
-    for (column, (constraint, terms)) in model.constraints.iter().zip(&sdp.differences.terms).enumerate() {
-        let Constraint::Pair(pair) = constraint else { return None };
+    for (column, (source, terms)) in model.sources.iter().zip(&sdp.differences.terms).enumerate() {
+        let Source::Law(law) = source else { return None };
+        let pair = layout.pair(*law);
         for (side, columns) in [&mut constraints.u, &mut constraints.v].into_iter().enumerate() {
             let apart = |vectors: &Mat<f64>, i| vectors[(i, pair.k)] - vectors[(i, pair.j)];
             let [on_point, on_residual] = sides[side];
@@ -38,11 +37,10 @@ pub(crate) fn sparse_form(model: &Model) -> Option<SparseForm> {
             });
         }
     }
-    let metric = |i| match problem.metric() {
-        Metric::Distance => points[(i, layout.output())],
-        Metric::Step => points[(i, layout.output())] - points[(i, layout.merged[layout.n() - 1])],
-        _ => residuals[(i, layout.output())],
+    let metric = |i| match layout.outputs[0].1 {
+        Output::Gap(k, j) => points[(i, k)] - points[(i, j)],
+        Output::Residual(k) => residuals[(i, k)],
     };
-    let objective = (0..n).map(|i| metric(i) / model.objective_scale.sqrt()).collect();
+    let objective = (0..n).map(|i| metric(i) / (model.objective_scale / layout.measure_scale()).sqrt()).collect();
     Some(SparseForm { constraints, objective, change: change.transpose().to_owned() })
 }

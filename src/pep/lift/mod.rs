@@ -1,4 +1,5 @@
 //! Brings a solution of the SDP back to the statement, exactly.
 
+pub mod floats;
 pub mod point;
 pub mod weights;

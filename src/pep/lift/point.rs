@@ -3,16 +3,20 @@
 use nalgebra::DMatrix;
 
 use crate::exact::{Equations, Linear, Vector, from_f64, is_met, is_psd, power_of_two, product, shortened};
-use crate::pep::Outcome;
+use crate::pep::centre::frame::Frame;
 use crate::pep::centre::reduce::{Cross, Reduction};
 use crate::pep::centre::rows::{Rows, UNIT};
-use crate::pep::route::from_centre::Attempt;
+use crate::pep::known_run::basis::{self, Basis};
+use crate::pep::route::attempt::{Attempt, Coordinates};
+use crate::pep::route::outcome::Outcome;
+use crate::sdp::Lower;
 use crate::statement::{Point, Statement};
+use crate::verify::statement::reached;
 use crate::{Rational, to_f64};
 
 /// Entries on a common grid keep the denominators small. The padding is far above it.
 const GRID: f64 = (1_u128 << 70) as f64;
-/// A ray is followed for 16 to a power below this, from 2⁻⁶⁴ of its own length.
+/// A ray is followed for 16 to a power below this, from 2⁻⁶⁴ of its length.
 const MOST_POWERS: usize = 1024;
 
 /// Exact elimination on more dense equations than this takes minutes.
@@ -24,8 +28,32 @@ fn stacked(vectors: &[Vector], size: usize) -> Matrix {
     Matrix::from_fn(vectors.len(), size, |i, j| vectors[i].get(j))
 }
 
-fn congruent(change: &Matrix, gram: &Matrix) -> Matrix {
+pub fn congruent(change: &Matrix, gram: &Matrix) -> Matrix {
     product(&product(change, gram), &change.transpose())
+}
+
+/// Ever longer forms of a Gram matrix, and then itself. Short decimals make a far smaller file, if the padding outweighs their error.
+pub fn shortenings(gram: Matrix) -> impl Iterator<Item = Matrix> {
+    let mut whole = Some(gram);
+    [Some(24), Some(48), None].into_iter().filter_map(move |digits| match digits {
+        Some(digits) => whole.as_ref().map(|gram| shortened(gram, digits)),
+        None => whole.take(),
+    })
+}
+
+/// The multiples of the identity to try, in turn. F Fᵀ plus one of them is PSD whatever the rounding, and the identity is strictly
+/// feasible. So only they have to grow, from what floats ask for.
+pub fn paddings(lower: &Lower) -> impl Iterator<Item = f64> + use<> {
+    let least = 1.01 * lower.padding + f64::EPSILON * lower.factor.squared_norm_l2();
+    (0..).map(move |power| least * 16.0_f64.powi(power))
+}
+
+impl Basis {
+    /// The exact rows of these vectors of the table, each times its factor.
+    pub fn stacked(&self, vectors: impl Iterator<Item = (basis::Vector, Rational)>) -> Matrix {
+        let entries: Vec<Rational> = vectors.flat_map(|(vector, factor)| self.exact(vector, &factor)).collect();
+        Matrix::from_row_iterator(entries.len() / self.size(), self.size(), entries)
+    }
 }
 
 impl Rows {
@@ -46,10 +74,17 @@ impl Outcome {
         self.inner_point(statement, 0.0)
     }
 
-    /// One with this `share` of the centre mixed in. The further inside it is, the less far it must go along the rays.
+    /// One with this `share` of the starting point mixed in. The further inside it is, the less far it must go along the rays.
     pub(crate) fn inner_point(&self, statement: &Statement, share: f64) -> Option<Point> {
         let attempt = self.attempt.as_ref()?;
-        let reduced = (0..8).find_map(|power| attempt.point(16.0_f64.powi(power), share))?;
+        let mut points =
+            paddings(attempt.bounds.lower.as_ref()?).take(8).filter_map(|padding| attempt.point(padding + share));
+        let reduced = match &attempt.coordinates {
+            Coordinates::KnownRun { basis, .. } => {
+                return points.find_map(|point| in_unknowns(statement, basis, &point));
+            }
+            Coordinates::Centre { rows, frame } => points.find_map(|point| in_rows(rows, frame, point))?,
+        };
         let Point { gram, numbers } =
             self.chain.iter().rev().try_fold(reduced, |point, reduction| reduction.lifted(point))?;
         let (size, unit) = (statement.vectors.len(), &gram[(gram.nrows() - 1, gram.nrows() - 1)]);
@@ -67,37 +102,53 @@ impl Outcome {
 }
 
 impl Attempt {
-    /// The solver's point in the rows' own coordinates, with this many times the padding that floats ask for, and `more`.
-    fn point(&self, excess: f64, more: f64) -> Option<Point> {
-        let (lower, rows, size) = (self.bounds.lower.as_ref()?, &self.rows, self.rows.size);
-        let padding = excess * (1.01 * lower.padding + f64::EPSILON * lower.factor.squared_norm_l2()) + more;
+    /// The solver's point with this much of the identity, exactly, in the model's coordinates. The first has length 1.
+    fn point(&self, padding: f64) -> Option<Point> {
+        let (lower, size) = (self.bounds.lower.as_ref()?, self.model.sdp.size());
         let mut inner = crate::linalg::product(lower.factor.as_ref(), lower.factor.transpose());
         (0..size).for_each(|i| inner[(i, i)] += padding);
         let on_grid = |entry: f64| from_f64((entry / inner[(0, 0)] * GRID).round() / GRID).unwrap_or_default();
-        let scalar = |(value, centre): (&f64, &f64)| from_f64((value + padding * centre) / inner[(0, 0)]);
-        let point = Point {
+        let scalar = |(value, centre): (&f64, f64)| from_f64((value + padding * centre) / inner[(0, 0)]);
+        Some(Point {
             gram: Matrix::from_fn(size, size, |i, j| on_grid(inner[(i.max(j), i.min(j))])),
-            numbers: lower.scalars.iter().zip(&self.frame.scalars).map(scalar).collect::<Option<_>>()?,
-        };
-        let basis: Vec<Vector> = (0..size).map(|i| self.frame.exact(&Vector::unit(i))).collect();
-        let in_rows = |point: &Point| Point { gram: congruent(&stacked(&basis, size), &point.gram), ..point.clone() };
-        let long = in_rows(&point);
-        // Short decimals make a far smaller file, if the padding outweighs their error.
-        let short = [24, 48].map(|digits| Point { gram: shortened(&long.gram, digits), numbers: long.numbers.clone() });
-        let mended = short.into_iter().chain([long]).map(|point| rows.on_equalities(point, Vector::clone));
-        // The equalities are sparse in the rows' coordinates, and dense but well scaled in the frame's.
-        let is_few = (1..=MOST_DENSE_EQUALITIES).contains(&rows.rows.iter().filter(|row| row.is_equality).count());
-        let in_frame = is_few
-            .then_some(point)
-            .into_iter()
-            .map(|point| in_rows(&rows.on_equalities(point, |vector| self.frame.exact(vector))));
-        mended.chain(in_frame).find(|point| rows.are_met(point))
+            numbers: lower
+                .scalars
+                .iter()
+                .zip(self.model.sdp.scalars.at_identity())
+                .map(scalar)
+                .collect::<Option<_>>()?,
+        })
     }
+}
+
+/// A point of a known run's basis in the statement's unknowns, if it is feasible.
+fn in_unknowns(statement: &Statement, basis: &Basis, point: &Point) -> Option<Point> {
+    let unknowns = basis.stacked((0..statement.vectors.len()).map(|unknown| basis.unknown(unknown)));
+    let gram = congruent(&unknowns, &point.gram.map(|entry| entry * &basis.layout.givens.squared_radius));
+    shortenings(gram).map(|gram| Point { gram, numbers: Vec::new() }).find(|point| reached(statement, point).is_ok())
+}
+
+/// A point of a frame in the coordinates of its rows, if it can be made to meet them.
+fn in_rows(rows: &Rows, frame: &Frame, point: Point) -> Option<Point> {
+    let basis: Vec<Vector> = (0..rows.size).map(|i| frame.exact(&Vector::unit(i))).collect();
+    let basis = stacked(&basis, rows.size);
+    let mended = shortenings(congruent(&basis, &point.gram))
+        .map(|gram| rows.on_equalities(Point { gram, numbers: point.numbers.clone() }, Vector::clone));
+    // The equalities are sparse in the rows' coordinates, and dense but well scaled in the frame's.
+    let is_few = (1..=MOST_DENSE_EQUALITIES).contains(&rows.rows.iter().filter(|row| row.is_equality).count());
+    let in_frame = is_few.then_some(&point).into_iter().map(|point| {
+        let Point { gram, numbers } = rows.on_equalities(point.clone(), |vector| frame.exact(vector));
+        Point { gram: congruent(&basis, &gram), numbers }
+    });
+    mended.chain(in_frame).find(|point| rows.are_met(point))
 }
 
 impl Rows {
     /// Changes one entry of a point for each equality, but never the unit's. `seen` gives a vector in the point's coordinates.
     fn on_equalities(&self, point: Point, seen: impl Fn(&Vector) -> Vector) -> Point {
+        if !self.rows.iter().any(|row| row.is_equality) {
+            return point;
+        }
         let (Point { gram, numbers }, size) = (&point, self.size);
         let entry = |i: usize, j: usize| self.scalars + size * i.max(j) + i.min(j);
         let mut values = numbers.clone();

@@ -2,39 +2,47 @@
 
 use crate::Rational;
 use crate::exact::{Equations, Linear, Vector, from_f64, rounded};
-use crate::pep::Outcome;
 use crate::pep::centre::reduce::original;
-use crate::pep::centre::rows::Source;
-use crate::pep::route::from_centre::Attempt;
-use crate::statement::{Instance, Statement, Weights};
+use crate::pep::model::Source;
+use crate::pep::route::attempt::{Attempt, Coordinates};
+use crate::pep::route::outcome::Outcome;
+use crate::sdp::structured::interior_point;
+use crate::statement::{Statement, Weights};
 
 impl Attempt {
-    /// Those of the exact rows, with this `share` of an interior point mixed in. The measures' sum to 1.
-    fn multipliers(&self, share: f64) -> Option<Vec<f64>> {
-        let best = &self.bounds.upper.as_ref()?.multipliers;
-        let inner = if share > 0.0 { &self.bounds.interior.as_ref()?.multipliers } else { best };
-        let multiplier = |(i, size): (usize, &f64)| (best[i] + share * (inner[i] - best[i])) / size;
-        let all: Vec<f64> = self.floats.sizes.iter().enumerate().map(multiplier).collect();
-        let of_measures = all.iter().zip(&self.rows.rows).filter(|(_, row)| matches!(row.source, Source::Measure(_)));
-        let sum: f64 = of_measures.map(|(multiplier, _)| multiplier).sum();
-        Some(all.iter().map(|multiplier| multiplier / sum).collect())
+    /// The weights of the rows' sources in the upper bound, with this `share` of an interior point mixed in.
+    pub fn weights(&self, share: f64) -> Option<Vec<(Source, f64)>> {
+        let (model, mut multipliers) = (&self.model, self.bounds.upper.as_ref()?.multipliers.clone());
+        if share > 0.0 {
+            let interior = self.bounds.interior.clone().or_else(|| interior_point(&model.sdp))?.multipliers;
+            multipliers.iter_mut().zip(interior).for_each(|(best, inner)| *best += share * (inner - *best));
+        }
+        if let Some(basis) = self.basis() {
+            return Some(basis.weights(model, &multipliers));
+        }
+        let rows = || {
+            model.sources.iter().copied().zip(multipliers.iter().zip(&model.sizes).map(|(value, size)| value / size))
+        };
+        let sum: f64 =
+            rows().filter(|(source, _)| matches!(source, Source::Measure(_))).map(|(_, weight)| weight).sum();
+        Some(rows().map(|(source, weight)| (source, weight / sum)).collect())
     }
 
-    /// Changes the largest multipliers, so that the free scalars cancel and the measures' sum to 1.
-    fn cancel_scalars(&self, values: &mut Vec<Rational>, sizes: &[f64]) {
-        let one = values.len();
-        let mut columns = vec![Linear::default(); self.rows.scalars];
-        let mut sum: Linear = [(one, Rational::NEG_ONE)].into_iter().collect();
-        for (i, row) in self.rows.rows.iter().enumerate() {
-            row.scalars.terms().for_each(|(scalar, weight)| columns[scalar].add(i, weight.clone()));
-            if matches!(row.source, Source::Measure(_)) {
-                sum.add(i, Rational::ONE);
+    /// Changes the largest `values` of these weights, so that the free scalars cancel and the measures' sum to 1.
+    fn mend(&self, values: &mut Vec<Rational>, weights: &[(Source, f64)]) {
+        let mut columns = Vec::new();
+        if let Coordinates::Centre { rows, .. } = &self.coordinates {
+            columns.resize(rows.scalars, Linear::default());
+            for (i, row) in rows.rows.iter().enumerate() {
+                row.scalars.terms().for_each(|(scalar, weight)| columns[scalar].add(i, weight.clone()));
             }
         }
+        let measures = (0..weights.len()).filter(|&i| matches!(weights[i].0, Source::Measure(_)));
+        let sum: Linear = measures.map(|i| (i, Rational::ONE)).chain([(weights.len(), Rational::NEG_ONE)]).collect();
         let mut equations = Equations::default();
         columns.sort_by_key(|column| column.terms().count());
         for equation in [&sum].into_iter().chain(&columns) {
-            equations.add(equation, |i| sizes.get(i).map_or(-1.0, |size| size.abs()));
+            equations.add(equation, |i| weights.get(i).map_or(-1.0, |(_, weight)| weight.abs()));
         }
         values.push(Rational::ONE);
         equations.mend(values);
@@ -42,34 +50,15 @@ impl Attempt {
 }
 
 impl Outcome {
-    /// The inequalities whose terms in the sum are above this share of the value, at the centre of the feasible set.
-    pub fn weighty(&self, share: f64) -> Vec<Instance> {
-        let of_attempt = |attempt: &Attempt| {
-            let upper = attempt.bounds.upper.as_ref()?;
-            let weighty = attempt
-                .rows
-                .rows
-                .iter()
-                .zip(&upper.multipliers)
-                .filter(|(_, multiplier)| **multiplier > share * upper.value);
-            Some(
-                weighty
-                    .filter_map(|(row, _)| if let Source::Law(instance) = row.source { Some(instance) } else { None })
-                    .collect(),
-            )
-        };
-        self.attempt.as_ref().and_then(of_attempt).unwrap_or_default()
-    }
-
     /// The solver's multipliers, with a `share` of an interior point. With `digits`, they are rounded to those, and
     /// then mended so that the statement's numbers cancel exactly.
     pub fn weights(&self, statement: &Statement, share: f64, digits: Option<isize>) -> Option<Weights> {
         let attempt = self.attempt.as_ref()?;
-        let floats = attempt.multipliers(share)?;
-        let mut values: Vec<Rational> = floats.iter().map(|&value| from_f64(value)).collect::<Option<_>>()?;
+        let floats = attempt.weights(share)?;
+        let mut values: Vec<Rational> = floats.iter().map(|&(_, value)| from_f64(value)).collect::<Option<_>>()?;
         if let Some(digits) = digits {
             values.iter_mut().for_each(|value| *value = rounded(value, digits, true));
-            attempt.cancel_scalars(&mut values, &floats);
+            attempt.mend(&mut values, &floats);
         }
         let mut weights = Weights {
             laws: Vec::new(),
@@ -78,8 +67,8 @@ impl Outcome {
             flat: self.flat(),
             faces: Vec::new(),
         };
-        let rows = attempt.rows.rows.iter().zip(values).filter(|(_, value)| !value.is_zero());
-        rows.for_each(|(row, value)| weights.set(row.source, value));
+        let rows = floats.iter().zip(values).filter(|(_, value)| !value.is_zero());
+        rows.for_each(|(&(source, _), value)| weights.set(source, value));
         if let Some(restriction) = &self.restriction {
             restriction.lift_signs(&mut weights);
             weights.faces.clone_from(&restriction.faces);

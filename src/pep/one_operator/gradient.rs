@@ -5,14 +5,15 @@
 
 use faer::Mat;
 
+use super::solve::{attempt_of, solve_statement_of};
 use crate::exact::ratio;
 use crate::linalg::product;
-use crate::pep::known_run::basis::{Vector, ZERO};
-use crate::pep::known_run::rows::Constraint;
-use crate::pep::route::from_run::{OUT_OF_RANGE, Solved, run};
-use crate::pep::{Options, Solution};
+use crate::pep::control::options::Options;
+use crate::pep::known_run::basis::Vector;
+use crate::pep::model::Source;
+use crate::pep::route::attempt::Attempt;
 use crate::problem::Problem;
-use crate::statement::Output;
+use crate::statement::{Instance, Output};
 use crate::{Error, HMatrix, Result, to_f64};
 
 /// The gradient of the worst case: entry j of row k belongs to `h.rows()[k][j]`.
@@ -20,26 +21,27 @@ use crate::{Error, HMatrix, Result, to_f64};
 /// The worst case is not smooth where several operators attain it, and the result is then a mean of their
 /// gradients. Where two iterates coincide, it is the gradient just beside, with the later one's step 1e-4 longer.
 pub fn gradient(problem: &Problem, options: &Options) -> Result<Vec<Vec<f64>>> {
-    let solved = run(&separated(problem), options)?.ok_or_else(|| Error::Numerical(OUT_OF_RANGE.into()))?;
-    match Solution::of(&solved, options.tolerance).reason {
-        None => of_solved(&solved).ok_or_else(|| Error::Numerical("the gradient overflows".into())),
+    let (_, outcome) = solve_statement_of(&separated(problem), options)?;
+    let attempt = attempt_of(&outcome)?;
+    match &outcome.solution.reason {
+        None => gradient_at(attempt).ok_or_else(|| Error::Numerical("the gradient overflows".into())),
         Some(reason) => Err(Error::Numerical(format!("the SDP was not solved: {reason}"))),
     }
 }
 
 /// A merged iterate has no multipliers of its own, and the worst case has a kink there.
 pub(crate) fn separated(problem: &Problem) -> Problem {
-    let layout = crate::pep::known_run::layout::Layout::new(problem);
-    let is_repeat = |k: usize| layout.original[layout.merged[k + 1]] != k + 1;
-    problem.with_h(HMatrix::from_fn(layout.n(), |k, j| {
+    let stated = problem.stated(true);
+    let is_repeat = |k: usize| stated.first(k + 1) != k + 1;
+    problem.with_h(HMatrix::from_fn(problem.h().n(), |k, j| {
         &problem.h().rows()[k - 1][j - 1] + ratio(usize::from(j == k && is_repeat(k)), 10_000)
     }))
 }
 
 /// `None` without both bounds, or if iterates were merged.
-pub(crate) fn of_solved(Solved { model, bounds, .. }: &Solved) -> Option<Vec<Vec<f64>>> {
-    let (basis, lower, upper) = (&model.basis, bounds.lower.as_ref()?, bounds.upper.as_ref()?);
-    let (n, problem) = (basis.layout.n(), &basis.problem);
+pub(crate) fn gradient_at(attempt: &Attempt) -> Option<Vec<Vec<f64>>> {
+    let (basis, lower) = attempt.basis().zip(attempt.bounds.lower.as_ref())?;
+    let n = basis.layout.n();
     (basis.layout.points() == n + 1).then_some(())?;
     let (mut pulls, mut of_lengths) = (Mat::<f64>::zeros(basis.size(), n + 1), vec![0.0; n + 1]);
     let mut pull = |k: usize, j: usize, weight: f64, vector: Vec<f64>| {
@@ -47,17 +49,16 @@ pub(crate) fn of_solved(Solved { model, bounds, .. }: &Solved) -> Option<Vec<Vec
             pulls.col_as_slice_mut(point).iter_mut().zip(&vector).for_each(|(sum, entry)| *sum += weight * entry);
         }
     };
-    if let [Output::Gap(k, j)] = problem.metric().outputs(n)[..] {
+    if let [(_, Output::Gap(k, j))] = basis.layout.outputs[..] {
         pull(k, j, 2.0, basis.metric_vector());
     }
     let forms: Vec<[f64; 2]> =
-        problem.class().inequalities().iter().map(|inequality| [&inequality.dd, &inequality.ad].map(to_f64)).collect();
-    let drift =
-        model.drift.as_ref().map(|drift| drift.values(basis, |scalar| lower.scalars[scalar] + lower.padding, 0.0));
-    let w = |k: usize| drift.as_ref().map_or(0.0, |drift| drift[k]);
-    for (constraint, weight) in model.weights(&upper.multipliers) {
-        let Constraint::Pair(pair) = constraint else { continue };
-        let (k, j, [dd, ad]) = (pair.k, pair.j, forms[pair.inequality]);
+        basis.layout.inequalities.iter().map(|inequality| [&inequality.dd, &inequality.ad].map(to_f64)).collect();
+    let drift = basis.drift_at(|scalar| lower.scalars[scalar] + lower.padding, 0.0);
+    let w = |k: usize| drift.get(k).copied().unwrap_or_default();
+    for (source, weight) in attempt.weights(0.0)? {
+        let Source::Law(Instance { law, i: k, j, .. }) = source else { continue };
+        let [dd, ad] = forms[law];
         if dd != 0.0 {
             pull(k, j, 2.0 * dd * weight, basis.difference(Vector::Point(k), Vector::Point(j)));
         }
@@ -68,10 +69,7 @@ pub(crate) fn of_solved(Solved { model, bounds, .. }: &Solved) -> Option<Vec<Vec
     }
     let mut seen = basis.columns((1..n).map(Vector::Residual));
     for (j, error) in basis.errors().enumerate() {
-        seen.col_as_slice_mut(j)
-            .iter_mut()
-            .zip(basis.difference(error, ZERO))
-            .for_each(|(entry, error)| *entry += error);
+        seen.col_as_slice_mut(j).iter_mut().zip(basis.vector(error)).for_each(|(entry, error)| *entry += error);
     }
     let inner = product(pulls.transpose(), product(lower.gram().as_ref(), seen.as_ref()).as_ref());
     // Row k of H moves the points from k + 1 on.

@@ -1,15 +1,17 @@
 //! What a solve of a statement comes to.
 
-use super::from_centre::Attempt;
+use super::attempt::Attempt;
 use crate::pep::centre::face::Restriction;
 use crate::pep::centre::reduce::{Ray, Reduction, original};
-use crate::pep::{Options, Solution};
+use crate::pep::control::memory::NO_MEMORY;
+use crate::pep::control::options::Options;
+use crate::pep::solution::{Solution, Status};
 use crate::statement::Statement;
 
 pub(crate) struct Outcome {
     /// Its Gram matrix and multipliers are empty.
     pub solution: Solution,
-    /// Whether the solve was impatient, and a patient one would have gone on.
+    /// Whether the search for a centre met its limits, and a longer one would have gone on.
     pub gave_up: bool,
     pub(crate) attempt: Option<Attempt>,
     /// From the statement's rows to the attempt's.
@@ -29,17 +31,30 @@ impl Outcome {
 
     pub(crate) fn new(statement: &Statement, attempt: Attempt, chain: Vec<Reduction>, options: &Options) -> Self {
         let ([primal, dual], bounds) = (attempt.values(), &attempt.bounds);
-        let mut solution = Solution { primal, dual, gap: attempt.gap(), ..Solution::broken_down(attempt.solver) };
+        let mut solution = Solution {
+            primal,
+            dual,
+            gap: attempt.gap(),
+            iterations: bounds.iterations,
+            ..Solution::broken_down(attempt.solver)
+        };
         bounds.lower.as_ref().inspect(|lower| solution.primal_residual = lower.violation);
-        bounds.upper.as_ref().inspect(|upper| solution.dual_residual = upper.allowance / upper.value);
+        bounds
+            .upper
+            .as_ref()
+            .inspect(|upper| solution.dual_residual = upper.allowance / upper.value.max(f64::MIN_POSITIVE));
         if let Some(value) = statement.value_at_apex().map(crate::to_f64).filter(|_| dual.is_finite()) {
             // The bounds lie on both sides of the fraction, and of zero if it is that.
             let rounding = f64::EPSILON * if value == 0.0 { 1.0 } else { value.abs() };
             (solution.primal, solution.dual) = (value - rounding, value + if value == 0.0 { 0.0 } else { rounding });
             (solution.gap, solution.primal_residual) = (2.0 * f64::EPSILON, 0.0);
         }
-        let early_end = options.stop().or(bounds.lacked_memory.then_some(crate::pep::centre::interior::NO_MEMORY));
-        let solution = solution.judged(options.tolerance, early_end, options.stop().is_some());
+        let early_end = options.stop().or(bounds.lacked_memory.then_some(NO_MEMORY));
+        let has_underflowed = attempt.basis().is_some() && !dual.is_normal() && attempt.model.objective_scale != 0.0;
+        let solution = match solution.gap <= options.tolerance && !has_underflowed {
+            true => Solution { status: Status::Solved, reason: None, ..solution },
+            false => solution.missing(options.tolerance, early_end, options.stop().is_some()),
+        };
         Self { solution, gave_up: false, attempt: Some(attempt), chain, restriction: None }
     }
 }

@@ -7,14 +7,16 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use crate::linalg::{dot, norm, product, serial_product};
-use crate::pep::known_run::basis::Vector;
-use crate::pep::known_run::rows::{Constraint, Model, Pair, constrains};
+use crate::pep::known_run::basis::{Basis, Vector};
+use crate::pep::known_run::layout::Pair;
+use crate::pep::model::Model;
 use crate::sdp::Primal;
 
 /// A slack may be wrong by this share of its value at the identity. The lower bound then is by less.
 const SLACK_ERROR: f64 = 1e-11;
 
-pub(crate) struct Omitted {
+pub(crate) struct Omitted<'a> {
+    basis: &'a Basis,
     kept: HashSet<Pair>,
     /// The slack of each pair at the identity, by inequality, k and j.
     margins: OnceLock<Vec<Vec<Vec<f64>>>>,
@@ -27,9 +29,9 @@ pub(crate) struct Violation {
     pub padding: f64,
 }
 
-impl Omitted {
-    pub fn new(model: &Model) -> Self {
-        Self { kept: model.pairs().collect(), margins: OnceLock::new() }
+impl<'a> Omitted<'a> {
+    pub fn new(basis: &'a Basis, model: &Model) -> Self {
+        Self { basis, kept: basis.pairs_in(model).collect(), margins: OnceLock::new() }
     }
 
     pub fn keep(&mut self, pairs: &[Pair]) {
@@ -37,20 +39,22 @@ impl Omitted {
     }
 
     pub fn violations(&self, model: &Model, primal: &Primal) -> Vec<Violation> {
-        let (basis, vectors) = (&model.basis, &model.sdp.differences.vectors);
+        let (basis, vectors) = (self.basis, &model.sdp.differences.vectors);
         let points = basis.layout.points();
 
         let margins = self.margins.get_or_init(|| {
             let ones = vec![1.0; primal.scalars.len()];
             let of_inequality = |inequality| {
-                let slacks = Slacks::new(model, inequality, vectors, None, &ones);
+                let slacks = Slacks::new(basis, model, inequality, vectors, None, &ones);
                 let margin = |k, j| slacks.get(Pair { inequality, k, j }, |slack, error| error <= 1e-3 * slack);
                 (0..points)
                     .into_par_iter()
                     .with_min_len(64)
                     .map(|k| {
                         (0..k)
-                            .map(|j| if constrains(basis, Pair { inequality, k, j }) { margin(k, j) } else { 0.0 })
+                            .map(
+                                |j| if basis.layout.constrains(Pair { inequality, k, j }) { margin(k, j) } else { 0.0 },
+                            )
                             .collect()
                     })
                     .collect()
@@ -59,10 +63,10 @@ impl Omitted {
         });
         let seen = product(primal.factor.transpose(), vectors.subcols(0, 2 * basis.factors.len() * points));
         let of_inequality = |inequality: usize| {
-            let slacks = Slacks::new(model, inequality, &seen, Some(&primal.factor), &primal.scalars);
+            let slacks = Slacks::new(basis, model, inequality, &seen, Some(&primal.factor), &primal.scalars);
             let violation = |pair: Pair| {
                 let margin = margins[inequality][pair.k][pair.j];
-                let slack = constrains(basis, pair).then(|| {
+                let slack = basis.layout.constrains(pair).then(|| {
                     slacks.get(pair, |slack, error| slack > error || error <= SLACK_ERROR * margin.max(-1e8 * slack))
                 })?;
                 // Without a margin nothing can repair it.
@@ -78,7 +82,7 @@ impl Omitted {
 
 /// The slacks of one inequality at F Fᵀ, each by the cheapest of three routes that is accurate enough.
 struct Slacks<'a> {
-    model: &'a Model,
+    basis: &'a Basis,
     /// Fᵀ times the vectors that the constraints are differences of.
     seen: &'a Mat<f64>,
     /// `None` for the identity.
@@ -95,21 +99,22 @@ struct Slacks<'a> {
 
 impl<'a> Slacks<'a> {
     fn new(
-        model: &'a Model,
+        basis: &'a Basis,
+        model: &Model,
         inequality: usize,
         seen: &'a Mat<f64>,
         factor: Option<&'a Mat<f64>>,
         scalars: &'a [f64],
     ) -> Self {
-        let points = model.basis.layout.points();
-        let first = [0, 1].map(|side| model.basis.row(Vector::Factor { inequality, side, point: 0 }));
+        let points = basis.layout.points();
+        let first = [0, 1].map(|side| basis.row(Vector::Factor { inequality, side, point: 0 }));
         let sizes = |vectors: &Mat<f64>, scale: f64| {
             first.map(|first| (0..points).map(|k| scale * norm(vectors.col_as_slice(first + k))).collect())
         };
         let rounding = 2.0 * f64::EPSILON * factor.map_or(1.0, |factor| factor.norm_l2());
         let inner = product(seen.subcols(first[0], points).transpose(), seen.subcols(first[1], points));
         Self {
-            model,
+            basis,
             seen,
             factor,
             scalars,
@@ -122,9 +127,8 @@ impl<'a> Slacks<'a> {
 
     /// `will_do` hears a slack and a bound on its error.
     fn get(&self, pair: Pair, will_do: impl Fn(f64, f64) -> bool) -> f64 {
-        let (Pair { k, j, .. }, basis) = (pair, &self.model.basis);
-        let terms = self.model.drift.iter().flat_map(|drift| drift.terms(basis, pair));
-        let drift: f64 = terms.map(|(scalar, weight)| weight * self.scalars[scalar]).sum();
+        let (Pair { k, j, .. }, basis) = (pair, self.basis);
+        let drift: f64 = basis.drift_terms(pair).map(|(scalar, weight)| weight * self.scalars[scalar]).sum();
         let [u_noise, v_noise] = self.noise.each_ref().map(|noise| noise[k] + noise[j]);
 
         let [u_length, v_length] = self.lengths.each_ref().map(|lengths| lengths[k] + lengths[j]);
@@ -147,7 +151,7 @@ impl<'a> Slacks<'a> {
             return slack;
         }
 
-        let [u, v] = Constraint::Pair(pair).differences().map(|[plus, minus]| {
+        let [u, v] = Vector::sides(pair).map(|[plus, minus]| {
             let difference = basis.difference(plus, minus);
             let column = faer::MatRef::from_column_major_slice(&difference, difference.len(), 1);
             self.factor.map_or_else(

@@ -5,7 +5,10 @@
 
 use crate::exact::{Vector, from_f64};
 use crate::pep::centre::reduce::{Reduction, original};
-use crate::pep::{Options, Outcome, solve_statement};
+use crate::pep::control::options::Options;
+use crate::pep::route::attempt::Attempt;
+use crate::pep::route::outcome::Outcome;
+use crate::pep::route::solve::solve;
 use crate::statement::{Form, Given, Statement};
 use crate::{Rational, Result};
 
@@ -47,7 +50,8 @@ impl Outcome {
     /// The largest squared length or scalar that the solver has, or that it stands for where it multiplies a short vector.
     pub(crate) fn largest(&self) -> f64 {
         let scalars = self.attempt.iter().flat_map(|attempt| {
-            attempt.frame.scalars.iter().chain(attempt.bounds.lower.iter().flat_map(|lower| &lower.scalars))
+            let solved = attempt.bounds.lower.iter().flat_map(|lower| lower.scalars.iter().copied());
+            attempt.model.sdp.scalars.at_identity().into_iter().chain(solved)
         });
         let crossed = self.chain.iter().flat_map(|reduction| &reduction.spans).flat_map(|span| &span.basis);
         let length = |vector: &Vector| vector.floats().fold(0.0, |most: f64, (_, entry)| most.max(entry.abs()));
@@ -59,10 +63,10 @@ impl Outcome {
 
     /// That of the longest vector that the solver has.
     fn longest_square(&self) -> f64 {
-        let square = |attempt: &crate::pep::route::from_centre::Attempt| {
-            let (factor, size) = (&attempt.bounds.lower.as_ref()?.factor, attempt.rows.size);
-            let rows: Vec<Vec<f64>> = (0..size - 2).map(|i| attempt.frame.floats_of(&Vector::unit(i))).collect();
-            let vectors = faer::Mat::from_fn(size - 2, size, |i, j| rows[i][j]) * factor;
+        let square = |attempt: &Attempt| {
+            let (factor, size) = (&attempt.bounds.lower.as_ref()?.factor, attempt.vectors());
+            let rows: Vec<Vec<f64>> = (0..size).map(|i| attempt.floats_of(&Vector::unit(i))).collect();
+            let vectors = faer::Mat::from_fn(size, factor.nrows(), |i, j| rows[i][j]) * factor;
             vectors.row_iter().map(|row| row.squared_norm_l2()).reduce(f64::max)
         };
         self.attempt.as_ref().and_then(square).filter(|&square| square > 0.0).unwrap_or(1.0)
@@ -78,7 +82,7 @@ pub fn without_far(
     options: &Options,
 ) -> Result<Option<(Statement, Outcome)>> {
     let plain = outcome.posed(statement).clone().identified([true, false].map(|are| outcome.far_vectors(are)).concat());
-    let solved = solve_statement(&plain, n, options)?;
+    let solved = solve(&plain, n, options)?;
     Ok((solved.is_compact() && solved.solution.primal >= goal).then_some((plain, solved)))
 }
 
@@ -110,7 +114,7 @@ pub fn within(
 ) -> Result<Option<(Statement, Outcome)>> {
     let (fixed, scale) =
         (outcome.posed(statement).clone().identified(outcome.far_vectors(true)), outcome.longest_square());
-    let (mut growing, mut best) = (solve_statement(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);
+    let (mut growing, mut best) = (solve(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);
     for reach in reaches.iter().filter_map(|reach| from_f64((reach * scale).log2().ceil().exp2())) {
         for _ in (0..MOST_ROUNDS).take_while(|_| options.stop().is_none()) {
             let bound = |form: &Form| Given {
@@ -120,7 +124,7 @@ pub fn within(
             };
             let mut bounded = fixed.clone();
             bounded.givens.extend(growing.iter().map(bound));
-            let outcome = solve_statement(&bounded, n, options)?;
+            let outcome = solve(&bounded, n, options)?;
             if outcome.is_compact() && outcome.solution.primal >= goal {
                 return Ok(Some((bounded, outcome)));
             } else if outcome.is_compact() {

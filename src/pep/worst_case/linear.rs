@@ -5,12 +5,13 @@ use std::f64::consts::PI;
 use faer::c64;
 use ndarray::{Array2, array};
 
-use super::{WorstCase, replay};
+use super::found::WorstCase;
+use super::replay;
 use crate::class::Class;
 use crate::method::Body;
 use crate::operator::{self, Instance, Noise};
-use crate::pep::Metric;
 use crate::pep::known_run::peaks::{SAMPLES_PER_DEGREE, best_angle, even_angles};
+use crate::statement::Metric;
 use crate::{Error, Method, Rational, Result, simulate, to_f64};
 
 /// The search simulates about this many steps in all. That covers every peak up to N = 3500.

@@ -6,11 +6,11 @@
 
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
-use super::WorstCase;
+use super::found::WorstCase;
 use crate::class::Class;
 use crate::operator::{Extension, Noise, Operator, SampledOperator, Samples, distance};
-use crate::pep::Metric;
 use crate::problem::Problem;
+use crate::statement::Metric;
 use crate::{Error, Method, Result, simulate, to_f64};
 
 /// The excess stretch at which a sample is dropped. Each is tried, and the best result kept.

@@ -1,16 +1,15 @@
-//! The values of a statement's vectors and numbers at a point of the solver, in floats.
+//! A worst run of a statement, for a script that reads its variables after a solve.
 
 use ndarray::Array1;
 use serde::Serialize;
 
 use super::compact::{within, without_far};
-use crate::exact::Vector;
-use crate::linalg::{dot, psd_factor};
-use crate::pep::centre::reduce::original;
-use crate::pep::route::from_centre::Attempt;
-use crate::pep::{Options, Outcome};
+use crate::linalg::psd_factor;
+use crate::pep::control::options::Options;
+use crate::pep::lift::floats::Values;
+use crate::pep::route::outcome::Outcome;
 use crate::sdp::Primal;
-use crate::statement::{Form, Point, Statement};
+use crate::statement::{Point, Statement};
 use crate::{Result, to_f64};
 
 /// The shares of the value that a run may give up, where it is only approached.
@@ -28,50 +27,13 @@ pub(crate) struct Run {
     pub outputs: Vec<f64>,
 }
 
-pub(crate) struct Values<'a> {
-    attempt: &'a Attempt,
-    near: &'a [usize],
-    point: &'a Primal,
-    pub numbers: Vec<f64>,
-}
-
-impl<'a> Values<'a> {
-    /// `near` has the statement's places of the attempt's coordinates, and its other vectors are zero.
-    pub fn new(statement: &Statement, attempt: &'a Attempt, near: &'a [usize], point: &'a Primal) -> Self {
-        // A scalar that no row has is a level that may as well be zero.
-        let (columns, unit) = (&attempt.floats.sdp.scalars.columns, point.factor.row(0).squared_norm_l2());
-        let scalars =
-            point.scalars.iter().zip(columns).map(|(scalar, rows)| if rows.is_empty() { 0.0 } else { scalar / unit });
-        let in_scalars = Self { attempt, near, point, numbers: scalars.collect() };
-        Self { numbers: statement.levels().iter().map(|level| in_scalars.of(level)).collect(), ..in_scalars }
-    }
-
-    pub fn vector(&self, vector: &Vector) -> Array1<f64> {
-        let (entries, factor) = (self.attempt.frame.floats_of(&vector.selected(self.near)), &self.point.factor);
-        let unit = factor.row(0).norm_l2();
-        (0..factor.ncols()).map(|j| dot(&entries, factor.col_as_slice(j)) / unit + 0.0).collect()
-    }
-
-    fn of(&self, Form { products, numbers, constant }: &Form) -> f64 {
-        let numbers = numbers.terms().map(|(number, weight)| to_f64(weight) * self.numbers[number]);
-        let products = products.iter().map(|(weight, [u, v])| to_f64(weight) * self.vector(u).dot(&self.vector(v)));
-        numbers.chain(products).sum::<f64>() + to_f64(constant)
-    }
-}
-
 impl Outcome {
-    /// The statement's places of the attempt's coordinates.
-    pub(crate) fn near(&self) -> Vec<usize> {
-        let count = self.attempt.as_ref().map_or(0, |attempt| attempt.rows.size - 2);
-        (0..count).map(|place| original(&self.chain, place)).collect()
-    }
-
     /// The solver's run, unless it stands for vectors of no finite length.
     pub(crate) fn run(&self, statement: &Statement) -> Option<Run> {
         let (attempt, near) = (self.attempt.as_ref().filter(|_| self.is_compact())?, self.near());
         let (statement, lower) = (self.posed(statement), attempt.bounds.lower.as_ref()?);
         let point =
-            Primal { factor: psd_factor(lower.gram().as_ref())?, scalars: lower.padded_scalars(&attempt.floats.sdp) };
+            Primal { factor: psd_factor(lower.gram().as_ref())?, scalars: lower.padded_scalars(&attempt.model.sdp) };
         let values = Values::new(statement, attempt, &near, &point);
         let vectors: Vec<Array1<f64>> = statement.inputs.iter().map(|input| values.vector(&input.vector)).collect();
         Some(Run {

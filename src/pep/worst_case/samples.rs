@@ -1,17 +1,18 @@
 //! From the solver's Gram matrix to samples in a low dimension that keep its value.
 
-use rayon::prelude::*;
-
 use super::compact::compact;
-use super::run::Values;
+use super::search::OperatorSearch;
 use crate::error::bad_input;
-use crate::exact::{self, Vector};
+use crate::exact::Vector;
 use crate::language::Seen;
 use crate::linalg::norm;
 use crate::operator::tables::{Row, Table, Tables};
-use crate::pep::route::axes::Axes;
-use crate::pep::route::from_centre::Attempt;
-use crate::pep::{OperatorSearch, Options, Solution, solve_statement};
+use crate::pep::control::options::{Options, Start};
+use crate::pep::lift::floats::Values;
+use crate::pep::low_rank::{Axes, best_of_searches};
+use crate::pep::route::attempt::Attempt;
+use crate::pep::route::solve::solve;
+use crate::pep::solution::Solution;
 use crate::sdp::Primal;
 use crate::sdp::low_rank::{
     self, Aim, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
@@ -44,7 +45,9 @@ pub(crate) fn worst_samples(
         }
         _ => {}
     }
-    let outcome = solve_statement(statement, n, options)?;
+    // The searches need every inequality, which the centre has written out.
+    let options = &options.clone().with_start(Start::Centre);
+    let outcome = solve(statement, n, options)?;
     let solution = outcome.solution.clone();
     options.enter("searching for the worst samples");
     let loss = KEPT_VALUE * solution.size();
@@ -55,7 +58,7 @@ pub(crate) fn worst_samples(
         let goal = solution.primal.min(outcome.solution.primal + loss / 2.0) - loss;
         let near = outcome.near();
         let is_clear = |point: &Primal| tables(statement, attempt, &near, point).violation() <= FEASIBLE;
-        let axes = Axes::new(&attempt.floats.sdp, attempt.bounds.lower.as_ref()?)?;
+        let axes = Axes::new(&attempt.model.sdp, attempt.bounds.lower.as_ref()?)?;
         let found = Finder { attempt, axes, is_clear: &is_clear, goal, options, seed: search.seed }.find(search);
         let dimension = search.dimension.unwrap_or(1);
         let is_plain = !search.reduces_rank || found.as_ref().is_some_and(|point| point.factor.ncols() == dimension);
@@ -82,7 +85,7 @@ type Found = (Primal, f64);
 
 impl Finder<'_> {
     fn judged(&self, point: Primal) -> Option<Found> {
-        let sdp = &self.attempt.floats.sdp;
+        let sdp = &self.attempt.model.sdp;
         let seen = sdp.constraints.transformed(point.factor.as_ref());
         let (mut slacks, unit) = (seen.traces(), point.factor.row(0).squared_norm_l2());
         let mut sizes: Vec<f64> =
@@ -90,13 +93,13 @@ impl Finder<'_> {
         sdp.scalars.apply(&point.scalars, &mut slacks);
         sdp.scalars.absolute().apply(&point.scalars.iter().map(|scalar| scalar.abs()).collect::<Vec<_>>(), &mut sizes);
         let is_met = |i: usize| (if sdp.is_equality(i) { slacks[i].abs() } else { -slacks[i] }) <= FEASIBLE * sizes[i];
-        let value = self.attempt.unscaled(norm(&sdp.objective_in(&point.factor)).powi(2) / unit, 0.0);
+        let value = self.attempt.model.unscaled(norm(&sdp.objective_in(&point.factor)).powi(2) / unit, 0.0);
         ((0..sdp.inequalities()).all(is_met) && value.is_finite() && (self.is_clear)(&point)).then_some((point, value))
     }
 
     /// The best of some local searches. It stops once one keeps the value.
     fn in_dimension(&self, dimension: usize, starts: usize, aim: Aim) -> Option<Found> {
-        let (sdp, upper) = (&self.attempt.floats.sdp, self.attempt.bounds.upper.as_ref()?);
+        let (sdp, upper) = (&self.attempt.model.sdp, self.attempt.bounds.upper.as_ref()?);
         let search = |index| {
             self.judged(low_rank::maximise(
                 sdp,
@@ -107,16 +110,7 @@ impl Finder<'_> {
                 &|| self.options.stop().is_none(),
             )?)
         };
-        let mut best: Option<Found> = None;
-        // Fixed pairs keep the result independent of the number of threads.
-        for first in (0..starts).step_by(2) {
-            if best.as_ref().is_some_and(|(_, value)| *value >= self.goal) || self.options.stop().is_some() {
-                break;
-            }
-            let found: Vec<Found> = (first..starts.min(first + 2)).into_par_iter().filter_map(search).collect();
-            best = best.into_iter().chain(found).max_by(|a, b| a.1.total_cmp(&b.1));
-        }
-        best
+        best_of_searches(None, starts, search, |&(_, value)| value, self.goal, self.options)
     }
 
     fn find(&self, search: &OperatorSearch) -> Option<Primal> {
@@ -152,12 +146,10 @@ impl Finder<'_> {
 /// The run in which every vector is zero, if that meets the givens and keeps the value. No search gets near enough to it.
 fn at_rest(statement: &Statement, attempt: &Attempt, goal: f64, dimension: usize) -> Option<Primal> {
     let keeps_value = statement.measures.iter().all(|measure| to_f64(&measure.form.constant) >= goal);
-    (keeps_value && statement.givens.iter().all(|given| exact::is_met(&given.form.constant, given.is_equality))).then(
-        || Primal {
-            factor: faer::Mat::from_fn(attempt.rows.size, dimension, |i, j| f64::from(i + j == 0)),
-            scalars: vec![0.0; attempt.rows.scalars],
-        },
-    )
+    (keeps_value && statement.is_met_at_rest()).then(|| Primal {
+        factor: faer::Mat::from_fn(attempt.model.sdp.size(), dimension, |i, j| f64::from(i + j == 0)),
+        scalars: vec![0.0; attempt.model.sdp.scalars.count()],
+    })
 }
 
 /// The origin is star, if there is one.

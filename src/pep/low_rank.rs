@@ -1,4 +1,4 @@
-//! The solver's point along its principal axes, from which points of low rank are sought.
+//! Local searches for a solution of low rank, which start from projections of the solver's point.
 
 use std::cell::Cell;
 
@@ -6,7 +6,9 @@ use faer::Mat;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
+use rayon::prelude::*;
 
+use super::control::options::Options;
 use crate::linalg::{product, psd_factor};
 use crate::sdp::{Bounds, Lower, Primal, Sdp, low_rank};
 
@@ -15,6 +17,58 @@ const SEEN: f64 = 1e-3;
 /// A rescue may take this many Newton steps, each of at most this many operations.
 const RESCUE: (usize, usize) = (30, 20_000_000_000);
 
+/// Searches run side by side in batches of this many. Fixed batches keep the result independent of the number of threads.
+const BATCH: usize = 2;
+
+/// How a Gram factor, with its columns in order of size, is cut down to a few columns.
+pub enum Projection {
+    LargestAxes,
+    /// Along its first row over this length, and then on its largest axes.
+    AlongFirst(f64),
+    Random,
+}
+
+/// Where search number `index` starts. The `noise` leaves the subspace that a solution of low rank would confine it to.
+pub fn projected(
+    factor: &Mat<f64>,
+    dimension: usize,
+    projection: Projection,
+    noise: f64,
+    seed: u64,
+    index: usize,
+) -> Mat<f64> {
+    let (n, mut rng) = (factor.nrows(), ChaCha8Rng::seed_from_u64(seed));
+    rng.set_stream(index as u64);
+    let mut normal = || rng.sample::<f64, _>(StandardNormal);
+    let projection = Mat::from_fn(n, dimension, |i, j| match projection {
+        Projection::LargestAxes => f64::from(i == j),
+        Projection::AlongFirst(length) if j == 0 => factor[(0, i)] / length,
+        Projection::AlongFirst(_) => f64::from(i + 1 == j),
+        Projection::Random => normal() / (dimension as f64).sqrt(),
+    });
+    product(factor.as_ref(), projection.as_ref()) + Mat::from_fn(n, dimension, |_, _| noise * normal())
+}
+
+/// The one of the highest `value`, among `best` and what so many searches find. It stops once one reaches the `goal`.
+pub fn best_of_searches<T: Send>(
+    mut best: Option<T>,
+    starts: usize,
+    search: impl Fn(usize) -> Option<T> + Sync,
+    value: impl Fn(&T) -> f64,
+    goal: f64,
+    options: &Options,
+) -> Option<T> {
+    for first in (0..starts).step_by(BATCH) {
+        if best.as_ref().is_some_and(|best| value(best) >= goal) || options.stop().is_some() {
+            break;
+        }
+        let found: Vec<T> = (first..starts.min(first + BATCH)).into_par_iter().filter_map(&search).collect();
+        best = best.into_iter().chain(found).max_by(|a, b| value(a).total_cmp(&value(b)));
+    }
+    best
+}
+
+/// The point of a solve from the centre, along its principal axes.
 pub struct Axes {
     /// For the statement's vectors, with its columns in order of size.
     pub factor: Mat<f64>,
@@ -48,20 +102,12 @@ impl Axes {
 
     /// Projections of the solution: on its largest axes, along its first vector, and then at random.
     pub fn start(&self, dimension: usize, seed: u64, index: usize) -> Primal {
-        let (n, mut rng) = (self.factor.nrows(), ChaCha8Rng::seed_from_u64(seed));
-        rng.set_stream(index as u64);
-        let mut normal = || rng.sample::<f64, _>(StandardNormal);
-        let first = self.factor.row_iter().next().map_or(1.0, |row| row.norm_l2());
-        let projection = Mat::from_fn(n, dimension, |i, j| match (index, j) {
-            (0, _) => f64::from(i == j),
-            (1, 0) => self.factor[(0, i)] / first,
-            (1, _) => f64::from(i + 1 == j),
-            _ => normal() / (dimension as f64).sqrt(),
-        });
-        let noise = [0.0, 1e-6].get(index).copied().unwrap_or(0.1 * (index % 3) as f64 + 1e-3);
-        self.point(
-            product(self.factor.as_ref(), projection.as_ref()) + Mat::from_fn(n, dimension, |_, _| noise * normal()),
-        )
+        let (projection, noise) = match index {
+            0 => (Projection::LargestAxes, 0.0),
+            1 => (Projection::AlongFirst(self.factor.row_iter().next().map_or(1.0, |row| row.norm_l2())), 1e-6),
+            _ => (Projection::Random, 0.1 * (index % 3) as f64 + 1e-3),
+        };
+        self.point(projected(&self.factor, dimension, projection, noise, seed, index))
     }
 }
 

@@ -1,0 +1,91 @@
+//! Hands a problem's statement to the route, to be started from its known run.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::evidence::in_paper_terms;
+use crate::pep::control::memory::require_memory;
+use crate::pep::control::options::{Options, Start};
+use crate::pep::control::solver::Solver;
+use crate::pep::control::time_limit::SOLVING;
+use crate::pep::known_run::basis::Basis;
+use crate::pep::known_run::layout::Layout;
+use crate::pep::known_run::rotation::fitted_basis;
+use crate::pep::route::attempt::Attempt;
+use crate::pep::route::outcome::Outcome;
+use crate::pep::route::solve::{OUT_OF_RANGE, solve_here};
+use crate::pep::settings::ROUTE;
+use crate::pep::solution::Solution;
+use crate::pep::working_set::select::first_pairs;
+use crate::problem::Problem;
+use crate::sdp::structured::Limits;
+use crate::statement::{Instance, Statement};
+use crate::{Error, Result};
+
+/// Solves the performance-estimation SDP. It never consults the verdict of the theory.
+///
+/// A problem too large for the machine is an error. How the solver fared is the solution's status.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Solution> {
+    let solve = |problem: &Problem, options: &Options| {
+        let started = Instant::now();
+        let solution = in_paper_terms(problem, &solve_statement_of(problem, options)?.1);
+        Ok(Solution { seconds: started.elapsed().as_secs_f64(), ..solution })
+    };
+    options.enter(SOLVING);
+    if !options.has_limit() {
+        return solve(problem, options);
+    }
+    let (blank, problem) = (Solution::broken_down(options.solver.or(default_solver(problem))), problem.clone());
+    Ok(options.solve_in_time(blank, move |options| solve(&problem, options))?.unwrap_or_else(|so_far| so_far))
+}
+
+/// The one that `auto` is documented to try first.
+fn default_solver(problem: &Problem) -> Solver {
+    if problem.has_paper_form() && problem.h().n() <= ROUTE.clarabel_first_n {
+        Solver::Clarabel
+    } else {
+        Solver::Structured
+    }
+}
+
+/// The statement, in which a point that repeats another shares its residual, and its solve on the caller's thread.
+pub fn solve_statement_of(problem: &Problem, options: &Options) -> Result<(Statement, Outcome)> {
+    let options = options.started().with_start(Start::KnownRun(default_solver(problem)));
+    problem.require_bounded()?;
+    require_memory(problem.h().n(), &options)?;
+    let statement = problem.stated(true).statement;
+    solve_here(&statement, problem.h().n(), &options).map(|outcome| (statement, outcome))
+}
+
+/// A solve from a known run has one, unless the method is out of range.
+pub fn attempt_of(outcome: &Outcome) -> Result<&Attempt> {
+    outcome.attempt.as_ref().ok_or_else(|| Error::Numerical(OUT_OF_RANGE.into()))
+}
+
+/// `None` if the method is out of range.
+pub fn basis_of(problem: &Problem) -> Option<Arc<Basis>> {
+    let layout = Layout::of(&problem.stated(true).statement)?;
+    fitted_basis(layout).map(Arc::new)
+}
+
+/// Which pairs a search's solve has.
+pub enum Pairs<'a> {
+    /// Only the first ones of a working set. Both bounds are then those of that relaxation.
+    First,
+    /// All that it needs, starting with those that a nearby problem needed.
+    Needed(&'a [Instance]),
+}
+
+/// One try on the structured solver, for a search. `None` also if a rotation alone exceeds `ceiling`.
+pub fn solve_once(problem: &Problem, tolerance: f64, pairs: Pairs, ceiling: f64) -> Option<Attempt> {
+    let basis = basis_of(problem)?;
+    let Pairs::Needed(hint) = pairs else {
+        return Some(Attempt::relaxed(&basis, first_pairs(&basis), Limits::only(tolerance)));
+    };
+    let hint = hint.iter().map(|&law| basis.layout.pair(law));
+    let hint: Vec<_> = hint.filter(|&pair| pair.j < pair.k && basis.layout.constrains(pair)).collect();
+    let options = Options::default().with_tolerance(tolerance).ok()?;
+    let attempt =
+        Some(Attempt::at_rotation(&basis, Solver::Structured)).filter(|start| start.rotation_value() <= ceiling)?;
+    attempt.solved(&basis, &hint, problem.h().n(), &options).ok()
+}

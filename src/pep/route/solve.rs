@@ -1,0 +1,98 @@
+//! Chooses where a solve starts.
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use super::attempt::Attempt;
+use super::outcome::Outcome;
+use super::{from_centre, from_run};
+use crate::Result;
+use crate::pep::control::job::Job;
+use crate::pep::control::memory::require_memory;
+use crate::pep::control::options::{Options, Start};
+use crate::pep::control::solver::Solver;
+use crate::pep::control::time_limit::SOLVING;
+use crate::pep::known_run::layout::Layout;
+use crate::pep::settings::ROUTE;
+use crate::pep::solution::{Solution, Status};
+use crate::statement::{Instance, Statement};
+
+pub const OUT_OF_RANGE: &str =
+    "the method overflows or underflows: the squared distances between its iterates leave the range 1e-150 to 1e150";
+
+/// Bounds a statement's worst case, within the time limit. `n` is the length that progress and errors speak of.
+pub fn solve(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
+    options.enter(SOLVING);
+    if !options.has_limit() {
+        return solve_here(statement, n, options);
+    }
+    let (blank, statement) = (Solution::without_bounds(Solver::Structured, Status::Failed, ""), statement.clone());
+    let solved = options.solve_in_time(blank, move |options| solve_here(&statement, n, options))?;
+    Ok(solved.unwrap_or_else(Outcome::without_bounds))
+}
+
+/// The same on the caller's thread, so that it is never left behind.
+pub fn solve_here(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
+    let (started, options) = (Instant::now(), &options.started());
+    let on_run = |layout: Option<Layout>, default: Solver| -> Result<Option<Outcome>> {
+        let attempt =
+            layout.map(|layout| from_run::solve(layout, options.solver.or(default), n, options)).transpose()?;
+        Ok(attempt.flatten().map(|attempt| Outcome::new(statement, attempt, Vec::new(), options)))
+    };
+    let on_centre = || from_centre::solve(statement, &|_| true, n, options);
+    // From outside the pool, each of the many short parallel steps would wake a thread and sleep.
+    let mut outcome = rayon::scope(|_| match options.start {
+        Start::Centre => on_centre(),
+        Start::KnownRun(default) => Ok(on_run(Layout::of(statement), default)?
+            .unwrap_or_else(|| Outcome::without_bounds(Solution::failed(options.solver.or(default), OUT_OF_RANGE)))),
+        // The centre takes over where a known run misses, and is the one to say if there is too little memory.
+        Start::Auto => match on_run(long_layout(statement, options), Solver::Structured).ok().flatten() {
+            None => on_centre(),
+            Some(first) if first.solution.status == Status::Solved || first.solution.early_end.is_some() => Ok(first),
+            Some(first) => {
+                Ok(on_centre().ok().filter(|second| second.solution.gap < first.solution.gap).unwrap_or(first))
+            }
+        },
+    })?;
+    outcome.solution.seconds = started.elapsed().as_secs_f64();
+    Ok(outcome)
+}
+
+/// That of a statement that is better started from its known run. With a drift, no run of finite vectors attains a bound.
+fn long_layout(statement: &Statement, options: &Options) -> Option<Layout> {
+    let samples = statement.oracles.first()?.samples.len();
+    (samples > ROUTE.most_samples_from_centre && require_memory(samples, options).is_ok()).then_some(())?;
+    Layout::of(statement).filter(|layout| layout.drift.is_none() && !statement.has_zero_by_rounding())
+}
+
+impl Outcome {
+    /// Solves again from the same kind of start, with only these of the classes' inequalities. `None` unless they are fewer.
+    pub(crate) fn relaxed(
+        &self,
+        statement: &Statement,
+        kept: Vec<Instance>,
+        n: usize,
+        options: &Options,
+    ) -> Option<Self> {
+        let attempt = self.attempt.as_ref().filter(|_| options.stop().is_none())?;
+        let Some(basis) = attempt.basis() else {
+            let kept: BTreeSet<Instance> = kept.into_iter().collect();
+            (kept.len() < statement.instances().count()).then_some(())?;
+            return rayon::scope(|_| from_centre::solve(statement, &|law| kept.contains(&law), n, options)).ok();
+        };
+        (!options.all_pairs && kept.len() < attempt.model.laws().count()).then_some(())?;
+        let (pairs, job) =
+            (kept.into_iter().map(|law| basis.layout.pair(law)), Job::new(n, Solver::Structured, options));
+        Some(Self::new(statement, Attempt::relaxed(basis, pairs, job.limits(usize::MAX)), Vec::new(), options))
+    }
+
+    /// The laws whose terms in the upper bound's sum are above this share of the value.
+    pub(crate) fn weighty(&self, share: f64) -> Vec<Instance> {
+        self.attempt.as_ref().map(|attempt| attempt.weighty(share)).unwrap_or_default()
+    }
+
+    /// Whether it started from a known run, so that its pairs may have been a working set.
+    pub(crate) fn is_from_known_run(&self) -> bool {
+        self.attempt.as_ref().is_some_and(|attempt| attempt.basis().is_some())
+    }
+}
