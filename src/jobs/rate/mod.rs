@@ -10,7 +10,7 @@ use crate::error::{bad_input, quoted};
 use crate::jobs::{Setting, solve};
 use crate::language::{Rounding, Stepwise, declares};
 use crate::method::Length;
-use crate::pep::{Options, Status};
+use crate::pep::{Milestones, Options, Status};
 use crate::rate::{self, Found, Stage};
 use crate::verify::rate::Subject;
 use crate::{Error, Method, Result, text};
@@ -93,15 +93,14 @@ impl RateSearch {
         options.enter(SEARCHING);
 
         let (started, best, milestones) =
-            (Instant::now(), std::cell::RefCell::new(String::new()), std::cell::Cell::new(0));
+            (Instant::now(), std::cell::RefCell::new(String::new()), Milestones::new(FIRST_MILESTONE, 2.0));
         let progress = |stage: Stage| {
             let doing = match stage {
                 Stage::Trying(what) => format!("trying {what}"),
                 Stage::Proved(bound) => return drop(best.replace(format!("proved {}; ", bound.formula()))),
                 Stage::Shortening => "shortening the proof".into(),
             };
-            let passed = (started.elapsed().as_secs_f64() / FIRST_MILESTONE).log2().floor().max(-1.0) as i32 + 1;
-            (self.progress)(&format!("{}{doing}", best.borrow()), milestones.replace(passed) < passed);
+            (self.progress)(&format!("{}{doing}", best.borrow()), milestones.is_due(started.elapsed().as_secs_f64()));
         };
         let values: Vec<_> =
             rate.cases.iter().filter(|case| case.value > 0.0).map(|case| (case.steps, case.value)).collect();
