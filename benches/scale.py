@@ -54,6 +54,11 @@ TEXTS: dict[tuple[str, ...], float] = {
     ("--method", "fista", "--steps", "40"): 2 / 1802,
     ("--method", "douglas-rachford", "--steps", "60"): (59 / 60) ** 59 / 60,
 }
+# OHM and KM on a map that the text declares. Each should cost at most twice what it does on T.
+DECLARED = tuple(
+    f"S in nonexpansive; x[k+1] = {step}; measure norm(x[n] - S(x[n]))^2"
+    for step in ("x[0]/(k+2) + (k+1)/(k+2)*S(x[k])", "(x[k] + S(x[k]))/2")
+)
 
 
 @dataclass
@@ -68,6 +73,10 @@ class Group:
 
 def named(n: int, *specs: str) -> list[list[str]]:
     return [["--method", spec, "-N", str(n)] for spec in specs]
+
+
+def declared_beside_t(steps: int) -> list[list[str]]:
+    return [*named(steps + 1, "ohm", "km"), *(["--recursion", text, "--steps", str(steps)] for text in DECLARED)]
 
 
 def perturbed_ohm(n: int, folder: str) -> list[str]:
@@ -108,6 +117,8 @@ def groups(folder: str) -> list[Group]:
         Group("Many pairs, N ≈ 200: EAG, FEG", long, each=20, megabytes=1000),
         Group("Many pairs, N ≈ 120: variants", [words.split() for words in VARIANTS], mean=2, each=5),
         Group("Texts: gradient descent, FISTA, Douglas–Rachford", [list(arguments) for arguments in TEXTS], each=5),
+        Group("200 steps: OHM and KM on T, then on a declared map", declared_beside_t(200)),
+        Group("500 steps: OHM and KM on T, then on a declared map", declared_beside_t(500), mean=2),
         Group("One search of `full`, N = 20", ["optimize --family full -N 20 --restarts 1".split()]),
         Group("One search of `halpern`, N = 50", ["optimize --family halpern -N 50 --restarts 1".split()]),
     ]

@@ -47,7 +47,7 @@ pub(crate) use one_operator::evidence::{PaperWeights, paper_points};
 pub use one_operator::gradient::gradient;
 pub(crate) use one_operator::gradient::{gradient_at, separated};
 pub use one_operator::solve::solve;
-pub(crate) use one_operator::solve::{Pairs, solve_once, solve_statement_of};
+pub(crate) use one_operator::solve::{Pairs, outcome_of, solve_once};
 pub(crate) use route::outcome::Outcome;
 pub(crate) use route::solve::{OUT_OF_RANGE, solve as solve_statement};
 pub use solution::{Solution, Status};

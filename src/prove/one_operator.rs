@@ -3,10 +3,8 @@
 use super::both_bounds::verify;
 use super::rounding::{BOUND_DIGITS, Repair, exact_bounds, first_repair, not_found};
 use crate::exact::{from_f64, power_of_two, ratio, rounded};
-use crate::pep::{
-    JUDGING, OUT_OF_RANGE, Options, Outcome, PaperWeights, SOLVING, Solver, paper_points, solve_statement_of,
-};
-use crate::problem::{Multiplier, Problem};
+use crate::pep::{JUDGING, OUT_OF_RANGE, Options, Outcome, PaperWeights, SOLVING, Solver, outcome_of, paper_points};
+use crate::problem::{Multiplier, OneOperator, Problem};
 use crate::theory::{self, Verdict};
 use crate::verify::one_operator::{reached, verify_lower, verify_upper};
 use crate::verify::{Proof, require_size};
@@ -58,7 +56,7 @@ fn prove_here(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'s
     options.enter(SOLVING);
     // The structured solver's iterates are strictly feasible, so they mostly survive rounding as they are.
     let options = &options.clone().with_solver(options.solver.or(Solver::Structured)).with_few_pairs();
-    let (statement, outcome) = solve_statement_of(problem, options)?;
+    let (outcome, merged) = (outcome_of(problem, options)?, problem.stated(true));
     if !outcome.is_from_known_run() {
         return Err(not_found(OUT_OF_RANGE, None));
     }
@@ -68,8 +66,8 @@ fn prove_here(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'s
             Some(Proof { lower, gram, drift, ..Proof::blank(problem) })
         })
     };
-    let upper = |outcome: &Outcome, _| first_repair(|repair| upper_bound(problem, outcome, repair));
-    let (mut below, above) = exact_bounds((&statement, &outcome), n, options, lower, upper)?;
+    let upper = |outcome: &Outcome, _| first_repair(|repair| upper_bound(problem, &merged, outcome, repair));
+    let (mut below, above) = exact_bounds((&merged.statement, &outcome), n, options, lower, upper)?;
     if let Some((scale, h, rate)) = &theorem
         && below.lower <= *rate
         && n <= MAX_COUNTEREXAMPLE_N
@@ -81,14 +79,14 @@ fn prove_here(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'s
     Ok((Proof { lower: below.lower, gram: below.gram, drift: below.drift, ..above }, outcome.solution.early_end))
 }
 
-/// A proof with no lower bound yet.
-fn upper_bound(problem: &Problem, outcome: &Outcome, repair: Repair) -> Option<Proof> {
+/// A proof with no lower bound yet. `merged` is the statement that was solved.
+fn upper_bound(problem: &Problem, merged: &OneOperator, outcome: &Outcome, repair: Repair) -> Option<Proof> {
     let weights = PaperWeights::of(problem, outcome, repair.share)?;
     let exact = |value: f64| Some(rounded(&from_f64(value)?, repair.digits, true));
     let multiplier =
         |Multiplier { k, j, inequality, value }| Some(Multiplier { k, j, inequality, value: exact(value)? });
     let mut multipliers: Vec<_> = weights.multipliers.into_iter().map(multiplier).collect::<Option<_>>()?;
-    multipliers.extend(repeat_multipliers(problem, repair.huge_bits));
+    multipliers.extend(repeat_multipliers(problem, merged, repair.huge_bits));
     multipliers.retain(|multiplier| !multiplier.value.is_zero());
     multipliers.sort_by_key(|multiplier| (multiplier.inequality, multiplier.k, multiplier.j));
     let proof = Proof {
@@ -104,9 +102,9 @@ fn upper_bound(problem: &Problem, outcome: &Outcome, repair: Repair) -> Option<P
 /// The solver merged the points that repeat an earlier one, and a verifier of version 1 does not. Their
 /// pair's slack is −‖Δg‖², so a huge multiplier forces Δg = 0. A repeat that relies on earlier repeats
 /// needs those to weigh far more.
-fn repeat_multipliers(problem: &Problem, bits: isize) -> Vec<Multiplier<Rational>> {
-    let Some(merged) = problem.has_paper_form().then(|| problem.stated(true)) else { return Vec::new() };
-    let repeats = (1..=problem.h().n()).rev().map(|k| (k, merged.first(k))).filter(|(k, j)| j < k);
+fn repeat_multipliers(problem: &Problem, merged: &OneOperator, bits: isize) -> Vec<Multiplier<Rational>> {
+    let repeats =
+        (1..=problem.h().n()).rev().map(|k| (k, merged.first(k))).filter(|(k, j)| j < k && problem.has_paper_form());
     let (mut stated, mut exponent, mut multipliers) = (None, bits, Vec::new());
     for (k, j) in repeats {
         multipliers.push(Multiplier { k, j, inequality: 0, value: power_of_two(exponent) });

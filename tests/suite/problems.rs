@@ -39,6 +39,23 @@ fn both_solvers_and_a_proof_give_each_reference_value() {
 }
 
 #[test]
+fn a_declared_map_is_solved_on_a_working_set_as_t_is() {
+    const STEPS: usize = 60;
+    for step in ["x[0]/(k+2) + (k+1)/(k+2)*S(x[k])", "(x[k] + S(x[k]))/2"] {
+        let on_t =
+            answer(&Method::recursion(&format!("x[k+1] = {}", step.replace('S', "T")), STEPS).unwrap(), Solver::Auto);
+        assert!(on_t.multipliers.len() < STEPS * STEPS / 4, "{step}");
+        let declared = format!("S in nonexpansive; x[k+1] = {step}; measure norm(x[n] - S(x[n]))^2");
+        let solution = answer(&Method::recursion(&declared, STEPS).unwrap(), Solver::Auto);
+        assert_close(solution.value().expect(step), on_t.value().expect(step), 1e-12, step);
+        assert_eq!(solution.iterations, on_t.iterations, "{step}");
+        // The scales of the measure and of the given reach both sides of the proof.
+        let scaled = Method::recursion(&format!("{declared}/3; given 2*norm(x[0] - star)^2 <= 5"), STEPS).unwrap();
+        proved_bounds(&scaled).into_iter().for_each(|bound| assert_close(bound, on_t.primal * 5.0 / 6.0, 2e-7, step));
+    }
+}
+
+#[test]
 fn named_texts_have_their_closed_forms() {
     for steps in [1, 2, 7, 16] {
         let n = steps as f64;

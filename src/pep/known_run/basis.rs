@@ -9,6 +9,7 @@
 use std::sync::Arc;
 
 use faer::Mat;
+use nalgebra::DMatrix;
 
 use super::drift;
 use super::layout::{Layout, Pair};
@@ -251,12 +252,11 @@ impl Basis {
         (0..self.layout.errors.len()).map(|j| Vector::Error { j, is_negated: false })
     }
 
-    /// A vector of the table times a factor, exactly.
-    pub fn exact(&self, vector: Vector, factor: &Rational) -> Vec<Rational> {
-        let mut entries: Vec<Rational> =
-            self.table.exact(self.row(vector)).into_iter().map(|entry| entry * factor).collect();
-        entries.resize(self.size(), Rational::ZERO);
-        entries
+    /// These vectors of the table as rows, each times its factor, exactly.
+    pub fn stacked(&self, vectors: impl Iterator<Item = (Vector, Rational)>) -> DMatrix<Rational> {
+        let rows: Vec<_> = vectors.map(|(vector, factor)| (self.table.exact(self.row(vector)), factor)).collect();
+        let entry = |k: usize, i: usize| rows[k].0.get(i).map(|entry| entry * &rows[k].1).unwrap_or_default();
+        DMatrix::from_fn(rows.len(), self.size(), entry)
     }
 
     /// An unknown of the statement, as a vector of the table and a factor, where ‖y_0 − y⋆‖ = 1. It is zero if no sample has it.

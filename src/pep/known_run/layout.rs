@@ -296,3 +296,66 @@ impl Layout {
         Pair { inequality: law, k: k.max(j), j: k.min(j) }
     }
 }
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+    use crate::exact::ratio;
+    use crate::method::{Length, ProblemText};
+    use crate::problem::Problem;
+    use crate::{HMatrix, Method};
+
+    const STEP: &str = "x[k+1] = x[0]/(k+2) + (k+1)/(k+2)*S(x[k])";
+    const RESIDUAL: &str = "measure norm(x[n] - S(x[n]))^2";
+
+    pub fn statement(text: &str) -> Statement {
+        ProblemText::parse(text, Some(Length::Steps(4))).unwrap().stated().unwrap().statement.clone()
+    }
+
+    #[test]
+    fn a_declared_map_has_the_layout_of_its_h_matrix() {
+        let declared = Layout::of(&statement(&format!("S in nonexpansive; {STEP}; {RESIDUAL}"))).unwrap();
+        let h = Method::named("ohm", 5).unwrap().h_matrix().unwrap();
+        let on_t = Layout::of(&Problem::new(h).statement().statement).unwrap();
+        assert_eq!((&declared.sums, &declared.outputs), (&on_t.sums, &on_t.outputs));
+        // OHM's y_2 is y_0 − r_0/3 − 2 r_1/3.
+        assert_eq!(declared.sums[3], [ratio(1, 3), ratio(2, 3)]);
+    }
+
+    #[test]
+    fn the_pairs_are_the_statements_inequalities() {
+        for class in ["nonexpansive", "quasi", "monotone"] {
+            let statement = statement(&format!("S in {class}; {STEP}; measure norm(x[n-1] - star)^2"));
+            let layout = Layout::of(&statement).expect(class);
+            let mut sources: Vec<Source> = layout.pairs().map(|pair| layout.source(pair)).collect();
+            sources.sort();
+            assert!(sources.into_iter().eq(statement.instances().map(Source::Law)), "{class}");
+            assert!(statement.instances().all(|law| layout.source(layout.pair(law)) == Source::Law(law)), "{class}");
+        }
+    }
+
+    #[test]
+    fn a_point_that_returns_is_one_with_the_earlier() {
+        // y_2 = y_0
+        let h = HMatrix::new(vec![vec![ratio(1, 2)], vec![-ratio(1, 2), Rational::ZERO]]).unwrap();
+        let layout = Layout::of(&Problem::new(h).stated(true).statement).unwrap();
+        assert_eq!((layout.merged, layout.last), (vec![0, 1, 2, 1], 1));
+    }
+
+    #[test]
+    fn no_run_is_known_where_the_scaling_operator_may_break_a_law_or_a_given() {
+        for text in [
+            format!("S in nonexpansive; {STEP}; {RESIDUAL}; given norm(x[1] - star)^2 <= 1"),
+            format!("S in nonexpansive; {STEP}; {RESIDUAL}; given norm(x[0] - star)^2 == 1"),
+            format!("S in nonexpansive; {STEP}; {RESIDUAL}; given norm(x[k] - star)^2 <= 1"),
+            format!("S in nonexpansive; {STEP}; {RESIDUAL} + 1"),
+            format!("S in nonexpansive; {STEP}; measure -norm(x[n] - S(x[n]))^2"),
+            format!("S in nonexpansive; {STEP}; measure (k+1)*norm(x[k] - S(x[k]))^2"),
+            format!("S in nonexpansive; free u; {STEP} + u; {RESIDUAL}"),
+            "A in cocoercive; x[k+1] = prox(A, x[k]); measure norm(A(x[n]))^2".into(),
+            "f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure norm(grad(f, x[n]))^2".into(),
+        ] {
+            assert!(Layout::of(&statement(&text)).is_none(), "{text}");
+        }
+    }
+}

@@ -138,3 +138,36 @@ impl Basis {
         values(8.0 * size / shortest + values(0.0).into_iter().fold(0.0, f64::max))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DMatrix;
+
+    use super::*;
+    use crate::pep::known_run::layout::{Layout, tests::statement};
+    use crate::statement::Point;
+
+    #[test]
+    fn each_row_at_the_identity_is_the_exact_slack_of_the_known_run() {
+        let statement = statement(
+            "A in monotone:L=2; free e[k]; given 3*norm(e[k])^2 <= norm(x[0] - star)^2/12; given norm(x[0] - star)^2/2 <= 2
+            x[k+1] = x[k] - A(x[k])/3 + e[k]; measure 5*norm(A(x[n]))^2",
+        );
+        let basis = Basis::new(Layout::of(&statement).unwrap()).unwrap();
+        let unknowns = basis.stacked((0..statement.vectors.len()).map(|unknown| basis.unknown(unknown)));
+        let gram: DMatrix<_> = crate::exact::product(&unknowns, &unknowns.transpose());
+        let (run, model) = (Point { gram, numbers: Vec::new() }, basis.whole_model());
+        // The run has a radius of 1, and the statement of 2.
+        let weights = basis.weights(&model, &vec![1.0; model.sdp.constraints.count()]);
+        for ((source, weight), margin) in weights.into_iter().zip(model.sdp.margins()).take(model.sources.len()) {
+            let form = match source {
+                Source::Law(Instance { law, i, j, .. }) => statement.oracles[0].slack(law, i, j),
+                Source::Given(given) => statement.givens[given].form.clone(),
+                _ => unreachable!("one measure has no row"),
+            };
+            let term = 4.0 * weight * to_f64(&run.value(&form)) / model.objective_scale;
+            assert!(margin > 0.0 && (term / margin - 1.0).abs() < 1e-10, "{source:?}");
+        }
+        assert!((4.0 * to_f64(&run.value(&statement.measures[0].form)) / model.objective_scale - 1.0).abs() < 1e-12);
+    }
+}

@@ -6,7 +6,7 @@ use crate::exact::{Equations, Linear, Vector, from_f64, is_met, is_psd, power_of
 use crate::pep::centre::frame::Frame;
 use crate::pep::centre::reduce::{Cross, Reduction};
 use crate::pep::centre::rows::{Rows, UNIT};
-use crate::pep::known_run::basis::{self, Basis};
+use crate::pep::known_run::basis::Basis;
 use crate::pep::route::attempt::{Attempt, Coordinates};
 use crate::pep::route::outcome::Outcome;
 use crate::sdp::Lower;
@@ -46,14 +46,6 @@ pub fn shortenings(gram: Matrix) -> impl Iterator<Item = Matrix> {
 pub fn paddings(lower: &Lower) -> impl Iterator<Item = f64> + use<> {
     let least = 1.01 * lower.padding + f64::EPSILON * lower.factor.squared_norm_l2();
     (0..).map(move |power| least * 16.0_f64.powi(power))
-}
-
-impl Basis {
-    /// The exact rows of these vectors of the table, each times its factor.
-    pub fn stacked(&self, vectors: impl Iterator<Item = (basis::Vector, Rational)>) -> Matrix {
-        let entries: Vec<Rational> = vectors.flat_map(|(vector, factor)| self.exact(vector, &factor)).collect();
-        Matrix::from_row_iterator(entries.len() / self.size(), self.size(), entries)
-    }
 }
 
 impl Rows {

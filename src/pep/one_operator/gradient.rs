@@ -5,7 +5,7 @@
 
 use faer::Mat;
 
-use super::solve::{attempt_of, solve_statement_of};
+use super::solve::{attempt_of, outcome_of};
 use crate::exact::ratio;
 use crate::linalg::product;
 use crate::pep::control::options::Options;
@@ -21,7 +21,7 @@ use crate::{Error, HMatrix, Result, to_f64};
 /// The worst case is not smooth where several operators attain it, and the result is then a mean of their
 /// gradients. Where two iterates coincide, it is the gradient just beside, with the later one's step 1e-4 longer.
 pub fn gradient(problem: &Problem, options: &Options) -> Result<Vec<Vec<f64>>> {
-    let (_, outcome) = solve_statement_of(&separated(problem), options)?;
+    let outcome = outcome_of(&separated(problem), options)?;
     let attempt = attempt_of(&outcome)?;
     match &outcome.solution.reason {
         None => gradient_at(attempt).ok_or_else(|| Error::Numerical("the gradient overflows".into())),

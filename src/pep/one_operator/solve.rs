@@ -1,5 +1,6 @@
 //! Hands a problem's statement to the route, to be started from its known run.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -19,7 +20,7 @@ use crate::pep::solution::Solution;
 use crate::pep::working_set::select::first_pairs;
 use crate::problem::Problem;
 use crate::sdp::structured::Limits;
-use crate::statement::{Instance, Statement};
+use crate::statement::Instance;
 use crate::{Error, Result};
 
 /// Solves the performance-estimation SDP. It never consults the verdict of the theory.
@@ -28,7 +29,7 @@ use crate::{Error, Result};
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution> {
     let solve = |problem: &Problem, options: &Options| {
         let started = Instant::now();
-        let solution = in_paper_terms(problem, &solve_statement_of(problem, options)?.1);
+        let solution = in_paper_terms(problem, &outcome_of(problem, options)?);
         Ok(Solution { seconds: started.elapsed().as_secs_f64(), ..solution })
     };
     options.enter(SOLVING);
@@ -48,13 +49,12 @@ fn default_solver(problem: &Problem) -> Solver {
     }
 }
 
-/// The statement, in which a point that repeats another shares its residual, and its solve on the caller's thread.
-pub fn solve_statement_of(problem: &Problem, options: &Options) -> Result<(Statement, Outcome)> {
+/// Solves on the caller's thread. In the statement, a point that repeats another shares its residual.
+pub fn outcome_of(problem: &Problem, options: &Options) -> Result<Outcome> {
     let options = options.started().with_start(Start::KnownRun(default_solver(problem)));
     problem.require_bounded()?;
     require_memory(problem.h().n(), &options)?;
-    let statement = problem.stated(true).statement;
-    solve_here(&statement, problem.h().n(), &options).map(|outcome| (statement, outcome))
+    solve_here(Cow::Owned(problem.stated(true).statement), problem.h().n(), &options)
 }
 
 /// A solve from a known run has one, unless the method is out of range.

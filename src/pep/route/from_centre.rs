@@ -75,7 +75,9 @@ impl Job<'_> {
         loop {
             let symmetry = Ray::of_symmetries(&rows).filter(|ray| !ray.raises_objective(&rows));
             match symmetry.map_or_else(|| self.solve_rows(statement, &rows, solver), |ray| Err(Obstacle::Ray(ray))) {
-                Ok(attempt) => return Ok(Outcome::new(statement, attempt, chain, self.options)),
+                Ok(attempt) => {
+                    return Ok(Outcome { chain, ..Outcome::new(attempt, statement.value_at_apex(), self.options) });
+                }
                 Err(Obstacle::Face(face)) => return Err(face),
                 Err(Obstacle::Ray(ray))
                     if statement.rounding.is_some_and(|rounding| ray.barely_raises_objective(&rows, rounding)) =>

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::attempt::{Attempt, Coordinates};
+use super::outcome::Outcome;
 use crate::Result;
 use crate::pep::control::job::Job;
 use crate::pep::control::memory;
@@ -24,7 +25,7 @@ use crate::sdp::structured::{self, Limits};
 use crate::sdp::{Bounds, Lower, Primal, contradicts};
 
 /// It begins with the solver `first`. `None` if the lengths of the run are out of range.
-pub fn solve(layout: Layout, first: Solver, n: usize, options: &Options) -> Result<Option<Attempt>> {
+pub fn solve(layout: Layout, first: Solver, n: usize, options: &Options) -> Result<Option<Outcome>> {
     let Some(basis) = fitted_basis(layout) else { return Ok(None) };
     let mut best = in_basis(basis, first, n, options)?;
     let mut latest = best.enlargement(options);
@@ -36,7 +37,7 @@ pub fn solve(layout: Layout, first: Solver, n: usize, options: &Options) -> Resu
         again.bounds.iterations += best.bounds.iterations;
         best = again.or(best);
     }
-    Ok(Some(best))
+    Ok(Some(Outcome::new(best, None, options)))
 }
 
 fn in_basis(basis: Basis, first: Solver, n: usize, options: &Options) -> Result<Attempt> {

@@ -7,6 +7,7 @@ use crate::pep::control::memory::NO_MEMORY;
 use crate::pep::control::options::Options;
 use crate::pep::solution::{Solution, Status};
 use crate::statement::Statement;
+use crate::{Rational, to_f64};
 
 pub(crate) struct Outcome {
     /// Its Gram matrix and multipliers are empty.
@@ -29,7 +30,8 @@ impl Outcome {
         Self { solution, gave_up: false, attempt: None, chain: Vec::new(), restriction: None }
     }
 
-    pub(crate) fn new(statement: &Statement, attempt: Attempt, chain: Vec<Reduction>, options: &Options) -> Self {
+    /// Judges an attempt. `if_finite` is the value, where any finite bound shows what that is.
+    pub(crate) fn new(attempt: Attempt, if_finite: Option<&Rational>, options: &Options) -> Self {
         let ([primal, dual], bounds) = (attempt.values(), &attempt.bounds);
         let mut solution = Solution {
             primal,
@@ -43,7 +45,7 @@ impl Outcome {
             .upper
             .as_ref()
             .inspect(|upper| solution.dual_residual = upper.allowance / upper.value.max(f64::MIN_POSITIVE));
-        if let Some(value) = statement.value_at_apex().map(crate::to_f64).filter(|_| dual.is_finite()) {
+        if let Some(value) = if_finite.map(to_f64).filter(|_| dual.is_finite()) {
             // The bounds lie on both sides of the fraction, and of zero if it is that.
             let rounding = f64::EPSILON * if value == 0.0 { 1.0 } else { value.abs() };
             (solution.primal, solution.dual) = (value - rounding, value + if value == 0.0 { 0.0 } else { rounding });
@@ -55,7 +57,7 @@ impl Outcome {
             true => Solution { status: Status::Solved, reason: None, ..solution },
             false => solution.missing(options.tolerance, early_end, options.stop().is_some()),
         };
-        Self { solution, gave_up: false, attempt: Some(attempt), chain, restriction: None }
+        Self { attempt: Some(attempt), ..Self::without_bounds(solution) }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Chooses where a solve starts.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::time::Instant;
 
@@ -24,38 +25,43 @@ pub const OUT_OF_RANGE: &str =
 pub fn solve(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
     options.enter(SOLVING);
     if !options.has_limit() {
-        return solve_here(statement, n, options);
+        return solve_here(Cow::Borrowed(statement), n, options);
     }
     let (blank, statement) = (Solution::without_bounds(Solver::Structured, Status::Failed, ""), statement.clone());
-    let solved = options.solve_in_time(blank, move |options| solve_here(&statement, n, options))?;
+    let solved = options.solve_in_time(blank, move |options| solve_here(Cow::Owned(statement), n, options))?;
     Ok(solved.unwrap_or_else(Outcome::without_bounds))
 }
 
 /// The same on the caller's thread, so that it is never left behind.
-pub fn solve_here(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
+pub fn solve_here(statement: Cow<Statement>, n: usize, options: &Options) -> Result<Outcome> {
     let (started, options) = (Instant::now(), &options.started());
-    let on_run = |layout: Option<Layout>, default: Solver| -> Result<Option<Outcome>> {
-        let attempt =
-            layout.map(|layout| from_run::solve(layout, options.solver.or(default), n, options)).transpose()?;
-        Ok(attempt.flatten().map(|attempt| Outcome::new(statement, attempt, Vec::new(), options)))
-    };
-    let on_centre = || from_centre::solve(statement, &|_| true, n, options);
     // From outside the pool, each of the many short parallel steps would wake a thread and sleep.
     let mut outcome = rayon::scope(|_| match options.start {
-        Start::Centre => on_centre(),
-        Start::KnownRun(default) => Ok(on_run(Layout::of(statement), default)?
-            .unwrap_or_else(|| Outcome::without_bounds(Solution::failed(options.solver.or(default), OUT_OF_RANGE)))),
-        // The centre takes over where a known run misses, and is the one to say if there is too little memory.
-        Start::Auto => match on_run(long_layout(statement, options), Solver::Structured).ok().flatten() {
-            None => on_centre(),
-            Some(first) if first.solution.status == Status::Solved || first.solution.early_end.is_some() => Ok(first),
-            Some(first) => {
-                Ok(on_centre().ok().filter(|second| second.solution.gap < first.solution.gap).unwrap_or(first))
-            }
-        },
+        Start::Auto => from_either(&statement, n, options),
+        Start::Centre => from_centre::solve(&statement, &|_| true, n, options),
+        Start::KnownRun(default) => {
+            let (layout, solver) = (Layout::of(&statement), options.solver.or(default));
+            // At N = 1000 it takes a tenth of the solve's memory.
+            drop(statement);
+            let outcome = layout.map_or(Ok(None), |layout| from_run::solve(layout, solver, n, options))?;
+            Ok(outcome.unwrap_or_else(|| Outcome::without_bounds(Solution::failed(solver, OUT_OF_RANGE))))
+        }
     })?;
     outcome.solution.seconds = started.elapsed().as_secs_f64();
     Ok(outcome)
+}
+
+/// The centre takes over where a known run misses, and is the one to say if there is too little memory.
+fn from_either(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
+    let from_run = |layout| from_run::solve(layout, options.solver.or(Solver::Structured), n, options).ok()?;
+    let from_centre = || from_centre::solve(statement, &|_| true, n, options);
+    match long_layout(statement, options).and_then(from_run) {
+        None => from_centre(),
+        Some(first) if first.solution.status == Status::Solved || first.solution.early_end.is_some() => Ok(first),
+        Some(first) => {
+            Ok(from_centre().ok().filter(|second| second.solution.gap < first.solution.gap).unwrap_or(first))
+        }
+    }
 }
 
 /// That of a statement that is better started from its known run. With a drift, no run of finite vectors attains a bound.
@@ -83,7 +89,7 @@ impl Outcome {
         (!options.all_pairs && kept.len() < attempt.model.laws().count()).then_some(())?;
         let (pairs, job) =
             (kept.into_iter().map(|law| basis.layout.pair(law)), Job::new(n, Solver::Structured, options));
-        Some(Self::new(statement, Attempt::relaxed(basis, pairs, job.limits(usize::MAX)), Vec::new(), options))
+        Some(Self::new(Attempt::relaxed(basis, pairs, job.limits(usize::MAX)), None, options))
     }
 
     /// The laws whose terms in the upper bound's sum are above this share of the value.

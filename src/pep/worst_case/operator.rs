@@ -18,7 +18,7 @@ use crate::pep::known_run::rotation::{Rotation, worst_rotation};
 use crate::pep::low_rank::{Projection, best_of_searches, projected};
 use crate::pep::model::Source;
 use crate::pep::one_operator::evidence::in_paper_terms;
-use crate::pep::one_operator::solve::{attempt_of, basis_of, solve_statement_of};
+use crate::pep::one_operator::solve::{attempt_of, basis_of, outcome_of};
 use crate::pep::route::attempt::{Attempt, Coordinates};
 use crate::pep::route::solve::OUT_OF_RANGE;
 use crate::pep::solution::Solution;
@@ -56,7 +56,7 @@ pub fn worst_operator(problem: &Problem, options: &Options, search: &OperatorSea
         _ => {}
     }
     let options = &options.started();
-    let outcome = solve_statement_of(problem, options)?.1;
+    let outcome = outcome_of(problem, options)?;
     let (solved, solution) = (attempt_of(&outcome)?, in_paper_terms(problem, &outcome));
     let found =
         Finder::new(problem, solved, &solution, options, search.seed).and_then(|finder| match search.dimension {
