@@ -324,8 +324,8 @@ pub(super) mod tests {
 
     #[test]
     fn the_pairs_are_the_statements_inequalities() {
-        for class in ["nonexpansive", "quasi", "monotone"] {
-            let statement = statement(&format!("S in {class}; {STEP}; measure norm(x[n-1] - star)^2"));
+        for (class, step) in [("nonexpansive", STEP), ("quasi", STEP), ("monotone", "x[k+1] = x[k] - S(x[k])/2")] {
+            let statement = statement(&format!("S in {class}; {step}; measure norm(x[n-1] - star)^2"));
             let layout = Layout::of(&statement).expect(class);
             let mut sources: Vec<Source> = layout.pairs().map(|pair| layout.source(pair)).collect();
             sources.sort();
@@ -352,7 +352,7 @@ pub(super) mod tests {
             format!("S in nonexpansive; {STEP}; measure -norm(x[n] - S(x[n]))^2"),
             format!("S in nonexpansive; {STEP}; measure (k+1)*norm(x[k] - S(x[k]))^2"),
             format!("S in nonexpansive; free u; {STEP} + u; {RESIDUAL}"),
-            "A in cocoercive; x[k+1] = prox(A, x[k]); measure norm(A(x[n]))^2".into(),
+            "A in cocoercive; x[k+1] = prox(A, 1, x[k]); measure norm(A(x[n]))^2".into(),
             "f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure norm(grad(f, x[n]))^2".into(),
         ] {
             assert!(Layout::of(&statement(&text)).is_none(), "{text}");
