@@ -2,8 +2,9 @@
 
 use rand::rngs::ChaCha8Rng;
 
+use super::accuracy::FINEST_TOLERANCE;
 use super::bfgs::{Bfgs, Sample};
-use super::objective::{FINEST_TOLERANCE, Objective};
+use super::objective::Objective;
 use crate::error::bad_input;
 use crate::{Error, Result};
 
@@ -11,12 +12,12 @@ use crate::{Error, Result};
 const TOLERANCES: [f64; 2] = [1e-3, FINEST_TOLERANCE];
 const SHARE_OF_GAIN: f64 = 0.1;
 /// The search has converged once this many steps, and one more for each parameter, together gain less than this.
-const PATIENCE: (usize, f64) = (8, 3e-9);
+const CONVERGENCE: (usize, f64) = (8, 3e-9);
 /// The relative size of the move away from a start where no step goes down.
 const SHAKE: f64 = 0.05;
 const MOST_SOLVES_A_PARAMETER: usize = 400;
 /// A rough descent ends once this many steps together gain less than this.
-const ROUGH_PATIENCE: (usize, f64) = (4, 2e-3);
+const ROUGH_CONVERGENCE: (usize, f64) = (4, 2e-3);
 
 /// Where a local search ended.
 #[derive(Debug, Clone)]
@@ -100,14 +101,15 @@ impl Walk<'_> {
             let start = objective.trial(objective.family.hop(&best.point, &mut rng), TOLERANCES[0], f64::INFINITY)?;
             let end = start.map(|start| self.down(objective, start, true)).transpose()?;
             let gain = end.as_ref().map_or(0.0, |end| best.value - end.value);
-            fruitless = if gain > ROUGH_PATIENCE.1 { 0 } else { fruitless + 1 };
+            fruitless = if gain > ROUGH_CONVERGENCE.1 { 0 } else { fruitless + 1 };
             best = end.filter(|_| gain > 0.0).unwrap_or(best);
         }
         Ok(best)
     }
 
     fn down(&mut self, objective: &mut Objective, mut current: Sample, is_rough: bool) -> Result<Sample> {
-        let patience = if is_rough { ROUGH_PATIENCE } else { (PATIENCE.0 + current.point.len(), PATIENCE.1) };
+        let (steps, least_gain) =
+            if is_rough { ROUGH_CONVERGENCE } else { (CONVERGENCE.0 + current.point.len(), CONVERGENCE.1) };
         let (first, mut bfgs, mut tolerance) = (self.history.len(), Bfgs::default(), TOLERANCES[0]);
         let (mut gain, mut reset_at) = (1.0_f64, f64::INFINITY);
         while self.may_go_on(objective, &current) {
@@ -136,13 +138,13 @@ impl Walk<'_> {
                     current = objective.trial(current.point.clone(), tolerance, f64::INFINITY)?.unwrap_or(current);
                 }
                 // A matrix that has seen many kinks may have collapsed in a direction that still goes down.
-                None if current.value < reset_at - 100.0 * PATIENCE.1 => {
+                None if current.value < reset_at - 100.0 * CONVERGENCE.1 => {
                     (bfgs, reset_at) = (Bfgs::default(), current.value)
                 }
                 None => break,
             }
-            let earlier = self.history[first..].iter().rev().nth(patience.0);
-            if earlier.is_some_and(|(_, earlier)| (earlier - current.value).abs() < patience.1) {
+            let earlier = self.history[first..].iter().rev().nth(steps);
+            if earlier.is_some_and(|(_, earlier)| (earlier - current.value).abs() < least_gain) {
                 break;
             }
         }

@@ -1,5 +1,6 @@
 //! The worst case as a function of a family's parameters.
 
+use super::accuracy::{FINEST_TOLERANCE, LENIENCE, unsolved};
 use super::bfgs::Sample;
 use super::family::{Family, Kind, Rows};
 use super::stated;
@@ -10,9 +11,6 @@ use crate::problem::Problem;
 use crate::statement::Instance;
 use crate::{Error, HMatrix, Result};
 
-pub(super) const FINEST_TOLERANCE: f64 = 1e-8;
-/// A solve counts if its gap is within this many times its tolerance.
-pub(super) const LENIENCE: f64 = 30.0;
 /// A text's worst case counts as near zero below this share of its first.
 const FLOOR: f64 = 1e-6;
 /// From this N on, a search first follows the bound of a few pairs a point. It is far cheaper, and mostly tight at a minimum.
@@ -36,10 +34,6 @@ pub(super) struct Objective<'a> {
     pub solves: usize,
     /// For a worst case that may be negative, the size below which its height is linear.
     floor: Option<f64>,
-}
-
-pub(super) fn unsolved() -> Error {
-    Error::Numerical("the method diverges too far, or its SDP was not solved".into())
 }
 
 impl<'a> Objective<'a> {

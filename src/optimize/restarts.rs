@@ -9,10 +9,11 @@ use rand::rngs::ChaCha8Rng;
 use serde::Serialize;
 
 use super::descent::{Descent, descend};
+use super::family::{Family, Kind};
 use super::objective::Objective;
+use super::search::{Search, SearchProgress};
 use super::snap::{decimals, snapped};
-use super::{Family, Kind, Search, SearchProgress};
-use crate::pep::Problem;
+use crate::problem::Problem;
 use crate::{Error, Method, Rational, Result, cancel, to_f64};
 
 /// A search that comes this near to a proved lower bound has nothing left to gain.

@@ -2,7 +2,7 @@
 //!
 //! At the solution, the value changes as the proof's weighted sum does, with the weights and the point held fixed.
 
-use super::objective::{LENIENCE, unsolved};
+use super::accuracy::{LENIENCE, unsolved};
 use crate::exact::{from_f64, power_of_two, sum_of_products};
 use crate::method::ProblemTemplate;
 use crate::pep::{self, Options, Solver};

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use nalgebra::DMatrix;
 
-use super::Problem;
+use super::definition::Problem;
 use crate::Rational;
 use crate::class::{Kind, OracleClass};
 use crate::exact::Vector;

@@ -35,7 +35,7 @@ impl std::fmt::Display for Progress {
         if let Some(stage) = self.stage {
             return write!(f, "still {stage}");
         }
-        // The solver's own estimate can be far below what its bounds show.
+        // The solver's estimate can be far below what its bounds show.
         let shown = (upper - lower) / lower.abs();
         let gap = if shown.is_finite() { format!("gap {shown:.1e}") } else { format!("estimated gap {gap:.1e}") };
         let [lower, upper] = [(lower, false), (upper, true)].map(|(bound, is_upper)| float_bound(bound, 8, is_upper));
