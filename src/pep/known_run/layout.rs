@@ -298,7 +298,7 @@ impl Layout {
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+pub(crate) mod tests {
     use super::*;
     use crate::exact::ratio;
     use crate::method::{Length, ProblemText};

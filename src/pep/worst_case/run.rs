@@ -71,3 +71,29 @@ impl Outcome {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pep::control::options::Start;
+    use crate::pep::control::solver::Solver;
+    use crate::pep::known_run::layout::tests::statement;
+    use crate::pep::route::solve::solve;
+
+    #[test]
+    fn either_start_gives_a_run_that_attains_the_closed_form() {
+        let mut statement = statement(
+            "S in nonexpansive; x[k+1] = x[0]/(k+2) + (k+1)/(k+2)*S(x[k]); given norm(x[0] - star)^2 <= 3
+            measure 2*norm(x[n] - S(x[n]))^2",
+        );
+        statement.outputs = vec![statement.measures[0].form.clone()];
+        let expected = 2.0 * 3.0 * 4.0 / 25.0;
+        for start in [Start::KnownRun(Solver::Structured), Start::Centre] {
+            let outcome = solve(&statement, 5, &Options::default().with_start(start)).unwrap();
+            let Run { gram, outputs } = outcome.run(&statement).unwrap();
+            assert_eq!(outcome.is_from_known_run(), start != Start::Centre);
+            let found = [(outcome.solution.value().unwrap(), expected), (outputs[0], expected), (gram[0][0], 3.0)];
+            assert!(found.iter().all(|(found, expected)| (found - expected).abs() < 1e-6), "{start:?}: {found:?}");
+        }
+    }
+}
