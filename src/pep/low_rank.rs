@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::control::options::Options;
+use super::control::Options;
 use crate::linalg::{product, psd_factor};
 use crate::sdp::{Bounds, Lower, Primal, Sdp, low_rank};
 

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::control::solver::Solver;
+use super::control::Solver;
 use crate::problem::Multiplier;
 
 /// Above this relative gap, the midpoint of the bounds is no estimate of anything.

@@ -4,8 +4,14 @@
 //! set has no end, [`ray`] finds an exact direction for [`reduce`] to take out. Where it has no interior, a [`face`] shows why.
 
 pub mod face;
-pub mod frame;
-pub mod interior;
-pub mod ray;
-pub mod reduce;
-pub mod rows;
+mod frame;
+mod interior;
+mod ray;
+mod reduce;
+mod rows;
+
+pub use face::Restriction;
+pub use frame::Frame;
+pub use interior::{Obstacle, above, with_measures};
+pub use reduce::{Cross, Ray, Reduction, original};
+pub use rows::{OBJECTIVE, Rows, UNIT};

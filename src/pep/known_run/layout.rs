@@ -298,23 +298,19 @@ impl Layout {
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
+mod tests {
     use super::*;
     use crate::exact::ratio;
-    use crate::method::{Length, ProblemText};
+    use crate::pep::known_run::four_steps_of;
     use crate::problem::Problem;
     use crate::{HMatrix, Method};
 
     const STEP: &str = "x[k+1] = x[0]/(k+2) + (k+1)/(k+2)*S(x[k])";
     const RESIDUAL: &str = "measure norm(x[n] - S(x[n]))^2";
 
-    pub fn statement(text: &str) -> Statement {
-        ProblemText::parse(text, Some(Length::Steps(4))).unwrap().stated().unwrap().statement.clone()
-    }
-
     #[test]
     fn a_declared_map_has_the_layout_of_its_h_matrix() {
-        let declared = Layout::of(&statement(&format!("S in nonexpansive; {STEP}; {RESIDUAL}"))).unwrap();
+        let declared = Layout::of(&four_steps_of(&format!("S in nonexpansive; {STEP}; {RESIDUAL}"))).unwrap();
         let h = Method::named("ohm", 5).unwrap().h_matrix().unwrap();
         let on_t = Layout::of(&Problem::new(h).statement().statement).unwrap();
         assert_eq!((&declared.sums, &declared.outputs), (&on_t.sums, &on_t.outputs));
@@ -325,7 +321,7 @@ pub(crate) mod tests {
     #[test]
     fn the_pairs_are_the_statements_inequalities() {
         for (class, step) in [("nonexpansive", STEP), ("quasi", STEP), ("monotone", "x[k+1] = x[k] - S(x[k])/2")] {
-            let statement = statement(&format!("S in {class}; {step}; measure norm(x[n-1] - star)^2"));
+            let statement = four_steps_of(&format!("S in {class}; {step}; measure norm(x[n-1] - star)^2"));
             let layout = Layout::of(&statement).expect(class);
             let mut sources: Vec<Source> = layout.pairs().map(|pair| layout.source(pair)).collect();
             sources.sort();
@@ -355,7 +351,7 @@ pub(crate) mod tests {
             "A in cocoercive; x[k+1] = prox(A, 1, x[k]); measure norm(A(x[n]))^2".into(),
             "f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure norm(grad(f, x[n]))^2".into(),
         ] {
-            assert!(Layout::of(&statement(&text)).is_none(), "{text}");
+            assert!(Layout::of(&four_steps_of(&text)).is_none(), "{text}");
         }
     }
 }

@@ -144,12 +144,12 @@ mod tests {
     use nalgebra::DMatrix;
 
     use super::*;
-    use crate::pep::known_run::layout::{Layout, tests::statement};
+    use crate::pep::known_run::{Layout, four_steps_of};
     use crate::statement::Point;
 
     #[test]
     fn each_row_at_the_identity_is_the_exact_slack_of_the_known_run() {
-        let statement = statement(
+        let statement = four_steps_of(
             "A in monotone:L=2; free e[k]; given 3*norm(e[k])^2 <= norm(x[0] - star)^2/12; given norm(x[0] - star)^2/2 <= 2
             x[k+1] = x[k] - A(x[k])/3 + e[k]; measure 5*norm(A(x[n]))^2",
         );

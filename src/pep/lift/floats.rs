@@ -4,9 +4,8 @@ use ndarray::Array1;
 
 use crate::exact::Vector;
 use crate::linalg::dot;
-use crate::pep::centre::reduce::original;
-use crate::pep::route::attempt::{Attempt, Coordinates};
-use crate::pep::route::outcome::Outcome;
+use crate::pep::centre::original;
+use crate::pep::route::{Attempt, Coordinates, Outcome};
 use crate::sdp::Primal;
 use crate::statement::{Form, Statement};
 use crate::to_f64;

@@ -1,5 +1,8 @@
 //! Brings a solution of the SDP back to the statement, exactly.
 
-pub mod floats;
-pub mod point;
-pub mod weights;
+mod floats;
+mod point;
+mod weights;
+
+pub(crate) use floats::Values;
+pub use point::{congruent, paddings, shortenings};

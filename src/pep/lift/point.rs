@@ -3,12 +3,9 @@
 use nalgebra::DMatrix;
 
 use crate::exact::{Equations, Linear, Vector, from_f64, is_met, is_psd, power_of_two, product, shortened};
-use crate::pep::centre::frame::Frame;
-use crate::pep::centre::reduce::{Cross, Reduction};
-use crate::pep::centre::rows::{Rows, UNIT};
-use crate::pep::known_run::basis::Basis;
-use crate::pep::route::attempt::{Attempt, Coordinates};
-use crate::pep::route::outcome::Outcome;
+use crate::pep::centre::{Cross, Frame, Reduction, Rows, UNIT};
+use crate::pep::known_run::Basis;
+use crate::pep::route::{Attempt, Coordinates, Outcome};
 use crate::sdp::Lower;
 use crate::statement::{Point, Statement};
 use crate::verify::statement::reached;

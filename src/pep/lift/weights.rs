@@ -2,10 +2,9 @@
 
 use crate::Rational;
 use crate::exact::{Equations, Linear, Vector, from_f64, rounded};
-use crate::pep::centre::reduce::original;
+use crate::pep::centre::original;
 use crate::pep::model::Source;
-use crate::pep::route::attempt::{Attempt, Coordinates};
-use crate::pep::route::outcome::Outcome;
+use crate::pep::route::{Attempt, Coordinates, Outcome};
 use crate::sdp::structured::interior_point;
 use crate::statement::{Statement, Weights};
 

@@ -4,10 +4,10 @@ use nalgebra::DMatrix;
 
 use crate::exact::{from_f64, ratio};
 use crate::linalg::{product, scale_columns};
-use crate::pep::known_run::basis::{Basis, Vector};
-use crate::pep::lift::point::{congruent, paddings, shortenings};
+use crate::pep::known_run::{Basis, Vector};
+use crate::pep::lift::{congruent, paddings, shortenings};
 use crate::pep::model::Source;
-use crate::pep::route::outcome::Outcome;
+use crate::pep::route::Outcome;
 use crate::pep::solution::Solution;
 use crate::problem::{Multiplier, Problem};
 use crate::sdp::Lower;

@@ -1,5 +1,10 @@
 //! Solves a [`Problem`](crate::problem::Problem), and gives the results in the paper's terms.
 
-pub mod evidence;
-pub mod gradient;
-pub mod solve;
+mod evidence;
+mod gradient;
+mod solve;
+
+pub use evidence::{PaperWeights, in_paper_terms, paper_points};
+pub use gradient::gradient;
+pub(crate) use gradient::{gradient_at, separated};
+pub use solve::{Pairs, attempt_of, basis_of, outcome_of, solve, solve_once};

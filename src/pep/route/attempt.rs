@@ -2,18 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::pep::centre::frame::Frame;
-use crate::pep::centre::rows::Rows;
-use crate::pep::control::job::Job;
-use crate::pep::control::reporter::iterations_left;
-use crate::pep::control::solver::Solver;
-use crate::pep::known_run::basis::Basis;
-use crate::pep::known_run::rotation::Rotation;
-use crate::pep::known_run::sparse::sparse_form;
+use crate::pep::centre::{Frame, Rows};
+use crate::pep::control::{Job, Solver, iterations_left};
+use crate::pep::known_run::{Basis, Rotation, sparse_form};
 use crate::pep::low_rank;
 use crate::pep::model::Model;
-use crate::pep::working_set::budget::Budget;
-use crate::pep::working_set::review::WorkingSet;
+use crate::pep::working_set::{Budget, WorkingSet};
 use crate::sdp::structured::{self, Limits, Review, Reviewer, State};
 use crate::sdp::{Bounds, Lower, Primal, Sdp, clarabel};
 use crate::statement::Instance;

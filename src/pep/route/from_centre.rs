@@ -4,15 +4,8 @@ use std::collections::BTreeSet;
 
 use super::attempt::{Attempt, Coordinates};
 use super::outcome::{self, Outcome};
-use crate::pep::centre::face::{self, Restriction};
-use crate::pep::centre::frame::Frame;
-use crate::pep::centre::interior::{Obstacle, above, with_measures};
-use crate::pep::centre::reduce::{Ray, Reduction};
-use crate::pep::centre::rows::{OBJECTIVE, Rows};
-use crate::pep::control::job::Job;
-use crate::pep::control::memory::{self, NO_MEMORY};
-use crate::pep::control::options::Options;
-use crate::pep::control::solver::Solver;
+use crate::pep::centre::{Frame, OBJECTIVE, Obstacle, Ray, Reduction, Restriction, Rows, above, face, with_measures};
+use crate::pep::control::{Job, NO_MEMORY, Options, Solver, memory};
 use crate::pep::model::{Model, Source};
 use crate::pep::settings::ROUTE;
 use crate::pep::solution::{Solution, Status};

@@ -4,10 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use crate::Result;
-use crate::pep::control::clock::locked;
-use crate::pep::control::options::Options;
-use crate::pep::control::progress::Progress;
-use crate::pep::control::time_limit::{SOLVE_SHARE, TIME_RAN_OUT};
+use crate::pep::control::{Options, Progress, SOLVE_SHARE, TIME_RAN_OUT, locked};
 use crate::pep::solution::Solution;
 
 impl Options {

@@ -1,10 +1,14 @@
 //! From a statement to the bounds on its value.
 //!
-//! [`solve`] chooses the start. [`from_run`] or [`from_centre`] poses an [`attempt`] for the solvers, and its [`outcome`] is judged.
+//! [`solve`](mod@solve) chooses the start. [`from_run`] or [`from_centre`] poses an [`attempt`] for the solvers, and its [`outcome`] is judged.
 
-pub mod attempt;
-pub mod from_centre;
-pub mod from_run;
-pub mod in_time;
-pub mod outcome;
-pub mod solve;
+mod attempt;
+mod from_centre;
+mod from_run;
+mod in_time;
+mod outcome;
+mod solve;
+
+pub use attempt::{Attempt, Coordinates};
+pub(crate) use outcome::Outcome;
+pub use solve::{OUT_OF_RANGE, solve, solve_here};

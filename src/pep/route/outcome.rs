@@ -1,10 +1,8 @@
 //! What a solve of a statement comes to.
 
 use super::attempt::Attempt;
-use crate::pep::centre::face::Restriction;
-use crate::pep::centre::reduce::{Ray, Reduction, original};
-use crate::pep::control::memory::NO_MEMORY;
-use crate::pep::control::options::Options;
+use crate::pep::centre::{Ray, Reduction, Restriction, original};
+use crate::pep::control::{NO_MEMORY, Options};
 use crate::pep::solution::{Solution, Status};
 use crate::statement::Statement;
 use crate::{Rational, to_f64};

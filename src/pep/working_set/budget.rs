@@ -2,7 +2,7 @@
 
 use super::settings::{Risk, WORKING_SET};
 use crate::class::Inequality;
-use crate::pep::control::reporter::iterations_left;
+use crate::pep::control::iterations_left;
 use crate::sdp::structured::State;
 
 /// What to do where more and more pairs are needed.

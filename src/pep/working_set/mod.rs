@@ -1,8 +1,13 @@
 //! Solves with a few pairs for each point, and adds others as the solver's iterates violate them.
 
-pub mod budget;
-pub mod omitted;
-pub mod review;
-pub mod select;
-pub mod settings;
-pub mod wait;
+mod budget;
+mod omitted;
+mod review;
+mod select;
+mod settings;
+mod wait;
+
+pub use budget::{Budget, Limit};
+pub use review::{WorkingSet, cost};
+pub use select::first_pairs;
+pub use settings::WORKING_SET;

@@ -7,8 +7,7 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use crate::linalg::{dot, norm, product, serial_product};
-use crate::pep::known_run::basis::{Basis, Vector};
-use crate::pep::known_run::layout::Pair;
+use crate::pep::known_run::{Basis, Pair, Vector};
 use crate::pep::model::Model;
 use crate::sdp::Primal;
 

@@ -7,7 +7,7 @@ use super::budget::Budget;
 use super::omitted::Omitted;
 use super::select::{Test, is_worth_testing};
 use super::wait::{Severity, Waiting};
-use crate::pep::known_run::basis::Basis;
+use crate::pep::known_run::Basis;
 use crate::pep::model::Model;
 use crate::sdp::Primal;
 use crate::sdp::structured::{Review, State, iteration_cost};

@@ -5,8 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::omitted::Violation;
 use super::settings::WORKING_SET;
 use super::wait::Severity;
-use crate::pep::known_run::basis::Basis;
-use crate::pep::known_run::layout::Pair;
+use crate::pep::known_run::{Basis, Pair};
 use crate::sdp::structured::{SETTLED, State};
 
 /// Each point with the solution, the one before it, its nearest earlier one, and the last. The methods of a

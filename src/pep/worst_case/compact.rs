@@ -4,11 +4,9 @@
 //! length. So those vectors are bounded instead, ever more loosely, until the value is kept.
 
 use crate::exact::{Vector, from_f64};
-use crate::pep::centre::reduce::{Reduction, original};
-use crate::pep::control::options::Options;
-use crate::pep::route::attempt::Attempt;
-use crate::pep::route::outcome::Outcome;
-use crate::pep::route::solve::solve;
+use crate::pep::centre::{Reduction, original};
+use crate::pep::control::Options;
+use crate::pep::route::{Attempt, Outcome, solve};
 use crate::statement::{Form, Given, Statement};
 use crate::{Rational, Result};
 

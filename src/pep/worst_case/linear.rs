@@ -10,7 +10,7 @@ use super::replay;
 use crate::class::Class;
 use crate::method::Body;
 use crate::operator::{self, Instance, Noise};
-use crate::pep::known_run::peaks::{SAMPLES_PER_DEGREE, best_angle, even_angles};
+use crate::pep::known_run::{SAMPLES_PER_DEGREE, best_angle, even_angles};
 use crate::statement::Metric;
 use crate::{Error, Method, Rational, Result, simulate, to_f64};
 

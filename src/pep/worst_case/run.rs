@@ -5,9 +5,9 @@ use serde::Serialize;
 
 use super::compact::{within, without_far};
 use crate::linalg::psd_factor;
-use crate::pep::control::options::Options;
-use crate::pep::lift::floats::Values;
-use crate::pep::route::outcome::Outcome;
+use crate::pep::control::Options;
+use crate::pep::lift::Values;
+use crate::pep::route::Outcome;
 use crate::sdp::Primal;
 use crate::statement::{Point, Statement};
 use crate::{Result, to_f64};
@@ -75,14 +75,13 @@ impl Outcome {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pep::control::options::Start;
-    use crate::pep::control::solver::Solver;
-    use crate::pep::known_run::layout::tests::statement;
-    use crate::pep::route::solve::solve;
+    use crate::pep::control::{Solver, Start};
+    use crate::pep::known_run::four_steps_of;
+    use crate::pep::route::solve;
 
     #[test]
     fn either_start_gives_a_run_that_attains_the_closed_form() {
-        let mut statement = statement(
+        let mut statement = four_steps_of(
             "S in nonexpansive; x[k+1] = x[0]/(k+2) + (k+1)/(k+2)*S(x[k]); given norm(x[0] - star)^2 <= 3
             measure 2*norm(x[n] - S(x[n]))^2",
         );

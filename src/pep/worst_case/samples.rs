@@ -7,11 +7,10 @@ use crate::exact::Vector;
 use crate::language::Seen;
 use crate::linalg::norm;
 use crate::operator::tables::{Row, Table, Tables};
-use crate::pep::control::options::{Options, Start};
-use crate::pep::lift::floats::Values;
+use crate::pep::control::{Options, Start};
+use crate::pep::lift::Values;
 use crate::pep::low_rank::{Axes, best_of_searches};
-use crate::pep::route::attempt::Attempt;
-use crate::pep::route::solve::solve;
+use crate::pep::route::{Attempt, solve};
 use crate::pep::solution::Solution;
 use crate::sdp::Primal;
 use crate::sdp::low_rank::{
