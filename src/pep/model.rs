@@ -89,17 +89,10 @@ impl Model {
         u.length * v.length
     }
 
-    /// Gives that row its scalars, and divides it by `size`. Scalars may outweigh the vectors, which then give way.
-    pub fn set_scalars(&mut self, row: usize, entries: impl IntoIterator<Item = (usize, f64)>, size: f64) {
-        let Sdp { constraints: Constraints { u, v }, differences, scalars, .. } = &mut self.sdp;
-        let terms = &mut differences.terms[row];
-        let (share, is_zero) = ((terms[0].length * terms[1].length / size).sqrt(), terms[0].plus == terms[0].minus);
-        for (term, columns) in terms.iter_mut().zip([u, v]) {
-            columns.col_as_slice_mut(row).iter_mut().for_each(|entry| *entry *= share);
-            term.length = if is_zero { 1.0 } else { term.length / share };
-        }
-        entries.into_iter().for_each(|(scalar, entry)| scalars.add(row, scalar, entry / size));
-        self.sizes[row] = size;
+    /// That row's u and v, each with its difference. Where the scalars outweigh them, they are shortened so that the row has size 1.
+    pub fn sides_mut(&mut self, row: usize) -> impl Iterator<Item = (&mut [f64], &mut Difference)> {
+        let Sdp { constraints: Constraints { u, v }, differences, .. } = &mut self.sdp;
+        [u.col_as_slice_mut(row), v.col_as_slice_mut(row)].into_iter().zip(&mut differences.terms[row])
     }
 
     /// The rows that are laws of a class, with their places.

@@ -100,8 +100,16 @@ impl Frame {
             let size = Some(product.max(slack.abs()).max(least_size)).filter(|&size| size > 0.0).unwrap_or(1.0);
             let has_product = row.sides[0][0] != row.sides[0][1];
             (size.is_finite() && (!has_product || (1e-280..1e280).contains(&product))).then_some(())?;
-            entries.iter().for_each(|&(scalar, entry)| reaches[scalar] = reaches[scalar].min(size / entry.abs()));
-            model.set_scalars(i, entries, size);
+            let share = (product / size).sqrt();
+            for (side, difference) in model.sides_mut(i) {
+                side.iter_mut().for_each(|entry| *entry *= share);
+                difference.length = if has_product { difference.length / share } else { 1.0 };
+            }
+            for (scalar, entry) in entries {
+                model.sdp.scalars.add(i, scalar, entry / size);
+                reaches[scalar] = reaches[scalar].min(size / entry.abs());
+            }
+            model.sizes[i] = size;
         }
         model.sdp.scalars.columns.iter_mut().for_each(|column| column.sort_by_key(|&(i, _)| i));
         model.sdp.equalities = equalities;

@@ -65,7 +65,13 @@ impl Basis {
             let product = model.set_sides(row, sides, |rows, target| self.write_rows(rows, target));
             let pair = if let Source::Law(law) = source { Some(self.layout.pair(law)) } else { None };
             let entries = || pair.into_iter().flat_map(|pair| self.drift_terms(pair));
-            model.set_scalars(row, entries(), entries().fold(product, |most, (_, entry)| most.max(entry.abs())));
+            let excess = entries().fold(1.0, |most: f64, (_, entry)| most.max(entry.abs() / product));
+            entries().for_each(|(scalar, entry)| model.sdp.scalars.add(row, scalar, entry / product / excess));
+            for (side, difference) in model.sides_mut(row).filter(|_| excess > 1.0) {
+                side.iter_mut().for_each(|entry| *entry /= excess.sqrt());
+                difference.length *= excess.sqrt();
+            }
+            model.sizes[row] = model.sdp.differences.terms[row].iter().map(|side| side.length).product();
         }
     }
 
