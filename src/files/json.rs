@@ -16,7 +16,7 @@ pub(super) struct Format {
 
 /// Written as a string. Read from a string or a number, digit for digit.
 #[derive(PartialEq)]
-pub(super) struct Exact(pub Rational);
+pub(crate) struct Exact(pub Rational);
 
 impl Exact {
     pub fn of(value: &Rational) -> Self {

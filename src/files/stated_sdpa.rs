@@ -23,7 +23,7 @@ enum Kind {
 impl Sdpa {
     /// That of a method on one operator, or of a text that declares its oracles.
     pub fn new(method: &Method, setting: &Setting) -> Result<Self> {
-        let Some(text) = setting.own_problem(method)? else {
+        let Some(text) = setting.whole_problem(method)? else {
             return Ok(Self(Kind::Operator(setting.problem(method)?.into())));
         };
         let stated = text.stated()?;

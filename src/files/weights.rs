@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::proof::Weight;
+use super::proof::one_operator::Weight;
 use super::{json, read_matrix, text};
 use crate::error::bad_input;
 use crate::{HMatrix, Rational, Result};

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::stated::StatedReport;
+use super::stated_report::StatedReport;
 use super::{Extras, PREPARING, Report, Setting, analyse_with};
 use crate::pep::{Options, Solution};
 use crate::views::page::{LaidOut, Page};
@@ -32,7 +32,7 @@ pub(crate) enum Kind {
 /// # Ok::<(), pep_run::Error>(())
 /// ```
 pub fn solve(method: &Method, setting: &Setting, options: &Options, extras: &Extras) -> Result<Answer> {
-    Ok(Answer(match setting.own_problem(method)? {
+    Ok(Answer(match setting.whole_problem(method)? {
         Some(text) => {
             let (name, text, extras) = (method.name().to_owned(), text.clone(), extras.clone());
             Kind::Stated(

@@ -7,17 +7,17 @@ mod listing;
 mod optimize;
 mod proof;
 mod proved;
-pub(crate) mod question;
 pub(crate) mod rate;
 mod report;
 mod restated;
+pub(crate) mod stated_problem;
 // Only the Python package calls this. It is no part of the API.
 #[doc(hidden)]
 pub mod script;
 mod setting;
 mod simulation;
 mod solution;
-pub(crate) mod stated;
+pub(crate) mod stated_report;
 mod text_simulation;
 mod theorem;
 pub(crate) mod verdict;

@@ -7,9 +7,9 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::answer::Kind as Judged;
-use super::question::QuestionFields;
 use super::setting::ProblemFields;
 use super::solution::{SolutionFields, meets, sure_digits};
+use super::stated_problem::QuestionFields;
 use super::{Answer, Extras, Line, Report, Setting, solve};
 use crate::files::{MatrixFormat, matrix_text};
 use crate::optimize::{self, Descent, Family, Found, Kind, Search, Stopped};
@@ -113,7 +113,7 @@ impl Optimum {
         timed: Option<&Options>,
     ) -> Result<Self> {
         let (started, first) = (Instant::now(), optimize::start_method(family)?);
-        let problem = match setting.own_problem(&first)?.filter(|_| matches!(family.kind, Kind::Problem(_))) {
+        let problem = match setting.whole_problem(&first)?.filter(|_| matches!(family.kind, Kind::Problem(_))) {
             Some(_) => None,
             None => Some(setting.prepare(&first, options)?.1),
         };

@@ -5,9 +5,9 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::proof::{gap, gap_warning, proved, verdict, verified};
-use super::question::{MISSED_IDENTITY, Question, QuestionFields};
+use super::stated_problem::{MISSED_IDENTITY, QuestionFields, StatedProblem};
 use super::{PREPARING, ProofReport, Rate, Setting, restated};
-use crate::files::stated_proof::{self, Stored};
+use crate::files::proof::stated::{self as stated_proof, Stored};
 use crate::files::{self, Holding};
 use crate::pep::Options;
 use crate::verify::statement::StatedProof;
@@ -38,7 +38,7 @@ enum Kind {
 
 #[derive(Debug, Clone)]
 struct StatedProofReport {
-    question: Question,
+    question: StatedProblem,
     proof: StatedProof,
     /// The first condition that fails.
     failure: Option<String>,
@@ -49,14 +49,14 @@ impl Proved {
     /// Proves both bounds on the worst case of `method`, in exact arithmetic.
     pub fn new(method: &Method, setting: &Setting, options: &Options) -> Result<Self> {
         let (method, setting) = (method.clone(), setting.clone());
-        options.job(PREPARING, move |options| match setting.own_problem(&method)? {
-            Some(text) => Self::of_question(Question::new(method.name(), text)?, method.n(), options),
+        options.job(PREPARING, move |options| match setting.whole_problem(&method)? {
+            Some(text) => Self::of_question(StatedProblem::new(method.name(), text)?, method.n(), options),
             None => Ok(Self(Kind::Operator(proved(&method, &setting, options)?.into()))),
         })
     }
 
     /// `n` is the length that progress speaks of.
-    pub(super) fn of_question(question: Question, n: usize, options: &Options) -> Result<Self> {
+    pub(super) fn of_question(question: StatedProblem, n: usize, options: &Options) -> Result<Self> {
         let (proof, early_end) =
             crate::prove::prove_statement(&question.stated.statement, n, options).map_err(|error| match error {
                 Error::Numerical(cause) if question.stated.statement.is_rounded() && options.stop().is_none() => {

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::question::Question;
-use crate::files::stated_proof::Other;
+use super::stated_problem::StatedProblem;
+use crate::files::proof::stated::Other;
 use crate::language::Stated;
 use crate::pep::Options;
 use crate::verify::statement::StatedProof;
@@ -22,7 +22,7 @@ const AGREEMENT: f64 = 1e-6;
 
 /// Makes the `proof` one about the `question`, and returns a warning if that took a new proof. The error says why it is false.
 pub(super) fn confirm(
-    question: &mut Question,
+    question: &mut StatedProblem,
     proof: &mut StatedProof,
     other: Other,
 ) -> Result<Option<&'static str>, String> {

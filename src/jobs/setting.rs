@@ -47,7 +47,7 @@ impl Setting {
     }
 
     /// The text of a method that states its own problem. Nothing may be set beside that.
-    pub(crate) fn own_problem<'a>(&self, method: &'a Method) -> Result<Option<&'a ProblemText>> {
+    pub(crate) fn whole_problem<'a>(&self, method: &'a Method) -> Result<Option<&'a ProblemText>> {
         method.problem_text().map(|text| self.require_none(method.name()).map(|()| text)).transpose()
     }
 

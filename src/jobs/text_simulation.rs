@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::question::{Question, Source};
 use super::simulation::shown_rows;
+use super::stated_problem::{Source, StatedProblem};
 use super::worst_samples::TOLERANCE;
 use crate::error::bad_input;
 use crate::language::{Oracles, Replay};
@@ -93,7 +93,7 @@ impl TextSimulation {
 
     /// On a file that [`WorstSamples`](super::WorstSamples) wrote, which the report calls `name`.
     pub fn on_samples(methods: &[Method], name: &str, file: &[u8]) -> Result<Self> {
-        let tables = files::tables::read(file).map_err(|error| error.at(name))?;
+        let tables = files::samples::read(file).map_err(|error| error.at(name))?;
         Self::of(methods, name, |name, text| {
             let stated = text.stated()?;
             let tables = tables.for_oracles(&stated.statement.oracles, TOLERANCE)?;
@@ -173,7 +173,7 @@ impl TextRun {
             let upper = pep::solve_statement(&stated.statement, steps + 1, &Options::default())?.solution.dual;
             bounds.extend(upper.is_finite().then_some(Bound { steps, upper }));
         }
-        let measure = Question {
+        let measure = StatedProblem {
             name: name.into(),
             steps: text.steps,
             stated: text.any_stated()?,

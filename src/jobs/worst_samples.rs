@@ -5,8 +5,8 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
-use super::question::{Question, QuestionFields, nulls};
 use super::solution::{MEETING, SolutionFields, bounds, headline, value_text};
+use super::stated_problem::{QuestionFields, StatedProblem, nulls};
 use super::worst_case::ATTAINED;
 use super::{Mode, PREPARING, Setting};
 use crate::error::bad_input;
@@ -29,7 +29,7 @@ pub(super) const TOLERANCE: f64 = 1e-8;
 /// ```
 #[derive(Debug, Clone)]
 pub struct WorstSamples {
-    pub(crate) question: Question,
+    pub(crate) question: StatedProblem,
     pub(crate) tables: Tables,
     solution: Solution,
     attained: f64,
@@ -51,14 +51,14 @@ impl WorstSamples {
     fn search(method: &Method, setting: &Setting, options: &Options, mode: &Mode) -> Result<Self> {
         let name = method.name();
         let text = setting
-            .own_problem(method)?
+            .whole_problem(method)?
             .ok_or_else(|| bad_input!("{name} declares no oracles, so its worst case is one operator"))?;
         let Mode::Search(search) = mode else {
             return Err(bad_input!(
                 "{name} declares its oracles, and rotations and the paper's counterexample are for one operator"
             ));
         };
-        let question = Question::new(name, text)?;
+        let question = StatedProblem::new(name, text)?;
         let (solution, tables) = pep::worst_samples(&question.stated.statement, method.n(), options, search)?;
         let tables = tables.ok_or_else(|| match (options.stop(), solution.lower()) {
             (Some(cause), _) => Error::Numerical(format!("no worst samples were found, since {cause}")),
@@ -97,7 +97,7 @@ impl WorstSamples {
 
     /// Writes the samples, in the format `pep-run/samples`.
     pub fn write(&self, out: impl std::io::Write) -> std::io::Result<()> {
-        files::tables::write(&self.tables, out)
+        files::samples::write(&self.tables, out)
     }
 
     fn attains_worst_case(&self) -> Option<bool> {

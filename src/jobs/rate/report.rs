@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::theorem::{Theorem, Use};
-use crate::files::rate_proof;
+use crate::files::proof::rate as rate_proof;
 use crate::jobs::Line;
 use crate::jobs::proof::verdict;
 use crate::language::{Rounding, Stepwise};

@@ -9,11 +9,11 @@ use std::time::Instant;
 use faer::Mat;
 use serde::Serialize;
 
+use super::answer::Kind;
+use super::stated_problem::{Source, StatedProblem};
+use super::stated_report::StatedReport;
+use super::{Answer, Extras, Proved, solution};
 use crate::error::bad_input;
-use crate::jobs::answer::Kind;
-use crate::jobs::question::{Question, Source};
-use crate::jobs::stated::StatedReport;
-use crate::jobs::{Answer, Extras, Proved, solution};
 use crate::pep::{Options, Outcome, Solution, Status};
 use crate::script::{self, Estimate, MOST_MATRIX_ENTRIES, Reading, Sketch};
 use crate::{Error, Result, text};
@@ -56,8 +56,8 @@ impl Script {
             .job("reading the problem", move |options| work(Self(Reading::new(Sketch::parse(&json)?)?.into()), options))
     }
 
-    fn question(&self, source: Source) -> Question {
-        Question::of_statement(NAME, self.0.statement().clone(), source)
+    fn question(&self, source: Source) -> StatedProblem {
+        StatedProblem::of_statement(NAME, self.0.statement().clone(), source)
     }
 
     fn size(&self) -> usize {

@@ -7,14 +7,14 @@ use super::{escaped, listing, number};
 use crate::Rational;
 use crate::class::{Kind, Law};
 use crate::exact::ratio;
-use crate::jobs::question::Question;
+use crate::jobs::stated_problem::StatedProblem;
 use crate::statement::{Form, Oracle, Statement, Weights};
 use crate::verify::statement::StatedProof;
 
 const GREEK: [&str; 12] =
     ["alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "rho", "sigma", "phi", "psi"];
 
-pub(crate) fn latex_stated(question: &Question, proof: &StatedProof) -> String {
+pub(crate) fn latex_stated(question: &StatedProblem, proof: &StatedProof) -> String {
     crate::text::written(|out| {
         writeln!(out, "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}")?;
         writeln!(out, "\\section*{{\\raggedright A bound for {}}}", escaped(&question.name))?;

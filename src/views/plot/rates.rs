@@ -1,7 +1,7 @@
 //! Residuals and worst cases against the iterate.
 
 use crate::jobs::rate::raised;
-use crate::jobs::stated::StatedReport;
+use crate::jobs::stated_report::StatedReport;
 use crate::jobs::{Rate, TextSimulation};
 use crate::pep::{Metric, Problem};
 

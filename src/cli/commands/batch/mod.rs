@@ -227,11 +227,11 @@ fn start_workers(
     let (to_workers, queue) = mpsc::sync_channel::<(Line, SyncSender<Answer>)>(jobs);
     let queue = Arc::new(Mutex::new(queue));
     for _ in 0..jobs {
-        let (queue, settings, own_core) = (queue.clone(), settings.clone(), pool(1)?);
+        let (queue, settings, one_core) = (queue.clone(), settings.clone(), pool(1)?);
         let next = move || queue.lock().ok()?.recv().ok();
         spawn(move || {
             while let Some((line, reply)) = next() {
-                _ = reply.send(answer(&line, &settings, &own_core));
+                _ = reply.send(answer(&line, &settings, &one_core));
             }
         })?;
     }
@@ -252,14 +252,14 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> Outcome<()> {
     std::thread::Builder::new().spawn(work).map(drop).map_err(Failure::no_threads)
 }
 
-fn answer(line: &Line, settings: &Settings, own_core: &rayon::ThreadPool) -> Answer {
+fn answer(line: &Line, settings: &Settings, one_core: &rayon::ThreadPool) -> Answer {
     let (mut name, mut warnings) = (None, Vec::new());
     let outcome = Keys::parse(&line.bytes).and_then(|mut keys| {
         name = keys.text(&["name"])?;
         let options = settings.options.started();
         let (method, setting) = read(keys, line.origin.line, settings, &options, &mut warnings)?;
         let label = name.clone().unwrap_or_else(|| method.name().to_owned());
-        analyse(&method.with_name(label), &setting, settings, &options, own_core)
+        analyse(&method.with_name(label), &setting, settings, &options, one_core)
     });
     let (record, exit) = match &outcome {
         Ok(report) => (
@@ -327,7 +327,7 @@ fn analyse(
     setting: &Setting,
     settings: &Settings,
     options: &Options,
-    own_core: &rayon::ThreadPool,
+    one_core: &rayon::ThreadPool,
 ) -> Outcome<analysis::Answer> {
     let solve_with = |options| analysis::solve(method, setting, options, &Default::default());
     // The time that a line waits for its cores does not count.
@@ -337,7 +337,7 @@ fn analyse(
     if n <= LARGE_N {
         let _beside_others = settings.cores.read();
         // N does not tell how large a text's SDP is, so its own solve holds it against the share.
-        let beside = own_core.install(|| match method.problem() {
+        let beside = one_core.install(|| match method.problem() {
             Some(_) => solve_with(&shared).map(Ok),
             None => pep_run::pep::require_memory(n, &shared).map(|()| solve()),
         });
@@ -346,5 +346,5 @@ fn analyse(
         }
     }
     let all_cores = settings.cores.write().unwrap_or_else(PoisonError::into_inner);
-    if n <= LARGE_N { own_core } else { &all_cores }.install(solve)
+    if n <= LARGE_N { one_core } else { &all_cores }.install(solve)
 }

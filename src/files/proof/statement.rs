@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::json::Exact;
 use crate::class::{Kind, OracleClass};
 use crate::error::{bad_input, quoted};
 use crate::exact::Vector;
+use crate::files::json::Exact;
 use crate::statement::{Form, Given, Measure, Oracle, Origin, Sample, Statement};
 use crate::verify::statement::require_size;
 use crate::{Rational, Result};

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::class::StoredClass;
-use super::json::{self, Exact, Format};
 use crate::error::bad_input;
 use crate::exact::{Fraction, Polynomial};
+use crate::files::class::StoredClass;
+use crate::files::json::{self, Exact, Format};
 use crate::statement::induction::Term;
 use crate::verify::rate::{Bound, RateProof, Subject};
 use crate::{Error, Result, language};

@@ -5,13 +5,13 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
-use super::question::{MISSED_IDENTITY, Question, QuestionFields, nulls};
 use super::report::Document;
 use super::solution::{self, SolutionFields};
+use super::stated_problem::{MISSED_IDENTITY, QuestionFields, StatedProblem, nulls};
 use super::{Extras, Line};
 use crate::error::bad_input;
-use crate::files::stated_proof::{Face, Multiplier};
-use crate::files::statement::Names;
+use crate::files::proof::stated::{Face, Multiplier};
+use crate::files::proof::statement::Names;
 use crate::language::DEFAULT_START;
 use crate::method::ProblemText;
 use crate::pep::{self, Options, Outcome, Solution, Status};
@@ -38,7 +38,7 @@ const NOT_JUDGED: &[&str] = &[
 
 #[derive(Debug, Clone)]
 pub(crate) struct StatedReport {
-    pub question: Question,
+    pub question: StatedProblem,
     solution: Solution,
     /// Clarabel's, for a script whose bounds do not meet.
     pub estimate: Option<f64>,
@@ -87,7 +87,7 @@ impl StatedReport {
                 "{name} declares its oracles, and the paper's counterexample is for a method on one operator"
             ));
         }
-        let mut report = Self::of(Question::new(name, text)?, options, extras.solution)?;
+        let mut report = Self::of(StatedProblem::new(name, text)?, options, extras.solution)?;
         if extras.all_iterates {
             let mut earlier = Vec::new();
             for steps in (1..text.steps).take_while(|_| options.stop().is_none()) {
@@ -95,7 +95,7 @@ impl StatedReport {
                     // The measure may read a point that so few steps do not make.
                     Err(Error::Input(_)) if earlier.is_empty() => {}
                     stated => earlier.push(Self::of(
-                        Question { steps, stated: stated?, ..report.question.clone() },
+                        StatedProblem { steps, stated: stated?, ..report.question.clone() },
                         options,
                         false,
                     )?),
@@ -106,7 +106,7 @@ impl StatedReport {
         Ok(report)
     }
 
-    fn of(question: Question, options: &Options, shows_evidence: bool) -> Result<Self> {
+    fn of(question: StatedProblem, options: &Options, shows_evidence: bool) -> Result<Self> {
         let outcome = pep::solve_statement(&question.stated.statement, question.steps + 1, options)?;
         let mut solution = outcome.solution.clone();
         if let Some(reason) =
@@ -124,7 +124,7 @@ impl StatedReport {
     }
 
     /// With an outcome, it shows the evidence of that.
-    pub fn solved(question: Question, solution: Solution, outcome: Option<&Outcome>) -> Self {
+    pub fn solved(question: StatedProblem, solution: Solution, outcome: Option<&Outcome>) -> Self {
         let evidence = outcome.map(|outcome| evidence(&question.stated.statement, outcome));
         Self { question, solution, estimate: None, evidence, earlier: None, is_whole: true }
     }

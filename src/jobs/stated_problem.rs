@@ -26,7 +26,7 @@ const NOT_POSED: &[&str] = &["lipschitz", "class", "metric", "noise"];
 const MOST_NAMED: usize = 4;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Question {
+pub(crate) struct StatedProblem {
     pub name: String,
     /// Zero unless it is a text's.
     pub steps: usize,
@@ -75,7 +75,7 @@ fn remarks<'a>(labels: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
     texts
 }
 
-impl Question {
+impl StatedProblem {
     pub fn new(name: &str, text: &ProblemText) -> Result<Self> {
         let stated = text.stated().map_err(|error| error.at(name))?;
         Ok(Self { name: name.into(), steps: text.steps, stated, source: Source::Text(text.text.clone()) })

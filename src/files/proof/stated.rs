@@ -4,11 +4,11 @@
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::json::{self, Exact, required};
-use super::proof::FORMAT;
+use super::one_operator::FORMAT;
 use super::statement::{Names, Sparse, StoredStatement, dense, sparse};
 use crate::error::bad_input;
-use crate::jobs::question::{Question, Source};
+use crate::files::json::{self, Exact, required};
+use crate::jobs::stated_problem::{Source, StatedProblem};
 use crate::language::{Rounding, Stated};
 use crate::method::{Length, ProblemText};
 use crate::statement::{Instance, Point, Statement, Weights};
@@ -100,7 +100,7 @@ impl<T> Multiplier<T> {
 
 /// What a file holds.
 pub(crate) struct Stored {
-    pub question: Question,
+    pub question: StatedProblem,
     pub proof: StatedProof,
     /// How the file's statement differs from the question's, if it does.
     pub other: Option<Other>,
@@ -123,7 +123,7 @@ pub(crate) fn read(name: &str, json: &str) -> Result<Stored> {
     let (question, other) = if version == WITH_TEXT || (version == WITH_FACES && text.is_some()) {
         let length = Length::Steps(required(steps, "steps")?);
         let text = ProblemText::parse(&required(text, "text")?, Some(length)).map_err(|error| error.at("text"))?;
-        let question = Question::new(name, &text)?;
+        let question = StatedProblem::new(name, &text)?;
         require_size(&question.stated.statement)?;
         let other = (StoredStatement::of(&question.stated.statement) != stored).then(|| {
             let earlier = Stated::with(&text.program, [text.steps; 2], &[], Rounding::OfEachWeight).ok();
@@ -141,7 +141,7 @@ pub(crate) fn read(name: &str, json: &str) -> Result<Stored> {
         let statement = stored.read(names()?).map_err(|error| error.at("statement"))?;
         let statement =
             Statement { rounding: required(is_rounded, "is_rounded")?.then_some(crate::script::ROUNDING), ..statement };
-        (Question::of_statement(name, statement, Source::Statement), None)
+        (StatedProblem::of_statement(name, statement, Source::Statement), None)
     };
     let statement = &question.stated.statement;
     let size = lower.gram.len();
@@ -182,7 +182,7 @@ pub(crate) fn read(name: &str, json: &str) -> Result<Stored> {
 }
 
 /// Writes a proof as one line of JSON.
-pub(crate) fn write(question: &Question, proof: &StatedProof, out: impl std::io::Write) -> std::io::Result<()> {
+pub(crate) fn write(question: &StatedProblem, proof: &StatedProof, out: impl std::io::Write) -> std::io::Result<()> {
     let (StatedProof { lower, point, upper, weights }, text) = (proof, question.text());
     let statement = &question.stated.statement;
     let list = |values: &[Rational]| values.iter().map(Exact::of).collect();

@@ -3,10 +3,10 @@
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::class::StoredClass;
-use super::json::{self, Exact, Format, required};
-use super::text::decode;
 use crate::error::bad_input;
+use crate::files::class::StoredClass;
+use crate::files::json::{self, Exact, Format, required};
+use crate::files::text::decode;
 use crate::pep::{Multiplier, Problem};
 use crate::verify::{Proof, require_size};
 use crate::{HMatrix, Rational, Result};
@@ -21,7 +21,7 @@ pub(crate) enum Holding {
 }
 
 pub(crate) fn holding(json: &str) -> Result<Holding> {
-    Ok(match json::format_of(json, &[FORMAT, super::rate_proof::FORMAT])? {
+    Ok(match json::format_of(json, &[FORMAT, super::rate::FORMAT])? {
         Format { name, .. } if name != FORMAT.name => Holding::Rate,
         Format { version: 3.., .. } => Holding::Statement,
         _ => Holding::Matrix,
@@ -64,7 +64,7 @@ struct Upper {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Weight {
+pub(crate) struct Weight {
     pub k: usize,
     pub j: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
