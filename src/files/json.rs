@@ -1,5 +1,6 @@
 //! What the JSON formats share: exact numbers, and the `format` and `version` fields.
 
+use nalgebra::DMatrix;
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
@@ -8,7 +9,7 @@ use crate::error::{bad_input, quoted};
 use crate::{Rational, Result, parse_rational};
 
 /// A format's name, and its latest version. Every earlier version is read too.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Format {
     pub name: &'static str,
     pub version: u32,
@@ -22,6 +23,21 @@ impl Exact {
     pub fn of(value: &Rational) -> Self {
         Self(value.clone())
     }
+}
+
+pub(super) fn list<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Vec<Exact> {
+    values.into_iter().map(Exact::of).collect()
+}
+
+pub(super) fn values(list: Vec<Exact>) -> Vec<Rational> {
+    list.into_iter().map(|entry| entry.0).collect()
+}
+
+/// `None` unless the rows make a square.
+pub(super) fn square(rows: Vec<Vec<Exact>>) -> Option<DMatrix<Rational>> {
+    let size = rows.len();
+    let is_square = rows.iter().all(|row| row.len() == size);
+    is_square.then(|| DMatrix::from_row_iterator(size, size, rows.into_iter().flat_map(values)))
 }
 
 /// A field that this version of a file must have.

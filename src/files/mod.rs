@@ -3,22 +3,23 @@
 mod binary;
 mod class;
 mod json;
+pub(crate) mod latex;
 mod matrix;
 mod operator;
 pub(crate) mod proof;
 pub(crate) mod samples;
-mod sdpa;
-mod stated_sdpa;
+pub(crate) mod sdpa;
+
 mod text;
 mod weights;
 
 pub use binary::binary_format;
 pub use matrix::{Decimals, MatrixFile, MatrixFormat, ReadOptions, matrix_text, read_matrix, read_matrix_with};
 pub use operator::{read_operator, read_samples, write_operator};
-pub(crate) use proof::one_operator::{Holding, holding};
+
 pub use proof::one_operator::{read_proof, write_proof};
 pub use sdpa::write_sdpa;
-pub use stated_sdpa::Sdpa;
+
 pub use text::decode as read_text;
 pub use weights::read_weights;
 

@@ -1,13 +1,13 @@
-//! The SDP in SDPA's sparse format, for other solvers.
+//! The SDP in SDPA's sparse format, for other solvers. A method on one operator has the layout that was released first.
 
 use std::io::{Error, ErrorKind, Result, Write};
 
 use crate::pep::Problem;
-use crate::statement::{Form, Instance};
-use crate::to_f64;
+use crate::statement::{Form, Instance, Statement};
+use crate::{text, to_f64};
 
 /// The file would pass 3 GB.
-pub(super) const MAX_ENTRIES: f64 = 1e8;
+const MAX_ENTRIES: f64 = 1e8;
 
 /// Writes the SDP in the paper's basis, unscaled, so that its optimal value is the worst case.
 ///
@@ -38,7 +38,7 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
 
     let name = class
         .as_lipschitz()
-        .map_or_else(|| crate::text::printable(&class.to_string()), |constant| format!("L = {}", to_f64(constant)));
+        .map_or_else(|| text::printable(&class.to_string()), |constant| format!("L = {}", to_f64(constant)));
     writeln!(out, "\" pep-run: N = {n}, {name}, {}", problem.metric())?;
     writeln!(out, "{count}\n2\n{size} -{scalars}\n{}1", "0 ".repeat(count - 1))?;
     let square = |Form { products, .. }: &Form| {
@@ -73,22 +73,73 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
     writeln!(out, "{count} 1 {0} {0} 1\n{count} 2 {count} {count} 1", n + 1)
 }
 
-pub(super) fn write_scalar(out: &mut impl Write, matrix: usize, place: usize, entry: f64) -> Result<()> {
+fn write_scalar(out: &mut impl Write, matrix: usize, place: usize, entry: f64) -> Result<()> {
     if entry == 0.0 { Ok(()) } else { writeln!(out, "{matrix} 2 {place} {place} {entry}") }
 }
 
 /// The upper triangle of block 1 of a matrix.
-pub(super) fn write_block(
-    out: &mut impl Write,
-    matrix: usize,
-    size: usize,
-    entry: impl Fn(usize, usize) -> f64,
-) -> Result<()> {
+fn write_block(out: &mut impl Write, matrix: usize, size: usize, entry: impl Fn(usize, usize) -> f64) -> Result<()> {
     for (i, j) in (0..size).flat_map(|j| (0..=j).map(move |i| (i, j))) {
         match entry(i, j) {
             0.0 => {}
             entry if entry.is_finite() => writeln!(out, "{matrix} 1 {} {} {entry:e}", i + 1, j + 1)?,
             _ => return Err(Error::new(ErrorKind::InvalidData, "an entry of the SDP overflows f64")),
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn require_size(statement: &Statement) -> crate::Result<()> {
+    let (count, size) = (statement.instances().count(), statement.vectors.len());
+    if (count * size) as f64 * size as f64 / 8.0 > MAX_ENTRIES {
+        let cause = format!("the SDP may have more than {MAX_ENTRIES:.0e} entries, which is the limit");
+        return Err(crate::Error::TooLarge(cause));
+    }
+    Ok(())
+}
+
+/// Block 1 is the Gram matrix. The diagonal block 2 holds each free number as the difference of two entries, then the slacks.
+pub(crate) fn write_statement(statement: &Statement, out: &mut impl Write) -> Result<()> {
+    let (size, objective) = (statement.vectors.len().max(1), statement.numbers.len());
+    let slacks =
+        statement.instances().map(|pair| (statement.oracles[pair.oracle].slack(pair.law, pair.i, pair.j), false));
+    let givens = statement.givens.iter().map(|given| (given.form.clone(), given.is_equality));
+    let measures =
+        statement.measures.iter().map(|measure| (measure.form.clone().minus(&Form::number(objective)), false));
+    let rows = || slacks.clone().chain(givens.clone()).chain(measures.clone());
+    let (constants, are_equalities): (Vec<String>, Vec<bool>) =
+        rows().map(|(form, is_equality)| (format!("{:e}", 0.0 - to_f64(&form.constant)), is_equality)).unzip();
+    let mut last = 2 * objective + 2;
+
+    writeln!(
+        out,
+        "\" pep-run: block 1 is the Gram matrix of the vectors. Number i is entry 2i-1 of block 2 minus entry 2i."
+    )?;
+    let least = "the least measure".to_owned();
+    let numbers = statement.numbers.iter().chain([&least]).zip(1..).map(|named| ("number", named));
+    for (kind, (name, place)) in statement.vectors.iter().zip(1_usize..).map(|named| ("vector", named)).chain(numbers) {
+        writeln!(
+            out,
+            "\" {kind} {place}: {}",
+            text::printable(&name.replace('−', "-")).chars().take(80).collect::<String>()
+        )?;
+    }
+    let scalars = last + are_equalities.iter().filter(|&&is_equality| !is_equality).count();
+    writeln!(out, "{}\n2\n{size} -{scalars}\n{}", constants.len(), constants.join(" "))?;
+    for (index, (form, is_equality)) in [(Form::number(objective), true)].into_iter().chain(rows()).enumerate() {
+        let floats = |vector: &crate::exact::Vector| (0..size).map(|i| to_f64(&vector.get(i))).collect::<Vec<f64>>();
+        let terms: Vec<_> =
+            form.products.iter().map(|(weight, [u, v])| (to_f64(weight), floats(u), floats(v))).collect();
+        write_block(out, index, size, |i, j| {
+            terms.iter().map(|(weight, u, v)| 0.5 * weight * (u[i] * v[j] + u[j] * v[i])).sum()
+        })?;
+        for (number, weight) in form.numbers.terms() {
+            write_scalar(out, index, 2 * number + 1, to_f64(weight))?;
+            write_scalar(out, index, 2 * number + 2, -to_f64(weight))?;
+        }
+        if !is_equality {
+            last += 1;
+            write_scalar(out, index, last, -1.0)?;
         }
     }
     Ok(())

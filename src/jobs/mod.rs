@@ -14,6 +14,7 @@ pub(crate) mod stated_problem;
 // Only the Python package calls this. It is no part of the API.
 #[doc(hidden)]
 pub mod script;
+mod sdpa;
 mod setting;
 mod simulation;
 mod solution;
@@ -33,6 +34,7 @@ pub use proof::{ProofReport, prove, verify};
 pub use proved::Proved;
 pub use rate::{Rate, RateSearch};
 pub use report::{Report, analyse, analyse_with};
+pub use sdpa::Sdpa;
 pub use setting::{Extras, Setting};
 pub use simulation::{SimulationReport, simulate};
 pub use text_simulation::TextSimulation;

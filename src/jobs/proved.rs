@@ -5,10 +5,10 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::proof::{gap, gap_warning, proved, verdict, verified};
-use super::stated_problem::{MISSED_IDENTITY, QuestionFields, StatedProblem};
+use super::stated_problem::{MISSED_IDENTITY, QuestionFields, Source, StatedProblem};
 use super::{PREPARING, ProofReport, Rate, Setting, restated};
 use crate::files::proof::stated::{self as stated_proof, Stored};
-use crate::files::{self, Holding};
+use crate::files::{self, proof::StoredProof};
 use crate::pep::Options;
 use crate::verify::statement::StatedProof;
 use crate::views::page::{LaidOut, Page};
@@ -78,13 +78,13 @@ impl Proved {
 
     /// Reads a proof file of any version, or that of a [`Rate`], and checks it in exact arithmetic. `name` heads the report.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
-        let json = files::read_text(bytes)?;
-        match files::holding(&json)? {
-            Holding::Matrix => return Ok(Self(Kind::Operator(verified(name, files::read_proof(bytes)?).into()))),
-            Holding::Rate => return Ok(Self(Kind::Rate(Rate::read(name, &json)?.into()))),
-            Holding::Statement => {}
-        }
-        let Stored { mut question, mut proof, other } = stated_proof::read(name, &json)?;
+        let Stored { text, stated, mut proof, other } = match files::proof::read(name, bytes)? {
+            StoredProof::OnOperator(proof) => return Ok(Self(Kind::Operator(verified(name, *proof).into()))),
+            StoredProof::Rate(stored) => return Ok(Self(Kind::Rate(Rate::read(name, &stored)?.into()))),
+            StoredProof::Stated(stored) => *stored,
+        };
+        let (source, steps) = text.map_or((Source::Statement, 0), |(text, steps)| (Source::Text(text), steps));
+        let mut question = StatedProblem { name: name.into(), steps, stated, source };
         let outcome = match other {
             None => crate::prove::verify_statement(&question.stated.statement, &proof)
                 .map(|()| None)
@@ -127,7 +127,15 @@ impl Proved {
     pub fn write(&self, out: impl std::io::Write) -> std::io::Result<()> {
         match &self.0 {
             Kind::Operator(report) => files::write_proof(report.proof(), out),
-            Kind::Stated(stated) => stated_proof::write(&stated.question, &stated.proof, out),
+            Kind::Stated(stated) => {
+                let question = &stated.question;
+                stated_proof::write(
+                    question.text().map(|text| (text, question.steps)),
+                    &question.stated.statement,
+                    &stated.proof,
+                    out,
+                )
+            }
             Kind::Rate(rate) => rate.write(out),
         }
     }

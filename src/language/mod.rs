@@ -18,6 +18,7 @@ pub use every_n::stepwise::Stepwise;
 pub use numbers::arithmetic::{Arithmetic, WEIGHT_TOLERANCE};
 pub use numbers::coefficient::Rounding;
 pub use numbers::formula::formula;
+pub use numbers::symbolic::{MOST_BITS, MOST_DEGREE};
 pub use numbers::marked::Marked;
 pub use record::stated::{DEFAULT_START, Stated, without_step};
 pub use replay::arrays::{Call, Oracles, Seen, length};

@@ -2,7 +2,7 @@
 
 use crate::error::bad_input;
 use crate::exact::Accuracy;
-use crate::views::latex;
+use crate::files::latex;
 use crate::{Method, Rational, Result, text};
 
 /// How to write an H-matrix.

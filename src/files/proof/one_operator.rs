@@ -1,32 +1,18 @@
 //! Proof files of methods on one operator. A problem that version 1 can hold is written as version 1, for older verifiers.
 
-use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use crate::error::bad_input;
 use crate::files::class::StoredClass;
-use crate::files::json::{self, Exact, Format, required};
+use crate::files::json::{self, Exact, Format, list, required, square, values};
 use crate::files::text::decode;
 use crate::pep::{Multiplier, Problem};
 use crate::verify::{Proof, require_size};
 use crate::{HMatrix, Rational, Result};
 
 pub(super) const FORMAT: Format = Format { name: "pep-run/proof", version: 5 };
-
-/// What a proof's file is about.
-pub(crate) enum Holding {
-    Matrix,
-    Statement,
-    Rate,
-}
-
-pub(crate) fn holding(json: &str) -> Result<Holding> {
-    Ok(match json::format_of(json, &[FORMAT, super::rate::FORMAT])? {
-        Format { name, .. } if name != FORMAT.name => Holding::Rate,
-        Format { version: 3.., .. } => Holding::Statement,
-        _ => Holding::Matrix,
-    })
-}
+/// Later versions hold a statement.
+pub(super) const LAST_VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct File {
@@ -76,15 +62,19 @@ pub(crate) struct Weight {
 pub fn read_proof(bytes: &[u8]) -> Result<Proof> {
     let text = decode(bytes)?;
     let version = json::format_of(&text, &[FORMAT])?.version;
-    if version >= 3 {
+    if version > LAST_VERSION {
         return Err(bad_input!(
             "version {version} holds a whole problem, and no H-matrix; `analysis::Proved::read` takes it"
         ));
     }
-    let File { h, lipschitz, class, noise, metric, lower, upper, .. } = json::parse(&text)?;
+    read(&text, version)
+}
+
+pub(super) fn read(json: &str, version: u32) -> Result<Proof> {
+    let File { h, lipschitz, class, noise, metric, lower, upper, .. } = json::parse(json)?;
     let n = h.len() + 1;
     require_size(n)?;
-    let rows = h.into_iter().map(|row| row.into_iter().map(|entry| entry.0).collect()).collect();
+    let rows = h.into_iter().map(values).collect();
     let h = HMatrix::new(rows).map_err(|error| error.at("h"))?;
     let problem = Problem::new(h).with_metric(metric.parse()?);
     let problem = match version {
@@ -93,20 +83,17 @@ pub fn read_proof(bytes: &[u8]) -> Result<Proof> {
         _ => problem.with_class(required(class, "class")?.read()?).with_noise(required(noise, "noise")?.0)?,
     };
     let size = problem.dimension();
-    if lower.gram.len() != size || lower.gram.iter().any(|row| row.len() != size) {
-        return Err(bad_input!(
-            "lower.gram must have {} = {size} rows of as many entries",
-            if size == n + 1 { "N+1" } else { "2N" }
-        ));
-    }
-    let values = |list: Vec<Exact>| list.into_iter().map(|entry| entry.0).collect();
+    let gram = square(lower.gram).filter(|gram| gram.nrows() == size).ok_or_else(|| {
+        bad_input!("lower.gram must have {} = {size} rows of as many entries", if size == n + 1 { "N+1" } else { "2N" })
+    })?;
+
     if let Some(place) = upper.multipliers.iter().position(|weight| weight.j >= weight.k || weight.k > n) {
         return Err(bad_input!("upper.multipliers[{place}] needs 0 ≤ j < k ≤ N = {n}"));
     }
     Ok(Proof {
         problem,
         lower: lower.value.0,
-        gram: DMatrix::from_row_iterator(size, size, lower.gram.into_iter().flatten().map(|entry| entry.0)),
+        gram,
         drift: values(lower.drift),
         noise_multipliers: values(upper.noise_multipliers),
         iterate_weights: values(upper.iterate_weights),
@@ -127,7 +114,7 @@ pub fn read_proof(bytes: &[u8]) -> Result<Proof> {
 /// Writes a proof as one line of JSON.
 pub fn write_proof(proof: &Proof, out: impl std::io::Write) -> std::io::Result<()> {
     let (problem, is_first) = (&proof.problem, proof.problem.has_paper_form());
-    let list = |values: &[Rational]| values.iter().map(Exact::of).collect();
+
     let weight = |Multiplier { k, j, inequality, value }: &Multiplier<Rational>| Weight {
         k: *k,
         j: *j,
@@ -136,15 +123,15 @@ pub fn write_proof(proof: &Proof, out: impl std::io::Write) -> std::io::Result<(
     };
     let file = File {
         format: FORMAT.name.into(),
-        version: if is_first { 1 } else { 2 },
-        h: problem.h().rows().iter().map(|row| list(row)).collect(),
+        version: if is_first { 1 } else { LAST_VERSION },
+        h: problem.h().rows().iter().map(list).collect(),
         lipschitz: is_first.then(|| Exact::of(problem.lipschitz())),
         class: (!is_first).then(|| problem.class().into()),
         noise: (!is_first).then(|| Exact::of(problem.noise())),
         metric: problem.metric().to_string(),
         lower: Lower {
             value: Exact::of(&proof.lower),
-            gram: proof.gram.row_iter().map(|row| row.iter().map(Exact::of).collect()).collect(),
+            gram: proof.gram.row_iter().map(|row| list(&row)).collect(),
             drift: list(&proof.drift),
         },
         upper: Upper {

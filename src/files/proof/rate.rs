@@ -5,15 +5,13 @@ use serde::{Deserialize, Serialize};
 use crate::error::bad_input;
 use crate::exact::{Fraction, Polynomial};
 use crate::files::class::StoredClass;
-use crate::files::json::{self, Exact, Format};
+use crate::files::json::{self, Exact, Format, list, values};
+use crate::language::{MOST_BITS, MOST_DEGREE};
 use crate::statement::induction::Term;
 use crate::verify::rate::{Bound, RateProof, Subject};
 use crate::{Error, Result, language};
 
 pub(super) const FORMAT: Format = Format { name: "pep-run/rate", version: 1 };
-/// No search comes near these, and the verifier would take hours past them.
-const MOST_DEGREE: usize = 24;
-const MOST_BITS: usize = 100_000;
 
 /// Coefficients, from the constant one on.
 type Stored = Vec<Exact>;
@@ -63,11 +61,12 @@ struct Multiplier {
 }
 
 fn stored(polynomial: &Polynomial) -> Stored {
-    polynomial.coefficients().iter().map(Exact::of).collect()
+    list(polynomial.coefficients())
 }
 
+/// The verifier would take hours on a larger one than a text may have.
 fn polynomial(stored: Stored, field: &str) -> Result<Polynomial> {
-    let read = Polynomial::new(stored.into_iter().map(|coefficient| coefficient.0).collect());
+    let read = Polynomial::new(values(stored));
     let is_small = read.degree() <= MOST_DEGREE && read.bits() <= MOST_BITS;
     is_small.then_some(read).ok_or_else(|| {
         Error::TooLarge(format!(
@@ -115,8 +114,14 @@ pub(crate) fn write(
     json::write(&file, out)
 }
 
-/// The method, the proof, and the bound that the file claims.
-pub(crate) fn read(json: &str) -> Result<(Subject, RateProof, Bound)> {
+#[derive(Clone)]
+pub(crate) struct StoredRate {
+    pub subject: Subject,
+    pub proof: RateProof,
+    pub claim: Bound,
+}
+
+pub(super) fn read(json: &str) -> Result<StoredRate> {
     let file: File = json::parse(json)?;
     let operator = match language::declares(&file.text) {
         true if file.class.is_some() || file.metric.is_some() => {
@@ -156,5 +161,6 @@ pub(crate) fn read(json: &str) -> Result<(Subject, RateProof, Bound)> {
         ],
     };
     let (scale, factor) = language::formula(&file.bound).map_err(|error| error.at("bound"))?;
-    Ok((Subject { text: file.text, operator }, proof, Bound { scale, factor, from: file.from.into() }))
+    let claim = Bound { scale, factor, from: file.from.into() };
+    Ok(StoredRate { subject: Subject { text: file.text, operator }, proof, claim })
 }

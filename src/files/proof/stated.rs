@@ -1,14 +1,16 @@
 //! Proof files of whole problems: a statement, and the evidence for both bounds. Version 3 also has the text that gives the
 //! statement. In version 4 the statement itself is the claim. Version 5 is either of those, with faces.
 
-use nalgebra::DMatrix;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
 use super::one_operator::FORMAT;
 use super::statement::{Names, Sparse, StoredStatement, dense, sparse};
 use crate::error::bad_input;
-use crate::files::json::{self, Exact, required};
-use crate::jobs::stated_problem::{Source, StatedProblem};
+use crate::files::json::{self, Exact, list, required, square, values};
+
 use crate::language::{Rounding, Stated};
 use crate::method::{Length, ProblemText};
 use crate::statement::{Instance, Point, Statement, Weights};
@@ -20,7 +22,7 @@ const WITHOUT_TEXT: u32 = 4;
 const WITH_FACES: u32 = 5;
 
 #[derive(Serialize, Deserialize)]
-struct File {
+struct File<Labels> {
     format: String,
     version: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -31,12 +33,12 @@ struct File {
     is_rounded: Option<bool>,
     statement: StoredStatement,
     /// For the reader. They are no part of the claim, and version 3 does not read them.
-    #[serde(skip_deserializing)]
-    names: Names,
+    names: Option<Labels>,
     lower: Lower,
     upper: Upper,
 }
 
+/// Only a reading of the whole file can say at which line its names are wrong.
 #[derive(Deserialize)]
 struct Named {
     names: Names,
@@ -100,9 +102,11 @@ impl<T> Multiplier<T> {
 
 /// What a file holds.
 pub(crate) struct Stored {
-    pub question: StatedProblem,
+    /// The text that gives the statement, and its number of steps.
+    pub text: Option<(String, usize)>,
+    pub stated: Arc<Stated>,
     pub proof: StatedProof,
-    /// How the file's statement differs from the question's, if it does.
+    /// How the file's statement differs from the text's, if it does.
     pub other: Option<Other>,
 }
 
@@ -114,41 +118,41 @@ pub(crate) struct Other {
     pub is_rounded_otherwise: bool,
 }
 
-pub(crate) fn read(name: &str, json: &str) -> Result<Stored> {
-    let File { version, text, steps, is_rounded, statement: stored, lower, upper, .. } = json::parse(json)?;
-    let names = || json::parse::<Named>(json).map(|named| named.names);
+pub(super) fn read(name: &str, json: &str) -> Result<Stored> {
+    let File { version, text, steps, is_rounded, statement: stored, names, lower, upper, .. } =
+        json::parse::<File<Box<RawValue>>>(json)?;
+    let names = || names.and_then(|names| json::parse(names.get()).ok());
+
     if version != WITH_FACES && !upper.faces.is_empty() {
         return Err(bad_input!("upper.faces needs version {WITH_FACES}"));
     }
-    let (question, other) = if version == WITH_TEXT || (version == WITH_FACES && text.is_some()) {
+    let (text, stated, other) = if version == WITH_TEXT || (version == WITH_FACES && text.is_some()) {
         let length = Length::Steps(required(steps, "steps")?);
         let text = ProblemText::parse(&required(text, "text")?, Some(length)).map_err(|error| error.at("text"))?;
-        let question = StatedProblem::new(name, &text)?;
-        require_size(&question.stated.statement)?;
-        let other = (StoredStatement::of(&question.stated.statement) != stored).then(|| {
+        let stated = text.stated().map_err(|error| error.at(name))?;
+        require_size(&stated.statement)?;
+        let other = (StoredStatement::of(&stated.statement) != stored).then(|| {
             let earlier = Stated::with(&text.program, [text.steps; 2], &[], Rounding::OfEachWeight).ok();
             match earlier.map(|stated| stated.statement).filter(|earlier| StoredStatement::of(earlier) == stored) {
                 Some(earlier) => Other { statement: Some(earlier), is_rounded_otherwise: true },
                 None => {
-                    Other { statement: names().and_then(|names| stored.read(names)).ok(), is_rounded_otherwise: false }
+                    Other { statement: names().and_then(|names| stored.read(names).ok()), is_rounded_otherwise: false }
                 }
             }
         });
-        (question, other)
+        (Some((text.text, text.steps)), stated, other)
     } else if text.is_some() {
         return Err(bad_input!("a text needs version {WITH_TEXT}; version {version} would not check it"));
     } else {
-        let statement = stored.read(names()?).map_err(|error| error.at("statement"))?;
+        let names = names().map_or_else(|| json::parse::<Named>(json).map(|named| named.names), Ok)?;
+        let statement = stored.read(names).map_err(|error| error.at("statement"))?;
         let statement =
             Statement { rounding: required(is_rounded, "is_rounded")?.then_some(crate::script::ROUNDING), ..statement };
-        (StatedProblem::of_statement(name, statement, Source::Statement), None)
+        (None, Stated::bare(statement).into(), None)
     };
-    let statement = &question.stated.statement;
-    let size = lower.gram.len();
-    if lower.gram.iter().any(|row| row.len() != size) {
-        return Err(bad_input!("lower.gram must be square"));
-    }
-    let values = |list: Vec<Exact>| list.into_iter().map(|entry| entry.0).collect();
+    let statement = &stated.statement;
+    let gram = square(lower.gram).ok_or_else(|| bad_input!("lower.gram must be square"))?;
+    let size = gram.nrows();
     let law = |Multiplier { oracle, inequality, i, j, value }: Multiplier<Exact>| {
         let oracle = statement.oracles.iter().position(|known| known.name == oracle).unwrap_or(usize::MAX);
         (Instance { oracle, law: inequality, i, j }, value.0)
@@ -165,10 +169,7 @@ pub(crate) fn read(name: &str, json: &str) -> Result<Stored> {
     };
     let proof = StatedProof {
         lower: lower.value.0,
-        point: Point {
-            gram: DMatrix::from_row_iterator(size, size, lower.gram.into_iter().flatten().map(|entry| entry.0)),
-            numbers: values(lower.numbers),
-        },
+        point: Point { gram, numbers: values(lower.numbers) },
         upper: upper.value.0,
         weights: Weights {
             laws: upper.multipliers.into_iter().map(law).collect(),
@@ -178,25 +179,28 @@ pub(crate) fn read(name: &str, json: &str) -> Result<Stored> {
             faces: upper.faces.into_iter().map(face).collect(),
         },
     };
-    Ok(Stored { question, proof, other })
+    Ok(Stored { text, stated, proof, other })
 }
 
 /// Writes a proof as one line of JSON.
-pub(crate) fn write(question: &StatedProblem, proof: &StatedProof, out: impl std::io::Write) -> std::io::Result<()> {
-    let (StatedProof { lower, point, upper, weights }, text) = (proof, question.text());
-    let statement = &question.stated.statement;
-    let list = |values: &[Rational]| values.iter().map(Exact::of).collect();
+pub(crate) fn write(
+    text: Option<(&str, usize)>,
+    statement: &Statement,
+    proof: &StatedProof,
+    out: impl std::io::Write,
+) -> std::io::Result<()> {
+    let StatedProof { lower, point, upper, weights } = proof;
     let file = File {
         format: FORMAT.name.into(),
         version: if weights.faces.is_empty() { text.map_or(WITHOUT_TEXT, |_| WITH_TEXT) } else { WITH_FACES },
-        text: text.map(String::from),
-        steps: text.map(|_| question.steps),
-        is_rounded: text.is_none().then_some(question.stated.statement.is_rounded()),
+        text: text.map(|(text, _)| text.into()),
+        steps: text.map(|(_, steps)| steps),
+        is_rounded: text.is_none().then_some(statement.is_rounded()),
         statement: StoredStatement::of(statement),
-        names: Names::of(statement),
+        names: Some(Names::of(statement)),
         lower: Lower {
             value: Exact::of(lower),
-            gram: point.gram.row_iter().map(|row| row.iter().map(Exact::of).collect()).collect(),
+            gram: point.gram.row_iter().map(|row| list(&row)).collect(),
             numbers: list(&point.numbers),
         },
         upper: Upper {

@@ -52,7 +52,7 @@ struct StoredForm {
     constant: Exact,
 }
 
-#[derive(Serialize, Deserialize, Default)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Names {
     vectors: Vec<String>,
     numbers: Vec<String>,

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Serialize, Serializer};
 
 use super::theorem::{Theorem, Use};
-use crate::files::proof::rate as rate_proof;
+use crate::files::proof::rate::{self as rate_proof, StoredRate};
 use crate::jobs::Line;
 use crate::jobs::proof::verdict;
 use crate::language::{Rounding, Stepwise};
@@ -88,19 +88,19 @@ impl Rate {
     }
 
     /// Checks the proof of a file, for every n.
-    pub(crate) fn read(name: &str, json: &str) -> Result<Self> {
-        let rate = Self::checked(name, json, Rounding::AtSource);
+    pub(crate) fn read(name: &str, stored: &StoredRate) -> Result<Self> {
+        let rate = Self::checked(name, stored, Rounding::AtSource);
         if rate.as_ref().is_ok_and(|rate| rate.theorem().is_some() || !rate.is_rounded) {
             return rate;
         }
-        Self::checked(name, json, Rounding::OfEachWeight)
+        Self::checked(name, stored, Rounding::OfEachWeight)
             .ok()
             .filter(|other| other.theorem().is_some())
             .map_or(rate, Ok)
     }
 
-    fn checked(name: &str, json: &str, rounding: Rounding) -> Result<Self> {
-        let (subject, proof, claim) = rate_proof::read(json)?;
+    fn checked(name: &str, stored: &StoredRate, rounding: Rounding) -> Result<Self> {
+        let StoredRate { subject, proof, claim } = stored.clone();
         let method = subject.stepwise(rounding).map_err(|error| error.at("text"))?;
         let induction = method.induction(proof.memory, proof.first)?;
         let rate = Self::new(name.into(), subject, &method, &induction);

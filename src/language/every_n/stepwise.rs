@@ -81,7 +81,7 @@ impl Stepwise {
     }
 
     /// Whether the measure is the least of several.
-    pub(super) fn has_least(&self) -> bool {
+    pub fn has_least(&self) -> bool {
         let measures = || self.program.declared.clauses.iter().filter(|clause| clause.role == Role::Measure);
         measures().count() > 1 || measures().any(Clause::mentions_step) || self.metric.is_some_and(Metric::is_least)
     }

@@ -14,8 +14,8 @@ use crate::language::syntax::tree::{Function, Literal};
 use crate::{Rational, to_f64};
 
 /// No potential would be found for weights of a higher degree.
-const MOST_DEGREE: usize = 24;
-const MOST_BITS: usize = 100_000;
+pub const MOST_DEGREE: usize = 24;
+pub const MOST_BITS: usize = 100_000;
 /// A message shows a weight's value at this n.
 const SHOWN_AT: usize = 1000;
 /// A sum of rounded weights that is below this share of them at every n is zero.

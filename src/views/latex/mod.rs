@@ -10,18 +10,11 @@ use std::fmt::{self, Write};
 pub use bound::latex_proof;
 pub use optimal::latex_convergence_proof;
 
+use crate::files::latex::{fraction, matrix};
 use crate::{HMatrix, Rational};
 
 /// Characters of a fraction's longer part that fit across a page.
 const PAGE_DIGITS: usize = 60;
-/// amsmath's matrices take this many columns unless told otherwise.
-const DEFAULT_COLUMNS: usize = 10;
-
-pub(crate) fn fraction(value: &Rational) -> String {
-    let text = value.to_string();
-    let (sign, size) = text.split_at(usize::from(text.starts_with('-')));
-    size.split_once('/').map_or_else(|| text.clone(), |(above, below)| format!("{sign}\\frac{{{above}}}{{{below}}}"))
-}
 
 /// A fraction, or its exact decimal where that is shorter.
 fn number(value: &Rational) -> String {
@@ -40,19 +33,6 @@ fn escaped(name: &str) -> String {
         _ => format!("U+{:04X}", c as u32),
     };
     format!("\\texttt{{{}}}", name.chars().map(escape).collect::<String>())
-}
-
-pub(crate) fn matrix(out: &mut dyn Write, h: &HMatrix, entry: impl Fn(&Rational) -> String) -> fmt::Result {
-    let columns = h.n() - 1;
-    if columns == 0 {
-        return writeln!(out, "\\left[\\right]");
-    }
-    let (open, close) = match columns {
-        ..=DEFAULT_COLUMNS => ("\\begin{bmatrix}".to_owned(), "\\end{bmatrix}"),
-        _ => (format!("\\left[\\begin{{array}}{{{}}}", "c".repeat(columns)), "\\end{array}\\right]"),
-    };
-    let rows: Vec<String> = h.rows().iter().map(|row| row.iter().map(&entry).collect::<Vec<_>>().join(" & ")).collect();
-    writeln!(out, "{open}\n{}\n{close}", rows.join(" \\\\\n"))
 }
 
 /// A paragraph of equations that breaks across lines and pages, even inside a long number.
