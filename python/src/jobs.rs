@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use pep_run::analysis::{self, Answer, Mode, Proved, RateSearch, WorstSamples};
+use pep_run::analysis::{self, Answer, Mode, Proved, RateSearch, Worst};
 use pep_run::pep::{self, OperatorSearch, Options};
 use pep_run::{Error, Result, formats, plot};
 use pyo3::prelude::*;
@@ -130,27 +130,12 @@ pub fn worst_case(py: Python<'_>, method: &Method, request: &str) -> PyResult<(W
                 (false, None, None, full_rank) => Mode::Search(search.with_rank_reduction(!full_rank)),
                 _ => return Err(Error::Input("give at most one of linear, pair, dimension and full_rank".into())),
             };
-        let (setting, options) = (request.setting()?, request.options(&call.mailbox)?);
-        let warn_unless = |is_sound: bool| {
+        let worst = Worst::new(&method.0, &request.setting()?, &request.options(&call.mailbox)?, &mode)?;
+        if !worst.is_sound() {
             let doubt = "the operator is not shown to attain the worst case, so it gives only a lower bound; printing the result says why";
-            (!is_sound).then(|| call.mailbox.warn(doubt.into()))
-        };
-        if method.0.problem().is_some() {
-            let worst = WorstSamples::new(&method.0, &setting, &options, &mode)?;
-            warn_unless(worst.is_sound());
-            return Ok((
-                words(&worst)?,
-                written(|out| worst.write(out))?,
-                Drawing::new(move || Ok(plot::samples(&worst))),
-            ));
+            call.mailbox.warn(doubt.into());
         }
-        let report = analysis::worst_case(&method.0, &setting, &options, &mode)?;
-        warn_unless(report.is_sound());
-        Ok((
-            words(&report)?,
-            written(|out| formats::write_operator(&report.found().operator, out))?,
-            Drawing::new(move || plot::trajectory(&report)),
-        ))
+        Ok((words(&worst)?, written(|out| worst.write(out))?, Drawing::new(move || plot::worst(&worst))))
     })
 }
 

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use pep_run::analysis::Simulation;
 use pep_run::ndarray::{Array1, ArrayView1, ArrayViewMut1};
 use pep_run::operator::Instance;
-use pep_run::{Error, Result, analysis, formats, parse_rational, plot, to_f64};
+use pep_run::{Error, Result, formats, parse_rational, plot, to_f64};
 use pyo3::prelude::*;
 
 use crate::guest::{Call, Mailbox, exception};
@@ -74,7 +75,14 @@ impl pep_run::operator::Operator for Callback {
 }
 
 /// The report, its CSV, each run's last iterate, and the figure.
-type Simulation = (Words, Vec<u8>, Vec<Vec<u8>>, Drawing);
+type Reply = (Words, Vec<u8>, Vec<Vec<u8>>, Drawing);
+
+fn reply(report: Simulation, call: &Call) -> Result<Reply> {
+    report.warnings().into_iter().for_each(|warning| call.mailbox.warn(warning));
+    let last = report.runs().iter().map(|run| bytes_of(&run.last)).collect();
+    let csv = written(|out| report.write_csv(out))?;
+    Ok((words(&report)?, csv, last, Drawing::new(move || Ok(plot::simulation(&report)))))
+}
 
 #[pyfunction]
 pub fn simulate(
@@ -84,7 +92,7 @@ pub fn simulate(
     start: &[u8],
     fixed_point: Option<&[u8]>,
     request: &str,
-) -> PyResult<Simulation> {
+) -> PyResult<Reply> {
     let (call, request) = (Call::default(), Request::parse(request).map_err(exception)?);
     let methods: Vec<pep_run::Method> = methods.iter().map(|method| method.0.clone()).collect();
     let work = |mut instance: Instance| {
@@ -93,15 +101,7 @@ pub fn simulate(
         if let Some(level) = parsed("noise", &request.noise, parse_rational)? {
             instance = instance.with_noise(to_f64(&level), request.seed.unwrap_or_default())?;
         }
-        let report = analysis::simulate(&methods, request.name.as_deref().unwrap_or_default(), &instance)?;
-        report.warnings().into_iter().for_each(|warning| call.mailbox.warn(warning));
-        let last = report.runs().iter().map(|run| bytes_of(&run.last)).collect();
-        Ok((
-            words(&report)?,
-            written(|out| report.write_csv(out))?,
-            last,
-            Drawing::new(move || Ok(plot::decay(&report))),
-        ))
+        reply(Simulation::on_operator(&methods, request.name.as_deref().unwrap_or_default(), &instance)?, &call)
     };
     if let Ok(builtin) = operator.cast::<Operator>() {
         let build = builtin.get().build.clone();
@@ -113,7 +113,7 @@ pub fn simulate(
     call.run_here(py, || work(instance))
 }
 
-/// On the file of `samples`, or else on the built-in problem `name`. The report, its CSV, and the figure.
+/// On the file of `samples`, or else on the built-in problem `name`.
 #[pyfunction]
 pub fn simulate_texts(
     py: Python<'_>,
@@ -121,13 +121,14 @@ pub fn simulate_texts(
     name: &str,
     samples: Option<&[u8]>,
     start: Option<&[u8]>,
-) -> PyResult<(Words, Vec<u8>, Drawing)> {
+) -> PyResult<Reply> {
     let methods: Vec<pep_run::Method> = methods.iter().map(|method| method.0.clone()).collect();
-    Call::default().run(py, || {
+    let call = Call::default();
+    call.run(py, || {
         let report = match samples {
-            Some(file) => analysis::TextSimulation::on_samples(&methods, name, file),
-            None => analysis::TextSimulation::on_problem(&methods, name, start.map(floats_of).as_deref()),
+            Some(file) => Simulation::on_samples(&methods, name, file),
+            None => Simulation::on_problem(&methods, name, start.map(floats_of).as_deref()),
         }?;
-        Ok((words(&report)?, written(|out| report.write_csv(out))?, Drawing::new(move || Ok(plot::measures(&report)))))
+        reply(report, &call)
     })
 }

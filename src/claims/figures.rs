@@ -7,7 +7,11 @@ use super::algebra::{certificates, ratio};
 use super::cases::matrix;
 use super::families::VERTICES;
 use super::rates::{rate, solved};
-use crate::views::plot::{self, Canvas, Chart, Scale, Series, Solid};
+use crate::views::plot::axis::Scale;
+use crate::views::plot::canvas::Canvas;
+use crate::views::plot::chart::{Chart, Series};
+use crate::views::plot::rates;
+use crate::views::plot::solid::{self, Solid};
 
 type Draw = fn() -> Result<Canvas>;
 
@@ -30,7 +34,7 @@ fn decay(operator: &str, title: &str) -> Result<Canvas> {
     let runs: Vec<simulate::Run> = METHODS.iter().map(run).collect::<Result<_>>()?;
     let named: Vec<(&str, &[f64])> =
         METHODS.iter().zip(&runs).map(|((_, label), run)| (*label, &run.residuals[..])).collect();
-    Ok(plot::residuals(title, &named, instance.radius()))
+    Ok(rates::residuals(title, &named, instance.radius()))
 }
 
 fn worst_case_by_n() -> Result<Canvas> {
@@ -139,5 +143,5 @@ fn optimal_set() -> Result<Canvas> {
     for ((spec, _), (letter, meaning)) in VERTICES.into_iter().zip(names) {
         solid.vertices.push((position(&matrix(spec, 4)?), letter, meaning));
     }
-    Ok(plot::solid("All optimal methods at N = 4", ["h₁₁", "h₂₁", "h₂₂"], &solid))
+    Ok(solid::solid("All optimal methods at N = 4", ["h₁₁", "h₂₁", "h₂₂"], &solid))
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Evidence, Setup, all, figures::FIGURES};
 use crate::error::bad_input;
-use crate::views::plot::Figure;
+use crate::views::plot::figures::Figure;
 use crate::{Result, text};
 
 /// What became of each claim. It prints as text, and serialises as JSON.

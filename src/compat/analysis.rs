@@ -11,13 +11,17 @@
 //! # Ok::<(), pep_run::Error>(())
 //! ```
 
-// Only the Python package calls this. It is no part of the API.
-#[doc(hidden)]
-pub use crate::jobs::script;
 #[allow(deprecated)]
+pub use super::reports::{
+    OptimizeReport, ProofReport, Report, SimulationReport, TextSimulation, WorstCaseReport, WorstSamples, analyse,
+    analyse_with, optimize, prove, simulate, verify, worst_case,
+};
 pub use crate::jobs::{
-    Answer, CheckReport, Extras, Listing, Mode, OptimizeReport, Optimum, ProofReport, Proved, Rate, RateSearch, Report,
-    Setting, SimulationReport, TextSimulation, WorstCaseReport, WorstSamples, analyse, analyse_with, check, classes,
-    methods, operators, optimize, prove, simulate, solve, verify, worst_case,
+    Answer, CheckReport, Extras, Listing, Mode, Optimum, Proved, Rate, RateSearch, Setting, check, classes, methods,
+    operators, solve,
 };
 pub use crate::views::page::Html;
+
+// Only the command line and the Python package call these. They are no part of the API.
+#[doc(hidden)]
+pub use crate::jobs::{Simulation, Worst, script};

@@ -5,3 +5,4 @@ pub mod formats;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod proof;
+mod reports;

@@ -1,11 +1,9 @@
-//! The exact counterexample, as the main job and `check` report it.
+//! The exact counterexample, where it is asked for or comes unasked.
 
-use serde::Serialize;
-
-use super::{Extras, Line};
+use super::setting::Extras;
 use crate::error::bad_input;
 use crate::theory::{self, Counterexample, Judgement, Verdict};
-use crate::{Error, HMatrix, Result, text, to_f64};
+use crate::{Error, HMatrix, Result};
 
 /// Up to here the exact search costs no more than the rest of the job, and runs unasked.
 const UNASKED_N: usize = 15;
@@ -14,7 +12,7 @@ const MAX_N: usize = 100;
 
 /// `is_relevant` says whether the job is about the paper's problem.
 pub fn find(h: &HMatrix, judgement: &Judgement, extras: &Extras, is_relevant: bool) -> Result<Option<Counterexample>> {
-    let is_asked = extras.counterexample || extras.pair.is_some();
+    let is_asked = extras.asks_for_counterexample();
     let is_due = is_relevant && judgement.is_exact() && judgement.verdict() != Verdict::Optimal && h.n() <= UNASKED_N;
     if !is_asked && !is_due {
         return Ok(None);
@@ -29,38 +27,4 @@ pub fn find(h: &HMatrix, judgement: &Judgement, extras: &Extras, is_relevant: bo
         )));
     }
     theory::counterexample(h, extras.pair).map_err(|error| error.at("--pair"))
-}
-
-#[derive(Serialize)]
-pub struct Fields {
-    kind: &'static str,
-    pair: Option<[usize; 2]>,
-    epsilon: Option<String>,
-    value: String,
-    excess: String,
-}
-
-pub fn fields(found: &Counterexample) -> Fields {
-    let perturbation = found.perturbation.as_ref();
-    Fields {
-        kind: if perturbation.is_some() { "perturbation" } else { "cyclic" },
-        pair: perturbation.map(|step| [step.certificate.k, step.certificate.j]),
-        epsilon: perturbation.map(|step| step.epsilon.to_string()),
-        value: found.value.to_string(),
-        excess: found.excess.to_string(),
-    }
-}
-
-pub fn line(found: &Counterexample, rate: &str) -> Line {
-    let instance = found.perturbation.as_ref().map_or("the cyclic operator".into(), |step| {
-        format!(
-            "G₀ + εδ for the pair ({},{}), with ε = {},",
-            step.certificate.k,
-            step.certificate.j,
-            text::fraction(&step.epsilon)
-        )
-    });
-    let percent = 100.0 * to_f64(&(&found.excess / (&found.value - &found.excess)));
-    let share = if percent.is_normal() { format!(" ({}%)", text::digits(percent, 3)) } else { String::new() };
-    ("counterexample", format!("{instance} exceeds {rate} by {}{share}", text::fraction(&found.excess)))
 }

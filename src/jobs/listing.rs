@@ -1,16 +1,11 @@
-//! The catalogues, as text and as JSON.
-
-use std::fmt;
-
-use serde::{Serialize, Serializer};
-use serde_json::{Map, Value, json};
+//! The catalogues of methods, operators and classes.
 
 use crate::class::{DECLARABLE, DEFINITIONS};
-use crate::views::page::{LaidOut, Page};
+
 use crate::{CatalogueEntry, method, operator};
 
 /// A name, then its parameters, definition, what is known, and source.
-type Entry<Text = &'static str> = (&'static str, [Text; 4]);
+pub(crate) type Entry<Text = &'static str> = (&'static str, [Text; 4]);
 
 /// The entries that read a file, which the command line knows too.
 const WEIGHTS: Entry = (
@@ -41,10 +36,12 @@ const OPERATOR_FILES: [Entry; 2] = [
 /// A catalogue, with a few fields for each name.
 #[derive(Debug, Clone)]
 pub struct Listing {
-    title: &'static str,
-    keys: [&'static str; 4],
-    entries: Vec<Entry<String>>,
-    usage: &'static str,
+    pub(crate) title: &'static str,
+    pub(crate) keys: [&'static str; 4],
+    pub(crate) entries: Vec<Entry<String>>,
+    /// Whether the definitions are the texts of methods.
+    has_recursions: bool,
+    pub(crate) usage: &'static str,
 }
 
 fn entries(catalogue: &[CatalogueEntry], more: &[Entry]) -> Vec<Entry<String>> {
@@ -57,6 +54,7 @@ fn entries(catalogue: &[CatalogueEntry], more: &[Entry]) -> Vec<Entry<String>> {
 pub fn methods() -> Listing {
     Listing {
         title: "methods",
+        has_recursions: true,
         keys: ["parameters", "recursion", "rate", "source"],
         entries: [entries(method::CATALOGUE, &[WEIGHTS]), entries(method::PROBLEMS, &[])].concat(),
         usage: "Write --method NAME:key=value,… with -N N or --steps n, or paste a recursion into --recursion.\n\
@@ -70,6 +68,7 @@ pub fn methods() -> Listing {
 pub fn operators() -> Listing {
     Listing {
         title: "operators",
+        has_recursions: false,
         keys: ["parameters", "definition", "fixed_point", "source"],
         entries: entries(operator::CATALOGUE, &OPERATOR_FILES),
         usage: "Write pep-run simulate --operator NAME:key=value,…\n\
@@ -91,6 +90,7 @@ pub fn classes() -> Listing {
         DECLARABLE.iter().map(|class| entry(class.name, class.parameters, [class.inequality, "yes", class.source]));
     Listing {
         title: "classes",
+        has_recursions: false,
         keys: ["parameters", "inequality", "tight", "source"],
         entries: of_operators.chain(declarable).collect(),
         usage: "Write --class NAME:key=value,… With A = I − T, and for any two points, y⋆ included, d is their\n\
@@ -103,45 +103,7 @@ pub fn classes() -> Listing {
 
 impl Listing {
     /// A designed method has a description in the place of its recursion.
-    fn is_recursion(&self, [_, definition, ..]: &[String; 4]) -> Option<bool> {
-        (self.keys[1] == "recursion").then(|| definition.contains(" = "))
-    }
-}
-
-impl Serialize for Listing {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let object = |(name, values): &Entry<String>| {
-            let texts = self
-                .keys
-                .into_iter()
-                .zip(values.iter().map(String::as_str))
-                .chain([("name", *name)])
-                .map(|(key, value)| (key.into(), value.into()));
-            texts.chain(self.is_recursion(values).map(|is| ("is_recursion".into(), is.into()))).collect()
-        };
-        json!({self.title: self.entries.iter().map(object).collect::<Vec<Map<String, Value>>>()}).serialize(serializer)
-    }
-}
-
-impl LaidOut for Listing {
-    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
-        for (name, values) in &self.entries {
-            let mut fields: Vec<(String, String)> = Vec::new();
-            for (key, value) in self.keys.iter().zip(values).filter(|(_, value)| !value.is_empty()) {
-                match (*key, self.is_recursion(values)) {
-                    // One statement a line, so that none is wrapped and all can be pasted.
-                    ("recursion", Some(true)) => {
-                        fields.extend(value.split("; ").enumerate().map(|(place, statement)| {
-                            (if place == 0 { "recursion" } else { "" }.into(), statement.into())
-                        }))
-                    }
-                    ("recursion", _) => fields.push(("designed".into(), value.clone())),
-                    _ => fields.push((key.replace('_', " "), value.clone())),
-                }
-            }
-            f.fields(name, &fields.iter().map(|(label, value)| (label.as_str(), value.clone())).collect::<Vec<_>>())?;
-            writeln!(f)?;
-        }
-        writeln!(f, "{}", self.usage)
+    pub(crate) fn is_recursion(&self, [_, definition, ..]: &[String; 4]) -> Option<bool> {
+        self.has_recursions.then(|| definition.contains(" = "))
     }
 }

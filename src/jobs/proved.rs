@@ -1,18 +1,23 @@
-//! Exact bounds, for a method of either kind.
+//! The jobs that prove exact bounds, and that check a proof's file.
 
-use std::fmt;
+use std::sync::Arc;
 
-use serde::{Serialize, Serializer};
-
-use super::proof::{gap, gap_warning, proved, verdict, verified};
-use super::stated_problem::{MISSED_IDENTITY, QuestionFields, Source, StatedProblem};
-use super::{PREPARING, ProofReport, Rate, Setting, restated};
-use crate::files::proof::stated::{self as stated_proof, Stored};
-use crate::files::{self, proof::StoredProof};
+use super::question::Question;
+use super::rate::Rate;
+use super::restated;
+use super::setting::{PREPARING, Setting};
+use super::stated_problem::{MISSED_IDENTITY, Source, StatedProblem};
+use crate::exact::Accuracy;
+use crate::files::proof::StoredProof;
+use crate::files::proof::stated::Stored;
 use crate::pep::Options;
+use crate::theory::{self, Judgement};
+use crate::verify::Proof;
 use crate::verify::statement::StatedProof;
-use crate::views::page::{LaidOut, Page};
-use crate::{Error, Method, Rational, Result, text};
+use crate::{Error, Method, Rational, Result, files, to_f64};
+
+/// Bounds further apart than this are true, but less than the user hoped for.
+const EXPECTED_GAP: f64 = 1e-6;
 
 /// A proof and what the verifier made of it, for a method on one operator or for a text that declares its oracles.
 ///
@@ -25,24 +30,56 @@ use crate::{Error, Method, Rational, Result, text};
 /// assert!((lower..upper).contains(&parse_rational("1/13")?));
 /// # Ok::<(), pep_run::Error>(())
 /// ```
-#[derive(Debug, Clone, Serialize)]
-pub struct Proved(Kind);
-
-#[derive(Debug, Clone, Serialize)]
-#[serde(untagged)]
-enum Kind {
-    Operator(Box<ProofReport>),
-    Stated(Box<StatedProofReport>),
-    Rate(Box<Rate>),
+#[derive(Debug, Clone)]
+pub struct Proved {
+    pub(crate) claim: Claim,
+    /// The first condition that fails.
+    pub(crate) failure: Option<String>,
+    warnings: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
-struct StatedProofReport {
-    question: StatedProblem,
-    proof: StatedProof,
-    /// The first condition that fails.
-    failure: Option<String>,
-    warnings: Vec<String>,
+pub(crate) enum Claim {
+    OneN(Bounds),
+    EveryN(Box<Rate>),
+}
+
+/// Both bounds on one worst case, with their evidence.
+#[derive(Debug, Clone)]
+pub(crate) enum Bounds {
+    OnOperator { name: String, proof: Arc<Proof> },
+    Stated { problem: StatedProblem, proof: Box<StatedProof> },
+}
+
+impl Bounds {
+    pub fn question(&self) -> Question<'_> {
+        match self {
+            Self::OnOperator { name, proof } => Question::of(name, &proof.problem),
+            Self::Stated { problem, .. } => Question::Stated(problem),
+        }
+    }
+
+    pub fn values(&self) -> [&Rational; 2] {
+        match self {
+            Self::OnOperator { proof, .. } => [&proof.lower, &proof.upper],
+            Self::Stated { proof, .. } => [&proof.lower, &proof.upper],
+        }
+    }
+
+    /// Whether a stated problem's value may be zero, so that no relative gap has a meaning.
+    pub fn has_absolute_gap(&self) -> bool {
+        let [lower, upper] = self.values();
+        matches!(self, Self::Stated { .. }) && *lower <= Rational::ZERO && *upper >= Rational::ZERO
+    }
+
+    pub fn gap(&self) -> Option<f64> {
+        let [lower, upper] = self.values();
+        match upper - lower {
+            width if width.is_zero() || self.has_absolute_gap() => Some(to_f64(&width)),
+            width if *lower > Rational::ZERO => Some(to_f64(&(width / lower))),
+            width => matches!(self, Self::Stated { .. }).then(|| to_f64(&(width / -upper))),
+        }
+    }
 }
 
 impl Proved {
@@ -50,180 +87,110 @@ impl Proved {
     pub fn new(method: &Method, setting: &Setting, options: &Options) -> Result<Self> {
         let (method, setting) = (method.clone(), setting.clone());
         options.job(PREPARING, move |options| match setting.whole_problem(&method)? {
-            Some(text) => Self::of_question(StatedProblem::new(method.name(), text)?, method.n(), options),
-            None => Ok(Self(Kind::Operator(proved(&method, &setting, options)?.into()))),
+            Some(text) => Self::of_stated(StatedProblem::new(method.name(), text)?, method.n(), options),
+            None => Self::on_operator(&method, &setting, options),
         })
     }
 
+    pub(crate) fn on_operator(method: &Method, setting: &Setting, options: &Options) -> Result<Self> {
+        crate::verify::require_size(method.n())?;
+        let (note, (method, problem)) = (setting.note(method), setting.prepare(method, options)?);
+        let (proof, early_end) = crate::prove::prove_with_early_end(&problem, options)?;
+        let rounding = if method.accuracy() == Accuracy::Rounded {
+            Some("this proof is for the H-matrix rounded to 20 digits, which the proof holds")
+        } else if method.has_rounded_decimals() && matches!(theory::judge(&method)?, Judgement::Snapped(_)) {
+            Some("this proof is for the decimals as typed; --snap proves the fractions that they seem to stand for")
+        } else {
+            None
+        };
+        let bounds = Bounds::OnOperator { name: method.name().into(), proof: proof.into() };
+        Ok(Self::found(bounds, note, rounding, early_end))
+    }
+
     /// `n` is the length that progress speaks of.
-    pub(super) fn of_question(question: StatedProblem, n: usize, options: &Options) -> Result<Self> {
+    pub(super) fn of_stated(problem: StatedProblem, n: usize, options: &Options) -> Result<Self> {
+        let rounding = problem.rounding();
         let (proof, early_end) =
-            crate::prove::prove_statement(&question.stated.statement, n, options).map_err(|error| match error {
-                Error::Numerical(cause) if question.stated.statement.is_rounded() && options.stop().is_none() => {
+            crate::prove::prove_statement(&problem.stated.statement, n, options).map_err(|error| match error {
+                Error::Numerical(cause) if rounding.is_some() && options.stop().is_none() => {
                     Error::Numerical(format!("{cause}. {MISSED_IDENTITY}"))
                 }
                 error => error,
             })?;
-        let rounding = question.rounding().map(String::from);
-        let warnings = rounding.into_iter().chain(gap_warning(stated_gap(&proof).0, early_end)).collect();
-        Ok(Self(Kind::Stated(StatedProofReport { question, proof, failure: None, warnings }.into())))
+        Ok(Self::found(Bounds::Stated { problem, proof: proof.into() }, None, rounding, early_end))
+    }
+
+    /// For bounds that have passed the verifier.
+    fn found(bounds: Bounds, note: Option<String>, rounding: Option<&str>, early_end: Option<&str>) -> Self {
+        let cause = early_end.map_or_else(String::new, |cause| format!(": it ended early, since {cause}"));
+        let wide = bounds.gap().is_none_or(|gap| gap > EXPECTED_GAP).then(|| {
+            format!("both bounds are proved, but the solver did not bring them within 1e-6 of each other{cause}")
+        });
+        let warnings = [note, rounding.map(String::from), wide].into_iter().flatten().collect();
+        Self { claim: Claim::OneN(bounds), failure: None, warnings }
     }
 
     pub(super) fn with_warning(mut self, warning: String) -> Self {
-        if let Kind::Stated(report) = &mut self.0 {
-            report.warnings.push(warning);
-        }
+        self.warnings.push(warning);
         self
     }
 
     /// Reads a proof file of any version, or that of a [`Rate`], and checks it in exact arithmetic. `name` heads the report.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
-        let Stored { text, stated, mut proof, other } = match files::proof::read(name, bytes)? {
-            StoredProof::OnOperator(proof) => return Ok(Self(Kind::Operator(verified(name, *proof).into()))),
-            StoredProof::Rate(stored) => return Ok(Self(Kind::Rate(Rate::read(name, &stored)?.into()))),
-            StoredProof::Stated(stored) => *stored,
-        };
+        Ok(match files::proof::read(name, bytes)? {
+            StoredProof::OnOperator(proof) => Self::verified(name.into(), proof.into()),
+            StoredProof::Stated(stored) => Self::verified_stated(name, *stored),
+            StoredProof::Rate(stored) => {
+                let rate = Rate::read(name, &stored)?;
+                let (failure, warnings) = (rate.reason().map(String::from), rate.warnings.clone());
+                Self { claim: Claim::EveryN(rate.into()), failure, warnings }
+            }
+        })
+    }
+
+    pub(crate) fn verified(name: String, proof: Arc<Proof>) -> Self {
+        let failure = crate::prove::verify(&proof).err().map(|failure| failure.to_string());
+        Self { claim: Claim::OneN(Bounds::OnOperator { name, proof }), failure, warnings: Vec::new() }
+    }
+
+    fn verified_stated(name: &str, Stored { text, stated, mut proof, other }: Stored) -> Self {
         let (source, steps) = text.map_or((Source::Statement, 0), |(text, steps)| (Source::Text(text), steps));
-        let mut question = StatedProblem { name: name.into(), steps, stated, source };
+        let mut problem = StatedProblem { name: name.into(), steps, stated, source };
         let outcome = match other {
-            None => crate::prove::verify_statement(&question.stated.statement, &proof)
+            None => crate::prove::verify_statement(&problem.stated.statement, &proof)
                 .map(|()| None)
                 .map_err(|failure| failure.to_string()),
-            Some(other) => restated::confirm(&mut question, &mut proof, other),
+            Some(other) => restated::confirm(&mut problem, &mut proof, other),
         };
         let warnings = outcome.iter().flatten().map(|&warning| warning.into()).collect();
-        Ok(Self(Kind::Stated(StatedProofReport { question, proof, failure: outcome.err(), warnings }.into())))
+        Self { claim: Claim::OneN(Bounds::Stated { problem, proof: proof.into() }), failure: outcome.err(), warnings }
     }
 
     /// Whether all that it claims holds.
     pub fn is_valid(&self) -> bool {
-        match &self.0 {
-            Kind::Operator(report) => report.is_valid(),
-            Kind::Stated(report) => report.failure.is_none(),
-            Kind::Rate(rate) => rate.theorem().is_some(),
-        }
+        self.failure.is_none()
     }
 
     /// The lower and the upper bound, if both hold. The proof of a [`Rate`] has neither.
     pub fn bounds(&self) -> Option<[Rational; 2]> {
-        let bounds = match &self.0 {
-            Kind::Operator(report) => [&report.proof().lower, &report.proof().upper],
-            Kind::Stated(report) => [&report.proof.lower, &report.proof.upper],
-            Kind::Rate(_) => return None,
-        };
-        self.is_valid().then(|| bounds.map(Rational::clone))
+        let Claim::OneN(bounds) = &self.claim else { return None };
+        self.is_valid().then(|| bounds.values().map(Rational::clone))
     }
 
     /// Where the proof may be less than was meant.
     pub fn warnings(&self) -> &[String] {
-        match &self.0 {
-            Kind::Operator(report) => report.warnings(),
-            Kind::Stated(report) => &report.warnings,
-            Kind::Rate(rate) => &rate.warnings,
-        }
+        &self.warnings
     }
 
     /// Writes the proof's file.
     pub fn write(&self, out: impl std::io::Write) -> std::io::Result<()> {
-        match &self.0 {
-            Kind::Operator(report) => files::write_proof(report.proof(), out),
-            Kind::Stated(stated) => {
-                let question = &stated.question;
-                stated_proof::write(
-                    question.text().map(|text| (text, question.steps)),
-                    &question.stated.statement,
-                    &stated.proof,
-                    out,
-                )
+        match &self.claim {
+            Claim::OneN(Bounds::OnOperator { proof, .. }) => files::write_proof(proof, out),
+            Claim::OneN(Bounds::Stated { problem, proof }) => {
+                let text = problem.text().map(|text| (text, problem.steps));
+                files::proof::stated::write(text, &problem.stated.statement, proof, out)
             }
-            Kind::Rate(rate) => rate.write(out),
+            Claim::EveryN(rate) => rate.write(out),
         }
-    }
-
-    /// The upper bound of a valid proof, as a LaTeX document.
-    pub fn latex(&self) -> Result<String> {
-        match &self.0 {
-            Kind::Operator(report) => crate::views::latex::latex_proof(report),
-            Kind::Stated(stated) if stated.failure.is_none() => {
-                Ok(crate::views::latex::stated::latex_stated(&stated.question, &stated.proof))
-            }
-            Kind::Rate(rate) => rate.latex(),
-            Kind::Stated(_) => Err(Error::FalseProof("a proof that is not valid makes no document".into())),
-        }
-    }
-}
-
-/// With its label. It is absolute where the value may be zero.
-fn stated_gap(StatedProof { lower, upper, .. }: &StatedProof) -> (Option<f64>, &'static str) {
-    match (*lower > Rational::ZERO, *upper < Rational::ZERO) {
-        (true, _) => (gap(lower, upper), "relative gap"),
-        (_, true) => (gap(&-upper, &-lower), "relative gap"),
-        _ => (Some(crate::to_f64(&(upper - lower))), "absolute gap"),
-    }
-}
-
-impl Serialize for StatedProofReport {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Document<'a> {
-            valid: bool,
-            reason: Option<&'a str>,
-            text: Option<&'a str>,
-            #[serde(flatten)]
-            question: QuestionFields<'a>,
-            lower: String,
-            upper: String,
-            gap: Option<f64>,
-        }
-        let document = Document {
-            valid: self.failure.is_none(),
-            reason: self.failure.as_deref(),
-            text: self.question.text(),
-            question: self.question.fields(),
-            lower: self.proof.lower.to_string(),
-            upper: self.proof.upper.to_string(),
-            gap: stated_gap(&self.proof).0,
-        };
-        document.serialize(serializer)
-    }
-}
-
-/// A false proof's bounds are left out, so that nobody copies them.
-impl LaidOut for Proved {
-    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
-        let StatedProofReport { question, proof, failure, .. } = match &self.0 {
-            Kind::Operator(report) => return report.lay_out(f),
-            Kind::Rate(rate) => return rate.lay_out(f),
-            Kind::Stated(report) => &**report,
-        };
-        let mut lines = Vec::new();
-        if failure.is_none() {
-            let (gap, label) = stated_gap(proof);
-            lines.push((
-                if question.is_tight() { "at least" } else { "SDP at least" },
-                text::bound(&proof.lower, 12, false),
-            ));
-            lines.push(("at most", text::bound(&proof.upper, 12, true)));
-            lines.extend(gap.map(|gap| (label, format!("{gap:.1e}"))));
-        }
-        lines.extend(
-            question
-                .text()
-                .unwrap_or_default()
-                .lines()
-                .enumerate()
-                .map(|(i, line)| (if i == 0 { "text" } else { "" }, line.trim().into())),
-        );
-        lines.extend(question.lines());
-        if question.text().is_none() {
-            let meaning =
-                "both bounds are on the SDP that the proof's file states. Nothing checks that against a script";
-            lines.push(("meaning", meaning.into()));
-        } else if !question.is_tight() {
-            let meaning = "the upper bound holds for the worst case. The lower one says only that these inequalities prove nothing better";
-            lines.push(("meaning", meaning.into()));
-        }
-        lines.push(verdict(failure.as_deref()));
-        f.fields(&question.heading(), &lines)
     }
 }

@@ -2,17 +2,18 @@
 
 use std::borrow::Cow;
 
-use serde::Serialize;
-
 use crate::class::Class;
 use crate::error::bad_input;
 use crate::method::{Body, ProblemText};
 use crate::pep::{self, Metric, Options, Problem};
-use crate::problem::{describe, require_noise};
+use crate::problem::require_noise;
 use crate::{Error, HMatrix, Method, Rational, Result, text, theory};
 
 const UNEVEN_STEPS: &str = "the text's steps do not give one point each. The metric step is about the last two points: the output, \
     and the last other one at which the operator is evaluated";
+
+/// The first stage of most jobs.
+pub(super) const PREPARING: &str = "setting up the problem";
 
 /// A problem without its method. The default is the residual, with no noise, on nonexpansive operators,
 /// or on the class that a named method is made for.
@@ -131,42 +132,6 @@ pub(super) fn other_class(class: &str) -> String {
     format!("this is about nonexpansive T, and the method is made for --class {class}")
 }
 
-/// The JSON fields that say which problem a report is about.
-#[derive(Serialize, Debug, Clone)]
-pub(crate) struct ProblemFields {
-    n: usize,
-    lipschitz: Option<String>,
-    class: String,
-    metric: String,
-    noise: String,
-    pub tight: bool,
-    #[serde(skip)]
-    description: String,
-}
-
-impl ProblemFields {
-    pub fn new(n: usize, class: &Class, metric: Metric, noise: &Rational) -> Self {
-        Self {
-            n,
-            lipschitz: class.as_lipschitz().map(Rational::to_string),
-            class: class.to_string(),
-            metric: metric.to_string(),
-            noise: noise.to_string(),
-            tight: class.is_tight(),
-            description: describe(class, metric, noise),
-        }
-    }
-
-    pub fn of(problem: &Problem) -> Self {
-        Self::new(problem.h().n(), problem.class(), problem.metric(), problem.noise())
-    }
-
-    /// The line that opens a report.
-    pub fn heading(&self, name: &str) -> String {
-        format!("{name}, N = {}: {}, for ‖y0 − y⋆‖ = 1", self.n, self.description)
-    }
-}
-
 pub(super) fn require_exact_size(n: usize) -> Result<()> {
     if n > theory::MAX_EXACT_N {
         return Err(Error::TooLarge(format!(
@@ -190,6 +155,10 @@ pub struct Extras {
 }
 
 impl Extras {
+    pub(super) fn asks_for_counterexample(&self) -> bool {
+        self.counterexample || self.pair.is_some()
+    }
+
     /// Also reports on every earlier iterate.
     pub fn with_all_iterates(self, all_iterates: bool) -> Self {
         Self { all_iterates, ..self }
@@ -205,12 +174,12 @@ impl Extras {
         Self { pair, ..self }
     }
 
-    /// Adds the Gram matrix and the multipliers to the JSON of [`analyse_with`](super::analyse_with).
+    /// Adds the Gram matrix and the multipliers to the JSON of [`analyse_with`](crate::analysis::analyse_with).
     pub fn with_solution(self, solution: bool) -> Self {
         Self { solution, ..self }
     }
 
-    /// Makes [`check`](super::check) work in `f64`, for large N.
+    /// Makes [`check`](crate::analysis::check) work in `f64`, for large N.
     pub fn with_floats(self, floats: bool) -> Self {
         Self { floats, ..self }
     }

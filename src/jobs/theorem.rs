@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-use super::{Extras, Line, counterexample, verdict};
+use super::counterexample;
+use super::setting::Extras;
 use crate::exact::ratio;
 use crate::pep::{Problem, Solution};
-use crate::text::{digits, fraction};
+use crate::text::fraction;
 use crate::theory::{self, Counterexample, Judgement, Verdict};
 use crate::{Method, Rational, Result, to_f64};
 
@@ -29,12 +30,12 @@ pub enum Agreement {
 
 /// The least worst case on a class of this scale c: 4c²/N².
 #[derive(Debug, Clone)]
-pub struct Rate {
+pub struct OptimalRate {
     pub value: Rational,
     pub name: String,
 }
 
-impl Rate {
+impl OptimalRate {
     pub fn new(scale: &Rational, n: usize) -> Self {
         let above = scale.sqr() * Rational::from(4);
         let name = if above.is_int() { format!("{above}/N²") } else { format!("({})/N²", fraction(&above)) };
@@ -48,12 +49,12 @@ impl Rate {
 
 #[derive(Debug, Clone)]
 pub struct Theorem {
-    pub rate: Rate,
+    pub rate: OptimalRate,
     /// That of c·H.
     pub judgement: Judgement,
     /// Its Gram matrix and values are those of the class.
     pub counterexample: Option<Counterexample>,
-    scale: Rational,
+    pub scale: Rational,
 }
 
 impl Theorem {
@@ -66,7 +67,7 @@ impl Theorem {
             .map_or_else(|| theory::judge(scaled), |judgement| Ok(judgement.clone()))?;
         let counterexample = counterexample::find(&scaled.steps_with_accuracy()?.0, &judgement, extras, true)?;
         Ok(Some(Self {
-            rate: Rate::new(&scale, method.n()),
+            rate: OptimalRate::new(&scale, method.n()),
             judgement,
             counterexample: counterexample.map(|found| found.scaled(&scale)),
             scale,
@@ -83,36 +84,5 @@ impl Theorem {
             (true, true) if self.judgement.is_exact() => Agreement::Disagree,
             (true, true) => Agreement::Rounding,
         }
-    }
-
-    pub fn lines(&self, method: &Method, solution: &Solution) -> Vec<Line> {
-        let mut lines = verdict::lines(&self.judgement, method);
-        if !self.scale.is_one() {
-            lines[0].1 += &format!(
-                ", for {} times the steps, which is the method on the nonexpansive I − A/({0})",
-                fraction(&self.scale)
-            );
-        }
-        lines.extend(self.counterexample.as_ref().map(|found| counterexample::line(found, &self.rate.name)));
-        let rate = &self.rate.name;
-        let agreement = match self.agreement(solution) {
-            Agreement::Agree if self.judgement.verdict() == Verdict::Optimal => {
-                format!("they agree: the worst case is {rate}")
-            }
-            Agreement::Agree => format!("they agree: the worst case is above {rate}"),
-            Agreement::TooClose => {
-                format!("the excess over {rate} is too small for the SDP to see; `pep-run prove` shows it exactly")
-            }
-            Agreement::Rounding => format!(
-                "no conflict: the SDP solves the matrix as typed, and rounding has made that {}% worse than {rate}",
-                digits(100.0 * (solution.primal / to_f64(&self.rate.value) - 1.0), 2)
-            ),
-            Agreement::Disagree => {
-                "they DISAGREE, so one is wrong; `pep-run prove` settles it exactly. Please report this".into()
-            }
-            Agreement::Unknown | Agreement::NotApplicable => "not compared: the SDP was not solved".into(),
-        };
-        lines.push(("SDP vs theorem", agreement));
-        lines
     }
 }

@@ -1,15 +1,9 @@
-//! A verdict with its reason, in words and in JSON.
+//! A verdict with its reason, whether it was reached in fractions or in floats.
 
 use serde::{Serialize, Serializer};
 
-use super::Line;
-use crate::exact::Accuracy;
-use crate::theory::{Certificate, Invariant, Judgement, Verdict};
-use crate::{Method, Rational, text, to_f64};
-
-const ROUNDED: &str = "the method has irrational numbers, floats, or a schedule whose digits double at each step, so it \
-                       is worked out to 38 digits, and its H-matrix rounded to 20";
-const GUESSED: &str = "each float of the method was taken as the simple fraction that it rounds";
+use crate::theory::{Certificate, Invariant, Judgement};
+use crate::{Rational, text, to_f64};
 
 /// In JSON an exact number is a string, and a float a number.
 #[derive(Debug, Clone)]
@@ -101,7 +95,7 @@ pub struct CertificateRow {
 pub struct VerdictFields {
     pub verdict: String,
     pub basis: &'static str,
-    reason: String,
+    pub reason: String,
 }
 
 pub fn missed(judgement: &Judgement) -> Option<InvariantRow> {
@@ -126,7 +120,7 @@ pub fn fields(judgement: &Judgement, n: usize) -> VerdictFields {
     VerdictFields { verdict: judgement.verdict().to_string(), basis, reason: reason(judgement, n) }
 }
 
-fn reason(judgement: &Judgement, n: usize) -> String {
+pub fn reason(judgement: &Judgement, n: usize) -> String {
     const SHOWN: usize = 4;
     if let Some(missed) = &missed(judgement) {
         let InvariantRow { m, value, target } = missed;
@@ -145,63 +139,4 @@ fn reason(judgement: &Judgement, n: usize) -> String {
         1..=SHOWN => format!("the invariants hold, but {}", listed.join(", ")),
         count => format!("the invariants hold, but {count} certificates are negative: {}, …", listed.join(", ")),
     }
-}
-
-/// The verdict's lines of a report. `method` has its matrix worked out.
-pub fn lines(judgement: &Judgement, method: &Method) -> Vec<Line> {
-    let word = if judgement.verdict() == Verdict::Optimal { "optimal" } else { "not optimal" };
-    let is_invariant = judgement.verdict() != Verdict::NotInvariant;
-    let caveat = match judgement {
-        Judgement::AsTyped(_) => "",
-        Judgement::Float(_) if !is_invariant => ", in f64",
-        _ => ", up to rounding",
-    };
-    let verdict = ("verdict", format!("{word}{caveat}: {}", reason(judgement, method.n())));
-    let rounding = match (method.accuracy(), judgement) {
-        (Accuracy::Rounded, _) => {
-            return vec![
-                verdict,
-                (
-                    "rounding",
-                    format!("{ROUNDED}, and in the verdict differences at the rounding level of f64 count as zero"),
-                ),
-            ];
-        }
-        (Accuracy::Guessed, _) => Some(GUESSED),
-        (_, Judgement::Snapped(_)) => Some(
-            "the decimals as typed are not invariant, so the verdict is that of the simplest fractions within their \
-             rounding; --snap uses those throughout, and --exact judges what is typed",
-        ),
-        (_, Judgement::Float(_)) if is_invariant => {
-            Some("the verdict was reached in floats, where differences at rounding level count as zero")
-        }
-        _ if method.has_rounded_decimals() => near_miss(judgement),
-        _ => relative_miss(judgement)
-            .filter(|miss| *miss < 1e-13)
-            .map(|_| "so near a miss may come from floats, which are taken as typed; if it does, give fractions"),
-    };
-    [verdict].into_iter().chain(rounding.map(|words| ("rounding", words.into()))).collect()
-}
-
-fn relative_miss(judgement: &Judgement) -> Option<f64> {
-    missed(judgement).map(|missed| (missed.value.float() / missed.target.float() - 1.0).abs())
-}
-
-/// Advice for a miss that a file's decimals may have caused.
-fn near_miss(judgement: &Judgement) -> Option<&'static str> {
-    const NEAR_MISS: f64 = 1e-2;
-    (relative_miss(judgement)? < NEAR_MISS).then_some(match judgement {
-        Judgement::Float(_) => "--float takes the decimals as typed; if they are rounded, try --snap",
-        _ => "so near a miss may come from rounded decimals; if they are, give fractions or all 17 digits",
-    })
-}
-
-/// For a report with no verdict.
-pub fn rounding_line(method: &Method) -> Option<Line> {
-    let words = match method.accuracy() {
-        Accuracy::Rounded => ROUNDED,
-        Accuracy::Guessed => GUESSED,
-        Accuracy::Exact => return None,
-    };
-    Some(("rounding", words.into()))
 }

@@ -2,7 +2,20 @@
 
 use std::fmt::{self, Write};
 
-use crate::text;
+use crate::{jobs, text};
+
+/// A label, and the words beside it.
+pub(super) type Line = (&'static str, String);
+
+/// Lines under one label.
+pub(super) fn block(label: &str, lines: impl IntoIterator<Item = impl Into<String>>) -> Vec<(&str, String)> {
+    lines.into_iter().enumerate().map(|(place, line)| (if place == 0 { label } else { "" }, line.into())).collect()
+}
+
+/// What the verifier made of a proof.
+pub(super) fn validity(failure: Option<&str>) -> Line {
+    ("proof", failure.map_or("valid, in exact arithmetic".into(), |reason| format!("NOT VALID: {reason}")))
+}
 
 /// What is written to it is plain prose.
 pub(crate) trait Page: Write {
@@ -68,13 +81,13 @@ impl Page for Markup {
 
 macro_rules! views {
     ($($report:ident),*) => {$(
-        impl fmt::Display for crate::jobs::$report {
+        impl fmt::Display for jobs::$report {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 self.lay_out(f)
             }
         }
 
-        impl Html for crate::jobs::$report {
+        impl Html for jobs::$report {
             fn html(&self) -> String {
                 let mut page = Markup(String::new());
                 _ = self.lay_out(&mut page);
@@ -84,18 +97,4 @@ macro_rules! views {
     )*};
 }
 
-views!(
-    Answer,
-    CheckReport,
-    Listing,
-    OptimizeReport,
-    Optimum,
-    ProofReport,
-    Proved,
-    Rate,
-    Report,
-    SimulationReport,
-    TextSimulation,
-    WorstCaseReport,
-    WorstSamples
-);
+views!(Answer, CheckReport, Listing, Optimum, Proved, Rate, Simulation, Worst);

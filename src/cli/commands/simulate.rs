@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use pep_run::analysis::TextSimulation;
+use pep_run::analysis::Simulation;
 use pep_run::operator::{self, Instance};
-use pep_run::{Method, Rational, analysis, formats, parse_rational, plot, to_f64};
+use pep_run::{Method, Rational, formats, parse_rational, plot, to_f64};
 
 use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
 use crate::cli::flags::method::{ShapeArgs, recursion_path, warn_of, weights_path};
@@ -74,15 +74,22 @@ pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Outcome {
         (PlotFile::check_optional(&args.plot)?, OutputFile::check_optional(&args.csv.clone().filter(|_| !prints_csv))?);
     let methods = methods(args, matches)?;
     methods.iter().for_each(warn_of);
-    if methods.iter().any(|method| method.problem().is_some()) {
-        let report = on_oracles(args, &methods, operator_file)?;
-        plot_file.inspect(|file| file.save(out, &plot::measures(&report)));
-        csv_file.inspect(|file| _ = file.save(out, |out| report.write_csv(out)));
-        if prints_csv { report.write_csv(out) } else { out.report(&report, args.json) }?;
-        return Ok(Exit::Answer);
+    let simulate = if methods.iter().any(|method| method.problem().is_some()) { on_oracles } else { on_operator };
+    let report = simulate(args, &methods, operator_file)?;
+    report.warnings().iter().for_each(warn);
+    if let Some(file) = plot_file {
+        file.save(out, &plot::simulation(&report));
     }
+    if let Some(file) = csv_file {
+        file.save(out, |out| report.write_csv(out));
+    }
+    if prints_csv { report.write_csv(out) } else { out.report(&report, args.json) }?;
+    Ok(Exit::Answer)
+}
+
+fn on_operator(args: &Args, methods: &[Method], file: Option<&Path>) -> Outcome<Simulation> {
     let n = methods.iter().map(Method::n).max().unwrap_or(1);
-    let mut instance = match operator_file {
+    let mut instance = match file {
         Some(path) => files::read(path, formats::read_operator)?,
         None => Instance::named(&args.operator, n)?,
     };
@@ -92,19 +99,10 @@ pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Outcome {
     if let Some(level) = &args.noise {
         instance = instance.with_noise(to_f64(level), args.seed).at("--noise")?;
     }
-    let report = Spinner::during("simulating", |_| analysis::simulate(&methods, &args.operator, &instance))?;
-    report.warnings().iter().for_each(warn);
-    if let Some(file) = plot_file {
-        file.save(out, &plot::decay(&report));
-    }
-    if let Some(file) = csv_file {
-        file.save(out, |out| report.write_csv(out));
-    }
-    if prints_csv { report.write_csv(out) } else { out.report(&report, args.json) }?;
-    Ok(Exit::Answer)
+    Ok(Spinner::during("simulating", |_| Simulation::on_operator(methods, &args.operator, &instance))?)
 }
 
-fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Outcome<TextSimulation> {
+fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Outcome<Simulation> {
     let start: Option<Vec<f64>> = args.start.as_ref().map(|start| start.iter().map(to_f64).collect());
     if args.noise.is_some() {
         return Err(Failure::bad_input(
@@ -115,8 +113,8 @@ fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Outcome<T
     }
     let samples = file.map(|path| files::read(path, |bytes| Ok(bytes.to_vec()))).transpose()?;
     Ok(Spinner::during("simulating", |_| match &samples {
-        Some(bytes) => TextSimulation::on_samples(methods, &args.operator, bytes),
-        None => TextSimulation::on_problem(methods, &args.operator, start.as_deref()),
+        Some(bytes) => Simulation::on_samples(methods, &args.operator, bytes),
+        None => Simulation::on_problem(methods, &args.operator, start.as_deref()),
     })?)
 }
 

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use pep_run::analysis::{self, Mode, WorstSamples};
+use pep_run::analysis::{Mode, Worst};
 use pep_run::pep::OperatorSearch;
-use pep_run::{formats, plot};
+use pep_run::plot;
 
 use crate::cli::failure::{Exit, Outcome};
 use crate::cli::flags::method::MethodArgs;
@@ -69,32 +69,15 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
         (_, Some(dimension)) => Mode::Search(search.with_dimension(dimension, args.restarts)),
         _ => Mode::Search(search),
     };
-    if method.problem().is_some() {
-        let worst = Spinner::during("searching", |spinner| {
-            WorstSamples::new(&method, &setting, &spinner.following(&options), &mode)
-        })?;
-        let saved = file.filter(|file| file.save(out, |out| worst.write(out)));
-        plot_file.inspect(|file| file.save(out, &plot::samples(&worst)));
-        out.report(&worst, args.json)?;
-        note_replay(saved.filter(|_| !args.json), "this text", out)?;
-        return Ok(Exit::answer_if(worst.is_sound()));
-    }
-    let report = Spinner::during("searching", |spinner| {
-        analysis::worst_case(&method, &setting, &spinner.following(&options), &mode)
-    })?;
-    let saved = file.filter(|file| file.save(out, |out| formats::write_operator(&report.found().operator, out)));
+    let worst =
+        Spinner::during("searching", |spinner| Worst::new(&method, &setting, &spinner.following(&options), &mode))?;
+    let saved = file.filter(|file| file.save(out, |out| worst.write(out)));
     if let Some(file) = plot_file {
-        file.save(out, &plot::trajectory(&report)?);
+        file.save(out, &plot::worst(&worst)?);
     }
-    out.report(&report, args.json)?;
-    let methods = if report.found().operator.is_extended() { "any method" } else { "this method" };
-    note_replay(saved.filter(|_| !args.json), methods, out)?;
-    Ok(Exit::answer_if(report.is_sound()))
-}
-
-fn note_replay(saved: Option<OutputFile>, methods: &str, out: &mut Console) -> Outcome<()> {
-    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name) {
-        out.note(format!("written to {name}; run {methods} on it with `pep-run simulate --operator {name}`"))?;
+    out.report(&worst, args.json)?;
+    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name).filter(|_| !args.json) {
+        out.note(format!("written to {name}; run {} on it with `pep-run simulate --operator {name}`", worst.runs()))?;
     }
-    Ok(())
+    Ok(Exit::answer_if(worst.is_sound()))
 }

@@ -1,13 +1,13 @@
 //! The job that finds and proves a bound for every n.
 
-mod report;
-mod theorem;
+pub(crate) mod report;
 
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::answer::solve;
+use super::setting::Setting;
 use crate::error::{bad_input, quoted};
-use crate::jobs::{Setting, solve};
 use crate::language::{Rounding, Stepwise, declares};
 use crate::method::Length;
 use crate::pep::{Milestones, Options, Status};
@@ -15,10 +15,8 @@ use crate::rate::{self, Found, Stage};
 use crate::verify::rate::Subject;
 use crate::{Error, Method, Result, text};
 pub use report::Rate;
-#[cfg(feature = "plot")]
-pub(crate) use report::raised;
+
 use report::{Case, Outcome};
-pub(crate) use theorem::Theorem;
 
 /// The worst case is solved for at these n, while a run has at most this many calls.
 const CASES: [usize; 10] = [0, 1, 2, 3, 4, 5, 7, 10, 14, 20];

@@ -9,10 +9,12 @@ use std::time::Instant;
 use faer::Mat;
 use serde::Serialize;
 
-use super::answer::Kind;
+use super::answer::Answer;
+use super::proved::Proved;
+use super::setting::Extras;
+use super::solution;
 use super::stated_problem::{Source, StatedProblem};
-use super::stated_report::StatedReport;
-use super::{Answer, Extras, Proved, solution};
+
 use crate::error::bad_input;
 use crate::pep::{Options, Outcome, Solution, Status};
 use crate::script::{self, Estimate, MOST_MATRIX_ENTRIES, Reading, Sketch};
@@ -41,7 +43,7 @@ pub struct Solved {
     outcome: Option<Arc<Outcome>>,
     /// Only one that was found, and is to be used.
     estimate: Option<Estimate>,
-    report: StatedReport,
+    report: Answer,
 }
 
 impl Script {
@@ -89,7 +91,7 @@ impl Script {
         let Found { script, outcome, estimate, mut solution } = found;
         solution.seconds = started.elapsed().as_secs_f64();
         let question = script.question(Source::Script(self.0.sketch.functions.clone()));
-        let mut report = StatedReport::solved(question, solution, outcome.as_ref().filter(|_| extras.solution));
+        let mut report = Answer::solved(question, solution, outcome.as_ref().filter(|_| extras.solution));
         if let Some(Estimate::Found { values: [_, value], .. }) = &estimate {
             report.estimate = Some(within(*value, report.solution()));
         }
@@ -117,7 +119,7 @@ impl Script {
             return Err(Error::Numerical(format!("no proof was found: {ROUNDING_GAINS}")));
         }
         let script = solved.as_ref().filter(|_| reason == Some(THIN)).map_or(self, |solved| &solved.script);
-        let proved = Proved::of_question(script.question(Source::Statement), self.size(), options)?;
+        let proved = Proved::of_stated(script.question(Source::Statement), self.size(), options)?;
         Ok(if reason == Some(THIN) {
             proved.with_warning(format!("{THIN}. This is about one of them"))
         } else {
@@ -141,7 +143,7 @@ fn json(value: &impl Serialize) -> Result<String> {
 impl Solved {
     /// The report.
     pub fn answer(&self) -> Answer {
-        Answer(Kind::Stated(self.report.clone().into()))
+        self.report.clone()
     }
 
     /// The best that is known for the primal and the dual value. `None` if the problem is unbounded or infeasible.

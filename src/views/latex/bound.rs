@@ -1,28 +1,15 @@
-//! The proof of any upper bound: the inequalities that it needs, with their weights.
+//! The proof of an upper bound on one operator: the inequalities that it needs, with their weights.
 
 use std::fmt::{self, Write};
 
-use super::{escaped, fraction, listing, number, steps};
+use super::{escaped, listing, number, steps};
 use crate::class::Inequality;
 use crate::exact::is_negative;
-use crate::jobs::ProofReport;
+
+use crate::Rational;
+use crate::files::latex::fraction;
 use crate::pep::{Metric, Problem};
 use crate::verify::Proof;
-use crate::{Error, Rational, Result};
-
-/// The upper bound of a valid proof, as a LaTeX document.
-pub fn latex_proof(report: &ProofReport) -> Result<String> {
-    if !report.is_valid() {
-        return Err(Error::FalseProof("a proof that is not valid makes no document".into()));
-    }
-    Ok(crate::text::written(|out| {
-        writeln!(out, "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}")?;
-        writeln!(out, "\\section*{{\\raggedright A bound for {}}}", escaped(report.name()))?;
-        setting(out, &report.proof().problem)?;
-        argument(out, report.proof())?;
-        writeln!(out, "\\end{{document}}")
-    }))
-}
 
 pub(super) fn form(Inequality { dd, ad, aa, .. }: &Inequality) -> String {
     let term = |(weight, product): (&Rational, &str)| {
@@ -40,7 +27,7 @@ fn mark(problem: &Problem, inequality: usize) -> String {
     if problem.class().is_tight() { String::new() } else { format!("^{{({})}}", inequality + 1) }
 }
 
-fn setting(out: &mut dyn Write, problem: &Problem) -> fmt::Result {
+pub(super) fn setting(out: &mut dyn Write, problem: &Problem) -> fmt::Result {
     let (class, is_noisy) = (problem.class(), !problem.noise().is_zero());
     let centre = if class.has_fixed_point() {
         r"$A y_\star = 0$"
@@ -74,7 +61,7 @@ fn setting(out: &mut dyn Write, problem: &Problem) -> fmt::Result {
     Ok(())
 }
 
-fn argument(out: &mut dyn Write, proof: &Proof) -> fmt::Result {
+pub(super) fn argument(out: &mut dyn Write, proof: &Proof) -> fmt::Result {
     let Proof { problem, upper, multipliers, noise_multipliers, iterate_weights, .. } = proof;
     let (last, has_fixed_point) = (problem.h().n() - 1, problem.class().has_fixed_point());
     let residual = |point: &str| format!(r"\|A {point}{}\|^2", if has_fixed_point { "" } else { " - v" });

@@ -1,13 +1,13 @@
-//! Matrices and convergence proofs as LaTeX.
+//! Proofs as LaTeX.
 
 mod bound;
 mod optimal;
-pub(crate) mod rate;
-pub(crate) mod stated;
+mod proof;
+mod rate;
+mod stated;
 
 use std::fmt::{self, Write};
 
-pub use bound::latex_proof;
 pub use optimal::latex_convergence_proof;
 
 use crate::files::latex::{fraction, matrix};

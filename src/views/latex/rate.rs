@@ -7,14 +7,14 @@ use dashu_int::IBig;
 use nalgebra::DMatrix;
 
 use super::escaped;
-use super::stated::{breakable, inequalities, mark, symbol};
+use super::stated::{breakable, inequalities, mark, statements, symbol};
 use crate::exact::{Elimination, Fraction, Polynomial};
-use crate::jobs::Rate;
-use crate::jobs::rate::Theorem;
+use crate::jobs::rate::report::{Rate, Theorem};
 use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
 use crate::statement::{Instance, Oracle};
 use crate::text::sum;
 use crate::verify::rate::{RateProof, cleared_matrix};
+use crate::views::rate::ROUNDED;
 use crate::{Rational, Result};
 
 /// A longer formula is not stacked as a fraction, so that it may break across lines.
@@ -26,7 +26,14 @@ const MOST_EVALUATED: usize = 40;
 
 type Squares = Vec<(Fraction, Combination)>;
 
-pub(crate) fn latex_rate(rate: &Rate, theorem: &Theorem) -> Result<String> {
+impl Rate {
+    /// The theorem and its proof, as a LaTeX document.
+    pub fn latex(&self) -> Result<String> {
+        document(self, self.required()?)
+    }
+}
+
+fn document(rate: &Rate, theorem: &Theorem) -> Result<String> {
     let remainders = theorem.proof.remainders(&theorem.induction)?;
     Ok(crate::text::written(|out| {
         writeln!(
@@ -51,7 +58,7 @@ pub(crate) fn latex_rate(rate: &Rate, theorem: &Theorem) -> Result<String> {
             "For every $n \\ge {}$,\n\\[ M_n \\le {formula}. \\]\n\\end{{theorem}}\n\n\\begin{{proof}}",
             bound.from
         )?;
-        outline(out, theorem)?;
+        outline(out, theorem, rate.is_least)?;
         for (place, rest) in remainders.iter().enumerate() {
             condition(out, theorem, place, rest)?;
         }
@@ -61,27 +68,18 @@ pub(crate) fn latex_rate(rate: &Rate, theorem: &Theorem) -> Result<String> {
 
 fn setting(out: &mut dyn Write, rate: &Rate, induction: &Induction) -> fmt::Result {
     writeln!(out, "The method is this text.\n\\begin{{quote}}\\raggedright")?;
-    for line in rate
-        .subject
-        .text
-        .lines()
-        .flat_map(|line| line.split('#').take(1))
-        .flat_map(|line| line.split(';'))
-        .filter(|line| !line.trim().is_empty())
-    {
-        writeln!(out, "{}\\par", breakable(line.trim()))?;
-    }
+    statements(out, rate.subject.text.lines().flat_map(|line| line.split('#').take(1)))?;
     writeln!(out, "\\end{{quote}}")?;
     if let Some((class, _)) = &rate.subject.operator {
         let point = if class.has_fixed_point() { "a fixed point" } else { "a point of least displacement" };
         writeln!(out, "Here $A = I - T$, and \\texttt{{star}} is {point} $\\star$.\n")?;
     }
-    for (label, words) in rate.assumptions.iter().filter(|(label, _)| !label.starts_with("class")) {
-        match *label {
-            "given" => writeln!(out, "It is given that {}.\n", breakable(words))?,
-            "at star" => writeln!(out, "What holds at the solution $\\star$: {words}.\n")?,
-            _ => writeln!(out, "Note that {words}.\n")?,
-        }
+    writeln!(out, "It is given that {}.\n", breakable(&rate.givens.join("; ")))?;
+    if let Some(rule) = rate.at_star {
+        writeln!(out, "What holds at the solution $\\star$: {rule}.\n")?;
+    }
+    if rate.is_rounded {
+        writeln!(out, "Note that {ROUNDED}.\n")?;
     }
     induction.step.oracles.iter().try_for_each(|oracle| {
         inequalities(out, &Oracle::new(oracle.name.clone(), oracle.class.clone(), Vec::new(), None))
@@ -101,7 +99,7 @@ fn parts(proof: &RateProof) -> [BTreeSet<usize>; 2] {
     parts
 }
 
-fn outline(out: &mut dyn Write, Theorem { proof, induction, .. }: &Theorem) -> fmt::Result {
+fn outline(out: &mut dyn Write, Theorem { proof, induction, .. }: &Theorem, is_least: bool) -> fmt::Result {
     let ([vectors, numbers], RateProof { first, weight, limit, factor, .. }) = (parts(proof), proof);
     writeln!(out, "After $n$ steps, write\n\\begin{{quote}}\\raggedright")?;
     vectors.iter().try_for_each(|i| writeln!(out, "$v_{{{i}}}(n)$ for {}\\par", breakable(&induction.vectors[*i])))?;
@@ -129,7 +127,7 @@ fn outline(out: &mut dyn Write, Theorem { proof, induction, .. }: &Theorem) -> f
          terms of the vectors $u_i$, as the steps of the method give them, and expand both sides.",
         times(&weight.clone().into(), "M_n")
     )?;
-    if induction.numbers.iter().any(|name| name == "least") {
+    if is_least {
         writeln!(
             out,
             "The number \\texttt{{least}} is the measure of the whole run, which may be longer than the steps at hand."

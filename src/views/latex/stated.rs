@@ -14,30 +14,27 @@ use crate::verify::statement::StatedProof;
 const GREEK: [&str; 12] =
     ["alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "rho", "sigma", "phi", "psi"];
 
-pub(crate) fn latex_stated(question: &StatedProblem, proof: &StatedProof) -> String {
-    crate::text::written(|out| {
-        writeln!(out, "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}")?;
-        writeln!(out, "\\section*{{\\raggedright A bound for {}}}", escaped(&question.name))?;
-        if let Some(text) = question.text() {
-            writeln!(out, "The problem is this text, with $n = {}$.\n\\begin{{flushleft}}", question.steps)?;
-            for line in text.lines().flat_map(|line| line.split(';')).filter(|line| !line.trim().is_empty()) {
-                writeln!(out, "{}\\par", breakable(line.trim()))?;
-            }
-            writeln!(out, "\\end{{flushleft}}")?;
-        } else {
-            writeln!(out, "The problem is a script's, as the proof's file states it.")?;
-        }
-        if let Some(rounding) = question.rounding() {
-            writeln!(out, "Note that {rounding}.")?;
-        }
-        if let Some(rule) = question.stated.at_star {
-            writeln!(out, "What holds at the solution $\\star$: {rule}.")?;
-        }
-        let statement = &question.stated.statement;
-        statement.oracles.iter().try_for_each(|oracle| inequalities(out, oracle))?;
-        argument(out, statement, proof)?;
-        writeln!(out, "\\end{{document}}")
-    })
+pub(super) fn setting(out: &mut dyn Write, problem: &StatedProblem) -> fmt::Result {
+    if let Some(text) = problem.text() {
+        writeln!(out, "The problem is this text, with $n = {}$.\n\\begin{{flushleft}}", problem.steps)?;
+        statements(out, text.lines())?;
+        writeln!(out, "\\end{{flushleft}}")?;
+    } else {
+        writeln!(out, "The problem is a script's, as the proof's file states it.")?;
+    }
+    if let Some(rounding) = problem.rounding() {
+        writeln!(out, "Note that {rounding}.")?;
+    }
+    if let Some(rule) = problem.stated.at_star {
+        writeln!(out, "What holds at the solution $\\star$: {rule}.")?;
+    }
+    problem.stated.statement.oracles.iter().try_for_each(|oracle| inequalities(out, oracle))
+}
+
+/// A text, with each statement as a paragraph.
+pub(super) fn statements<'a>(out: &mut dyn Write, lines: impl Iterator<Item = &'a str>) -> fmt::Result {
+    let statements = lines.flat_map(|line| line.split(';')).map(str::trim);
+    statements.filter(|line| !line.is_empty()).try_for_each(|line| writeln!(out, "{}\\par", breakable(line)))
 }
 
 /// A formula that was typed with no spaces may break after a sign.
@@ -109,7 +106,7 @@ pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle) -> fmt::Result 
     Ok(())
 }
 
-fn argument(
+pub(super) fn argument(
     out: &mut dyn Write,
     statement: &Statement,
     StatedProof { upper, weights, .. }: &StatedProof,

@@ -1,12 +1,14 @@
 //! Residuals and worst cases against the iterate.
 
-use crate::jobs::rate::raised;
-use crate::jobs::stated_report::StatedReport;
-use crate::jobs::{Rate, TextSimulation};
+use super::axis::Scale;
+use super::canvas::{Canvas, Point};
+use super::chart::{Chart, Series};
+use crate::jobs::answer::Kind;
+use crate::jobs::simulation::operator::optimal_residual;
+use crate::jobs::simulation::texts::TextRun;
+use crate::jobs::{Answer, Rate};
 use crate::pep::{Metric, Problem};
-
-use super::canvas::Point;
-use super::{Canvas, Chart, Scale, Series};
+use crate::views::rate::{raised, shown_measure};
 
 /// Longer runs get a log axis for k, on which the bound is a straight line.
 const LONGEST_LINEAR_RUN: usize = 30;
@@ -26,7 +28,7 @@ fn over_iterates(n: usize, y_label: &str) -> (Chart, impl Fn(usize) -> f64 + use
 
 fn bound(n: usize, radius: f64, x: impl Fn(usize) -> f64) -> Vec<Point> {
     let step = if n <= LONGEST_LINEAR_RUN { 1 } else { n - 1 };
-    (0..n).step_by(step).map(|k| [x(k), (2.0 * radius / (k + 1) as f64).powi(2)]).collect()
+    (0..n).step_by(step).map(|k| [x(k), optimal_residual(radius, k)]).collect()
 }
 
 /// Each run's squared residuals, with the bound if the distance to a fixed point is known.
@@ -50,30 +52,55 @@ pub fn decay(title: &str, quantity: &str, runs: &[(&str, &[f64])], radius: Optio
 }
 
 /// The worst case of each iterate, where its SDP was solved. No line crosses the others: it could be far off.
-pub fn worst_iterates(name: &str, problem: &Problem, values: &[Option<f64>]) -> Canvas {
-    let quantity = match problem.metric() {
+pub fn worst_iterates(answer: &Answer) -> Canvas {
+    let (question, last) = (answer.question(), answer.question().steps());
+    let values =
+        answer.iterates().filter_map(|iterate| Some((iterate.question().steps(), iterate.solution().value()?)));
+    let values: Vec<(usize, f64)> = values.collect();
+    // The series, and the words for the steps that it shows.
+    let solved = |x: &dyn Fn(usize) -> f64, first: usize, [each, unit]: [&str; 2]| {
+        let series = Series::data(0, question.name(), values.iter().map(|&(k, value)| [x(k), value]).collect());
+        match (values.len(), last + 1 - first) {
+            (count, all) if count < all => (series.markers_only(2.8), format!("only {count} of {all} {unit}")),
+            _ => (series, each.into()),
+        }
+    };
+    let title = if question.is_tight() { "The worst case" } else { "An upper bound" };
+    match &answer.kind {
+        Kind::OnOperator(judged) => {
+            let (problem, (kind, of)) =
+                (&judged.problem, if question.is_tight() { ("worst", "of") } else { ("bound on", "for") });
+            let (mut chart, x) = over_iterates(last + 1, &format!("{kind} {} / R²", quantity(problem)));
+            let (series, which) = solved(&x, problem.metric().first_iterate(), ["every iterate", "iterates"]);
+            chart.series.extend([series].into_iter().chain(best_rates(problem, &x)));
+            chart.figure(&format!("{title} {of} {which}, {}", caption(problem)))
+        }
+        Kind::Stated(problem) => {
+            let mut chart = over_steps(last, &problem.measure(), values.iter().map(|&(_, value)| value));
+            let first = answer.iterates().map(|iterate| iterate.question().steps()).min().unwrap_or(0);
+            let (series, which) = solved(&|k| k as f64, first, ["each step", "steps"]);
+            chart.series.push(series);
+            chart.figure(&format!("{title} after {which}"))
+        }
+    }
+}
+
+fn quantity(problem: &Problem) -> &'static str {
+    match problem.metric() {
         Metric::Residual if !problem.class().has_fixed_point() => "‖yₖ − T yₖ − v‖²",
         Metric::Residual => "‖yₖ − T yₖ‖²",
         Metric::Distance => "‖yₖ − y⋆‖²",
         Metric::BestResidual => "least squared residual so far",
         Metric::Step => "‖yₖ − yₖ₋₁‖²",
-    };
-    let (kind, title) =
-        if problem.class().is_tight() { ("worst", "The worst case of") } else { ("bound on", "An upper bound for") };
-    let (mut chart, x) = over_iterates(values.len(), &format!("{kind} {quantity} / R²"));
-    let solved: Vec<Point> = values.iter().enumerate().filter_map(|(k, value)| Some([x(k), (*value)?])).collect();
-    let (count, all) = (solved.len(), values.len() - problem.metric().first_iterate());
-    let (series, which) = match Series::data(0, name, solved) {
-        series if count < all => (series.markers_only(2.8), format!("only {count} of {all} iterates")),
-        series => (series, "every iterate".into()),
-    };
-    chart.series.push(series);
-    let best: Vec<Point> =
-        (0..values.len()).filter_map(|k| Some([x(k), problem.leading(k).best_rate()?.value])).collect();
-    let rate = (0..values.len()).rev().find_map(|k| problem.leading(k).best_rate()).filter(|_| best.len() > 1);
-    let label = rate.map(|rate| if problem.is_standard() { "4/(k+1)², the optimum".into() } else { rate.name() });
-    chart.series.extend(label.map(|label| Series::reference(&label, best)));
-    chart.figure(&format!("{title} {which}, {}", caption(problem)))
+    }
+}
+
+/// The worst case of the best method of each length, if that is known for two or more.
+fn best_rates(problem: &Problem, x: impl Fn(usize) -> f64) -> Option<Series> {
+    let rates: Vec<_> = (0..problem.h().n()).filter_map(|k| Some((k, problem.leading(k).best_rate()?))).collect();
+    let [_, .., (_, last)] = &rates[..] else { return None };
+    let label = if problem.is_standard() { "4/(k+1)², the optimum".into() } else { last.name() };
+    Some(Series::reference(&label, rates.iter().map(|(k, rate)| [x(*k), rate.value]).collect()))
 }
 
 /// A chart of a text's measure over its steps. A log axis cannot show `values` that are not positive.
@@ -81,22 +108,6 @@ pub(super) fn over_steps(steps: usize, y_label: &str, mut values: impl Iterator<
     let x_scale = if steps < LONGEST_LINEAR_RUN { Scale::Count } else { Scale::Log };
     let y_scale = if values.all(|value| value > 0.0) { Scale::Log } else { Scale::Linear };
     Chart { x_label: "steps n".into(), y_label: y_label.into(), x_scale, y_scale, ..Chart::default() }
-}
-
-/// As [`worst_iterates`], for a text that states a whole problem.
-pub fn worst_measures(report: &StatedReport) -> Canvas {
-    let question = &report.question;
-    let point = |solved: &StatedReport| Some([solved.question.steps as f64, solved.solution().value()?]);
-    let solved: Vec<Point> = report.iterates().filter_map(point).collect();
-    let (count, all) =
-        (solved.len(), question.steps + 1 - report.iterates().map(|iterate| iterate.question.steps).min().unwrap_or(0));
-    let mut chart = over_steps(question.steps, &question.measure(), solved.iter().map(|point| point[1]));
-    let (series, which) = match Series::data(0, &question.name, solved) {
-        series if count < all => (series.markers_only(2.8), format!("only {count} of {all} steps")),
-        series => (series, "each step".into()),
-    };
-    chart.series.push(series);
-    chart.figure(&format!("{} after {which}", if question.is_tight() { "The worst case" } else { "An upper bound" }))
 }
 
 /// A power of n is a straight line on two log axes, and a linear rate on one.
@@ -107,7 +118,7 @@ pub fn bound_for_every_n(rate: &Rate) -> Canvas {
     let cases = rate.cases.iter().filter(|case| steps.contains(&case.steps));
     let cases: Vec<Point> = cases.map(|case| [case.steps as f64, case.value]).collect();
     let bounds: Vec<Point> = steps.filter_map(|n| Some([n as f64, rate.at(n)?])).collect();
-    let mut chart = over_steps(0, &rate.shown_measure(), cases.iter().chain(&bounds).map(|point| point[1]));
+    let mut chart = over_steps(0, &shown_measure(rate), cases.iter().chain(&bounds).map(|point| point[1]));
     chart.x_scale = if is_power { Scale::Log } else { Scale::Count };
     chart
         .series
@@ -122,8 +133,7 @@ pub fn bound_for_every_n(rate: &Rate) -> Canvas {
 }
 
 /// Each text's measure, with its bounds in the same colour.
-pub fn measures(simulation: &TextSimulation) -> Canvas {
-    let runs = &simulation.runs;
+pub fn measures(operator: &str, runs: &[TextRun]) -> Canvas {
     let longest = runs.iter().map(|run| run.measures.len()).max().unwrap_or(0);
     let label =
         if runs.iter().all(|run| run.measure == runs[0].measure) { &runs[0].measure } else { "each text's measure" };
@@ -151,7 +161,7 @@ pub fn measures(simulation: &TextSimulation) -> Canvas {
             ..bounds
         }));
     }
-    chart.figure(&format!("On {}, beside the worst case", simulation.operator))
+    chart.figure(&format!("On {operator}, beside the worst case"))
 }
 
 /// The problem, short enough for a title.

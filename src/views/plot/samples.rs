@@ -1,11 +1,10 @@
 //! The worst samples of a text's oracles: each oracle's graph on a line, or else their points in a plane.
 
-use super::canvas::{INK, Point};
-use super::chart::TITLE_HEIGHT;
+use super::canvas::{Canvas, INK, Point};
+use super::chart::{Chart, Series, TITLE_HEIGHT};
 use super::trajectory::plane;
-use super::{Canvas, Chart, Series};
 use crate::class::{Kind, Law};
-use crate::jobs::WorstSamples;
+use crate::jobs::worst_case::samples::ReplayedSamples;
 use crate::language::{Seen, length};
 use crate::operator::tables::{Row, Table, Tables};
 use crate::to_f64;
@@ -13,10 +12,10 @@ use crate::to_f64;
 const CURVE_POINTS: usize = 300;
 const NOISE: f64 = 1e-6;
 
-pub fn samples(worst: &WorstSamples) -> Canvas {
+pub fn samples(worst: &ReplayedSamples) -> Canvas {
     let (tables, dimension) = (&start_first(&worst.tables), worst.tables.start.len());
-    let steps = crate::text::counted(worst.question.steps, "step");
-    let title = format!("The worst case of {} in dimension {dimension}, {steps}", worst.question.name);
+    let steps = crate::text::counted(worst.problem.steps, "step");
+    let title = format!("The worst case of {} in dimension {dimension}, {steps}", worst.problem.name);
     if dimension > 1 {
         return in_plane(tables).figure(&title);
     }

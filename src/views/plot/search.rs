@@ -1,9 +1,9 @@
 //! The steps that a search found, and how it got there.
 
-use super::canvas::{GREY, Point};
-use super::chart::TITLE_HEIGHT;
+use super::axis::Scale;
+use super::canvas::{Canvas, GREY, Point};
+use super::chart::{Chart, Series, TITLE_HEIGHT};
 use super::rates::caption;
-use super::{Canvas, Chart, Scale, Series};
 use crate::jobs::Optimum;
 use crate::{Rational, to_f64};
 

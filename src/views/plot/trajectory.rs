@@ -5,8 +5,9 @@ use crate::{Method, simulate};
 use nalgebra::DMatrix;
 use ndarray::Array1;
 
-use super::canvas::{GREY, INK, Point};
-use super::{Canvas, Chart, Scale, Series};
+use super::axis::Scale;
+use super::canvas::{Canvas, GREY, INK, Point};
+use super::chart::{Chart, Series};
 
 /// A longer run is drawn at evenly spaced iterates.
 const MOST_ITERATES: usize = 20_000;

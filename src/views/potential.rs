@@ -4,16 +4,10 @@ use serde::Serialize;
 
 use crate::class::Law;
 use crate::exact::{Fraction, Polynomial};
+use crate::jobs::rate::report::Theorem;
 use crate::statement::Instance;
 use crate::statement::induction::{Induction, Reason, Term, Window};
-use crate::verify::rate::{Bound, CONDITIONS, RateProof};
-
-#[derive(Debug, Clone)]
-pub(crate) struct Theorem {
-    pub proof: RateProof,
-    pub induction: Induction,
-    pub bound: Bound,
-}
+use crate::verify::rate::{CONDITIONS, RateProof};
 
 #[derive(Serialize)]
 pub(super) struct Use {

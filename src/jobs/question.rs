@@ -1,0 +1,46 @@
+//! What a report is about.
+
+use super::stated_problem::StatedProblem;
+use crate::Rational;
+use crate::class::Class;
+use crate::pep::{Metric, Problem};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Question<'a> {
+    OnOperator { name: &'a str, n: usize, class: &'a Class, metric: Metric, noise: &'a Rational },
+    Stated(&'a StatedProblem),
+}
+
+impl<'a> Question<'a> {
+    pub fn of(name: &'a str, problem: &'a Problem) -> Self {
+        let (class, metric, noise) = (problem.class(), problem.metric(), problem.noise());
+        Self::OnOperator { name, n: problem.h().n(), class, metric, noise }
+    }
+
+    pub fn stated(self) -> Option<&'a StatedProblem> {
+        if let Self::Stated(problem) = self { Some(problem) } else { None }
+    }
+
+    pub fn name(self) -> &'a str {
+        match self {
+            Self::OnOperator { name, .. } => name,
+            Self::Stated(problem) => &problem.name,
+        }
+    }
+
+    /// The k of the iterate y_k on one operator, or the steps of a text.
+    pub fn steps(self) -> usize {
+        match self {
+            Self::OnOperator { n, .. } => n - 1,
+            Self::Stated(problem) => problem.steps,
+        }
+    }
+
+    /// Whether the SDP's value is the worst case itself.
+    pub fn is_tight(self) -> bool {
+        match self {
+            Self::OnOperator { class, .. } => class.is_tight(),
+            Self::Stated(problem) => problem.is_tight(),
+        }
+    }
+}

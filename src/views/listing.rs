@@ -1,0 +1,47 @@
+//! The catalogues, in JSON and on a page.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value, json};
+
+use super::page::{LaidOut, Page, block};
+use crate::jobs::listing::{Entry, Listing};
+
+/// The place of the definition among an entry's fields.
+const DEFINITION: usize = 1;
+
+impl Serialize for Listing {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let object = |(name, values): &Entry<String>| {
+            let texts = self
+                .keys
+                .into_iter()
+                .zip(values.iter().map(String::as_str))
+                .chain([("name", *name)])
+                .map(|(key, value)| (key.into(), value.into()));
+            texts.chain(self.is_recursion(values).map(|is| ("is_recursion".into(), is.into()))).collect()
+        };
+        json!({self.title: self.entries.iter().map(object).collect::<Vec<Map<String, Value>>>()}).serialize(serializer)
+    }
+}
+
+impl LaidOut for Listing {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
+        let labels = self.keys.map(|key| key.replace('_', " "));
+        for (name, values) in &self.entries {
+            let mut fields = Vec::new();
+            for (place, value) in values.iter().enumerate().filter(|(_, value)| !value.is_empty()) {
+                match self.is_recursion(values).filter(|_| place == DEFINITION) {
+                    // One statement a line, so that none is wrapped and all can be pasted.
+                    Some(true) => fields.extend(block(&labels[place], value.split("; "))),
+                    Some(false) => fields.push(("designed", value.clone())),
+                    None => fields.push((&labels[place], value.clone())),
+                }
+            }
+            f.fields(name, &fields)?;
+            writeln!(f)?;
+        }
+        writeln!(f, "{}", self.usage)
+    }
+}

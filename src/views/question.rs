@@ -1,0 +1,93 @@
+//! What a report is about, in words and in JSON.
+
+use serde::Serialize;
+use serde::ser::SerializeMap;
+
+use super::json::Object;
+use super::page::Line;
+use crate::jobs::question::Question;
+use crate::jobs::stated_problem::{Source, StatedProblem};
+use crate::problem::describe;
+use crate::script::Function;
+use crate::statement::Oracle;
+use crate::{Rational, text};
+
+#[derive(Serialize)]
+struct OracleFields<'a> {
+    name: &'a str,
+    class: &'a str,
+    tight: bool,
+    samples: usize,
+}
+
+fn oracles<'a>(problem: &'a StatedProblem) -> Vec<OracleFields<'a>> {
+    let of_oracle = |oracle: &'a Oracle| OracleFields {
+        name: &oracle.name,
+        class: &oracle.class.spec,
+        tight: oracle.is_tight(),
+        samples: oracle.samples.len(),
+    };
+    let of_function =
+        |&Function { ref name, ref class, tight, samples }: &'a Function| OracleFields { name, class, tight, samples };
+    match &problem.source {
+        Source::Script(functions) => functions.iter().map(of_function).collect(),
+        _ => problem.stated.statement.oracles.iter().map(of_oracle).collect(),
+    }
+}
+
+impl<M: SerializeMap> Object<M> {
+    /// The fields that say which problem it is about.
+    pub fn about(self, question: Question) -> Self {
+        match question {
+            Question::OnOperator { n, class, metric, noise, .. } => self
+                .with("n", n)
+                .with("lipschitz", class.as_lipschitz().map(Rational::to_string))
+                .with("class", class.to_string())
+                .with("metric", metric.to_string())
+                .with("noise", noise.to_string())
+                .with("tight", class.is_tight()),
+            Question::Stated(problem) => self
+                .with("n", problem.text().map(|_| problem.steps + 1))
+                .with("steps", problem.text().map(|_| problem.steps))
+                .with("tight", problem.is_tight())
+                .with("is_rounded", problem.stated.statement.is_rounded())
+                .with("oracles", oracles(problem))
+                .with("givens", problem.givens())
+                .with("at_star", problem.stated.at_star)
+                .with("measures", problem.measures())
+                .with_nulls(&["class", "lipschitz", "metric", "noise"]),
+        }
+    }
+}
+
+/// The line that opens a report.
+pub(super) fn heading(question: Question) -> String {
+    match question {
+        Question::OnOperator { name, n, class, metric, noise } => {
+            format!("{name}, N = {n}: {}, for ‖y0 − y⋆‖ = 1", describe(class, metric, noise))
+        }
+        Question::Stated(problem) => {
+            let steps = problem.text().map_or(String::new(), |_| format!(", {}", text::counted(problem.steps, "step")));
+            format!("{}{steps}: {}", problem.name, problem.measure())
+        }
+    }
+}
+
+/// The classes and the givens, for which the heading has no room.
+pub(super) fn assumptions(problem: &StatedProblem) -> Vec<Line> {
+    let (oracles, givens) = (oracles(problem), problem.givens());
+    let doubt = if problem.text().is_some() { " (not tight)" } else { " (not known to be tight)" };
+    let class =
+        |oracle: &OracleFields| format!("{} in {}{}", oracle.name, oracle.class, if oracle.tight { "" } else { doubt });
+    let classes = problem.listed(&oracles.iter().map(class).collect::<Vec<_>>(), "; ");
+    let all_tight = match oracles.len() {
+        _ if !problem.is_tight() => "",
+        1 => "; tight",
+        _ => "; all tight",
+    };
+    let mut lines = Vec::from_iter((!oracles.is_empty()).then(|| ("classes", classes + all_tight)));
+    lines.extend((!givens.is_empty()).then(|| ("given", problem.listed(&givens, "; "))));
+    lines.extend(problem.stated.at_star.map(|rule| ("at star", rule.into())));
+    lines.extend(problem.rounding().map(|words| ("rounding", words.into())));
+    lines
+}

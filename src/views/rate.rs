@@ -1,0 +1,130 @@
+//! A bound for every n, in JSON and on a page.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use super::json::object;
+use super::page::{LaidOut, Page, block, validity};
+use crate::jobs::rate::report::{Case, Outcome, Rate, Theorem};
+use crate::text;
+use crate::verify::rate::Bound;
+
+pub(super) const ROUNDED: &str =
+    "the text has irrational pub(super) constants. This is about the method with those rounded, to 21 digits or more";
+/// The table shows the worst cases at these n, and at the last.
+const SHOWN: [usize; 6] = [0, 1, 2, 5, 10, 20];
+
+#[derive(Serialize)]
+struct Row {
+    steps: usize,
+    value: f64,
+    bound: Option<f64>,
+}
+
+impl Serialize for Rate {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (theorem, operator) = (self.theorem(), self.subject.operator.as_ref());
+        let bound = theorem.map(|theorem| &theorem.bound);
+        let order = |Bound { scale, .. }: &Bound| scale.below().degree().saturating_sub(scale.above().degree());
+        let row = |&Case { steps, value, .. }: &Case| Row { steps, value, bound: self.at(steps) };
+        object(serializer)
+            .with("name", &self.name)
+            .with("kind", bound.map_or("none", |bound| if bound.factor.is_one() { "polynomial" } else { "linear" }))
+            .with("bound", self.bound())
+            .with("from", bound.and_then(|bound| u64::try_from(&bound.from).ok()))
+            .with("order", bound.filter(|bound| bound.factor.is_one()).map(order))
+            .with("factor", bound.filter(|bound| !bound.factor.is_one()).map(|bound| bound.factor.to_string()))
+            .with("potential", theorem.map(Theorem::potential))
+            .with("reason", self.reason())
+            .with("valid", theorem.is_some())
+            .with("measure", &self.measure)
+            .with("text", &self.subject.text)
+            .with("class", operator.map(|(class, _)| class.to_string()))
+            .with("metric", operator.map(|(_, metric)| metric.to_string()))
+            .with("tight", self.is_tight)
+            .with("is_rounded", self.is_rounded)
+            .with("ended_early", self.early_end.is_some())
+            .with("inequalities", theorem.map(Theorem::uses).unwrap_or_default())
+            .with("worst_cases", self.cases.iter().map(row).collect::<Vec<_>>())
+            .with("warnings", self.warnings())
+            .end()
+    }
+}
+
+/// The measure as a paper on fixed points has it, if the text has no words of its own for it.
+pub(super) fn shown_measure(rate: &Rate) -> String {
+    let changes = [
+        (r"norm\((.*)\)\^2", "‖$1‖²"),
+        (r"A\(([^()]*)\)", "A $1"),
+        (r"\[(\w)\]", "_$1"),
+        (r"\[(.*?)\]", "_{$1}"),
+        (" - ", " − "),
+    ];
+    let change = |rewritten: String, (pattern, with): (&str, &str)| {
+        regex::Regex::new(pattern).map_or(rewritten.clone(), |pattern| pattern.replace_all(&rewritten, with).into())
+    };
+    changes.into_iter().filter(|_| rate.subject.operator.is_some()).fold(rate.measure.clone(), change)
+}
+
+/// With the small powers raised.
+pub(super) fn raised(formula: &str) -> String {
+    let small = regex::Regex::new(r"\^([2-9n])\b");
+    let raise = |found: &regex::Captures| {
+        "23456789n".find(&found[1]).and_then(|place| "²³⁴⁵⁶⁷⁸⁹ⁿ".chars().nth(place)).into_iter().collect::<String>()
+    };
+    small.map_or(formula.into(), |exponent| exponent.replace_all(formula, raise).into())
+}
+
+/// A false proof's bound is left out, so that nobody copies it.
+impl LaidOut for Rate {
+    fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
+        let mut lines = block("method", self.subject.text.lines().map(str::trim).filter(|line| !line.is_empty()));
+        let declared = self.classes.iter().map(|[name, class]| format!("{name} in {class}"));
+        lines.push(match &self.subject.operator {
+            Some((class, _)) => ("class", format!("{}, with A = I − T", class.description())),
+            None => ("classes", declared.collect::<Vec<_>>().join("; ")),
+        });
+        lines.push(("given", self.givens.join("; ")));
+        lines.extend(self.at_star.map(|rule| ("at star", rule.into())));
+        lines.extend(self.is_rounded.then(|| ("rounding", ROUNDED.into())));
+        let measure = shown_measure(self);
+        let heading = match &self.outcome {
+            Outcome::Proved(theorem) => {
+                let Bound { factor, from, .. } = &theorem.bound;
+                lines.extend((!factor.is_one()).then(|| ("factor", text::bound(factor, 8, true))));
+                lines.push(("potential", format!("V[n] = {}", theorem.potential())));
+                lines.push(("shows", theorem.argument(&self.measure)));
+                for uses in theorem.uses().chunk_by(|used, next| used.condition == next.condition) {
+                    let terms = uses.iter().map(|used| format!("{} × {}", used.weight, used.inequality));
+                    lines.extend(block(uses[0].condition, terms));
+                }
+                lines.extend(self.cases.is_empty().then(|| validity(None)));
+                let exactly = if self.is_rounded { "proved exactly for rounded constants" } else { "proved exactly" };
+                let measure = if self.is_least { format!("({measure})") } else { measure };
+                format!("{measure} ≤ {} for every n ≥ {from}, {exactly}", raised(&theorem.bound.formula()))
+            }
+            Outcome::None(reason) => {
+                lines.push(("reason", reason.clone()));
+                format!("{}: no bound on {measure} for every n", self.name)
+            }
+            Outcome::False(cause) => {
+                lines.push(validity(Some(cause)));
+                format!("{}: a bound on {measure} for every n", self.name)
+            }
+        };
+        f.fields(&heading, &lines)?;
+        let Some(last) = self.cases.last() else { return Ok(()) };
+        let row = |&Case { steps, value, .. }: &Case| {
+            let ratio = |bound: f64| if value > 0.0 { text::digits(bound / value, 4) } else { String::new() };
+            let bound = self.at(steps).into_iter().flat_map(|bound| [text::digits(bound, 7), ratio(bound)]);
+            [steps.to_string(), text::digits(value, 7)].into_iter().chain(bound).collect()
+        };
+        let titles =
+            ["n", if self.is_tight { "worst case" } else { "SDP's bound" }, "bound", "ratio"].map(String::from);
+        let mut rows = vec![titles[..if self.theorem().is_some() { 4 } else { 2 }].to_vec()];
+        rows.extend(self.cases.iter().filter(|case| SHOWN.contains(&case.steps) || case.steps == last.steps).map(row));
+        writeln!(f)?;
+        f.table(&rows)
+    }
+}
