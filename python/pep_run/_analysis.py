@@ -24,7 +24,7 @@ Solver = Literal["auto", "structured", "clarabel"]
 def problem_request(operator_class: str | None, metric: Metric, noise: Number, **more: object) -> str:
     """The defaults are left unsaid, since a text that states its whole problem takes neither."""
     chosen = {"metric": None if metric == "residual" else metric, "noise": number_text(noise)}
-    return request(operator_class=operator_class, **{key: own for key, own in chosen.items() if own != "0"}, **more)
+    return request(operator_class=operator_class, **{key: text for key, text in chosen.items() if text != "0"}, **more)
 
 
 def sets_problem(operator_class: str | None, metric: Metric, noise: Number) -> bool:
@@ -57,12 +57,10 @@ class Report(Result):
         self.figure = Figure(drawing)
         """The worst case of each iterate that was solved for."""
 
-    @property
-    def _is_stated(self) -> bool:
-        """Whether a text or a PEPit problem declared the oracles."""
-        return "oracles" in self._fields
-
-    def _evidence(self, key: str) -> Any:
+    def _evidence(self, key: str, at_hand: object) -> Any:
+        """On one operator it is at hand. For declared oracles it takes work, and is in the JSON if it was asked for."""
+        if "oracles" not in self._fields:
+            return at_hand
         if "solution" not in self._fields:
             raise InputError("for a problem that declares its oracles, ask for this with analyse(..., solution=True)")
         if self._fields["solution"][key] is None:
@@ -85,7 +83,8 @@ class Report(Result):
     def lower(self) -> float:
         """A lower bound on the SDP's value, whatever the status."""
         lower = self._fields["pep"]["primal"]
-        return float(lower) if lower is not None else -math.inf if self._is_stated else 0.0
+        # A metric is a square, and a measure may have either sign.
+        return float(lower) if lower is not None else 0.0 if self._fields["metric"] else -math.inf
 
     @property
     def upper(self) -> float:
@@ -101,7 +100,7 @@ class Report(Result):
     @property
     def verdict(self) -> str:
         """The verdict at L = 1, whatever the class: "optimal", "negative-certificate" or "not-invariant"."""
-        if self._is_stated:
+        if self._fields["verdict"] is None:
             raise InputError("the verdict is about a method on one operator, and this problem declares its oracles")
         return str(self._fields["verdict"])
 
@@ -122,7 +121,7 @@ class Report(Result):
 
         For a text that declares its oracles, `to_dict()["solution"]["names"]` says which vectors it is of.
         """
-        entries = np.ravel(self._evidence("gram")) if self._is_stated else floats(self._gram)
+        entries = np.ravel(self._evidence("gram", floats(self._gram)))
         return entries.reshape(math.isqrt(entries.size), math.isqrt(entries.size))
 
     @property
@@ -131,16 +130,15 @@ class Report(Result):
 
         For a text that declares its oracles, the keys are oracle, i, j, inequality and value.
         """
-        if self._is_stated:
-            return [dict(entry) for entry in self._evidence("multipliers")]
-        return [dict(zip(("k", "j", "inequality", "value"), entry, strict=True)) for entry in self._multipliers]
+        at_hand = (zip(("k", "j", "inequality", "value"), entry, strict=True) for entry in self._multipliers)
+        return [dict(entry) for entry in self._evidence("multipliers", at_hand)]
 
     def to_record(self) -> dict[str, Any]:
         """One flat row, for `pandas.DataFrame`. Its value is None unless the SDP was solved."""
         fields, solution = self._fields, self._fields["pep"]
         return {
             **{key: fields[key] for key in ("name", "n", "class", "metric")},
-            "noise": None if self._is_stated else float(fraction(fields["noise"])),
+            "noise": None if fields["noise"] is None else float(fraction(fields["noise"])),
             "value": solution["value"],
             "lower": self.lower,
             "upper": self.upper,
@@ -154,7 +152,7 @@ class Report(Result):
         if self._fields["n"] is None:
             raise InputError("a PEPit problem has no steps to draw its value against")
         solved = [each for each in self._fields.get("iterates", [self._fields]) if each["pep"]["value"] is not None]
-        bounded = ", ".join(self._fields["measures"]) if self._is_stated else f"squared {self._fields['metric']}"
+        bounded = ", ".join(self._fields.get("measures", [f"squared {self._fields['metric']}"]))
         ax = axes(ax, "iterate k", f"worst {bounded}")
         style = {"marker": "o", "label": self._fields["name"], **style}
         ax.semilogy([each["n"] - 1 for each in solved], [each["pep"]["value"] for each in solved], **style)

@@ -99,10 +99,10 @@ class Method:
         """
         if not callable(loop):
             raise InputError(f"trace takes a function of (T, y0), not a {type(loop).__name__}")
-        own = None if shape is None else _shape(shape)
+        lengths = None if shape is None else _shape(shape)
         method = cls.__new__(cls)
         method._data = b""
-        method._recipe, method._native = traced(loop, name or getattr(loop, "__name__", "loop"), own)
+        method._recipe, method._native = traced(loop, name or getattr(loop, "__name__", "loop"), lengths)
         return method
 
     @classmethod

@@ -5,6 +5,7 @@ from typing_extensions import Self
 
 __all__ = [
     "VERSION",
+    "Document",
     "Drawing",
     "Method",
     "Operator",
@@ -31,8 +32,13 @@ VERSION: str
 
 _Words: TypeAlias = tuple[str, str, str]
 _Analysis: TypeAlias = tuple[_Words, bytes, list[tuple[int, int, int, float]], Drawing]
-_Proved: TypeAlias = tuple[_Words, bytes, str | None]
+_Proved: TypeAlias = tuple[_Words, bytes, Document]
+_Simulation: TypeAlias = tuple[_Words, bytes, list[bytes], Drawing]
 _Rate: TypeAlias = tuple[_Words, bytes | None, Drawing]
+
+@final
+class Document:
+    def latex(self) -> str | None: ...
 
 @final
 class Drawing:
@@ -84,10 +90,8 @@ def simulate(
     start: bytes,
     fixed_point: bytes | None,
     request: str,
-) -> tuple[_Words, bytes, list[bytes], Drawing]: ...
-def simulate_texts(
-    methods: list[Method], name: str, samples: bytes | None, start: bytes | None
-) -> tuple[_Words, bytes, Drawing]: ...
+) -> _Simulation: ...
+def simulate_texts(methods: list[Method], name: str, samples: bytes | None, start: bytes | None) -> _Simulation: ...
 def solve_script(sketch: str, request: str) -> tuple[SolvedScript, bool]: ...
 def verify(name: str, data: bytes) -> _Proved: ...
 def vertices(request: str) -> Iterator[list[int]]: ...

@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,8 +22,15 @@ class Proof(Result):
     """Exact bounds on a worst case, with their evidence."""
 
     def __init__(self, reply: "_native._Proved") -> None:
-        words, self._file, self._latex = reply
+        words, self._file, self._document = reply
         super().__init__(words)
+
+    @cached_property
+    def _latex(self) -> str | None:
+        return self._document.latex()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_document"} | {"_latex": self._latex}
 
     @classmethod
     def load(cls, path: FilePath) -> "Proof":

@@ -71,7 +71,7 @@ class Rate(Result):
 
     def to_latex(self) -> str:
         """The theorem and its proof, as a document."""
-        return _native.verify(self._fields["name"], self._file)[2] or ""
+        return _native.verify(self._fields["name"], self._file)[2].latex() or ""
 
 
 def rate(

@@ -10,7 +10,6 @@ from . import _native
 from ._analysis import Metric, Solver, problem_request
 from ._method import Method, native
 from ._operators import Operator, Simulation, WorstCase
-from ._texts import WorstSamples, simulate_texts
 from ._values import Array, Number, array, floats, number_text, request
 from .errors import InputError
 
@@ -39,8 +38,7 @@ def worst_case(
     """
     mode = {"dimension": dimension, "linear": linear, "full_rank": full_rank, "pair": pair, "max_seconds": max_seconds}
     asked = problem_request(operator_class, metric, noise, solver=solver, restarts=restarts, seed=seed, **mode)
-    kind = WorstSamples if native(method).declares_oracles else WorstCase
-    return kind(_native.worst_case(native(method), asked))
+    return WorstCase(_native.worst_case(native(method), asked))
 
 
 def simulate(
@@ -64,15 +62,15 @@ def simulate(
     if any(each.declares_oracles for each in methods):
         if noise is not None or fixed_point is not None:
             raise InputError("noise and fixed_point are for methods on one operator")
-        return simulate_texts(methods, operator, start, isinstance(method, Method))
+        return Simulation(_run_texts(methods, operator, start), (), isinstance(method, Method))
     if isinstance(operator, str):
         operator = Operator.named(operator, max(each.n for each in methods))
     if not callable(operator):
         raise InputError(f"the operator must be a function or a name, not a {type(operator).__name__}")
-    function, own = operator, operator if isinstance(operator, Operator) else None
-    if start is None and own is None:
+    function, built_in = operator, operator if isinstance(operator, Operator) else None
+    if start is None and built_in is None:
         raise InputError("a function needs a start")
-    first = own.start if own and start is None else array(start, "the start")
+    first = built_in.start if built_in and start is None else array(start, "the start")
     fixed = None if fixed_point is None else array(fixed_point, "the fixed point")
     if not np.isfinite(first).all() or (fixed is not None and fixed.shape != first.shape):
         raise InputError("the start must be finite, and the fixed point must have its shape")
@@ -83,12 +81,26 @@ def simulate(
             raise InputError(f"the operator took an array of shape {first.shape} to one of shape {image.shape}")
         return image.tobytes()
 
-    name = own.name if own else getattr(function, "__name__", "a function")
+    name = built_in.name if built_in else getattr(function, "__name__", "a function")
     reply = _native.simulate(
         methods,
-        own._native if own else apply,
+        built_in._native if built_in else apply,
         first.tobytes(),
         None if fixed is None else fixed.tobytes(),
         request(name=name, noise=number_text(noise), seed=seed),
     )
     return Simulation(reply, first.shape, isinstance(method, Method))
+
+
+def _run_texts(methods: list[_native.Method], operator: object, start: ArrayLike | None) -> "_native._Simulation":
+    first = None if start is None else array(start, "the start").tobytes()
+    if isinstance(operator, str):
+        return _native.simulate_texts(methods, operator, None, first)
+    if start is None and isinstance(operator, Path):
+        return _native.simulate_texts(methods, operator.name, operator.read_bytes(), None)
+    if start is None and isinstance(operator, WorstCase) and operator._is_samples:
+        return _native.simulate_texts(methods, operator.name, operator._file, None)
+    raise InputError(
+        "a text that declares its oracles runs on a name of operators(), or from their own start on the samples of "
+        "worst_case or the Path of their file"
+    )

@@ -43,20 +43,20 @@ class _Job:
 
     def __init__(self, problem: object, defaults: Mapping[str, Any], stop: threading.Event | None) -> None:
         self.defaults, self.stop = defaults, stop
-        self.own = dict(problem) if isinstance(problem, Mapping) else {"method": problem}
+        self.arguments = dict(problem) if isinstance(problem, Mapping) else {"method": problem}
 
     def _poll(self) -> None:
         if self.stop is not None and self.stop.is_set():
             raise CancelledError
 
     def failure(self, error: BaseException) -> Record:
-        method = self.own.get("method")
+        method = self.arguments.get("method")
         known = {"name": method.name, "n": method.N} if isinstance(method, Method) else {}
         return {**known, "value": None, "status": "error", "error": f"{type(error).__name__}: {error}"}
 
     def __call__(self) -> Record:
         try:
-            call = _ANALYSE.bind(**{**self.defaults, **self.own})
+            call = _ANALYSE.bind(**{**self.defaults, **self.arguments})
             call.apply_defaults()
             method = native(call.arguments.pop("method"))
             # The executor spreads the problems over the cores, so each takes one.

@@ -28,9 +28,9 @@ def traced(loop: Loop, name: str, shape: Shape | None) -> Traced:
         complaint = error.__cause__ or error
         is_ours = shape is not None or isinstance(complaint, InputError)
         named = [] if is_ours else re.findall(r"\((\d+,[\d, ]*)\)", str(complaint))
-        for own in sorted({tuple(map(int, re.findall(r"\d+", each))) for each in named}):
+        for guess in sorted({tuple(map(int, re.findall(r"\d+", each))) for each in named}):
             with contextlib.suppress(ValueError):
-                return _Attempt(loop, name, own).trace()
+                return _Attempt(loop, name, guess).trace()
         raise
 
 

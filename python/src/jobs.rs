@@ -9,13 +9,13 @@ use pyo3::prelude::*;
 
 use crate::guest::{Call, exception};
 use crate::method::Method;
-use crate::reply::{Drawing, Words, bytes_of, words, written};
+use crate::reply::{Document, Drawing, Words, bytes_of, words, written};
 use crate::request::Request;
 
 /// The report, the Gram matrix, the multipliers as (k, j, inequality, value), and the figure.
 pub type Analysis = (Words, Vec<u8>, Vec<(usize, usize, usize, f64)>, Drawing);
-/// The report, the proof's file, and its document if it is valid.
-pub type Proof = (Words, Vec<u8>, Option<String>);
+/// The report, the proof's file, and its document.
+pub type Proof = (Words, Vec<u8>, Document);
 
 pub fn analysis_of(report: Answer) -> Result<Analysis> {
     let solution = report.solution();
@@ -77,13 +77,11 @@ pub fn check(py: Python<'_>, method: &Method, request: &str) -> PyResult<(Words,
     })
 }
 
-fn proved(report: &Proved) -> Result<Proof> {
-    Ok((words(report)?, written(|out| report.write(out))?, report.latex().ok()))
+fn proved(report: Proved) -> Result<Proof> { Ok((words(&report)?, written(|out| report.write(out))?, Document(report)))
 }
 
 pub fn warned_proof(report: &Proved, call: &Call) -> Result<Proof> {
-    report.warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
-    proved(report)
+    report.warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone())); proved(report.clone())
 }
 
 #[pyfunction]
@@ -95,7 +93,7 @@ pub fn prove(py: Python<'_>, method: &Method, request: &str) -> PyResult<Proof> 
 
 #[pyfunction]
 pub fn verify(py: Python<'_>, name: &str, data: &[u8]) -> PyResult<Proof> {
-    Call::default().run(py, || proved(&Proved::read(name, data)?))
+    Call::default().run(py, || proved(Proved::read(name, data)?))
 }
 
 /// The report, the proof's file if there is one, and the figure.

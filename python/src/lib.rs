@@ -20,7 +20,7 @@ mod _native {
     #[pymodule_export]
     use crate::operator::{Operator, simulate, simulate_texts};
     #[pymodule_export]
-    use crate::reply::Drawing;
+    use crate::reply::{Document, Drawing};
     #[pymodule_export]
     use crate::script::{SolvedScript, prove_script, solve_script};
     #[pymodule_export]

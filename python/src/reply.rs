@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use pep_run::analysis::Html;
+use pep_run::analysis::{Html, Proved};
 use pep_run::plot::Figure;
 use pep_run::{Error, Result};
 use pyo3::prelude::*;
@@ -52,5 +52,17 @@ impl Drawing {
             let figure = self.0()?;
             if is_png { figure.to_png() } else { figure.to_svg() }.map_err(|error| Error::Numerical(error.to_string()))
         })
+    }
+}
+
+/// A proof's LaTeX, which is written only when it is asked for.
+#[pyclass(frozen, module = "pep_run._native")]
+pub struct Document(pub Proved);
+
+#[pymethods]
+impl Document {
+    /// `None` if the proof is not valid.
+    fn latex(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        Call::default().run(py, || Ok(self.0.latex().ok()))
     }
 }
