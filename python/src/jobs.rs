@@ -77,11 +77,13 @@ pub fn check(py: Python<'_>, method: &Method, request: &str) -> PyResult<(Words,
     })
 }
 
-fn proved(report: Proved) -> Result<Proof> { Ok((words(&report)?, written(|out| report.write(out))?, Document(report)))
+fn proved(report: Proved) -> Result<Proof> {
+    Ok((words(&report)?, written(|out| report.write(out))?, Document(report)))
 }
 
 pub fn warned_proof(report: &Proved, call: &Call) -> Result<Proof> {
-    report.warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone())); proved(report.clone())
+    report.warnings().iter().for_each(|warning| call.mailbox.warn(warning.clone()));
+    proved(report.clone())
 }
 
 #[pyfunction]

@@ -6,8 +6,8 @@ use ndarray::Array1;
 
 use super::algebra::{Matrix, binomial, kernel, p, ratio};
 use super::cases::{all_vertices, matrix};
+use super::claim::{Case, Checked, Claim, Setup, worse};
 use super::rates::{SDP_TOLERANCE, SIMULATION_TOLERANCE, distance_from_rate, has_optimal_rate};
-use super::{Case, Checked, Claim, Setup, worse};
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {
@@ -98,7 +98,7 @@ fn lyapunov(case: &Case) -> Result<Checked> {
         simulate::run_observed(&case.method(), &*instance.operator, instance.start.view(), |y, image| {
             states.push(((&y + &image) / 2.0, (&y - &image) / 2.0))
         })?;
-        let scale = super::present(instance.radius(), "fixed point")?.powi(2);
+        let scale = super::claim::present(instance.radius(), "fixed point")?.powi(2);
         let value = |k: f64, (x, g): &(Array1<f64>, Array1<f64>)| k * k * g.dot(g) + k * g.dot(&(x - &instance.start));
         for (pair, k) in states.windows(2).zip((1..).map(f64::from)) {
             let fall = value(k, &pair[0]) - value(k + 1.0, &pair[1]);

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use super::algebra::ratio;
-use super::{Case, Setup};
+use super::claim::{Case, Setup};
 
 impl Case {
     pub fn new(label: impl Into<String>, h: HMatrix) -> Self {

@@ -5,8 +5,9 @@ use crate::{HMatrix, Rational, Result, parse_rational};
 
 use super::algebra::{binomial, certificates, p, q, ratio};
 use super::cases::matrix;
+use super::claim::{Case, Checked, Claim, Setup, worse};
+use super::corners;
 use super::rates::{SDP_TOLERANCE, distance_from_rate};
-use super::{Case, Checked, Claim, Setup, corners, worse};
 
 const PROFILE_ROUTE: &str = "exact Q-functions and the paper's sums, and H recovered from the stated Q-functions";
 

@@ -82,7 +82,7 @@ fn leaving_the_optimal_set() -> Result<Canvas> {
         .windows(2)
         .find(|pair| pair[1][1] < 0.0)
         .map(|pair| pair[0][0] + pair[0][1] / (pair[0][1] - pair[1][1]) / STEPS as f64);
-    let crossing = super::present(crossing, "negative certificate on the path")?;
+    let crossing = super::claim::present(crossing, "negative certificate on the path")?;
     let mut canvas = Canvas::new("The worst case leaves 4/N² just where a certificate turns negative (N = 4)", 36.0);
     let position = "position on a path of invariant methods, ending at the strange method's dual";
     for (index, (points, level, y_label, x_label)) in

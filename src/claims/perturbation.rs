@@ -6,8 +6,8 @@ use crate::theory::{self, Counterexample, Perturbation};
 use crate::{HMatrix, Rational, Result, simulate, to_f64};
 
 use super::algebra::{self, Matrix, alternating, binomial, determinant, inner, kernel, p, ratio, sum};
+use super::claim::{Case, Checked, Claim, present, worse};
 use super::rates::{SIMULATION_TOLERANCE, last_residual, rate};
-use super::{Case, Checked, Claim, present, worse};
 
 /// Textbook elimination on fractions takes seconds beyond this N.
 const LARGEST_N: usize = 8;

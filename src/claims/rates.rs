@@ -8,7 +8,8 @@ use nalgebra::{DMatrix, DVector};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::{Case, Checked, Claim, algebra, worse};
+use super::algebra;
+use super::claim::{Case, Checked, Claim, worse};
 
 /// The solver's default relative gap.
 pub(super) const SDP_TOLERANCE: f64 = 1e-7;
@@ -113,7 +114,7 @@ fn lower_bound(case: &Case) -> Result<Checked> {
 }
 
 pub(super) fn last_residual(run: &simulate::Run) -> Result<f64> {
-    super::present(run.residuals.last().copied().filter(|_| !run.overflowed), "finite last residual")
+    super::claim::present(run.residuals.last().copied().filter(|_| !run.overflowed), "finite last residual")
 }
 
 fn monotone_form(case: &Case) -> Result<Checked> {
@@ -128,7 +129,7 @@ fn monotone_form(case: &Case) -> Result<Checked> {
         let [turn, pull] = [size, 0.1 * size]
             .map(|size| DMatrix::from_fn(DIMENSION, DIMENSION, |_, _| size * rng.random_range(-1.0..1.0)));
         let shifted = DMatrix::identity(DIMENSION, DIMENSION) + &turn - turn.transpose() + &pull * pull.transpose();
-        let resolvent = super::present(shifted.try_inverse(), "resolvent")?;
+        let resolvent = super::claim::present(shifted.try_inverse(), "resolvent")?;
         let mut y = DVector::from_element(DIMENSION, (DIMENSION as f64).sqrt().recip());
         let mut g = vec![&y - &resolvent * &y];
         for row in case.h.rows() {

@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Evidence, Setup, all, figures::FIGURES};
+use super::claim::{Claim, Evidence, Setup};
+use super::figures::FIGURES;
+use super::{anytime, families, perturbation, rates};
 use crate::error::bad_input;
 use crate::views::plot::figures::Figure;
 use crate::{Result, text};
@@ -15,6 +17,10 @@ pub struct ClaimsReport {
     max_n: usize,
     seed: u64,
     claims: Vec<Evidence>,
+}
+
+pub(super) fn all() -> impl Iterator<Item = &'static Claim> {
+    [rates::CLAIMS, perturbation::CLAIMS, anytime::CLAIMS, families::CLAIMS].into_iter().flatten()
 }
 
 /// Tests every claim on methods up to N = `max_n`. `progress` hears the name of each as it starts.

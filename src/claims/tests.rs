@@ -1,7 +1,11 @@
 //! A check that cannot fail is worthless, so each gets a case that is wrong for it.
 
 use super::cases::matrix;
-use super::*;
+use super::claim::{Case, Claim, worse};
+use super::families;
+use super::report::all;
+use crate::Result;
+use crate::theory::Verdict;
 
 fn wrong_case(name: &str) -> Result<Case> {
     let named = |spec: &str| Case::named(spec, 4);

@@ -1,6 +1,6 @@
 //! What the binary formats share: a rectangle of machine numbers.
 
-use super::Table;
+use super::file::Table;
 use crate::error::bad_input;
 use crate::exact::{Digits, Numeral, from_f64};
 use crate::{HMatrix, Result, memory};

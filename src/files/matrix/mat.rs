@@ -7,8 +7,8 @@
 use std::borrow::Cow;
 use std::io::Read;
 
-use super::Table;
 use super::array::{self, Entry};
+use super::file::Table;
 use super::variables::{Kind, Variable, choose};
 use crate::error::{bad_input, quoted};
 use crate::files::MAX_FILE_BYTES;

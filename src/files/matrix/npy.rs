@@ -2,8 +2,8 @@
 
 use npyz::{DType, Deserialize, NpyFile, Order, TypeChar};
 
-use super::Table;
 use super::array::{self, Entry};
+use super::file::Table;
 use crate::error::bad_input;
 use crate::{Error, HMatrix, Result};
 

@@ -4,8 +4,9 @@ use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
+use super::file::Table;
+use super::npy;
 use super::variables::{Kind, Variable, choose};
-use super::{Table, npy};
 use crate::Result;
 use crate::error::{bad_input, quoted};
 use crate::files::MAX_FILE_BYTES;

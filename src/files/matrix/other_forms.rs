@@ -1,13 +1,13 @@
 //! Notices a table that was probably meant in another form.
 
-use super::MatrixFile;
+use super::file::MatrixFile;
 use crate::method::{Form, require_mann_weights};
 use crate::theory::Verdict;
 use crate::{Rational, to_f64};
 
 /// A warning for a table that was read as steps, unasked, and looks like something else.
 pub(super) fn other_reading(file: &MatrixFile, stated_n: Option<usize>) -> Option<String> {
-    let (h, n) = (&file.h, file.h.n());
+    let (h, n) = (file.h(), file.h().n());
     let diagonal = || h.rows().iter().flat_map(|row| row.last());
     let sum = |row: &Vec<Rational>| row.iter().map(to_f64).sum::<f64>();
     let is_near = |value: f64, target: f64| (value / target - 1.0).abs() < 1e-2;

@@ -1,7 +1,8 @@
 //! From a table of any shape to a lower triangle.
 
-use super::{Form, ReadOptions, Rounding, Table};
+use super::file::{ReadOptions, Table};
 use crate::exact::Numeral;
+use crate::method::{Form, Rounding};
 use crate::{HMatrix, Rational, Result, to_f64};
 
 /// A decimal above the diagonal that is this small beside the largest entry is a solver's zero.
