@@ -4,7 +4,7 @@ mod binary;
 mod class;
 mod json;
 pub(crate) mod latex;
-mod matrix;
+pub(crate) mod matrix;
 mod operator;
 pub(crate) mod proof;
 pub(crate) mod samples;

@@ -2,10 +2,11 @@
 
 use std::io::Write;
 
-use pep_run::formats::{self, MatrixFormat};
+use pep_run::formats::MatrixFormat;
 
 use crate::cli::failure::{Exit, Outcome, warn};
 use crate::cli::flags::method::MethodArgs;
+use crate::files::matrix::write::text_and_rounding;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -35,9 +36,8 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
         Format::Csv => MatrixFormat::Csv,
         Format::Latex => MatrixFormat::Latex,
     };
-    let text = formats::matrix_text(&args.method.load()?, format)?;
-    // Exact entries are printed as fractions.
-    if text.contains('.') {
+    let (text, is_rounded) = text_and_rounding(&args.method.load()?, format)?;
+    if is_rounded {
         warn("the method is not exact: it is worked out to 38 digits, and its H-matrix rounded to 20");
     }
     out.write_all(text.as_bytes())?;

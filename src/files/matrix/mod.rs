@@ -17,10 +17,11 @@ mod shape;
 mod table;
 mod tokens;
 mod variables;
-mod write;
+pub(crate) mod write;
 
 pub use file::{Decimals, MatrixFile, ReadOptions};
 pub(super) use keyed::is_object;
+
 pub use write::{MatrixFormat, matrix_text};
 
 use super::{binary, text};

@@ -20,14 +20,20 @@ pub enum MatrixFormat {
 
 /// The method's H-matrix as text. Entries are fractions, or decimals if they had to be rounded.
 pub fn matrix_text(method: &Method, format: MatrixFormat) -> Result<String> {
+    text_and_rounding(method, format).map(|(text, _)| text)
+}
+
+/// With whether any entry is a rounded decimal.
+pub(crate) fn text_and_rounding(method: &Method, format: MatrixFormat) -> Result<(String, bool)> {
     let (h, accuracy) = method.steps_with_accuracy()?;
-    let entry = |value: &Rational| match (accuracy, format) {
-        (Accuracy::Rounded, _) if !value.is_int() => text::decimal(value),
-        (_, MatrixFormat::Latex) => latex::fraction(value),
+    let is_decimal = |value: &Rational| accuracy == Accuracy::Rounded && !value.is_int();
+    let entry = |value: &Rational| match format {
+        _ if is_decimal(value) => text::decimal(value),
+        MatrixFormat::Latex => latex::fraction(value),
         _ => value.to_string(),
     };
     let rows = h.rows().iter().map(|row| row.iter().map(entry).collect::<Vec<String>>());
-    Ok(match format {
+    let text = match format {
         MatrixFormat::Json => {
             let rows: Vec<String> = rows.map(|row| format!("[\"{}\"]", row.join("\", \""))).collect();
             format!("{{\"h\": [{}]}}\n", rows.join(", "))
@@ -39,5 +45,6 @@ pub fn matrix_text(method: &Method, format: MatrixFormat) -> Result<String> {
             rows.map(|row| format!("{}{}\n", row.join(","), ",0".repeat(h.n() - 1 - row.len()))).collect()
         }
         MatrixFormat::Latex => text::written(|out| latex::matrix(out, &h, entry)),
-    })
+    };
+    Ok((text, h.rows().iter().flatten().any(is_decimal)))
 }

@@ -81,7 +81,8 @@ impl TextRun {
         let replay = text.replay(stated, oracles);
         let ending = replay.ending(text.steps)?;
         if let Some(given) = ending.unmet(TOLERANCE) {
-            let has_free = stated.statement.inputs.iter().any(|input| input.name != "star");
+            // The inputs are star, if there is one, and the free vectors.
+            let has_free = stated.statement.inputs.len() > usize::from(stated.at_star.is_some());
             let cause = if has_free { "; a simulation cannot solve for a free vector" } else { "" };
             return Err(bad_input!("the run does not meet the given {given}, so no bound applies{cause}"));
         }

@@ -1,5 +1,7 @@
 //! The worst samples of a text's oracles: each oracle's graph on a line, or else their points in a plane.
 
+use std::collections::BTreeSet;
+
 use super::canvas::{Canvas, INK, Point};
 use super::chart::{Chart, Series, TITLE_HEIGHT};
 use super::trajectory::plane;
@@ -11,13 +13,14 @@ use crate::to_f64;
 
 const CURVE_POINTS: usize = 300;
 const NOISE: f64 = 1e-6;
+const STAR: &str = "star";
 
 pub fn samples(worst: &ReplayedSamples) -> Canvas {
     let (tables, dimension) = (&start_first(&worst.tables), worst.tables.start.len());
     let steps = crate::text::counted(worst.problem.steps, "step");
     let title = format!("The worst case of {} in dimension {dimension}, {steps}", worst.problem.name);
     if dimension > 1 {
-        return in_plane(tables).figure(&title);
+        return in_plane(tables, worst.problem.stated.at_star.is_some()).figure(&title);
     }
     let tables = &without_noise(tables);
     let (mut canvas, sign) = (Canvas::new(&title, TITLE_HEIGHT), if tables.start[0] < 0.0 { -1.0 } else { 1.0 });
@@ -141,7 +144,7 @@ fn interpolant(samples: Vec<[f64; 3]>, mu: f64, compliance: f64) -> impl Fn(f64)
     }
 }
 
-fn in_plane(tables: &Tables) -> Chart {
+fn in_plane(tables: &Tables, has_star: bool) -> Chart {
     let points = || tables.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen.point);
     let first = [&tables.start].into_iter().chain(points()).find(|point| length(point) > 0.0).cloned();
     let [along, across] = plane(&first.unwrap_or_else(|| ndarray::Array1::ones(tables.start.len())), points());
@@ -152,20 +155,20 @@ fn in_plane(tables: &Tables) -> Chart {
         is_to_scale: true,
         ..Chart::default()
     };
+    // No label is shown twice, and the legend has that of the origin.
+    let mut shown = BTreeSet::from([STAR.to_owned()]);
     for (index, table) in tables.oracles.iter().enumerate() {
         chart.series.push(Series::data(
             index,
             &format!("points of {}", table.name),
             run_of(table).map(|row| place(&row.seen)).collect(),
         ));
-        for (point, label) in notes(table, place).into_iter().filter(|(_, label)| label != "star") {
-            chart.notes.extend(chart.notes.iter().all(|(_, noted)| *noted != label).then_some((point, label)));
-        }
+        chart.notes.extend(notes(table, place).into_iter().filter(|(_, label)| shown.insert(label.clone())));
     }
-    let star = tables.inputs.iter().find(|(name, _)| name == "star");
-    chart
-        .series
-        .extend(star.map(|_| Series { colour: INK, ..Series::reference("star", vec![[0.0, 0.0]]).markers_only(4.0) }));
+
+    chart.series.extend(
+        has_star.then(|| Series { colour: INK, ..Series::reference(STAR, vec![[0.0, 0.0]]).markers_only(4.0) }),
+    );
     chart
 }
 
