@@ -76,13 +76,11 @@ impl RateSearch {
     }
 
     fn run_here(&self, setting: &Setting, options: &Options) -> Result<Rate> {
-        let (name, subject) = self.subject(setting)?;
+        let (name, subject, at_some_length) = self.subject(setting)?;
         let method = subject.stepwise(Rounding::AtSource).map_err(|error| error.at(&name))?;
         let plain = method.induction(method.least_memory(), 0).map_err(|error| error.at(&name))?;
         let mut rate = Rate::new(name, subject, &method, &plain);
-        if let Ok(method) = self.method(SOME_STEPS) {
-            rate.warnings.extend(setting.note(&method));
-        }
+        rate.warnings.extend(at_some_length.and_then(|method| setting.note(&method)));
         if self.text.is_some() {
             rate.warnings.extend(method.idle_constants());
         }
@@ -119,29 +117,41 @@ impl RateSearch {
         }
     }
 
-    /// With the name for the report, which has the defaults that follow the class.
-    fn subject(&self, setting: &Setting) -> Result<(String, Subject)> {
-        let (name, text, class) = match &self.text {
-            Some(text) => (self.name.clone(), text.clone(), setting.chosen_class()),
+    /// With the name for the report, which has the defaults that follow the class, and the method at some length.
+    fn subject(&self, setting: &Setting) -> Result<(String, Subject, Option<Method>)> {
+        let (name, text, class, method) = match &self.text {
+            Some(text) => (self.name.clone(), text.clone(), setting.chosen_class(), self.method(SOME_STEPS).ok()),
             None => {
-                let method = Method::named_with(&self.name, None).or_else(|_| self.method(SOME_STEPS))?;
+                let has_length = || {
+                    bad_input!(
+                        "method {}: it is a matrix or a list for one length, and a bound for every n needs steps that are formulas in k",
+                        quoted(&self.name)
+                    )
+                };
+                // A list gives a method its length. Without one, it is refused before it is built.
+                if Method::named_with(&self.name, None).is_ok() {
+                    return Err(has_length());
+                }
+                let method = self.method(SOME_STEPS)?;
                 let fitted = setting.fitted(&method)?;
-                // A list gives a method its length.
-                let text = fitted.named_text().filter(|_| self.method(SOME_STEPS + 1).is_ok());
-                let text = text.ok_or_else(|| {
-                    bad_input!("method {}: it is a matrix or a list for one length, and a bound for every n needs steps that are formulas in k", quoted(&self.name))
-                })?;
-                (fitted.name().into(), text, setting.class(&method)?)
+                (
+                    fitted.name().into(),
+                    fitted.named_text().ok_or_else(has_length)?,
+                    setting.class(&method)?,
+                    Some(method),
+                )
             }
         };
-        if declares(&text) {
-            return setting.require_none(&name).map(|()| (name, Subject { text, operator: None }));
-        } else if !setting.noise.is_zero() {
+        let operator = if declares(&text) {
+            setting.require_none(&name).map(|()| None)?
+        } else if setting.noise.is_zero() {
+            Some((class, setting.metric))
+        } else {
             return Err(bad_input!(
                 "with noise no bound tends to zero; for errors that shrink, declare the operator in a text, with free e[k] and a given"
             ));
-        }
-        Ok((name, Subject { text, operator: Some((class, setting.metric)) }))
+        };
+        Ok((name, Subject { text, operator }, method))
     }
 
     /// Returns why there can be no bound, if a case shows that.
