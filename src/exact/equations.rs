@@ -2,52 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Rational, to_f64};
-
-/// Weights of numbered unknowns. None is zero.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Linear(BTreeMap<usize, Rational>);
-
-impl Linear {
-    pub fn add(&mut self, unknown: usize, weight: Rational) {
-        let sum = self.0.remove(&unknown).unwrap_or_default() + weight;
-        if !sum.is_zero() {
-            self.0.insert(unknown, sum);
-        }
-    }
-
-    pub fn add_multiple(&mut self, factor: &Rational, other: &Self) {
-        other.terms().for_each(|(unknown, weight)| self.add(unknown, factor * weight));
-    }
-
-    pub fn get(&self, unknown: usize) -> Option<&Rational> {
-        self.0.get(&unknown)
-    }
-
-    pub fn take(&mut self, unknown: usize) -> Option<Rational> {
-        self.0.remove(&unknown)
-    }
-
-    pub fn terms(&self) -> impl Iterator<Item = (usize, &Rational)> {
-        self.0.iter().map(|(&unknown, weight)| (unknown, weight))
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn at(&self, values: &[Rational]) -> Rational {
-        super::sum_of_products(self.terms().map(|(unknown, weight)| (weight, &values[unknown])))
-    }
-}
-
-impl FromIterator<(usize, Rational)> for Linear {
-    fn from_iter<T: IntoIterator<Item = (usize, Rational)>>(terms: T) -> Self {
-        let mut sum = Self::default();
-        terms.into_iter().for_each(|(unknown, weight)| sum.add(unknown, weight));
-        sum
-    }
-}
+use super::{Linear, Rational, to_f64};
 
 #[derive(Clone, Default)]
 pub(crate) struct Equations {

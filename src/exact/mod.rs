@@ -4,6 +4,7 @@ mod digits;
 mod equations;
 mod formula;
 mod fraction;
+mod linear;
 mod lyapunov;
 mod minors;
 mod number;
@@ -18,8 +19,9 @@ mod span;
 mod vector;
 
 pub(crate) use digits::{rounded, shortened};
-pub(crate) use equations::{Equations, Linear};
+pub(crate) use equations::Equations;
 pub(crate) use fraction::Fraction;
+pub(crate) use linear::{Linear, Weight};
 pub(crate) use lyapunov::solve_lyapunov;
 pub(crate) use minors::{Elimination, where_not_psd};
 pub(crate) use number::{Accuracy, MAX_BITS, Number, round_to_digits, square_root};

@@ -11,6 +11,8 @@ mod record;
 mod replay;
 mod run;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use check::program::{Program, Variable};
 pub use check::slips;
@@ -20,7 +22,8 @@ pub use numbers::coefficient::Rounding;
 pub use numbers::formula::formula;
 pub use numbers::marked::Marked;
 pub use numbers::symbolic::{MOST_BITS, MOST_DEGREE};
-pub use record::stated::{DEFAULT_START, Stated, without_step};
+pub use record::one_n::DEFAULT_START;
+pub use record::stated::{Compact, Stated, without_step};
 pub use replay::arrays::{Call, Oracles, Seen, length};
 pub use replay::clauses::Replay;
 pub use run::machine::{Finish, Machine, unbalanced};

@@ -138,9 +138,8 @@ impl Method {
         Self {
             name: name.into(),
             warnings: match &body {
-                Body::Matrix(_) => Vec::new(),
+                Body::Matrix(_) | Body::Problem(_) => Vec::new(),
                 Body::Recursion(recursion) => recursion.warnings().to_vec(),
-                Body::Problem(problem) => problem.warnings().to_vec(),
             },
             body,
             ohm_steps: 0,
@@ -157,7 +156,7 @@ impl Method {
 
     /// Where the text was read as documented, but may have been meant otherwise.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        self.problem_text().map_or(&self.warnings, ProblemText::warnings)
     }
 
     pub(crate) fn with_warnings(self, warnings: Vec<String>) -> Self {

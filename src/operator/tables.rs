@@ -41,7 +41,7 @@ impl Table {
     /// terms would be for a point and a value of these lengths.
     fn violation(&self, lengths: [f64; 2]) -> (f64, [&str; 2]) {
         let blank = |row: &Row| {
-            let (point, value) = Default::default();
+            let (point, value): (crate::exact::Vector, _) = Default::default();
             Sample { label: String::new(), point, value, level: None, origin: row.origin }
         };
         let samples = self.rows.iter().map(blank).collect();

@@ -77,7 +77,7 @@ pub fn search(
     progress: &dyn Fn(Stage),
 ) -> Option<Found> {
     let pieces = <[[OnceCell<_>; 2]; MEMORIES]>::default();
-    let opening = (plain.opening.vectors.len() as f64 / USUAL_OPENING).max(1.0);
+    let opening = (plain.opening.statement.vectors.len() as f64 / USUAL_OPENING).max(1.0);
     _ = pieces[0][0].set(Some(Pieces::new(plain)));
     let effort = Effort::new(opening * BUDGETS[method.calls_a_step().clamp(1, BUDGETS.len()) - 1], must_stop);
     let search = Search { method, cases: Cases(cases), pieces: &pieces, effort, opening, progress, best: None.into() };

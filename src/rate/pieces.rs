@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use crate::Rational;
 use crate::class::Law;
 use crate::exact::{Equations, Fraction, Linear, Polynomial};
-use crate::statement::Instance;
 use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
+use crate::statement::{Instance, Sample};
 
 /// An opening with more samples of one oracle than this keeps only the pairs of neighbours, and those with an end.
 const MOST_WITH_ALL_PAIRS: usize = 7;
@@ -80,7 +80,7 @@ impl Part {
         let (basis, units) = (Basis::new(window, measure), Units::new(window, first));
         let is_wanted = |reason: &Reason| match *reason {
             Reason::Law(Instance { oracle, i, j, .. }) if is_opening => {
-                let count = window.oracles[oracle].samples.len();
+                let count = window.statement.oracles[oracle].samples.len();
                 count <= MOST_WITH_ALL_PAIRS || i.abs_diff(j) == 1 || i.min(j) == 0 || i.max(j) + 1 == count
             }
             _ => true,
@@ -99,12 +99,12 @@ impl Part {
         let piece = |expanded: &BTreeMap<Place, Fraction>| -> Piece {
             expanded.iter().map(|(place, value)| (*place, value.cleared(&below).shifted(first))).collect()
         };
-        let points = window.oracles.iter().flat_map(|oracle| &oracle.samples).map(|sample| &sample.point);
+        let points = window.statement.oracles.iter().flat_map(|oracle| &oracle.samples).map(|sample| &sample.point);
         let vectors = points.chain(window.frames.iter().flat_map(|frame| &frame.vectors));
         let part = Self {
             divisor: Fraction::common_denominator(vectors.flat_map(Combination::terms).map(|(_, weight)| weight))
                 .shifted(first),
-            size: window.vectors.len(),
+            size: window.statement.vectors.len(),
             terms: of_frames.iter().map(|of_frame| of_frame.iter().map(piece).collect()).collect(),
             facts: facts
                 .iter()
@@ -125,10 +125,10 @@ struct Basis(Vec<Combination>);
 
 impl Basis {
     fn new(window: &Window, measure: &Quantity) -> Self {
-        let size = window.vectors.len();
+        let size = window.statement.vectors.len();
         let mut wanted: Vec<Combination> = Vec::new();
         // Among many samples, such a basis would make every matrix dense.
-        let few = || window.oracles.iter().filter(|oracle| oracle.samples.len() <= MOST_WITH_ALL_PAIRS);
+        let few = || window.statement.oracles.iter().filter(|oracle| oracle.samples.len() <= MOST_WITH_ALL_PAIRS);
         for oracle in few() {
             wanted.extend(oracle.samples.windows(2).rev().map(|pair| pair[1].value.minus(&pair[0].value)));
         }
@@ -192,19 +192,19 @@ impl Units {
             Law::Slope(slope) => Some(slope.clone()),
             _ => None,
         };
-        let samples = || window.oracles.iter().flat_map(|oracle| &oracle.samples);
+        let samples = || window.statement.oracles.iter().flat_map(|oracle| &oracle.samples);
         // A resolvent's point is its argument, less the step times its value.
-        let of_step = |sample: &crate::statement::induction::Visit| {
+        let of_step = |sample: &Sample<Combination>| {
             let (unknown, _) = sample.value.terms().next_back()?;
             let step = sample.point.terms().find(|(other, _)| *other == unknown)?.1.at(&(first + 1).into())?;
             (!step.is_zero()).then(|| -step.pow(-1))
         };
-        let of_class = window.oracles.iter().flat_map(|oracle| &oracle.class.laws).find_map(of_law);
+        let of_class = window.statement.oracles.iter().flat_map(|oracle| &oracle.class.laws).find_map(of_law);
         let slope = of_class
             .or_else(|| samples().find_map(of_step))
             .filter(|slope| *slope > Rational::ZERO)
             .map_or(Rational::ONE, |slope| short(&slope));
-        let mut vectors = vec![Rational::ONE; window.vectors.len()];
+        let mut vectors = vec![Rational::ONE; window.statement.vectors.len()];
         samples()
             .flat_map(|sample| sample.value.terms().next_back())
             .for_each(|(unknown, _)| vectors[unknown] = slope.clone());

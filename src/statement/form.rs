@@ -1,50 +1,82 @@
 //! Numbers that depend on the unknowns.
 
 use crate::Rational;
-use crate::exact::{Linear, Span, Vector, ratio};
+use crate::exact::{Linear, Span, Vector, Weight, ratio};
+
+/// How a statement writes a combination of its unknown vectors. The default is the zero vector.
+pub trait Notation: Clone + Default + PartialEq + std::fmt::Debug + 'static {
+    type Weight: Weight;
+    /// Whether a form still lists a product whose weight has cancelled.
+    const KEEPS_CANCELLED: bool = false;
+}
+
+/// One fraction for each unknown.
+impl Notation for Vector {
+    type Weight = Rational;
+}
 
 /// Σ weight·⟨u, v⟩, plus a combination of the unknown numbers, plus a constant.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Form {
-    pub products: Vec<(Rational, [Vector; 2])>,
-    pub numbers: Linear,
-    pub constant: Rational,
+pub struct Form<V: Notation = Vector> {
+    pub products: Vec<(V::Weight, [V; 2])>,
+    pub numbers: Linear<V::Weight>,
+    pub constant: V::Weight,
 }
 
-impl Form {
-    pub fn constant(constant: Rational) -> Self {
+impl<V: Notation> Form<V> {
+    pub fn constant(constant: V::Weight) -> Self {
         Self { constant, ..Self::default() }
     }
 
+    pub fn one() -> Self {
+        Self::constant(Rational::ONE.into())
+    }
+
     pub fn number(number: usize) -> Self {
-        Self { numbers: [(number, Rational::ONE)].into_iter().collect(), ..Self::default() }
+        Self { numbers: Linear::unit(number), ..Self::default() }
     }
 
-    pub fn dot(u: Vector, v: Vector) -> Self {
-        Self { products: vec![(Rational::ONE, [u, v])], ..Self::default() }
+    pub fn dot(u: V, v: V) -> Self {
+        Self { products: vec![(Rational::ONE.into(), [u, v])], ..Self::default() }
     }
 
-    pub fn square(vector: Vector) -> Self {
+    pub fn square(vector: V) -> Self {
         Self::dot(vector.clone(), vector)
     }
 
-    pub fn plus(mut self, factor: &Rational, other: &Self) -> Self {
-        for (weight, vectors) in other.products.iter().filter(|(_, vectors)| !vectors.iter().any(Vector::is_zero)) {
+    pub fn plus(mut self, factor: &V::Weight, other: &Self) -> Self {
+        let zero = V::default();
+        for (weight, vectors) in other.products.iter().filter(|(_, vectors)| !vectors.contains(&zero)) {
             match self.products.iter_mut().find(|(_, known)| known == vectors) {
-                Some((known, _)) => *known += factor * weight,
-                None => self.products.push((factor * weight, vectors.clone())),
+                Some((known, _)) => *known = std::mem::take(known).plus(factor.times(weight)),
+                None => self.products.push((factor.times(weight), vectors.clone())),
             }
         }
-        self.products.retain(|(weight, _)| !weight.is_zero());
+        self.products.retain(|(weight, _)| V::KEEPS_CANCELLED || !weight.is_zero());
         self.numbers.add_multiple(factor, &other.numbers);
-        self.constant += factor * &other.constant;
-        self
+        Self { constant: self.constant.plus(factor.times(&other.constant)), ..self }
     }
 
     pub fn minus(self, other: &Self) -> Self {
-        self.plus(&Rational::NEG_ONE, other)
+        self.plus(&Rational::NEG_ONE.into(), other)
     }
 
+    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        self.products.iter_mut().flat_map(|(_, vectors)| vectors)
+    }
+
+    /// The same products in another notation.
+    pub fn map<U: Notation>(&self, vector: impl Fn(&V) -> U, weight: impl Fn(&V::Weight) -> U::Weight) -> Form<U> {
+        let product = |(factor, vectors): &(V::Weight, [V; 2])| (weight(factor), vectors.each_ref().map(&vector));
+        Form {
+            products: self.products.iter().map(product).collect(),
+            numbers: self.numbers.map(&weight),
+            constant: weight(&self.constant),
+        }
+    }
+}
+
+impl Form {
     /// A basis of its vectors, and its weights for the products of those: each is shared among its `places`.
     fn in_basis<const N: usize>(&self, places: fn(usize, usize) -> [(usize, usize); N]) -> (Vec<Vector>, Vec<Linear>) {
         let (mut span, mut rows) = (Span::default(), Vec::<Linear>::new());
@@ -94,8 +126,8 @@ impl Form {
             if i != j {
                 pair[1].add_multiple(&-(entry(j, j) * &weight * ratio(1, 2)), &rows[i]);
             }
-            for (row_of_one, other) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])].into_iter().take(count) {
-                row_of_one.terms().for_each(|(row, entry)| rows[row].add_multiple(&-(entry * &weight), other));
+            for (pivot_row, other) in [(&pair[0], &pair[1]), (&pair[1], &pair[0])].into_iter().take(count) {
+                pivot_row.terms().for_each(|(row, entry)| rows[row].add_multiple(&-(entry * &weight), other));
             }
             products.push((weight * Rational::from(count), pair.map(|row| combination(&row, vectors))));
             rank += count;

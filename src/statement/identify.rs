@@ -5,7 +5,7 @@
 //!
 //! Nothing here may change the worst case. So two samples at one point keep their own values, unless the class is single-valued.
 
-use super::{Form, Given, Instance, Oracle, Sample, Statement};
+use super::{Given, Instance, Oracle, Sample, Statement};
 use crate::class::Law;
 use crate::exact::{Residue, Vector, is_negative};
 use crate::{Rational, to_f64};
@@ -111,21 +111,6 @@ impl Statement {
     /// Makes these vectors zero as [`substitute`](Self::substitute) does, but keeps the unknowns' places.
     pub fn restrict(&mut self, zeros: &[Vector]) {
         self.vectors_mut().for_each(|vector| zeros.iter().for_each(|zero| vector.eliminate(zero)));
-    }
-
-    pub fn forms_mut(&mut self) -> impl Iterator<Item = &mut Form> {
-        let givens = self.givens.iter_mut().map(|given| &mut given.form);
-        givens.chain(self.measures.iter_mut().map(|measure| &mut measure.form)).chain(&mut self.outputs)
-    }
-
-    pub(super) fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vector> {
-        let givens = self.givens.iter_mut().map(|given| &mut given.form);
-        let forms = givens.chain(self.measures.iter_mut().map(|measure| &mut measure.form)).chain(&mut self.outputs);
-        let samples = self.oracles.iter_mut().flat_map(|oracle| &mut oracle.samples);
-        samples
-            .flat_map(|sample| [&mut sample.point, &mut sample.value])
-            .chain(forms.flat_map(|form| &mut form.products).flat_map(|(_, vectors)| vectors))
-            .chain(self.inputs.iter_mut().map(|input| &mut input.vector))
     }
 
     /// A function has one value at a point, and a convex one has one at all its minimisers.

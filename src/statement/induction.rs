@@ -6,20 +6,17 @@
 
 use std::collections::BTreeMap;
 
-use super::{Form, Instance};
-use crate::class::OracleClass;
-use crate::exact::{Fraction, Vector, ratio};
+use super::{Form, Instance, Notation, Statement};
+use crate::exact::{Fraction, Linear, ratio};
 
-/// Weights of numbered unknowns, which may depend on n. None is zero.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub struct Combination(BTreeMap<usize, Fraction>);
+/// Weights of numbered unknowns, which may depend on n.
+pub type Combination = Linear<Fraction>;
+pub type Quantity = Form<Combination>;
 
-/// A [`Form`] whose weights may depend on n.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Quantity {
-    pub products: Vec<(Fraction, [Combination; 2])>,
-    pub numbers: Combination,
-    pub constant: Fraction,
+impl Notation for Combination {
+    type Weight = Fraction;
+    /// A frame has each vector that a form lists, and stored proofs count those.
+    const KEEPS_CANCELLED: bool = true;
 }
 
 #[derive(Debug, Clone)]
@@ -47,30 +44,10 @@ pub struct Induction {
 
 #[derive(Debug, Clone, Default)]
 pub struct Window {
-    /// The names of the unknowns.
-    pub vectors: Vec<String>,
-    pub numbers: Vec<String>,
-    pub oracles: Vec<Sampled>,
+    pub statement: Statement<Combination>,
+    /// The inequalities of its classes that a proof may use, and then its givens.
     pub facts: Vec<Fact>,
     pub frames: Vec<Frame>,
-}
-
-#[derive(Debug, Clone)]
-pub struct Sampled {
-    pub name: String,
-    pub class: OracleClass,
-    pub samples: Vec<Visit>,
-    /// The sample at the solution.
-    pub solution: Option<usize>,
-}
-
-/// A [`Sample`](super::Sample) whose weights may depend on n.
-#[derive(Debug, Clone)]
-pub struct Visit {
-    pub label: String,
-    pub point: Combination,
-    pub value: Combination,
-    pub level: Option<usize>,
 }
 
 /// `slack` ≥ 0, or = 0.
@@ -102,98 +79,7 @@ pub enum Term {
     One,
 }
 
-impl Combination {
-    pub fn unit(unknown: usize) -> Self {
-        Self([(unknown, Fraction::one())].into())
-    }
-
-    pub fn terms(&self) -> impl DoubleEndedIterator<Item = (usize, &Fraction)> {
-        self.0.iter().map(|(&unknown, weight)| (unknown, weight))
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// At an n that is no pole.
-    pub fn at(&self, n: &crate::Rational) -> Self {
-        let terms = self.terms().filter_map(|(unknown, weight)| Some((unknown, Fraction::from(weight.at(n)?))));
-        Self(terms.filter(|(_, weight)| !weight.is_zero()).collect())
-    }
-
-    pub fn plus(mut self, factor: &Fraction, other: &Self) -> Self {
-        for (unknown, weight) in other.terms() {
-            let sum = &self.0.remove(&unknown).unwrap_or_default() + &(factor * weight);
-            self.0.extend((!sum.is_zero()).then_some((unknown, sum)));
-        }
-        self
-    }
-
-    pub fn minus(&self, other: &Self) -> Self {
-        self.clone().plus(&-&Fraction::one(), other)
-    }
-
-    /// Takes off the multiple of `other` that clears the last unknown of that.
-    pub fn eliminate(&mut self, other: &Self) {
-        if let Some((last, pivot)) = other.terms().next_back()
-            && let Some(weight) = self.0.get(&last)
-        {
-            let factor = -&(weight / pivot);
-            *self = std::mem::take(self).plus(&factor, other);
-        }
-    }
-}
-
 impl Quantity {
-    pub fn dot(u: Combination, v: Combination) -> Self {
-        Self { products: vec![(Fraction::one(), [u, v])], ..Self::default() }
-    }
-
-    pub fn square(vector: Combination) -> Self {
-        Self::dot(vector.clone(), vector)
-    }
-
-    pub fn number(number: usize) -> Self {
-        Self { numbers: Combination::unit(number), ..Self::default() }
-    }
-
-    pub fn one() -> Self {
-        Self { constant: Fraction::one(), ..Self::default() }
-    }
-
-    /// `form`, with these in the place of its unknown vectors.
-    pub fn of(form: &Form, vectors: &[&Combination]) -> Self {
-        let image = |vector: &Vector| {
-            vector.support().fold(Combination::default(), |sum, i| sum.plus(&vector.get(i).into(), vectors[i]))
-        };
-        let product =
-            |(weight, pair): &(crate::Rational, [Vector; 2])| (weight.clone().into(), pair.each_ref().map(image));
-        Self {
-            products: form.products.iter().map(product).collect(),
-            numbers: Combination(form.numbers.terms().map(|(i, weight)| (i, weight.clone().into())).collect()),
-            constant: form.constant.clone().into(),
-        }
-    }
-
-    pub fn plus(mut self, factor: &Fraction, other: &Self) -> Self {
-        for (weight, pair) in other.products.iter().filter(|(_, pair)| !pair.iter().any(Combination::is_zero)) {
-            match self.products.iter_mut().find(|(_, known)| known == pair) {
-                Some((known, _)) => *known = &*known + &(factor * weight),
-                None => self.products.push((factor * weight, pair.clone())),
-            }
-        }
-        let constant = &self.constant + &(factor * &other.constant);
-        Self { products: self.products, numbers: self.numbers.plus(factor, &other.numbers), constant }
-    }
-
-    pub fn minus(self, other: &Self) -> Self {
-        self.plus(&-&Fraction::one(), other)
-    }
-
-    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Combination> {
-        self.products.iter_mut().flat_map(|(_, pair)| pair)
-    }
-
     /// The entries (i, j) with j ≤ i of its symmetric matrix, unless they are zero.
     pub fn entries(&self) -> BTreeMap<(usize, usize), Fraction> {
         let (mut entries, half) = (BTreeMap::<_, Fraction>::new(), Fraction::from(ratio(1, 2)));

@@ -2,8 +2,12 @@
 //!
 //! It has unknown vectors and numbers. Each oracle has samples that are combinations of those, and meet the laws of its
 //! class. The worst case is the supremum, over all unknowns that meet the laws and the givens, of the least measure.
+//!
+//! A vector has one of three [`Notation`]s. By default it is written out, with a fraction for each unknown. For every n those are ratios
+//! of polynomials. As a text first gives it, it is [`Defined`] by a few earlier vectors.
 
 pub mod blurred;
+mod definitions;
 mod evidence;
 mod form;
 mod identify;
@@ -12,15 +16,18 @@ mod levels;
 mod metric;
 mod sum;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 mod twins;
 
+pub use definitions::{Defined, Definitions};
 pub use evidence::{Point, Weights};
-pub use form::Form;
+pub use form::{Form, Notation};
 pub use identify::{Cause, Trail};
 pub use metric::Metric;
 pub(crate) use metric::Output;
 pub use sum::{Pattern, Sum, sample_rows};
-pub use twins::{Twins, differ_by_noise, drop_noise};
+pub use twins::{Twin, Twins};
 
 use std::collections::BTreeSet;
 
@@ -29,34 +36,34 @@ use crate::class::{Law, OracleClass};
 use crate::exact::{Vector, ratio};
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Statement {
+pub struct Statement<V: Notation = Vector> {
     /// The names of the unknowns.
     pub vectors: Vec<String>,
     pub numbers: Vec<String>,
-    pub inputs: Vec<Input>,
-    pub oracles: Vec<Oracle>,
-    pub givens: Vec<Given>,
-    pub measures: Vec<Measure>,
+    pub inputs: Vec<Input<V>>,
+    pub oracles: Vec<Oracle<V>>,
+    pub givens: Vec<Given<V>>,
+    pub measures: Vec<Measure<V>>,
     /// Numbers whose values are wanted back, whatever becomes of the unknowns.
-    pub outputs: Vec<Form>,
+    pub outputs: Vec<Form<V>>,
     /// The share by which its weights may miss an identity, if some only stand in for irrational numbers or for floats.
     pub rounding: Option<f64>,
 }
 
 /// `star` or a free vector, which a replay must be told.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Input {
+pub struct Input<V: Notation = Vector> {
     pub name: String,
-    pub vector: Vector,
+    pub vector: V,
     /// Whether it moves with the origin.
     pub is_point: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Oracle {
+pub struct Oracle<V: Notation = Vector> {
     pub name: String,
     pub class: OracleClass,
-    pub samples: Vec<Sample>,
+    pub samples: Vec<Sample<V>>,
     /// The sample at the solution.
     pub solution: Option<usize>,
     /// The instances that are switched off, as [law, i, j].
@@ -64,12 +71,12 @@ pub struct Oracle {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Sample {
+pub struct Sample<V: Notation = Vector> {
     /// The name of the point.
     pub label: String,
-    pub point: Vector,
+    pub point: V,
     /// The operator's value, a gradient or a normal vector.
-    pub value: Vector,
+    pub value: V,
     /// The unknown number that is a function's value.
     pub level: Option<usize>,
     pub origin: Origin,
@@ -86,16 +93,16 @@ pub enum Origin {
 
 /// `form` ≥ 0, or = 0.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Given {
+pub struct Given<V: Notation = Vector> {
     pub label: String,
-    pub form: Form,
+    pub form: Form<V>,
     pub is_equality: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Measure {
+pub struct Measure<V: Notation = Vector> {
     pub label: String,
-    pub form: Form,
+    pub form: Form<V>,
 }
 
 /// One law of one oracle, on its samples i and j.
@@ -107,8 +114,8 @@ pub struct Instance {
     pub j: usize,
 }
 
-impl Oracle {
-    pub fn new(name: String, class: OracleClass, samples: Vec<Sample>, solution: Option<usize>) -> Self {
+impl<V: Notation> Oracle<V> {
+    pub fn new(name: String, class: OracleClass, samples: Vec<Sample<V>>, solution: Option<usize>) -> Self {
         Self { name, class, samples, solution, omitted: BTreeSet::new() }
     }
 
@@ -133,7 +140,9 @@ impl Oracle {
         let count = self.samples.len();
         (0..count).flat_map(move |i| (0..count).map(move |j| (i, j))).filter(move |&(i, j)| self.applies(law, i, j))
     }
+}
 
+impl Oracle {
     /// What the law says is not negative.
     pub fn slack(&self, law: usize, i: usize, j: usize) -> Form {
         let (first, other) = (&self.samples[i], &self.samples[j]);
@@ -159,12 +168,7 @@ impl Oracle {
     }
 }
 
-impl Statement {
-    pub fn new_vector(&mut self, name: String) -> Vector {
-        self.vectors.push(name);
-        Vector::unit(self.vectors.len() - 1)
-    }
-
+impl<V: Notation> Statement<V> {
     pub fn is_rounded(&self) -> bool {
         self.rounding.is_some()
     }
@@ -175,7 +179,7 @@ impl Statement {
     }
 
     /// Those of the givens and the measures.
-    pub fn forms(&self) -> impl Iterator<Item = &Form> {
+    pub fn forms(&self) -> impl Iterator<Item = &Form<V>> {
         self.givens.iter().map(|given| &given.form).chain(self.measures.iter().map(|measure| &measure.form))
     }
 
@@ -184,6 +188,65 @@ impl Statement {
             (0..declared.class.laws.len())
                 .flat_map(move |law| declared.pairs(law).map(move |(i, j)| Instance { oracle, law, i, j }))
         })
+    }
+
+    pub fn forms_mut(&mut self) -> impl Iterator<Item = &mut Form<V>> {
+        let givens = self.givens.iter_mut().map(|given| &mut given.form);
+        givens.chain(self.measures.iter_mut().map(|measure| &mut measure.form)).chain(&mut self.outputs)
+    }
+
+    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        let givens = self.givens.iter_mut().map(|given| &mut given.form);
+        let forms = givens.chain(self.measures.iter_mut().map(|measure| &mut measure.form)).chain(&mut self.outputs);
+        let samples = self.oracles.iter_mut().flat_map(|oracle| &mut oracle.samples);
+        samples
+            .flat_map(|sample| [&mut sample.point, &mut sample.value])
+            .chain(forms.flat_map(Form::vectors_mut))
+            .chain(self.inputs.iter_mut().map(|input| &mut input.vector))
+    }
+
+    /// The same statement in another notation.
+    pub fn map<U: Notation>(&self, vector: impl Fn(&V) -> U, weight: impl Fn(&V::Weight) -> U::Weight) -> Statement<U> {
+        let form = |form: &Form<V>| form.map(&vector, &weight);
+        let input = |Input { name, vector: given, is_point }: &Input<V>| Input {
+            name: name.clone(),
+            vector: vector(given),
+            is_point: *is_point,
+        };
+        let sample = |Sample { label, point, value, level, origin }: &Sample<V>| Sample {
+            label: label.clone(),
+            point: vector(point),
+            value: vector(value),
+            level: *level,
+            origin: *origin,
+        };
+        let oracle = |Oracle { name, class, samples, solution, omitted }: &Oracle<V>| Oracle {
+            omitted: omitted.clone(),
+            ..Oracle::new(name.clone(), class.clone(), samples.iter().map(sample).collect(), *solution)
+        };
+        let given = |given: &Given<V>| Given {
+            label: given.label.clone(),
+            form: form(&given.form),
+            is_equality: given.is_equality,
+        };
+        let measure = |measure: &Measure<V>| Measure { label: measure.label.clone(), form: form(&measure.form) };
+        Statement {
+            vectors: self.vectors.clone(),
+            numbers: self.numbers.clone(),
+            inputs: self.inputs.iter().map(input).collect(),
+            oracles: self.oracles.iter().map(oracle).collect(),
+            givens: self.givens.iter().map(given).collect(),
+            measures: self.measures.iter().map(measure).collect(),
+            outputs: self.outputs.iter().map(form).collect(),
+            rounding: self.rounding,
+        }
+    }
+}
+
+impl Statement {
+    pub fn new_vector(&mut self, name: String) -> Vector {
+        self.vectors.push(name);
+        Vector::unit(self.vectors.len() - 1)
     }
 
     /// Whether its two samples are at most this far apart, or one of them is at an end of the run or at the solution. Most

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{Form, Instance, Oracle, Origin, Sample, Statement, Weights};
+use super::{Form, Instance, Notation, Oracle, Origin, Sample, Statement, Weights};
 use crate::Rational;
 use crate::exact::{Linear, Span, Vector, is_psd, product, ratio};
 
@@ -96,11 +96,11 @@ pub struct Pattern {
 
 impl Pattern {
     /// One for each law.
-    pub fn all(oracle: &Oracle) -> Vec<Self> {
+    pub fn all<V: Notation>(oracle: &Oracle<V>) -> Vec<Self> {
         (0..oracle.class.laws.len()).map(|law| Self::of(oracle, law)).collect()
     }
 
-    pub fn of(oracle: &Oracle, law: usize) -> Self {
+    pub fn of<V: Notation>(oracle: &Oracle<V>, law: usize) -> Self {
         let sample = |i: usize| Sample {
             label: String::new(),
             point: Vector::unit(2 * i),
@@ -124,7 +124,7 @@ impl Pattern {
         all.filter(|(_, weight)| !weight.is_zero())
     }
 
-    pub fn numbers(&self, oracle: &Oracle, i: usize, j: usize) -> Linear {
+    pub fn numbers<V: Notation>(&self, oracle: &Oracle<V>, i: usize, j: usize) -> Linear {
         let levels = [i, j].map(|sample| oracle.samples[sample].level);
         self.form.numbers.terms().filter_map(|(side, weight)| Some((levels[side]?, weight.clone()))).collect()
     }

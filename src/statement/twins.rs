@@ -3,10 +3,10 @@
 //! A true weight is nearly the same in both. One that is not is *noise*: what rounding has left of zero. An equation with such a
 //! weight would force a vector to zero, so noise is dropped before anything is concluded.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::{Form, Sample, Statement};
-use crate::exact::Vector;
+use crate::exact::{Vector, Weight};
 use crate::{Rational, to_f64};
 
 /// The rank of a form with more products is not looked into, since that is an exact elimination on long numbers.
@@ -17,6 +17,38 @@ type Pair = [Vector; 2];
 pub struct Twins {
     statements: [Statement; 2],
     has_noise: bool,
+}
+
+/// A weight with its irrational numbers rounded, and the same with them rounded more finely.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Twin(pub [Rational; 2]);
+
+impl Twin {
+    /// Whether it is what rounding has left of zero.
+    pub fn is_noise(&self) -> bool {
+        let [coarse, finer] = &self.0;
+        coarse != finer && (finer.is_zero() || is_noise(to_f64(coarse), to_f64(finer)))
+    }
+}
+
+impl From<Rational> for Twin {
+    fn from(exact: Rational) -> Self {
+        Self([exact.clone(), exact])
+    }
+}
+
+impl Weight for Twin {
+    fn is_zero(&self) -> bool {
+        self.0[0].is_zero()
+    }
+
+    fn plus(self, Self([coarse, finer]): Self) -> Self {
+        Self([coarse + &self.0[0], finer + &self.0[1]])
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        Self([0, 1].map(|side| &self.0[side] * &other.0[side]))
+    }
 }
 
 fn is_noise(coarse: f64, finer: f64) -> bool {
@@ -38,7 +70,7 @@ pub fn drop_noise([coarse, finer]: [&mut Vector; 2]) -> bool {
 }
 
 /// Whether two vectors differ, but only by noise. `twins` gives their finer ones.
-pub fn differ_by_noise<'a>([first, second]: [&Vector; 2], twins: impl FnOnce() -> [&'a Vector; 2]) -> bool {
+fn differ_by_noise<'a>([first, second]: [&Vector; 2], twins: impl FnOnce() -> [&'a Vector; 2]) -> bool {
     first.last() == second.last() && first != second && {
         let mut difference = [[first, second], twins()].map(|[first, second]| first.minus(second));
         drop_noise(difference.each_mut());
@@ -78,20 +110,9 @@ impl Basis {
 }
 
 impl Twins {
-    /// `vectors` has the twin of each vector that has another. `forms` has the finer weights of each given and each measure.
-    pub fn new(statement: Statement, vectors: &HashMap<Vector, Vector>, forms: Vec<Form>) -> Self {
-        let mut twin = statement.clone();
-        for (form, finer) in twin.forms_mut().zip(forms) {
-            for (weight, sides) in &mut form.products {
-                let same = finer.products.iter().find(|(_, other)| other == sides);
-                *weight = same.map(|(finer, _)| finer.clone()).unwrap_or_default();
-            }
-            (form.numbers, form.constant) = (finer.numbers, finer.constant);
-        }
-        for vector in twin.vectors_mut() {
-            vectors.get(vector).inspect(|finer| vector.clone_from(finer));
-        }
-        Self { statements: [statement, twin], has_noise: false }
+    /// The coarse statement, and the finer one with the same products in the same order.
+    pub fn of(statements: [Statement; 2]) -> Self {
+        Self { statements, has_noise: false }
     }
 
     /// As [`Statement::identified`], with no noise in it, and whether there was any.

@@ -136,10 +136,7 @@ impl RateProof {
             }
         }
         // The opening is about one n.
-        let at_first = |weight: &mut Fraction| *weight = weight.at(&self.first.into()).unwrap_or_default().into();
-        rests[0].products.iter_mut().for_each(|(weight, _)| at_first(weight));
-        rests[0].numbers = rests[0].numbers.at(&self.first.into());
-        at_first(&mut rests[0].constant);
+        rests[0] = rests[0].map(Clone::clone, |weight| weight.at(&self.first.into()).unwrap_or_default().into());
         Ok(rests)
     }
 
@@ -155,12 +152,12 @@ impl RateProof {
             }
             if let Some((number, weight)) = rest.numbers.terms().next() {
                 let n = weight.above().signs(&first).into_iter().find(|(_, sign)| *sign != 0).unwrap_or_default().0;
-                return Ok(Some((format!("in the {name}, {} does not cancel", window.numbers[number]), n)));
+                return Ok(Some((format!("in the {name}, {} does not cancel", window.statement.numbers[number]), n)));
             }
             if let Some(n) = rest.constant.first_negative(&first) {
                 return Ok(Some((format!("in the {name}, the constant that is left is negative"), n)));
             }
-            let (matrix, below) = cleared_matrix(rest, window.vectors.len());
+            let (matrix, below) = cleared_matrix(rest, window.statement.vectors.len());
             if let Some(n) = below.roots(&first).pop() {
                 return Ok(Some((format!("in the {name}, a denominator vanishes"), n)));
             } else if let Some(n) = where_not_psd(&matrix, &below, &first) {

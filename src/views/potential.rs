@@ -74,7 +74,7 @@ fn described(window: &Window, reason: &Reason) -> String {
         Reason::Given(label) => return label.clone(),
         Reason::Law(instance) => *instance,
     };
-    let sampled = &window.oracles[oracle];
+    let sampled = &window.statement.oracles[oracle];
     let (name, [p, q]) = (&sampled.name, [i, j].map(|place| &sampled.samples[place].label));
     match &sampled.class.laws[law] {
         Law::Pairs(_) if sampled.class.laws.len() > 1 => {

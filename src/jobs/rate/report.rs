@@ -60,7 +60,7 @@ impl Outcome {
 impl Rate {
     /// It has no outcome yet.
     pub(super) fn new(name: String, subject: Subject, method: &Stepwise, induction: &Induction) -> Self {
-        let oracles = &induction.step.oracles;
+        let oracles = &induction.step.statement.oracles;
         Self {
             name,
             subject,

@@ -81,6 +81,11 @@ impl Program {
         !self.declared.clauses.iter().any(|clause| compares_numbers(clause) && !clause.mentions_step())
     }
 
+    /// The k at which a clause is read, among these steps.
+    pub fn steps_of(&self, clause: &Clause, steps: std::ops::Range<usize>) -> Vec<Option<usize>> {
+        if clause.mentions_step() { steps.map(|k| Some(k + self.first_step)).collect() } else { vec![None] }
+    }
+
     pub fn statements(&self) -> impl Iterator<Item = &Statement> + Clone {
         self.before.iter().chain(&self.each_step).chain(&self.after)
     }
@@ -155,6 +160,11 @@ impl Expression {
 }
 
 impl Clause {
+    /// Whether a statement takes it in as a sample or by substitution, and so has no given for it.
+    pub fn is_about_vectors(&self, program: &Program) -> bool {
+        matches!(self.role, Role::Member(_)) || self.equates_vectors(program)
+    }
+
     pub fn equates_vectors(&self, program: &Program) -> bool {
         self.role == Role::Equal && self.sides.iter().any(|side| side.is_vector(&program.variables))
     }

@@ -3,8 +3,8 @@
 use super::phases::fixed_index;
 use super::program::{Program, value_at};
 use crate::class::OracleClass;
-use crate::language::syntax::declaration::Declaration;
-use crate::language::syntax::tree::{Expression, Node, Statement};
+use crate::language::syntax::declaration::{Declaration, Declared, Role};
+use crate::language::syntax::tree::{Expression, Node, Query, Statement};
 use crate::language::syntax::typography::key_of;
 use crate::{Rational, parse_rational};
 
@@ -165,4 +165,40 @@ fn left_at_default<'a>(program: &'a Program, constant: &Statement) -> Option<(&'
             && value_at(&constant.value, [0, 0]).is_some_and(|value| parse_rational(default) == Ok(value));
         (!is_set && !is_default).then_some((oracle, key, default))
     })
+}
+
+/// For a text that has a star, and a given in place of the rule that the oracles sum to zero there.
+pub fn silent_at_star(program: &Program) -> Option<String> {
+    let (rule, Declared { oracles, clauses }) = (program.rule_at_star()?, &program.declared);
+    let is_bound = |oracle: usize| {
+        let calls_it = |part: &Expression| part.asks(Query::Star) && calls(part, oracle);
+        clauses.iter().filter(|clause| clause.mentions_star()).any(|clause| {
+            clause.role == Role::Member(oracle)
+                || (clause.equates_vectors(program) && clause.sides.iter().flat_map(Expression::all).any(calls_it))
+        })
+    };
+    let unbound: Vec<&str> =
+        (0..oracles.len()).filter(|&oracle| !is_bound(oracle)).map(|oracle| &*oracles[oracle].name).collect();
+    (!unbound.is_empty()).then(|| {
+        rule.span.pointing(format!(
+            "this takes the place of the rule that the oracles sum to zero at star, and nothing is said of {} there",
+            unbound.join(" and ")
+        ))
+    })
+}
+
+/// An oracle that is never called still counts at star.
+pub fn unused_oracles(program: &Program) -> impl Iterator<Item = String> {
+    let is_used = |oracle: usize| {
+        program.expressions().flat_map(Expression::all).any(|part| calls(part, oracle))
+            || program.declared.clauses.iter().any(|clause| clause.role == Role::Member(oracle))
+    };
+    let idle = program.declared.oracles.iter().enumerate().filter(move |(oracle, _)| !is_used(*oracle));
+    idle.map(|(_, Declaration { name, span, .. })| {
+        span.pointing(format!("{name} is never used, but counts in the sum that is zero at star"))
+    })
+}
+
+fn calls(expression: &Expression, oracle: usize) -> bool {
+    matches!(expression.node, Node::Ask(query, _) if query.oracle() == Some(oracle))
 }

@@ -5,12 +5,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::record::{Record, Snapshot};
-use super::recorder::Call;
 use super::state::{Index, State};
 use super::stepwise::Stepwise;
+use crate::Rational;
 use crate::exact::{Fraction, Vector};
-use crate::statement::induction::{Combination, Fact, Frame, Induction, Quantity, Reason, Sampled, Window};
-use crate::statement::{Instance, Oracle, Origin, Sample};
+use crate::language::record::recorder::Call;
+use crate::statement::induction::{Combination, Fact, Frame, Induction, Quantity, Reason, Window};
+use crate::statement::{Given, Input, Instance, Oracle, Pattern, Statement};
 
 /// The name of a vector whose weights sum to `weight`, as measured from the origin.
 pub fn from_origin(name: &str, weight: &Fraction, origin: &str) -> String {
@@ -38,12 +39,11 @@ pub fn joined(method: &Stepwise, state: &State, first: usize, records: [Record; 
                 numbers: numbers.iter().map(|&place| parts.numbers[place].1.clone()).collect(),
             }
         };
-        let oracles = record.recorder.window.oracles.iter().enumerate();
-        let laws = oracles.flat_map(|(place, oracle)| laws(oracle, place, is_kept));
+        let statement = record.recorder.statement.clone();
         Window {
-            facts: laws.chain(record.notes.givens.iter().cloned()).collect(),
+            facts: facts(&statement, is_kept),
             frames: record.notes.snapshots.iter().map(frame).collect(),
-            ..record.recorder.window.clone()
+            statement,
         }
     };
     Induction {
@@ -55,9 +55,9 @@ pub fn joined(method: &Stepwise, state: &State, first: usize, records: [Record; 
         opening: window(&records[0], &|_| true),
         step: window(step, &is_used),
         closing: window(closing, &is_used),
-        measure: closing.notes.measure.clone(),
+        measure: closing.recorder.statement.measures[0].form.clone(),
         measure_name: method.measure_name(&closing.notes.ends),
-        is_rounded: records.iter().any(|record| record.recorder.is_rounded),
+        is_rounded: records.iter().any(|record| record.recorder.vectors.is_rounded),
     }
 }
 
@@ -72,7 +72,7 @@ impl Parts {
     /// Points are measured from one point of the state, and levels from those at the solution, as a paper would.
     fn of(method: &Stepwise, state: &State, Record { recorder, notes }: &Record, snapshot: &Snapshot) -> Self {
         let (mut points, mut directions, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
-        let window = &recorder.window;
+        let window = &recorder.statement;
         numbers.extend(
             notes.least.map(|level| (window.numbers[level].clone(), Quantity::number(level), Combination::default())),
         );
@@ -83,9 +83,7 @@ impl Parts {
             let (variable, weight) =
                 (&method.program.variables[slot.variable], slot.weight.shifted(-(state.memory as i64)));
             match () {
-                () if variable.is_quantity => {
-                    numbers.push((name.clone(), value.quantity.clone(), Combination::default()))
-                }
+                () if variable.is_quantity => numbers.push((name.clone(), value.form.clone(), Combination::default())),
                 () if variable.is_point && weight == Fraction::one() => {
                     points.push((name.clone(), value.vector.clone()))
                 }
@@ -97,10 +95,12 @@ impl Parts {
         }
         for call in &snapshot.calls {
             match *call {
-                Call::Free { place, is_point: true } => points.push(recorder.frees[place].clone()),
-                Call::Free { place, .. } => directions.push(recorder.frees[place].clone()),
+                Call::Free(place) => {
+                    let Input { name, vector, is_point } = window.inputs[place].clone();
+                    if is_point { &mut points } else { &mut directions }.push((name, vector));
+                }
                 Call::Sample { oracle, place, .. } => {
-                    let Sampled { name, class, samples, solution } = &window.oracles[oracle];
+                    let Oracle { name, class, samples, solution, .. } = &window.oracles[oracle];
                     let (sample, solution) = (&samples[place], solution.map(|place| &samples[place]));
                     directions.push((class.kind.value_name(name, &sample.label), sample.value.clone()));
                     if let Some(level) = sample.level {
@@ -128,13 +128,13 @@ impl Parts {
 /// The unknown vectors from before the steps that neither a step nor the measure depends on.
 fn unused_constants(step: &Record, closing: &Record) -> BTreeSet<usize> {
     let [calls, count] = step.notes.constants;
-    let oracles = &step.recorder.window.oracles;
+    let oracles = &step.recorder.statement.oracles;
     let at_star = oracles.iter().filter_map(|oracle| Some(&oracle.samples[oracle.solution?]));
     let called = step.recorder.calls[calls..].iter().filter_map(|call| call.sample());
     let samples = called.map(|(oracle, place)| &oracles[oracle].samples[place]).chain(at_star);
     let state = step.notes.snapshots.iter().flat_map(|snapshot| &snapshot.state).map(|(_, value)| value);
-    let quantities = step.notes.givens.iter().map(|given| &given.slack).chain([&closing.notes.measure]);
-    let products = quantities.chain(state.clone().map(|value| &value.quantity)).flat_map(|quantity| &quantity.products);
+    let quantities = step.recorder.statement.forms().chain([&closing.recorder.statement.measures[0].form]);
+    let products = quantities.chain(state.clone().map(|value| &value.form)).flat_map(|quantity| &quantity.products);
     let vectors = samples.flat_map(|sample| [&sample.point, &sample.value]).chain(state.map(|value| &value.vector));
     let used: BTreeSet<usize> = vectors
         .chain(products.flat_map(|(_, pair)| pair))
@@ -160,27 +160,26 @@ fn independent<'a>(all: impl Iterator<Item = Option<&'a Combination>>) -> Vec<us
         .collect()
 }
 
-/// The inequalities of an oracle's class, as a statement has them, among the samples whose vectors are kept.
-fn laws(sampled: &Sampled, oracle: usize, is_kept: &dyn Fn(&Combination) -> bool) -> Vec<Fact> {
-    let sample = |(place, visit): (usize, &crate::statement::induction::Visit)| Sample {
-        label: String::new(),
-        point: Vector::unit(2 * place),
-        value: Vector::unit(2 * place + 1),
-        level: visit.level,
-        origin: Origin::Evaluation,
-    };
-    let samples = sampled.samples.iter().enumerate().map(sample).collect();
-    let general = Oracle::new(String::new(), sampled.class.clone(), samples, sampled.solution);
-    let vectors: Vec<&Combination> = sampled.samples.iter().flat_map(|sample| [&sample.point, &sample.value]).collect();
-    let pairs = (0..sampled.class.laws.len())
-        .flat_map(|law| general.pairs(law).map(move |(i, j)| Instance { oracle, law, i, j }));
-    let fact = |pair: Instance| Fact {
-        reason: Reason::Law(pair),
-        slack: Quantity::of(&general.slack(pair.law, pair.i, pair.j), &vectors),
-        is_equality: false,
-    };
-    pairs
-        .filter(|pair| [pair.i, pair.j].iter().all(|i| is_kept(vectors[2 * i]) && is_kept(vectors[2 * i + 1])))
-        .map(fact)
-        .collect()
+/// The inequalities of the classes among the samples whose vectors are kept, and then the givens.
+fn facts(statement: &Statement<Combination>, is_kept: &dyn Fn(&Combination) -> bool) -> Vec<Fact> {
+    let patterns: Vec<Vec<Pattern>> = statement.oracles.iter().map(Pattern::all).collect();
+    let laws = statement.instances().filter_map(|instance @ Instance { oracle, law, i, j }| {
+        let (pattern, oracle) = (&patterns[oracle][law], &statement.oracles[oracle]);
+        let [first, second] = [i, j].map(|place| &oracle.samples[place]);
+        let vectors = [&first.point, &first.value, &second.point, &second.value];
+        let image = |vector: &Vector| {
+            vector.support().fold(Combination::default(), |sum, row| sum.plus(&vector.get(row).into(), vectors[row]))
+        };
+        let varying = |weight: &Rational| Fraction::from(weight.clone());
+        let slack =
+            Quantity { numbers: pattern.numbers(oracle, i, j).map(varying), ..pattern.form.map(image, varying) };
+        vectors.into_iter().all(is_kept).then_some(Fact { reason: Reason::Law(instance), slack, is_equality: false })
+    });
+    let givens = statement.givens.iter().cloned();
+    laws.chain(givens.map(|Given { label, form, is_equality }| Fact {
+        reason: Reason::Given(label),
+        slack: form,
+        is_equality,
+    }))
+    .collect()
 }

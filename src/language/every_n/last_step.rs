@@ -45,10 +45,10 @@ impl LastStep {
         (pattern[..each] == pattern[each..2 * each] && pattern[..each].contains(&true)).then_some(())?;
         let calls = &record.recorder.calls[record.recorder.calls.len() - pattern.len()..];
         let new: Vec<usize> = (0..pattern.len()).filter(|&place| pattern[place]).collect();
-        let visit = |place: usize| calls[place].sample().map(|(oracle, place)| record.recorder.visit(oracle, place));
+        let sample = |place: usize| calls[place].sample().map(|(oracle, place)| record.recorder.sample(oracle, place));
         for pair in new.windows(2).filter(|pair| pair[1] >= each) {
-            let (value, _) = visit(pair[0])?.value.terms().next()?;
-            threshold.rely_on_no_root(visit(pair[1])?.point.terms().find(|(unknown, _)| *unknown == value)?.1);
+            let (value, _) = sample(pair[0])?.value.terms().next()?;
+            threshold.rely_on_no_root(sample(pair[1])?.point.terms().find(|(unknown, _)| *unknown == value)?.1);
         }
         let &[earlier, last] = new.last_chunk()?;
         let before = if calls[last] == calls[calls.len() - 1] { earlier } else { last };

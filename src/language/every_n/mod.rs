@@ -4,7 +4,7 @@ pub mod frames;
 pub mod induction;
 pub mod last_step;
 pub mod record;
-pub mod recorder;
 pub mod state;
 pub mod stepwise;
 pub mod stretch;
+pub mod vectors;

@@ -1,29 +1,26 @@
 //! What the run of one stretch leaves.
 
-use std::rc::Rc;
-
-use super::recorder::{Call, Recorder, Value};
+use super::vectors::Recorder;
 use crate::Result;
 use crate::error::bad_input;
 use crate::language::numbers::symbolic::Threshold;
-use crate::statement::induction::{Combination, Fact, Quantity};
+use crate::language::record::recorder::{Call, Value, name_unknowns};
+use crate::statement::induction::Combination;
 
 /// A frame, before it is known which of its parts are needed.
 pub struct Snapshot {
     /// The name and the value of each slot.
-    pub state: Vec<(String, Rc<Value>)>,
+    pub state: Vec<(String, Value<Combination>)>,
     pub calls: Vec<Call>,
 }
 
 #[derive(Default)]
 pub struct Notes {
     pub snapshots: Vec<Snapshot>,
-    pub givens: Vec<Fact>,
-    /// The vectors that the givens make zero.
-    pub zeros: Vec<Combination>,
-    pub measure: Quantity,
+
     /// The names of the output, and of the point before it.
     pub ends: [String; 2],
+    /// The unknown number that is the least of several measures.
     pub least: Option<usize>,
     /// How many of the calls, and of the unknown vectors, come before the steps.
     pub constants: [usize; 2],
@@ -41,7 +38,7 @@ impl Record {
     /// A proof reads the measure after every step, and a run only after the last. So a call of the measure must be one that
     /// the steps make too, or that every member of the class answers: samples of a function or an operator extend to any point.
     pub fn require_harmless_measure(&self) -> Result<()> {
-        let (Notes { of_steps, of_measure, .. }, oracles) = (&self.notes, &self.recorder.window.oracles);
+        let (Notes { of_steps, of_measure, .. }, oracles) = (&self.notes, &self.recorder.statement.oracles);
         for call in of_measure {
             let Call::Sample { oracle, place, is_resolvent } = *call else { continue };
             let (sampled, is_made) = (&oracles[oracle], of_steps.iter().any(|other| other.sample() == call.sample()));
@@ -56,29 +53,42 @@ impl Record {
         Ok(())
     }
 
+    /// Gives the samples and the unknowns the names that the text has for their points.
+    pub fn name_samples(&mut self, origin: &str) {
+        let Recorder { statement, names, .. } = &mut self.recorder;
+        for samples in statement.oracles.iter_mut().map(|oracle| &mut oracle.samples) {
+            for place in 0..samples.len() {
+                let mut label: String =
+                    name_among(names, &samples[place].point).unwrap_or(&samples[place].label).into();
+                // A statement may update a value, and so give one name to two points.
+                while samples[..place].iter().any(|other| other.label == label && other.point != samples[place].point) {
+                    label += "'";
+                }
+                samples[place].label = label;
+            }
+        }
+        name_unknowns(statement, Combination::last);
+        for unknown in statement.inputs.iter().filter(|input| input.is_point).filter_map(|input| input.vector.last()) {
+            statement.vectors[unknown] += &format!(" - {origin}");
+        }
+    }
+
     /// Solves the equations between vectors, each for its last unknown.
     pub fn substituted(mut self, threshold: &Threshold) -> Self {
-        let Notes { snapshots, givens, zeros, measure, .. } = &mut self.notes;
+        let Recorder { statement, start, zeros, .. } = &mut self.recorder;
         zeros.reverse();
         while let Some(zero) = zeros.pop() {
             zero.terms().next_back().inspect(|(_, pivot)| threshold.rely_on_no_root(pivot));
-            for (_, value) in snapshots.iter_mut().flat_map(|snapshot| &mut snapshot.state) {
-                let mut copy = Value { vector: value.vector.clone(), quantity: value.quantity.clone() };
-                copy.quantity.vectors_mut().chain([&mut copy.vector]).for_each(|vector| vector.eliminate(&zero));
-                *value = copy.into();
-            }
-            let Recorder { window, start, frees, .. } = &mut self.recorder;
-            let samples = window.oracles.iter_mut().flat_map(|oracle| &mut oracle.samples);
-            let quantities = givens.iter_mut().map(|given| &mut given.slack).chain([&mut *measure]);
-            let vectors = samples
-                .flat_map(|sample| [&mut sample.point, &mut sample.value])
-                .chain(quantities.flat_map(Quantity::vectors_mut));
-            vectors
-                .chain(zeros.iter_mut())
-                .chain([start])
-                .chain(frees.iter_mut().map(|(_, free)| free))
-                .for_each(|vector| vector.eliminate(&zero));
+            let state = self.notes.snapshots.iter_mut().flat_map(|snapshot| &mut snapshot.state);
+            let held = state.flat_map(|(_, Value { vector, form })| form.vectors_mut().chain([vector]));
+            let vectors = statement.vectors_mut().chain(held).chain(&mut *zeros).chain([&mut *start]);
+            vectors.for_each(|vector| vector.eliminate(&zero));
         }
         self
     }
+}
+
+/// The first that it was given.
+pub fn name_among<'a>(names: &'a [(Combination, String)], vector: &Combination) -> Option<&'a str> {
+    names.iter().find(|(named, _)| named == vector).map(|(_, name)| name.as_str())
 }

@@ -5,13 +5,11 @@
 
 use dashu_int::IBig;
 
-use super::recorder::Recorder;
-use super::recorder::Run;
 use super::stepwise::{MOST_FIRST_STEPS, Stepwise};
+use super::vectors::Run;
 use crate::exact::Fraction;
 use crate::language::Arithmetic;
 use crate::language::numbers::symbolic::{Symbolic, Threshold};
-use crate::language::run::machine::Machine;
 use crate::language::run::repeats::Repeats;
 use crate::language::run::scalars::FAR;
 use crate::language::run::stepping::Held;
@@ -59,7 +57,7 @@ pub struct State {
 
 impl State {
     pub fn of(method: &Stepwise, memory: usize) -> Result<Self> {
-        let (program, none, mut idle) = (&method.program, Repeats::default(), Recorder::idle(method));
+        let (program, none, mut idle) = (&method.program, Repeats::default(), method.idle_recorder());
         let mut run = method.machine(&none, &mut idle);
         run.begin()?;
         run.count_from(Threshold::default().number(method.offset()));
@@ -216,8 +214,8 @@ fn not_affine(span: &Span) -> Error {
 }
 
 /// Rounded weights may miss their sum by a little.
-fn weight(run: &mut Machine<Symbolic, Recorder>, variable: usize, index: i64) -> Option<Fraction> {
-    let (is_rounded, held) = (run.space().is_rounded, run.held(variable, index)?);
+fn weight(run: &mut Run, variable: usize, index: i64) -> Option<Fraction> {
+    let (is_rounded, held) = (run.space().vectors.is_rounded, run.held(variable, index)?);
     let (Held::Point(weight, _) | Held::Number(weight)) = &held;
     let mut sums = (-1..=1).map(Symbolic::whole).filter(|_| is_rounded && matches!(held, Held::Point(..)));
     Some(sums.find(|sum| weight.add(&sum.negate()).is_negligible()).as_ref().unwrap_or(weight).fraction())

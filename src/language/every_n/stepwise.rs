@@ -4,7 +4,7 @@ use crate::class::OracleClass;
 use crate::exact::{Fraction, Polynomial};
 use crate::language::check::program::Program;
 use crate::language::numbers::coefficient::Rounding;
-use crate::language::record::stated::DEFAULT_START;
+use crate::language::record::one_n::DEFAULT_START;
 use crate::language::run::scalars::FAR;
 use crate::language::syntax::declaration::{Clause, Role};
 use crate::language::syntax::tree::Expression;

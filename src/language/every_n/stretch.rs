@@ -1,22 +1,21 @@
 //! Runs one stretch of a method, and reads its givens and measures.
 
-use super::record::{Notes, Record, Snapshot};
-use super::recorder::Run;
-use super::recorder::{Call, Recorder, Value};
+use super::record::{Notes, Record, Snapshot, name_among};
 use super::state::{Index, State};
 use super::stepwise::Stepwise;
+use super::vectors::Run;
 use crate::Result;
-use crate::class::OracleClass;
-use crate::exact::Fraction;
+use crate::language::record::recorder::{Call, Value, read_clause};
+
 use crate::language::numbers::symbolic::Threshold;
 use crate::language::run::repeats::Repeats;
 use crate::language::run::scalars::FAR;
 use crate::language::run::space::Space;
 use crate::language::run::stepping::Held;
-use crate::language::syntax::declaration::{Clause, Role};
+use crate::language::syntax::declaration::Clause;
 use crate::language::syntax::tree::Expression;
-use crate::statement::Metric;
-use crate::statement::induction::{Combination, Fact, Quantity, Reason};
+use crate::statement::induction::{Combination, Quantity};
+use crate::statement::{Measure, Metric};
 
 /// The number that stands for the least of several measures.
 const LEAST: &str = "least";
@@ -31,12 +30,11 @@ pub enum Stretch<'a> {
 
 impl Stepwise {
     pub(super) fn run(&self, state: &State, stretch: Stretch) -> Result<Record> {
-        let (none, mut recorder) = (Repeats::default(), Recorder::new(self)?);
+        let (none, mut recorder) = (Repeats::default(), self.recorder()?);
         let mut reader = Reader { method: self, run: self.machine(&none, &mut recorder), notes: Notes::default() };
         reader.read(state, stretch)?;
-        let notes = reader.notes;
-        recorder.name_samples();
-        let record = Record { recorder, notes };
+        let mut record = Record { notes: reader.notes, recorder };
+        record.name_samples(&self.origin_name());
         if let Stretch::Step(_) = stretch {
             record.require_harmless_measure()?;
         }
@@ -57,14 +55,18 @@ impl Reader<'_> {
     fn read(&mut self, state: &State, stretch: Stretch) -> Result<()> {
         let (method, program) = (self.method, &self.method.program);
         if method.has_least() {
-            self.notes.least = Some(self.run.space().number(LEAST.into()));
+            self.notes.least = Some(self.run.space().new_number(LEAST.into()));
         }
-        self.define_solution()?;
+        if method.has_star {
+            let (recorder, has_rule) = (self.run.space(), program.rule_at_star().is_some());
+            let sum = recorder.sample_the_solution(has_rule)?;
+            recorder.zeros.extend((!has_rule && !method.has_drift).then_some(sum));
+        }
         self.run.begin()?;
         let is_constant = |clause: &&Clause| self.method.is_about_the_solution(clause);
         let (constant, others): (Vec<&Clause>, Vec<_>) = program.declared.clauses.iter().partition(is_constant);
         constant.into_iter().try_for_each(|clause| self.read_clause(clause))?;
-        self.notes.constants = [self.run.space().calls.len(), self.run.space().window.vectors.len()];
+        self.notes.constants = [self.run.space().calls.len(), self.run.space().statement.vectors.len()];
 
         // The numbers of steps done at the beginning of the stretch, at its first frame, and at its last.
         let [begin, first, last] = match stretch {
@@ -101,10 +103,7 @@ impl Reader<'_> {
             self.run.go_to(None);
             let mut at_the_start = others.into_iter().filter(|clause| !clause.is_final() && !clause.mentions_step());
             at_the_start.try_for_each(|clause| self.read_clause(clause))?;
-            if let Some(label) = method.default_start() {
-                let slack = Quantity::one().minus(&Quantity::square(self.run.space().start.clone()));
-                self.give(label, slack, false);
-            }
+            method.default_start().map_or(Ok(()), |label| self.run.space().bound_the_start(label))?;
         }
         self.bound_the_drift();
         Ok(())
@@ -115,35 +114,22 @@ impl Reader<'_> {
         work(self).map(|()| self.run.space().calls[before..].to_vec())
     }
 
-    fn give(&mut self, label: String, slack: Quantity, is_equality: bool) {
-        self.notes.givens.push(Fact { reason: Reason::Given(label), slack, is_equality });
-    }
-
-    /// At star the oracles sum to zero, unless a given says what holds there.
-    fn define_solution(&mut self) -> Result<()> {
-        let (has_given_rule, mut sum) = (self.method.program.rule_at_star().is_some(), Combination::default());
-        let is_sampled = |class: &OracleClass| self.method.has_star && (!has_given_rule || class.is_single_valued());
-        for (oracle, _) in self.method.oracles.iter().enumerate().filter(|(_, (_, class))| is_sampled(class)) {
-            let recorder = self.run.space();
-            sum = sum.plus(&Fraction::one(), &recorder.evaluate(oracle, &Combination::default(), "star")?.value);
-            recorder.window.oracles[oracle].solution = Some(0);
-        }
-        self.notes.zeros.extend((!has_given_rule && !self.method.has_drift).then_some(sum));
-        Ok(())
-    }
-
     /// With no fixed point, the residual v at star is the shortest, so ⟨A y − v, v⟩ ≥ 0.
     fn bound_the_drift(&mut self) {
         let samples =
-            if self.method.has_drift { self.run.space().window.oracles[0].samples.clone() } else { Vec::new() };
+            if self.method.has_drift { self.run.space().statement.oracles[0].samples.clone() } else { Vec::new() };
         for sample in samples.iter().skip(1) {
             let label = format!("dot(A({}) - A(star), A(star)) >= 0", self.name_of(&sample.point));
-            self.give(label, Quantity::dot(sample.value.minus(&samples[0].value), samples[0].value.clone()), false);
+            self.run.space().add_given(
+                label,
+                Quantity::dot(sample.value.minus(&samples[0].value), samples[0].value.clone()),
+                false,
+            );
         }
     }
 
     fn name_of(&mut self, point: &Combination) -> String {
-        self.run.space().name_of(point).cloned().unwrap_or("output".into())
+        name_among(&self.run.space().names, point).unwrap_or("output").into()
     }
 
     /// Goes to an arbitrary state before the step `k`.
@@ -154,10 +140,10 @@ impl Reader<'_> {
             let (weight, name) = (slot.weight.shifted(-(state.memory as i64)), self.run.name(slot.variable, index));
             let (mut value, recorder) = (Value::default(), self.run.space());
             if variable.is_quantity {
-                value.quantity = Quantity::number(recorder.number(name.clone()));
+                value.form = Quantity::number(recorder.new_number(name.clone()));
             } else if variable.is_point {
                 value.vector =
-                    recorder.vector(super::frames::from_origin(&name, &weight, &self.method.origin_name()))?;
+                    recorder.new_vector(super::frames::from_origin(&name, &weight, &self.method.origin_name()))?;
             }
             let (value, weight) = (value.into(), threshold.number(weight));
             recorder.note_name(&value, || name);
@@ -170,9 +156,9 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn state(&mut self, state: &State, k: usize) -> Vec<(String, std::rc::Rc<Value>)> {
+    fn state(&mut self, state: &State, k: usize) -> Vec<(String, Value<Combination>)> {
         let held = |variable: usize, index: Index| match self.run.held(variable, index.at(k)) {
-            Some(Held::Point(_, value)) => (self.run.name(variable, index.at(k)), value),
+            Some(Held::Point(_, value)) => (self.run.name(variable, index.at(k)), Value::clone(&value)),
             _ => Default::default(),
         };
         state.slots.iter().map(|slot| held(slot.variable, slot.index)).collect()
@@ -181,7 +167,8 @@ impl Reader<'_> {
     fn step(&mut self, k: usize) -> Result<()> {
         let calls = self.calls_of(|stretch| stretch.run.run_step(k))?;
         if self.method.metric.is_some_and(Metric::is_least) {
-            self.bound_residuals(&calls);
+            self.measure_residuals(&calls);
+            self.bound_the_least();
         }
         let mut clauses = self.method.program.declared.clauses.iter().filter(|clause| clause.mentions_step());
         clauses.try_for_each(|clause| self.read_clause(clause))
@@ -191,95 +178,63 @@ impl Reader<'_> {
     fn end(&mut self, state: &State, steps: usize, is_closing: bool) -> Result<()> {
         let (program, before) = (&self.method.program, self.run.space().calls.len());
         let (has_output, next) = (self.method.metric.is_some(), steps + program.first_step);
-        let measures = self.run.as_if_ended(steps, |run| {
+        self.run.as_if_ended(steps, |run| {
             if has_output {
                 let (variable, index) = (program.output.variable, state.output.at(next));
                 let (output, name) = (run.point_at(variable, index, &program.output.span)?, run.name(variable, index));
                 run.space().note_name(&output, || name);
                 run.space().image(&output, None)?;
             }
-            let finals = program.declared.clauses.iter().filter(|clause| clause.is_final());
-            let read = |Clause { sides, span, .. }: &Clause| {
-                Ok((run.spelled(span, sides), run.value(&sides[0])?.quantity.clone()))
-            };
-            finals.map(read).collect::<Result<Vec<_>>>()
+            let mut finals = program.declared.clauses.iter().filter(|clause| clause.is_final());
+            finals.try_for_each(|clause| read_clause(run, program, clause, run.spelled(clause)))
         })?;
         if !is_closing {
+            self.run.space().statement.measures.clear();
             return Ok(());
         }
         let calls = self.run.space().calls.clone();
         let point = |back: usize| {
             let (oracle, place) = calls.iter().nth_back(back).filter(|_| has_output)?.sample()?;
-            Some(self.run.space().visit(oracle, place).point.clone())
+            Some(self.run.space().sample(oracle, place).point.clone())
         };
         let [output, earlier] = [0, self.method.last_step.back].map(point).map(Option::unwrap_or_default);
         self.notes.ends = [self.name_of(&output), self.name_of(&earlier)];
         match self.method.metric {
-            Some(Metric::BestResidual) => self.bound_residuals(&calls[before..]),
-            Some(Metric::Residual) => self.notes.measure = self.residuals(&calls[calls.len() - 1..]).remove(0).1,
-            Some(Metric::Distance) => self.notes.measure = Quantity::square(output),
-            Some(Metric::Step) => self.notes.measure = Quantity::square(output.minus(&earlier)),
-            None => measures.into_iter().for_each(|(label, measure)| self.measure(&label, measure)),
+            Some(Metric::BestResidual) => self.measure_residuals(&calls[before..]),
+            Some(Metric::Residual) => self.measure_residuals(&calls[calls.len() - 1..]),
+            Some(Metric::Distance) => self.run.space().add_measure(String::new(), Quantity::square(output)),
+            Some(Metric::Step) => self.run.space().add_measure(String::new(), Quantity::square(output.minus(&earlier))),
+            None => {}
         }
+        self.bound_the_least();
         if let Some(least) = self.notes.least {
-            self.notes.measure = Quantity::number(least);
+            self.run.space().add_measure(LEAST.into(), Quantity::number(least));
         }
         Ok(())
     }
 
-    /// The squares of the residuals of these calls on T or A, with their names.
-    fn residuals(&mut self, calls: &[Call]) -> Vec<(String, Quantity)> {
+    /// Makes a measure of the squared residual of each of these calls on T or A.
+    fn measure_residuals(&mut self, calls: &[Call]) {
         let mut places: Vec<usize> = calls.iter().filter_map(|call| call.sample()).map(|(_, place)| place).collect();
         places.dedup();
-        let samples = self.run.space().window.oracles[0].samples.clone();
-        let of = |place: usize| {
+        let samples = self.run.space().statement.oracles[0].samples.clone();
+        for place in places {
             let name = self.method.residual_name(&self.name_of(&samples[place].point));
-            (name, Quantity::square(samples[place].value.minus(&samples[0].value)))
-        };
-        places.into_iter().map(of).collect()
+            self.run.space().add_measure(name, Quantity::square(samples[place].value.minus(&samples[0].value)));
+        }
     }
 
-    fn bound_residuals(&mut self, calls: &[Call]) {
-        self.residuals(calls).into_iter().for_each(|(label, square)| self.measure(&label, square));
-    }
-
-    fn measure(&mut self, label: &str, measure: Quantity) {
-        match self.notes.least {
-            Some(least) => self.give(format!("{LEAST} <= {label}"), measure.minus(&Quantity::number(least)), false),
-            None => self.notes.measure = measure,
+    /// Where there are several measures, those so far become givens about the least.
+    fn bound_the_least(&mut self) {
+        let (Some(least), recorder) = (self.notes.least, self.run.space()) else { return };
+        for Measure { label, form } in std::mem::take(&mut recorder.statement.measures) {
+            recorder.add_given(format!("{LEAST} <= {label}"), form.minus(&Quantity::number(least)), false);
         }
     }
 
     fn read_clause(&mut self, clause: &Clause) -> Result<()> {
-        let (Clause { role, sides, span }, run) = (clause, &mut self.run);
-        let (label, has_noise) = (run.spelled(span, sides), self.method.has_noise);
-        match *role {
-            Role::Measure => {
-                let measure = run.value(&sides[0])?.quantity.clone();
-                self.measure(&label, measure);
-            }
-            Role::Member(set) => {
-                let (point, label) = run.location(&sides[0])?;
-                if !has_noise {
-                    run.space().add_member(set, point.vector.clone(), label);
-                }
-            }
-            Role::Equal if clause.equates_vectors(&self.method.program) => {
-                let [left, right] = run.sides([&sides[0], &sides[1]], span)?;
-                self.notes.zeros.extend((!has_noise).then(|| left.vector.minus(&right.vector)));
-            }
-            Role::Equal | Role::AtMost => {
-                let less = run.value(&sides[0])?;
-                let slack = run.value(&sides[1])?.quantity.clone().minus(&less.quantity);
-                let may_force_zero = *role == Role::Equal || slack.constant.is_zero();
-                self.give(
-                    label,
-                    if has_noise && may_force_zero { Quantity::default() } else { slack },
-                    *role == Role::Equal,
-                );
-            }
-        }
-        Ok(())
+        let label = self.run.spelled(clause);
+        read_clause(&mut self.run, &self.method.program, clause, label).map(|()| self.bound_the_least())
     }
 }
 
@@ -287,7 +242,7 @@ impl Stepwise {
     /// Whether it is about vectors, and about star and nothing that the steps set. Every window may then use it.
     fn is_about_the_solution(&self, clause: &Clause) -> bool {
         let mut reads = clause.sides.iter().flat_map(Expression::all).filter_map(Expression::reference);
-        (matches!(clause.role, Role::Member(_)) || clause.equates_vectors(&self.program))
+        clause.is_about_vectors(&self.program)
             && clause.mentions_star()
             && !clause.mentions_step()
             && reads.all(|read| !self.program.is_stepped(read.variable))

@@ -1,5 +1,6 @@
-//! From a text to its statement, for one n.
+//! From a text to its statement.
 
-pub mod sampler;
-pub mod size;
+pub mod one_n;
+pub mod recorder;
+mod size;
 pub mod stated;

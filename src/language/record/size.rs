@@ -1,64 +1,50 @@
-//! The limits on an exact run, and the forecast that refuses a long one after its first steps.
+//! The limits on writing a statement out, and the forecast that refuses a long one after its first points.
 
 use crate::{Error, Result};
 
 /// The SDP of more would not fit in the memory of any machine.
 const MOST_VECTORS: usize = 1000;
-const MOST_BITS: usize = 1 << 33;
-/// A run holds about this many copies of its points.
+const MOST_BITS: f64 = (1_u64 << 33) as f64;
+/// About this many copies of the points are held.
 const COPIES: f64 = 3.0;
-/// The first steps of a text may be unlike the rest, so no forecast is made from fewer.
-const LEAST_STEPS: usize = 32;
+/// The first steps of a text may be unlike the rest, so no forecast is made from fewer unknowns.
+const LEAST_UNKNOWNS: usize = 32;
 
-#[derive(Clone, Copy, Default)]
-pub struct Size {
-    pub vectors: usize,
-    /// Those of all exact points.
-    pub bits: usize,
+/// For a number of steps, or of unknown vectors.
+pub fn require_count(count: usize) -> Result<()> {
+    let cause = || format!("the run has more than {MOST_VECTORS} steps, calls or free vectors, which is the limit");
+    if count > MOST_VECTORS { Err(Error::TooLarge(cause())) } else { Ok(()) }
 }
 
-impl Size {
-    pub fn require(self) -> Result<()> {
-        let cause = match self {
-            Self { vectors, .. } if vectors > MOST_VECTORS => {
-                format!("the run has more than {MOST_VECTORS} steps, calls or free vectors, which is the limit")
-            }
-            Self { bits, .. } if bits > MOST_BITS => {
-                "the exact points of the run pass the limit of 1 GB; take fewer steps".into()
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::TooLarge(cause))
-    }
+fn require_bits(bits: f64) -> Result<()> {
+    let cause = "the exact points of the run pass the limit of 1 GB; take fewer steps";
+    if bits > MOST_BITS { Err(Error::TooLarge(cause.into())) } else { Ok(()) }
 }
 
 pub struct Forecast {
-    steps: usize,
-    done: usize,
-    /// The size after half as many steps as the next power of two.
-    earlier: Size,
+    unknowns: usize,
+    /// The latest power of two that the unknowns have reached, and the bits at that time.
+    reached: (usize, usize),
 }
 
 impl Forecast {
-    pub fn new(steps: usize) -> Self {
-        Self { steps, done: 0, earlier: Size::default() }
+    pub fn new(unknowns: usize) -> Result<Self> {
+        require_count(unknowns).map(|()| Self { unknowns, reached: (1, 0) })
     }
 
-    /// Hears the size before each step. The count of points, their length and their digits each grow at most with the steps.
-    pub fn hear(&mut self, size: Size) -> Result<()> {
-        let done = self.done;
-        self.done += 1;
-        if !done.is_power_of_two() {
+    /// Takes the unknowns and the bits so far. The count of points, their length and their digits each grow at most with the unknowns.
+    pub fn update(&mut self, done: usize, bits: usize) -> Result<()> {
+        require_bits(bits as f64)?;
+        if done < 2 * self.reached.0 {
             return Ok(());
         }
-        let earlier = std::mem::replace(&mut self.earlier, size);
-        if done < LEAST_STEPS {
+        let (_, earlier) = std::mem::replace(&mut self.reached, (done, bits));
+        if done < LEAST_UNKNOWNS {
             return Ok(());
         }
-        let power = (size.bits as f64 / earlier.bits.max(1) as f64).log2().clamp(0.0, 3.0);
-        let bits = size.bits as f64 * (self.steps as f64 / done as f64).powf(power);
-        let vectors = size.vectors + (size.vectors - earlier.vectors) * (self.steps - done) / (done / 2);
-        Size { vectors, bits: bits as usize }.require()?;
+        let power = (bits as f64 / earlier.max(1) as f64).log2().clamp(0.0, 3.0);
+        let bits = bits as f64 * (self.unknowns as f64 / done as f64).powf(power);
+        require_bits(bits)?;
         crate::memory::require(COPIES * bits / 8.0, "the exact run")
             .map_err(|error| error.with_advice("take fewer steps"))
     }

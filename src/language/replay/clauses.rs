@@ -2,7 +2,8 @@
 
 use super::arrays::{Arrays, Oracles, length};
 use crate::language::check::program::Program;
-use crate::language::record::stated::{DEFAULT_START, Stated};
+use crate::language::record::one_n::DEFAULT_START;
+use crate::language::record::stated::Stated;
 use crate::language::run::machine::Machine;
 use crate::language::run::repeats::Repeats;
 use crate::language::syntax::declaration::{Clause, Role};
@@ -72,17 +73,12 @@ impl Replay<'_> {
         read(&mut run)
     }
 
-    /// The k at which a clause holds.
-    fn steps_of(&self, clause: &Clause, steps: std::ops::Range<usize>) -> Vec<Option<usize>> {
-        if clause.mentions_step() { steps.map(|k| Some(k + self.program.first_step)).collect() } else { vec![None] }
-    }
-
-    /// The run cut short after `steps`, as in [`Stated::of`].
+    /// The run cut short after `steps`, as in [`Stated::with`].
     pub fn ending(&self, steps: usize) -> Result<Ending> {
         self.after(steps, |run| {
             let mut ending = Ending { conditions: Vec::new(), measure: f64::INFINITY };
             for clause in &self.program.declared.clauses {
-                for step in self.steps_of(clause, 0..steps) {
+                for step in self.program.steps_of(clause, 0..steps) {
                     run.go_to(step);
                     match self.condition(run, clause)? {
                         measure if clause.role == Role::Measure => {
@@ -102,7 +98,7 @@ impl Replay<'_> {
     }
 
     fn condition(&self, run: &mut Run, clause: &Clause) -> Result<Condition> {
-        let (label, is_equality) = (run.label(&clause.span, clause.mentions_step()), clause.role == Role::Equal);
+        let (label, is_equality) = (run.label(clause), clause.role == Role::Equal);
         let sides = clause.sides.iter().map(|side| run.value(side)).collect::<Result<Vec<_>>>()?;
         let (first, last, reach) = (&sides[0], &sides[sides.len() - 1], run.space().reach);
         let (constant, varying, size) = match clause.role {
@@ -142,7 +138,7 @@ impl Replay<'_> {
                 run.set_length(steps);
                 let mut of_end = f64::INFINITY;
                 for clause in clauses() {
-                    run.go_to(self.steps_of(clause, steps - 1..steps)[0]);
+                    run.go_to(self.program.steps_of(clause, steps - 1..steps)[0]);
                     let value = or_missing(run.value(&clause.sides[0]).map(|value| value.constant + value.varying))?;
                     let known = if clause.mentions_step() { &mut of_steps } else { &mut of_end };
                     *known = least(*known, value);

@@ -7,6 +7,7 @@ use super::space::Question;
 use super::space::Space;
 use crate::Result;
 use crate::class::Kind;
+use crate::language::syntax::declaration::Clause;
 use crate::language::syntax::tree::{Expression, Query, Reference, Span};
 use crate::language::{Arithmetic, Rounding, unbalanced};
 
@@ -69,8 +70,12 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         Ok([left, right].map(|side| side.vector.clone()))
     }
 
-    /// The text of `span`, and the step if that matters.
-    pub fn label(&self, span: &Span, mentions_step: bool) -> String {
+    /// The text of a clause, and the step if that matters.
+    pub fn label(&self, clause: &Clause) -> String {
+        self.text_at_step(&clause.span, clause.mentions_step())
+    }
+
+    fn text_at_step(&self, span: &Span, mentions_step: bool) -> String {
         let text = span.on_one_line();
         if mentions_step { text + &self.numbers.when() } else { text }
     }
@@ -78,13 +83,13 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     fn label_of(&self, expression: &Expression) -> String {
         match expression.reference().is_some() || self.numbers.offset.is_some() {
             true => self.numbers.spelled(expression),
-            false => self.label(&expression.span, expression.mentions_step()),
+            false => self.text_at_step(&expression.span, expression.mentions_step()),
         }
     }
 
-    /// The text of `span`, with the present k and n put into these parts of it.
-    pub fn spelled(&self, span: &Span, parts: &[Expression]) -> String {
-        self.numbers.spelled_within(span, parts)
+    /// The text of a clause, with the present k and n put in.
+    pub fn spelled(&self, clause: &Clause) -> String {
+        self.numbers.spelled_within(&clause.span, &clause.sides)
     }
 
     fn weighs(&self, point: &Shared<T, S>, total: &T) -> bool {

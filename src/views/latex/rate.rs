@@ -81,7 +81,7 @@ fn setting(out: &mut dyn Write, rate: &Rate, induction: &Induction) -> fmt::Resu
     if rate.is_rounded {
         writeln!(out, "Note that {ROUNDED}.\n")?;
     }
-    induction.step.oracles.iter().try_for_each(|oracle| {
+    induction.step.statement.oracles.iter().try_for_each(|oracle| {
         inequalities(out, &Oracle::new(oracle.name.clone(), oracle.class.clone(), Vec::new(), None))
     })
 }
@@ -169,7 +169,7 @@ fn condition(
     let mut terms: Vec<String> =
         proof.multipliers[place].iter().map(|(fact, weight)| times(weight, &shown.fact(*fact))).collect();
     terms.extend((!rest.constant.is_zero()).then(|| fraction(&rest.constant)));
-    let (matrix, below) = cleared_matrix(rest, window.vectors.len());
+    let (matrix, below) = cleared_matrix(rest, window.statement.vectors.len());
     let general = squares(&matrix, &below);
     terms.extend(shown.squares(&general));
     let belows = general.iter().flat_map(|(weight, vector)| vector.terms().map(|(_, entry)| entry).chain([weight]));
@@ -190,11 +190,9 @@ fn condition(
         escaped(&induction.origin)
     )?;
     writeln!(out, "\\begin{{quote}}\\raggedright")?;
-    shown
-        .unknowns
-        .iter()
-        .zip(0..)
-        .try_for_each(|(unknown, i)| writeln!(out, "$u_{{{i}}}$ for {}\\par", breakable(&window.vectors[*unknown])))?;
+    shown.unknowns.iter().zip(0..).try_for_each(|(unknown, i)| {
+        writeln!(out, "$u_{{{i}}}$ for {}\\par", breakable(&window.statement.vectors[*unknown]))
+    })?;
     shown.lines.iter().try_for_each(|line| writeln!(out, "{line}\\par"))?;
     writeln!(out, "\\end{{quote}}\nwe have\n\\begin{{quote}}\\raggedright\n${left} ={{}}$\\par")?;
     for (place, term) in terms.iter().map(String::as_str).chain(terms.is_empty().then_some("0")).enumerate() {
@@ -278,7 +276,8 @@ impl Shown<'_> {
     }
 
     fn quantity(&mut self, Quantity { products, numbers, constant }: &Quantity) -> String {
-        let numbers = numbers.terms().rev().map(|(i, weight)| times(weight, &symbol(&self.window.numbers[i])));
+        let numbers =
+            numbers.terms().rev().map(|(i, weight)| times(weight, &symbol(&self.window.statement.numbers[i])));
         let mut terms: Vec<String> = numbers.chain((!constant.is_zero()).then(|| fraction(constant))).collect();
         for (weight, [u, v]) in products {
             let what = if u == v {
@@ -294,7 +293,7 @@ impl Shown<'_> {
     /// The short name of a sample's point.
     fn point(&mut self, oracle: usize, place: usize) -> String {
         let (sampled, known) =
-            (&self.window.oracles[oracle], self.points.iter().position(|known| *known == (oracle, place)));
+            (&self.window.statement.oracles[oracle], self.points.iter().position(|known| *known == (oracle, place)));
         let (name, sample) = (format!("p_{{{}}}", known.unwrap_or(self.points.len())), &sampled.samples[place]);
         if known.is_none() {
             self.points.push((oracle, place));
@@ -312,7 +311,7 @@ impl Shown<'_> {
         let fact = &self.window.facts[place];
         match fact.reason {
             Reason::Law(Instance { oracle, law, i, j }) => {
-                let sampled = &self.window.oracles[oracle];
+                let sampled = &self.window.statement.oracles[oracle];
                 let mark = mark(&Oracle::new(sampled.name.clone(), sampled.class.clone(), Vec::new(), None), law);
                 format!("s{mark}_{{{},{}}}", self.point(oracle, i), self.point(oracle, j))
             }
