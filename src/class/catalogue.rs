@@ -1,6 +1,6 @@
-//! The named classes. Each is its inequalities, its source and its parameters, in one place.
+//! The named classes of operators. Each is its inequalities, its source and its parameters, in one entry.
 
-use super::{Class, Inequality, require_lipschitz};
+use super::{Inequality, Kind};
 use crate::error::bad_input;
 use crate::exact::{is_negative, ratio};
 use crate::spec::{Spec, suggestion};
@@ -15,10 +15,11 @@ pub(crate) struct Definition {
     pub inequality: &'static str,
     pub tight: &'static str,
     pub source: &'static str,
-    pub(super) has_fixed_point: bool,
+    /// What it is in a text. `None` if it has no fixed point, so that no text can declare it.
+    pub(super) kind: Option<Kind>,
     /// These two take the parameters' values, in order.
     pub(super) description: fn(&[Rational]) -> String,
-    inequalities: fn(&[Rational]) -> Result<Vec<Inequality>>,
+    pub(super) inequalities: fn(&[Rational]) -> Result<Vec<Inequality>>,
 }
 
 #[derive(Debug, Clone)]
@@ -42,7 +43,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequality: "‖t‖² ≤ L²‖d‖²",
         tight: "yes",
         source: "Kirszbraun 1934",
-        has_fixed_point: true,
+        kind: Some(Kind::Map),
         description: |values| format!("{} operators", lipschitz_word(&values[0])),
         inequalities: |values| Ok(vec![lipschitz_t(&values[0])?]),
     },
@@ -52,7 +53,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequality: "‖a‖² ≤ 2α⟨a,d⟩, for 0 < α ≤ 1",
         tight: "yes",
         source: "Baillon, Bruck and Reich 1978",
-        has_fixed_point: true,
+        kind: Some(Kind::Map),
         description: |values| format!("{}-averaged operators", fraction(&values[0])),
         inequalities: |values| {
             require(values[0] > Rational::ZERO && values[0] <= Rational::ONE, "alpha must be above 0 and at most 1")?;
@@ -65,7 +66,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequality: "⟨a,t⟩ ≥ μ‖t‖² + ρ‖a‖²: T is the resolvent of a μ-strongly monotone or a ρ-comonotone operator",
         tight: "yes",
         source: "Minty 1962; Bauschke, Moursi and Wang 2021",
-        has_fixed_point: true,
+        kind: Some(Kind::Map),
         description: |values| format!("resolvents of {} operators", monotone_word(&values[0], &values[1])),
         inequalities: |values| {
             let (mu, rho) = (&values[0], &values[1]);
@@ -81,7 +82,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequality: "⟨a,d⟩ ≥ β‖a‖²; if μ > 0, also ⟨a,d⟩ ≥ μ‖d‖²",
         tight: "if μ = 0",
         source: RYU,
-        has_fixed_point: true,
+        kind: Some(Kind::Operator),
         description: |values| {
             let strong = if values[1].is_zero() {
                 String::new()
@@ -107,7 +108,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequality: "‖a‖² ≤ L²‖d‖², and ⟨a,d⟩ ≥ μ‖d‖² + ρ‖a‖²; ρ may be negative",
         tight: "no",
         source: RYU,
-        has_fixed_point: true,
+        kind: Some(Kind::Operator),
         description: |values| {
             format!("{}, {}-Lipschitz A", monotone_word(&values[1], &values[2]), fraction(&values[0]))
         },
@@ -124,7 +125,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequality: "‖t‖² ≤ L²‖d‖², only against the fixed point",
         tight: "yes",
         source: "Diaz and Metcalf 1967",
-        has_fixed_point: true,
+        kind: Some(Kind::Map),
         description: |values| format!("quasi-{} operators", lipschitz_word(&values[0])),
         inequalities: |values| Ok(vec![lipschitz_t(&values[0])?.only_with_fixed_point()]),
     },
@@ -134,7 +135,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequality: "‖a‖² ≤ L²‖d‖²; and ⟨a,d⟩ ≥ ρ‖a‖², only against the fixed point",
         tight: "no",
         source: "Diakonikolas, Daskalakis and Jordan 2021",
-        has_fixed_point: true,
+        kind: Some(Kind::Operator),
         description: |values| {
             format!("{}-Lipschitz A with a weak Minty solution of ρ = {}", fraction(&values[0]), fraction(&values[1]))
         },
@@ -148,7 +149,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequality: "‖t‖² ≤ ‖d‖², with no fixed point; y⋆ attains the least displacement v, and the residual is A y − v",
         tight: "as a supremum",
         source: "Park and Ryu 2023",
-        has_fixed_point: false,
+        kind: None,
         description: |_| "nonexpansive operators with no fixed point".into(),
         inequalities: |_| Ok(vec![lipschitz_t(&Rational::ONE)?]),
     },
@@ -156,6 +157,13 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
 
 fn require(holds: bool, cause: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(bad_input!("{cause}")) }
+}
+
+fn require_lipschitz(constant: &Rational) -> Result<()> {
+    require(
+        (1e-100..=1e100).contains(&to_f64(constant)),
+        "the Lipschitz constant must be positive, from 1e-100 to 1e100",
+    )
 }
 
 /// The slack is ¼(L²‖d‖² − ‖t‖²), as in the paper.
@@ -189,25 +197,31 @@ pub(super) fn definition(name: &str) -> Result<&'static Definition> {
     })
 }
 
-pub(super) fn parse(text: &str) -> Result<Class> {
-    let mut spec = Spec::parse(text)?;
-    let definition = definition(&spec.name)?;
-    let value = |&(key, default): &(&'static str, &str)| {
-        let value = spec.rational(key)?.map_or_else(|| parse_rational(default), Ok)?;
-        let is_in_range = value.is_zero() || (1e-100..=1e100).contains(&to_f64(&value).abs());
-        require(is_in_range, &format!("{key} must be zero, or from 1e-100 to 1e100 in size")).map(|()| value)
-    };
-    let values = definition.parameters.iter().map(value).collect::<Result<_>>()?;
-    spec.finish()?;
-    definition.with_values(values)
+impl Named {
+    pub fn parse(text: &str) -> Result<Self> {
+        let mut spec = Spec::parse(text)?;
+        let definition = definition(&spec.name)?;
+        let value = |&(key, default): &(&'static str, &str)| {
+            parameter_in_range(key, spec.rational(key)?.map_or_else(|| parse_rational(default), Ok)?)
+        };
+        let values = definition.parameters.iter().map(value).collect::<Result<_>>()?;
+        spec.finish().map(|()| Self { definition, values })
+    }
 }
 
-impl Definition {
-    pub(super) fn with_values(&'static self, values: Vec<Rational>) -> Result<Class> {
-        let given = self.parameters.iter().zip(&values).filter(|(_, value)| !value.is_zero());
-        let given: Vec<String> = given.map(|((key, _), value)| format!("{key}={value}")).collect();
-        let spec = if given.is_empty() { self.name.into() } else { format!("{}:{}", self.name, given.join(",")) };
-        let class = Class::of(spec, (self.inequalities)(&values)?)?;
-        Ok(Class { named: Some(Named { definition: self, values }), ..class })
-    }
+pub(super) fn parameter_in_range(key: &str, value: Rational) -> Result<Rational> {
+    let is_in_range = value.is_zero() || (1e-100..=1e100).contains(&to_f64(&value).abs());
+    require(is_in_range, &format!("{key} must be zero, or from 1e-100 to 1e100 in size")).map(|()| value)
+}
+
+/// `NAME:key=value,…`, without the values that are zero, or infinite and so `None`.
+pub(super) fn spec_of<'a>(
+    name: &str,
+    parameters: &[(&str, &str)],
+    values: impl Iterator<Item = Option<&'a Rational>>,
+) -> String {
+    let given = parameters.iter().zip(values).filter_map(|((key, _), value)| Some((key, value?)));
+    let given: Vec<_> =
+        given.filter(|(_, value)| !value.is_zero()).map(|(key, value)| format!("{key}={value}")).collect();
+    if given.is_empty() { name.into() } else { format!("{name}:{}", given.join(",")) }
 }

@@ -13,20 +13,25 @@
 //! ```
 
 mod catalogue;
+mod declarable;
 mod inequality;
+mod law;
 mod oracle;
 mod rate;
 mod region;
 
 pub(crate) use catalogue::DEFINITIONS;
+pub(crate) use declarable::DECLARABLE;
 pub use inequality::Inequality;
 pub(crate) use inequality::{Disc, Factors};
-pub(crate) use oracle::{DECLARABLE, Kind, Law, OracleClass};
+pub(crate) use law::{Kind, Law, Operand, Taken};
+pub(crate) use oracle::OracleClass;
 pub(crate) use rate::BestRate;
 pub(crate) use region::Region;
 
 use crate::error::{bad_input, quoted};
 use crate::{Error, Rational, Result};
+use catalogue::Named;
 
 /// More would only repeat each other, at N² constraints each.
 const MAX_INEQUALITIES: usize = 8;
@@ -38,7 +43,7 @@ pub struct Class {
     inequalities: Vec<Inequality>,
     region: Region,
     /// `None` for a class of the caller's own.
-    named: Option<catalogue::Named>,
+    named: Option<Named>,
 }
 
 /// What a class tells the methods whose defaults follow it.
@@ -58,8 +63,18 @@ impl Default for Class {
 impl Class {
     /// Operators with this positive Lipschitz constant and a fixed point.
     pub fn lipschitz(constant: Rational) -> Result<Self> {
-        require_lipschitz(&constant)?;
-        DEFINITIONS[0].with_values(vec![constant])
+        Self::of_named(Named { definition: &DEFINITIONS[0], values: vec![constant] })
+    }
+
+    fn named(spec: &str) -> Result<Self> {
+        Self::of_named(Named::parse(spec)?)
+    }
+
+    fn of_named(named: Named) -> Result<Self> {
+        let Named { definition, values } = &named;
+        let spec = catalogue::spec_of(definition.name, definition.parameters, values.iter().map(Some));
+        let class = Self::of(spec, (definition.inequalities)(values)?)?;
+        Ok(Self { named: Some(named), ..class })
     }
 
     /// The operators with a fixed point that meet all these inequalities. One of them must bound ‖a‖.
@@ -96,7 +111,7 @@ impl Class {
 
     /// If not, y⋆ attains the least displacement v, and residuals are measured from v.
     pub(crate) fn has_fixed_point(&self) -> bool {
-        self.named.as_ref().is_none_or(|named| named.definition.has_fixed_point)
+        self.named.as_ref().is_none_or(|named| named.definition.kind.is_some())
     }
 
     pub(crate) fn is_named(&self) -> bool {
@@ -167,13 +182,6 @@ impl std::str::FromStr for Class {
         if DECLARABLE.iter().any(|class| class.name == name) {
             return Err(bad_input!("the class {name} is declared inside a text, as in --recursion 'f in {name}; …'"));
         }
-        catalogue::parse(spec).map_err(|error| error.at(format!("class {}", quoted(spec))))
+        Self::named(spec).map_err(|error| error.at(format!("class {}", quoted(spec))))
     }
-}
-
-pub(crate) fn require_lipschitz(lipschitz: &Rational) -> Result<()> {
-    if !(1e-100..=1e100).contains(&crate::to_f64(lipschitz)) {
-        return Err(bad_input!("the Lipschitz constant must be positive, from 1e-100 to 1e100"));
-    }
-    Ok(())
 }

@@ -123,34 +123,17 @@ impl Part {
             Law::Slope(_) => matches!(self, Self::L1(_)),
         };
         class.laws.iter().all(is_of_kind).then_some(())?;
-        let shift = class.laws.iter().map(|law| slopes(law)[0]).fold(0.0, f64::max);
+        let shift = class.laws.iter().map(|law| law.slopes()[0]).fold(0.0, f64::max);
         // The saddle's eigenvalues are imaginary, and the others' are not negative.
         let room = |law: &Law| match law {
             Law::Pairs(Inequality { dd, ad, aa, .. }) if is_saddle && to_f64(aa) < 0.0 => {
                 let [dd, ad, aa] = [dd, ad, aa].map(to_f64);
                 ((dd + ad * shift + aa * shift * shift) / -aa - 1e-12 * shift * shift).max(0.0).sqrt()
             }
-            _ => slopes(law)[1] - shift,
+            _ => law.slopes()[1] - shift,
         };
         let room = class.laws.iter().map(room).fold(f64::INFINITY, f64::min);
         let most_factor = if room.is_infinite() { room } else { room / self.lipschitz() };
         (most_factor > 0.0 && (class.kind != Kind::Set || shift == 0.0)).then_some(Fit { shift, most_factor })
-    }
-}
-
-/// The real z, as far right as they go, for which z·I meets the law.
-fn slopes(law: &Law) -> [f64; 2] {
-    match law {
-        Law::Pairs(Inequality { dd, ad, aa, .. }) => {
-            let [dd, ad, aa] = [dd, ad, aa].map(to_f64);
-            let root = |sign: f64| (sign * (ad * ad - 4.0 * aa * dd).sqrt() - ad) / (2.0 * aa);
-            match aa {
-                0.0 => [-dd / ad, f64::INFINITY],
-                ..0.0 => [root(1.0), root(-1.0)],
-                _ => [root(1.0).max(0.0), f64::INFINITY],
-            }
-        }
-        Law::Curvature { mu, compliance } => [to_f64(mu), to_f64(mu) + to_f64(compliance).recip()],
-        _ => [0.0, f64::INFINITY],
     }
 }

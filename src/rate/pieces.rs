@@ -183,15 +183,6 @@ struct Units {
 
 impl Units {
     fn new(window: &Window, first: usize) -> Self {
-        let of_law = |law: &Law| match law {
-            Law::Curvature { mu, compliance } if !compliance.is_zero() => Some(compliance.pow(-1) + mu),
-            Law::Pairs(inequality) if inequality.dd.is_zero() && inequality.aa < Rational::ZERO => {
-                Some(-&inequality.ad / &inequality.aa / Rational::from(2))
-            }
-            Law::Pairs(inequality) => inequality.disc().map(|disc| disc.radius),
-            Law::Slope(slope) => Some(slope.clone()),
-            _ => None,
-        };
         let samples = || window.statement.oracles.iter().flat_map(|oracle| &oracle.samples);
         // A resolvent's point is its argument, less the step times its value.
         let of_step = |sample: &Sample<Combination>| {
@@ -199,7 +190,8 @@ impl Units {
             let step = sample.point.terms().find(|(other, _)| *other == unknown)?.1.at(&(first + 1).into())?;
             (!step.is_zero()).then(|| -step.pow(-1))
         };
-        let of_class = window.statement.oracles.iter().flat_map(|oracle| &oracle.class.laws).find_map(of_law);
+        let of_class =
+            window.statement.oracles.iter().flat_map(|oracle| &oracle.class.laws).find_map(Law::size_of_values);
         let slope = of_class
             .or_else(|| samples().find_map(of_step))
             .filter(|slope| *slope > Rational::ZERO)

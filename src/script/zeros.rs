@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::Rational;
-use crate::class::Law;
+use crate::class::Kind;
 use crate::exact::{Linear, Vector, null_space};
 use crate::statement::{Given, Statement};
 
@@ -14,7 +14,7 @@ pub fn idle_normals(statement: &Statement) -> Vec<Vector> {
     let products = statement.forms().flat_map(|form| &form.products).flat_map(|(_, vectors)| vectors);
     let mut uses = vec![0_usize; statement.vectors.len()];
     samples.chain(products).flat_map(Vector::support).for_each(|place| uses[place] += 1);
-    let sets = statement.oracles.iter().filter(|oracle| oracle.class.laws.contains(&Law::Normal));
+    let sets = statement.oracles.iter().filter(|oracle| oracle.class.kind == Kind::Set);
     let normals = sets.flat_map(|oracle| &oracle.samples).map(|sample| &sample.value);
     normals.filter(|normal| normal.support().any(|place| uses[place] == 1)).cloned().collect()
 }

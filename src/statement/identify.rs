@@ -6,7 +6,7 @@
 //! Nothing here may change the worst case. So two samples at one point keep their own values, unless the class is single-valued.
 
 use super::{Given, Instance, Oracle, Sample, Statement};
-use crate::class::Law;
+use crate::class::Kind;
 use crate::exact::{Residue, Vector, is_negative};
 use crate::{Rational, to_f64};
 
@@ -72,13 +72,8 @@ impl Statement {
         let Oracle { class, samples, .. } = &self.oracles[oracle];
         let distance = samples[i].point.minus(&samples[j].point);
         let slope = (!distance.is_zero()).then(|| samples[i].value.minus(&samples[j].value).over(&distance));
-        let Some(slope) = slope.flatten() else { return false };
-        let terms = match &class.laws[law] {
-            Law::Pairs(inequality) => {
-                vec![inequality.dd.clone(), &inequality.ad * &slope, &inequality.aa * slope.sqr()]
-            }
-            Law::Curvature { mu, compliance } => vec![slope.clone(), -mu, -compliance * (&slope - mu).sqr()],
-            _ => return false,
+        let Some(terms) = slope.flatten().and_then(|slope| class.laws[law].terms_at_slope(&slope)) else {
+            return false;
         };
         let size: f64 = terms.iter().map(|term| to_f64(term).abs()).sum();
         to_f64(&terms.into_iter().fold(Rational::ZERO, |sum, term| sum + term)).abs() <= rounding * size
@@ -118,7 +113,7 @@ impl Statement {
         let (mut shared, mut pairs): (Vec<usize>, _) = ((0..self.numbers.len()).collect(), Vec::new());
         let whole = self.oracles.iter_mut().enumerate().filter(|(_, oracle)| oracle.omitted.is_empty());
         for (oracle, Oracle { class, samples, .. }) in whole {
-            let is_convex = class.laws.iter().any(|law| matches!(law, Law::Curvature { mu, .. } if !is_negative(mu)));
+            let is_convex = class.laws.iter().any(|law| law.has_levels() && law.is_monotone());
             for i in 0..samples.len() {
                 let is_level = |other: &Sample| {
                     other.point == samples[i].point
@@ -179,7 +174,7 @@ fn forced_by_laws(oracle: &Oracle, place: usize) -> Vec<Cause> {
     let mut causes = Vec::new();
     for (i, j) in (0..marks.len()).flat_map(|i| (0..marks.len()).map(move |j| (i, j))).filter(|(i, j)| i != j) {
         let (sample, other, d) = (&oracle.samples[i], &oracle.samples[j], apart(marks[i][0], marks[j][0]));
-        let is_set = oracle.class.laws.contains(&Law::Normal);
+        let is_set = oracle.class.kind == Kind::Set;
         if !are_parallel(d, if is_set { marks[j][1] } else { apart(marks[i][1], marks[j][1]) }) {
             continue;
         }
@@ -187,7 +182,7 @@ fn forced_by_laws(oracle: &Oracle, place: usize) -> Vec<Cause> {
             causes.push(cause(0, i, j));
         }
         for law in (0..oracle.class.laws.len()).filter(|&law| oracle.applies(law, i, j)) {
-            let reverse = matches!(oracle.class.laws[law], Law::Curvature { .. }).then(|| oracle.slack(law, j, i));
+            let reverse = oracle.class.laws[law].has_levels().then(|| oracle.slack(law, j, i));
             let sum = oracle.slack(law, i, j).plus(&Rational::ONE, &reverse.unwrap_or_default()).collected();
             if let [(_, [u, v])] = &sum.products[..]
                 && sum.constant.is_zero()

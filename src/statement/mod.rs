@@ -32,8 +32,8 @@ pub use twins::{Twin, Twins};
 use std::collections::BTreeSet;
 
 use crate::Rational;
-use crate::class::{Law, OracleClass};
-use crate::exact::{Vector, ratio};
+use crate::class::{Operand, OracleClass};
+use crate::exact::Vector;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Statement<V: Notation = Vector> {
@@ -128,12 +128,7 @@ impl<V: Notation> Oracle<V> {
     pub fn applies(&self, law: usize, i: usize, j: usize) -> bool {
         i.max(j) < self.samples.len()
             && !self.omitted.contains(&[law, i, j])
-            && self.class.laws.get(law).is_some_and(|law| match law {
-                Law::Pairs(inequality) if !inequality.is_for_all_pairs() => i != j && Some(j) == self.solution,
-                Law::Pairs(_) | Law::Diameter(_) => j < i,
-                Law::Curvature { .. } | Law::Normal => i != j,
-                Law::Slope(_) => i == j,
-            })
+            && self.class.laws.get(law).is_some_and(|law| law.applies(i, j, self.solution))
     }
 
     pub fn pairs(&self, law: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
@@ -147,24 +142,19 @@ impl Oracle {
     pub fn slack(&self, law: usize, i: usize, j: usize) -> Form {
         let (first, other) = (&self.samples[i], &self.samples[j]);
         let (d, a) = (first.point.minus(&other.point), first.value.minus(&other.value));
-        let rise = || Form::dot(other.value.clone(), d.clone());
-        match &self.class.laws[law] {
-            Law::Pairs(inequality) => Form::default()
-                .plus(&inequality.dd, &Form::square(d.clone()))
-                .plus(&inequality.ad, &Form::dot(a.clone(), d))
-                .plus(&inequality.aa, &Form::square(a)),
-            Law::Curvature { mu, compliance } => {
-                let [level, other] = [first, other].map(|sample| sample.level.map(Form::number).unwrap_or_default());
-                level
-                    .minus(&other)
-                    .minus(&rise())
-                    .plus(&-(compliance * ratio(1, 2)), &Form::square(a.plus(&-mu, &d)))
-                    .plus(&-(mu * ratio(1, 2)), &Form::square(d))
-            }
-            Law::Normal => Form::default().minus(&rise()),
-            Law::Diameter(diameter) => Form::constant(diameter.sqr()).minus(&Form::square(d)),
-            Law::Slope(slope) => Form::constant(slope.sqr()).minus(&Form::square(first.value.clone())),
-        }
+        let vector = |operand: Operand| match operand {
+            Operand::D => d.clone(),
+            Operand::A => a.clone(),
+            Operand::Shifted(mu) => a.plus(&-mu, &d),
+            Operand::Gi => first.value.clone(),
+            Operand::Gj => other.value.clone(),
+        };
+        let law = &self.class.laws[law];
+        let level = |sample: &Sample| sample.level.filter(|_| law.has_levels()).map(Form::number).unwrap_or_default();
+        let rest = Form { constant: law.constant().unwrap_or_default(), ..level(first).minus(&level(other)) };
+        law.products()
+            .into_iter()
+            .fold(rest, |sum, (weight, [u, v])| sum.plus(&weight, &Form::dot(vector(u), vector(v))))
     }
 }
 
@@ -260,8 +250,8 @@ impl Statement {
     /// The measure of the run in which all is zero, if every multiple of a run is a run too. The worst case is then that, or infinite.
     pub fn value_at_apex(&self) -> Option<&Rational> {
         let mut laws = self.oracles.iter().flat_map(|oracle| &oracle.class.laws);
-        let has_scale = laws.any(|law| matches!(law, Law::Diameter(_) | Law::Slope(_)))
-            || self.givens.iter().any(|given| !given.form.constant.is_zero());
+        let has_scale =
+            laws.any(|law| law.constant().is_some()) || self.givens.iter().any(|given| !given.form.constant.is_zero());
         let constant = &self.measures.first()?.form.constant;
         (!has_scale && self.measures.iter().all(|measure| measure.form.constant == *constant)).then_some(constant)
     }

@@ -96,7 +96,7 @@ fn free_vectors(statement: &Statement, tolerance: f64) -> Vec<Vector> {
     let (mut values, mut points) = (Vec::new(), Vec::new());
     for oracle @ Oracle { class, samples, .. } in statement.oracles.iter().filter(|oracle| !oracle.samples.is_empty()) {
         let base = &samples[oracle.reference()];
-        let sees_whole_values = class.laws.iter().any(|law| matches!(law, Law::Normal | Law::Slope(_)));
+        let sees_whole_values = class.laws.iter().any(Law::sees_whole_values);
         values
             .extend(samples.iter().map(|sample| [&sample.value, if sees_whole_values { &zero } else { &base.value }]));
         points.extend(samples.iter().map(|sample| [&sample.point, &base.point]));

@@ -2,6 +2,7 @@ use nalgebra::DMatrix;
 
 use super::*;
 use crate::exact::Vector;
+use crate::exact::ratio;
 
 /// One oracle of this class. Each sample is a point and a value, by their weights of the unknowns.
 fn sampled(class: &str, samples: &[[&[i64]; 2]]) -> Statement {

@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use crate::class::Law;
 use crate::exact::{Fraction, Polynomial};
 use crate::jobs::rate::report::Theorem;
 use crate::statement::Instance;
@@ -75,15 +74,6 @@ fn described(window: &Window, reason: &Reason) -> String {
         Reason::Law(instance) => *instance,
     };
     let sampled = &window.statement.oracles[oracle];
-    let (name, [p, q]) = (&sampled.name, [i, j].map(|place| &sampled.samples[place].label));
-    match &sampled.class.laws[law] {
-        Law::Pairs(_) if sampled.class.laws.len() > 1 => {
-            format!("inequality {} of {name}, between {p} and {q}", law + 1)
-        }
-        Law::Pairs(_) => format!("the inequality of {name}, between {p} and {q}"),
-        Law::Curvature { .. } => format!("the lower bound on {name}({p}) from {q}"),
-        Law::Normal => format!("the normal of {name} at {q}, against {p}"),
-        Law::Diameter(_) => format!("the diameter of {name}, between {p} and {q}"),
-        Law::Slope(_) => format!("the slope of {name} at {p}"),
-    }
+    let (laws, points) = (&sampled.class.laws, [i, j].map(|place| sampled.samples[place].label.as_str()));
+    laws[law].name(&sampled.name, points, (laws.len() > 1).then_some(law + 1))
 }

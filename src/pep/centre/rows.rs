@@ -7,8 +7,8 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::Rational;
-use crate::class::{Factors, Law};
-use crate::exact::{Linear, Vector, ratio};
+use crate::class::Taken;
+use crate::exact::{Linear, Vector};
 use crate::pep::model::{Sides, Source};
 use crate::sdp::Family;
 use crate::statement::{Form, Instance, Oracle, Sample, Statement};
@@ -171,50 +171,31 @@ impl Rows {
 
     fn add_law(&mut self, oracle: &Oracle, place: usize, law: usize, tight: &BTreeSet<Source>) {
         let (samples, base) = (&oracle.samples, oracle.reference());
-        let side = |[of_point, of_value]: [Rational; 2]| -> Vec<Vector> {
-            let combined = |sample: &Sample| Vector::sum([(&of_point, &sample.point), (&of_value, &sample.value)]);
+        let (stated_law, factors) = (&oracle.class.laws[law], oracle.class.laws[law].factors());
+        let [u, v] = self.add_family(factors.each_ref().map(|([of_point, of_value], taken)| {
+            let combined = |sample: &Sample| Vector::sum([(of_point, &sample.point), (of_value, &sample.value)]);
+            if let Taken::AtI | Taken::AtJ = taken {
+                return samples.iter().map(combined).chain([Vector::default()]).collect();
+            }
             let origin = combined(&samples[base]);
             samples.iter().map(|sample| combined(sample).minus(&origin)).collect()
-        };
-        let points = |sign: Rational| side([sign, Rational::ZERO]);
-        let values = |sign: Rational| {
-            samples.iter().map(move |sample| sample.value.scaled(&sign)).chain([Vector::default()]).collect()
-        };
-        let stated_law = &oracle.class.laws[law];
-        let [u, v] = self.add_family(match stated_law {
-            Law::Pairs(inequality) => {
-                let Factors { sides: [u, v], scale } = inequality.factors();
-                [side(u.map(|weight| weight * &scale)), side(v)]
-            }
-            // With p = g − μx and z = x − c·p, the slack is w_i − w_j − ⟨p_j, z_i − z_j⟩.
-            Law::Curvature { mu, compliance } => {
-                [side([mu.clone(), Rational::NEG_ONE]), side([mu * compliance + ratio(1, 1), -compliance])]
-            }
-            Law::Normal => [values(Rational::NEG_ONE), points(Rational::ONE)],
-            Law::Diameter(_) => [points(Rational::NEG_ONE), points(Rational::ONE)],
-            Law::Slope(_) => [values(Rational::NEG_ONE), values(Rational::ONE)],
-        });
+        }));
         let source = |(i, j)| Source::Law(Instance { oracle: place, law, i, j });
         let is_reached = || oracle.pairs(law).any(|pair| tight.contains(&source(pair)));
-        let bound = match stated_law {
-            Law::Diameter(bound) | Law::Slope(bound) => Some(self.constant(&bound.sqr(), is_reached(), None)),
-            _ => None,
-        };
+        let bound = stated_law.constant().map(|constant| self.constant(&constant, is_reached(), None));
         let slack = |i: usize, sign: Rational| {
             Some((samples[i].level.filter(|_| samples[i].level != samples[base].level)?, sign))
         };
         for (i, j) in oracle.pairs(law) {
-            let (mut scalars, zero): (Linear, _) =
-                (bound.map(|bound| (bound, Rational::ONE)).into_iter().collect(), samples.len());
-            let sides = match stated_law {
-                Law::Pairs(_) | Law::Diameter(_) => [[u + i, u + j], [v + i, v + j]],
-                Law::Curvature { .. } => {
-                    scalars = [slack(i, Rational::ONE), slack(j, Rational::NEG_ONE)].into_iter().flatten().collect();
-                    [[u + j, u + base], [v + i, v + j]]
-                }
-                Law::Normal => [[u + j, u + zero], [v + i, v + j]],
-                Law::Slope(_) => [[u + i, u + zero], [v + i, v + zero]],
-            };
+            let levels = [(i, 1), (j, -1)].into_iter().filter(|_| stated_law.has_levels());
+            let levels = levels.filter_map(|(sample, sign)| slack(sample, Rational::from(sign)));
+            let scalars = levels.chain(bound.map(|bound| (bound, Rational::ONE))).collect();
+            let sides = [(u, factors[0].1), (v, factors[1].1)].map(|(first, taken)| match taken {
+                Taken::Difference => [first + i, first + j],
+                Taken::RelativeAtJ => [first + j, first + base],
+                Taken::AtI => [first + i, first + samples.len()],
+                Taken::AtJ => [first + j, first + samples.len()],
+            });
             self.rows.push(Row {
                 sides,
                 scalars,

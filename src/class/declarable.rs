@@ -1,0 +1,106 @@
+//! The classes that only a text can declare. Each is its laws, its source and its parameters, in one entry.
+
+use super::{Inequality, Kind, Law};
+use crate::error::bad_input;
+use crate::exact::{is_negative, ratio};
+use crate::{Rational, Result};
+
+/// It must be tight: any samples that meet its laws come from a member.
+pub(crate) struct Declarable {
+    pub name: &'static str,
+    pub parameters: &'static [(&'static str, &'static str)],
+    pub inequality: &'static str,
+    pub source: &'static str,
+    pub(super) kind: Kind,
+    /// From the parameters' values, with `None` for infinity.
+    pub(super) laws: fn(&[Option<Rational>]) -> Result<Vec<Law>>,
+}
+
+const TAYLOR: &str = "Taylor, Hendrickx and Glineur 2017";
+
+pub(crate) const DECLARABLE: &[Declarable] = &[
+    Declarable {
+        name: "maximal-monotone",
+        parameters: &[("mu", "0"), ("rho", "0")],
+        inequality: "⟨a,d⟩ ≥ μ‖d‖² + ρ‖a‖², for a set-valued operator",
+        source: "Minty 1962; Bauschke, Moursi and Wang 2021",
+        kind: Kind::Operator,
+        laws: |values| {
+            let (mu, rho) = (not_negative(&values[0], "mu")?, finite(&values[1], "rho")?);
+            if &mu * &rho >= ratio(1, 4) {
+                return Err(bad_input!("mu·rho must be below 1/4, or no two operators meet the inequality"));
+            }
+            Ok(vec![Law::Pairs(Inequality::new(-mu, 1, -rho))])
+        },
+    },
+    Declarable {
+        name: "convex",
+        parameters: &[("mu", "0"), ("M", "inf")],
+        inequality: "f_i ≥ f_j + ⟨g_j,d⟩ + μ‖d‖²/2, and ‖g_i‖ ≤ M, for a closed and proper function",
+        source: TAYLOR,
+        kind: Kind::Function,
+        laws: |values| {
+            let (mu, slope) = (not_negative(&values[0], "mu")?, bound(&values[1], "M")?);
+            if slope.is_some() && !mu.is_zero() {
+                return Err(bad_input!(
+                    "give mu or M: no function is strongly convex and Lipschitz everywhere. To bound the subgradients \
+                     that the method meets, write a given"
+                ));
+            }
+            Ok([Law::Curvature { mu, compliance: Rational::ZERO }].into_iter().chain(slope.map(Law::Slope)).collect())
+        },
+    },
+    Declarable {
+        name: "smooth-convex",
+        parameters: &[("L", "1"), ("mu", "0")],
+        inequality: "f_i ≥ f_j + ⟨g_j,d⟩ + μ‖d‖²/2 + ‖a − μd‖²/(2(L − μ))",
+        source: TAYLOR,
+        kind: Kind::Function,
+        laws: |values| {
+            let (smoothness, mu) = (positive(&values[0], "L")?, not_negative(&values[1], "mu")?);
+            if mu >= smoothness {
+                return Err(bad_input!("mu must be from 0 to below L"));
+            }
+            Ok(vec![Law::Curvature { compliance: (smoothness - &mu).pow(-1), mu }])
+        },
+    },
+    Declarable {
+        name: "smooth",
+        parameters: &[("L", "1")],
+        inequality: "f_i ≥ f_j + ⟨g_j,d⟩ − L‖d‖²/2 + ‖a + Ld‖²/(4L), for a function that may not be convex",
+        source: TAYLOR,
+        kind: Kind::Function,
+        laws: |values| {
+            let smoothness = positive(&values[0], "L")?;
+            Ok(vec![Law::Curvature { compliance: (&smoothness + &smoothness).pow(-1), mu: -smoothness }])
+        },
+    },
+    Declarable {
+        name: "set",
+        parameters: &[("D", "inf")],
+        inequality: "⟨g_j,d⟩ ≤ 0 for normal vectors g, and ‖d‖ ≤ D, for a closed and convex set",
+        source: TAYLOR,
+        kind: Kind::Set,
+        laws: |values| Ok([Law::Normal].into_iter().chain(bound(&values[0], "D")?.map(Law::Diameter)).collect()),
+    },
+];
+
+fn finite(value: &Option<Rational>, key: &str) -> Result<Rational> {
+    value.clone().ok_or_else(|| bad_input!("{key} must be finite"))
+}
+
+fn not_negative(value: &Option<Rational>, key: &str) -> Result<Rational> {
+    Some(finite(value, key)?)
+        .filter(|value| !is_negative(value))
+        .ok_or_else(|| bad_input!("{key} must not be negative"))
+}
+
+fn positive(value: &Option<Rational>, key: &str) -> Result<Rational> {
+    Some(finite(value, key)?)
+        .filter(|value| *value > Rational::ZERO)
+        .ok_or_else(|| bad_input!("{key} must be positive"))
+}
+
+fn bound(value: &Option<Rational>, key: &str) -> Result<Option<Rational>> {
+    value.is_some().then(|| positive(value, key)).transpose()
+}
