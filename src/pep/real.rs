@@ -1,12 +1,14 @@
 //! Numbers with more digits than `f64`: a fast kind for most methods, and a slow one for any.
 
 use dashu_base::{BitTest, SquareRoot, UnsignedAbs};
-use dashu_int::{IBig, UBig};
+use dashu_int::IBig;
+use faer::fx128;
 
 use crate::Rational;
-use crate::exact::{from_f64, power_of_two};
+use crate::exact::{from_f64, power_of_two, split_in_floats};
 
-pub(crate) trait Real: Clone + Default + Send + Sync + 'static {
+pub(crate) trait Real: Clone + Send + Sync + 'static {
+    const ZERO: Self;
     /// Whether its error is relative to the size of the number, and not absolute.
     const IS_FLOATING: bool;
 
@@ -28,45 +30,42 @@ pub(crate) trait Real: Clone + Default + Send + Sync + 'static {
     }
 }
 
-/// The unevaluated sum of two floats.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct DoubleDouble(f64, f64);
+/// The bits of an `fx128` that survive a long inner product.
+pub(crate) const QUICK_PRECISION: usize = 98;
 
-impl DoubleDouble {
-    /// The bits that survive a long inner product.
-    pub const PRECISION: usize = 98;
-
-    pub fn of_fraction(above: &IBig, below: &UBig) -> Self {
-        let [high, low] = crate::exact::split_in_floats(above, below);
-        Self(high, low)
-    }
-
-    #[inline(always)]
-    fn sum(a: f64, b: f64) -> Self {
-        let sum = a + b;
-        let kept = sum - a;
-        Self(sum, (a - (sum - kept)) + (b - kept))
-    }
-
-    /// Adds a·b without normalising.
-    #[inline(always)]
-    fn accumulate(high: &mut f64, low: &mut f64, a: &Self, b: &Self) {
-        let product = a.0 * b.0;
-        let Self(sum, lost) = Self::sum(*high, product);
-        *high = sum;
-        *low += lost + a.0.mul_add(b.1, a.1.mul_add(b.0, a.0.mul_add(b.0, -product)));
-    }
+#[inline(always)]
+pub(crate) fn from_parts([high, low]: [f64; 2]) -> fx128 {
+    fx128 { 0: high, 1: low }
 }
 
-impl Real for DoubleDouble {
+/// The exact sum, with no branch, so that lanes can run side by side.
+#[inline(always)]
+fn two_sum(a: f64, b: f64) -> fx128 {
+    let sum = a + b;
+    let kept = sum - a;
+    from_parts([sum, (a - (sum - kept)) + (b - kept)])
+}
+
+/// Adds a·b without normalising.
+#[inline(always)]
+fn accumulate(high: &mut f64, low: &mut f64, a: &fx128, b: &fx128) {
+    let product = a.0 * b.0;
+    let sum = two_sum(*high, product);
+    *high = sum.0;
+    *low += sum.1 + a.0.mul_add(b.1, a.1.mul_add(b.0, a.0.mul_add(b.0, -product)));
+}
+
+/// faer's quotient and root spend more work on last bits that a basis does not need, and it has no fused inner product.
+impl Real for fx128 {
+    const ZERO: Self = Self::ZERO;
     const IS_FLOATING: bool = true;
 
     fn of(value: &Rational, _: usize) -> Self {
-        Self::of_fraction(value.numerator(), value.denominator())
+        from_parts(split_in_floats(value.numerator(), value.denominator()))
     }
 
     fn of_float(value: f64, _: usize) -> Self {
-        Self(value, 0.0)
+        value.into()
     }
 
     fn exact(&self) -> Rational {
@@ -80,29 +79,28 @@ impl Real for DoubleDouble {
 
     #[inline]
     fn add(&self, other: &Self) -> Self {
-        let Self(sum, lost) = Self::sum(self.0, other.0);
-        Self::sum(sum, lost + (self.1 + other.1))
+        *self + *other
     }
 
     #[inline]
     fn subtract(&self, other: &Self) -> Self {
-        self.add(&Self(-other.0, -other.1))
+        *self - *other
     }
 
     #[inline]
     fn multiply(&self, other: &Self) -> Self {
         let product = self.0 * other.0;
-        Self::sum(product, self.0.mul_add(other.0, -product) + (self.0 * other.1 + self.1 * other.0))
+        two_sum(product, self.0.mul_add(other.0, -product) + (self.0 * other.1 + self.1 * other.0))
     }
 
     fn divide(&self, other: &Self) -> Self {
         let quotient = self.0 / other.0;
-        Self::sum(quotient, self.subtract(&other.multiply(&Self(quotient, 0.0))).0 / other.0)
+        two_sum(quotient, (*self - other.multiply(&quotient.into())).0 / other.0)
     }
 
     fn sqrt(&self) -> Option<Self> {
-        let root = Self(self.0.sqrt(), 0.0);
-        (self.0 > 0.0).then(|| Self::sum(root.0, self.subtract(&root.multiply(&root)).0 / (2.0 * root.0)))
+        let root = Self::from(self.0.sqrt());
+        (self.0 > 0.0).then(|| two_sum(root.0, self.subtract(&root.multiply(&root)).0 / (2.0 * root.0)))
     }
 
     fn dot(a: &[Self], b: &[Self]) -> Self {
@@ -115,27 +113,27 @@ impl Real for DoubleDouble {
             #[inline(always)]
             || {
                 let (mut high, mut low) = (0.0, 0.0);
-                a_rest.iter().zip(b_rest).for_each(|(a, b)| Self::accumulate(&mut high, &mut low, a, b));
+                a_rest.iter().zip(b_rest).for_each(|(a, b)| accumulate(&mut high, &mut low, a, b));
                 if !a_blocks.is_empty() {
                     let (mut highs, mut lows) = ([0.0; LANES], [0.0; LANES]);
                     for (a, b) in a_blocks.iter().zip(b_blocks) {
                         for lane in 0..LANES {
-                            Self::accumulate(&mut highs[lane], &mut lows[lane], &a[lane], &b[lane]);
+                            accumulate(&mut highs[lane], &mut lows[lane], &a[lane], &b[lane]);
                         }
                     }
                     for lane in 0..LANES {
-                        let Self(sum, lost) = Self::sum(high, highs[lane]);
-                        (high, low) = (sum, low + lost + lows[lane]);
+                        let sum = two_sum(high, highs[lane]);
+                        (high, low) = (sum.0, low + sum.1 + lows[lane]);
                     }
                 }
-                Self::sum(high, low)
+                two_sum(high, low)
             },
         )
     }
 }
 
-/// An integer times 2^−precision. The default is a zero that takes the precision of whatever it meets.
-#[derive(Debug, Clone, Default)]
+/// An integer times 2^−precision. Its zero takes the precision of whatever it meets.
+#[derive(Debug, Clone)]
 pub(crate) struct Fixed {
     units: IBig,
     precision: usize,
@@ -149,6 +147,7 @@ impl Fixed {
 }
 
 impl Real for Fixed {
+    const ZERO: Self = Self { units: IBig::ZERO, precision: 0 };
     const IS_FLOATING: bool = false;
 
     fn of(value: &Rational, precision: usize) -> Self {
@@ -213,7 +212,7 @@ mod tests {
 
     #[test]
     fn both_kinds_agree_with_exact_arithmetic() {
-        assert_precise::<DoubleDouble>(DoubleDouble::PRECISION);
+        assert_precise::<fx128>(QUICK_PRECISION);
         assert_precise::<Fixed>(300);
     }
 }

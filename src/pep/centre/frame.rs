@@ -3,14 +3,14 @@
 //! Lengths in a run may span hundreds of powers of ten. So the change of coordinates is exact, and only its results are rounded.
 
 use dashu_int::{IBig, UBig};
-use faer::Mat;
+use faer::{Mat, fx128};
 use rayon::prelude::*;
 
 use super::rows::Rows;
-use crate::exact::{Vector, from_f64, power_of_two};
+use crate::exact::{Vector, from_f64, power_of_two, split_in_floats};
 use crate::linalg::{dot, norm};
 use crate::pep::model::Model;
-use crate::pep::real::{DoubleDouble, Real};
+use crate::pep::real::{Real, from_parts};
 use crate::sdp::{Constraints, Primal, Scalars};
 use crate::{Rational, to_f64};
 
@@ -57,10 +57,10 @@ impl Frame {
         Vector::of(&above.into_iter().map(Rational::from).collect::<Vec<_>>()).scaled(&unit)
     }
 
-    fn rounded(&self, vector: &Vector) -> Vec<DoubleDouble> {
+    fn rounded(&self, vector: &Vector) -> Vec<fx128> {
         let (above, below) = vector.times(&self.basis);
         let below: UBig = below << self.places;
-        above.iter().map(|entry| DoubleDouble::of_fraction(entry, &below)).collect()
+        above.iter().map(|entry| from_parts(split_in_floats(entry, &below))).collect()
     }
 
     pub fn floats_of(&self, vector: &Vector) -> Vec<f64> {
@@ -69,7 +69,7 @@ impl Frame {
 
     /// The rows in this frame, with no objective. `None` if a number leaves the range of floats.
     pub fn model(&self, rows: &Rows) -> Option<Model> {
-        let table: Vec<Vec<DoubleDouble>> = rows.columns.par_iter().map(|column| self.rounded(column)).collect();
+        let table: Vec<Vec<fx128>> = rows.columns.par_iter().map(|column| self.rounded(column)).collect();
         let vectors = Mat::from_fn(rows.size, table.len(), |i, column| table[column][i].float());
         let lengths: Vec<f64> = (0..table.len()).map(|column| norm(vectors.col_as_slice(column))).collect();
         let difference = |[plus, minus]: [usize; 2], target: &mut [f64]| {

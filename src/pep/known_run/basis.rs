@@ -8,7 +8,7 @@
 
 use std::sync::Arc;
 
-use faer::Mat;
+use faer::{Mat, fx128};
 use nalgebra::DMatrix;
 
 use super::drift;
@@ -16,7 +16,7 @@ use super::layout::{Layout, Pair};
 use super::scaling::{MAX_LENGTH_BITS, Retry, Run};
 use crate::class::Factors;
 use crate::linalg::{cholesky, dot, norm};
-use crate::pep::real::{DoubleDouble, Fixed, Real};
+use crate::pep::real::{Fixed, QUICK_PRECISION, Real};
 use crate::statement::Output;
 use crate::{Rational, to_f64};
 
@@ -125,13 +125,9 @@ impl Basis {
     fn with_changes(layout: Arc<Layout>, changes: Vec<Mat<f64>>) -> Option<Self> {
         // Shrinking by 1/N a step costs the run only a constant factor.
         let room = 1.0 / layout.points() as f64;
-        let (mut roughness, mut precision) = (room / 8.0, DoubleDouble::PRECISION);
+        let (mut roughness, mut precision) = (room / 8.0, QUICK_PRECISION);
         loop {
-            let attempt = if precision == DoubleDouble::PRECISION {
-                Self::attempt::<DoubleDouble>
-            } else {
-                Self::attempt::<Fixed>
-            };
+            let attempt = if precision == QUICK_PRECISION { Self::attempt::<fx128> } else { Self::attempt::<Fixed> };
             match attempt(&layout, &changes, precision, [room, roughness]) {
                 Ok(basis) => return Some(basis),
                 Err(Retry::MorePrecision) if precision < 5 * MAX_LENGTH_BITS => {
@@ -156,14 +152,14 @@ impl Basis {
         sources[0].clear();
         let residuals: Vec<Vec<T>> =
             layout.residuals.iter().map(|&coordinate| std::mem::take(&mut sources[coordinate])).collect();
-        let negated = |vector: &Vec<T>| vector.iter().map(|entry| T::default().subtract(entry)).collect();
+        let negated = |vector: &Vec<T>| vector.iter().map(|entry| T::ZERO.subtract(entry)).collect();
 
         let factors: Vec<Factors> = layout.inequalities.iter().map(|inequality| inequality.factors()).collect();
         let mut rows: Vec<Vec<T>> = Vec::new();
         for side in factors.iter().flat_map(|factors| &factors.sides) {
             let [on_point, on_residual] = side.each_ref().map(|weight| T::of(weight, precision));
             rows.extend(points.iter().zip(&residuals).map(|(point, residual)| {
-                let scaled_point = point.iter().map(|entry| on_point.multiply(entry)).chain([T::default()]);
+                let scaled_point = point.iter().map(|entry| on_point.multiply(entry)).chain([T::ZERO]);
                 residual.iter().zip(scaled_point).map(|(entry, rest)| on_residual.multiply(entry).add(&rest)).collect()
             }));
         }
@@ -173,7 +169,7 @@ impl Basis {
         );
         let shortest = residuals[1..].iter().map(|residual| norm(&residual.iter().map(T::float).collect::<Vec<_>>()));
         let best_length = layout.is_least.then(|| 0.7 * shortest.fold(f64::INFINITY, f64::min));
-        let mut best = vec![T::default(); best_length.map_or(0, |_| layout.coordinates())];
+        let mut best = vec![T::ZERO; best_length.map_or(0, |_| layout.coordinates())];
         best.extend(best_length.map(|length| T::of_float(length, precision)));
         rows.extend([best.clone(), negated(&best)].into_iter().chain(residuals).chain(points));
         let (layout, changes) = (layout.clone(), changes.to_vec());

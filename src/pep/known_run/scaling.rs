@@ -66,7 +66,7 @@ impl<T: Real> Run<T> {
         cancel::checkpoint();
         let steps: Vec<T> = sums.iter().map(|sum| T::of(sum, self.precision)).collect();
         let coordinate = |(i, row): (usize, &Vec<T>)| {
-            let start = if i == 0 { self.sources[0][0].clone() } else { T::default() };
+            let start = if i == 0 { self.sources[0][0].clone() } else { T::ZERO };
             start.subtract(&T::dot(&steps[i.max(1) - 1..], row))
         };
         self.points.push(self.by_coordinate.iter().enumerate().take(sums.len() + 1).map(coordinate).collect());
@@ -82,7 +82,7 @@ impl<T: Real> Run<T> {
         let (mut run, mut grams, mut scale) = (Self::empty(precision), Grams::new(), Scale::new::<T>(precision));
         let walk = layout.drift.as_ref().map(|drift| Walk::new(&drift.lengths));
         let walked: Vec<T> = (walk.iter().flat_map(|walk| &walk.steps))
-            .scan(T::default(), |sum, &step| {
+            .scan(T::ZERO, |sum, &step| {
                 *sum = sum.add(&T::of_float(step, precision));
                 Some(sum.clone())
             })
@@ -92,7 +92,7 @@ impl<T: Real> Run<T> {
         for coordinate in 1..layout.coordinates() {
             let k = run.points.len();
             if layout.residuals.get(k) != Some(&coordinate) {
-                let mut source = vec![T::default(); coordinate];
+                let mut source = vec![T::ZERO; coordinate];
                 source.push(error.clone());
                 scale.admit(0.0, error.float())?;
                 run.push_source(source);
@@ -121,7 +121,7 @@ impl<T: Real> Run<T> {
             scale.admit_squares(size, pivot)?;
 
             let mut source: Vec<T> =
-                run.points[k].iter().map(|entry| centre.multiply(entry)).chain([T::default()]).collect();
+                run.points[k].iter().map(|entry| centre.multiply(entry)).chain([T::ZERO]).collect();
             for (entry, &place) in image.iter().zip(&layout.residuals[1..]) {
                 source[place] = source[place].subtract(&radius.multiply(entry));
             }
@@ -145,7 +145,7 @@ impl<T: Real> Run<T> {
         for (k, sums) in layout.sums.iter().enumerate().skip(1) {
             run.push_point(sums);
             let source = &run.sources[layout.residuals[k]];
-            let neighbour = run.points[self.nearest[k]].iter().cloned().chain(std::iter::repeat(T::default()));
+            let neighbour = run.points[self.nearest[k]].iter().cloned().chain(std::iter::repeat(T::ZERO));
             let apart: Vec<T> =
                 run.points[k].iter().zip(neighbour).map(|(entry, other)| entry.subtract(&other)).collect();
             scale.admit(
@@ -198,7 +198,7 @@ struct Grams<T> {
 
 impl<T: Real> Grams<T> {
     fn new() -> Self {
-        Self { points: vec![vec![T::default()]], rough: vec![vec![T::default()]] }
+        Self { points: vec![vec![T::ZERO]], rough: vec![vec![T::ZERO]] }
     }
 
     /// Takes in the last of `points`. Returns its nearest earlier point, and how far that is.
@@ -211,8 +211,7 @@ impl<T: Real> Grams<T> {
             .filter(|(_, squared)| *squared > 0.0)
             .ok_or(Retry::MorePrecision)?;
         let anchor = if is_continuous { nearest } else { 0 };
-        let shrink =
-            if anchor == 0 { T::default() } else { self.points[k][anchor].divide(&self.points[anchor][anchor]) };
+        let shrink = if anchor == 0 { T::ZERO } else { self.points[k][anchor].divide(&self.points[anchor][anchor]) };
         let mut rough: Vec<T> = (0..k).map(|j| shrink.multiply(&self.rough[anchor.max(j)][anchor.min(j)])).collect();
         rough.push(shrink.multiply(&rough[anchor]).add(&squared_distance(&self.points, k, anchor)));
         self.rough.push(rough);
