@@ -2,7 +2,7 @@
 
 use faer::Mat;
 use nalgebra::DMatrix;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, ArrayView1};
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use rand_distr::StandardNormal;
@@ -39,4 +39,8 @@ pub(super) fn orthonormal_columns(rows: usize, columns: usize, rng: &mut ChaCha8
 /// ‖vector‖∞
 pub(super) fn largest(vector: &Array1<f64>) -> f64 {
     vector.fold(0.0, |most: f64, entry| most.max(entry.abs()))
+}
+
+pub(crate) fn distance(a: ArrayView1<f64>, b: ArrayView1<f64>) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
 }

@@ -17,6 +17,7 @@ pub(crate) mod tables;
 use ndarray::{Array1, ArrayView1, ArrayViewMut1};
 
 pub use catalogue::CATALOGUE;
+pub(crate) use dense::distance;
 pub(crate) use noise::Noise;
 pub(crate) use sampled::Extension;
 pub use sampled::SampledOperator;
@@ -176,10 +177,6 @@ impl Instance {
     pub fn is_expansive(&self) -> bool {
         self.lipschitz > 1.0 + samples::TOLERANCE
     }
-}
-
-pub(crate) fn distance(a: ArrayView1<f64>, b: ArrayView1<f64>) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
 }
 
 /// The rotation of the plane by `angle`, times `scale`.

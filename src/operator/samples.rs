@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView1};
 
-use super::distance;
+use super::dense::distance;
 use crate::class::{Class, Inequality};
 use crate::error::bad_input;
 use crate::{Error, Result, to_f64};

@@ -1,13 +1,9 @@
 //! What the worst cases at a few n suggest, and simple numbers near a computed one.
 
+use super::settings::SEARCH;
 use super::system::Plan;
 use crate::exact::{Polynomial, bits, from_f64};
 use crate::{Rational, to_f64};
-
-/// The worst cases are good to about 1e-7.
-const FIT: f64 = 1e-6;
-/// Before this n, a worst case may follow another formula.
-const FIRST_FITTED: usize = 2;
 
 /// Positive worst cases, each with its n, in order.
 #[derive(Clone, Copy)]
@@ -57,14 +53,14 @@ impl Cases<'_> {
 
     /// A simple polynomial whose inverse they all are.
     pub fn inverse(self) -> Option<Polynomial> {
-        let late: Vec<_> = self.0.iter().copied().filter(|(n, _)| *n >= FIRST_FITTED).collect();
+        let late: Vec<_> = self.0.iter().copied().filter(|(n, _)| *n >= SEARCH.first_fitted).collect();
         let fits = |candidate: &Polynomial| {
-            late.iter().all(|(n, value)| (value * to_f64(&candidate.at(&(*n).into())) - 1.0).abs() < FIT)
+            late.iter().all(|(n, value)| (value * to_f64(&candidate.at(&(*n).into())) - 1.0).abs() < SEARCH.fit)
         };
         (1..late.len().saturating_sub(2).min(4)).find_map(|degree| {
             let spread: Vec<_> = (0..=degree).map(|place| late[place * (late.len() - 1) / degree]).collect();
             let through = interpolated(&spread)?;
-            let size = to_f64(&through.at(&FIRST_FITTED.into())).abs();
+            let size = to_f64(&through.at(&SEARCH.first_fitted.into())).abs();
             let simplified = |radius: f64| {
                 let near = |(coefficient, power): (&Rational, i32)| {
                     let radius = radius * size / 4_f64.powi(power);

@@ -2,23 +2,12 @@
 
 use super::guess::{recognised, simplest};
 use super::pieces::Pieces;
+use super::settings::SEARCH;
 use super::settle::seems_feasible;
 use super::system::{Plan, System};
 use super::{MEMORIES, Search};
 use crate::exact::Polynomial;
 use crate::{Rational, to_f64};
-
-/// The bisection is on the logarithm of the odds ρ/(1 − ρ), from minus this to this.
-const MOST_ODDS: f64 = 18.0;
-/// The best factor is found to this width in those, which is enough to know a simple fraction.
-const WIDTH: f64 = 2e-8;
-/// The bisection may miss by this much, since a potential can grow without end as the factor nears the best.
-const EXACT_SHARE: f64 = 3e-7;
-const MOST_CONSTANT: f64 = 1e10;
-/// A factor that is not known exactly gives away at most this much.
-const MARGINS: [f64; 3] = [4e-4, 4e-3, 4e-2];
-/// A potential with more memory must gain this much.
-const LEAST_GAIN: f64 = 4e-4;
 
 fn factor(odds: f64) -> f64 {
     1.0 / (1.0 + (-odds).exp())
@@ -31,7 +20,7 @@ fn plan(factor: Rational) -> Plan {
 impl<'a> Search<'a> {
     /// Whether it has found a proof.
     pub(super) fn linear(&self) -> bool {
-        let mut best = MOST_ODDS + LEAST_GAIN;
+        let mut best = SEARCH.most_odds + SEARCH.least_odds_gain;
         for depth in 0..MEMORIES {
             let is_found = self.best.borrow().is_some();
             let Some(pieces) = self.pieces(depth, false) else { break };
@@ -41,7 +30,7 @@ impl<'a> Search<'a> {
             }
             self.say("a linear rate", pieces, &plan(Rational::ONE));
             match self
-                .least_odds(pieces, best - LEAST_GAIN)
+                .least_odds(pieces, best - SEARCH.least_odds_gain)
                 .filter(|odds| self.effort.within(0.5, || self.prove_linear(pieces, *odds)))
             {
                 Some(odds) => best = odds,
@@ -53,16 +42,16 @@ impl<'a> Search<'a> {
     }
 
     fn contracts(&self, pieces: &Pieces, odds: f64) -> bool {
-        let near = simplest(factor(odds), factor(odds + WIDTH / 4.0)).unwrap_or(Rational::ONE);
+        let near = simplest(factor(odds), factor(odds + SEARCH.odds_width / 4.0)).unwrap_or(Rational::ONE);
         let system = System::new(pieces, &plan(near)).and_then(|system| system.without_limit());
         system.is_some_and(|system| seems_feasible(&system, &self.effort))
     }
 
     fn least_odds(&self, pieces: &Pieces, mut high: f64) -> Option<f64> {
         self.effort.within(0.15, || self.contracts(pieces, high)).then_some(())?;
-        let mut low = -MOST_ODDS;
+        let mut low = -SEARCH.most_odds;
         // Past the width that a margin needs, only a cheap bisection goes on.
-        for (width, share) in [(MARGINS[0] / 4.0, 1.0), (WIDTH, 0.2)] {
+        for (width, share) in [(SEARCH.factor_margins[0] / 4.0, 1.0), (SEARCH.odds_width, 0.2)] {
             self.effort.within(share, || {
                 while high - low > width && self.effort.is_left() {
                     let middle = f64::midpoint(low, high);
@@ -74,10 +63,13 @@ impl<'a> Search<'a> {
     }
 
     fn prove_linear(&self, pieces: &'a Pieces, odds: f64) -> bool {
-        let (least, share) = (factor(odds), EXACT_SHARE * (1.0 - factor(odds)));
+        let (least, share) = (factor(odds), SEARCH.exact_share * (1.0 - factor(odds)));
         let exact = recognised(least, share).or_else(|| recognised(least.sqrt(), share).map(|root| root.sqr()));
-        let rounded = MARGINS.iter().filter_map(|margin| simplest(factor(odds + margin / 4.0), factor(odds + margin)));
+        let rounded = SEARCH
+            .factor_margins
+            .iter()
+            .filter_map(|margin| simplest(factor(odds + margin / 4.0), factor(odds + margin)));
         let mut systems = exact.into_iter().chain(rounded).filter_map(|factor| System::new(pieces, &plan(factor)));
-        systems.any(|system| self.prove_best(&system, to_f64(&system.gain_scale()) / MOST_CONSTANT).is_some())
+        systems.any(|system| self.prove_best(&system, to_f64(&system.gain_scale()) / SEARCH.most_constant).is_some())
     }
 }

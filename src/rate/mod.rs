@@ -14,6 +14,7 @@ mod linear;
 mod pieces;
 mod polynomial;
 mod sampled;
+mod settings;
 mod settle;
 mod shorten;
 mod system;
@@ -28,20 +29,12 @@ use crate::{Rational, to_f64};
 use effort::Effort;
 use guess::{Cases, recognised, simplest};
 use pieces::Pieces;
+use settings::SEARCH;
 use settle::{Settled, best_gain, settle};
 use system::{Plan, System};
 
 /// How many memories are tried, from the least.
 const MEMORIES: usize = 3;
-/// For one call a step, for two, and for more. The first takes about five seconds, and a search spends two or three times its budget.
-const BUDGETS: [f64; 3] = [3e7, 1e8, 1.6e8];
-/// An opening with more vectors than this gets a budget in proportion.
-const USUAL_OPENING: f64 = 8.0;
-/// A constant that is not known exactly lies between these multiples of the best.
-const MARGINS: [[f64; 2]; 3] = [[1.001, 1.008], [1.01, 1.05], [1.2, 1.6]];
-
-/// The best c is known to this share of itself.
-const SURE_SHARE: f64 = 1e-4;
 
 /// What a search is at.
 pub enum Stage<'a> {
@@ -77,9 +70,10 @@ pub fn search(
     progress: &dyn Fn(Stage),
 ) -> Option<Found> {
     let pieces = <[[OnceCell<_>; 2]; MEMORIES]>::default();
-    let opening = (plain.opening.statement.vectors.len() as f64 / USUAL_OPENING).max(1.0);
+    let opening = (plain.opening.statement.vectors.len() as f64 / SEARCH.usual_opening).max(1.0);
     _ = pieces[0][0].set(Some(Pieces::new(plain)));
-    let effort = Effort::new(opening * BUDGETS[method.calls_a_step().clamp(1, BUDGETS.len()) - 1], must_stop);
+    let effort =
+        Effort::new(opening * SEARCH.budgets[method.calls_a_step().clamp(1, SEARCH.budgets.len()) - 1], must_stop);
     let search = Search { method, cases: Cases(cases), pieces: &pieces, effort, opening, progress, best: None.into() };
     if !search.linear() {
         search.polynomial();
@@ -111,12 +105,12 @@ impl<'a> Search<'a> {
     /// Proves a simple c that is near the best and above the `least`, and returns it. The best is often simple itself.
     fn prove_best(&self, system: &System<'a>, least: f64) -> Option<f64> {
         let (best, system) = best_gain(system, least, &self.effort)?;
-        let rounded = MARGINS.iter().filter_map(|[low, high]| simplest(low / best, high / best));
+        let rounded = SEARCH.constant_margins.iter().filter_map(|[low, high]| simplest(low / best, high / best));
         // The worst cases have more digits than the best c has.
         let most = self.cases.most_gain(&system.plan);
-        let met = recognised(1.0 / most, 3e-7).filter(|_| best > (1.0 - SURE_SHARE) * most);
+        let met = recognised(1.0 / most, 3e-7).filter(|_| best > (1.0 - SEARCH.sure_share) * most);
         let constants = met
-            .or_else(|| recognised(1.0 / best, SURE_SHARE))
+            .or_else(|| recognised(1.0 / best, SEARCH.sure_share))
             .into_iter()
             .chain(rounded)
             .filter(|constant| *constant > Rational::ZERO);
@@ -126,7 +120,7 @@ impl<'a> Search<'a> {
 
     fn prove_gain(&self, system: &System<'a>, gain: &Rational) -> bool {
         let settled =
-            self.effort.within(self.opening, || settle(system.with_gain(gain)?, &sampled::SAMPLES, &self.effort));
+            self.effort.within(self.opening, || settle(system.with_gain(gain)?, &SEARCH.samples, &self.effort));
         let Some((bound, settled)) = settled.and_then(|settled| Some((settled.proof.bound().ok()?, settled))) else {
             return false;
         };

@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::settings::SEARCH;
 use crate::Rational;
 use crate::class::Law;
 use crate::exact::{Equations, Fraction, Linear, Polynomial};
 use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
 use crate::statement::{Instance, Sample};
-
-/// An opening with more samples of one oracle than this keeps only the pairs of neighbours, and those with an end.
-const MOST_WITH_ALL_PAIRS: usize = 7;
 
 /// Where a polynomial stands in a condition.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,7 +79,7 @@ impl Part {
         let is_wanted = |reason: &Reason| match *reason {
             Reason::Law(Instance { oracle, i, j, .. }) if is_opening => {
                 let count = window.statement.oracles[oracle].samples.len();
-                count <= MOST_WITH_ALL_PAIRS || i.abs_diff(j) == 1 || i.min(j) == 0 || i.max(j) + 1 == count
+                count <= SEARCH.most_with_all_pairs || i.abs_diff(j) == 1 || i.min(j) == 0 || i.max(j) + 1 == count
             }
             _ => true,
         };
@@ -128,7 +126,8 @@ impl Basis {
         let size = window.statement.vectors.len();
         let mut wanted: Vec<Combination> = Vec::new();
         // Among many samples, such a basis would make every matrix dense.
-        let few = || window.statement.oracles.iter().filter(|oracle| oracle.samples.len() <= MOST_WITH_ALL_PAIRS);
+        let few =
+            || window.statement.oracles.iter().filter(|oracle| oracle.samples.len() <= SEARCH.most_with_all_pairs);
         for oracle in few() {
             wanted.extend(oracle.samples.windows(2).rev().map(|pair| pair[1].value.minus(&pair[0].value)));
         }

@@ -1,20 +1,11 @@
 //! Bounds C/(n + s)ᵖ, and those that the worst cases meet exactly.
 
 use super::pieces::Pieces;
+use super::settings::SEARCH;
 use super::system::{Plan, System};
 use super::{MEMORIES, Search};
 use crate::exact::Polynomial;
 use crate::to_f64;
-
-const MOST_ORDER: usize = 6;
-/// What the degrees of the potential and of the multipliers have above the order, and whether the multipliers have a divisor. More
-/// memory goes with fewer of these.
-const FORMS: [([usize; 2], bool); 5] =
-    [([0, 0], false), ([1, 1], false), ([0, 0], true), ([1, 1], true), ([2, 3], false)];
-/// A longer proof must have a constant that is this much better.
-const LEAST_GAIN: f64 = 1.012;
-/// A constant that is this many times what the worst cases need is taken for an infinite one.
-const MOST_LOOSENESS: f64 = 1e5;
 
 /// What is tried for one order: the degrees above that order of the potential, the multipliers and the limit.
 #[derive(Clone, Copy)]
@@ -39,10 +30,10 @@ impl<'a> Search<'a> {
             return;
         }
         let first = |order: usize, share: f64| self.effort.within(share, || self.improve(order, None));
-        let likely = self.cases.slope().map_or(1, |slope| (slope + 0.35).max(1.0) as usize).min(MOST_ORDER);
+        let likely = self.cases.slope().map_or(1, |slope| (slope + 0.35).max(1.0) as usize).min(SEARCH.most_order);
         let Some(mut order) = (1..=likely).rev().find(|&order| first(order, 0.8 * self.opening)) else { return };
         let share = |order: usize| if self.cases.may_beat(order) { 1.0 } else { 0.25 };
-        while order >= likely && order < MOST_ORDER && first(order + 1, share(order)) {
+        while order >= likely && order < SEARCH.most_order && first(order + 1, share(order)) {
             order += 1;
         }
         let known = self.best.borrow().as_ref().map(|best| (to_f64(&best.gain()), best.system.count));
@@ -56,7 +47,9 @@ impl<'a> Search<'a> {
         for (depth, pieces) in (0..MEMORIES).filter_map(|depth| Some((depth, self.pieces(depth, true)?))) {
             let counts = [pieces.terms.len(), pieces.parts[1].facts.len() + pieces.parts[2].facts.len()];
             let divisor = pieces.parts[1].divisor.degree();
-            for &(extra, has_divisors) in FORMS[..FORMS.len() - depth].iter().filter(|form| !form.1 || divisor > 0) {
+            for &(extra, has_divisors) in
+                SEARCH.forms[..SEARCH.forms.len() - depth].iter().filter(|form| !form.1 || divisor > 0)
+            {
                 for growth in 0..=pieces.has_constants.into() {
                     let unknowns: usize =
                         counts.iter().zip(extra).map(|(count, extra)| count * (order + growth + extra + 1)).sum();
@@ -86,19 +79,19 @@ impl<'a> Search<'a> {
     fn improve(&self, order: usize, known: Option<(f64, usize)>) -> bool {
         let weight = Polynomial::n_plus(0).power(order);
         let most = self.cases.most_gain(&Plan::new([0, 0], weight.clone(), Polynomial::one()));
-        let mut least = known.map(|(gain, _)| LEAST_GAIN * gain);
+        let mut least = known.map(|(gain, _)| SEARCH.least_gain * gain);
         for (pieces, shape) in self.shapes(order) {
             let is_larger = |system: &System| known.is_none_or(|(_, count)| system.count > count);
             let Some(system) = System::new(pieces, &shape.plan(&weight)).filter(is_larger) else { continue };
-            let wanted =
-                least.unwrap_or(if most.is_finite() { most } else { to_f64(&system.gain_scale()) } / MOST_LOOSENESS);
+            let wanted = least
+                .unwrap_or(if most.is_finite() { most } else { to_f64(&system.gain_scale()) } / SEARCH.most_looseness);
             if wanted > most {
                 break;
             }
             self.say(&format!("the order {order}"), pieces, &system.plan);
             match self.prove_best(&system, wanted) {
                 Some(_) if known.is_none() => return true,
-                gain => least = gain.map(|gain| LEAST_GAIN * gain).or(least),
+                gain => least = gain.map(|gain| SEARCH.least_gain * gain).or(least),
             }
         }
         false

@@ -3,15 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::effort::Effort;
+use super::settings::SEARCH;
 use super::system::{Condition, GAIN, ONE, System, unknown};
 use crate::exact::{Linear, is_negative};
 use crate::sdp::long::{Block, Centre, Entries, Long, Real, Square, Task, exact, long};
 use crate::{Rational, to_f64};
-
-/// At the last t, only the leading coefficients count.
-pub const SAMPLES: [u128; 11] = [0, 1, 2, 4, 9, 25, 100, 1000, 100_000, 10_u128.pow(10), 10_u128.pow(36)];
-/// The true value of what is forced lies within this many of the ellipsoid's radii.
-pub const RADII: f64 = 30.0;
 
 pub struct Solved<'a> {
     /// The unknowns of the task.
@@ -128,7 +124,9 @@ impl Solved<'_> {
         let is_forced = |form: &&Linear| {
             let weights = form.terms().filter(|(place, _)| *place != ONE).map(|(_, weight)| to_f64(weight).abs());
             let (size, value) = (weights.fold(0.0, f64::max), self.value(form).abs());
-            size > 0.0 && value <= RADII * width * size && (value / RADII..=width * size).contains(&self.width(form))
+            size > 0.0
+                && value <= SEARCH.radii * width * size
+                && (value / SEARCH.radii..=width * size).contains(&self.width(form))
         };
         unknowns.iter().chain(coefficients).filter(is_forced).cloned().collect()
     }
@@ -148,7 +146,7 @@ impl Solved<'_> {
             let value = if width > forced_width {
                 coarsest(&centre, share * width * to_f64(unit))
             } else {
-                let radius = exact(Long::of(RADII * width)) * unit;
+                let radius = exact(Long::of(SEARCH.radii * width)) * unit;
                 Rational::simplest_in(&centre - &radius, centre + radius)
             } / unit;
             let (shift, pivot) = (long(&value) - x[i], spread[(i, i)]);

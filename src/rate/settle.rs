@@ -5,22 +5,12 @@
 
 use super::effort::Effort;
 use super::guess::simplest;
-use super::sampled::{SAMPLES, Solved, solve};
+use super::sampled::{Solved, solve};
+use super::settings::SEARCH;
 use super::system::{GAIN, System, unknown};
-use crate::sdp::long::MOST_DEPTH;
+use crate::sdp::long::LONG;
 use crate::verify::rate::RateProof;
 use crate::{Rational, to_f64};
-
-/// What varies by less than the first is surely forced. The others are tried when that was not enough: a forced number varies by ε,
-/// or by its square root if it is forced by another, and so on.
-const FORCED_WIDTHS: [f64; 3] = [1e-13, 1e-8, 1e-4];
-/// The shares of an unknown's width by which it may be rounded. The first gives the smallest numbers.
-const SHARES: [f64; 3] = [0.7, 0.15, 0.02];
-const MOST_ROUNDS: usize = 8;
-/// A failure past this t is mostly that of a high power that should be zero, which no sample would mend.
-const FAR_OUT: u128 = 10_000;
-/// Deep enough to tell whether a set is empty, and not to round.
-const ROUGH_DEPTH: f64 = 1e-24;
 
 pub struct Settled<'a> {
     pub proof: RateProof,
@@ -40,19 +30,19 @@ impl Settled<'_> {
 
 /// About the largest c that has a proof, unless that is below `least`, and the system without what is forced for all c.
 pub fn best_gain<'a>(system: &System<'a>, least: f64, effort: &Effort) -> Option<(f64, System<'a>)> {
-    let (system, solved) = reduced(system.with_least_gain(&simplest(least, 1.001 * least)?)?, &SAMPLES, effort)?;
+    let (system, solved) = reduced(system.with_least_gain(&simplest(least, 1.001 * least)?)?, &SEARCH.samples, effort)?;
     Some((solved.highest(&system.equations.reduced(&unknown(GAIN))) * to_f64(&system.gain_scale()), system))
 }
 
 pub fn seems_feasible(system: &System, effort: &Effort) -> bool {
-    solve(system, &SAMPLES, ROUGH_DEPTH, effort).is_some()
+    solve(system, &SEARCH.samples, SEARCH.rough_depth, effort).is_some()
 }
 
 /// Solves until nothing more is surely forced.
 fn reduced<'a, 'b>(mut system: System<'a>, samples: &[u128], effort: &'b Effort) -> Option<(System<'a>, Solved<'b>)> {
     loop {
-        let solved = solve(&system, samples, MOST_DEPTH, effort)?;
-        let sure = solved.zeros(&system, FORCED_WIDTHS[0]);
+        let solved = solve(&system, samples, LONG.most_depth, effort)?;
+        let sure = solved.zeros(&system, SEARCH.forced_widths[0]);
         match (!sure.is_empty()).then(|| system.with_zeros(sure)).flatten() {
             Some(smaller) => system = smaller,
             None => return Some((system, solved)),
@@ -63,12 +53,12 @@ fn reduced<'a, 'b>(mut system: System<'a>, samples: &[u128], effort: &'b Effort)
 /// For a system whose gain is fixed.
 pub fn settle<'a>(mut system: System<'a>, samples: &[u128], effort: &Effort) -> Option<Settled<'a>> {
     let mut samples = samples.to_vec();
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..SEARCH.most_rounds {
         let solved;
         (system, solved) = reduced(system, &samples, effort)?;
         let mut failure = None;
         let mut likely = Vec::new();
-        for widths in FORCED_WIDTHS.windows(2) {
+        for widths in SEARCH.forced_widths.windows(2) {
             match rounded(&system, &solved, widths[0], effort) {
                 Ok(proof) => {
                     let forms = (0..system.count).map(|place| system.equations.reduced(&unknown(place)));
@@ -82,7 +72,7 @@ pub fn settle<'a>(mut system: System<'a>, samples: &[u128], effort: &Effort) -> 
             }
         }
         match (failure.map(|t| (t, samples.binary_search(&t))), likely.is_empty()) {
-            (Some((t, Err(place))), has_none) if t < FAR_OUT || has_none => samples.insert(place, t),
+            (Some((t, Err(place))), has_none) if t < SEARCH.far_out || has_none => samples.insert(place, t),
             (_, false) => system = system.with_zeros(likely)?,
             _ => return None,
         }
@@ -93,7 +83,7 @@ pub fn settle<'a>(mut system: System<'a>, samples: &[u128], effort: &Effort) -> 
 /// The error is the t at which the most careful rounding fails.
 fn rounded(system: &System, solved: &Solved, forced_width: f64, effort: &Effort) -> Result<RateProof, Option<u128>> {
     let (induction, mut failure) = (&system.pieces.induction, None);
-    for share in SHARES {
+    for share in SEARCH.rounding_shares {
         effort.spend(solved.free.len().pow(3) as f64 / 3.0).then_some(()).ok_or(None)?;
         let proof = system.proof(&system.completed(solved.rounded(share, forced_width, &system.unit).into_iter()));
         let Some((_, n)) = proof.failure(induction).map_err(|_| None)? else { return Ok(proof) };

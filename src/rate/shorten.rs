@@ -2,13 +2,11 @@
 
 use super::effort::Effort;
 use super::sampled::coarsest;
+use super::settings::SEARCH;
 use super::settle::{Settled, settle};
 use super::system::{Group, Role, unknown};
 use crate::exact::from_f64;
 use crate::to_f64;
-
-/// How many widths away a simple value is looked for.
-const REACHES: [f64; 3] = [12.0, 3.0, 0.9];
 
 /// Sets of unknowns that may be zero together.
 type Candidates = Vec<Vec<usize>>;
@@ -51,7 +49,7 @@ fn with_small_numbers<'a>(mut best: Settled<'a>, effort: &Effort) -> Settled<'a>
         let (group, unit) = (open.swap_remove(place), best.system.unit.clone());
         let [value, width] = best.values[group].map(|number| number * to_f64(&unit));
         let mut values =
-            REACHES.map(|reach| coarsest(&from_f64(value).unwrap_or_default(), reach * width) / &unit).to_vec();
+            SEARCH.reaches.map(|reach| coarsest(&from_f64(value).unwrap_or_default(), reach * width) / &unit).to_vec();
         values.dedup();
         let fixed = |value| settle(best.system.with_value(group, value)?, &best.samples, effort);
         best = values.iter().filter(|_| width > 1e-6 * value.abs()).find_map(fixed).unwrap_or(best);

@@ -20,6 +20,6 @@ mod zeros;
 
 pub use ball::{Ball, within_ball};
 pub use estimate::{Aim, Estimate, estimate, plateau};
-pub use reading::{MOST_MATRIX_ENTRIES, ROUNDING, Reading};
+pub use reading::{MOST_MATRIX_ENTRIES, Reading};
 pub use runs::{lightest, worst_run};
-pub use sketch::{Function, Sketch};
+pub use sketch::{Function, ROUNDING, Sketch};

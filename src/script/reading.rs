@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::fractions::Fractions;
-use super::sketch::{self, Sketch};
+use super::sketch::{self, ROUNDING, Sketch};
 use super::vectors::Known;
 use super::{forms, zeros};
 use crate::class::{Kind, OracleClass};
@@ -14,8 +14,6 @@ use crate::{Rational, Result};
 
 /// A matrix inequality is stated through new vectors, with an equality for each entry. With more, that seldom succeeds.
 pub const MOST_MATRIX_ENTRIES: usize = 32;
-/// A script's floats may miss an identity by this share.
-pub const ROUNDING: f64 = 1e-12;
 
 #[derive(Clone)]
 pub struct Reading {

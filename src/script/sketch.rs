@@ -7,6 +7,8 @@ use serde::Deserialize;
 use crate::Result;
 use crate::error::bad_input;
 
+/// A script's floats may miss an identity by this share.
+pub const ROUNDING: f64 = 1e-12;
 /// Squares of products of such numbers are still floats.
 const LARGEST: f64 = 1e70;
 

@@ -7,7 +7,7 @@ use faer::Mat;
 
 use super::dual_slack::{Frame, ROUNDING, signed_slacks};
 use super::equations::{LEFT, cancelling, term_sizes};
-use super::{Constraints, Sdp};
+use super::{Constraints, Primal, Sdp};
 use crate::linalg::{cholesky, dot, norm, product};
 
 /// A repair that fails its test is tried this often, each time with four times as much of the interior point.
@@ -18,12 +18,6 @@ const CLEARANCE: f64 = 2.0;
 /// Whether a lower bound is above an upper one, by more than the rounding of the values themselves.
 pub(crate) fn contradicts(lower: f64, upper: f64) -> bool {
     lower > upper * (1.0 + 1e-12)
-}
-
-/// What a solver offers: the Gram matrix F Fᵀ, and w.
-pub(crate) struct Primal {
-    pub factor: Mat<f64>,
-    pub scalars: Vec<f64>,
 }
 
 /// A feasible Gram matrix F Fᵀ + padding·I, with G_00 = 1. Each scalar gains the padding times its value at the identity.

@@ -23,7 +23,7 @@ use std::ops::Range;
 
 use faer::Mat;
 
-pub(crate) use bounds::{Bounds, Lower, Primal, contradicts};
+pub(crate) use bounds::{Bounds, Lower, contradicts};
 pub(crate) use constraints::{Constraints, Scalars};
 
 use crate::linalg::dot;
@@ -35,6 +35,12 @@ pub struct Sdp {
     pub scalars: Scalars,
     /// The places of the constraints that hold with equality, in order. None of them has a family.
     pub equalities: Vec<usize>,
+}
+
+/// What a solver offers: the Gram matrix F Fᵀ, and w.
+pub(crate) struct Primal {
+    pub factor: Mat<f64>,
+    pub scalars: Vec<f64>,
 }
 
 /// Every u and v as a multiple of the difference of two of a few vectors, which makes their inner products cheap.

@@ -6,7 +6,7 @@ use super::omitted::Violation;
 use super::settings::WORKING_SET;
 use super::wait::Severity;
 use crate::pep::known_run::{Basis, Pair};
-use crate::sdp::structured::{SETTLED, State};
+use crate::sdp::structured::{STRUCTURED, State};
 
 /// Each point with the solution, the one before it, its nearest earlier one, and the last. The methods of a
 /// class with two inequalities mostly evaluate twice a step, so there the one before that comes too.
@@ -18,7 +18,9 @@ pub fn first_pairs(Basis { layout, nearest, .. }: &Basis) -> impl Iterator<Item 
 /// While the relaxation is no worse than a known run, its multipliers may yet prove that run the worst.
 pub(crate) fn is_worth_testing(state: &State, n: usize) -> bool {
     let first_test = WORKING_SET.first_test_gap.min(WORKING_SET.first_test_gap_by_points / n as f64);
-    !(state.gap > first_test || state.infeasibility > SETTLED || state.objective <= state.lower * (1.0 + state.aim))
+    !(state.gap > first_test
+        || state.infeasibility > STRUCTURED.settled
+        || state.objective <= state.lower * (1.0 + state.aim))
 }
 
 /// The omitted pairs that an iterate violates.

@@ -2,22 +2,14 @@
 
 use std::f64::consts::SQRT_2;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::SupportedConeT::{self, NonnegativeConeT, PSDTriangleConeT, ZeroConeT};
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus};
 use faer::Mat;
 
+use super::settings::CLARABEL;
 use crate::Result;
-
-const TOLERANCE: f64 = 1e-9;
-/// Whether it scales the problem, and its regularisation. Problems with no interior often stall at the first, its default.
-const ATTEMPTS: [(bool, f64); 3] = [(true, 1e-8), (false, 1e-7), (true, 1e-6)];
-/// An answer has converged if its gap and its residuals are below this.
-const CONVERGED: f64 = 1e-4;
-/// It is clean if its residuals, times the size of what they multiply, are below this.
-const CLEAN: f64 = 1e-6;
 
 /// A constant plus a combination of the unknowns, in which one may come several times.
 #[derive(Default)]
@@ -29,7 +21,7 @@ pub struct Affine {
 /// Conditions on some unknowns.
 #[derive(Default)]
 pub struct Conic {
-    pub unknowns: usize,
+    unknowns: usize,
     cones: Vec<SupportedConeT<f64>>,
     /// Each entry of A, for A x + s = b.
     entries: (Vec<usize>, Vec<usize>, Vec<f64>),
@@ -53,6 +45,51 @@ pub struct Optimum {
     pub values: [f64; 2],
     /// Whether it is accurate beside its own size. Where the value is infinite or is not attained, it seldom is.
     pub is_clean: bool,
+}
+
+/// Minimises `cost`ᵀx, with `constants` − `matrix`·x in the `cones`.
+pub(super) struct Program<'a> {
+    pub cost: &'a [f64],
+    pub matrix: &'a CscMatrix<f64>,
+    pub constants: &'a [f64],
+    pub cones: &'a [SupportedConeT<f64>],
+    /// About that of the dense block in Clarabel's linear system.
+    pub order: usize,
+}
+
+impl Program<'_> {
+    /// The solver once it has ended, unless it refused or broke down. `go_on` hears of each iteration.
+    pub fn solve(
+        &self,
+        tolerance: f64,
+        (equilibrates, regularisation): (bool, f64),
+        go_on: impl Fn(&DefaultInfo<f64>) -> bool + Send + Sync + 'static,
+    ) -> Option<DefaultSolver<f64>> {
+        let Self { cost, matrix, constants, cones, order } = *self;
+        let settings = DefaultSettings {
+            verbose: false,
+            tol_gap_abs: tolerance,
+            tol_gap_rel: tolerance,
+            tol_feas: tolerance,
+            direct_solve_method: "faer".into(),
+            max_threads: if order < CLARABEL.threaded_order { 1 } else { rayon::current_num_threads() as u32 },
+            chordal_decomposition_enable: false,
+            equilibrate_enable: equilibrates,
+            static_regularization_constant: regularisation,
+            ..DefaultSettings::default()
+        };
+        // Clarabel panics when an eigenvalue or singular value routine fails.
+        let solver = catch_unwind(AssertUnwindSafe(|| {
+            let square = CscMatrix::zeros((cost.len(), cost.len()));
+            let mut solver = DefaultSolver::new(&square, cost, matrix, constants, cones, settings).ok()?;
+            solver
+                .set_termination_callback(move |info: &DefaultInfo<f64>| !go_on(info) || crate::cancel::is_requested());
+            solver.solve();
+            Some(solver)
+        }));
+        crate::cancel::checkpoint();
+        solver.ok().flatten()
+    }
 }
 
 /// Where entry (i, j) of a symmetric matrix is, in its upper triangle by columns.
@@ -104,31 +141,30 @@ impl Conic {
     }
 
     /// Maximises `objective`, for as long as `go_on` allows.
-    pub fn maximise(self, objective: &Affine, go_on: impl Fn() -> bool + Send + Sync + 'static) -> Result<Ending> {
-        let (Self { unknowns, cones, entries: (rows, columns, values), constants, dense }, go_on) =
-            (self, Arc::new(go_on));
+    pub fn maximise(
+        self,
+        objective: &Affine,
+        go_on: impl Fn() -> bool + Clone + Send + Sync + 'static,
+    ) -> Result<Ending> {
+        let Self { unknowns, cones, entries: (rows, columns, values), constants, dense } = self;
         // It holds about this many sparse copies of its linear system.
         crate::memory::require_with_kernels(16.0 * 8.0 * (dense + values.len() as f64), "this SDP on Clarabel")?;
         let matrix = CscMatrix::new_from_triplets(constants.len(), unknowns, rows, columns, values);
         let mut cost = vec![0.0; unknowns];
         objective.terms.iter().for_each(|&(unknown, weight)| cost[unknown] -= weight);
-        let attempt = |(equilibrate_enable, static_regularization_constant): (bool, f64)| {
-            let plain = super::settings(TOLERANCE, dense.sqrt() as usize);
-            let (settings, go_on) =
-                (DefaultSettings { equilibrate_enable, static_regularization_constant, ..plain }, go_on.clone());
-            let solve = || {
-                let square = CscMatrix::zeros((unknowns, unknowns));
-                let mut solver = DefaultSolver::new(&square, &cost, &matrix, &constants, &cones, settings).ok()?;
-                solver.set_termination_callback(move |_: &DefaultInfo<f64>| !go_on() || crate::cancel::is_requested());
-                solver.solve();
-                Ending::of(solver.solution, solver.info.gap_rel, objective.constant)
-            };
-            // Clarabel panics when an eigenvalue or singular value routine fails.
-            let ending = catch_unwind(AssertUnwindSafe(solve));
-            crate::cancel::checkpoint();
-            ending.ok().flatten()
+        let program = Program {
+            cost: &cost,
+            matrix: &matrix,
+            constants: &constants,
+            cones: &cones,
+            order: dense.sqrt() as usize,
         };
-        Ok(ATTEMPTS.into_iter().take_while(|_| go_on()).find_map(attempt).unwrap_or(Ending::Stalled))
+        let attempt = |attempt| {
+            let go_on = go_on.clone();
+            let solver = program.solve(CLARABEL.conic_tolerance, attempt, move |_| go_on())?;
+            Ending::of(solver.solution, solver.info.gap_rel, objective.constant)
+        };
+        Ok(CLARABEL.attempts.into_iter().take_while(|_| go_on()).find_map(attempt).unwrap_or(Ending::Stalled))
     }
 }
 
@@ -140,8 +176,8 @@ impl Ending {
         Some(match solution.status {
             SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Ending::Infeasible,
             SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Ending::Unbounded,
-            _ if errors.iter().all(|&error| error <= CONVERGED) => Ending::Converged(Optimum {
-                is_clean: errors.iter().all(|error| error * size <= CLEAN),
+            _ if errors.iter().all(|&error| error <= CLARABEL.converged) => Ending::Converged(Optimum {
+                is_clean: errors.iter().all(|error| error * size <= CLARABEL.clean),
                 values: [solution.obj_val, solution.obj_val_dual].map(|value| constant - value),
                 unknowns: solution.x,
                 multipliers: solution.z,

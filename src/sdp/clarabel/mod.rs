@@ -6,30 +6,23 @@
 pub mod conic;
 #[cfg(feature = "bundled-lapack")]
 mod lapack;
+mod settings;
 
 use std::cell::OnceCell;
 use std::f64::consts::SQRT_2;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use clarabel::algebra::CscMatrix;
+use clarabel::solver::DefaultInfo;
 use clarabel::solver::SupportedConeT::{NonnegativeConeT, PSDTriangleConeT, ZeroConeT};
-use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par};
 
-use super::bounds::{Bounds, Lower, Primal, Upper};
+use super::bounds::{Bounds, Lower, Upper};
 use super::structured::{Limits, interior_point};
-use super::{Constraints, Sdp};
+use super::{Constraints, Primal, Sdp};
 use crate::linalg::psd_factor;
-
-/// Clarabel's own tests measure other residuals than ours, and must be this much tighter.
-const TOLERANCE_MARGIN: f64 = 1e-4;
-/// At Clarabel's default of 1e-8, optimal methods at N = 50 stall short of our tolerance.
-const REGULARISATION: f64 = 1e-7;
-/// Some other problems stall at that, and not at this.
-const LAST_REGULARISATION: f64 = 1e-9;
-/// The scaled basis makes the constraints dense, which costs Clarabel ten times as much at this size.
-const DENSE_RETRY_SIZE: usize = 31;
+use conic::{Program, unpacked};
+use settings::CLARABEL;
 
 /// The same SDP in a basis that makes its constraints sparse. Each keeps its scale, and so its multiplier.
 pub struct SparseForm {
@@ -51,48 +44,33 @@ pub fn solve(
     // Clarabel ends just outside the cone, and shows no earlier iterate that could repair that.
     let interior = OnceCell::new();
     let attempt = |bounds: &mut Bounds, sparse: Option<&SparseForm>, regularisation: f64| {
-        let (constraints, objective) =
-            sparse.map_or((&sdp.constraints, &sdp.objective), |form| (&form.constraints, &form.objective));
-        // Clarabel panics when an eigenvalue or singular value routine fails.
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            run(sdp, constraints, objective, [tolerance, regularisation], progress.clone())
-        }));
-        crate::cancel::checkpoint();
-        if let Ok(Some(Answer { multipliers, gram, scalars, iterations })) = outcome
-            && let Some(mut factor) = psd_factor(gram.as_ref())
-        {
-            sparse.inspect(|form| solve_lower_triangular_in_place(form.change.as_ref(), factor.as_mut(), Par::Seq));
+        if let Some((multipliers, primal, iterations)) = run(sdp, sparse, tolerance, regularisation, progress.clone()) {
             bounds.iterations += iterations;
-            let primal = Primal { factor, scalars };
             bounds.offer_upper(Upper::new(sdp, &multipliers, &primal, || {
                 interior.get_or_init(|| interior_point(sdp)).as_ref()
             }));
             bounds.offer_lower(Lower::new(sdp, primal, 0.0));
         }
     };
-    attempt(&mut bounds, sparse.as_ref(), REGULARISATION);
-    for regularisation in sparse.map(|_| REGULARISATION).into_iter().chain([LAST_REGULARISATION]) {
-        if bounds.gap() > tolerance && sdp.size() <= DENSE_RETRY_SIZE && !(limits.is_stopped)() {
+    attempt(&mut bounds, sparse.as_ref(), CLARABEL.regularisation);
+    for regularisation in sparse.map(|_| CLARABEL.regularisation).into_iter().chain([CLARABEL.last_regularisation]) {
+        if bounds.gap() > tolerance && sdp.size() <= CLARABEL.dense_retry_size && !(limits.is_stopped)() {
             attempt(&mut bounds, None, regularisation);
         }
     }
     bounds
 }
 
-struct Answer {
-    multipliers: Vec<f64>,
-    gram: Mat<f64>,
-    scalars: Vec<f64>,
-    iterations: usize,
-}
-
+/// The multipliers, the primal point, and the count of iterations.
 fn run(
     sdp @ Sdp { scalars, .. }: &Sdp,
-    vectors: &Constraints,
-    objective: &[f64],
-    [tolerance, regularisation]: [f64; 2],
+    sparse: Option<&SparseForm>,
+    tolerance: f64,
+    regularisation: f64,
     progress: impl Fn(usize, f64) -> bool + Send + Sync + 'static,
-) -> Option<Answer> {
+) -> Option<(Vec<f64>, Primal, usize)> {
+    let (vectors, objective) =
+        sparse.map_or((&sdp.constraints, &sdp.objective), |form| (&form.constraints, &form.objective));
     let (n, m) = (objective.len(), vectors.count());
     let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
     let (mut of_scalars, linear) = (vec![Vec::new(); m], m + scalars.count());
@@ -124,39 +102,15 @@ fn run(
     let constraints = CscMatrix::new(right_side.len(), m, starts, rows, values);
     let mut cost = vec![0.0; m];
     cost[m - 1] = 1.0;
-    let settings =
-        DefaultSettings { static_regularization_constant: regularisation, ..settings(tolerance * TOLERANCE_MARGIN, m) };
     let free = scalars.free.as_ref().map_or(0, Vec::len);
     let cones = [NonnegativeConeT(linear - free), ZeroConeT(free), PSDTriangleConeT(n)];
-    let mut solver =
-        DefaultSolver::new(&CscMatrix::zeros((m, m)), &cost, &constraints, &right_side, &cones, settings).ok()?;
-    solver.set_termination_callback(move |info: &DefaultInfo<f64>| {
-        !progress(info.iterations as usize, info.gap_rel) || crate::cancel::is_requested()
-    });
-    solver.solve();
-    let solution = solver.solution;
-    let gram = conic::unpacked(&solution.z[linear..], n);
-    Some(Answer {
-        scalars: solution.z[m..linear].iter().zip(sizes).map(|(scalar, size)| scalar / size).collect(),
-        multipliers: solution.x,
-        gram,
-        iterations: solution.iterations as usize,
-    })
-}
-
-/// For a problem that is scaled already, and whose dense block has about this `order`.
-fn settings(tolerance: f64, order: usize) -> DefaultSettings<f64> {
-    DefaultSettings {
-        verbose: false,
-        tol_gap_abs: tolerance,
-        tol_gap_rel: tolerance,
-        tol_feas: tolerance,
-        direct_solve_method: "faer".into(),
-        max_threads: if order < 200 { 1 } else { rayon::current_num_threads() as u32 },
-        chordal_decomposition_enable: false,
-        equilibrate_enable: false,
-        ..DefaultSettings::default()
-    }
+    let program = Program { cost: &cost, matrix: &constraints, constants: &right_side, cones: &cones, order: m };
+    let go_on = move |info: &DefaultInfo<f64>| progress(info.iterations as usize, info.gap_rel);
+    let solution = program.solve(tolerance * CLARABEL.tolerance_margin, (false, regularisation), go_on)?.solution;
+    let mut factor = psd_factor(unpacked(&solution.z[linear..], n).as_ref())?;
+    sparse.inspect(|form| solve_lower_triangular_in_place(form.change.as_ref(), factor.as_mut(), Par::Seq));
+    let scalars = solution.z[m..linear].iter().zip(sizes).map(|(scalar, size)| scalar / size).collect();
+    Some((solution.x, Primal { factor, scalars }, solution.iterations as usize))
 }
 
 /// sym(u vᵀ) as Clarabel stores it: the upper triangle by columns, times √2 off the diagonal.

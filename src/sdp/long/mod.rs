@@ -14,33 +14,13 @@
 
 mod path;
 mod real;
+mod settings;
 
+pub use path::{Block, Entries, Task};
 use path::{End, Path, Point};
 use real::{Factored, Quick};
 pub use real::{Long, Real, Square, exact, long};
-
-/// R. It is large, so that it decides only where nothing else does.
-const REACH: f64 = 1e4;
-/// The Newton matrix has a condition of (‖x‖/ε)², so each kind of float goes no deeper than this.
-const QUICK_DEPTH: f64 = 1e-11;
-pub const MOST_DEPTH: f64 = 1e-31;
-
-/// The entries (i, j, value) with j ≤ i of a symmetric matrix.
-pub type Entries<R> = Vec<(usize, usize, R)>;
-
-pub struct Block<R> {
-    pub size: usize,
-    pub constant: Entries<R>,
-    /// F_i for each unknown that has one, in order.
-    pub terms: Vec<(usize, Entries<R>)>,
-}
-
-pub struct Task<'a> {
-    pub unknowns: usize,
-    pub blocks: Vec<Block<Long>>,
-    /// Hears of each iteration's multiplications, counted in long ones, and says whether to go on.
-    pub go_on: Box<dyn Fn(f64) -> bool + Sync + 'a>,
-}
+pub use settings::LONG;
 
 pub struct Centre {
     point: Point<Long>,
@@ -70,7 +50,7 @@ impl Task<'_> {
         let mu = 10.0 * constants.fold(1.0, f64::max);
         let mut quick = Point { x: vec![Quick::ZERO; self.unknowns], duals, mu, shift: mu, sigma: 0.5, iterations: 0 };
         let end =
-            Some(Path::new(self).deepen(&mut quick, QUICK_DEPTH.max(depth))).filter(|end| *end != End::Refuted)?;
+            Some(Path::new(self).deepen(&mut quick, LONG.quick_depth.max(depth))).filter(|end| *end != End::Refuted)?;
         let (path, mut point) = (Path::new(self), quick.converted());
         match if end == End::Inside { end } else { path.deepen(&mut point, depth) } {
             End::Refuted => None,
@@ -90,7 +70,9 @@ impl Task<'_> {
         point = Point { mu, sigma: 1.0, iterations: 0, ..point };
         match () {
             () if !mu.is_normal() => point.x,
-            () if point.shift > QUICK_DEPTH / 2.0 => Path::<Quick>::new(self).climb(point.converted(), gain, offset),
+            () if point.shift > LONG.quick_depth / 2.0 => {
+                Path::<Quick>::new(self).climb(point.converted(), gain, offset)
+            }
             () => Path::new(self).climb(point, gain, offset),
         }
     }

@@ -2,17 +2,25 @@
 
 use rayon::prelude::*;
 
-use super::real::Factored;
-use super::{Block, Entries, Long, REACH, Real, Square, Task};
+use super::real::{Factored, Long, Real, Square};
+use super::settings::LONG;
 
-/// An x that is longer than this is taken for none at all.
-const MOST_LENGTH: f64 = 1e9;
-/// A point that is this many times ε inside every block needs no more depth.
-const WELL_INSIDE: f64 = 1e4;
-/// The gain is found to this share of itself.
-const GAP: f64 = 2e-5;
-const MOST_ITERATIONS: usize = 200;
-const LEAST_STEP: f64 = 1e-4;
+/// The entries (i, j, value) with j ≤ i of a symmetric matrix.
+pub type Entries<R> = Vec<(usize, usize, R)>;
+
+pub struct Block<R> {
+    pub size: usize,
+    pub constant: Entries<R>,
+    /// F_i for each unknown that has one, in order.
+    pub terms: Vec<(usize, Entries<R>)>,
+}
+
+pub struct Task<'a> {
+    pub unknowns: usize,
+    pub blocks: Vec<Block<Long>>,
+    /// Hears of each iteration's multiplications, counted in long ones, and says whether to go on.
+    pub go_on: Box<dyn Fn(f64) -> bool + Sync + 'a>,
+}
 
 pub struct Point<R> {
     pub x: Vec<R>,
@@ -136,7 +144,7 @@ impl<'a, R: Real> Path<'a, R> {
     fn newton(&self, point: &Point<R>, inverses: &[Square<R>]) -> Option<Factored<R>> {
         let row = |(unknown, places): (usize, &Vec<(usize, usize)>)| {
             let mut row = vec![R::ZERO; unknown + 1];
-            row[unknown] = R::of(point.mu / (REACH * REACH));
+            row[unknown] = R::of(point.mu / (LONG.reach * LONG.reach));
             for &(block, place) in places {
                 let image = sandwich(&point.duals[block], &self.blocks[block].terms[place].1, &inverses[block]);
                 for ((other, _), doubled) in self.blocks[block].terms[..=place].iter().zip(&self.doubled[block]) {
@@ -166,7 +174,7 @@ impl<'a, R: Real> Path<'a, R> {
         let constant = entries.map(term).fold(R::ZERO, |sum, part| sum + part).float();
         let length = point.x.iter().map(|entry| entry.float().abs()).fold(0.0, f64::max);
         let misses = || self.adjoint(&point.duals).into_iter().map(|miss| miss.float().abs()).sum::<f64>();
-        length > MOST_LENGTH || (constant < 0.0 && constant + (100.0 * length).max(REACH) * misses() < 0.0)
+        length > LONG.most_length || (constant < 0.0 && constant + (100.0 * length).max(LONG.reach) * misses() < 0.0)
     }
 
     /// Lowers ε and μ together.
@@ -175,8 +183,10 @@ impl<'a, R: Real> Path<'a, R> {
             if !(self.task.go_on)(self.cost) || self.is_refuted(point) {
                 return End::Refuted;
             }
-            let is_inside =
-                self.slacks(&point.x, -WELL_INSIDE * point.shift).into_iter().all(|slack| slack.factored().is_some());
+            let is_inside = self
+                .slacks(&point.x, -LONG.well_inside * point.shift)
+                .into_iter()
+                .all(|slack| slack.factored().is_some());
             let is_last = is_inside || point.mu <= depth;
             let sigma = if is_last { 1.0 } else { point.sigma.max(0.99 * depth / point.mu) };
             match self.step(point, sigma, None) {
@@ -194,7 +204,7 @@ impl<'a, R: Real> Path<'a, R> {
             self.blocks.iter().map(|block| block.size).sum::<usize>(),
         );
         let reached = |point: &Point<R>| R::dot(gain.iter().copied(), point.x.iter().copied()).float() + offset;
-        while point.mu * order as f64 > GAP * reached(&point).abs() && (self.task.go_on)(self.cost) {
+        while point.mu * order as f64 > LONG.gap * reached(&point).abs() && (self.task.go_on)(self.cost) {
             let sigma = point.sigma;
             let Some(length) = self.step(&mut point, sigma, Some(&gain)) else { break };
             point.adapt(sigma, length);
@@ -205,7 +215,7 @@ impl<'a, R: Real> Path<'a, R> {
     /// Goes towards `sigma`·μ, and returns what share of the way it went. With no gain, ε falls alike.
     fn step(&self, point: &mut Point<R>, sigma: f64, gain: Option<&[R]>) -> Option<f64> {
         crate::cancel::checkpoint();
-        (point.iterations < MOST_ITERATIONS).then_some(())?;
+        (point.iterations < LONG.most_iterations).then_some(())?;
         let slacks = self.slacks(&point.x, point.shift);
         let inverses = self.inverses(&slacks)?;
         let (newton, goal) = (self.newton(point, &inverses)?, sigma * point.mu);
@@ -226,7 +236,9 @@ impl<'a, R: Real> Path<'a, R> {
                 |matrix: Square<R>, bend: &Square<R>| Square::new(matrix.size, |i, j| matrix[(i, j)] + bend[(i, j)]);
             let known =
                 point.duals.iter().zip(&bends).map(|(dual, bend)| with_bend(dual.map(|entry| entry * change), bend));
-            let pull = |(i, &x): (usize, &R)| gain.map_or(R::ZERO, |gain| gain[i]) - x * R::of(goal / (REACH * REACH));
+            let pull = |(i, &x): (usize, &R)| {
+                gain.map_or(R::ZERO, |gain| gain[i]) - x * R::of(goal / (LONG.reach * LONG.reach))
+            };
             let pulls = point.x.iter().enumerate().map(pull);
             let dx = newton.solve(
                 self.adjoint(&ahead(known.collect()))
@@ -256,7 +268,7 @@ impl<'a, R: Real> Path<'a, R> {
 
         let pairs = slacks.par_iter().zip(&d_slacks).chain(point.duals.par_iter().zip(&d_duals));
         let length = pairs.map(|(matrix, change)| longest_step(matrix, change)).reduce(|| 1.0, f64::min);
-        (length >= LEAST_STEP).then_some(())?;
+        (length >= LONG.least_step).then_some(())?;
         point.x.iter_mut().zip(dx).for_each(|(entry, change)| *entry = *entry + R::of(length) * change);
         point.duals.iter_mut().zip(&d_duals).for_each(|(dual, change)| *dual = dual.plus(R::of(length), change));
         (point.mu, point.shift) = (point.mu + length * (goal - point.mu), point.shift + length * fall);
@@ -293,5 +305,5 @@ fn longest_step<R: Real>(matrix: &Square<R>, change: &Square<R>) -> f64 {
     let fits = |length: f64| {
         matrix.plus(R::of(if length == 1.0 { 1.0001 } else { 1.05 * length }), change).factored().is_some()
     };
-    lengths.take_while(|length| *length >= LEAST_STEP).find(|length| fits(*length)).unwrap_or(0.0)
+    lengths.take_while(|length| *length >= LONG.least_step).find(|length| fits(*length)).unwrap_or(0.0)
 }

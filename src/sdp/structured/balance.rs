@@ -2,27 +2,9 @@
 //!
 //! Costs are counted in multiplications of a matrix product, and never timed, so that a solve can be repeated exactly.
 
+use super::settings::STRUCTURED;
 use super::table::Tables;
 use crate::sdp::Sdp;
-
-/// Heavy constraints for each coordinate: the least, at the start, and in a typical iteration.
-const LEAST: f64 = 2.0;
-const FIRST: f64 = 4.0;
-const TYPICAL: f64 = 12.0;
-/// Steps of conjugate gradients in a typical iteration.
-const TYPICAL_STEPS: f64 = 60.0;
-/// The steps may cost this many times as much as the factorisation, since their number falls slowly as it grows.
-const STEPS_TO_FACTOR: f64 = 2.5;
-/// The count changes by at most these factors in an iteration. Too few cost far more than too many.
-const CHANGE: [f64; 2] = [0.9, 1.5];
-/// With [`Lyapunov`](super::lyapunov::Lyapunov), one solve takes at most this many steps for each coordinate.
-const MOST_LYAPUNOV_STEPS: usize = 3;
-/// Until it has served, one solve may cost this many times as much as the iteration before.
-const LYAPUNOV_TRIAL: f64 = 1.5;
-/// Where that fails, it is tried again once iterations cost this many times as much.
-const RETRY: f64 = 3.0;
-/// It may cost this many times as much as the whole factor, which runs out of digits before it does.
-const LYAPUNOV_TO_FACTOR: f64 = 2.0;
 
 /// What the conjugate gradients of one iteration may spend.
 #[derive(Clone, Copy)]
@@ -57,7 +39,7 @@ pub(super) struct Balance {
 
 impl Balance {
     pub fn new(sdp: &Sdp, most: usize) -> Self {
-        let [wanted, least] = [FIRST, LEAST].map(|each| (each * sdp.size() as f64).min(most as f64));
+        let [wanted, least] = STRUCTURED.first_and_least_heavy.map(|each| (each * sdp.size() as f64).min(most as f64));
         let preconditioner = Preconditioner::Diagonal { until: 0.0 };
         Self { wanted, least, peak: wanted, most, preconditioner, is_all_tight: false, is_refused: false }
     }
@@ -69,7 +51,7 @@ impl Balance {
     /// How many constraints to factorise.
     pub fn count(&self, sdp: &Sdp) -> usize {
         let all = sdp.constraints.count();
-        let is_whole = factor_cost(sdp, all as f64) <= split_cost(sdp, all, self.wanted, TYPICAL_STEPS);
+        let is_whole = factor_cost(sdp, all as f64) <= split_cost(sdp, all, self.wanted, STRUCTURED.typical_steps);
         if self.is_lyapunov() {
             0
         } else if is_whole && all <= self.most {
@@ -81,13 +63,13 @@ impl Balance {
 
     /// From now on, factorises more than the most so far, if they fit.
     pub fn widened(self) -> Self {
-        let least = (CHANGE[1] * self.peak).min(self.most as f64);
+        let least = (STRUCTURED.heavy_change[1] * self.peak).min(self.most as f64);
         Self { wanted: least, least, peak: least, ..self }
     }
 
     /// Factorises more, where conjugate gradients have given up.
     pub fn grow(&mut self) {
-        self.wanted *= CHANGE[1];
+        self.wanted *= STRUCTURED.heavy_change[1];
     }
 
     /// Goes back to a factor, where the Lyapunov operator has failed or costs more. False if it was not in use.
@@ -98,7 +80,8 @@ impl Balance {
             self.wanted = sdp.constraints.count() as f64;
             self.is_refused |= sdp.constraints.count() > self.most;
         }
-        self.preconditioner = Preconditioner::Diagonal { until: since.map_or(f64::INFINITY, |cost| RETRY * cost) };
+        self.preconditioner =
+            Preconditioner::Diagonal { until: since.map_or(f64::INFINITY, |cost| STRUCTURED.lyapunov_retry * cost) };
         true
     }
 
@@ -122,14 +105,16 @@ impl Balance {
     pub fn budget(&self, sdp: &Sdp) -> Budget {
         let (all, n) = (sdp.constraints.count(), sdp.size());
         if let Preconditioner::Lyapunov { since } = self.preconditioner {
-            let is_affordable =
-                |&steps: &usize| since.is_none_or(|cost| lyapunov_cost(sdp, steps as f64) <= LYAPUNOV_TRIAL * cost);
-            let steps = (0..MOST_LYAPUNOV_STEPS * n).take_while(is_affordable).count();
+            let is_affordable = |&steps: &usize| {
+                since.is_none_or(|cost| lyapunov_cost(sdp, steps as f64) <= STRUCTURED.lyapunov_trial * cost)
+            };
+            let steps = (0..STRUCTURED.most_lyapunov_steps * n).take_while(is_affordable).count();
             // The directions take the factor's place in memory.
             let directions = self.most.saturating_mul(self.most) / (2 * all);
             return Budget { steps, directions, may_grow: false };
         }
-        let steps = TYPICAL_STEPS + STEPS_TO_FACTOR * factor_cost(sdp, self.wanted) / step_cost(sdp, all, self.wanted);
+        let steps = STRUCTURED.typical_steps
+            + STRUCTURED.steps_to_factor * factor_cost(sdp, self.wanted) / step_cost(sdp, all, self.wanted);
         // These take half the memory of the constraints themselves.
         Budget { steps: steps as usize, directions: n / 2, may_grow: self.count(sdp) < all.min(self.most) }
     }
@@ -141,7 +126,7 @@ impl Balance {
         let Preconditioner::Diagonal { until } = self.preconditioner else {
             let cost = lyapunov_cost(sdp, steps as f64);
             self.preconditioner = Preconditioner::Lyapunov { since: None };
-            if all <= self.most && cost > LYAPUNOV_TO_FACTOR * factor_cost(sdp, all as f64) {
+            if all <= self.most && cost > STRUCTURED.lyapunov_to_factor * factor_cost(sdp, all as f64) {
                 self.give_up_lyapunov(sdp);
             }
             return cost + fixed_cost(sdp, all);
@@ -149,7 +134,9 @@ impl Balance {
         let (of_factor, of_steps) = (factor_cost(sdp, count), steps as f64 * step_cost(sdp, all, count));
         if count < all as f64 {
             // The factor's cost goes as the cube of the count, and that of the steps about as its inverse square.
-            let change = (of_steps / (STEPS_TO_FACTOR * of_factor)).powf(0.2).clamp(CHANGE[0], CHANGE[1]);
+            let change = (of_steps / (STRUCTURED.steps_to_factor * of_factor))
+                .powf(0.2)
+                .clamp(STRUCTURED.heavy_change[0], STRUCTURED.heavy_change[1]);
             self.wanted = (count * change).max(if is_late { count } else { self.least });
             if all <= self.most && of_factor + of_steps > factor_cost(sdp, all as f64) {
                 self.wanted = all as f64;
@@ -166,7 +153,7 @@ impl Balance {
 
 /// What an iteration is likely to cost, if this SDP had `all` constraints.
 pub fn iteration_cost(sdp: &Sdp, all: usize) -> f64 {
-    let split = split_cost(sdp, all, TYPICAL * sdp.size() as f64, TYPICAL_STEPS);
+    let split = split_cost(sdp, all, STRUCTURED.typical_heavy * sdp.size() as f64, STRUCTURED.typical_steps);
     factor_cost(sdp, all as f64).min(split) + fixed_cost(sdp, all)
 }
 

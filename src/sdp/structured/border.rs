@@ -10,8 +10,8 @@
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, MatMut, MatRef, Par};
 
-use super::schur::{Block, Schur};
 use crate::linalg::{serial_product, triangular_factor};
+use crate::sdp::Scalars;
 
 pub(super) struct Border {
     /// L⁻¹B, where M = L Lᵀ.
@@ -21,15 +21,20 @@ pub(super) struct Border {
 }
 
 impl Border {
-    /// `None` if the block has no free scalars.
-    pub fn new(Block { constraints, scalars, softness, .. }: &Block, schur: &Schur) -> Option<Self> {
-        let (count, free) = (constraints.count(), Some(softness.len()).filter(|&free| free > 0)?);
+    /// For a block of `count` constraints, whose `forward` multiplies by L⁻¹. `None` if it has no free scalars.
+    pub fn new(
+        count: usize,
+        scalars: &Scalars,
+        softness: &[f64],
+        forward: impl Fn(MatMut<f64>) + Sync,
+    ) -> Option<Self> {
+        let free = Some(softness.len()).filter(|&free| free > 0)?;
         let mut columns = Mat::zeros(count, free);
         for (scalar, column) in scalars.columns.iter().enumerate() {
             column.iter().for_each(|&(i, entry)| columns[(i, scalar)] = entry);
         }
         let (left, right) = columns.split_at_col_mut(free / 2);
-        rayon::join(|| schur.forward(left), || schur.forward(right));
+        rayon::join(|| forward(left), || forward(right));
         let stacked = Mat::from_fn(count + free, free, |i, j| match i.checked_sub(count) {
             None => columns[(i, j)],
             Some(row) => f64::from(row == j) * softness[j].sqrt(),

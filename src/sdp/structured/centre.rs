@@ -6,18 +6,11 @@
 use faer::Mat;
 
 use super::iterate::Iterate;
+use super::settings::STRUCTURED;
 use super::workspace::Workspace;
 use super::{Limits, step};
 use crate::linalg::triangular_factor;
 use crate::sdp::{Primal, Sdp};
-
-/// Floats tell what has grown by this factor from what has not, and can still follow both.
-const MOST_CHANGE: f64 = 1e6;
-const MAX_ITERATIONS: usize = 100;
-/// A step that could be this long ends well inside the cone.
-const AMPLE_ROOM: f64 = 2.0;
-/// Steps that only centre, so that all that grows together has grown alike.
-const SETTLING_STEPS: usize = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
@@ -51,7 +44,7 @@ impl Centring {
         let squares = (0..self.point.factor.nrows()).map(|i| self.point.factor[(i, i)].powi(2));
         squares
             .chain(self.growths.iter().copied())
-            .filter(|change| change.max(change.recip()).powi(2) >= MOST_CHANGE)
+            .filter(|change| change.max(change.recip()).powi(2) >= STRUCTURED.most_change)
             .count()
     }
 }
@@ -69,7 +62,7 @@ pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Op
         Centring { end, point, growths: growths.collect(), multipliers, iterations }
     };
     let (mut found, mut settling) = (seen(&point, End::Stalled, 0), 0);
-    while found.iterations < MAX_ITERATIONS && !(limits.is_stopped)() {
+    while found.iterations < STRUCTURED.most_centring_iterations && !(limits.is_stopped)() {
         let keeps_residual = goal == Goal::Feasible || found.end == End::Grew;
         let step = work.step(sdp, &point, None, |newton| {
             keeps_residual.then(|| newton.keep_dual_residual());
@@ -83,14 +76,14 @@ pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Op
         let [least, most] = extremes(&found.point.factor);
         if found.end == End::Grew {
             settling += 1;
-        } else if step.room.shorter() >= AMPLE_ROOM {
+        } else if step.room.shorter() >= STRUCTURED.ample_room {
             found.end = End::Reached;
-        } else if found.growths.iter().copied().fold(most, f64::max) >= MOST_CHANGE {
+        } else if found.growths.iter().copied().fold(most, f64::max) >= STRUCTURED.most_change {
             found.end = End::Grew;
-        } else if least * MOST_CHANGE <= 1.0 {
+        } else if least * STRUCTURED.most_change <= 1.0 {
             found.end = End::Shrank;
         }
-        if matches!(found.end, End::Reached | End::Shrank) || settling == SETTLING_STEPS {
+        if matches!(found.end, End::Reached | End::Shrank) || settling == STRUCTURED.settling_steps {
             break;
         }
     }

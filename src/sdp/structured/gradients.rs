@@ -3,12 +3,9 @@
 //! Where the preconditioner misses a few hundred eigenvalues by far, the short recurrence finds each of them again and
 //! again. Kept directions find each once, for all right sides of one matrix.
 
+use super::settings::STRUCTURED;
 use crate::linalg::dot;
 
-/// Rounding puts the kept directions back into the residual, so they are taken out again after this many steps.
-const STEPS_BETWEEN_PROJECTIONS: usize = 16;
-/// A direction that is further than this from conjugate is made so again. Left alone, the error grows with each step.
-const MOST_SKEW: f64 = 1e-8;
 /// Fewer entries of kept directions are not worth waking a thread.
 const MIN_SHARED_ENTRIES: usize = 1 << 18;
 
@@ -69,7 +66,7 @@ impl Gradients {
         self.lines.drain(self.lines.len().min(self.room - 1)..).for_each(|old| add(&mut self.sum, -1.0, &old.change));
         add(&mut self.sum, 1.0, &line.change);
         self.lines.push(line);
-        if self.steps.is_multiple_of(STEPS_BETWEEN_PROJECTIONS) {
+        if self.steps.is_multiple_of(STRUCTURED.steps_between_projections) {
             self.project(estimate);
         }
         true
@@ -103,7 +100,7 @@ impl Gradients {
         let mended = |line: Line| self.lines.iter().fold(line, Line::made_conjugate_to);
         let line = line_of(search);
         let energy = line.energy();
-        if dot(&self.sum, &line.image).abs() <= MOST_SKEW * energy.abs().sqrt() {
+        if dot(&self.sum, &line.image).abs() <= STRUCTURED.most_skew * energy.abs().sqrt() {
             return line;
         }
         let line = mended(line);

@@ -5,18 +5,9 @@
 use faer::Mat;
 
 use super::lanczos::least_eigenvalue;
+use super::settings::STRUCTURED;
 use crate::linalg::{cholesky, congruence, dot, eigen, norm, product, scale_columns};
 use crate::sdp::{Primal, Sdp};
-
-// These three are tuned for the fewest iterations. A factor of three in any of them costs under 5%.
-/// No slack starts below this share of ‖u‖‖v‖.
-const START_SLACK: f64 = 0.1;
-/// The starting gap, in units of the objective at the identity, or of a larger one that is known.
-const START_GAP: f64 = 100.0;
-/// The barrier weight of G_00 ≤ 1, which alone stands against all the other terms.
-const RADIUS_WEIGHT: f64 = 30.0;
-/// A free number is held back like one whose bound is this many times its own size away. Less slows it, and more costs digits.
-const FREEDOM: f64 = 10.0;
 
 #[derive(Clone)]
 pub(super) struct Iterate {
@@ -60,12 +51,12 @@ impl Lengths {
 impl Iterate {
     /// Half the identity, which is strictly feasible, with the dual centred on it. The value is known to be at least `lower`.
     pub fn start(sdp: &Sdp, lower: f64) -> Self {
-        Self::with_least_slack(sdp, lower, START_SLACK)
+        Self::with_least_slack(sdp, lower, STRUCTURED.start_slack)
     }
 
     /// As [`start`](Self::start), but with the true slacks if they are all positive.
     pub fn feasible_start(sdp: &Sdp) -> Self {
-        Self::with_least_slack(sdp, 0.0, if sdp.is_strict_at(&sdp.margins()) { 0.0 } else { START_SLACK })
+        Self::with_least_slack(sdp, 0.0, if sdp.is_strict_at(&sdp.margins()) { 0.0 } else { STRUCTURED.start_slack })
     }
 
     fn with_least_slack(sdp: &Sdp, lower: f64, least: f64) -> Self {
@@ -75,11 +66,11 @@ impl Iterate {
         slacks[sdp.inequalities()] = 0.5;
         // The N²/2 pairs together weigh as much as the PSD cone, or they would drown it.
         let mut weights = vec![(n as f64 / slacks.len() as f64).min(1.0); slacks.len()];
-        weights[sdp.inequalities()] = RADIUS_WEIGHT;
+        weights[sdp.inequalities()] = STRUCTURED.radius_weight;
         sdp.equalities.iter().for_each(|&i| (slacks[i], weights[i]) = (0.0, 0.0));
         weights[m..].iter_mut().filter(|_| sdp.scalars.free.is_some()).for_each(|weight| *weight = 0.0);
         let centred = |(slack, &weight): (&f64, &f64), mu: f64| if weight > 0.0 { weight * mu / slack } else { 0.0 };
-        let mu = START_GAP * lower.max(1.0) / (n as f64 + weights.iter().sum::<f64>());
+        let mu = STRUCTURED.start_gap * lower.max(1.0) / (n as f64 + weights.iter().sum::<f64>());
         Self {
             scaling: Mat::from_fn(n, n, |i, j| if i == j { (0.5 / mu.sqrt()).sqrt() } else { 0.0 }),
             lambda: vec![mu.sqrt(); n],
@@ -106,12 +97,12 @@ impl Iterate {
         let mu = self.complementarity() / self.degree();
         let product = mu * (sdp.size() as f64 / slacks.len() as f64).min(1.0);
         for &i in &sdp.equalities {
-            multipliers[i] = FREEDOM * (multipliers[i].abs() + multipliers[m - 1]);
+            multipliers[i] = STRUCTURED.freedom * (multipliers[i].abs() + multipliers[m - 1]);
             slacks[i] = product / multipliers[i];
         }
         for (column, place) in sdp.scalars.columns.iter().zip(m..).filter(|&(_, place)| self.is_loose(place)) {
             let reach = column.iter().map(|&(i, entry)| slacks[i].max(1.0) / entry.abs()).reduce(f64::min);
-            slacks[place] = FREEDOM * (slacks[place].abs() + reach.unwrap_or(1.0));
+            slacks[place] = STRUCTURED.freedom * (slacks[place].abs() + reach.unwrap_or(1.0));
             multipliers[place] = product / slacks[place];
         }
         [slacks, multipliers]

@@ -2,10 +2,9 @@
 
 use faer::Mat;
 
+use super::settings::STRUCTURED;
 use crate::linalg::{dot, norm};
 
-/// An extreme eigenvalue has two digits long before this many steps.
-const MOST_STEPS: usize = 20;
 const BISECTIONS: usize = 24;
 
 /// The least eigenvalue of S A S for the diagonal `scales`, or `ceiling` if that is less. It may be a little too high.
@@ -14,9 +13,10 @@ pub(super) fn least_eigenvalue(a: &Mat<f64>, scales: &[f64], ceiling: f64) -> Op
     // Any vector will do that no structure of the problem is orthogonal to.
     let mut next: Vec<f64> = (1..=n).map(|i| (i as f64 * 0.618_033_988_75).fract() + 0.2).collect();
     let (mut current, mut scaled) = (vec![0.0; n], vec![0.0; n]);
-    let (mut diagonal, mut couplings) = (Vec::with_capacity(MOST_STEPS), Vec::with_capacity(MOST_STEPS));
+    let (mut diagonal, mut couplings) =
+        (Vec::with_capacity(STRUCTURED.lanczos_steps), Vec::with_capacity(STRUCTURED.lanczos_steps));
     let mut reach = 0.0_f64;
-    for step in 0..MOST_STEPS.min(n) {
+    for step in 0..STRUCTURED.lanczos_steps.min(n) {
         let length = norm(&next);
         if length <= 1e-10 * reach {
             break;

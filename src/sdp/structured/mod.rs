@@ -14,6 +14,7 @@ mod lyapunov;
 mod newton;
 mod path;
 mod schur;
+mod settings;
 mod split;
 mod step;
 mod system;
@@ -22,13 +23,10 @@ mod workspace;
 
 pub use balance::iteration_cost;
 pub use centre::{Centring, End, Goal, centre};
+pub(crate) use path::{interior_point, solve};
+pub use settings::STRUCTURED;
 
-use super::Sdp;
-use super::bounds::{Bounds, Interior, Lower, Primal};
-use path::Path;
-
-/// An iterate nearly meets the latest inequalities once this share of their violation is left.
-pub const SETTLED: f64 = 0.05;
+use super::{Bounds, Lower, Primal, Sdp};
 
 /// Whoever poses the SDP. It may hold inequalities back until an iterate breaks them.
 pub trait Reviewer {
@@ -99,32 +97,4 @@ impl Limits<'_> {
     pub fn only(tolerance: f64) -> Self {
         Self { tolerance, most_heavy: usize::MAX, is_stopped: &|| false }
     }
-}
-
-/// Improves `bounds` until their gap is within the tolerance or stops shrinking.
-pub fn solve(reviewer: &mut dyn Reviewer, bounds: Bounds, limits: Limits) -> Bounds {
-    let mut path = Path::new(reviewer.sdp(), bounds, limits);
-    // Where far more pairs are tight than the worst case has unknowns, the Schur complement runs out of
-    // digits. That seldom matters, so only a miss goes back to where it began, and pays for more.
-    let mut before = f64::INFINITY;
-    while path.follow(reviewer) && path.bounds.gap() > limits.tolerance {
-        if before.is_infinite() {
-            path.bounds.offer_lower(reviewer.rescue(&path.bounds));
-            if path.bounds.gap() <= limits.tolerance {
-                break;
-            }
-        }
-        // Where care has gained nothing, the bounds' own rounding is the limit.
-        let is_fruitless = before.is_finite() && path.bounds.gap() > 0.9 * before;
-        before = path.bounds.gap();
-        if is_fruitless || !path.go_back_with_care(reviewer.sdp()) {
-            break;
-        }
-    }
-    path.bounds
-}
-
-/// Strictly feasible multipliers near the optimum, from a solve that stops early.
-pub(crate) fn interior_point(sdp: &Sdp) -> Option<Interior> {
-    Path::new(sdp, Bounds::default(), Limits::only(0.0)).interior_point(sdp)
 }

@@ -12,16 +12,11 @@ use faer::Mat;
 
 use super::gradients::{Estimate, Gradients, Line};
 use super::iterate::{Direction, Iterate};
+use super::settings::STRUCTURED;
 use super::system::System;
 use crate::linalg::{product, symmetric_part};
 use crate::sdp::bounds::Margins;
 use crate::sdp::{Scalars, Sdp};
-
-/// A linear solve is good enough once its error is this share of each slack.
-const SLACK_ERROR: f64 = 1e-3;
-/// More rounds than this have not rescued a solve.
-const MAX_REFINEMENTS: usize = 8;
-const MAX_LIGHT_REFINEMENTS: usize = 2;
 
 /// The wanted change of the complementarity products.
 #[derive(Clone)]
@@ -130,7 +125,7 @@ impl<'a> Newton<'a> {
         for round in 0.. {
             let Some(error) = self.light_errors(direction) else { return refinement };
             let worst = error[..m].iter().zip(slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
-            if worst <= accuracy || round == MAX_LIGHT_REFINEMENTS {
+            if worst <= accuracy || round == STRUCTURED.most_light_refinements {
                 // A larger error would block the step, so the rest of it is left for the next one to mend.
                 (0..m).for_each(|i| direction.slacks[i] -= within(error[i], accuracy * slacks[i]));
                 refinement.is_accurate &= worst <= accuracy;
@@ -188,10 +183,12 @@ impl<'a> Newton<'a> {
             |error: &[f64]| error.iter().zip(&slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
         let mut least = size(&error);
         let mut best: Option<Vec<f64>> = None;
-        let (mut estimate, mut gradients) =
-            (Estimate { solution: vec![0.0; error.len()], residual: error }, Gradients::new(MAX_REFINEMENTS));
+        let (mut estimate, mut gradients) = (
+            Estimate { solution: vec![0.0; error.len()], residual: error },
+            Gradients::new(STRUCTURED.most_refinements),
+        );
         // An error that the border alone mends has no energy, so conjugate gradients would not see it.
-        if !heavy.softness.is_empty() && least > SLACK_ERROR {
+        if !heavy.softness.is_empty() && least > STRUCTURED.slack_error {
             let solution = self.system.solve_heavy(&estimate.residual);
             let residual: Vec<f64> =
                 estimate.residual.iter().zip(heavy.multiply(&solution)).map(|(a, b)| a - b).collect();
@@ -200,7 +197,10 @@ impl<'a> Newton<'a> {
                 estimate = Estimate { solution, residual };
             }
         }
-        while gradients.steps < MAX_REFINEMENTS && least > SLACK_ERROR && !(self.system.is_stopped)() {
+        while gradients.steps < STRUCTURED.most_refinements
+            && least > STRUCTURED.slack_error
+            && !(self.system.is_stopped)()
+        {
             let search = self.system.solve_heavy(&estimate.residual);
             if !gradients.step(&mut estimate, search, |change| Line { image: heavy.multiply(&change), change }) {
                 break;
@@ -209,7 +209,7 @@ impl<'a> Newton<'a> {
                 (least, best) = (size(&estimate.residual), Some(estimate.solution.clone()));
             }
         }
-        let refinement = Refinement { has_changed: best.is_some(), is_accurate: least <= SLACK_ERROR };
+        let refinement = Refinement { has_changed: best.is_some(), is_accurate: least <= STRUCTURED.slack_error };
         let Some(correction) = best else { return refinement };
         let change = self.system.with_heavy_part(&correction, vec![0.0; self.system.width()]);
         self.correct(direction, heavy.constraints.combine(&correction), &change);

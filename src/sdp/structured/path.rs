@@ -3,56 +3,46 @@
 use super::balance::{Balance, bounding_cost};
 use super::iterate::Iterate;
 use super::schur::Schur;
+use super::settings::STRUCTURED;
 use super::step::{self, Pace, Step};
 use super::workspace::Workspace;
-use super::{Limits, Review, Reviewer, SETTLED, State};
+use super::{Limits, Review, Reviewer, State};
 use crate::sdp::Sdp;
 use crate::sdp::bounds::{Bounds, Interior, Lower, Margins, Upper};
 
-const MAX_ITERATIONS: usize = 150;
-/// The solver aims this far inside the tolerance, which costs about one iteration.
-const AIM: f64 = 0.1;
-/// No step aims further inside it than this, since each digit of the gap costs the Schur complement two.
-const LEAST_GAP: f64 = 0.05;
-/// But a reviewer's padding counts against the tolerance too, and may shrink only with the gap. That lowers it by up to this.
-const LEAST_GAP_TO_PADDING: f64 = 1e-3;
-/// While pairs are being taken in, the gap stays at this share of their violation. Far below it, each new one jams the path.
-const GAP_TO_VIOLATION: f64 = 0.1;
-/// Bounds are worth computing once the relative complementarity is within this factor of the aim.
-const JUDGING_RANGE: f64 = 1e2;
-/// Before that, a long solve computes them to show, with this share of its work, and at least this much work between.
-const SHOWING: (f64, f64) = (0.05, 1e10);
-/// The solve has stalled when this many judged iterations in a row fail to narrow the gap by a tenth.
-const PATIENCE: usize = 5;
-/// An iteration that costs this much, a few tenths of a second, is not spent on a digit that nobody asked for.
-const COSTLY: f64 = 3e9;
-/// After this many steps that rounding spoilt, only one that halves the gap puts off a more careful try.
-const SPOILT_STEPS: usize = 2;
+/// Improves `bounds` until their gap is within the tolerance or stops shrinking.
+pub fn solve(reviewer: &mut dyn Reviewer, bounds: Bounds, limits: Limits) -> Bounds {
+    let mut path = Path::new(reviewer.sdp(), bounds, limits);
+    // Where far more pairs are tight than the worst case has unknowns, the Schur complement runs out of
+    // digits. That seldom matters, so only a miss goes back to where it began, and pays for more.
+    let mut before = f64::INFINITY;
+    while path.follow(reviewer) && path.bounds.gap() > limits.tolerance {
+        if before.is_infinite() {
+            path.bounds.offer_lower(reviewer.rescue(&path.bounds));
+            if path.bounds.gap() <= limits.tolerance {
+                break;
+            }
+        }
+        // Where care has gained nothing, the bounds' own rounding is the limit.
+        let is_fruitless = before.is_finite() && path.bounds.gap() > 0.9 * before;
+        before = path.bounds.gap();
+        if is_fruitless || !path.go_back_with_care(reviewer.sdp()) {
+            break;
+        }
+    }
+    path.bounds
+}
 
-/// With more constraints than this for each coordinate, the solve begins by finding the scale of G: see [`Pace::Holding`].
-/// With fewer, G then also grows where only the omitted pairs bound it, and that costs more iterations than it saves.
-const HOLDING_FROM: usize = 10;
-/// Holding ends once G has had room to grow by this factor, since no multipliers may be strictly feasible.
-const MOST_GROWTH: f64 = 1e10;
-/// Multipliers should be feasible by this relative gap: the later, the harder that is to reach.
-const FEASIBLE_BY: f64 = 1e-2;
-/// At this relative gap, multipliers are close to optimal and still far from the boundary.
-const INTERIOR_GAP: f64 = 1e-4;
+/// Strictly feasible multipliers near the optimum, from a solve that stops early.
+pub(crate) fn interior_point(sdp: &Sdp) -> Option<Interior> {
+    let mut path = Path::new(sdp, Bounds::default(), Limits::only(0.0));
+    while (path.bounds.interior.is_none() || path.run.gap > STRUCTURED.interior_gap) && path.advance(sdp).is_some() {}
+    path.bounds.interior
+}
 
-/// Below this relative gap, a constraint that weighs much stays so.
-const LATE_GAP: f64 = 1e-2;
-/// Down to this relative gap, a factorisation in single precision is a good enough preconditioner.
-const ROUGH_UNTIL: f64 = 3e-3;
-/// A solve whose factor outgrows the memory before this relative gap will not finish, and ends at once.
-const NEARLY_FINISHED: f64 = 1e-3;
-/// Correcting the Schur complement's factor is not tried past this many operations an iteration.
-const MAX_CORRECTION_WORK: f64 = 2e12;
-/// Past this many, it waits until the solve has stalled, since spoilt steps often reach the tolerance all the same.
-const EAGER_CORRECTION_WORK: f64 = 2e11;
-
-pub(super) struct Path<'a> {
-    /// Its interior point is the last before [`INTERIOR_GAP`], or else the first after it.
-    pub bounds: Bounds,
+struct Path<'a> {
+    /// Its interior point is the last before `interior_gap`, or else the first after it.
+    bounds: Bounds,
     work: Workspace<'a>,
     run: Run,
     /// That of the latest iteration.
@@ -81,13 +71,13 @@ struct Run {
     spoilt: usize,
     /// The point before the first of them.
     last_accurate: Option<Iterate>,
-    /// From [`INTERIOR_GAP`] on.
+    /// From `interior_gap` on.
     margins: Option<Margins>,
 }
 
 impl Run {
     fn start(sdp: &Sdp, bounds: &Bounds) -> Self {
-        let holds = sdp.inequalities() > HOLDING_FROM * sdp.size();
+        let holds = sdp.inequalities() > STRUCTURED.holding_from * sdp.size();
         Self {
             point: Iterate::start(sdp, if holds { bounds.values()[0] } else { 0.0 }),
             iterations: 0,
@@ -105,7 +95,7 @@ impl Run {
 }
 
 impl<'a> Path<'a> {
-    pub fn new(sdp: &Sdp, mut bounds: Bounds, limits: Limits<'a>) -> Self {
+    fn new(sdp: &Sdp, mut bounds: Bounds, limits: Limits<'a>) -> Self {
         bounds.extend_to(sdp);
         bounds.interior = None;
         Self {
@@ -117,18 +107,13 @@ impl<'a> Path<'a> {
         }
     }
 
-    pub fn interior_point(mut self, sdp: &Sdp) -> Option<Interior> {
-        while (self.bounds.interior.is_none() || self.run.gap > INTERIOR_GAP) && self.advance(sdp).is_some() {}
-        self.bounds.interior
-    }
-
     /// Returns to the last accurate point, to go on with a wider and corrected factor. False if there is no such point,
     /// or that costs too much.
-    pub fn go_back_with_care(&mut self, sdp: &Sdp) -> bool {
+    fn go_back_with_care(&mut self, sdp: &Sdp) -> bool {
         let Some(point) = self.run.last_accurate.clone() else { return false };
         let balance = self.work.balance.widened();
         let is_new = !self.work.is_careful || balance.count(sdp) > self.work.balance.count(sdp);
-        if is_new && can_afford_care(sdp, balance, MAX_CORRECTION_WORK) {
+        if is_new && can_afford_care(sdp, balance, STRUCTURED.most_correction_work) {
             (self.run.point, self.work.is_careful, self.work.balance) = (point, true, balance);
             self.extend_to(sdp);
             return true;
@@ -146,8 +131,8 @@ impl<'a> Path<'a> {
     }
 
     /// False if the reviewer gave up, or a limit was met.
-    pub fn follow(&mut self, reviewer: &mut dyn Reviewer) -> bool {
-        let (tolerance, aim) = (self.work.limits.tolerance, AIM * self.work.limits.tolerance);
+    fn follow(&mut self, reviewer: &mut dyn Reviewer) -> bool {
+        let (tolerance, aim) = (self.work.limits.tolerance, STRUCTURED.aim * self.work.limits.tolerance);
         let (mut stalled, mut padding, mut last_gap) = (0, None, f64::INFINITY);
         while self.advance(reviewer.sdp()).is_some() {
             let is_nearing = self.run.gap < 0.9 * std::mem::replace(&mut last_gap, self.run.gap);
@@ -160,7 +145,8 @@ impl<'a> Path<'a> {
                     return false;
                 }
                 Review::Extended { is_far, padding: needed } => {
-                    (self.run.least_gap, self.run.padding) = ((GAP_TO_VIOLATION * needed).min(INTERIOR_GAP), needed);
+                    (self.run.least_gap, self.run.padding) =
+                        ((STRUCTURED.gap_to_violation * needed).min(STRUCTURED.interior_gap), needed);
                     if is_far {
                         (self.run, self.bounds.interior) = (Run::start(reviewer.sdp(), &self.bounds), None);
                     }
@@ -170,24 +156,29 @@ impl<'a> Path<'a> {
                 }
             };
             self.run.padding = padding.unwrap_or(self.run.padding);
-            if self.run.gap <= JUDGING_RANGE * aim.max(1e-9) || self.run.spoilt > 0 {
+            if self.run.gap <= STRUCTURED.judging_range * aim.max(1e-9) || self.run.spoilt > 0 {
                 let before = self.bounds.gap();
                 self.offer(reviewer.sdp(), padding);
                 let after = self.bounds.gap();
                 // Until new inequalities are nearly met, there is no lower bound to narrow the gap.
-                let is_catching_up = padding.is_none() && self.run.infeasibility > SETTLED;
+                let is_catching_up = padding.is_none() && self.run.infeasibility > STRUCTURED.settled;
                 let is_narrowing = if after.is_finite() { after < 0.9 * before } else { is_nearing };
                 stalled = if is_narrowing || is_catching_up { 0 } else { stalled + 1 };
                 // Within the tolerance, only quick progress is worth waiting for.
-                let is_done = after <= aim || (after <= tolerance && (after > 0.3 * before || self.cost > COSTLY));
-                let needs_care = self.run.spoilt >= SPOILT_STEPS && after > 0.5 * before && !self.work.is_careful;
+                let is_done =
+                    after <= aim || (after <= tolerance && (after > 0.3 * before || self.cost > STRUCTURED.costly));
+                let needs_care =
+                    self.run.spoilt >= STRUCTURED.spoilt_steps && after > 0.5 * before && !self.work.is_careful;
                 if is_done
-                    || stalled >= PATIENCE
-                    || (needs_care && can_afford_care(reviewer.sdp(), self.work.balance, EAGER_CORRECTION_WORK))
+                    || stalled >= STRUCTURED.most_stalled
+                    || (needs_care
+                        && can_afford_care(reviewer.sdp(), self.work.balance, STRUCTURED.eager_correction_work))
                 {
                     return true;
                 }
-            } else if self.cost_since_bounds >= SHOWING.1.max(bounding_cost(reviewer.sdp()) / SHOWING.0) {
+            } else if self.cost_since_bounds
+                >= STRUCTURED.showing.1.max(bounding_cost(reviewer.sdp()) / STRUCTURED.showing.0)
+            {
                 self.offer(reviewer.sdp(), padding);
             }
         }
@@ -212,16 +203,18 @@ impl<'a> Path<'a> {
 
     fn pace(&self) -> Pace {
         match self.bounds.interior {
-            None if self.run.growth < MOST_GROWTH => Pace::Holding,
-            None if self.run.gap <= FEASIBLE_BY => Pace::Modest,
+            None if self.run.growth < STRUCTURED.most_growth => Pace::Holding,
+            None if self.run.gap <= STRUCTURED.feasible_by => Pace::Modest,
             _ => Pace::Bold,
         }
     }
 
     fn choose_step(&mut self, sdp: &Sdp) -> Option<Step> {
         let (pace, Self { run, work, .. }) = (self.pace(), self);
-        let floor = LEAST_GAP * work.limits.tolerance * (run.gap / run.padding).clamp(LEAST_GAP_TO_PADDING, 1.0);
-        let least_gap = floor.max(if run.infeasibility > SETTLED { run.least_gap } else { 0.0 });
+        let floor = STRUCTURED.least_gap
+            * work.limits.tolerance
+            * (run.gap / run.padding).clamp(STRUCTURED.least_gap_to_padding, 1.0);
+        let least_gap = floor.max(if run.infeasibility > STRUCTURED.settled { run.least_gap } else { 0.0 });
         work.step(sdp, &run.point, run.margins.as_ref(), |newton| {
             step::choose(newton, pace, run.point.objective(sdp), least_gap)
         })
@@ -229,9 +222,9 @@ impl<'a> Path<'a> {
 
     /// `None` if rounding or a limit allows no further step.
     fn advance(&mut self, sdp: &Sdp) -> Option<()> {
-        self.bounds.lacked_memory |= self.work.balance.is_starved(sdp) && self.run.gap > NEARLY_FINISHED;
-        (self.run.iterations < MAX_ITERATIONS && !self.bounds.lacked_memory).then_some(())?;
-        if self.run.gap < ROUGH_UNTIL || self.work.is_careful {
+        self.bounds.lacked_memory |= self.work.balance.is_starved(sdp) && self.run.gap > STRUCTURED.nearly_finished;
+        (self.run.iterations < STRUCTURED.most_iterations && !self.bounds.lacked_memory).then_some(())?;
+        if self.run.gap < STRUCTURED.rough_until || self.work.is_careful {
             self.work.schur.sharpen();
         }
         let Run { point, gap, margins, .. } = &mut self.run;
@@ -239,14 +232,14 @@ impl<'a> Path<'a> {
         let is_stale = |known: &Margins| {
             known.slacks.len() < sdp.inequalities() || known.dual_factor.is_some() != multipliers.is_some()
         };
-        if *gap < INTERIOR_GAP && margins.as_ref().is_none_or(is_stale) {
+        if *gap < STRUCTURED.interior_gap && margins.as_ref().is_none_or(is_stale) {
             *margins = Some(Margins::new(sdp, &point.primal(sdp.scalars.count()), multipliers));
         }
         let step = self.choose_step(sdp);
         let Self { run, work: Workspace { balance, is_careful, .. }, bounds, .. } = self;
         bounds.lacked_memory |= balance.is_refused;
         let step = step?;
-        let is_spoilt = run.gap < INTERIOR_GAP && !step.is_accurate;
+        let is_spoilt = run.gap < STRUCTURED.interior_gap && !step.is_accurate;
         run.spoilt += usize::from(is_spoilt);
         if is_spoilt && run.last_accurate.is_none() {
             run.last_accurate = Some(run.point.clone());
@@ -258,11 +251,11 @@ impl<'a> Path<'a> {
         run.length = lengths.primal.midpoint(lengths.dual);
         run.iterations += 1;
         bounds.iterations += 1;
-        if bounds.interior.is_none() || run.gap >= INTERIOR_GAP {
+        if bounds.interior.is_none() || run.gap >= STRUCTURED.interior_gap {
             let interior = Interior::new(sdp, &run.point.multipliers[..sdp.constraints.count()]);
             bounds.interior = interior.or(bounds.interior.take());
         }
-        let cost = balance.hear(sdp, step.steps, run.gap < LATE_GAP)
+        let cost = balance.hear(sdp, step.steps, run.gap < STRUCTURED.late_gap)
             + if *is_careful { balance.correction_cost(sdp) } else { 0.0 };
         (self.cost, self.cost_since_bounds) = (cost, self.cost_since_bounds + cost);
         Some(())

@@ -7,16 +7,12 @@ use faer::{Mat, MatMut, MatRef};
 
 use super::border::Border;
 use super::cholesky::Cholesky;
+use super::settings::STRUCTURED;
 use crate::linalg::serial_product;
 use crate::sdp::{Constraints, Difference, Scalars};
 
 /// Rows of a panel whose inner products stay in cache together.
 const TILE: usize = 192;
-/// Relative shifts of the diagonal, tried in turn when rounding makes the matrix indefinite.
-const SHIFTS: [f64; 7] = [0.0, 2e-15, 2e-14, 2e-13, 1e-11, 1e-9, 1e-7];
-
-/// Below this order, single precision saves less than its extra refinements cost.
-const LEAST_ROUGH_ORDER: usize = 700;
 
 /// Scaled constraints, with their part of B and of the diagonal.
 pub(super) struct Block {
@@ -101,7 +97,7 @@ impl Schur {
                     .for_each(|(entry, exact)| *entry = *exact as f32)
             });
         };
-        if self.may_be_rough && order >= LEAST_ROUGH_ORDER {
+        if self.may_be_rough && order >= STRUCTURED.least_rough_order {
             self.factor.resize(0);
             self.rough.resize(order);
             if self.rough.factorise(fill_roughly, is_stopped) {
@@ -111,7 +107,7 @@ impl Schur {
         }
         self.rough.resize(0);
         self.factor.resize(order);
-        while let Some(&shift) = SHIFTS.get(self.shift).filter(|_| !is_stopped()) {
+        while let Some(&shift) = STRUCTURED.shifts.get(self.shift).filter(|_| !is_stopped()) {
             let is_definite = self.factor.factorise(|first, panel| fill(first, panel, shift), is_stopped);
             if is_definite {
                 return true;
@@ -149,7 +145,8 @@ impl Schur {
             self.factor.forward(block.as_mut());
             correction.add_square(block.as_ref());
         }
-        let shift = |_, panel: &mut Mat<f64>| (0..panel.ncols()).for_each(|j| panel[(j, j)] *= 1.0 + SHIFTS[3]);
+        let shift =
+            |_, panel: &mut Mat<f64>| (0..panel.ncols()).for_each(|j| panel[(j, j)] *= 1.0 + STRUCTURED.shifts[3]);
         self.correction = correction.factorise(shift, is_stopped).then_some(correction);
     }
 

@@ -6,17 +6,9 @@
 use std::collections::BTreeSet;
 
 use super::lyapunov::complete_family;
+use super::settings::STRUCTURED;
 use super::table::Row;
 use crate::sdp::Sdp;
-
-/// A table's entry may lose this factor of accuracy to the cancellation in u, and as much to that in v.
-const MAX_CANCELLATION: f64 = 1e4;
-/// Where tight constraints depend on each other, only D keeps their block definite. So the loss times the weight has a limit too.
-const MAX_WEIGHTED_LOSS: f64 = 1e10;
-/// A family is tight if no more pairs than it has points weigh less than this.
-const TIGHT_WEIGHT: f64 = 10.0;
-/// The [`priority`] of a constraint that was once left out, and that none of the heavy ones stood for.
-const MISSED_PRIORITY: f64 = 100.0;
 
 /// Constraints of like weight are often nearly dependent, and then a few of them stand for the rest. Those between near
 /// columns are the least so, and a factor that is spread evenly keeps the choice from gathering in one place.
@@ -61,25 +53,27 @@ impl Split {
         };
         let (squares, whole) = (with_scalars(&diagonal[sdp.constraints.count()..]), with_scalars(weights));
         let is_tabled = |&i: &usize| {
-            let most = MAX_CANCELLATION * (squares[i] + diagonal[i]).sqrt();
+            let most = STRUCTURED.most_cancellation * (squares[i] + diagonal[i]).sqrt();
             let [u, v] = rows[i].spans;
-            sdp.differences.family_of(i).is_some() && rows[i].loss() <= most && u * v <= MAX_CANCELLATION * most
+            sdp.differences.family_of(i).is_some()
+                && rows[i].loss() <= most
+                && u * v <= STRUCTURED.most_cancellation * most
         };
         let (mut heavy, explicit): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(is_tabled);
         let tabled = count.saturating_sub(explicit.len() + 1).min(heavy.len());
         if tabled < heavy.len() {
             let mut score: Vec<f64> = (0..rows.len()).map(|i| whole[i] / diagonal[i] * priority(sdp, i)).collect();
-            missed.iter().for_each(|&i| score[i] = score[i].max(MISSED_PRIORITY * whole[i] / diagonal[i]));
+            missed.iter().for_each(|&i| score[i] = score[i].max(STRUCTURED.missed_priority * whole[i] / diagonal[i]));
             heavy.select_nth_unstable_by(tabled, |&a, &b| score[b].total_cmp(&score[a]).then(a.cmp(&b)));
             heavy.truncate(tabled);
             heavy.sort_unstable();
         }
-        let is_safe = |&i: &usize| rows[i].loss() * squares[i].sqrt() <= MAX_WEIGHTED_LOSS * diagonal[i];
+        let is_safe = |&i: &usize| rows[i].loss() * squares[i].sqrt() <= STRUCTURED.most_weighted_loss * diagonal[i];
         let (mut heavy, touchy): (Vec<usize>, Vec<usize>) = heavy.into_iter().partition(is_safe);
         let tabled = heavy.len();
         heavy.extend(touchy.into_iter().chain(explicit).chain([sdp.inequalities()]));
         let is_all_tight = complete_family(&sdp.differences).is_some_and(|family| {
-            let is_loose = |&i: &usize| squares[i] < TIGHT_WEIGHT * diagonal[i];
+            let is_loose = |&i: &usize| squares[i] < STRUCTURED.tight_weight * diagonal[i];
             let loose = (0..rows.len()).filter(is_loose).filter(|&i| sdp.differences.family_of(i) == Some(family));
             loose.count() <= sdp.differences.families[family].u.len()
         });

@@ -4,31 +4,8 @@ use faer::Mat;
 
 use super::iterate::{Direction, Iterate, Lengths};
 use super::newton::{Newton, Target};
+use super::settings::STRUCTURED;
 use crate::linalg::{eigen, product, scale_columns, symmetric_part};
-
-/// One step never aims to shrink the gap by more than this.
-const LEAST_CENTRING: f64 = 1e-3;
-/// The share of the gap that a modest step keeps.
-const MODEST_CENTRING: f64 = 0.6;
-/// A step this long needs no corrector.
-const LONG_STEP: f64 = 0.95;
-/// How much longer each corrector tries to make the step. Asking for more makes most of them fail.
-const HOPED_GAIN: f64 = 0.25;
-/// Products within these multiples of μ count as central.
-const CENTRAL_BAND: [f64; 2] = [0.5, 3.0];
-/// The share of the way to the boundary that a very short step and a full one take.
-const BOUNDARY_FRACTION: [f64; 2] = [0.8, 0.995];
-/// From this order of the Gram matrix on, a second corrector seldom pays.
-const LARGE_ORDER: usize = 100;
-/// One step never shrinks the bound on G_00 by more than this.
-const LEAST_RADIUS: f64 = 1e-2;
-/// The relative gap that [`Pace::Holding`] keeps.
-const HELD_GAP: f64 = 50.0;
-/// The share of the gap that a step is expected to keep, before the predictor tells.
-const LIKELY_CENTRING: f64 = 0.1;
-/// The error that conjugate gradients may leave in a light constraint's product, as a share of it: for the predictor, and
-/// for a step. The next step mends it.
-const ACCURACY: [f64; 2] = [1.0, 0.3];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Pace {
@@ -57,26 +34,31 @@ pub(super) struct Step {
 pub(super) fn choose(newton: &Newton, pace: Pace, objective: f64, least_gap: f64) -> Option<Step> {
     let point = newton.point;
     // A gap above the held one is left to shrink, and one below it is brought back up.
-    let excess = point.complementarity() / objective / HELD_GAP;
-    let held =
-        f64::from(pace == Pace::Holding) * ((1.0 - LIKELY_CENTRING * excess) / (1.0 - LIKELY_CENTRING)).clamp(0.0, 1.0);
+    let excess = point.complementarity() / objective / STRUCTURED.held_gap;
+    let held = f64::from(pace == Pace::Holding)
+        * ((1.0 - STRUCTURED.likely_centring * excess) / (1.0 - STRUCTURED.likely_centring)).clamp(0.0, 1.0);
 
-    let predictor = newton.direction(&Target { radius: -held, ..towards(point, 0.0, None) }, None, ACCURACY[0])?;
+    let predictor =
+        newton.direction(&Target { radius: -held, ..towards(point, 0.0, None) }, None, STRUCTURED.light_accuracy[0])?;
     let lengths = full(point.room(&predictor)?);
     let reduction = (point.complementarity_after(&predictor, lengths) / point.complementarity()).clamp(0.0, 1.0);
-    let centring = reduction.powi(2).max(if pace == Pace::Modest { MODEST_CENTRING } else { LEAST_CENTRING });
+    let centring = reduction.powi(2).max(if pace == Pace::Modest {
+        STRUCTURED.modest_centring
+    } else {
+        STRUCTURED.least_centring
+    });
     let centring = centring.max((least_gap * objective / point.complementarity()).min(1.0));
     let mu = centring * point.complementarity() / point.degree();
 
-    let radius = -held * (1.0 - (centring * excess.min(1.0)).max(LEAST_RADIUS));
+    let radius = -held * (1.0 - (centring * excess.min(1.0)).max(STRUCTURED.least_radius));
     // A modest step has no use for the predictor's second-order term.
     let target = Target { radius, ..towards(point, mu, (pace != Pace::Modest).then_some(&predictor)) };
-    corrected(newton, target, Some(&predictor), mu, BOUNDARY_FRACTION)
+    corrected(newton, target, Some(&predictor), mu, STRUCTURED.boundary_fraction)
 }
 
 /// A step to the central path's point for `mu`.
 pub(super) fn centring(newton: &Newton, mu: f64) -> Option<Step> {
-    corrected(newton, towards(newton.point, mu, None), None, mu, [BOUNDARY_FRACTION[0]; 2])
+    corrected(newton, towards(newton.point, mu, None), None, mu, [STRUCTURED.boundary_fraction[0]; 2])
 }
 
 fn full(room: Lengths) -> Lengths {
@@ -91,19 +73,19 @@ fn corrected(
     fractions: [f64; 2],
 ) -> Option<Step> {
     let point = newton.point;
-    let mut direction = newton.direction(&target, similar, ACCURACY[1])?;
+    let mut direction = newton.direction(&target, similar, STRUCTURED.light_accuracy[1])?;
     let mut room = point.room(&direction)?;
     // A corrector needs an eigenvalue decomposition, which is cheap only beside a large factorisation, and perhaps conjugate
     // gradients, which cost as much as that.
     let (n, most) = (point.lambda.len(), if newton.system.has_light() { 3 } else { 6 });
-    for _ in 0..(point.slacks.len() / (5 * n)).clamp(if n > LARGE_ORDER { 1 } else { 2 }, most) {
+    for _ in 0..(point.slacks.len() / (5 * n)).clamp(if n > STRUCTURED.large_order { 1 } else { 2 }, most) {
         let lengths = full(room);
-        if lengths.shorter() > LONG_STEP {
+        if lengths.shorter() > STRUCTURED.long_step {
             break;
         }
-        let trial = lengths.map(|length| (length + HOPED_GAIN).min(1.0));
+        let trial = lengths.map(|length| (length + STRUCTURED.hoped_gain).min(1.0));
         let centred = recentred(point, &target, &direction, trial, mu)?;
-        let candidate = newton.direction(&centred, Some(&direction), ACCURACY[1])?;
+        let candidate = newton.direction(&centred, Some(&direction), STRUCTURED.light_accuracy[1])?;
         let candidate_room = point.room(&candidate)?;
         let longer = full(candidate_room);
         if longer.primal + longer.dual < 1.01 * (lengths.primal + lengths.dual) {
@@ -112,7 +94,7 @@ fn corrected(
         (target, direction, room) = (centred, candidate, candidate_room);
     }
     let steps = newton.system.gradients.borrow().steps;
-    let refinement = newton.refine(&mut direction, ACCURACY[1]);
+    let refinement = newton.refine(&mut direction, STRUCTURED.light_accuracy[1]);
     if refinement.has_changed {
         room = point.room(&direction)?;
     }
@@ -136,7 +118,7 @@ fn towards(point: &Iterate, mu: f64, predictor: Option<&Direction>) -> Target {
 
 /// Adds to the target what would bring the products after a `trial` step into a band around `mu`.
 fn recentred(point: &Iterate, target: &Target, direction: &Direction, trial: Lengths, mu: f64) -> Option<Target> {
-    let [low, high] = CENTRAL_BAND.map(|share| share * mu);
+    let [low, high] = STRUCTURED.central_band.map(|share| share * mu);
     let pull = |value: f64| (value.clamp(low, high) - value).max(-high);
     let (gram, dual) = (point.moved(&direction.gram, trial.primal), point.moved(&direction.dual, trial.dual));
     let (values, vectors) = eigen(symmetric_part(&product(gram.as_ref(), dual.as_ref())).as_ref())?;

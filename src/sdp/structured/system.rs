@@ -23,16 +23,10 @@ use super::gradients::{Estimate, Gradients, Line};
 use super::iterate::Iterate;
 use super::lyapunov::Lyapunov;
 use super::schur::{Block, Lookup, Schur};
+use super::settings::STRUCTURED;
 use super::split::Split;
 use super::table::{self, Tables};
 use crate::sdp::{Constraints, Scalars, Sdp};
-
-/// With a Lyapunov operator the last digits come quickly, and they allow bolder steps. So solves aim at this share of their accuracy.
-const LYAPUNOV_AIM: f64 = 0.03;
-/// With D alone, a solve that ends within this factor of its accuracy still gives a useful step.
-const BEARABLE_MISS: f64 = 10.0;
-/// A light constraint is missed in the factor if it keeps this weight once the heavy ones are eliminated.
-const MISSED_WEIGHT: f64 = 30.0;
 
 pub(super) struct System<'a> {
     pub heavy: Block,
@@ -141,7 +135,7 @@ impl<'a> System<'a> {
         });
         let budget = balance.budget(sdp);
         Some(Self {
-            border: Border::new(&heavy, schur),
+            border: Border::new(places.len(), &heavy.scalars, &heavy.softness, |columns| schur.forward(columns)),
             heavy,
             schur,
             places,
@@ -164,7 +158,9 @@ impl<'a> System<'a> {
     /// The light constraints that have cost the most steps, since no heavy ones stand for them.
     pub fn missed(&self) -> Vec<usize> {
         let light = self.light.as_ref().filter(|light| light.lyapunov.is_none());
-        light.map_or_else(Vec::new, |light| self.gradients.borrow().pivots(&light.preconditioner, MISSED_WEIGHT))
+        light.map_or_else(Vec::new, |light| {
+            self.gradients.borrow().pivots(&light.preconditioner, STRUCTURED.missed_weight)
+        })
     }
 
     fn count(&self) -> usize {
@@ -295,7 +291,7 @@ impl<'a> System<'a> {
         let is_within = |residual: &[f64], accuracy: f64| {
             residual.iter().zip(&light.scales).all(|(residual, scale)| residual.abs() * scale <= accuracy)
         };
-        let aim = accuracy * if light.lyapunov.is_some() { LYAPUNOV_AIM } else { 1.0 };
+        let aim = accuracy * if light.lyapunov.is_some() { STRUCTURED.lyapunov_aim } else { 1.0 };
         gradients.project(&mut estimate);
         let is_first = gradients.steps == 0;
         let line_of = |search| self.lifted(light, search, vec![0.0; self.heavy_places().count()]);
@@ -317,7 +313,9 @@ impl<'a> System<'a> {
             Some(_) => !is_within(&estimate.residual, accuracy),
             // Where rounding ended the search, a larger factor would do no better.
             None => {
-                self.may_grow && steps == self.most_steps && !is_within(&estimate.residual, BEARABLE_MISS * accuracy)
+                self.may_grow
+                    && steps == self.most_steps
+                    && !is_within(&estimate.residual, STRUCTURED.bearable_miss * accuracy)
             }
         };
         self.has_failed.set(self.has_failed.get() || has_failed);
