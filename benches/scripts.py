@@ -64,7 +64,7 @@ def compare(module: str, function: str, arguments: dict[str, Any]) -> tuple[floa
     except Exception:
         theirs = None
     PEP.solve = OWN_SOLVE
-    return ours, theirs, any(own.category is pr.PepRunWarning for own in caught)
+    return ours, theirs, any(warning.category is pr.PepRunWarning for warning in caught)
 
 
 def main() -> None:

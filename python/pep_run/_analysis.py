@@ -43,9 +43,9 @@ def script_of(problem: object, *not_taken: object) -> str | None:
     from .pepit._versions import require_pepit
 
     require_pepit()
-    from .pepit._jobs import sketch_of
+    from .pepit._jobs import float_problem_of
 
-    return sketch_of(problem)
+    return float_problem_of(problem)
 
 
 class Report(Result):

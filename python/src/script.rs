@@ -13,13 +13,17 @@ pub struct SolvedScript(Solved);
 
 /// The solve, and whether Ctrl-C cut it short.
 #[pyfunction]
-pub fn solve_script(py: Python<'_>, sketch: &str, request: &str) -> PyResult<(SolvedScript, bool)> {
-    solving(py, request, None, |request, options| Ok(SolvedScript(Script::solve(sketch, options, &request.extras())?)))
+pub fn solve_script(py: Python<'_>, float_problem: &str, request: &str) -> PyResult<(SolvedScript, bool)> {
+    solving(py, request, None, |request, options| {
+        Ok(SolvedScript(Script::solve(float_problem, options, &request.extras())?))
+    })
 }
 
 #[pyfunction]
-pub fn prove_script(py: Python<'_>, sketch: &str, request: &str) -> PyResult<Proof> {
-    job(py, request, |request, call| warned_proof(&Script::prove(sketch, &request.options(&call.mailbox)?)?, call))
+pub fn prove_script(py: Python<'_>, float_problem: &str, request: &str) -> PyResult<Proof> {
+    job(py, request, |request, call| {
+        warned_proof(&Script::prove(float_problem, &request.options(&call.mailbox)?)?, call)
+    })
 }
 
 #[pymethods]

@@ -63,8 +63,8 @@ def bounded_run(kind, **parameters):
     x, y = problem.set_initial_point(), problem.set_initial_point()
     (g, value), z = f.oracle(x), proximal_step(y, f, 0.7)[0]
     h, other = f.oracle(z - 0.3 * g)
-    for own in x, y, z, g, h:
-        problem.add_constraint(own**2 <= 1.5)
+    for vector in x, y, z, g, h:
+        problem.add_constraint(vector**2 <= 1.5)
     problem.add_constraint(value - other <= 2)
     problem.set_performance_metric(value - other + (g - h) * (z - x) + 0.4 * (x - z) ** 2 + g * h / 3)
     return problem
@@ -96,7 +96,7 @@ CLASSES = [
 ]
 
 
-@pytest.mark.parametrize(("kind", "parameters"), CLASSES, ids=lambda own: getattr(own, "__name__", ""))
+@pytest.mark.parametrize(("kind", "parameters"), CLASSES, ids=lambda value: getattr(value, "__name__", ""))
 def test_each_class_means_what_it_does_in_pepit(kind, parameters):
     theirs = by_pepit(bounded_run(kind, **parameters))
     assert solved(bounded_run(kind, **parameters)) == pytest.approx(theirs, rel=2e-6)
@@ -170,17 +170,17 @@ def test_constraints_are_switched_off_and_on_between_solves(first):
     first(problem)
     table = f.tables_of_constraints["smoothness_convexity"].to_numpy()
     off = [table[1, 2], table[3, 4]]
-    for own in off:
-        own.deactivate()
+    for row in off:
+        row.deactivate()
     value = solved(problem)
-    assert value > 1.05 / 14 and all(own.eval_dual() == 0 for own in off)
+    assert value > 1.05 / 14 and all(row.eval_dual() == 0 for row in off)
     proof = pr.prove(problem)
     assert pr.verify(proof) and proof.lower == pytest.approx(value, rel=1e-6) and not pr.analyse(problem).tight
-    for own in off:
-        own.activate()
+    for row in off:
+        row.activate()
     assert solved(problem) == pytest.approx(1 / 14, rel=1e-7)
-    for own in off:
-        own.deactivate()
+    for row in off:
+        row.deactivate()
     assert by_pepit(problem) == pytest.approx(value, rel=1e-6)
     problem.list_of_constraints[0].deactivate()
     assert problem.solve(verbose=0) is None
@@ -242,7 +242,7 @@ def test_primal_and_dual_enclose_the_value_and_heuristics_lower_the_rank():
         grams[heuristic] = problem.G_value
         assert errors(problem, primal)["run"] < 1e-9
         assert primal == pytest.approx(pr.analyse(problem).value - (1e-5 if heuristic else 0), abs=2e-6)
-    ranks = {key: PEP.get_nb_eigenvalues_and_corrected_matrix(own)[0] for key, own in grams.items()}
+    ranks = {key: PEP.get_nb_eigenvalues_and_corrected_matrix(gram)[0] for key, gram in grams.items()}
     assert ranks[None] > 2 and ranks["logdet3"] == 1 and grams["trace"].trace() <= grams["logdet3"].trace() + 1e-5
     for bad in {"return_primal_or_dual": "both"}, {"dimension_reduction_heuristic": "logdet"}:
         with pytest.raises(ValueError, match=next(iter(bad))):
@@ -414,7 +414,7 @@ def test_a_term_that_floats_barely_hold_is_never_dropped_in_silence(error):
     for job in lambda: problem.solve(verbose=0), lambda: pr.prove(problem).upper:
         with pytest.warns(pr.PepRunWarning) as caught:
             assert job() == pytest.approx(1, rel=0.05)
-        assert any("two readings" in str(own.message) for own in caught)
+        assert any("two readings" in str(warning.message) for warning in caught)
 
 
 def test_a_far_point_gains_nothing_from_rounding():
@@ -489,19 +489,21 @@ def test_a_solved_problem_can_be_copied_and_outlives_the_next():
     twins = [copy.deepcopy(problem), pickle.loads(pickle.dumps(problem))]
     descent(5)[0].solve(verbose=0)
     pep_run.pepit.uninstall()
-    for own in problem, *twins:
-        assert own.list_of_constraints[0].eval_dual() == pytest.approx(1 / 14, rel=1e-6) and own.G_value.shape == (6, 6)
-        assert own.list_of_functions[0].get_class_constraints_duals()["smoothness_convexity"].shape == (5, 5)
+    for solved in problem, *twins:
+        assert solved.list_of_constraints[0].eval_dual() == pytest.approx(
+            1 / 14, rel=1e-6
+        ) and solved.G_value.shape == (6, 6)
+        assert solved.list_of_functions[0].get_class_constraints_duals()["smoothness_convexity"].shape == (5, 5)
     assert pr.analyse(problem).value == pytest.approx(1 / 14, rel=1e-7)
 
 
 def test_a_script_runs_unchanged_from_the_command_line(tmp_path, script):
     (tmp_path / "beside.py").write_text("from PEPit.examples.fixed_point_problems import wc_halpern_iteration as wc")
-    (tmp_path / "own.py").write_text(
+    (tmp_path / "script.py").write_text(
         "import json, sys, beside\nif __name__ == '__main__':\n"
         "    print(json.dumps([beside.wc(int(sys.argv[2]), solver='NONE', verbose=-1)[0], sys.argv[1]]))"
     )
-    command = [sys.executable, "-m", "pep_run.pepit", tmp_path / "own.py", "--tol", "9"]
+    command = [sys.executable, "-m", "pep_run.pepit", tmp_path / "script.py", "--tol", "9"]
     assert json.loads(subprocess.check_output(command)) == [pytest.approx(0.04, rel=1e-7), "--tol"]
     assert script("import sys, pep_run, pep_run.pepit; print('PEPit' in sys.modules)") == "False"
 

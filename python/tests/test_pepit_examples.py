@@ -28,7 +28,7 @@ def run(module, function, **arguments):
             example(**arguments, verbose=-1)
     finally:
         pep_run.pepit.uninstall()
-    return *solved, [str(own.message) for own in caught if own.category is pr.PepRunWarning]
+    return *solved, [str(warning.message) for warning in caught if warning.category is pr.PepRunWarning]
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,4 @@
-//! From the weights of the statement that was solved to those of the sketch.
+//! From the weights of the statement that was solved to those of the float problem.
 
 use faer::Mat;
 use serde::Serialize;
@@ -33,9 +33,9 @@ pub(super) fn rows_of(matrix: faer::MatRef<f64>) -> Vec<Vec<f64>> {
 impl Reading {
     pub fn duals(&self, posed: &Posed, weights: Weights) -> Duals {
         let (Weights { laws, givens, measures, .. }, residual) = posed.lifted(weights);
-        let (floats, size) = (|list: &[Rational]| list.iter().map(to_f64).collect(), self.sketch.vectors.len());
+        let (floats, size) = (|list: &[Rational]| list.iter().map(to_f64).collect(), self.problem.vectors.len());
         let mut entries = givens[self.plain.givens.len()..].iter().map(to_f64);
-        let matrices = self.sketch.matrices.iter().map(|matrix| {
+        let matrices = self.problem.matrices.iter().map(|matrix| {
             let mut rows = vec![vec![0.0; matrix.rows.len()]; matrix.rows.len()];
             for ((i, j), weight) in matrix.triangle().zip(entries.by_ref()) {
                 [(i, j), (j, i)].into_iter().for_each(|(i, j)| rows[i][j] += weight / 2.0);
@@ -44,7 +44,7 @@ impl Reading {
         });
         Duals {
             laws: laws.iter().map(|(pair, weight)| ([pair.oracle, pair.law, pair.i, pair.j], to_f64(weight))).collect(),
-            constraints: floats(&givens[..self.sketch.constraints.len()]),
+            constraints: floats(&givens[..self.problem.constraints.len()]),
             measures: floats(&measures),
             matrices: matrices.collect(),
             residual: rows_of(residual.submatrix(0, 0, size, size)),

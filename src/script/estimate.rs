@@ -3,8 +3,8 @@
 use faer::Mat;
 
 use super::duals::{Duals, rows_of};
+use super::float_problem::{Expression, Sparse};
 use super::reading::Reading;
-use super::sketch::{Expression, Sparse};
 use crate::pep::{Options, Run};
 use crate::sdp::clarabel::conic::{Affine, Conic, Ending, Optimum, place_in_triangle, unpacked};
 use crate::statement::{Form, Instance, Statement};
@@ -93,7 +93,7 @@ pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Estima
         row
     };
     let measures: Vec<usize> = measures.iter().map(|measure| conic.require(excess(&measure.form), false)).collect();
-    let matrices: Vec<(usize, usize)> = (reading.sketch.matrices.iter())
+    let matrices: Vec<(usize, usize)> = (reading.problem.matrices.iter())
         .map(|matrix| {
             (conic.require_psd(matrix.rows.len(), |i, j| layout.of_expression(&matrix.entry(i, j))), matrix.rows.len())
         })
@@ -123,7 +123,7 @@ pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Estima
     );
     let duals = Duals {
         laws: laws.into_iter().map(|(pair, row)| ([pair.oracle, pair.law, pair.i, pair.j], multipliers[row])).collect(),
-        constraints: of_rows(&givens[..reading.sketch.constraints.len()]),
+        constraints: of_rows(&givens[..reading.problem.constraints.len()]),
         measures: of_rows(&measures),
         matrices: matrices.into_iter().map(matrix).collect(),
         residual: matrix((0, size)),

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::factors::{Factors, Scales, Triangle, add, scales};
+use super::float_problem::Expression;
 use super::fractions::Fractions;
 use super::residue::Terms;
-use super::sketch::Expression;
 use super::vectors::{Combination, Known, MOST_DRIFT};
 use crate::exact::{Linear, Vector, from_f64};
 use crate::statement::Form;

@@ -1,10 +1,10 @@
-//! From a sketch to its statement, with the way back.
+//! From a float problem to its statement, with the way back.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::float_problem::{self, FloatProblem, ROUNDING};
 use super::fractions::Fractions;
-use super::sketch::{self, ROUNDING, Sketch};
 use super::vectors::Known;
 use super::{forms, zeros};
 use crate::class::{Kind, OracleClass};
@@ -17,11 +17,11 @@ pub const MOST_MATRIX_ENTRIES: usize = 32;
 
 #[derive(Clone)]
 pub struct Reading {
-    pub sketch: Arc<Sketch>,
+    pub problem: Arc<FloatProblem>,
     has_thin: bool,
     /// About the largest squared length that the sizes of its steps, parameters and constants account for.
     pub scale: f64,
-    /// In the sketch's unknowns and order, and without its matrix inequalities. Its further givens define the levels, and
+    /// In the float problem's unknowns and order, and without its matrix inequalities. Its further givens define the levels, and
     /// make the matrices symmetric.
     pub(super) plain: Statement,
     /// With them, unless they are too large.
@@ -30,7 +30,7 @@ pub struct Reading {
 
 #[derive(Clone)]
 pub struct Posed {
-    /// The one that is solved. Its inputs are the sketch's vectors, and its outputs the sketch's numbers.
+    /// The one that is solved. Its inputs are the float problem's vectors, and its outputs the float problem's numbers.
     pub statement: Statement,
     /// The plain statement, with a further given for each entry of each matrix's triangle.
     pub(super) whole: Statement,
@@ -50,48 +50,48 @@ struct Reader {
 }
 
 impl Reading {
-    pub fn new(sketch: Sketch) -> Result<Self> {
-        Self::with(sketch.into(), Fractions::new(false))
+    pub fn new(problem: FloatProblem) -> Result<Self> {
+        Self::with(problem.into(), Fractions::new(false))
     }
 
     /// Another one that the floats allow, if some term is so small beside the rest of its form that they barely hold it.
     pub fn second(&self) -> Result<Option<Self>> {
         (self.has_thin && self.posed.is_some())
-            .then(|| Self::with(self.sketch.clone(), Fractions::new(true)))
+            .then(|| Self::with(self.problem.clone(), Fractions::new(true)))
             .transpose()
     }
 
-    fn with(sketch: Arc<Sketch>, mut fractions: Fractions) -> Result<Self> {
+    fn with(problem: Arc<FloatProblem>, mut fractions: Fractions) -> Result<Self> {
         let samples =
-            sketch.oracles.iter().flat_map(|oracle| &oracle.samples).flat_map(|sample| [&sample.point, &sample.value]);
-        let known = Known::new(sketch.vectors.len(), samples, &mut fractions);
+            problem.oracles.iter().flat_map(|oracle| &oracle.samples).flat_map(|sample| [&sample.point, &sample.value]);
+        let known = Known::new(problem.vectors.len(), samples, &mut fractions);
         let input = |(name, place): (&String, usize)| Input {
             name: name.clone(),
             vector: Vector::unit(place),
             is_point: false,
         };
         let statement = Statement {
-            vectors: sketch.vectors.clone(),
-            numbers: sketch.numbers.clone(),
-            inputs: sketch.vectors.iter().zip(0..).map(input).collect(),
-            outputs: (0..sketch.numbers.len()).map(Form::number).collect(),
+            vectors: problem.vectors.clone(),
+            numbers: problem.numbers.clone(),
+            inputs: problem.vectors.iter().zip(0..).map(input).collect(),
+            outputs: (0..problem.numbers.len()).map(Form::number).collect(),
             ..Statement::default()
         };
-        let parameters = sketch.oracles.iter().flat_map(|oracle| oracle.parameters.values().copied());
-        let lengths = sketch.constraints.iter().map(|constraint| constraint.slack.constant.abs().sqrt().max(1.0));
+        let parameters = problem.oracles.iter().flat_map(|oracle| oracle.parameters.values().copied());
+        let lengths = problem.constraints.iter().map(|constraint| constraint.slack.constant.abs().sqrt().max(1.0));
         let sizes = known.steps().chain(parameters).chain(lengths).map(f64::abs).filter(|&size| size > 0.0);
         let scale = sizes.map(|size| size.max(size.recip()).powi(2)).fold(1.0, f64::max);
         let mut reader = Reader { known, fractions, statement, definitions: Vec::new() };
-        reader.read_plain(&sketch)?;
+        reader.read_plain(&problem)?;
         let plain = reader.statement.clone();
-        let is_small = sketch.matrix_entries() <= MOST_MATRIX_ENTRIES;
+        let is_small = problem.matrix_entries() <= MOST_MATRIX_ENTRIES;
         let posed = is_small.then(|| {
-            sketch.matrices.iter().for_each(|matrix| reader.read_matrix(matrix));
+            problem.matrices.iter().for_each(|matrix| reader.read_matrix(matrix));
             Posed::new(std::mem::take(&mut reader.statement), reader.fractions.is_rounded)
         });
         let Fractions { is_rounded, has_thin, .. } = reader.fractions;
         Ok(Self {
-            sketch,
+            problem,
             has_thin,
             scale,
             plain: Statement { rounding: is_rounded.then_some(ROUNDING), ..plain },
@@ -111,22 +111,22 @@ impl Reading {
 }
 
 impl Reader {
-    fn form(&mut self, expression: &sketch::Expression) -> Form {
+    fn form(&mut self, expression: &float_problem::Expression) -> Form {
         forms::read(expression, &self.known, &mut self.fractions)
     }
 
-    fn read_plain(&mut self, sketch: &Sketch) -> Result<()> {
-        let mut are_levels = vec![false; sketch.numbers.len()];
-        for oracle in &sketch.oracles {
+    fn read_plain(&mut self, problem: &FloatProblem) -> Result<()> {
+        let mut are_levels = vec![false; problem.numbers.len()];
+        for oracle in &problem.oracles {
             self.read_oracle(oracle, &mut are_levels).map_err(|error| error.at(&oracle.name))?;
         }
-        for sketch::Constraint { label, slack, is_equality } in &sketch.constraints {
+        for float_problem::Constraint { label, slack, is_equality } in &problem.constraints {
             let form = self.form(slack);
             self.statement.givens.push(Given { label: label.clone(), form, is_equality: *is_equality });
         }
         self.statement.givens.append(&mut self.definitions);
-        sketch.matrices.iter().for_each(|matrix| self.require_symmetry(matrix));
-        for sketch::Measure { label, value } in &sketch.measures {
+        problem.matrices.iter().for_each(|matrix| self.require_symmetry(matrix));
+        for float_problem::Measure { label, value } in &problem.measures {
             let form = self.form(value);
             self.statement.measures.push(Measure { label: label.clone(), form });
         }
@@ -134,7 +134,7 @@ impl Reader {
     }
 
     /// PEPit's classes have said that already, and their constraints are to get the whole weight.
-    fn require_symmetry(&mut self, matrix: &sketch::Matrix) {
+    fn require_symmetry(&mut self, matrix: &float_problem::Matrix) {
         let equalities = self.statement.givens.iter().filter(|given| given.is_equality);
         let mut known: Option<HashMap<_, Vec<Form>>> = None;
         let mut further = Vec::new();
@@ -163,11 +163,11 @@ impl Reader {
         self.statement.givens.extend(further);
     }
 
-    fn read_oracle(&mut self, oracle: &sketch::Oracle, are_levels: &mut [bool]) -> Result<()> {
+    fn read_oracle(&mut self, oracle: &float_problem::Oracle, are_levels: &mut [bool]) -> Result<()> {
         let parameters = oracle.parameters.iter().map(|(key, &value)| format!("{key}={}", self.fractions.of(value)));
         let class = OracleClass::parse(&format!("{}:{}", oracle.class, parameters.collect::<Vec<_>>().join(",")))?;
         let mut samples = Vec::new();
-        for sketch::Sample { label, point, value, level } in &oracle.samples {
+        for float_problem::Sample { label, point, value, level } in &oracle.samples {
             let (point, value) = (self.known.get(point), self.known.get(value));
             let level = (class.kind == Kind::Function)
                 .then(|| self.level(level, format!("{}({label})", oracle.name), are_levels));
@@ -185,7 +185,7 @@ impl Reader {
     }
 
     /// A number that is this value, and no other sample's level.
-    fn level(&mut self, value: &sketch::Expression, name: String, are_levels: &mut [bool]) -> usize {
+    fn level(&mut self, value: &float_problem::Expression, name: String, are_levels: &mut [bool]) -> usize {
         let form = self.form(value);
         if let Some((number, _)) = form.numbers.terms().next()
             && form == Form::number(number)
@@ -204,7 +204,7 @@ impl Reader {
         number
     }
 
-    fn read_matrix(&mut self, matrix @ sketch::Matrix { label, rows }: &sketch::Matrix) {
+    fn read_matrix(&mut self, matrix @ float_problem::Matrix { label, rows }: &float_problem::Matrix) {
         let vectors: Vec<Vector> =
             (0..rows.len()).map(|i| self.statement.new_vector(format!("row {i} of {label}"))).collect();
         for (i, j) in matrix.triangle() {

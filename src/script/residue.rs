@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::factors::Triangle;
-use super::sketch::ROUNDING;
+use super::float_problem::ROUNDING;
 use super::vectors::Known;
 use crate::statement::blurred::Blurred;
 

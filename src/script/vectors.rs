@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use super::float_problem::Sparse;
 use super::fractions::Fractions;
-use super::sketch::Sparse;
 use crate::exact::Vector;
 use crate::statement::blurred::Blurred;
 use crate::{Rational, to_f64};

@@ -44,13 +44,13 @@ def install(*, tol: float | None = None, max_seconds: float | None = None) -> No
     }
     if lists_as_pepit_does(PEP):
         replacements[PEP, "_prepare_constraints"] = list_and_record
-    for (owner, name), own in replacements.items():
+    for (owner, name), replacement in replacements.items():
         _replaced[owner, name] = vars(owner)[name]
-        setattr(owner, name, own)
+        setattr(owner, name, replacement)
 
 
 def uninstall() -> None:
     """Gives `PEP.solve()` back to PEPit. Problems that were solved keep their values."""
     while _replaced:
-        (owner, name), own = _replaced.popitem()
-        setattr(owner, name, own)
+        (owner, name), original = _replaced.popitem()
+        setattr(owner, name, original)

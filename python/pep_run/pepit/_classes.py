@@ -106,7 +106,9 @@ def is_pepits(method: FunctionType) -> bool:
 
 def is_unchanged(function: Function) -> bool:
     """Whether it is of a known class, and none of its methods has been replaced."""
-    members = (getattr(own, "__func__", own) for kind in type(function).__mro__[:-1] for own in vars(kind).values())
+    members = (
+        getattr(member, "__func__", member) for kind in type(function).__mro__[:-1] for member in vars(kind).values()
+    )
     return (
         type(function) in KNOWN
         and all(is_pepits(member) for member in members if isinstance(member, FunctionType))

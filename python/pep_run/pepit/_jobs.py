@@ -3,12 +3,12 @@
 from PEPit import PEP
 
 from ..errors import warn
+from ._float_problem import FloatProblem
 from ._prepared import prepared
-from ._sketch import Sketch
 
 
-def sketch_of(problem: PEP) -> str:
-    with prepared(problem, for_good=False) as own:
-        for notice in own.notices():
+def float_problem_of(problem: PEP) -> str:
+    with prepared(problem, for_good=False) as listed:
+        for notice in listed.notices():
             warn(notice)
-        return Sketch(own).json
+        return FloatProblem(listed).json

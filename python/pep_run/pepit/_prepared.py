@@ -42,8 +42,8 @@ class Prepared:
         self.numbers: list[Expression] = Expression.list_of_leaf_expressions
         self._partitions: list[BlockPartition] = BlockPartition.list_of_partitions
         self.problem = problem
-        current = {id(own) for own in self.functions + self.points}
-        if any(id(own) not in current for own in problem.list_of_functions + problem.list_of_points):
+        current = {id(part) for part in self.functions + self.points}
+        if any(id(part) not in current for part in problem.list_of_functions + problem.list_of_points):
             raise InputError(
                 "another PEP() was made after this one, and PEPit then forgets this one's functions and points; "
                 "solve each problem before making the next"
@@ -187,12 +187,12 @@ def prepared(problem: PEP, *, for_good: bool) -> Iterator[Prepared]:
         return
     restore = snapshot(problem)
     try:
-        own = Prepared(problem)
-        yield own
+        fresh = Prepared(problem)
+        yield fresh
     except BaseException:
         restore()
         raise
     if for_good:
-        setattr(problem, RECORD, own)
+        setattr(problem, RECORD, fresh)
     else:
         restore()

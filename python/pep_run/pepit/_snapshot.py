@@ -12,14 +12,14 @@ def snapshot(problem: PEP) -> Callable[[], None]:
     owners = [problem, *Function.list_of_functions, *BlockPartition.list_of_partitions]
     containers = [Function.list_of_functions, Point.list_of_leaf_points, Expression.list_of_leaf_expressions]
     for owner in owners:
-        containers += [vars(owner), *(own for own in vars(owner).values() if type(own) in (list, dict))]
-    copies = [own.copy() for own in containers]
+        containers += [vars(owner), *(value for value in vars(owner).values() if type(value) in (list, dict))]
+    copies = [container.copy() for container in containers]
 
     def restore() -> None:
         for kind, counter in zip(kinds, counters, strict=True):
             kind.counter = counter
-        for own, kept in zip(containers, copies, strict=True):
-            own.clear()
-            (own.extend if isinstance(own, list) else own.update)(kept)
+        for container, kept in zip(containers, copies, strict=True):
+            container.clear()
+            (container.extend if isinstance(container, list) else container.update)(kept)
 
     return restore

@@ -11,7 +11,7 @@ from PEPit import PEP, Constraint, Expression, Point, PSDMatrix
 from .. import _native
 from .._values import Array
 from ._deferred import defer
-from ._sketch import Sketch
+from ._float_problem import FloatProblem
 from ._tables import Pair, Table, written_out
 
 ROUNDING = 1e-12
@@ -38,9 +38,9 @@ class Run:
 class Solution:
     """`solved` is None if the problem has no value. Its dual values are then zero, as in PEPit."""
 
-    def __init__(self, sketch: Sketch, solved: _native.SolvedScript | None, asked: str, primal: float) -> None:
-        self.sketch, self.solved, self.asked, self.primal = sketch, solved, asked, primal
-        self._scales = [sketch.scale(measure) for measure in sketch.measures]
+    def __init__(self, floats: FloatProblem, solved: _native.SolvedScript | None, asked: str, primal: float) -> None:
+        self.floats, self.solved, self.asked, self.primal = floats, solved, asked, primal
+        self._scales = [floats.scale(measure) for measure in floats.measures]
 
     @cached_property
     def run(self) -> Run:
@@ -64,7 +64,7 @@ class Solution:
         return self.run.vectors[:, place]
 
     def number(self, place: int) -> float:
-        return self.primal if self.sketch.numbers[place] is self.sketch.objective else float(self.run.numbers[place])
+        return self.primal if self.floats.numbers[place] is self.floats.objective else float(self.run.numbers[place])
 
     def no_value(self) -> None:
         """Finds the run before a constraint's `eval` does, which turns any exception into a TypeError."""
@@ -74,78 +74,78 @@ class Solution:
         return self.run.gram
 
     def numbers(self) -> Array:
-        return np.array([self.number(place) for place in range(len(self.sketch.numbers))])
+        return np.array([self.number(place) for place in range(len(self.floats.numbers))])
 
     def residual(self) -> Array:
         return np.array(self.duals["residual"])
 
     def dual(self, kind: str, place: int) -> Any:
-        own = self.duals[kind][place]
+        dual = self.duals[kind][place]
         if kind == "measures":
-            return own / self._scales[place]
-        return np.array(own) if kind == "matrices" else own
+            return dual / self._scales[place]
+        return np.array(dual) if kind == "matrices" else dual
 
     def of_pair(self, oracle: int, table: Table, pair: Pair) -> float:
         """Where PEPit has both orders of one of our inequalities, those that are on share its weight."""
-        on = self.sketch.active[table]
+        on = self.floats.active[table]
         orders = {pair, pair[::-1]} & (table.made or {}).keys() if table.law.is_symmetric else {pair}
         sharing = orders if on is None else orders & on
         if pair not in sharing:
             return 0.0
-        weight: float = self.duals["laws"].get((oracle, table.law.place, *table.own(pair)), 0.0)
+        weight: float = self.duals["laws"].get((oracle, table.law.place, *table.our_pair(pair)), 0.0)
         return weight * table.law.scale / len(sharing)
 
     def sent(self) -> list[Constraint]:
-        return [own for own in written_out(self.sketch.entries) if own.activated]
+        return [row for row in written_out(self.floats.entries) if row.activated]
 
     def all_sent(self) -> list[Any]:
-        return self.sent() + self.sketch.matrices
+        return self.sent() + self.floats.matrices
 
     def all_duals(self) -> list[Any]:
-        return [self.residual(), *(own.eval_dual() for own in self.all_sent())]
+        return [self.residual(), *(row.eval_dual() for row in self.all_sent())]
 
     def give(self, problem: PEP) -> None:
-        sketch, wrapper = self.sketch, problem.wrapper
-        problem._list_of_psd_sent_to_wrapper = sketch.matrices
+        floats, wrapper = self.floats, problem.wrapper
+        problem._list_of_psd_sent_to_wrapper = floats.matrices
         defer(problem, "_list_of_constraints_sent_to_wrapper", self.sent)
         defer(wrapper, "_list_of_constraints_sent_to_solver", self.all_sent)
-        oracles = {table: oracle for oracle, tables in enumerate(sketch.oracles) for table in tables}
-        for table in sketch.active:
+        oracles = {table: oracle for oracle, tables in enumerate(floats.oracles) for table in tables}
+        for table in floats.active:
             table.give(partial(self.of_pair, oracles[table], table) if self.solved and table in oracles else _zero)
-        for constraint in sketch.others:
+        for constraint in floats.others:
             constraint._dual_variable_value = 0.0
-        for matrix in sketch.all_matrices:
+        for matrix in floats.all_matrices:
             matrix._dual_variable_value = np.zeros(matrix.shape)
         if self.solved is None:
             problem.G_value = problem.F_value = problem.residual = None
-            for leaf in sketch.points + sketch.numbers:
+            for leaf in floats.points + floats.numbers:
                 leaf._value = None
             return
         for owner, names in (problem, ("G_value", "F_value")), (wrapper, ("optimal_G", "optimal_F")):
             for name, compute in zip((*names, "residual"), (self.gram, self.numbers, self.residual), strict=True):
                 defer(owner, name, compute)
         defer(wrapper, "dual_values", self.all_duals)
-        for leaves, value in (sketch.points, self.vector), (sketch.numbers, self.number):
+        for leaves, value in (floats.points, self.vector), (floats.numbers, self.number):
             for place, leaf in enumerate(leaves):
                 defer(leaf, "_value", partial(value, place))
-        for constraint in sketch.others:
+        for constraint in floats.others:
             defer(constraint, "_value", self.no_value)
         for kind in "constraints", "measures", "matrices":
-            for place, own in enumerate(getattr(sketch, kind)):
-                defer(own, "_dual_variable_value", partial(self.dual, kind, place))
+            for place, row in enumerate(getattr(floats, kind)):
+                defer(row, "_dual_variable_value", partial(self.dual, kind, place))
 
 
 def _zero(_: Pair) -> float:
     return 0.0
 
 
-def forget_values(sketch: Sketch) -> None:
+def forget_values(floats: FloatProblem) -> None:
     """PEPit's objects keep what `eval()` first gave, and nothing lists them. They would mix an old run with the new."""
-    leaves = {id(own) for own in sketch.points + sketch.numbers}
-    for own in gc.get_objects():
-        if type(own) in (Constraint, PSDMatrix):
-            own._value = None
-        elif type(own) in (Point, Expression) and not own.get_is_leaf() and own._value is not None:
-            keys = (key[0] if type(key) is tuple else key for key in own.decomposition_dict)
-            if not own.decomposition_dict or any(id(key) in leaves for key in keys):
-                own._value = None
+    leaves = {id(leaf) for leaf in floats.points + floats.numbers}
+    for thing in gc.get_objects():
+        if type(thing) in (Constraint, PSDMatrix):
+            thing._value = None
+        elif type(thing) in (Point, Expression) and not thing.get_is_leaf() and thing._value is not None:
+            keys = (key[0] if type(key) is tuple else key for key in thing.decomposition_dict)
+            if not thing.decomposition_dict or any(id(key) in leaves for key in keys):
+                thing._value = None

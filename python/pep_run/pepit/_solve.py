@@ -13,9 +13,9 @@ from .._analysis import Interrupted, Report
 from .._values import request
 from ..errors import InputError, NotSolvedError, NumericalError, warn
 from ._budget import Budget
+from ._float_problem import FloatProblem
 from ._outcome import give_wrapper
 from ._prepared import prepared
-from ._sketch import Sketch
 from ._solution import Run, Solution, forget_values
 
 PREFIX = "(pep_run)"
@@ -46,15 +46,15 @@ def solve(
         if verbose:
             print(PREFIX, words)
 
-    with prepared(problem, for_good=True) as own:
-        sketch = Sketch(own)
-        for notice in own.notices():
+    with prepared(problem, for_good=True) as listed:
+        floats = FloatProblem(listed)
+        for notice in listed.notices():
             print(PREFIX, notice, file=sys.stderr)
     unused = {"wrapper": wrapper, **ignored} if wrapper != "cvxpy" else ignored
     if unused:
         say("Ignored, since pep-run solves: " + ", ".join(f"{key}={value!r}" for key, value in unused.items()))
     try:
-        solved, was_interrupted = _native.solve_script(sketch.json, budget.rest())
+        solved, was_interrupted = _native.solve_script(floats.json, budget.rest())
     except NumericalError as error:
         give_wrapper(problem, None, "user_limit")
         raise NotSolvedError(str(error)) from None
@@ -70,12 +70,12 @@ def solve(
         give_wrapper(problem, report, "user_limit" if budget.is_spent else "solver_error")
         raise NotSolvedError(str(error)) from None
     if problem.wrapper is not None:
-        forget_values(sketch)
+        forget_values(floats)
     if values is None:
         give_wrapper(problem, report, report.status)
-        Solution(sketch, None, budget.asked, 0.0).give(problem)
+        Solution(floats, None, budget.asked, 0.0).give(problem)
         return None
-    solution, doubt = Solution(sketch, solved, budget.asked, values[0]), solved.doubt()
+    solution, doubt = Solution(floats, solved, budget.asked, values[0]), solved.doubt()
     give_wrapper(problem, report, "optimal" if doubt is None else "optimal_inaccurate", values[1])
     solution.give(problem)
     if doubt is not None:
@@ -95,7 +95,7 @@ def _reduce(
     say: Callable[[str], None],
 ) -> None:
     """Puts a run of lower rank in the place of the worst one. No measure of it is below the `floor`."""
-    identity = np.eye(len(solution.sketch.points))
+    identity = np.eye(len(solution.floats.points))
     steps = 1 if heuristic == "trace" else int(heuristic.removeprefix("logdet"))
     run: Run | None = None
     try:
@@ -117,6 +117,6 @@ def _reduce(
     if run is None:
         return
     solution.run = run
-    solution.primal = min(float(solution.sketch.metric(own).eval()) for own in solution.sketch.measures)
+    solution.primal = min(float(solution.floats.metric(measure).eval()) for measure in solution.floats.measures)
     count, rest, _ = PEP.get_nb_eigenvalues_and_corrected_matrix(solution.gram())
     say(f"After {heuristic}, the run reaches {solution.primal:.8g}, and has {count} eigenvalue(s) above {rest:.1e}")

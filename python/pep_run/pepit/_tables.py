@@ -34,8 +34,8 @@ class Table:
         return table
 
     def _take(self, frame: Any) -> None:
-        entries = (((i, j), own) for i, row in enumerate(frame.to_numpy()) for j, own in enumerate(row))
-        self._frame, self.made = frame, {pair: own for pair, own in entries if isinstance(own, Constraint)}
+        entries = (((i, j), cell) for i, row in enumerate(frame.to_numpy()) for j, cell in enumerate(row))
+        self._frame, self.made = frame, {pair: cell for pair, cell in entries if isinstance(cell, Constraint)}
         self._first_frame = frame.copy()
         self._contents = {pair: content_of(row) for pair, row in self.made.items()}
 
@@ -62,7 +62,7 @@ class Table:
         self.frame()
         return list((self.made or {}).values())
 
-    def own(self, pair: Pair) -> Pair:
+    def our_pair(self, pair: Pair) -> Pair:
         """Our pair for one of PEPit's."""
         return (max(pair), min(pair)) if self.law.is_symmetric else pair
 
@@ -106,4 +106,4 @@ def written_out(entries: Iterable[Any]) -> list[Constraint]:
 
 
 def as_frames(tables: dict[str, Any]) -> dict[str, Any]:
-    return {name: own.frame() if isinstance(own, Table) else own for name, own in tables.items()}
+    return {name: table.frame() if isinstance(table, Table) else table for name, table in tables.items()}

@@ -55,8 +55,9 @@ impl Script {
 
     pub(super) fn find(&self, matrix_entries: usize, options: &Options) -> Result<Found> {
         let reading = &self.0;
-        let has_measure = !reading.sketch.measures.is_empty();
-        let posed = reading.posed.as_ref().filter(|_| has_measure && reading.sketch.matrix_entries() <= matrix_entries);
+        let has_measure = !reading.problem.measures.is_empty();
+        let posed =
+            reading.posed.as_ref().filter(|_| has_measure && reading.problem.matrix_entries() <= matrix_entries);
         let bounded =
             |options: &Options| posed.map(|posed| solve_statement(&posed.statement, self.size(), options)).transpose();
         let is_open = |outcome: &Option<Outcome>| match outcome

@@ -17,7 +17,7 @@ use super::stated_problem::{Source, StatedProblem};
 
 use crate::error::bad_input;
 use crate::pep::{Options, Outcome, Solution, Status};
-use crate::script::{self, Estimate, MOST_MATRIX_ENTRIES, Reading, Sketch};
+use crate::script::{self, Estimate, FloatProblem, MOST_MATRIX_ENTRIES, Reading};
 use crate::{Error, Result, text};
 use found::Found;
 
@@ -54,8 +54,9 @@ impl Script {
         work: impl FnOnce(Self, &Options) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let json = json.to_owned();
-        options
-            .job("reading the problem", move |options| work(Self(Reading::new(Sketch::parse(&json)?)?.into()), options))
+        options.job("reading the problem", move |options| {
+            work(Self(Reading::new(FloatProblem::parse(&json)?)?.into()), options)
+        })
     }
 
     fn question(&self, source: Source) -> StatedProblem {
@@ -74,7 +75,7 @@ impl Script {
 
     /// Why matrices with more than `most` entries get no `result`.
     fn excess(&self, most: usize, result: &str) -> String {
-        let count = self.0.sketch.matrix_entries();
+        let count = self.0.problem.matrix_entries();
         format!("the matrix inequalities have {count} distinct entries, above the limit of {most} for {result}")
     }
 
@@ -90,7 +91,7 @@ impl Script {
         }
         let Found { script, outcome, estimate, mut solution } = found;
         solution.seconds = started.elapsed().as_secs_f64();
-        let question = script.question(Source::Script(self.0.sketch.functions.clone()));
+        let question = script.question(Source::Script(self.0.problem.functions.clone()));
         let mut report = Answer::solved(question, solution, outcome.as_ref().filter(|_| extras.solution));
         if let Some(Estimate::Found { values: [_, value], .. }) = &estimate {
             report.estimate = Some(within(*value, report.solution()));
@@ -104,7 +105,7 @@ impl Script {
     }
 
     fn proved(&self, options: &Options) -> Result<Proved> {
-        if self.0.sketch.measures.is_empty() {
+        if self.0.problem.measures.is_empty() {
             return Err(bad_input!("{NAME}: {NO_MEASURE}"));
         } else if self.0.posed.is_none() {
             return Err(Error::TooLarge(self.excess(MOST_MATRIX_ENTRIES, "a proof")));
@@ -194,7 +195,7 @@ impl Solved {
 
     /// As [`run`](Self::run), for the one with the least ⟨`weights`, G⟩ whose measures are at least the `floor`.
     pub fn lightest(&self, weights: &[f64], floor: f64, options: &Options) -> Result<String> {
-        let (size, reading) = (self.script.0.sketch.vectors.len(), self.script.0.clone());
+        let (size, reading) = (self.script.0.problem.vectors.len(), self.script.0.clone());
         if weights.len() != size * size || !weights.iter().chain([&floor]).all(|weight| weight.is_finite()) {
             return Err(bad_input!("the heuristic needs finite numbers, and {size} rows and columns of weights"));
         }

@@ -17,7 +17,7 @@ pub type Sparse = Vec<(usize, f64)>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Sketch {
+pub struct FloatProblem {
     /// The names of the unknowns.
     pub vectors: Vec<String>,
     pub numbers: Vec<String>,
@@ -86,31 +86,31 @@ pub struct Measure {
     pub value: Expression,
 }
 
-impl Sketch {
+impl FloatProblem {
     pub fn parse(json: &str) -> Result<Self> {
-        let sketch: Self = serde_json::from_str(json).map_err(|error| bad_input!("{error}"))?;
-        for Oracle { name, samples, .. } in &sketch.oracles {
+        let problem: Self = serde_json::from_str(json).map_err(|error| bad_input!("{error}"))?;
+        for Oracle { name, samples, .. } in &problem.oracles {
             for Sample { label, point, value, level } in samples {
-                let in_range = require(point.iter().chain(value).copied(), sketch.vectors.len());
+                let in_range = require(point.iter().chain(value).copied(), problem.vectors.len());
                 in_range
-                    .and_then(|()| sketch.require(level))
+                    .and_then(|()| problem.require(level))
                     .map_err(|error| error.at(format!("{name} at {label}")))?;
             }
         }
         if let Some(matrix) =
-            sketch.matrices.iter().find(|matrix| matrix.rows.iter().any(|row| row.len() != matrix.rows.len()))
+            problem.matrices.iter().find(|matrix| matrix.rows.iter().any(|row| row.len() != matrix.rows.len()))
         {
             return Err(bad_input!("{} is not square", matrix.label));
         }
-        let constraints = sketch.constraints.iter().map(|constraint| (&constraint.label, &constraint.slack));
+        let constraints = problem.constraints.iter().map(|constraint| (&constraint.label, &constraint.slack));
         let entries =
-            sketch.matrices.iter().flat_map(|matrix| matrix.rows.iter().flatten().map(|entry| (&matrix.label, entry)));
+            problem.matrices.iter().flat_map(|matrix| matrix.rows.iter().flatten().map(|entry| (&matrix.label, entry)));
         for (label, expression) in
-            constraints.chain(entries).chain(sketch.measures.iter().map(|measure| (&measure.label, &measure.value)))
+            constraints.chain(entries).chain(problem.measures.iter().map(|measure| (&measure.label, &measure.value)))
         {
-            sketch.require(expression).map_err(|error| error.at(label))?;
+            problem.require(expression).map_err(|error| error.at(label))?;
         }
-        Ok(sketch)
+        Ok(problem)
     }
 
     pub fn matrix_entries(&self) -> usize {

@@ -21,11 +21,11 @@ def unique(names: Iterable[str]) -> list[str]:
     counts: Counter[str] = Counter()
     taken: dict[str, None] = {}
     for name in names:
-        own = name
-        while own in taken:
+        free = name
+        while free in taken:
             counts[name] += 1
-            own = f"{name} ({counts[name] + 1})"
-        taken[own] = None
+            free = f"{name} ({counts[name] + 1})"
+        taken[free] = None
     return list(taken)
 
 
@@ -33,12 +33,12 @@ def name_of(function: Function) -> str:
     return str(function.get_name() or f"Function_{function.counter}")
 
 
-class Sketch:
+class FloatProblem:
     """`json` is the problem. The rest says which of PEPit's objects each of its parts is."""
 
     def __init__(self, prepared: Prepared) -> None:
         self.points, self.numbers, self.objective = list(prepared.points), list(prepared.numbers), prepared.objective
-        self._places = {id(own): place for leaves in (self.points, self.numbers) for place, own in enumerate(leaves)}
+        self._places = {id(leaf): place for leaves in (self.points, self.numbers) for place, leaf in enumerate(leaves)}
         self.entries, self.all_matrices = prepared.entries, list(prepared.problem._list_of_prepared_psd)
         self._listed = prepared.listed()
         # For each table that has been made, the pairs that are listed, switched on and unedited.
@@ -52,9 +52,9 @@ class Sketch:
         self.others = [entry for entry in self.entries if entry not in in_tables]
         self.measures: list[Constraint] = []
         self.constraints: list[Constraint] = []
-        for own in (row for row in self.others if row.activated and not _says_nothing(row)):
-            (self.measures if self.objective in own.expression.decomposition_dict else self.constraints).append(own)
-        self.matrices = [own for own in self.all_matrices if own.activated]
+        for row in (row for row in self.others if row.activated and not _says_nothing(row)):
+            (self.measures if self.objective in row.expression.decomposition_dict else self.constraints).append(row)
+        self.matrices = [matrix for matrix in self.all_matrices if matrix.activated]
         self.oracles = [tables for tables in self._grouped(prepared.tables) if not self._is_all_off(tables)]
         self.json = json.dumps(self._document(prepared))
 
@@ -75,24 +75,24 @@ class Sketch:
     def _document(self, prepared: Prepared) -> dict[str, Any]:
         counts = Counter(id(tables[0].function) for tables in self.oracles)
         names = unique(
-            name_of(own.function) + (f" ({own.name})" if counts[id(own.function)] > 1 else "")
-            for own, *_ in self.oracles
+            name_of(first.function) + (f" ({first.name})" if counts[id(first.function)] > 1 else "")
+            for first, *_ in self.oracles
         )
         leaves = [leaf for leaf in prepared.leaves if leaf in prepared.listings or leaf.list_of_points]
         # The transpose of a linear operator is a part of that.
-        parts = {id(getattr(own, "T", None)) for own in leaves if type(own) in TIGHT}
+        parts = {id(getattr(leaf, "T", None)) for leaf in leaves if type(leaf) in TIGHT}
         metrics = prepared.problem.list_of_performance_metrics
-        named = {f"Performance metric {place + 1}": own.get_name() for place, own in enumerate(metrics)}
+        named = {f"Performance metric {place + 1}": metric.get_name() for place, metric in enumerate(metrics)}
         return {
-            "vectors": [str(own.get_name() or f"point {place}") for place, own in enumerate(self.points)],
-            "numbers": [str(own.get_name() or f"expression {place}") for place, own in enumerate(self.numbers)],
+            "vectors": [str(leaf.get_name() or f"point {place}") for place, leaf in enumerate(self.points)],
+            "numbers": [str(leaf.get_name() or f"expression {place}") for place, leaf in enumerate(self.numbers)],
             "functions": [
                 self._function(leaf, prepared.listings.get(leaf)) for leaf in leaves if id(leaf) not in parts
             ],
             "oracles": [self._oracle(name, tables) for name, tables in zip(names, self.oracles, strict=True)],
-            "constraints": [self._constraint(own) for own in self.constraints],
-            "matrices": [self._matrix(own) for own in self.matrices],
-            "measures": [self._measure(own, str(named.get(own.name) or own.name)) for own in self.measures],
+            "constraints": [self._constraint(row) for row in self.constraints],
+            "matrices": [self._matrix(matrix) for matrix in self.matrices],
+            "measures": [self._measure(row, str(named.get(row.name) or row.name)) for row in self.measures],
         }
 
     def _function(self, function: Function, listing: Listing | None) -> dict[str, Any]:
@@ -109,7 +109,7 @@ class Sketch:
     def _omitted(self, table: Table) -> list[tuple[int, int, int]]:
         if (on := self.active[table]) is None:
             return []
-        off = {table.own(pair) for pair in table.made or ()} - {table.own(pair) for pair in on}
+        off = {table.our_pair(pair) for pair in table.made or ()} - {table.our_pair(pair) for pair in on}
         return [(table.law.place, *pair) for pair in sorted(off)]
 
     def _oracle(self, name: str, tables: list[Table]) -> dict[str, Any]:
@@ -117,14 +117,14 @@ class Sketch:
         for place, (x, g, f) in enumerate(tables[0].samples):
             label = str(x.get_name() or f"Point_{place}")
             where = f"{name} at {label}"
-            point, value = (self._vector(own, where) for own in ((g, x) if law.is_conjugate else (x, g)))
+            point, value = (self._vector(vector, where) for vector in ((g, x) if law.is_conjugate else (x, g)))
             samples.append({"label": label, "point": point, "value": value, "level": self._expression(f, where)})
         return {
             "name": name,
             "class": law.name,
             "parameters": {key: float(value) for key, value in law.parameters.items()},
             "samples": samples,
-            "omitted": [own for table in tables for own in self._omitted(table)],
+            "omitted": [instance for table in tables for instance in self._omitted(table)],
         }
 
     def _constraint(self, constraint: Constraint) -> dict[str, Any]:
@@ -138,7 +138,7 @@ class Sketch:
         label = str(matrix.get_name() or f"PSD matrix {matrix.counter}")
         if any(self.objective in entry.decomposition_dict for entry in matrix.matrix_of_expressions.flat):
             raise InputError(f"{label}: {ON_OBJECTIVE}")
-        rows = [[self._expression(own, label) for own in row] for row in matrix.matrix_of_expressions]
+        rows = [[self._expression(entry, label) for entry in row] for row in matrix.matrix_of_expressions]
         return {"label": label, "rows": rows}
 
     def scale(self, measure: Constraint) -> float:
