@@ -7,7 +7,7 @@ from typing import Any
 from pandas import DataFrame
 from PEPit import Constraint, Function, PSDMatrix
 
-from ._classes import TIGHT, is_unchanged, laws_of
+from ._classes import TIGHT, Law, is_unchanged, laws_of
 from ._contents import content_of
 from ._tables import Table, written_out
 
@@ -22,17 +22,25 @@ BOOKKEEPING = {
 class Listing:
     """Unless it `is_fresh`, nothing is known of how the constraints were made, and all are read as they stand.
 
-    `inherited` are the matrices that the class had before it listed its constraints.
+    `inherited` are the matrices that the class had before it listed its constraints. `laws` are its laws, if
+    they have been found already.
     """
 
-    def __init__(self, function: Function, *, is_fresh: bool, inherited: Iterable[PSDMatrix] = ()) -> None:
+    def __init__(
+        self,
+        function: Function,
+        *,
+        is_fresh: bool,
+        inherited: Iterable[PSDMatrix] = (),
+        laws: dict[str, Law] | None = None,
+    ) -> None:
         is_known = is_fresh and is_unchanged(function)
         self.function = function
         self._shelves = {name: _copy_of(getattr(function, name)) for name in SHELVES}
         self._source_names = [name for name in vars(function) if name not in BOOKKEEPING]
         self._source = self._present_source()
         self.tables: list[Table] = []
-        for name, law in laws_of(function).items() if is_known else ():
+        for name, law in (laws or laws_of(function)).items() if is_known else ():
             table = function.tables_of_constraints[name]
             self.tables.append(table if isinstance(table, Table) else Table.of_frame(function, name, law))
         in_tables = {*self.tables, *(row for table in self.tables for row in (table.made or {}).values())}

@@ -8,7 +8,7 @@ from typing import Any
 from PEPit import PEP, BlockPartition, Expression, Function, Point, PSDMatrix
 
 from ..errors import InputError
-from ._classes import is_pepits, is_unchanged, laws_of
+from ._classes import Law, is_pepits, is_unchanged, laws_of
 from ._contents import content_of
 from ._deferred import defer
 from ._listing import Listing
@@ -51,7 +51,7 @@ class Prepared:
         self.listings: dict[Function, Listing] = {}
         self._first_notice: str | None = None
         if inherited is not None:
-            self._record(inherited)
+            self._record(inherited, {})
         elif problem.objective is not None:
             self._first_notice = self._reconstruct()
         elif lists_as_pepit_does(problem):
@@ -80,16 +80,16 @@ class Prepared:
         finally:
             for function in known:
                 vars(function).pop(HELPER, None)
-        self._record(inherited)
+        self._record(inherited, known)
         defer(self.problem, LISTED, partial(written_out, self._entries))
         for function in known:
             defer(function, "list_of_class_constraints", partial(written_out, function.list_of_class_constraints))
             defer(function, "tables_of_constraints", partial(as_frames, function.tables_of_constraints))
 
-    def _record(self, inherited: Matrices) -> None:
+    def _record(self, inherited: Matrices, laws: dict[Function, dict[str, Law]]) -> None:
         self._entries: list[Any] = getattr(self.problem, LISTED)
-        for function in self.leaves:
-            self.listings[function] = Listing(function, is_fresh=True, inherited=inherited.get(function, ()))
+        for leaf in self.leaves:
+            self.listings[leaf] = Listing(leaf, is_fresh=True, inherited=inherited.get(leaf, ()), laws=laws.get(leaf))
 
     def _reconstruct(self) -> str | None:
         """For constraints that were listed unseen, and may have been edited since. Says what may be left out."""

@@ -1,7 +1,7 @@
 """A table of PEPit's pairs, which stands for their constraints until someone asks for those."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -69,11 +69,9 @@ class Table:
     def give(self, weight: Callable[[Pair], float] | None) -> None:
         """Takes the dual value of each of PEPit's pairs."""
         self._weight = weight
-        for pair, constraint in (self.made or {}).items() if weight else ():
-            defer(constraint, "_dual_variable_value", partial(self._dual, pair))
-
-    def _dual(self, pair: Pair) -> float:
-        return self._weight(pair) if self._weight else 0.0
+        if weight is not None:
+            for pair, constraint in (self.made or {}).items():
+                defer(constraint, "_dual_variable_value", partial(weight, pair))
 
 
 def stand_in(
@@ -98,11 +96,7 @@ def stand_in(
 
 
 def written_out(entries: Iterable[Any]) -> list[Constraint]:
-    def each() -> Iterator[Constraint]:
-        for entry in entries:
-            yield from entry.constraints() if isinstance(entry, Table) else [entry]
-
-    return list(each())
+    return [row for entry in entries for row in (entry.constraints() if isinstance(entry, Table) else [entry])]
 
 
 def as_frames(tables: dict[str, Any]) -> dict[str, Any]:
