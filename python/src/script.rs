@@ -1,7 +1,7 @@
 //! The jobs on a PEPit problem, which comes as JSON.
 
 use pep_run::Error;
-use pep_run::analysis::script::{Script, Solved};
+use pep_run::analysis::script::{self, Solved};
 use pyo3::prelude::*;
 
 use crate::guest::exception;
@@ -15,14 +15,14 @@ pub struct SolvedScript(Solved);
 #[pyfunction]
 pub fn solve_script(py: Python<'_>, float_problem: &str, request: &str) -> PyResult<(SolvedScript, bool)> {
     solving(py, request, None, |request, options| {
-        Ok(SolvedScript(Script::solve(float_problem, options, &request.extras())?))
+        Ok(SolvedScript(script::solve(float_problem, options, &request.extras())?))
     })
 }
 
 #[pyfunction]
 pub fn prove_script(py: Python<'_>, float_problem: &str, request: &str) -> PyResult<Proof> {
     job(py, request, |request, call| {
-        warned_proof(&Script::prove(float_problem, &request.options(&call.mailbox)?)?, call)
+        warned_proof(&script::prove(float_problem, &request.options(&call.mailbox)?)?, call)
     })
 }
 

@@ -20,11 +20,8 @@ def errors(problem, value):
     gram, numbers, constant = problem.residual.copy(), 0, 0
     for weight, expression in terms:
         of_gram, of_numbers, of_constant = expression_to_matrices(expression)
-        gram, numbers, constant = (
-            gram + weight * of_gram,
-            numbers + weight * of_numbers,
-            constant + weight * of_constant,
-        )
+        gram, numbers = gram + weight * of_gram, numbers + weight * of_numbers
+        constant += weight * of_constant
     size = max(abs(value), 1e-2)
     return {
         "run": max(

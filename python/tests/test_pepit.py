@@ -490,9 +490,8 @@ def test_a_solved_problem_can_be_copied_and_outlives_the_next():
     descent(5)[0].solve(verbose=0)
     pep_run.pepit.uninstall()
     for solved in problem, *twins:
-        assert solved.list_of_constraints[0].eval_dual() == pytest.approx(
-            1 / 14, rel=1e-6
-        ) and solved.G_value.shape == (6, 6)
+        assert solved.list_of_constraints[0].eval_dual() == pytest.approx(1 / 14, rel=1e-6)
+        assert solved.G_value.shape == (6, 6)
         assert solved.list_of_functions[0].get_class_constraints_duals()["smoothness_convexity"].shape == (5, 5)
     assert pr.analyse(problem).value == pytest.approx(1 / 14, rel=1e-7)
 

@@ -75,6 +75,8 @@ pub struct Solution {
     pub seconds: f64,
     /// Why it missed the tolerance before it had done its best, if it did.
     pub(crate) early_end: Option<&'static str>,
+    /// If a looser tolerance would do: the reason without that advice, and the tolerance's power of ten.
+    pub(crate) near_miss: Option<(String, f64)>,
 }
 
 impl Solution {
@@ -142,6 +144,7 @@ impl Solution {
             iterations: 0,
             seconds: 0.0,
             early_end: None,
+            near_miss: None,
         }
     }
 
@@ -159,13 +162,18 @@ impl Solution {
             let kind = if solution.may_be_zero() { "absolute" } else { "relative" };
             parts.push(format!("the {kind} gap {gap} is above the tolerance {tolerance}"));
         }
-        if solution.status == Status::Inaccurate && !was_stopped {
-            // Twice the gap, since a looser tolerance may also stop the solver earlier.
-            parts.push(format!("--tol 1e{} would do", (2.0 * solution.gap).max(f64::EPSILON).log10().ceil()));
-        }
         if !parts.is_empty() {
             solution.reason = Some(parts.join("; "));
         }
-        solution
+        // Twice the gap, since a looser tolerance may also stop the solver earlier.
+        let power = (2.0 * solution.gap).max(f64::EPSILON).log10().ceil();
+        solution.near_miss = (!was_stopped).then(|| (parts.join("; "), power));
+        Self { reason: solution.reason_with_setting("--tol "), ..solution }
+    }
+
+    /// The reason, with any advice worded for a caller who sets a tolerance by this `prefix`.
+    pub(crate) fn reason_with_setting(&self, prefix: &str) -> Option<String> {
+        let advised = self.near_miss.as_ref().filter(|_| self.status == Status::Inaccurate);
+        advised.map(|(cause, power)| format!("{cause}; {prefix}1e{power} would do")).or_else(|| self.reason.clone())
     }
 }

@@ -3,7 +3,8 @@
 use faer::Mat;
 
 use super::duals::{Duals, rows_of};
-use super::float_problem::{Expression, Sparse};
+use super::float_problem::Expression;
+use super::forms::product_terms;
 use super::reading::Reading;
 use crate::pep::{Options, Run};
 use crate::sdp::clarabel::conic::{Affine, Conic, Ending, Optimum, place_in_triangle, unpacked};
@@ -14,11 +15,19 @@ use crate::{Result, to_f64};
 const RADII: [f64; 2] = [1e3, 1e5];
 const LEVEL: f64 = 1e-2;
 
-pub enum Estimate {
-    Found { values: [f64; 2], is_clean: bool, run: Run, duals: Box<Duals> },
-    Unbounded,
-    Infeasible,
-    Stalled,
+pub struct Estimate {
+    /// The objective, and the bound that the `duals` suggest.
+    pub values: [f64; 2],
+    pub is_clean: bool,
+    pub run: Run,
+    pub duals: Duals,
+}
+
+impl Estimate {
+    /// Clarabel's errors are about 1e-9 whatever the value, so only one of this size has digits that mean much.
+    pub fn is_well_scaled(&self) -> bool {
+        (1e-5..=1e5).contains(&self.values[1].abs())
+    }
 }
 
 /// The unknowns are the Gram matrix's triangle, the numbers, and the objective.
@@ -28,17 +37,13 @@ struct Layout {
     objective: usize,
 }
 
-fn add_product(row: &mut Affine, weight: f64, u: &Sparse, v: &Sparse) {
-    row.terms
-        .extend(u.iter().flat_map(|&(i, a)| v.iter().map(move |&(j, b)| (place_in_triangle(i, j), weight * a * b))));
-}
-
 impl Layout {
     fn of_form(self, Form { products, numbers, constant }: &Form) -> Affine {
         let terms = numbers.terms().map(|(number, weight)| (self.first_number + number, to_f64(weight))).collect();
         let mut row = Affine { terms, constant: to_f64(constant) };
         for (weight, [u, v]) in products {
-            add_product(&mut row, to_f64(weight), &u.floats().collect(), &v.floats().collect());
+            let terms = product_terms(to_f64(weight), u, v).into_iter();
+            row.terms.extend(terms.map(|(i, j, entry)| (place_in_triangle(i, j), entry)));
         }
         row
     }
@@ -62,15 +67,13 @@ pub enum Aim<'a> {
 
 /// The value within two radii, if it is the same. One that is infinite grows with the radius, however slowly Clarabel sees that.
 pub fn plateau(reading: &Reading, options: &Options) -> Option<Estimate> {
-    let [near, far] = RADII.map(|radius| estimate(reading, Aim::Within(radius * reading.scale), options).ok());
-    let value = |estimate: &Option<Estimate>| {
-        if let Some(Estimate::Found { values, .. }) = estimate { Some(values[1]) } else { None }
-    };
-    let [a, b] = [value(&near)?, value(&far)?];
+    let [near, far] =
+        RADII.map(|radius| estimate(reading, Aim::Within(radius * reading.scale), options).ok()?.converged());
+    let [a, b] = [near.as_ref()?.values[1], far?.values[1]];
     near.filter(|_| (a - b).abs() <= LEVEL * a.abs())
 }
 
-pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Estimate> {
+pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Ending<Estimate>> {
     let (plain @ Statement { oracles, givens, measures, .. }, size) = (&reading.plain, reading.plain.vectors.len());
     let first_number = place_in_triangle(0, size);
     let layout = Layout { first_number, objective: first_number + plain.numbers.len() };
@@ -78,8 +81,8 @@ pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Estima
         128.0 * (first_number as f64).powi(2),
         format!("an SDP of {size} vectors on Clarabel"),
     )?;
-    let (mut conic, unknown) =
-        (Conic::new(layout.objective + 1), |variable| Affine { terms: vec![(variable, 1.0)], constant: 0.0 });
+    let mut conic = Conic::new(layout.objective + 1);
+    let unknown = |variable| Affine { terms: vec![(variable, 1.0)], constant: 0.0 };
     conic.require_psd(size, |i, j| unknown(place_in_triangle(i, j)));
     let law = |pair @ Instance { oracle, law, i, j }| {
         (pair, conic.require(layout.of_form(&oracles[oracle].slack(law, i, j)), false))
@@ -108,25 +111,20 @@ pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Estima
         objective = Affine { terms: entries.collect(), constant: 0.0 };
     }
     let options = options.clone();
-    let Optimum { unknowns, multipliers, values, is_clean } =
-        match conic.maximise(&objective, move || options.stop().is_none())? {
-            Ending::Converged(optimum) => optimum,
-            Ending::Unbounded => return Ok(Estimate::Unbounded),
-            Ending::Infeasible => return Ok(Estimate::Infeasible),
-            Ending::Stalled => return Ok(Estimate::Stalled),
+    let ending = conic.maximise(&objective, move || options.stop().is_none())?;
+    Ok(ending.map(|Optimum { unknowns, multipliers, values, is_clean }| {
+        let gram = (0..size).map(|i| (0..size).map(|j| unknowns[place_in_triangle(i, j)]).collect()).collect();
+        let run = Run { gram, outputs: unknowns[first_number..][..plain.outputs.len()].to_vec() };
+        let of_rows = |rows: &[usize]| rows.iter().map(|&row| multipliers[row]).collect();
+        let matrix = |(first, order): (usize, usize)| rows_of(unpacked(&multipliers[first..], order).as_ref());
+        let of_law = |(pair, row): (Instance, usize)| ([pair.oracle, pair.law, pair.i, pair.j], multipliers[row]);
+        let duals = Duals {
+            laws: laws.into_iter().map(of_law).collect(),
+            constraints: of_rows(&givens[..reading.problem.constraints.len()]),
+            measures: of_rows(&measures),
+            matrices: matrices.into_iter().map(matrix).collect(),
+            residual: matrix((0, size)),
         };
-    let gram = Mat::from_fn(size, size, |i, j| unknowns[place_in_triangle(i, j)]);
-    let run = Run { gram: rows_of(gram.as_ref()), outputs: unknowns[first_number..][..plain.outputs.len()].to_vec() };
-    let (of_rows, matrix) = (
-        |rows: &[usize]| rows.iter().map(|&row| multipliers[row]).collect(),
-        |(first, order): (usize, usize)| rows_of(unpacked(&multipliers[first..], order).as_ref()),
-    );
-    let duals = Duals {
-        laws: laws.into_iter().map(|(pair, row)| ([pair.oracle, pair.law, pair.i, pair.j], multipliers[row])).collect(),
-        constraints: of_rows(&givens[..reading.problem.constraints.len()]),
-        measures: of_rows(&measures),
-        matrices: matrices.into_iter().map(matrix).collect(),
-        residual: matrix((0, size)),
-    };
-    Ok(Estimate::Found { values, is_clean, run, duals: duals.into() })
+        Estimate { values, is_clean, run, duals }
+    }))
 }

@@ -117,6 +117,12 @@ impl FloatProblem {
         self.matrices.iter().map(|matrix| matrix.triangle().count()).sum()
     }
 
+    /// Why matrices with more than `most` entries get no `result`.
+    pub fn excess(&self, most: usize, result: &str) -> String {
+        let count = self.matrix_entries();
+        format!("the matrix inequalities have {count} distinct entries, above the limit of {most} for {result}")
+    }
+
     fn require(&self, Expression { products, numbers, constant }: &Expression) -> Result<()> {
         require(products.iter().map(|&(i, j, weight)| (i.max(j), weight)), self.vectors.len())?;
         require(numbers.iter().copied(), self.numbers.len())?;

@@ -30,8 +30,8 @@ pub fn read(Expression { products, numbers, constant }: &Expression, known: &Kno
     triangle.retain(|_, entry| !entry.is_noise());
     let terms = Terms { products: triangle, numbers: sums, constant: *constant };
     let clean = terms.without_residue(known);
-    (fractions.has_thin, fractions.is_rounded) =
-        (fractions.has_thin || clean.is_some(), fractions.is_rounded || clean.is_some());
+    fractions.has_thin |= clean.is_some();
+    fractions.is_rounded |= clean.is_some();
     let Terms { products, numbers, constant } = clean.filter(|_| fractions.is_wary).unwrap_or(terms);
     Form {
         numbers: numbers.into_iter().map(|(number, weight)| (number, fractions.read(weight))).collect(),
@@ -48,8 +48,8 @@ fn quadratic(triangle: Triangle, known: &Known, fractions: &mut Fractions) -> Fo
     let factors = Factors::of(&triangle, &scales, NOISE, known.size());
     let simple = entry_by_entry(&triangle, factors.rows.len(), 0, known, fractions);
     let is_thin = factors.left > FINE || (simple.is_none() && factors.pivots.iter().any(|&pivot| pivot < THIN));
-    (fractions.has_thin, fractions.is_rounded) =
-        (fractions.has_thin || is_thin, fractions.is_rounded || is_thin || simple.is_none());
+    fractions.has_thin |= is_thin;
+    fractions.is_rounded |= is_thin || simple.is_none();
     let form = simple.unwrap_or_else(|| in_known(&factors, &triangle, &scales, known, fractions));
     if !(is_thin && fractions.is_wary) {
         return form;
@@ -59,14 +59,19 @@ fn quadratic(triangle: Triangle, known: &Known, fractions: &mut Fractions) -> Fo
         .plus(&Rational::ONE, &factors.as_floats(|pivot| if pivot < THIN { FINE / pivot } else { 0.0 }))
 }
 
+/// `weight`·⟨u, v⟩ multiplied out in floats, as the weights of ⟨unknown i, unknown j⟩.
+pub fn product_terms(weight: f64, u: &Vector, v: &Vector) -> Vec<(usize, usize, f64)> {
+    let v: Vec<(usize, f64)> = v.floats().collect();
+    u.floats().flat_map(|(i, a)| v.iter().map(move |&(j, b)| (i, j, weight * a * b))).collect()
+}
+
 /// What the matrix has beyond the form.
 fn rest(form: &Form, triangle: &Triangle) -> Triangle {
     let mut rest = triangle.clone();
-    for (weight, vectors) in &form.products {
-        let (weight, [u, v]) = (to_f64(weight), vectors.each_ref().map(|vector| vector.floats().collect::<Vec<_>>()));
-        for (&(i, a), &(j, b)) in u.iter().flat_map(|term| v.iter().map(move |other| (term, other))) {
-            add(&mut rest, i, j, Blurred::new(-weight * a * b));
-        }
+    for (weight, [u, v]) in &form.products {
+        product_terms(-to_f64(weight), u, v)
+            .into_iter()
+            .for_each(|(i, j, entry)| add(&mut rest, i, j, Blurred::new(entry)));
     }
     rest
 }

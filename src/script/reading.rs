@@ -90,18 +90,18 @@ impl Reading {
             Posed::new(std::mem::take(&mut reader.statement), reader.fractions.is_rounded)
         });
         let Fractions { is_rounded, has_thin, .. } = reader.fractions;
-        Ok(Self {
-            problem,
-            has_thin,
-            scale,
-            plain: Statement { rounding: is_rounded.then_some(ROUNDING), ..plain },
-            posed,
-        })
+        let plain = Statement { rounding: is_rounded.then_some(ROUNDING), ..plain };
+        Ok(Self { problem, has_thin, scale, plain, posed })
     }
 
     /// Whether some number is not exactly its float, or its float seems rounded.
     pub fn is_rounded(&self) -> bool {
         self.plain.is_rounded()
+    }
+
+    /// The length that progress and errors speak of.
+    pub fn size(&self) -> usize {
+        self.statement().vectors.len()
     }
 
     /// The one that is solved, or else all of it but the matrix inequalities.
@@ -135,32 +135,20 @@ impl Reader {
 
     /// PEPit's classes have said that already, and their constraints are to get the whole weight.
     fn require_symmetry(&mut self, matrix: &float_problem::Matrix) {
-        let equalities = self.statement.givens.iter().filter(|given| given.is_equality);
-        let mut known: Option<HashMap<_, Vec<Form>>> = None;
-        let mut further = Vec::new();
+        let mut known: Option<HashMap<u64, Vec<Form>>> = None;
         for (i, j) in matrix.triangle().filter(|(i, j)| i != j) {
-            let form = forms::read(&matrix.asymmetry(i, j), &self.known, &mut self.fractions);
+            let form = self.form(&matrix.asymmetry(i, j));
             if form == Form::default() {
                 continue;
             }
-            let known = known.get_or_insert_with(|| {
-                let mut known = HashMap::<_, Vec<Form>>::new();
-                equalities
-                    .clone()
-                    .for_each(|given| known.entry(direction(&given.form)).or_default().push(given.form.clone()));
-                known
-            });
+            let known = known.get_or_insert_with(|| equalities_by_direction(&self.statement));
             let alike = known.entry(direction(&form)).or_default();
             if !alike.iter().any(|other| is_multiple(&form, other)) {
                 alike.push(form.clone());
-                further.push(Given {
-                    label: format!("the symmetry of {} at ({i}, {j})", matrix.label),
-                    form,
-                    is_equality: true,
-                });
+                let label = format!("the symmetry of {} at ({i}, {j})", matrix.label);
+                self.statement.givens.push(Given { label, form, is_equality: true });
             }
         }
-        self.statement.givens.extend(further);
     }
 
     fn read_oracle(&mut self, oracle: &float_problem::Oracle, are_levels: &mut [bool]) -> Result<()> {
@@ -195,11 +183,8 @@ impl Reader {
             return number;
         }
         let number = self.statement.numbers.len();
-        self.definitions.push(Given {
-            label: format!("the value {name}"),
-            form: form.minus(&Form::number(number)),
-            is_equality: true,
-        });
+        let form = form.minus(&Form::number(number));
+        self.definitions.push(Given { label: format!("the value {name}"), form, is_equality: true });
         self.statement.numbers.push(name);
         number
     }
@@ -209,11 +194,8 @@ impl Reader {
             (0..rows.len()).map(|i| self.statement.new_vector(format!("row {i} of {label}"))).collect();
         for (i, j) in matrix.triangle() {
             let form = self.form(&matrix.entry(i, j)).minus(&Form::dot(vectors[i].clone(), vectors[j].clone()));
-            self.statement.givens.push(Given {
-                label: format!("entry ({i}, {j}) of {label}"),
-                form,
-                is_equality: true,
-            });
+            let label = format!("entry ({i}, {j}) of {label}");
+            self.statement.givens.push(Given { label, form, is_equality: true });
         }
     }
 }
@@ -228,6 +210,14 @@ impl Posed {
         statement.fix_symmetries();
         Self { statement, whole, solved, trail, orthogonal }
     }
+}
+
+fn equalities_by_direction(statement: &Statement) -> HashMap<u64, Vec<Form>> {
+    let mut known = HashMap::<_, Vec<Form>>::new();
+    for Given { form, .. } in statement.givens.iter().filter(|given| given.is_equality) {
+        known.entry(direction(form)).or_default().push(form.clone());
+    }
+    known
 }
 
 /// The same for forms that are multiples of each other, and for no others but by a chance of 2⁻⁶⁰.

@@ -2,10 +2,11 @@
 
 use faer::Mat;
 
-use super::{Aim, Estimate, Reading, estimate};
+use super::{Aim, Reading, estimate};
 use crate::exact::{Vector, from_f64};
 use crate::linalg::{cholesky, congruence};
 use crate::pep::{Options, Outcome, Run, Solver, solve_statement};
+use crate::sdp::clarabel::conic::Ending;
 use crate::sdp::low_rank::KEPT_VALUE;
 use crate::statement::{Form, Given, Measure, Statement};
 use crate::{Rational, Result};
@@ -33,9 +34,9 @@ pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Res
         return Ok(Some(run));
     }
     // Clarabel's run is feasible only to its tolerance, but is the quicker to find for a small problem.
-    let is_small = statement.inputs.len() <= SMALL;
-    let early = is_small.then(|| estimate(reading, Aim::Worst, options)).transpose()?;
-    if !matches!(early, Some(Estimate::Found { values: [value, _], is_clean: true, .. }) if value >= goal) {
+    let clarabel = || estimate(reading, Aim::Worst, options).map(Ending::converged);
+    let early = (statement.inputs.len() <= SMALL).then(clarabel).transpose()?;
+    if !early.iter().flatten().any(|estimate| estimate.is_clean && estimate.values[0] >= goal) {
         let identity = Mat::identity(statement.inputs.len(), statement.inputs.len());
         // The nearer the floor, the thinner the feasible set.
         for floor in [goal, solution.primal - 10.0 * KEPT_VALUE * solution.size()] {
@@ -47,10 +48,7 @@ pub fn worst_run(reading: &Reading, outcome: &Outcome, options: &Options) -> Res
             return Ok(Some(run));
         }
     }
-    Ok(match early.map_or_else(|| estimate(reading, Aim::Worst, options), Ok)? {
-        Estimate::Found { run, .. } => Some(run),
-        _ => outcome.far_run(statement, options),
-    })
+    Ok(early.map_or_else(clarabel, Ok)?.map(|estimate| estimate.run).or_else(|| outcome.far_run(statement, options)))
 }
 
 /// Minimises ⟨`weights`, G⟩ where no measure is below the `floor`, which tends to lower the rank. The weights are positive definite.
@@ -71,7 +69,7 @@ fn bounded(reading: &Reading, weights: &Mat<f64>, floor: f64, options: &Options)
 }
 
 fn estimated(reading: &Reading, aim: Aim, options: &Options) -> Result<Option<Run>> {
-    Ok(if let Estimate::Found { run, .. } = estimate(reading, aim, options)? { Some(run) } else { None })
+    Ok(estimate(reading, aim, options)?.converged().map(|estimate| estimate.run))
 }
 
 fn weighed(statement: &Statement, weights: &Mat<f64>, floor: f64) -> Option<Statement> {

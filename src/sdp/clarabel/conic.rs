@@ -30,8 +30,8 @@ pub struct Conic {
     dense: f64,
 }
 
-pub enum Ending {
-    Converged(Optimum),
+pub enum Ending<T = Optimum> {
+    Converged(T),
     Unbounded,
     Infeasible,
     Stalled,
@@ -165,6 +165,21 @@ impl Conic {
             Ending::of(solver.solution, solver.info.gap_rel, objective.constant)
         };
         Ok(CLARABEL.attempts.into_iter().take_while(|_| go_on()).find_map(attempt).unwrap_or(Ending::Stalled))
+    }
+}
+
+impl<T> Ending<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Ending<U> {
+        match self {
+            Self::Converged(optimum) => Ending::Converged(change(optimum)),
+            Self::Unbounded => Ending::Unbounded,
+            Self::Infeasible => Ending::Infeasible,
+            Self::Stalled => Ending::Stalled,
+        }
+    }
+
+    pub fn converged(self) -> Option<T> {
+        if let Self::Converged(optimum) = self { Some(optimum) } else { None }
     }
 }
 
