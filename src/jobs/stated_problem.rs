@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use crate::Result;
-use crate::language::{Stated, without_step};
+use crate::language::Stated;
 use crate::method::ProblemText;
 use crate::script::Function;
-use crate::statement::{Form, Statement};
+use crate::statement::Statement;
 
 const ROUNDED_TEXT: &str = "the text has irrational weights, or ones whose digits double at each step. This is about the \
                             method with those rounded to 21 digits";
@@ -36,11 +36,9 @@ pub(crate) enum Source {
     Statement,
 }
 
-/// Each once, without the steps that it holds at.
-fn remarks<'a>(labels: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
-    let mut texts: Vec<&str> = labels.map(|label| without_step(label)).collect();
-    texts.dedup();
-    texts
+/// Without those that repeat the one before.
+fn distinct(texts: &[String]) -> Vec<&str> {
+    texts.chunk_by(|text, next| text == next).map(|same| same[0].as_str()).collect()
 }
 
 impl StatedProblem {
@@ -83,13 +81,10 @@ impl StatedProblem {
     }
 
     pub fn measures(&self) -> Vec<&str> {
-        remarks(self.stated.statement.measures.iter().map(|measure| &measure.label))
+        distinct(&self.stated.measures)
     }
 
-    /// A script's constraints that say nothing are left out.
     pub fn givens(&self) -> Vec<&str> {
-        let givens = self.stated.statement.givens.iter();
-        let givens = givens.filter(|given| self.text().is_some() || given.form != Form::default());
-        remarks(self.stated.substituted.iter().chain(givens.map(|given| &given.label)))
+        distinct(&self.stated.givens)
     }
 }

@@ -23,7 +23,7 @@ pub use numbers::formula::formula;
 pub use numbers::marked::Marked;
 pub use numbers::symbolic::{MOST_BITS, MOST_DEGREE};
 pub use record::one_n::DEFAULT_START;
-pub use record::stated::{Compact, Stated, without_step};
+pub use record::stated::{Compact, Stated};
 pub use replay::arrays::{Call, Oracles, Seen, length};
 pub use replay::clauses::Replay;
 pub use run::machine::{Finish, Machine, unbalanced};

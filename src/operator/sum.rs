@@ -230,13 +230,11 @@ impl Oracles for Sum {
     }
 
     /// A free point is as far from the start as star is, in a direction that its name seeds. Any other free vector is zero.
-    fn input(&self, label: &str, is_point: bool) -> Result<Array1<f64>> {
+    fn input(&self, free: Option<&str>, is_point: bool) -> Result<Array1<f64>> {
+        let Some(label) = free else { return Ok(&self.star * self.magnification) };
         let seed = label.bytes().fold(0_u64, |seed, byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
         let direction = gaussian(self.start.len(), &mut ChaCha8Rng::seed_from_u64(seed));
-        let point = match label {
-            "star" => self.star.clone(),
-            _ => &self.start + &direction * (length(&(&self.start - &self.star)) / length(&direction)),
-        };
+        let point = &self.start + &direction * (length(&(&self.start - &self.star)) / length(&direction));
         Ok(point * (self.magnification * f64::from(is_point)))
     }
 

@@ -130,7 +130,8 @@ impl Oracles for Tables {
         self.start.clone()
     }
 
-    fn input(&self, label: &str, _: bool) -> Result<Array1<f64>> {
+    fn input(&self, free: Option<&str>, _: bool) -> Result<Array1<f64>> {
+        let label = free.unwrap_or("star");
         let known = self.inputs.iter().find(|(name, _)| name == label);
         known.map(|(_, vector)| vector.clone()).ok_or_else(|| bad_input!("the samples have no {label}"))
     }

@@ -69,6 +69,7 @@ impl Reading {
             name: name.clone(),
             vector: Vector::unit(place),
             is_point: false,
+            is_star: false,
         };
         let statement = Statement {
             vectors: problem.vectors.clone(),

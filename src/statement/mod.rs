@@ -57,6 +57,7 @@ pub struct Input<V: Notation = Vector> {
     pub vector: V,
     /// Whether it moves with the origin.
     pub is_point: bool,
+    pub is_star: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -198,10 +199,11 @@ impl<V: Notation> Statement<V> {
     /// The same statement in another notation.
     pub fn map<U: Notation>(&self, vector: impl Fn(&V) -> U, weight: impl Fn(&V::Weight) -> U::Weight) -> Statement<U> {
         let form = |form: &Form<V>| form.map(&vector, &weight);
-        let input = |Input { name, vector: given, is_point }: &Input<V>| Input {
+        let input = |&Input::<V> { ref name, vector: ref given, is_point, is_star }| Input {
             name: name.clone(),
             vector: vector(given),
-            is_point: *is_point,
+            is_point,
+            is_star,
         };
         let sample = |Sample { label, point, value, level, origin }: &Sample<V>| Sample {
             label: label.clone(),

@@ -96,7 +96,7 @@ impl Parts {
         for call in &snapshot.calls {
             match *call {
                 Call::Free(place) => {
-                    let Input { name, vector, is_point } = window.inputs[place].clone();
+                    let Input { name, vector, is_point, .. } = window.inputs[place].clone();
                     if is_point { &mut points } else { &mut directions }.push((name, vector));
                 }
                 Call::Sample { oracle, place, .. } => {

@@ -11,7 +11,7 @@ use crate::language::numbers::arithmetic::Arithmetic;
 use crate::language::numbers::coefficient::{Coefficient, KnownWeights, Rounding};
 use crate::language::run::machine::Machine;
 use crate::language::run::repeats::Repeats;
-use crate::language::syntax::declaration::{Clause, Declaration};
+use crate::language::syntax::declaration::{Clause, Declaration, Role};
 use crate::language::syntax::tree::Query;
 use crate::statement::{Defined, Definitions, Twin};
 use crate::{Error, Result};
@@ -209,12 +209,20 @@ impl Reading {
         warnings.extend(slips::unused_oracles(program));
         let Recorder { vectors, mut statement, zeros, names, .. } = recorder;
         statement.rounding = vectors.is_rounded.then_some(ROUNDING);
-        let substituted = program.declared.clauses.iter().filter(|clause| clause.is_about_vectors(program));
+        let texts = |is_wanted: &dyn Fn(&Clause) -> bool| {
+            let clauses = program.declared.clauses.iter().filter(|clause| is_wanted(clause));
+            clauses.map(Clause::text).collect::<Vec<_>>()
+        };
+        let is_read = |clause: &Clause| !clause.is_about_vectors(program) && (steps > 0 || !clause.mentions_step());
+        let mut givens = texts(&|clause| clause.is_about_vectors(program));
+        givens.extend(texts(&|clause| is_read(clause) && clause.role != Role::Measure));
+        givens.extend(program.has_default_start().then(|| DEFAULT_START.into()));
         let stated = Stated {
             statement,
             has_noise: vectors.weights.has_noise,
             warnings,
-            substituted: substituted.map(Clause::text).collect(),
+            givens,
+            measures: texts(&|clause| is_read(clause) && clause.role == Role::Measure),
             at_star: has_star.then_some(if has_rule {
                 "only what is given"
             } else {

@@ -126,15 +126,16 @@ impl<S: Vectors> Recorder<S> {
         self.statement.numbers.len() - 1
     }
 
-    fn new_input(&mut self, name: &str, unknown: &str, is_point: bool) -> Result<S::Vector> {
-        let vector = self.new_vector(unknown.into())?;
-        self.statement.inputs.push(Input { name: name.into(), vector: vector.clone(), is_point });
+    /// The free vector with this name, or else star.
+    fn new_input(&mut self, free: Option<&str>, is_point: bool) -> Result<S::Vector> {
+        let (name, vector) = (free.unwrap_or("star").into(), self.new_vector(free.unwrap_or("star − start").into())?);
+        self.statement.inputs.push(Input { name, vector: vector.clone(), is_point, is_star: free.is_none() });
         Ok(vector)
     }
 
     pub fn star(&mut self) -> Result<S::Vector> {
         if self.star.is_none() {
-            let star = self.new_input("star", "star − start", true)?;
+            let star = self.new_input(None, true)?;
             self.names.push((self.star.insert(star).clone(), "star".into()));
         }
         Ok(self.star.clone().unwrap_or_default())
@@ -292,7 +293,7 @@ impl<S: Vectors> Space<S::Number> for Recorder<S> {
             Question::Star => Value::of_vector(self.star()?),
             Question::Free { is_point } => {
                 self.calls.push(Call::Free(self.statement.inputs.len()));
-                Value::of_vector(self.new_input(label, label, is_point)?)
+                Value::of_vector(self.new_input(Some(label), is_point)?)
             }
             Question::One => Value::of_form(Form::one()),
             Question::Value(oracle, point) => {

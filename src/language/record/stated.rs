@@ -22,8 +22,9 @@ pub struct Stated<V: Notation = Vector> {
     /// Whether rounding had left something of a weight that is zero.
     pub(crate) has_noise: bool,
     pub warnings: Vec<String>,
-    /// The givens about vectors, which the statement has taken in by substitution.
-    pub substituted: Vec<String>,
+    /// As the text has them, each once for all its steps. Those about vectors, which the statement has taken in, come first.
+    pub givens: Vec<String>,
+    pub measures: Vec<String>,
     /// What makes star a solution, if there is a star.
     pub at_star: Option<&'static str>,
     /// Whether the text has a star, and a given has replaced the bound on the start's distance from it.
@@ -33,9 +34,12 @@ pub struct Stated<V: Notation = Vector> {
 }
 
 impl Stated {
-    /// For a statement that no text gave.
+    /// For a statement that no text gave. Its givens that say nothing are not named.
     pub fn bare(statement: Statement) -> Self {
-        Self { statement, ..Self::default() }
+        let givens = statement.givens.iter().filter(|given| given.form != Form::default());
+        let givens = givens.map(|given| given.label.clone()).collect();
+        let measures = statement.measures.iter().map(|measure| measure.label.clone()).collect();
+        Self { statement, givens, measures, ..Self::default() }
     }
 }
 
@@ -98,13 +102,13 @@ impl Compact {
         if self.rounding == Rounding::AtSource {
             statement.fix_symmetries();
         }
-        let Stated { mut warnings, substituted, at_star, has_given_start, free_points, .. } = self.stated.clone();
+        let Stated { mut warnings, givens, measures, at_star, has_given_start, free_points, .. } = self.stated.clone();
         for (parts, cancels) in self.varying.iter().zip(cancelling).filter(|(parts, _)| parts.are_idle(&statement)) {
             let cause = if cancels { TERMS_CANCEL } else { POINTS_MEET };
             warnings.push(parts.span.pointing(format!("at n = {}, {cause}", self.steps)));
         }
         let has_noise = statement.is_rounded() && (self.stated.has_noise || has_noise || leaves_noise);
-        Ok(Stated { statement, has_noise, warnings, substituted, at_star, has_given_start, free_points })
+        Ok(Stated { statement, has_noise, warnings, givens, measures, at_star, has_given_start, free_points })
     }
 
     /// The statement in the `firsts` among equal vectors. Their products are added up, and each point has the first name that it was given.
@@ -120,9 +124,4 @@ impl Compact {
         }
         statement
     }
-}
-
-/// The text of a given or a measure, from the label of one of its steps.
-pub fn without_step(label: &str) -> &str {
-    label.split_once(" at k = ").map_or(label, |(text, _)| text)
 }

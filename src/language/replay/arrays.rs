@@ -32,8 +32,8 @@ pub enum Call {
 /// Oracles that can be evaluated. Each goes by its place among the declarations.
 pub trait Oracles {
     fn start(&self) -> Array1<f64>;
-    /// `star`, or the free vector with this name.
-    fn input(&self, label: &str, is_point: bool) -> Result<Array1<f64>>;
+    /// The free vector with this name, or else star.
+    fn input(&self, free: Option<&str>, is_point: bool) -> Result<Array1<f64>>;
     fn evaluate(&self, oracle: usize, point: &Array1<f64>, call: Call) -> Result<Seen>;
     fn resolve(&self, oracle: usize, step: f64, argument: &Array1<f64>) -> Result<Seen>;
     fn distance_to(&self, set: usize, point: &Array1<f64>) -> f64;
@@ -83,12 +83,12 @@ impl<'a> Arrays<'a> {
         (f64::from(self.marks) * std::f64::consts::E).powi(2).sin()
     }
 
-    fn input(&mut self, label: &str, is_point: bool) -> Result<Rc<Value>> {
-        Ok(Value { vector: self.oracles.input(label, is_point)?, mark: self.new_mark(), ..Value::default() }.into())
+    fn input(&mut self, free: Option<&str>, is_point: bool) -> Result<Rc<Value>> {
+        Ok(Value { vector: self.oracles.input(free, is_point)?, mark: self.new_mark(), ..Value::default() }.into())
     }
 
     pub fn star(&mut self) -> Result<Rc<Value>> {
-        let star = self.star.take().map_or_else(|| self.input("star", true), Ok)?;
+        let star = self.star.take().map_or_else(|| self.input(None, true), Ok)?;
         Ok(self.star.insert(star).clone())
     }
 
@@ -142,7 +142,7 @@ impl Space<f64> for Arrays<'_> {
         let quantity = |varying: f64, size: f64| Value { varying, size, ..Value::default() };
         let value = match question {
             Question::Star => return self.star(),
-            Question::Free { is_point } => return self.input(label, is_point),
+            Question::Free { is_point } => return self.input(Some(label), is_point),
             Question::One => Value { constant: 1.0, size: 1.0, ..Value::default() },
             Question::Value(oracle, point) => {
                 self.evaluate(oracle, point, label).map(|(seen, mark)| vector(seen.value, mark))?

@@ -155,12 +155,7 @@ fn at_rest(statement: &Statement, attempt: &Attempt, goal: f64, dimension: usize
 fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], point: &Primal) -> Tables {
     let values = Values::new(statement, attempt, near, point);
     let (floats, numbers) = (|vector: &Vector| values.vector(vector), &values.numbers);
-    let star = statement
-        .inputs
-        .iter()
-        .find(|input| input.name == "star")
-        .map(|input| input.vector.clone())
-        .unwrap_or_default();
+    let star = statement.inputs.iter().find(|input| input.is_star).map(|star| star.vector.clone()).unwrap_or_default();
     let table = |Oracle { name, class, samples, solution, .. }: &Oracle| {
         let rows = samples.iter().map(|sample| {
             let level = sample.level.map_or(0.0, |level| numbers[level]);
