@@ -122,12 +122,8 @@ pub fn table<Cell: AsRef<str>>(out: &mut dyn Write, rows: &[impl AsRef<[Cell]>])
         widths.iter_mut().zip(row).for_each(|(width, cell)| *width = cell.as_ref().chars().count().max(*width));
     }
     for row in rows {
-        let line: String = row
-            .as_ref()
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("  {:width$}", printable(cell.as_ref())))
-            .collect();
+        let padded = |(cell, width): (&Cell, &usize)| format!("  {:width$}", printable(cell.as_ref()));
+        let line: String = row.as_ref().iter().zip(&widths).map(padded).collect();
         writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())

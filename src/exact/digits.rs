@@ -17,11 +17,8 @@ pub(crate) fn rounded(value: &Rational, digits: isize, upwards: bool) -> Rationa
 
 /// A Gram matrix with about this many digits of the product of its vectors' lengths.
 pub(crate) fn shortened(gram: &DMatrix<Rational>, digits: isize) -> DMatrix<Rational> {
-    let units: Vec<Rational> = gram
-        .diagonal()
-        .iter()
-        .map(|square| last_place(&from_f64(to_f64(square).sqrt()).unwrap_or_default(), digits / 2))
-        .collect();
+    let unit = |square: &Rational| last_place(&from_f64(to_f64(square).sqrt()).unwrap_or_default(), digits / 2);
+    let units: Vec<Rational> = gram.diagonal().iter().map(unit).collect();
     gram.map_with_location(|i, j, entry| {
         let unit = &units[i] * &units[j];
         Rational::from((entry / &unit).round()) * unit

@@ -32,12 +32,8 @@ impl Factored {
             // Its whole roots are those of `rest`, times the slope.
             let stretched =
                 rest.coefficients().iter().zip(0..).map(|(coefficient, power)| coefficient / slope.pow(power));
-            let roots = if rest.degree() > 1 {
-                Polynomial::new(stretched.collect()).roots(&IBig::from(-200))
-            } else {
-                Vec::new()
-            };
-            for root in roots.into_iter().rev() {
+            let roots = (rest.degree() > 1).then(|| Polynomial::new(stretched.collect()).roots(&IBig::from(-200)));
+            for root in roots.into_iter().flatten().rev() {
                 let (factor, mut power) = (primitive(&Polynomial::n_plus(-Rational::from(root) / &slope)).1, 0);
                 while let (quotient, remainder) = rest.divided(&factor)
                     && remainder.is_zero()
@@ -111,22 +107,5 @@ impl fmt::Display for Fraction {
             [only] if only.starts_with('(') || !only.contains('*') => write!(f, "{sign}{above}/{rest}"),
             _ => write!(f, "{sign}{above}/({rest})"),
         }
-    }
-}
-
-#[test]
-fn formulas_are_short_and_read_back() {
-    for text in [
-        "4/(n+1)^2",
-        "1/(4*n+2)",
-        "13/(3*(n+1))",
-        "-n*(n+1)/2",
-        "2/(n^2+5*n+2)",
-        "0",
-        "-3/4",
-        "1/(4*n)",
-        "(2*n+3)^2/n^3",
-    ] {
-        assert_eq!(crate::language::formula(text).unwrap().0.to_string(), text);
     }
 }

@@ -70,6 +70,10 @@ pub(crate) fn power_of_two(exponent: isize) -> Rational {
     Rational::from(2).pow(exponent)
 }
 
+pub(crate) fn total(terms: impl IntoIterator<Item = impl std::borrow::Borrow<Rational>>) -> Rational {
+    terms.into_iter().fold(Rational::ZERO, |sum, term| sum + term.borrow())
+}
+
 /// The storage that `x` needs, in bits.
 pub(crate) fn bits(x: &Rational) -> usize {
     x.numerator().bit_len() + x.denominator().bit_len()

@@ -65,10 +65,8 @@ fn factorises(triangle: &[Vec<IBig>], shift: &IBig) -> bool {
 fn by_elimination(triangle: &[Vec<&Rational>]) -> bool {
     // Reversed, so that the elimination follows the order of the iterates, which keeps it small.
     let n = triangle.len();
-    let mut entries =
-        over_common_denominator((0..n).flat_map(|i| (0..=i).map(move |j| triangle[n - 1 - j][n - 1 - i])))
-            .0
-            .into_iter();
+    let reversed = (0..n).flat_map(|i| (0..=i).map(move |j| triangle[n - 1 - j][n - 1 - i]));
+    let mut entries = over_common_denominator(reversed).0.into_iter();
     let mut rows: Vec<Vec<IBig>> = (0..n).map(|i| entries.by_ref().take(i + 1).collect()).collect();
     while let Some(last) = rows.pop() {
         let pivot = &last[rows.len()];

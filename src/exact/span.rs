@@ -33,11 +33,8 @@ impl Span {
     pub fn solve(&self, product: impl Fn(usize) -> Rational, rest: Vector) -> Vector {
         self.ends.iter().fold(rest, |known, (&last, &place)| {
             let missing = product(place) - self.basis[place].dot(&known);
-            if missing.is_zero() {
-                known
-            } else {
-                known.plus(&(missing / self.basis[place].get(last)), &Vector::unit(last))
-            }
+            let weight = missing / self.basis[place].get(last);
+            if weight.is_zero() { known } else { known.plus(&weight, &Vector::unit(last)) }
         })
     }
 }

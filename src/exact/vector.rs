@@ -44,11 +44,9 @@ impl Vector {
     /// Σ weight·vector
     pub fn sum<'a>(terms: impl IntoIterator<Item = (&'a Rational, &'a Self)>) -> Self {
         crate::cancel::checkpoint();
-        let (weights, vectors): (Vec<Rational>, Vec<&Self>) = terms
-            .into_iter()
-            .filter(|(weight, vector)| !weight.is_zero() && !vector.is_zero())
-            .map(|(weight, vector)| (weight / &vector.below, vector))
-            .unzip();
+        let terms = terms.into_iter().filter(|(weight, vector)| !weight.is_zero() && !vector.is_zero());
+        let (weights, vectors): (Vec<_>, Vec<_>) =
+            terms.map(|(weight, vector)| (weight / &vector.below, vector)).unzip();
         let (factors, below) = over_common_denominator(weights.iter());
         let mut above = vec![IBig::ZERO; vectors.iter().map(|vector| vector.above.len()).max().unwrap_or(0)];
         for (factor, vector) in factors.iter().zip(vectors) {

@@ -77,12 +77,8 @@ fn the_opening_for_every_n_is_the_statement_for_its_n() {
                 (&opening.vectors[unknown], weight.as_constant().unwrap())
             };
             named[0].extend(twin.point.terms().map(constant).map(|term| (&sample.label, term)));
-            named[1].extend(
-                sample
-                    .point
-                    .support()
-                    .map(|unknown| (&sample.label, (&one_n.vectors[unknown], sample.point.get(unknown)))),
-            );
+            let term = |unknown: usize| (&one_n.vectors[unknown], sample.point.get(unknown));
+            named[1].extend(sample.point.support().map(|unknown| (&sample.label, term(unknown))));
         }
     }
     let [every_n, one_n] = named.map(|terms| {
@@ -106,4 +102,11 @@ fn k_starts_at_one_only_where_step_zero_would_overwrite_the_start() {
     let first_step = |text: &str| Program::parse(text).unwrap().first_step;
     assert_eq!(first_step("x[k+1] = x[0]/2 + T(x[k])/2"), 0);
     assert_eq!(first_step("x[k] = x[0]/2 + T(x[k-1])/2"), 1);
+}
+
+#[test]
+fn formulas_are_short_and_read_back() {
+    for text in "4/(n+1)^2 1/(4*n+2) 13/(3*(n+1)) -n*(n+1)/2 2/(n^2+5*n+2) 0 -3/4 1/(4*n) (2*n+3)^2/n^3".split(' ') {
+        assert_eq!(crate::language::formula(text).unwrap().0.to_string(), text);
+    }
 }

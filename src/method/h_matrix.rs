@@ -49,12 +49,8 @@ impl HMatrix {
 
     /// The matrix with entries `entry(k, j)`, both counting from 1.
     pub(crate) fn from_fn(n: usize, entry: impl Fn(usize, usize) -> Rational) -> Self {
-        Self {
-            rows: (1..n)
-                .inspect(|_| crate::cancel::checkpoint())
-                .map(|k| (1..=k).map(|j| entry(k, j)).collect())
-                .collect(),
-        }
+        let row = |k: usize| (1..=k).map(|j| entry(k, j)).collect();
+        Self { rows: (1..n).inspect(|_| crate::cancel::checkpoint()).map(row).collect() }
     }
 
     /// The inverse of [`column_sums`].

@@ -308,18 +308,12 @@ impl Method {
 
     /// The matrix that the file's rounded decimals seem to stand for.
     pub(crate) fn snapped(&self) -> Option<HMatrix> {
-        self.replayed_on(Self::from_matrix("", self.written()?.snapped()?.clone()))
-            .and_then(|method| method.h_matrix())
-            .ok()
+        self.replayed_on(Self::from_matrix("", self.written()?.snapped()?.clone())).ok()?.h_matrix().ok()
     }
 
     /// The floats that its numbers are, if they have all their digits.
     pub(crate) fn precision(&self) -> Option<Precision> {
-        if matches!(self.origin, Origin::Single) {
-            Some(Precision::Single)
-        } else {
-            self.written()?.rounding.precision()
-        }
+        if let Origin::Single = self.origin { Some(Precision::Single) } else { self.written()?.rounding.precision() }
     }
 }
 

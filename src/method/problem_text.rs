@@ -22,9 +22,7 @@ pub(crate) struct ProblemText {
 
 impl ProblemText {
     pub fn parse(text: &str, length: Option<Length>) -> Result<Self> {
-        let program = Program::parse(text)?;
-        program.unknowns().next().map_or(Ok(()), |unknown| Err(program.unknown_name(unknown)))?;
-        program.require_meaning()?;
+        let program = Program::parse(text)?.complete()?;
         let has_steps = !program.each_step.is_empty()
             || program.declared.expressions().any(|expression| expression.mentions_step());
         let steps = match length {
@@ -42,8 +40,7 @@ impl ProblemText {
 
     /// N is the steps plus one, which a paper would call N only if no oracle has more points than that.
     fn require_plain_length(&self, length: Option<Length>) -> Result<()> {
-        let mut parts = self.program.expressions().flat_map(|whole| whole.all());
-        let written = parts.find(|part| matches!(part.node, Node::Length));
+        let written = self.program.parts().find(|part| matches!(part.node, Node::Length));
         let stated = (written.is_some() || matches!(length, Some(Length::N(_)))).then(|| self.stated().ok()).flatten();
         let oracles = stated.iter().flat_map(|stated| &stated.statement.oracles);
         let mut counts =

@@ -33,7 +33,7 @@ impl Recursion {
     }
 
     pub(super) fn new(statements: Vec<Statement>, length: Option<Length>) -> Result<Self> {
-        let program = Self::checked(statements)?;
+        let program = Arc::new(Program::new(statements)?.complete()?);
         let steps = match length {
             Some(length) => length.steps()?,
             None if program.each_step.is_empty() && !program.mentions_length() => 0,
@@ -50,25 +50,20 @@ impl Recursion {
         Ok(Self { program, steps, plan: plan.into(), needs_marks, needs_exact_numbers })
     }
 
-    /// For a program that is known to call T once a step. Floats are trusted with all of it but these `formulas`.
+    /// For a program that is known to call T once a step. A step of zero then still counts as a step.
+    /// Floats are trusted with all of it but these `formulas`.
     pub(super) fn with_one_call_a_step(
         statements: Vec<Statement>,
         steps: usize,
         formulas: &[&Expression],
     ) -> Result<Self> {
-        let program = Self::checked(statements)?;
+        let program = Arc::new(Program::new(statements)?.complete()?);
         let needs_marks = formulas.iter().any(|formula| formula.has_branches());
         let is_doubtful =
             needs_marks || (formulas.iter().any(|formula| !formula.parts().is_empty()) && steps <= MOST_TRIED_STEPS);
         let needs_exact_numbers = if is_doubtful { OnceLock::new() } else { false.into() };
-        let plan = Plan { warnings: slips::warnings(&program), ..Plan::with_one_call_a_step(steps) };
+        let plan = Plan { warnings: slips::warnings(&program), n: steps + 1, ..Plan::default() };
         Ok(Self { program, steps, plan: plan.into(), needs_marks, needs_exact_numbers })
-    }
-
-    fn checked(statements: Vec<Statement>) -> Result<Arc<Program>> {
-        let program = Program::new(statements)?;
-        program.unknowns().next().map_or(Ok(()), |unknown| Err(program.unknown_name(unknown)))?;
-        program.require_meaning().map(|()| program.into())
     }
 
     /// Holds the plan's N against the one that was asked for, and adds the text's warnings. N means n + 1 only where that is true.
@@ -82,8 +77,7 @@ impl Recursion {
             false => format!("the text has no k, and has {n} points"),
         };
         let is_plain = n <= steps + 1 || (!has_steps && length.is_none_or(|length| length == Length::N(n)));
-        let mut parts = program.statements().flat_map(|statement| statement.value.all());
-        match (parts.find(|part| matches!(part.node, Node::Length)), length) {
+        match (program.parts().find(|part| matches!(part.node, Node::Length)), length) {
             (Some(part), _) if !is_plain => {
                 return Err(part.span.error(format!("N would be ambiguous: {cause}; write n for the number of steps")));
             }
@@ -131,10 +125,8 @@ impl Recursion {
     {
         let Self { program, steps, plan, needs_marks, needs_exact_numbers } = self;
         let try_floats = || Plan::in_arithmetic::<f64>(program, *steps, Vec::new()).ok();
-        match (
-            needs_exact_numbers.get_or_init(|| try_floats().is_none_or(|plan| plan.needs_exact_numbers)),
-            needs_marks,
-        ) {
+        let is_exact = needs_exact_numbers.get_or_init(|| try_floats().is_none_or(|plan| plan.needs_exact_numbers));
+        match (is_exact, needs_marks) {
             (true, _) => Machine::<Marked<Number>, S>::new(program, *steps, &plan.repeats, space).run(),
             (_, true) => Machine::<Marked<f64>, S>::new(program, *steps, &plan.repeats, space).run(),
             _ => Machine::<f64, S>::new(program, *steps, &plan.repeats, space).run(),
@@ -149,10 +141,10 @@ pub(super) fn exact_matrix(
     unknowns: &[Vec<Marked<Number>>],
 ) -> Result<(HMatrix, Accuracy)> {
     let was_spared = Cell::new(false);
-    let attempt = |is_patient: bool| {
+    let attempt = |spares_digits: bool| {
         let mut tracer = Tracer::expecting(plan.n);
         let machine = Machine::new(program, steps, &plan.repeats, &mut tracer).with_unknowns(unknowns.to_vec());
-        if is_patient { machine.sparing_digits(&was_spared) } else { machine }.run()?;
+        if spares_digits { machine.sparing_digits(&was_spared) } else { machine }.run()?;
         Ok(tracer.into_matrix())
     };
     match attempt(true) {

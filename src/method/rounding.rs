@@ -6,7 +6,7 @@ use dashu_base::{Abs, EstimatedLog2};
 
 use super::Form;
 use crate::error::bad_input;
-use crate::exact::{Numeral, power_of_two, ratio};
+use crate::exact::{Numeral, power_of_two, ratio, total};
 use crate::{HMatrix, Rational, Result, to_f64};
 
 /// Shorter decimals are taken to be meant exactly.
@@ -124,9 +124,7 @@ pub(crate) fn require_mann_weights(triangle: &HMatrix, rounding: &Rounding) -> R
         return Err(bad_input!("Mann weights need a first row, 1, for y_0"));
     }
     for (k, row) in triangle.rows().iter().enumerate() {
-        let add = |sum: Rational, term: Rational| sum + term;
-        let total = row.iter().cloned().fold(Rational::ZERO, add);
-        let allowed = (0..=k).filter_map(|j| rounding.radius_at(k, j, &row[j])).fold(Rational::ZERO, add);
+        let (total, allowed) = (total(row), total((0..=k).filter_map(|j| rounding.radius_at(k, j, &row[j]))));
         if total > &allowed + Rational::ONE || total < Rational::ONE - &allowed {
             return Err(bad_input!("row {}: Mann weights must sum to 1, and these sum to {}", k + 1, to_f64(&total)));
         }

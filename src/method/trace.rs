@@ -64,6 +64,10 @@ pub struct Point {
 }
 
 impl Point {
+    fn exact(tracer: &Arc<()>, weights: Vec<Rational>) -> Self {
+        Self { tracer: tracer.clone(), weights, accuracy: Accuracy::Exact, is_single: false, slip: None }
+    }
+
     pub(super) fn add_multiple(mut self, factor: &Number, other: &Self) -> Self {
         let accuracy = self.accuracy.max(factor.accuracy).max(other.accuracy);
         self.weights.resize(self.weights.len().max(other.weights.len()), Rational::ZERO);
@@ -87,13 +91,7 @@ impl Point {
     }
 
     pub(super) fn zero_like(&self) -> Self {
-        Self {
-            tracer: self.tracer.clone(),
-            weights: Vec::new(),
-            accuracy: Accuracy::Exact,
-            is_single: false,
-            slip: None,
-        }
+        Self::exact(&self.tracer, Vec::new())
     }
 
     fn scaled(&self, Weight { number, is_single }: Weight, slip: &'static str) -> Self {
@@ -191,13 +189,7 @@ impl Tracer {
 
     /// The starting point y_0.
     pub fn start(&self) -> Point {
-        Point {
-            tracer: self.identity.clone(),
-            weights: vec![Rational::ONE],
-            accuracy: Accuracy::Exact,
-            is_single: false,
-            slip: None,
-        }
+        Point::exact(&self.identity, vec![Rational::ONE])
     }
 
     /// T(`point`). Two calls on one point are one evaluation. The point's weights must sum to 1.

@@ -40,12 +40,9 @@ impl Bfgs {
             false => self.inverse.iter().map(|row| -dot(row, &from.gradient)).collect(),
         };
         let slope = dot(&direction, &from.gradient);
-        let (mut low, mut high, mut length, mut lowest) = (
-            0.0,
-            f64::INFINITY,
-            (self.reach.max(FIRST_STEP * f64::from(self.inverse.is_empty())) / norm(&direction)).min(1.0),
-            None,
-        );
+        let reach = self.reach.max(FIRST_STEP * f64::from(self.inverse.is_empty()));
+        let (mut low, mut high, mut length, mut lowest) =
+            (0.0, f64::INFINITY, (reach / norm(&direction)).min(1.0), None);
         for trial in (0..MOST_TRIALS).filter(|_| slope < 0.0) {
             match evaluate(from.point.iter().zip(&direction).map(|(entry, change)| entry + length * change).collect())?
             {

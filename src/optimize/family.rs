@@ -84,12 +84,10 @@ impl Family {
         };
         let family = match spec.name.clone().as_str() {
             "full" => band(n),
-            "banded" => band(
-                spec.whole::<usize>("width")?
-                    .filter(|&width| width > 0)
-                    .ok_or_else(|| bad_input!("it needs a width of at least 1, as in banded:width=2"))?
-                    .min(n),
-            ),
+            "banded" => match spec.whole::<usize>("width")? {
+                Some(width @ 1..) => band(width.min(n)),
+                _ => Err(bad_input!("it needs a width of at least 1, as in banded:width=2")),
+            },
             // With a constant anchor the iterates would converge so fast that they coincide.
             "halpern" => Self::recursion(HALPERN, length).map(|family| Self {
                 start: (2..=n).map(|k| (1e3 / (k as f64).sqrt()).round() / 1e3).collect(),
@@ -125,11 +123,9 @@ impl Family {
     ///
     /// The search steps back from parameters that `build` refuses, unless that is with an [`Error::Operator`], which ends it.
     pub fn from_fn(start: &[f64], build: impl Fn(&[f64]) -> Result<Method> + Send + Sync + 'static) -> Result<Self> {
-        start
-            .iter()
-            .all(|value| value.is_finite())
-            .then_some(())
-            .ok_or_else(|| bad_input!("the start must be finite"))?;
+        if !start.iter().all(|value| value.is_finite()) {
+            return Err(bad_input!("the start must be finite"));
+        }
         Self::new(Kind::Function(Box::new(build)), vec![("x".into(), Some(start.len()))], start.to_vec())
             .map(|family| Self { name: "function".into(), ..family })
     }
@@ -185,10 +181,8 @@ impl Family {
     }
 
     fn range(&self, name: &str) -> Result<std::ops::Range<usize>> {
-        let (base, index) = name
-            .strip_suffix(']')
-            .and_then(|name| name.split_once('['))
-            .map_or((name, None), |(base, index)| (base, Some(index)));
+        let indexed = name.strip_suffix(']').and_then(|name| name.split_once('['));
+        let (base, index) = indexed.map_or((name, None), |(base, index)| (base, Some(index)));
         let names = || self.unknowns.iter().map(|(name, _)| name.as_str());
         let place = names().position(|name| name == base.trim()).ok_or_else(|| {
             bad_input!("{} is not an unknown; they are {}", quoted(base), names().collect::<Vec<_>>().join(", "))
@@ -213,12 +207,9 @@ impl Family {
         };
         let all: Vec<Vec<usize>> =
             if *n <= ALL_VERTICES_N { vertices(*n)?.collect() } else { vec![(2..=*n).collect(), vec![*n; n - 1]] };
-        Ok(all
-            .iter()
-            .map(|parents| {
-                self.clamped(&places(*n, *n).map(|(k, j)| f64::from(parents[j] == k + 2)).collect::<Vec<_>>())
-            })
-            .collect())
+        let weights =
+            |parents: &[usize]| places(*n, *n).map(|(k, j)| f64::from(parents[j] == k + 2)).collect::<Vec<_>>();
+        Ok(all.iter().map(|parents| self.clamped(&weights(parents))).collect())
     }
 
     pub(super) fn random_start(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {

@@ -38,16 +38,8 @@ pub(super) struct Objective<'a> {
 
 impl<'a> Objective<'a> {
     pub fn new(family: &'a Family, problem: Option<&'a Problem>, scale: f64) -> Self {
-        Self {
-            family,
-            problem,
-            scale,
-            hint: Vec::new(),
-            is_relaxed: false,
-            ceiling: f64::INFINITY,
-            solves: 0,
-            floor: None,
-        }
+        let ceiling = f64::INFINITY;
+        Self { family, problem, scale, hint: Vec::new(), is_relaxed: false, ceiling, solves: 0, floor: None }
     }
 
     /// What a search goes down: the logarithm of the worst case, or for a text something like it on both sides of zero.

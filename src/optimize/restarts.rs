@@ -96,10 +96,8 @@ fn descents(family: &Family, problem: Option<&Problem>, scale: f64, run: &Run) -
     let mut polisher = objective();
     let start = best_start(&mut polisher, run)?;
 
-    let goal = problem
-        .and_then(Problem::best_rate)
-        .filter(|rate| rate.is_proved)
-        .map_or(f64::NEG_INFINITY, |rate| rate.value * (1.0 + AT_THE_BOUND));
+    let proved = problem.and_then(Problem::best_rate).filter(|rate| rate.is_proved);
+    let goal = proved.map_or(f64::NEG_INFINITY, |rate| rate.value * (1.0 + AT_THE_BOUND));
     // Searches after the first that meets the bound, or fails for good, are dropped whether or not they have begun.
     let (next, last, outcomes) = (AtomicUsize::new(0), AtomicUsize::new(search.restarts - 1), Mutex::new(Vec::new()));
     let work = || {
@@ -114,10 +112,8 @@ fn descents(family: &Family, problem: Option<&Problem>, scale: f64, run: &Run) -
                 .map(|_| if index == 0 { start.clone() } else { family.random_start(&mut rng) });
             let outcome =
                 descend(objective(), starts, hops, goal, &|value| index <= last.load(Relaxed) && run.go_on(value));
-            if outcome
-                .as_ref()
-                .map_or_else(|error| index == 0 || matches!(error, Error::Operator(_)), |descent| descent.value <= goal)
-            {
+            let is_fatal = |error: &Error| index == 0 || matches!(error, Error::Operator(_));
+            if outcome.as_ref().map_or_else(is_fatal, |descent| descent.value <= goal) {
                 last.fetch_min(index, Relaxed);
             }
             run.ended.fetch_add(1, Relaxed);
@@ -139,13 +135,8 @@ fn descents(family: &Family, problem: Option<&Problem>, scale: f64, run: &Run) -
     }
 
     let Some(best) = descents.iter().min_by(|a, b| a.value.total_cmp(&b.value)) else {
-        return Ok(Searched {
-            end: decimals(&start, 15),
-            start,
-            descents,
-            solves: polisher.solves,
-            stopped: Stopped::MaxSeconds,
-        });
+        let end = decimals(&start, 15);
+        return Ok(Searched { start, end, descents, solves: polisher.solves, stopped: Stopped::MaxSeconds });
     };
     let end = snapped(&mut polisher, &best.point, &|| run.go_on(best.value))?;
     let stopped = if best.value <= goal {

@@ -31,9 +31,8 @@ pub(super) fn decimals(values: &[f64], digits: usize) -> Vec<Rational> {
 pub(super) fn snapped(objective: &mut Objective, found: &[f64], go_on: &dyn Fn() -> bool) -> Result<Vec<Rational>> {
     let mut worst_case = |values: &[Rational]| {
         let floats: Vec<f64> = values.iter().map(to_f64).collect();
-        match (go_on() && objective.family.clamped(&floats) == floats)
-            .then(|| objective.solve(&floats, TOLERANCE, false))
-        {
+        let may_solve = go_on() && objective.family.clamped(&floats) == floats;
+        match may_solve.then(|| objective.solve(&floats, TOLERANCE, false)) {
             Some(Ok((value, _))) => Ok(Some(value)),
             Some(Err(error @ Error::Operator(_))) => Err(error),
             _ => Ok(None),
@@ -48,26 +47,16 @@ pub(super) fn snapped(objective: &mut Objective, found: &[f64], go_on: &dyn Fn()
     // At a kink the parameters hold each other, so they go together first.
     let mut tried = Vec::new();
     for radius in (0..24).map(|halvings| 0.1 * 0.6_f64.powi(halvings)) {
-        let Some(all) = found
-            .iter()
-            .map(|&value| simple(value, radius, 1e3))
-            .collect::<Option<Vec<_>>>()
-            .filter(|all| *all != tried)
-        else {
-            continue;
-        };
+        let all: Option<Vec<_>> = found.iter().map(|&value| simple(value, radius, 1e3)).collect();
+        let Some(all) = all.filter(|all| *all != tried) else { continue };
         if is_free(&all)? {
             return Ok(all);
         }
         tried = all;
     }
     let mut is_simple = vec![false; found.len()];
-    for (place, fraction) in found
-        .iter()
-        .enumerate()
-        .filter_map(|(place, &value)| Some((place, simple(value, 1e-3, 30.0)?)))
-        .take(MOST_SINGLES)
-    {
+    let singles = found.iter().enumerate().filter_map(|(place, &value)| Some((place, simple(value, 1e-3, 30.0)?)));
+    for (place, fraction) in singles.take(MOST_SINGLES) {
         let before = std::mem::replace(&mut best[place], fraction);
         is_simple[place] = best[place] == before || is_free(&best)?;
         if !is_simple[place] {
@@ -75,12 +64,8 @@ pub(super) fn snapped(objective: &mut Objective, found: &[f64], go_on: &dyn Fn()
         }
     }
     for digits in 3..13 {
-        let short: Vec<Rational> = decimals(found, digits)
-            .into_iter()
-            .zip(&best)
-            .zip(&is_simple)
-            .map(|((short, value), &is_simple)| if is_simple { value.clone() } else { short })
-            .collect();
+        let mut short = decimals(found, digits);
+        (0..found.len()).filter(|&place| is_simple[place]).for_each(|place| short[place] = best[place].clone());
         if is_free(&short)? {
             return Ok(short);
         }

@@ -121,16 +121,6 @@ pub fn rescue(sdp: &Sdp, Bounds { lower, upper, .. }: &Bounds, is_stopped: &dyn 
     (unknowns.pow(2) * sdp.constraints.count() <= RESCUE.1).then_some(())?;
     crate::memory::require(8.0 * (unknowns * sdp.constraints.count()) as f64, "").ok()?;
     let go_on = || steps.replace(steps.get() + 1) < RESCUE.0 && !is_stopped();
-    Lower::new(
-        sdp,
-        low_rank::maximise(
-            sdp,
-            axes.start(rank, 0, 0),
-            &upper.multipliers,
-            upper.value,
-            low_rank::Aim::Polish,
-            &go_on,
-        )?,
-        0.0,
-    )
+    let (start, aim) = (axes.start(rank, 0, 0), low_rank::Aim::Polish);
+    Lower::new(sdp, low_rank::maximise(sdp, start, &upper.multipliers, upper.value, aim, &go_on)?, 0.0)
 }

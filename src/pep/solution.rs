@@ -113,12 +113,8 @@ impl Solution {
 
     /// The same bounds, of a solve that was stopped before it could be relied on.
     pub(crate) fn stopped(self, cause: &'static str) -> Self {
-        Self {
-            status: Status::Failed,
-            reason: Some(format!("the solve ended early, since {cause}")),
-            early_end: Some(cause),
-            ..self
-        }
+        let reason = Some(format!("the solve ended early, since {cause}"));
+        Self { status: Status::Failed, reason, early_end: Some(cause), ..self }
     }
 
     pub(crate) fn broken_down(solver: Solver) -> Self {

@@ -49,13 +49,7 @@ impl Problem {
     }
 
     pub(crate) fn with_h(&self, h: HMatrix) -> Self {
-        Self {
-            h,
-            class: self.class.clone(),
-            lipschitz: self.lipschitz.clone(),
-            metric: self.metric,
-            noise: self.noise.clone(),
-        }
+        Self { h, class: self.class.clone(), lipschitz: self.lipschitz.clone(), noise: self.noise.clone(), ..*self }
     }
 
     /// The method.

@@ -46,13 +46,8 @@ impl Problem {
     pub(crate) fn stated(&self, shares_repeats: bool) -> OneOperator {
         let (n, size, has_drift) = (self.h().n(), self.dimension(), !self.class().has_fixed_point());
         let residual = |place: usize| Vector::unit(place).scaled(&2.into());
-        let sample = |k: usize, point, value| Sample {
-            label: k.to_string(),
-            point,
-            value,
-            level: None,
-            origin: Origin::Evaluation,
-        };
+        let origin = Origin::Evaluation;
+        let sample = |k: usize, point, value| Sample { label: k.to_string(), point, value, level: None, origin };
         let mut samples =
             vec![sample(0, Vector::default(), Vector::default()), sample(1, Vector::unit(n), residual(0))];
         let (mut places, mut firsts) = (vec![0], HashMap::from([(Vector::unit(n), 0)]));
@@ -81,11 +76,8 @@ impl Problem {
             (format!("⟨A y − v, v⟩ ≥ 0 at y_{}", k - 1), Form::dot(samples[k].value.clone(), Vector::unit(size)))
         });
         let start = ("‖y0 − y⋆‖² ≤ 1".into(), Form::constant(Rational::ONE).minus(&radius));
-        let givens = errors
-            .chain(drifts)
-            .chain([start])
-            .map(|(label, form)| Given { label, form, is_equality: false })
-            .collect();
+        let given = |(label, form)| Given { label, form, is_equality: false };
+        let givens = errors.chain(drifts).chain([start]).map(given).collect();
 
         let names = (1..=n)
             .map(|k| format!("g_{k}"))

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::{Form, Instance};
 use crate::Rational;
-use crate::exact::{Vector, sum_of_products};
+use crate::exact::{Vector, sum_of_products, total};
 
 /// Values for the unknowns. If they meet the laws and the givens, the worst case is at least their least measure.
 #[derive(Debug, Clone, PartialEq)]
@@ -38,8 +38,6 @@ impl Point {
 
     pub fn value(&self, Form { products, numbers, constant }: &Form) -> Rational {
         crate::cancel::checkpoint();
-        products
-            .iter()
-            .fold(numbers.at(&self.numbers) + constant, |sum, (weight, [u, v])| sum + weight * self.dot(u, v))
+        total(products.iter().map(|(weight, [u, v])| weight * self.dot(u, v))) + numbers.at(&self.numbers) + constant
     }
 }

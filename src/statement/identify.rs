@@ -7,7 +7,7 @@
 
 use super::{Given, Instance, Oracle, Sample, Statement};
 use crate::class::Kind;
-use crate::exact::{Residue, Vector, is_negative};
+use crate::exact::{Residue, Vector, is_negative, total};
 use crate::{Rational, to_f64};
 
 /// What is needed to turn weights for an identified statement into those for the one that it came from.
@@ -76,7 +76,7 @@ impl Statement {
             return false;
         };
         let size: f64 = terms.iter().map(|term| to_f64(term).abs()).sum();
-        to_f64(&terms.into_iter().fold(Rational::ZERO, |sum, term| sum + term)).abs() <= rounding * size
+        to_f64(&total(terms)).abs() <= rounding * size
     }
 
     /// The one that this makes zero.

@@ -8,7 +8,7 @@ use faer::fx128;
 
 use crate::Rational;
 use crate::class::Law;
-use crate::exact::{Vector, split_in_floats};
+use crate::exact::{Vector, split_in_floats, total};
 use crate::statement::{Oracle, Statement};
 
 /// A pivot may be this much less clear than the best, so that the earliest unknowns are the ones made zero.
@@ -46,12 +46,8 @@ impl Directions {
         let tolerance = self.tolerance;
         let mut images: Vec<Vec<Blurred>> = self.basis.iter().map(|(_, member)| image(member)).collect();
         loop {
-            let entries = || {
-                images
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(k, image)| image.iter().enumerate().map(move |(i, entry)| (k, i, entry.clarity())))
-            };
+            let of_image = |k: usize| images[k].iter().enumerate().map(move |(i, entry)| (k, i, entry.clarity()));
+            let entries = || (0..images.len()).flat_map(of_image);
             let best = entries().map(|(_, _, clarity)| clarity).fold(0.0, f64::max);
             let pivot = entries().rfind(|&(_, _, clarity)| clarity > tolerance.max(PIVOT_SHARE * best));
             let Some((k, i, _)) = pivot else { return };
@@ -111,13 +107,11 @@ fn free_vectors(statement: &Statement, tolerance: f64) -> Vec<Vector> {
             break;
         }
         let parts = form.numbers.terms().map(|(number, weight)| (blurred(weight), &levels[number]));
-        let products: Vec<(Blurred, [Floats; 2])> = (parts.chain([(long([1.0, 0.0]), form)]))
-            .flat_map(|(factor, part)| {
-                part.products
-                    .iter()
-                    .map(move |(weight, sides)| (factor * blurred(weight), sides.each_ref().map(floats)))
-            })
-            .collect();
+        let mut products: Vec<(Blurred, [Floats; 2])> = Vec::new();
+        for (factor, part) in parts.chain([(long([1.0, 0.0]), form)]) {
+            let terms = part.products.iter();
+            products.extend(terms.map(|(weight, sides)| (factor * blurred(weight), sides.each_ref().map(floats))));
+        }
         free.restrict(|direction| {
             let mut image = vec![Blurred::default(); size];
             for (weight, [u, v]) in &products {
@@ -149,7 +143,7 @@ fn drop_free_numbers(statement: &mut Statement, tolerance: f64) {
     for form in statement.forms_mut() {
         for leader in free.places() {
             let of_leader = form.numbers.terms().filter(|&(number, _)| leaders[number] == leader);
-            form.numbers.add(leader, of_leader.fold(Rational::ZERO, |sum, (_, weight)| sum - weight));
+            form.numbers.add(leader, -total(of_leader.map(|(_, weight)| weight)));
         }
     }
 }

@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 
 use super::proof::Proof;
 use super::statement::{bound, least_measure, require, require_psd};
-use crate::exact::{Vector, is_negative, ratio};
+use crate::exact::{Vector, is_negative, ratio, total};
 use crate::problem::{Multiplier, OneOperator, Problem, require_metric};
 use crate::statement::{Instance, Point, Weights};
 use crate::{Error, Rational, Result};
@@ -50,7 +50,7 @@ pub(crate) fn verify_upper(
     let (stated, n, inequalities) = (statement(problem)?, problem.h().n(), problem.class().inequalities());
     let measures = if problem.metric().is_least() { &iterate_weights[..] } else { &[Rational::ONE] };
     require_list("the iterates' weights", measures, stated.statement.measures.len())?;
-    let total = measures.iter().fold(Rational::ZERO, |sum, weight| sum + weight);
+    let total = total(measures);
     require(total >= Rational::ONE, || "the iterates' weights sum to less than 1".into())?;
     require_list("the errors' multipliers", noise_multipliers, stated.size - n - 1)?;
 

@@ -16,7 +16,7 @@ use std::borrow::Cow;
 use nalgebra::DMatrix;
 
 use super::proof::MAX_N;
-use crate::exact::{is_met, is_negative, is_psd, product, sum_of_products};
+use crate::exact::{is_met, is_negative, is_psd, product, sum_of_products, total};
 use crate::statement::{Instance, Oracle, Pattern, Point, Statement, Sum, Weights, sample_rows};
 use crate::{Error, Rational, Result};
 
@@ -103,7 +103,7 @@ pub(crate) fn bound(statement: &Statement, weights: &Weights) -> Result<Rational
     }
     let statement = &*statement;
     require(measures.len() == statement.measures.len(), || "there is not one weight for each measure".into())?;
-    let is_mean = !measures.iter().any(is_negative) && measures.iter().fold(Rational::ZERO, |a, b| a + b).is_one();
+    let is_mean = !measures.iter().any(is_negative) && total(measures).is_one();
     require(is_mean, || "the measures' weights must sum to 1, and none be negative".into())?;
     require_signs(statement, weights)?;
 

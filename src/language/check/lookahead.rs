@@ -33,10 +33,6 @@ impl Program {
         self.ahead.iter().any(|stage| stage.contains(&statement.target.variable))
     }
 
-    fn setters(&self, variable: usize) -> impl Iterator<Item = &Statement> {
-        self.statements().filter(move |statement| statement.target.variable == variable)
-    }
-
     /// The variable, and all that its statements read, directly or not.
     fn sources(&self, variable: usize) -> BTreeSet<usize> {
         let (mut found, mut open) = (BTreeSet::from([variable]), vec![variable]);

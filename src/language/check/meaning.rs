@@ -11,37 +11,36 @@ use crate::{Error, Result};
 const LINEAR: &str = "it must be linear in function values, norm(v)^2 and dot(u, v)";
 
 impl Program {
+    /// For a text that is to be run as it is, with nothing left for a search to choose.
+    pub fn complete(self) -> Result<Self> {
+        self.unknowns().next().map_or(Ok(()), |unknown| Err(self.unknown_name(unknown)))?;
+        self.require_meaning().map(|()| self)
+    }
+
     /// Refuses what makes no sense for any value of k.
     pub fn require_meaning(&self) -> Result<()> {
         if self.is_declared() {
-            self.expressions()
-                .flat_map(Expression::all)
-                .find_map(|part| slip_of_kind(part, &self.variables))
-                .map_or(Ok(()), Err)?;
+            self.parts().find_map(|part| slip_of_kind(part, &self.variables)).map_or(Ok(()), Err)?;
             self.declared.expressions().flat_map(Expression::all).try_for_each(|part| self.require_kinds(part))?;
             self.require_sound_clauses()?;
         }
         for statement in self.statements() {
-            if let Some(step) =
-                statement.parts().find(|part| matches!(part.node, Node::Step)).filter(|_| !statement.runs_each_step())
-            {
-                let name = &statement.target.name;
+            let (name, value) = (&statement.target.name, &statement.value);
+            let step = statement.parts().find(|part| matches!(part.node, Node::Step));
+            if let Some(step) = step.filter(|_| !statement.runs_each_step()) {
                 return Err(step.span.error(format!(
                     "k has no value here, since a statement with no k on its left runs once; write {name}[k] = …"
                 )));
             }
             statement.parts().try_for_each(|part| self.require_kinds(part))?;
-            let (is_zero, variable) = (statement.value.is_literal_zero(), &self.variables[statement.target.variable]);
-            if variable.is_quantity && statement.value.is_vector(&self.variables) {
-                return Err(statement.value.span.error(format!("this is a vector, but {} is a number", variable.name)));
+            let (is_zero, variable) = (value.is_literal_zero(), &self.variables[statement.target.variable]);
+            if variable.is_quantity && value.is_vector(&self.variables) {
+                return Err(value.span.error(format!("this is a vector, but {} is a number", variable.name)));
             }
-            let is_output = statement.target.name == OUTPUT && !self.is_declared();
+            let is_output = name == OUTPUT && !self.is_declared();
             let wants_point = (variable.is_point && !variable.is_quantity) || is_output;
-            if wants_point && !statement.value.is_point && (!is_zero || is_output) {
-                return Err(statement
-                    .value
-                    .span
-                    .error(format!("this is a number, but {} is a point", statement.target.name)));
+            if wants_point && !value.is_point && (!is_zero || is_output) {
+                return Err(value.span.error(format!("this is a number, but {name} is a point")));
             } else if let Some(index) = statement.target.index.as_ref().filter(|index| index.is_point) {
                 return Err(index.span.error("an index must be a number, and this is a point"));
             }
@@ -63,7 +62,7 @@ impl Program {
             }
         }
         let is_by_step = |read: &Reference| read.plain_index == Some([1, 0]) && firsts.contains_key(&read.variable);
-        match self.expressions().flat_map(Expression::all).find(|part| part.reference().is_some_and(is_by_step)) {
+        match self.parts().find(|part| part.reference().is_some_and(is_by_step)) {
             Some(read) if self.first_step > 0 => Err(read.span.error(
                 "a list starts at index 0, and these steps at k = 1, so this could be meant to start at its first entry or \
                  at its second; for the first, write the index k-1",
@@ -112,7 +111,7 @@ impl Program {
     fn require_one_reading(&self, expression: &Expression) -> Result<()> {
         let index = |statement: &Statement| statement.target.plain_index;
         for (part, read) in expression.all().into_iter().filter_map(|part| Some((part, part.reference()?))) {
-            let setters = || self.statements().filter(|statement| statement.target.variable == read.variable);
+            let setters = || self.setters(read.variable);
             let is_set_again = |above: &Statement| {
                 setters().any(|below| below.span.start > part.span.start && index(below) == index(above))
             };
@@ -156,12 +155,8 @@ fn slip_of_kind(expression: &Expression, variables: &[Variable]) -> Option<Error
             Some(factor.span.error(format!("this {act} on the run; {LINEAR}")))
         }
         _ => quantity().map(|part| {
-            let is_norm = part.asks(Query::Norm);
-            let cause = if is_norm {
-                "a norm must be squared"
-            } else {
-                "this depends on the run, and a plain number is needed"
-            };
+            let varies = "this depends on the run, and a plain number is needed";
+            let cause = if part.asks(Query::Norm) { "a norm must be squared" } else { varies };
             part.span.error(format!("{cause}: {LINEAR}"))
         }),
     }

@@ -31,10 +31,7 @@ impl Program {
         // A point makes a point of whatever is assigned from it, until nothing changes.
         loop {
             let count = |variables: &[Variable]| {
-                variables
-                    .iter()
-                    .map(|variable| usize::from(variable.is_point) + usize::from(variable.is_quantity))
-                    .sum::<usize>()
+                variables.iter().flat_map(|variable| [variable.is_point, variable.is_quantity]).filter(|&is| is).count()
             };
             let before = count(&variables);
             for statement in &mut statements {
@@ -59,7 +56,7 @@ impl Program {
         Ok(Self::in_phases(variables, statements, declared))
     }
 
-    pub fn unknown_name(&self, unknown: &Variable) -> Error {
+    pub(super) fn unknown_name(&self, unknown: &Variable) -> Error {
         let assigned =
             || self.variables.iter().filter(|variable| variable.is_assigned).map(|variable| variable.name.as_str());
         let name = &unknown.name;
@@ -96,7 +93,7 @@ impl Program {
     }
 
     /// A class's parameter is no name of the text, so a search would choose another value for it.
-    pub fn require_no_unknown_parameter(&self) -> Result<()> {
+    fn require_no_unknown_parameter(&self) -> Result<()> {
         for Declaration { name, class, parameters, .. } in &self.declared.oracles {
             let is_key = |unknown: &&Variable| {
                 parameters.iter().any(|(key, value)| {
@@ -196,16 +193,13 @@ fn mark_self_defined(statements: &[Statement], variables: &mut [Variable]) {
         expression.all().into_iter().filter_map(|part| Some(part.reference()?.variable)).collect::<Vec<_>>()
     };
     let has_no_first_value = |&variable: &usize| {
-        statements
-            .iter()
-            .filter(|statement| statement.target.variable == variable)
-            .all(|statement| read(&statement.value).contains(&variable))
+        let mut setters = statements.iter().filter(|statement| statement.target.variable == variable);
+        setters.all(|statement| read(&statement.value).contains(&variable))
     };
     let wholes = statements.iter().flat_map(|statement| statement.value.all());
     let wholes = wholes.filter(|whole| whole.is_point && matches!(whole.node, Node::Sum(_) | Node::Operator { .. }));
-    for variable in
-        wholes.flat_map(Expression::parts).filter(|part| !part.is_point).flat_map(read).filter(has_no_first_value)
-    {
+    let numbers = wholes.flat_map(Expression::parts).filter(|part| !part.is_point);
+    for variable in numbers.flat_map(read).filter(has_no_first_value) {
         variables[variable].is_point |= variables[variable].is_assigned && variables[variable].is_sequence;
     }
 }

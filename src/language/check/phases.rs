@@ -52,13 +52,10 @@ impl Program {
 
     /// Whether the text reads this value by a plain number.
     pub fn names(&self, variable: usize, index: i64) -> bool {
-        self.expressions()
-            .flat_map(Expression::all)
-            .filter_map(Expression::reference)
-            .any(|read| is_at(read, variable, &index.into()))
+        self.parts().filter_map(Expression::reference).any(|read| is_at(read, variable, &index.into()))
     }
 
-    fn is_given(&self, variable: usize, index: &Rational) -> bool {
+    pub fn is_given(&self, variable: usize, index: &Rational) -> bool {
         self.givers(variable, index).next().is_some()
     }
 
@@ -123,13 +120,8 @@ impl Program {
         let starts_at_zero = |(statement, _): (&Statement, _)| {
             let variable = statement.target.variable;
             let earlier = self.each_step.iter().filter(|other| other.place <= statement.place).chain(&self.before);
-            let is_last = |read: &Reference| {
-                read.variable == variable
-                    && read
-                        .index
-                        .as_deref()
-                        .is_some_and(|index| [1, 2].map(|n| value_at(index, [0, n])) == [1, 2].map(|n| Some(n.into())))
-            };
+            let is_n = |index: &Expression| [1, 2].into_iter().all(|n| value_at(index, [0, n]) == Some(n.into()));
+            let is_last = |read: &Reference| read.variable == variable && read.index.as_deref().is_some_and(is_n);
             let is_last_missing =
                 self.after.iter().flat_map(Statement::references).chain(read_by_clauses()).any(is_last)
                     && self.after.iter().all(|other| other.target.variable != variable);

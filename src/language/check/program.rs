@@ -70,6 +70,15 @@ impl Program {
         self.statements().map(|statement| &statement.value).chain(self.declared.expressions())
     }
 
+    /// Those, and all inside them.
+    pub fn parts(&self) -> impl Iterator<Item = &Expression> {
+        self.expressions().flat_map(Expression::all)
+    }
+
+    pub fn setters(&self, variable: usize) -> impl Iterator<Item = &Statement> {
+        self.statements().filter(move |statement| statement.target.variable == variable)
+    }
+
     /// The given that takes the place of the rule that the oracles sum to zero at star.
     pub fn rule_at_star(&self) -> Option<&Clause> {
         self.declared.clauses.iter().find(|clause| clause.equates_vectors(self) && clause.mentions_star())

@@ -4,21 +4,13 @@ use super::phases::fixed_index;
 use super::program::{Program, value_at};
 use crate::class::OracleClass;
 use crate::language::syntax::declaration::{Declaration, Declared, Role};
-use crate::language::syntax::tree::{Expression, Node, Query, Statement};
+use crate::language::syntax::tree::{Expression, Node, Query, Reference, Statement};
 use crate::language::syntax::typography::key_of;
 use crate::{Rational, parse_rational};
 
 pub fn warnings(program: &Program) -> Vec<String> {
-    [
-        n_as_the_step(program),
-        k_from_one(program),
-        lagging_output(program).filter(|_| !program.is_declared()),
-        idle_first_step(program),
-        one_start_by_two_names(program),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    let slips = [n_as_the_step, k_from_one, lagging_output, idle_first_step, one_start_by_two_names];
+    slips.into_iter().filter_map(|slip| slip(program)).collect()
 }
 
 fn has_step_in_a_weight(statement: &Statement) -> bool {
@@ -42,17 +34,15 @@ fn n_as_the_step(program: &Program) -> Option<String> {
 fn k_from_one(program: &Program) -> Option<String> {
     let reads = || program.statements().flat_map(|statement| statement.references().chain([&statement.target]));
     let indices = || reads().filter(|read| program.variables[read.variable].is_point).filter_map(fixed_index);
-    let depends_on_k = program
-        .each_step
-        .iter()
-        .any(|each| has_step_in_a_weight(each) || !program.sets_point(each) && each.value.mentions_step())
-        || indices().any(|index| index.is_zero())
-        || program.each_step.iter().flat_map(Statement::references).any(|read| {
-            let is_special = |given: &Statement| !program.sets_point(given) && given.target.variable == read.variable;
-            read.index.is_some()
-                && (read.plain_index.is_none() && !program.variables[read.variable].is_halfway
-                    || program.before.iter().any(is_special))
-        });
+    let has_step =
+        |each: &Statement| has_step_in_a_weight(each) || !program.sets_point(each) && each.value.mentions_step();
+    let is_schedule = |read: &Reference| {
+        let is_special = |given: &Statement| !program.sets_point(given) && given.target.variable == read.variable;
+        let is_computed = read.plain_index.is_none() && !program.variables[read.variable].is_halfway;
+        read.index.is_some() && (is_computed || program.before.iter().any(is_special))
+    };
+    let depends_on_k = program.each_step.iter().any(|each| has_step(each) || each.references().any(is_schedule))
+        || indices().any(|index| index.is_zero());
     let looks_back = program.first_points().all(|(_, index)| index.is_some_and(|index| index <= Rational::ZERO));
     let is_deliberate = program.first_step > 0 || indices().any(|index| index < Rational::ZERO);
     let (statement, _) = program.first_points().last().filter(|_| looks_back && depends_on_k && !is_deliberate)?;
@@ -71,18 +61,13 @@ fn lagging_output(program: &Program) -> Option<String> {
         program.first_points().filter(|(each, _)| each.target.variable == output).map(|(_, index)| index).max()??;
     let is_evaluated = |variable: usize| {
         program.statements().flat_map(Statement::parts).any(|part| match &part.node {
-            Node::Operator { argument, .. } => {
-                Expression::reference(argument).is_some_and(|read| read.variable == variable)
-            }
+            Node::Operator { argument, .. } => argument.reference().is_some_and(|read| read.variable == variable),
             _ => false,
         })
     };
-    let (ahead, _) = program
-        .first_points()
-        .find(|(each, index)| {
-            index.as_ref().is_some_and(|index| *index > of_output) && is_evaluated(each.target.variable)
-        })
-        .filter(|_| is_stepped && !is_evaluated(output))?;
+    (is_stepped && !is_evaluated(output) && !program.is_declared()).then_some(())?;
+    let mut later = program.first_points().filter(|(_, index)| index.as_ref().is_some_and(|index| *index > of_output));
+    let (ahead, _) = later.find(|(each, _)| is_evaluated(each.target.variable))?;
     let (name, other) = (&program.variables[output].name, &ahead.target.name);
     Some(program.output.span.pointing(format!(
         "the output is the last {name}, since that is assigned last; if it is {other}, add the statement output = {other}[n]"
@@ -112,7 +97,7 @@ fn one_start_by_two_names(program: &Program) -> Option<String> {
             setters.map(|setter| value_at(setter.target.index.as_deref()?, [program.first_step as i64, 1]));
         program.variables[variable].is_point
             && *index <= Rational::ZERO
-            && program.givers(variable, index).next().is_none()
+            && !program.is_given(variable, index)
             && firsts.all(|first| first.is_some_and(|first| first > *index))
     };
     let starts: Vec<_> = (program.declared.expressions().flat_map(Expression::all))
@@ -122,11 +107,8 @@ fn one_start_by_two_names(program: &Program) -> Option<String> {
     starts.iter().find_map(|(variable, index, span)| {
         let (.., later) = starts.iter().find(|(other, later, _)| other == variable && later > index)?;
         let (name, later) = (span.as_str(), later.as_str());
-        Some(
-            span.pointing(format!(
-                "{name} and {later} are both the common start; to let them differ, write free {name}"
-            )),
-        )
+        let cause = format!("{name} and {later} are both the common start; to let them differ, write free {name}");
+        Some(span.pointing(cause))
     })
 }
 
@@ -134,9 +116,7 @@ fn one_start_by_two_names(program: &Program) -> Option<String> {
 pub fn idle_constants(program: &Program) -> Vec<String> {
     let indices = || program.statements().filter_map(|statement| statement.target.index.as_deref());
     let is_constant = |statement: &&Statement| {
-        let is_first = program
-            .statements()
-            .all(|other| other.target.variable != statement.target.variable || other.place >= statement.place);
+        let is_first = program.setters(statement.target.variable).all(|other| other.place >= statement.place);
         (statement.target.index.is_none() || statement.is_listed) && !program.sets_point(statement) && is_first
     };
     let warning = |constant: &Statement| {
@@ -190,7 +170,7 @@ pub fn silent_at_star(program: &Program) -> Option<String> {
 /// An oracle that is never called still counts at star.
 pub fn unused_oracles(program: &Program) -> impl Iterator<Item = String> {
     let is_used = |oracle: usize| {
-        program.expressions().flat_map(Expression::all).any(|part| calls(part, oracle))
+        program.parts().any(|part| calls(part, oracle))
             || program.declared.clauses.iter().any(|clause| clause.role == Role::Member(oracle))
     };
     let idle = program.declared.oracles.iter().enumerate().filter(move |(oracle, _)| !is_used(*oracle));

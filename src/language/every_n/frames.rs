@@ -136,11 +136,8 @@ fn unused_constants(step: &Record, closing: &Record) -> BTreeSet<usize> {
     let quantities = step.recorder.statement.forms().chain([&closing.recorder.statement.measures[0].form]);
     let products = quantities.chain(state.clone().map(|value| &value.form)).flat_map(|quantity| &quantity.products);
     let vectors = samples.flat_map(|sample| [&sample.point, &sample.value]).chain(state.map(|value| &value.vector));
-    let used: BTreeSet<usize> = vectors
-        .chain(products.flat_map(|(_, pair)| pair))
-        .flat_map(Combination::terms)
-        .map(|(unknown, _)| unknown)
-        .collect();
+    let terms = vectors.chain(products.flat_map(|(_, pair)| pair)).flat_map(Combination::terms);
+    let used: BTreeSet<usize> = terms.map(|(unknown, _)| unknown).collect();
     (0..count).filter(|unknown| !used.contains(unknown)).collect()
 }
 
@@ -148,16 +145,13 @@ fn unused_constants(step: &Record, closing: &Record) -> BTreeSet<usize> {
 fn independent<'a>(all: impl Iterator<Item = Option<&'a Combination>>) -> Vec<usize> {
     let mut by_last = BTreeMap::new();
     let mut is_new = |mut vector: Combination| loop {
-        let Some((last, _)) = vector.terms().next_back() else { return false };
+        let Some(last) = vector.last() else { return false };
         match by_last.get(&last) {
             Some(earlier) => vector.eliminate(earlier),
             None => return by_last.insert(last, vector).is_none(),
         }
     };
-    all.enumerate()
-        .filter(|(_, vector)| vector.is_some_and(|vector| is_new(vector.clone())))
-        .map(|(place, _)| place)
-        .collect()
+    all.enumerate().filter_map(|(place, vector)| is_new(vector?.clone()).then_some(place)).collect()
 }
 
 /// The inequalities of the classes among the samples whose vectors are kept, and then the givens.
@@ -175,11 +169,6 @@ fn facts(statement: &Statement<Combination>, is_kept: &dyn Fn(&Combination) -> b
             Quantity { numbers: pattern.numbers(oracle, i, j).map(varying), ..pattern.form.map(image, varying) };
         vectors.into_iter().all(is_kept).then_some(Fact { reason: Reason::Law(instance), slack, is_equality: false })
     });
-    let givens = statement.givens.iter().cloned();
-    laws.chain(givens.map(|Given { label, form, is_equality }| Fact {
-        reason: Reason::Given(label),
-        slack: form,
-        is_equality,
-    }))
-    .collect()
+    let fact = |Given { label, form, is_equality }| Fact { reason: Reason::Given(label), slack: form, is_equality };
+    laws.chain(statement.givens.iter().cloned().map(fact)).collect()
 }

@@ -30,23 +30,17 @@ impl Stepwise {
     /// `operator` is for a text that declares nothing.
     pub fn new(text: &str, operator: Option<(&Class, Metric)>, rounding: Rounding) -> Result<Self> {
         let program = match operator {
-            Some(_) => Program::new(crate::language::statements(text)?)?,
-            None => Program::parse(text)?,
+            Some(_) => Program::new(crate::language::statements(text)?)?.complete()?,
+            None => Program::parse(text)?.complete()?,
         };
-        program.unknowns().next().map_or(Ok(()), |unknown| Err(program.unknown_name(unknown)))?;
-        program.require_meaning()?;
         require_any_length(&program)?;
         let Some((class, metric)) = operator else {
             let stated = Stated::with(&program, [TRIED_STEPS; 2], &[], rounding)?;
             let has_givens = program.declared.clauses.iter().any(|clause| clause.role != Role::Measure);
             let noise = (stated.has_noise && has_givens).then(|| NOISE.to_owned());
+            let oracles = stated.statement.oracles.iter().map(|oracle| (oracle.name.clone(), oracle.class.clone()));
             return Ok(Self {
-                oracles: stated
-                    .statement
-                    .oracles
-                    .iter()
-                    .map(|oracle| (oracle.name.clone(), oracle.class.clone()))
-                    .collect(),
+                oracles: oracles.collect(),
                 metric: None,
                 last_step: LastStep::default(),
                 has_drift: false,
@@ -103,11 +97,8 @@ impl Stepwise {
         if let Ok(steps @ ..=crate::language::MOST_EXACT_POINTS) = usize::try_from(&settled) {
             self.run_idle(steps + 1, |_, _| ())?;
         }
-        let late = if settled > MOST_FIRST_STEPS.into() {
-            settled.to_string()
-        } else {
-            format!("more than {MOST_FIRST_STEPS}")
-        };
+        let is_late = settled > MOST_FIRST_STEPS.into();
+        let late = if is_late { settled.to_string() } else { format!("more than {MOST_FIRST_STEPS}") };
         Err(Error::TooLarge(format!(
             "its steps follow one formula in k only after {late} steps, and at most {MOST_FIRST_STEPS} are written out. Up to there a \
              min, max or abs switches, a divisor is zero, the last two points coincide, or a value has an index of its own"
@@ -121,8 +112,8 @@ fn require_any_length(program: &Program) -> Result<()> {
         return Err(bad_input!("no statement has k on its left, so there are no steps to count"));
     }
     let clauses = || program.declared.clauses.iter().filter(|clause| !clause.is_final());
-    let parameters = program.declared.oracles.iter().flat_map(|oracle| &oracle.parameters).flat_map(|(_, value)| value);
-    let others = parameters.chain(clauses().flat_map(|clause| &clause.sides)).flat_map(Expression::all);
+    let others =
+        program.declared.parameters().chain(clauses().flat_map(|clause| &clause.sides)).flat_map(Expression::all);
     let mut parts = program.before.iter().chain(&program.each_step).flat_map(Statement::parts).chain(others);
     if let Some(length) = parts.find(|part| matches!(part.node, Node::Steps | Node::Length)) {
         return Err(length.span.error(

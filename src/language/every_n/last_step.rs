@@ -24,12 +24,8 @@ impl LastStep {
         // In a window that is too short, a call that repeats an earlier one looks new, and is not sure to be.
         for memory in 2..=State::of(method, 0)?.lag() + 2 {
             let (state, threshold) = (State::of(method, memory)?, Threshold::default());
-            if let Some(seen) = Self::seen_in(
-                &method.run(&state, Stretch::Closing(&threshold))?,
-                method.calls_a_step(),
-                memory,
-                &threshold,
-            ) {
+            let closing = method.run(&state, Stretch::Closing(&threshold))?;
+            if let Some(seen) = Self::seen_in(&closing, method.calls_a_step(), memory, &threshold) {
                 return Ok(Self { first: threshold.first().max(state.least_first), ..seen });
             }
         }

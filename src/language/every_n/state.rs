@@ -156,7 +156,7 @@ impl Stepwise {
     /// The least n from which a statement after the steps, such as x[n] = …, sets no value that the text has by a fixed index.
     fn first_free_ending(&self, run: &mut Run) -> Result<i64> {
         let (program, mut first) = (&self.program, 0);
-        let reads = program.expressions().flat_map(Expression::all).filter(|part| part.reference().is_some()).cloned();
+        let reads = program.parts().filter(|part| part.reference().is_some()).cloned();
         let names: Vec<Expression> = program.statements().map(target_of).chain(reads).collect();
         for late in &program.after {
             let target = index_of(run, &target_of(late), 0)?;

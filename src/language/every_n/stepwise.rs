@@ -107,7 +107,7 @@ impl Stepwise {
     /// As the text reads it: by a fixed index if it does, or else in its first step.
     pub(super) fn start_name(&self) -> String {
         let program = &self.program;
-        let reads = program.expressions().flat_map(Expression::all).filter_map(Expression::reference);
+        let reads = program.parts().filter_map(Expression::reference);
         let names = reads.filter_map(|read| {
             let (variable, [slope, offset]) = (&program.variables[read.variable], read.plain_index?);
             let index = slope * program.first_step as i64 + offset;
@@ -115,7 +115,7 @@ impl Stepwise {
                 setter.target.variable == read.variable
                     && first.is_some_and(|first| first <= (index - program.first_step as i64).into())
             });
-            let is_set = index > 0 || is_set_by_a_step || program.givers(read.variable, &index.into()).next().is_some();
+            let is_set = index > 0 || is_set_by_a_step || program.is_given(read.variable, &index.into());
             let is_free = program.each_step.iter().any(|assignment| {
                 assignment.target.variable == read.variable
                     && assignment.value.asks(Query::Free)

@@ -120,11 +120,8 @@ impl Reader<'_> {
             if self.method.has_drift { self.run.space().statement.oracles[0].samples.clone() } else { Vec::new() };
         for sample in samples.iter().skip(1) {
             let label = format!("dot(A({}) - A(star), A(star)) >= 0", self.name_of(&sample.point));
-            self.run.space().add_given(
-                label,
-                Quantity::dot(sample.value.minus(&samples[0].value), samples[0].value.clone()),
-                false,
-            );
+            let slack = Quantity::dot(sample.value.minus(&samples[0].value), samples[0].value.clone());
+            self.run.space().add_given(label, slack, false);
         }
     }
 
@@ -147,11 +144,8 @@ impl Reader<'_> {
             }
             let (value, weight) = (value.into(), threshold.number(weight));
             recorder.note_name(&value, || name);
-            self.run.hold(
-                slot.variable,
-                index,
-                if variable.is_point { Held::Point(weight, value) } else { Held::Number(weight) },
-            );
+            let held = if variable.is_point { Held::Point(weight, value) } else { Held::Number(weight) };
+            self.run.hold(slot.variable, index, held);
         }
         Ok(())
     }

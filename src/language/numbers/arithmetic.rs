@@ -28,7 +28,7 @@ pub trait Arithmetic: Clone {
     fn is_too_large(&self) -> bool;
 
     fn is_exact(&self) -> bool {
-        false
+        self.exact().is_some()
     }
 
     /// Whether it is a symbol's function, and not one number.
@@ -205,23 +205,15 @@ impl Arithmetic for Number {
     }
 
     fn as_whole(&self) -> Option<i64> {
-        self.value
-            .is_int()
-            .then(|| self.value.numerator().try_into().ok())
-            .flatten()
-            .filter(|whole: &i64| whole.unsigned_abs() < 1 << 53)
+        i64::try_from(self.value.numerator()).ok().filter(|whole| self.value.is_int() && whole.unsigned_abs() < 1 << 53)
     }
 
     fn is_too_large(&self) -> bool {
         bits(&self.value) > MAX_BITS
     }
 
-    fn is_exact(&self) -> bool {
-        self.accuracy == Accuracy::Exact
-    }
-
     fn exact(&self) -> Option<&Rational> {
-        self.is_exact().then_some(&self.value)
+        (self.accuracy == Accuracy::Exact).then_some(&self.value)
     }
 
     fn rounded(self) -> Self {

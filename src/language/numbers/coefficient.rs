@@ -175,10 +175,6 @@ impl Arithmetic for Coefficient {
         self.precise.is_too_large()
     }
 
-    fn is_exact(&self) -> bool {
-        self.precise.is_exact()
-    }
-
     fn exact(&self) -> Option<&Rational> {
         self.precise.exact()
     }

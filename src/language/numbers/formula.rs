@@ -31,17 +31,14 @@ fn value_and_base(expression: &Expression, threshold: &Threshold) -> Result<(Sym
         }
         Node::Product(factors) => {
             let parts = factors.iter().map(|(_, factor)| part(factor)).collect::<Result<Vec<_>>>()?;
-            parts.iter().zip(factors).try_fold(
-                (Symbolic::whole(1), one),
-                |(product, base), ((value, base_of_factor), (divides, _))| {
-                    let whole = match divides {
-                        true if value.vanishes() => return None,
-                        true => (product.divide(value), base / base_of_factor),
-                        false => (product.multiply(value), base * base_of_factor),
-                    };
-                    (!whole.0.is_too_large()).then_some(whole)
-                },
-            )
+            parts.iter().zip(factors).try_fold((Symbolic::whole(1), one), |(product, base), (factor, (divides, _))| {
+                let whole = match (divides, factor) {
+                    (true, (value, _)) if value.vanishes() => return None,
+                    (true, (value, of_factor)) => (product.divide(value), base / of_factor),
+                    (false, (value, of_factor)) => (product.multiply(value), base * of_factor),
+                };
+                (!whole.0.is_too_large()).then_some(whole)
+            })
         }
         Node::Power(parts) if matches!(parts[1].node, Node::Steps) => {
             let base = plain_value(&parts[0], threshold)?.and_then(|base| base.exact().cloned());

@@ -138,19 +138,16 @@ impl<T: Arithmetic> Arithmetic for Marked<T> {
             Function::Log => whole == 1,
             _ => whole == 0,
         };
+        let inherited = |result: f64| match function {
+            Function::Sqrt => self.error / (2.0 * result).max(self.error.abs().sqrt()).max(f64::MIN_POSITIVE),
+            Function::Exp => self.error * result,
+            Function::Log => self.error / self.float(),
+            _ => self.error,
+        };
         Some(match value.as_whole().filter(|_| self.sure_whole().is_some_and(is_plain)) {
             Some(whole) => Self::whole(whole),
             None => {
-                Self::of_function(value, self.is_opaque, &[function as u64, self.residue.key(), 0]).erring(|result| {
-                    match function {
-                        Function::Sqrt => {
-                            self.error / (2.0 * result).max(self.error.abs().sqrt()).max(f64::MIN_POSITIVE)
-                        }
-                        Function::Exp => self.error * result,
-                        Function::Log => self.error / self.float(),
-                        _ => self.error,
-                    }
-                })
+                Self::of_function(value, self.is_opaque, &[function as u64, self.residue.key(), 0]).erring(inherited)
             }
         })
     }
@@ -178,10 +175,6 @@ impl<T: Arithmetic> Arithmetic for Marked<T> {
 
     fn is_too_large(&self) -> bool {
         self.value.is_too_large()
-    }
-
-    fn is_exact(&self) -> bool {
-        self.value.is_exact()
     }
 
     fn vanishes(&self) -> bool {

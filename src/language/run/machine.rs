@@ -162,9 +162,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let program = self.numbers.program;
         if program.has_schedule_from_zero() {
             self.numbers.step = Some(0);
-            for statement in
-                program.each_step.iter().filter(|statement| !program.sets_point(statement) && is_due(statement))
-            {
+            for statement in program.each_step.iter().filter(|each| !program.sets_point(each) && is_due(each)) {
                 // One such as 1/k has no value there, which matters only if it is read.
                 let index = self.numbers.index(&statement.target).ok();
                 if let Some(index) = index.filter(|index| !self.given[statement.target.variable].contains(index)) {
@@ -291,9 +289,8 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         }
         // An index may read the very number that this statement changes.
         let (reads, is_start) = (self.numbers.reads(statement), self.assign(statement, index)?);
-        self.assignments
-            .as_mut()
-            .map_or(Ok(()), |assignments| assignments.enter(statement, index, &reads?, is_start, &self.numbers))
+        let Some(assignments) = &mut self.assignments else { return Ok(()) };
+        assignments.enter(statement, index, &reads?, is_start, &self.numbers)
     }
 
     /// Whether the value is the start.
@@ -333,9 +330,8 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             (total, size, is_start) = (total.add(&share), size + share.float().abs(), is_start && point.is_start);
         }
         if S::NEEDS_FINITE_WEIGHTS && !size.is_finite() {
-            return Err(expression
-                .span
-                .too_large(format!("a weight here is too large for f64{}", self.numbers.when())));
+            let cause = format!("a weight here is too large for f64{}", self.numbers.when());
+            return Err(expression.span.too_large(cause));
         }
         let vector = self.space.combine(terms().map(|(weight, point)| (weight, &point.vector)))?;
         let is_balanced = S::IS_TRUSTING || total.is_one(size) || !(size.is_finite() || total.is_exact());
@@ -362,11 +358,8 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                     self.read_start(reference, index, &expression.span)?;
                 }
                 let point = self.points[reference.variable].get(index).or(is_initial.then_some(&self.start)).cloned();
-                self.add_term(
-                    weight,
-                    point.ok_or_else(|| self.numbers.unset(reference, index, &expression.span))?,
-                    first,
-                );
+                let point = point.ok_or_else(|| self.numbers.unset(reference, index, &expression.span))?;
+                self.add_term(weight, point, first);
             }
             Node::Sum(terms) => {
                 for (is_subtracted, term) in terms {
@@ -374,13 +367,10 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
                 }
             }
             Node::Product(factors) => {
+                let times = |weight: T| self.numbers.scaled(weight, factors, &expression.span);
                 let weight = match program.is_declared() {
-                    true => weight.multiply(&self.space.settled(self.numbers.scaled(
-                        T::whole(1),
-                        factors,
-                        &expression.span,
-                    )?)),
-                    false => self.numbers.scaled(weight, factors, &expression.span)?,
+                    true => weight.multiply(&self.space.settled(times(T::whole(1))?)),
+                    false => times(weight)?,
                 };
                 if let Some((_, point)) = factors.iter().find(|(_, factor)| factor.is_point) {
                     self.gather(point, weight, first)?;
@@ -431,12 +421,11 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         let Some((variable, index)) = point.origin else {
             return Err(span.error(unbalanced(&format!("this point{}", self.numbers.when()), total.float())));
         };
-        let setters = || self.numbers.program.statements().filter(|statement| statement.target.variable == variable);
+        let setters = || self.numbers.program.setters(variable);
         let is_given = self.given[variable].contains(&index);
         let setter = setters().find(|statement| statement.runs_each_step() != is_given).or_else(|| setters().next());
-        Err(setter
-            .map_or(span, |statement| &statement.value.span)
-            .error(unbalanced(&self.numbers.label(variable, index), total.float())))
+        let span = setter.map_or(span, |statement| &statement.value.span);
+        Err(span.error(unbalanced(&self.numbers.label(variable, index), total.float())))
     }
 }
 

@@ -14,7 +14,7 @@ use crate::{Error, Result};
 /// The most points of a method that is written out exactly.
 pub const MOST_EXACT_POINTS: usize = 2000;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Plan {
     pub repeats: Repeats,
     pub n: usize,
@@ -32,17 +32,6 @@ struct Doubt {
 }
 
 impl Plan {
-    /// For a program that is known to call T once a step. A step of zero then still counts as a step.
-    pub fn with_one_call_a_step(steps: usize) -> Self {
-        Self {
-            repeats: Repeats::default(),
-            n: steps + 1,
-            needs_exact_numbers: false,
-            needs_matrix: false,
-            warnings: Vec::new(),
-        }
-    }
-
     pub fn new(program: &Program, steps: usize) -> Result<Self> {
         let exactly = |needs_exact_numbers| {
             Self::in_arithmetic::<Number>(program, steps, Vec::new()).map(|plan| Self { needs_exact_numbers, ..plan })

@@ -57,11 +57,8 @@ impl<T: Arithmetic> Numbers<'_, T> {
         parts.sort_by_key(|part| part.span.start);
         let (mut text, mut at) = (String::new(), span.start);
         for part in parts.into_iter().filter(|part| std::sync::Arc::ptr_eq(&part.span.text, &span.text)) {
-            let count = |count: usize| {
-                Some(self.count(count as i64))
-                    .filter(|text| !text.contains(['+', '-']))
-                    .unwrap_or_else(|| format!("({})", self.count(count as i64)))
-            };
+            let bracketed = |text: String| if text.contains(['+', '-']) { format!("({text})") } else { text };
+            let count = |count: usize| bracketed(self.count(count as i64));
             let replacement = match &part.node {
                 Node::Name(name) => self.index(name).ok().map(|index| self.label(name.variable, index)),
                 Node::Step => self.step.map(count),
@@ -121,12 +118,9 @@ impl<T: Arithmetic> Numbers<'_, T> {
     pub fn unset(&self, reference: &Reference, index: i64, span: &Span) -> Error {
         let value = self.label(reference.variable, index);
         let variable = &self.program.variables[reference.variable];
-        let entries =
-            self.program.statements().filter(|entry| entry.is_listed && entry.target.variable == reference.variable);
+        let entries = self.program.setters(reference.variable).filter(|entry| entry.is_listed).count();
         let hint = match () {
-            () if entries.clone().count() > 0 => {
-                format!("; the list has only the indices 0 to {}", entries.count() - 1)
-            }
+            () if entries > 0 => format!("; the list has only the indices 0 to {}", entries - 1),
             () if !variable.is_assigned => "; an unknown has the indices 0 to n−1".into(),
             () if variable.is_sequence && index <= 0 => format!("; give it a first value, as in {value} = 1"),
             () if self.program.each_step.is_empty() && self.program.mentions_length() => {
@@ -200,11 +194,8 @@ impl<T: Arithmetic> Numbers<'_, T> {
             Node::Name(reference) => {
                 let index = self.index(reference)?;
                 let given = || self.unknowns.get(reference.variable)?.get(usize::try_from(index).ok()?);
-                self.values[reference.variable]
-                    .get(index)
-                    .or_else(given)
-                    .cloned()
-                    .ok_or_else(|| self.unset(reference, index, span))
+                let value = self.values[reference.variable].get(index).or_else(given);
+                value.cloned().ok_or_else(|| self.unset(reference, index, span))
             }
             Node::Sum(terms) => terms.iter().try_fold(T::whole(0), |sum, (is_subtracted, term)| {
                 let term = self.value(term)?;

@@ -57,10 +57,7 @@ fn read_all(mut parser: Parser) -> Result<(Vec<Statement>, Declared)> {
 /// One expression, or several with commas between them.
 pub fn expressions(text: &str) -> Result<Vec<Expression>> {
     let mut parser = Parser { text: text.into(), at: 0, depth: 0, brackets: 0, oracles: Vec::new() };
-    let mut all = vec![parser.sum()?];
-    while parser.take(",").is_some() {
-        all.push(parser.sum()?);
-    }
+    let all = parser.arguments()?;
     if parser.peek().is_some() { Err(parser.stray()) } else { Ok(all) }
 }
 
@@ -93,9 +90,8 @@ impl Parser {
             Some('{' | '}' | '\\') => return Err(self.stray()),
             Some('^') => return Err(self.here().error(SUPERSCRIPT)),
             Some('+' | '-' | '*' | '/') if self.rest().chars().nth(1) == Some('=') => {
-                return Err(self
-                    .here()
-                    .error("there is no update in place; give each value its index, as in y[k+1] = y[k] + …"));
+                let cause = "there is no update in place; give each value its index, as in y[k+1] = y[k] + …";
+                return Err(self.here().error(cause));
             }
             Some('+' | '-') if span.as_str().ends_with("_k") => {
                 return Err(span.error("an index goes in square brackets, as in y[k+1]"));
@@ -251,9 +247,8 @@ impl Parser {
                 let [least, most] = function.map_or([1, 1], |(.., counts)| *counts);
                 if !(least..=most).contains(&arguments.len()) {
                     let wanted = if least == 1 { "one argument" } else { "two arguments" };
-                    return Err(self
-                        .since(span.start)
-                        .error(format!("{name} takes {wanted}, and has {}", arguments.len())));
+                    let cause = format!("{name} takes {wanted}, and has {}", arguments.len());
+                    return Err(self.since(span.start).error(cause));
                 }
                 match function {
                     Some((_, function, _)) => Node::Call(*function, arguments),

@@ -113,11 +113,8 @@ pub fn of_normals(statement: &Statement) -> Vec<(Source, Rational)> {
         for (i, j) in oracle.pairs(law).filter(|&(i, j)| j < i && oracle.applies(law, j, i)) {
             let term =
                 |k: usize| marks[i][0][k].add(marks[j][0][k].negate()).multiply(minor(&marks[i][1], &marks[j][1], k));
-            let weights = term(0)
-                .add(term(1))
-                .add(term(2))
-                .is_zero()
-                .then(|| pair_weights(&oracle.samples[i], &oracle.samples[j]));
+            let is_coplanar = term(0).add(term(1)).add(term(2)).is_zero();
+            let weights = is_coplanar.then(|| pair_weights(&oracle.samples[i], &oracle.samples[j]));
             let sources = [(i, j), (j, i)].map(|(i, j)| Source::Law(Instance { oracle: place, law, i, j }));
             face.extend(weights.flatten().into_iter().flat_map(|weights| sources.into_iter().zip(weights)));
         }
@@ -176,13 +173,8 @@ impl Sighting {
             }
             let tight =
                 self.rows.iter().enumerate().filter(|&(i, &(_, slack, _))| rows.rows[i].is_equality || slack < border);
-            exact_face(
-                rows,
-                zeros,
-                tight.map(|(i, &(.., weight))| (i, weight)).collect(),
-                MARGINS[usize::from(is_rounded)],
-                most_work,
-            )
+            let weights = tight.map(|(i, &(.., weight))| (i, weight)).collect();
+            exact_face(rows, zeros, weights, MARGINS[usize::from(is_rounded)], most_work)
         })
     }
 }
@@ -235,11 +227,7 @@ fn exact_face(
     let mut values: Vec<Rational> = weights.iter().map(|&(_, weight)| short(weight)).collect::<Option<_>>()?;
     equations.mend(&mut values);
 
-    let sources = weights
-        .iter()
-        .zip(&values)
-        .filter(|(_, value)| !value.is_zero())
-        .map(|(&(i, _), value)| (&rows.rows[i], value));
+    let sources = weights.iter().map(|&(i, _)| &rows.rows[i]).zip(&values).filter(|(_, value)| !value.is_zero());
     sources.clone().all(|(row, value)| row.is_equality || !is_negative(value)).then_some(())?;
     let mut squares = DMatrix::from_element(places.len(), places.len(), Rational::ZERO);
     for (pair, sum) in products.iter().filter(|(pair, _)| is_square(pair)) {

@@ -50,9 +50,8 @@ impl Job<'_> {
         let (mut fewest, mut alike, mut last) = (usize::MAX, 0, End::Stalled);
         let (mut sightings, SearchLimits { most_alike, most_work }) = (Vec::new(), self.options.search_limits);
         for count in 0..ROUTE.most_frames {
-            let model = frame
-                .model(rows)
-                .ok_or_else(|| if count == 0 { Obstacle::Failure(OUT_OF_RANGE) } else { lost(has_grown) })?;
+            let obstacle = if count == 0 { Obstacle::Failure(OUT_OF_RANGE) } else { lost(has_grown) };
+            let model = frame.model(rows).ok_or(obstacle)?;
             let is_strict = model.sdp.is_strict_at(&model.sdp.margins());
             if end == End::Reached && is_strict {
                 return Ok((frame, model));
@@ -79,10 +78,8 @@ impl Job<'_> {
                 face.map_or(Ok(()), |face| Err(Obstacle::Face(face)))?;
             }
             frame = next.filter(|_| stalls < 3).ok_or_else(|| lost(has_grown))?;
-            if let Some(ray) = (has_grown && end == End::Grew)
-                .then(|| ray::find(rows, &model.sdp, &found, &frame, most_work))
-                .flatten()
-            {
+            let ray = (has_grown && end == End::Grew).then(|| ray::find(rows, &model.sdp, &found, &frame, most_work));
+            if let Some(ray) = ray.flatten() {
                 return Err(Obstacle::Ray(ray));
             } else if alike >= most_alike {
                 self.gave_up.set(true);
@@ -97,9 +94,8 @@ impl Job<'_> {
     pub fn feasible(&self, statement: &Statement, rows: &Rows) -> Result<Frame, Obstacle> {
         let (rows, fresh) = (rows.without_measures(), Frame::new(rows));
         let few = rows.clone().keeping(|instance| statement.is_near(instance, ROUTE.neighbours));
-        let start = match (few.rows.len() * ROUTE.neighbours_saving <= rows.rows.len())
-            .then(|| self.reach(statement, &few, fresh.clone(), Goal::Feasible))
-        {
+        let saves_time = few.rows.len() * ROUTE.neighbours_saving <= rows.rows.len();
+        let start = match saves_time.then(|| self.reach(statement, &few, fresh.clone(), Goal::Feasible)) {
             Some(Ok((frame, _))) => frame,
             Some(Err(face @ Obstacle::Face(_))) => return Err(face),
             _ => fresh,
@@ -130,10 +126,8 @@ pub fn with_measures(rows: &Rows, mut frame: Frame) -> Option<(Frame, Rational)>
     for i in of_measures(|source| matches!(source, Source::Measure(_))) {
         let parts = || rows.rows[i].scalars.terms().map(|(scalar, weight)| to_f64(weight) * frame.scalars[scalar]);
         let (value, of_parts) = (parts().sum::<f64>(), parts().map(f64::abs).sum::<f64>());
-        (least, size) = (
-            least.min(if value > ROUTE.clearly_positive * of_parts { value } else { value.min(0.0) }),
-            size.max(of_parts),
-        );
+        least = least.min(if value > ROUTE.clearly_positive * of_parts { value } else { value.min(0.0) });
+        size = size.max(of_parts);
     }
     let shift = if least > 0.0 { Rational::ZERO } else { above(if size > 0.0 { 2.0 * size } else { 1.0 }) };
     let room = least + to_f64(&shift);

@@ -115,12 +115,8 @@ fn exact_ray(
     values.truncate(rows.scalars);
     let rises = rows.values(&parts, &gram, &values);
     let are_met = rows.rows.iter().zip(&rises).all(|(row, rise)| is_met(rise, row.is_equality));
-    (are_met && (rank > 0 || rises.iter().any(|rise| !rise.is_zero()))).then_some(Ray {
-        far,
-        gram,
-        scalars: values,
-        rises,
-    })
+    let moves = rank > 0 || rises.iter().any(|rise| !rise.is_zero());
+    (are_met && moves).then_some(Ray { far, gram, scalars: values, rises })
 }
 
 impl Rows {

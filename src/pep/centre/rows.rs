@@ -56,13 +56,8 @@ impl Rows {
         };
         for (place, given) in statement.givens.iter().enumerate() {
             let source = Source::Given(place);
-            rows.add_form(
-                in_scalars(&given.form),
-                None,
-                given.is_equality || tight.contains(&source),
-                source,
-                &mut shared,
-            );
+            let is_equality = given.is_equality || tight.contains(&source);
+            rows.add_form(in_scalars(&given.form), None, is_equality, source, &mut shared);
         }
         for (place, measure) in statement.measures.iter().enumerate() {
             let square = [[ZERO, OBJECTIVE], [OBJECTIVE, ZERO]];
@@ -123,23 +118,16 @@ impl Rows {
         self.term(sides, is_equality, measure)
     }
 
-    /// The row has the product `known_sides`, or else one of the form's.
-    fn add_form(
-        &mut self,
-        form: Form,
-        known_sides: Option<Sides>,
-        is_equality: bool,
-        source: Source,
-        shared: &mut Shared,
-    ) {
+    /// The row has the `known` product, or else one of the form's.
+    fn add_form(&mut self, form: Form, known: Option<Sides>, is_equality: bool, source: Source, shared: &mut Shared) {
         let Form { mut products, numbers: mut scalars, constant } = form;
         if !constant.is_zero() {
             products.push((constant, [UNIT, UNIT].map(|unit| self.columns[unit].clone())));
         }
         // Squares are the likeliest to be shared.
         products.sort_by_key(|(_, [u, v])| (u != v, *u != self.columns[UNIT]));
-        let last = known_sides.is_none().then(|| products.pop()).flatten();
-        let sides = last.map(|(weight, [u, v])| [self.side(u.scaled(&weight)), self.side(v)]).or(known_sides);
+        let last = known.is_none().then(|| products.pop()).flatten();
+        let sides = last.map(|(weight, [u, v])| [self.side(u.scaled(&weight)), self.side(v)]).or(known);
         for (weight, vectors) in products {
             if let Source::Measure(measure) = source {
                 let sides = [self.side(vectors[0].scaled(&weight)), self.side(vectors[1].clone())];
@@ -196,12 +184,8 @@ impl Rows {
                 Taken::AtI => [first + i, first + samples.len()],
                 Taken::AtJ => [first + j, first + samples.len()],
             });
-            self.rows.push(Row {
-                sides,
-                scalars,
-                is_equality: tight.contains(&source((i, j))),
-                source: source((i, j)),
-            });
+            let source = source((i, j));
+            self.rows.push(Row { sides, scalars, is_equality: tight.contains(&source), source });
         }
     }
 

@@ -56,12 +56,8 @@ pub(crate) fn require_few_pairs(size: Size, options: &Options) -> Result<()> {
 }
 
 pub(crate) fn require_all_pairs(solver: Solver, size: Size, options: &Options) -> Result<()> {
-    require(
-        size.bytes(solver, LEAST_HEAVY * size.coordinates),
-        format!("the SDP at N = {} with the {solver} solver", size.n),
-        size.n,
-        options,
-    )
+    let work = format!("the SDP at N = {} with the {solver} solver", size.n);
+    require(size.bytes(solver, LEAST_HEAVY * size.coordinates), work, size.n, options)
 }
 
 /// A statement's exact rows take their share too.

@@ -223,10 +223,9 @@ impl Basis {
     pub fn columns(&self, vectors: impl IntoIterator<Item = Vector>) -> Mat<f64> {
         let vectors: Vec<Vector> = vectors.into_iter().collect();
         let mut columns = Mat::zeros(self.size(), vectors.len());
-        vectors
-            .iter()
-            .enumerate()
-            .for_each(|(j, &vector)| self.write_rows([self.row(vector), self.row(ZERO)], columns.col_as_slice_mut(j)));
+        for (j, &vector) in vectors.iter().enumerate() {
+            self.write_rows([self.row(vector), self.row(ZERO)], columns.col_as_slice_mut(j));
+        }
         columns
     }
 

@@ -6,8 +6,6 @@
 //! to the solution or a step. It does not matter where the solution comes among the samples, or how the unknowns are
 //! ordered and scaled.
 
-use std::borrow::Cow;
-
 use crate::class::{Inequality, Law, Region};
 use crate::exact::{Vector, is_negative, square_root};
 use crate::pep::model::Source;
@@ -173,11 +171,8 @@ impl Layout {
                     earlier.point == sample.point && earlier.value == sample.value
                 })?,
                 None => {
-                    let point = if origin.is_zero() {
-                        Cow::Borrowed(&sample.point)
-                    } else {
-                        Cow::Owned(sample.point.minus(origin))
-                    };
+                    let moved = (!origin.is_zero()).then(|| sample.point.minus(origin));
+                    let point = moved.as_ref().unwrap_or(&sample.point);
                     let is_known = |unknown: usize| self.unknowns[unknown].is_some() || Some(unknown) == displacement;
                     (point.support().all(is_known) && point.get(first) == start.get(first)).then_some(())?;
                     self.sums.push(sources[1..].iter().map(|(unknown, share)| -point.get(*unknown) * share).collect());

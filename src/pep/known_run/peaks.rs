@@ -43,11 +43,8 @@ pub(crate) fn best_angle(angles: &[f64], most_peaks: usize, values: impl Fn(&[f6
         let angles: Vec<f64> = peaks.iter().flat_map(grid).collect();
         let samples = in_parallel(&angles);
         let best = |(angles, samples): (&[f64], &[f64])| {
-            Peak::around(
-                (0..angles.len()).max_by(|&a, &b| samples[a].total_cmp(&samples[b])).unwrap_or(0),
-                angles,
-                samples,
-            )
+            let highest = (0..angles.len()).max_by(|&a, &b| samples[a].total_cmp(&samples[b]));
+            Peak::around(highest.unwrap_or(0), angles, samples)
         };
         peaks = angles.chunks(2 * ZOOM + 1).zip(samples.chunks(2 * ZOOM + 1)).map(best).collect();
     }

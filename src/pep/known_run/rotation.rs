@@ -101,9 +101,8 @@ pub(crate) fn worst_rotation(basis: &Basis) -> Rotation {
     let least_squares = |runs: &Mat<f64>| {
         let seen = serial_product(measured.transpose(), runs.as_ref());
         let least = |run: usize| {
-            (0..seen.nrows())
-                .map(|i| seen[(i, 2 * run)].powi(2) + seen[(i, 2 * run + 1)].powi(2))
-                .fold(f64::INFINITY, f64::min)
+            let square = |i: usize| seen[(i, 2 * run)].powi(2) + seen[(i, 2 * run + 1)].powi(2);
+            (0..seen.nrows()).map(square).fold(f64::INFINITY, f64::min)
         };
         (0..runs.ncols() / 2).map(least).collect::<Vec<f64>>()
     };
@@ -162,10 +161,6 @@ fn rotations_all_round(basis: &Basis) -> (Mat<f64>, bool) {
     };
     let longest = (0..omegas.len()).map(length).fold(0.0, f64::max);
     let share = (omegas.len() as f64).sqrt().recip();
-    (
-        crate::linalg::scale_columns(runs.as_ref(), |column| {
-            share * (ROUTE.most_stretch / length(column / 2)).min(1.0)
-        }),
-        longest > ROUTE.most_stretch,
-    )
+    let weight = |column: usize| share * (ROUTE.most_stretch / length(column / 2)).min(1.0);
+    (crate::linalg::scale_columns(runs.as_ref(), weight), longest > ROUTE.most_stretch)
 }

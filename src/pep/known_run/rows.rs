@@ -26,17 +26,11 @@ impl Basis {
         self.add(&mut model, pairs);
 
         // ‖a‖² − ‖b‖² is ⟨a − b, a + b⟩.
-        let errors = layout.givens.errors.iter().enumerate().map(|(j, error)| {
-            (
-                Source::Given(error.given),
-                [false, true].map(|is_negated| [Vector::Radius, Vector::Error { j, is_negated }]),
-            )
-        });
+        let of_error = |j: usize| [false, true].map(|is_negated| [Vector::Radius, Vector::Error { j, is_negated }]);
+        let of_least = |k: usize| [false, true].map(|is_negated| [Vector::Residual(k), Vector::Best { is_negated }]);
+        let errors = layout.givens.errors.iter().zip(0..).map(|(error, j)| (Source::Given(error.given), of_error(j)));
         let least = layout.outputs.iter().filter_map(|&(measure, output)| match output {
-            Output::Residual(k) if layout.is_least => Some((
-                Source::Measure(measure),
-                [false, true].map(|is_negated| [Vector::Residual(k), Vector::Best { is_negated }]),
-            )),
+            Output::Residual(k) if layout.is_least => Some((Source::Measure(measure), of_least(k))),
             _ => None,
         });
         self.add_rows(&mut model, errors.chain(least).collect());
@@ -87,11 +81,8 @@ impl Basis {
             heaviest[k] = heaviest[k].max(multipliers[row]);
         }
         let is_heaviest = |row: usize, law| bounded(law).is_some_and(|k| multipliers[row] == heaviest[k]);
-        model
-            .laws()
-            .filter(|&(row, law)| multipliers[row] >= least || is_heaviest(row, law))
-            .map(|(_, law)| law)
-            .collect()
+        let kept = model.laws().filter(|&(row, law)| multipliers[row] >= least || is_heaviest(row, law));
+        kept.map(|(_, law)| law).collect()
     }
 
     /// The SDP's multipliers, as the weights of the statement's laws, givens and measures.

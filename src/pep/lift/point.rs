@@ -98,15 +98,9 @@ impl Attempt {
         (0..size).for_each(|i| inner[(i, i)] += padding);
         let on_grid = |entry: f64| from_f64((entry / inner[(0, 0)] * GRID).round() / GRID).unwrap_or_default();
         let scalar = |(value, centre): (&f64, f64)| from_f64((value + padding * centre) / inner[(0, 0)]);
-        Some(Point {
-            gram: Matrix::from_fn(size, size, |i, j| on_grid(inner[(i.max(j), i.min(j))])),
-            numbers: lower
-                .scalars
-                .iter()
-                .zip(self.model.sdp.scalars.at_identity())
-                .map(scalar)
-                .collect::<Option<_>>()?,
-        })
+        let gram = Matrix::from_fn(size, size, |i, j| on_grid(inner[(i.max(j), i.min(j))]));
+        let numbers = lower.scalars.iter().zip(self.model.sdp.scalars.at_identity()).map(scalar);
+        Some(Point { gram, numbers: numbers.collect::<Option<_>>()? })
     }
 }
 

@@ -80,11 +80,7 @@ impl Outcome {
         let mut flat = Vec::new();
         for (level, reduction) in self.chain.iter().enumerate() {
             let original = |place: usize| original(&self.chain[..level], place);
-            let embedded = |reduced: &Vector| {
-                reduced
-                    .support()
-                    .fold(Vector::default(), |sum, i| sum.plus(&reduced.get(i), &Vector::unit(original(i))))
-            };
+            let embedded = |reduced: &Vector| reduced.mapped(|place| [(original(place), 1)]);
             flat.extend(reduction.ray.far.iter().map(|(place, direction)| (original(*place), embedded(direction))));
         }
         flat

@@ -35,11 +35,8 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution> {
 
 /// The one that `auto` is documented to try first.
 fn default_solver(problem: &Problem) -> Solver {
-    if problem.has_paper_form() && problem.h().n() <= ROUTE.clarabel_first_n {
-        Solver::Clarabel
-    } else {
-        Solver::Structured
-    }
+    let is_small = problem.has_paper_form() && problem.h().n() <= ROUTE.clarabel_first_n;
+    if is_small { Solver::Clarabel } else { Solver::Structured }
 }
 
 /// Solves on the caller's thread. In the statement, a point that repeats another shares its residual.

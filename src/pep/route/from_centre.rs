@@ -167,10 +167,8 @@ impl Job<'_> {
 
 fn ended_early(solver: Solver, cause: &'static str) -> Outcome {
     let reason = format!("the solve ended before it had a bound, since {cause}");
-    Outcome::without_bounds(Solution {
-        early_end: Some(cause),
-        ..Solution::without_bounds(solver, Status::Failed, &reason)
-    })
+    let failed = Solution::without_bounds(solver, Status::Failed, &reason);
+    Outcome::without_bounds(Solution { early_end: Some(cause), ..failed })
 }
 
 impl Ray {

@@ -31,18 +31,12 @@ impl Outcome {
     /// Judges an attempt. `if_finite` is the value, where any finite bound shows what that is.
     pub(crate) fn new(attempt: Attempt, if_finite: Option<&Rational>, options: &Options) -> Self {
         let ([primal, dual], bounds) = (attempt.values(), &attempt.bounds);
-        let mut solution = Solution {
-            primal,
-            dual,
-            gap: attempt.gap(),
-            iterations: bounds.iterations,
-            ..Solution::broken_down(attempt.solver)
-        };
+        let (gap, iterations) = (attempt.gap(), bounds.iterations);
+        let mut solution = Solution { primal, dual, gap, iterations, ..Solution::broken_down(attempt.solver) };
         bounds.lower.as_ref().inspect(|lower| solution.primal_residual = lower.violation);
-        bounds
-            .upper
-            .as_ref()
-            .inspect(|upper| solution.dual_residual = upper.allowance / upper.value.max(f64::MIN_POSITIVE));
+        if let Some(upper) = &bounds.upper {
+            solution.dual_residual = upper.allowance / upper.value.max(f64::MIN_POSITIVE);
+        }
         if let Some(value) = if_finite.map(to_f64).filter(|_| dual.is_finite()) {
             // The bounds lie on both sides of the fraction, and of zero if it is that.
             let rounding = f64::EPSILON * if value == 0.0 { 1.0 } else { value.abs() };

@@ -46,17 +46,9 @@ impl<'a> Omitted<'a> {
             let of_inequality = |inequality| {
                 let slacks = Slacks::new(basis, model, inequality, vectors, None, &ones);
                 let margin = |k, j| slacks.get(Pair { inequality, k, j }, |slack, error| error <= 1e-3 * slack);
-                (0..points)
-                    .into_par_iter()
-                    .with_min_len(64)
-                    .map(|k| {
-                        (0..k)
-                            .map(
-                                |j| if basis.layout.constrains(Pair { inequality, k, j }) { margin(k, j) } else { 0.0 },
-                            )
-                            .collect()
-                    })
-                    .collect()
+                let is_idle = |k, j| !basis.layout.constrains(Pair { inequality, k, j });
+                let of_point = |k| (0..k).map(|j| if is_idle(k, j) { 0.0 } else { margin(k, j) }).collect();
+                (0..points).into_par_iter().with_min_len(64).map(of_point).collect()
             };
             (0..basis.factors.len()).map(of_inequality).collect()
         });
@@ -112,16 +104,8 @@ impl<'a> Slacks<'a> {
         };
         let rounding = 2.0 * f64::EPSILON * factor.map_or(1.0, |factor| factor.norm_l2());
         let inner = product(seen.subcols(first[0], points).transpose(), seen.subcols(first[1], points));
-        Self {
-            basis,
-            seen,
-            factor,
-            scalars,
-            first,
-            inner,
-            noise: sizes(&model.sdp.differences.vectors, rounding),
-            lengths: sizes(seen, 1.0),
-        }
+        let (noise, lengths) = (sizes(&model.sdp.differences.vectors, rounding), sizes(seen, 1.0));
+        Self { basis, seen, factor, scalars, first, inner, noise, lengths }
     }
 
     /// `will_do` hears a slack and a bound on its error.
@@ -137,12 +121,8 @@ impl<'a> Slacks<'a> {
         }
 
         let apart = |first: usize| {
-            self.seen
-                .col_as_slice(first + k)
-                .iter()
-                .zip(self.seen.col_as_slice(first + j))
-                .map(|(a, b)| a - b)
-                .collect()
+            let [later, earlier] = [k, j].map(|point| self.seen.col_as_slice(first + point));
+            later.iter().zip(earlier).map(|(a, b)| a - b).collect()
         };
         let [u, v]: [Vec<f64>; 2] = self.first.map(apart);
         let slack = dot(&u, &v) + drift;
@@ -153,10 +133,8 @@ impl<'a> Slacks<'a> {
         let [u, v] = Vector::sides(pair).map(|[plus, minus]| {
             let difference = basis.difference(plus, minus);
             let column = faer::MatRef::from_column_major_slice(&difference, difference.len(), 1);
-            self.factor.map_or_else(
-                || difference.clone(),
-                |factor| serial_product(factor.transpose(), column).col_as_slice(0).to_vec(),
-            )
+            let Some(factor) = self.factor else { return difference };
+            serial_product(factor.transpose(), column).col_as_slice(0).to_vec()
         });
         dot(&u, &v) + drift
     }

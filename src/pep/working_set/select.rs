@@ -60,17 +60,10 @@ impl Test {
 
     /// The pairs to add to a set of this size.
     pub fn selected(self, size: usize) -> Vec<Pair> {
-        let each = if matches!(self.severity(), Severity::Far) {
-            (size / (WORKING_SET.pairs_for_each_added * self.points)).max(1)
-        } else {
-            1
-        };
-        worst_for_each_point(
-            self.violations
-                .into_iter()
-                .filter(|violation| violation.padding > WORKING_SET.least_added_padding * self.harmless),
-            each,
-        )
+        let if_far = (size / (WORKING_SET.pairs_for_each_added * self.points)).max(1);
+        let each = if self.severity() == Severity::Far { if_far } else { 1 };
+        let least = WORKING_SET.least_added_padding * self.harmless;
+        worst_for_each_point(self.violations.into_iter().filter(|violation| violation.padding > least), each)
     }
 }
 

@@ -53,10 +53,7 @@ impl Outcome {
         });
         let crossed = self.chain.iter().flat_map(|reduction| &reduction.spans).flat_map(|span| &span.basis);
         let length = |vector: &Vector| vector.floats().fold(0.0, |most: f64, (_, entry)| most.max(entry.abs()));
-        scalars
-            .map(|scalar| scalar.abs())
-            .chain(crossed.map(|vector| length(vector).recip()))
-            .fold(self.longest_square(), f64::max)
+        scalars.map(f64::abs).chain(crossed.map(|vector| length(vector).recip())).fold(self.longest_square(), f64::max)
     }
 
     /// That of the longest vector that the solver has.
@@ -115,21 +112,15 @@ pub fn within(
     let (mut growing, mut best) = (solve(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);
     for reach in reaches.iter().filter_map(|reach| from_f64((reach * scale).log2().ceil().exp2())) {
         for _ in (0..MOST_ROUNDS).take_while(|_| options.stop().is_none()) {
-            let bound = |form: &Form| Given {
-                label: String::new(),
-                form: Form::constant(reach.clone()).minus(form),
-                is_equality: false,
-            };
+            let slacks = growing.iter().map(|form| Form::constant(reach.clone()).minus(form));
             let mut bounded = fixed.clone();
-            bounded.givens.extend(growing.iter().map(bound));
+            bounded.givens.extend(slacks.map(|form| Given { label: String::new(), form, is_equality: false }));
             let outcome = solve(&bounded, n, options)?;
             if outcome.is_compact() && outcome.solution.primal >= goal {
                 return Ok(Some((bounded, outcome)));
             } else if outcome.is_compact() {
-                best = [best, Some((bounded, outcome))]
-                    .into_iter()
-                    .flatten()
-                    .max_by(|a, b| a.1.solution.primal.total_cmp(&b.1.solution.primal));
+                let both = best.into_iter().chain([(bounded, outcome)]);
+                best = both.max_by(|a, b| a.1.solution.primal.total_cmp(&b.1.solution.primal));
                 break;
             } else if outcome.attempt.is_none() {
                 break;

@@ -51,9 +51,8 @@ impl Outcome {
     /// One in which they are long, if that reaches the `goal`.
     pub(crate) fn long_run(&self, statement: &Statement, goal: f64, options: &Options) -> Result<Option<Run>> {
         let solved = within(statement, self, &[REACH], goal, statement.vectors.len(), options)?;
-        Ok(solved
-            .filter(|(_, outcome)| outcome.solution.primal >= goal)
-            .and_then(|(statement, outcome)| outcome.run(&statement)))
+        let reached = solved.filter(|(_, outcome)| outcome.solution.primal >= goal);
+        Ok(reached.and_then(|(statement, outcome)| outcome.run(&statement)))
     }
 
     /// One in which they are as long as it takes. It gives up as little of the value as leaves them short enough for floats.

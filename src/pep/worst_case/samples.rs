@@ -100,14 +100,8 @@ impl Finder<'_> {
     fn in_dimension(&self, dimension: usize, starts: usize, aim: Aim) -> Option<Found> {
         let (sdp, upper) = (&self.attempt.model.sdp, self.attempt.bounds.upper.as_ref()?);
         let search = |index| {
-            self.judged(low_rank::maximise(
-                sdp,
-                self.axes.start(dimension, self.seed, index),
-                &upper.multipliers,
-                upper.value,
-                aim,
-                &|| self.options.stop().is_none(),
-            )?)
+            let (start, go_on) = (self.axes.start(dimension, self.seed, index), || self.options.stop().is_none());
+            self.judged(low_rank::maximise(sdp, start, &upper.multipliers, upper.value, aim, &go_on)?)
         };
         best_of_searches(None, starts, search, |&(_, value)| value, self.goal, self.options)
     }
@@ -121,18 +115,13 @@ impl Finder<'_> {
         }
         let most = affordable_dimension(size.max(1), MAX_REDUCTION_WORK).min(size);
         let attained = |dimension: usize| {
-            let searched = || {
-                (dimension <= most)
-                    .then(|| self.in_dimension(dimension, REDUCTION_STARTS * (4 / dimension).max(1), Aim::Attain))
-                    .flatten()
-            };
+            let starts = if dimension <= most { REDUCTION_STARTS * (4 / dimension).max(1) } else { 0 };
+            let searched = self.in_dimension(dimension, starts, Aim::Attain);
             let keeps = |found: Option<Found>| found.filter(|(_, value)| *value >= self.goal).map(|(point, _)| point);
-            keeps(searched()).or_else(|| keeps(self.judged(self.axes.start(dimension, self.seed, 0))))
+            keeps(searched).or_else(|| keeps(self.judged(self.axes.start(dimension, self.seed, 0))))
         };
         let mut failed = 0;
-        for dimension in
-            std::iter::successors(Some(1), |dimension| Some(2 * dimension)).take_while(|&dimension| dimension < size)
-        {
+        for dimension in (0..).map(|power| 1 << power).take_while(|&dimension| dimension < size) {
             if let Some(found) = attained(dimension) {
                 return least_by_bisection(failed, dimension, attained).1.or(Some(found));
             }
