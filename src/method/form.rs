@@ -8,7 +8,8 @@ use crate::{Error, HMatrix, Rational, Result};
 const MAX_MANN_WORK: usize = 1 << 34;
 
 /// What the entries of a table mean. Write r_j = y_{j−1} − T y_{j−1}.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Form {
     /// The H-matrix: y_k = y_{k−1} − Σ_j h_{k,j} r_j.
@@ -18,16 +19,6 @@ pub enum Form {
     Cumulative,
     /// N rows, from y_0 on, with the weights of y_0, T y_0, …, T y_{k−1} in y_k.
     Mann,
-}
-
-impl std::fmt::Display for Form {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::Steps => "steps",
-            Self::Cumulative => "cumulative",
-            Self::Mann => "mann",
-        })
-    }
 }
 
 impl std::str::FromStr for Form {

@@ -9,7 +9,8 @@ use crate::problem::Multiplier;
 const MAX_INACCURATE_GAP: f64 = 1e-2;
 
 /// How a solve ended, judged from recomputed bounds and not from the solver's word.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
     /// The bounds agree within the tolerance.
@@ -22,18 +23,6 @@ pub enum Status {
     Unbounded,
     /// No run meets the conditions of the problem.
     Infeasible,
-}
-
-impl std::fmt::Display for Status {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::Solved => "solved",
-            Self::Inaccurate => "inaccurate",
-            Self::Failed => "failed",
-            Self::Unbounded => "unbounded",
-            Self::Infeasible => "infeasible",
-        })
-    }
 }
 
 /// The worst case of a [`Problem`](super::Problem), between two bounds.

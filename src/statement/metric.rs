@@ -13,7 +13,8 @@ pub(crate) enum Output {
 }
 
 /// The squared quantity whose worst case is sought, for ‖y_0 − y⋆‖ = 1.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Metric {
     /// ‖y_{N−1} − T y_{N−1}‖²
@@ -59,17 +60,6 @@ impl Metric {
     /// The least k for which y_k has a value.
     pub(crate) fn first_iterate(self) -> usize {
         usize::from(self == Self::Step)
-    }
-}
-
-impl std::fmt::Display for Metric {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::Residual => "residual",
-            Self::Distance => "distance",
-            Self::BestResidual => "best-residual",
-            Self::Step => "step",
-        })
     }
 }
 

@@ -40,7 +40,8 @@ pub(crate) const MAX_EXACT_N: usize = 1000;
 /// Whether a method attains 4/N² on nonexpansive operators, and if not, why.
 ///
 /// The three cases are the theorem's, so no other will be added.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Verdict {
     /// Invariant, with no negative certificate.
     Optimal,
@@ -48,16 +49,6 @@ pub enum Verdict {
     NegativeCertificate,
     /// Some invariant misses its target.
     NotInvariant,
-}
-
-impl std::fmt::Display for Verdict {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::Optimal => "optimal",
-            Self::NegativeCertificate => "negative-certificate",
-            Self::NotInvariant => "not-invariant",
-        })
-    }
 }
 
 /// A verdict with its reason, in exact numbers or in `f64`.

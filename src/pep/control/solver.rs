@@ -4,7 +4,8 @@ use crate::error::{bad_input, quoted};
 use crate::{Error, Result};
 
 /// An SDP solver.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Solver {
     /// Clarabel for small N and the structured solver above, then the other if the first misses.
@@ -14,16 +15,6 @@ pub enum Solver {
     Clarabel,
     /// The interior-point method written for this SDP.
     Structured,
-}
-
-impl std::fmt::Display for Solver {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::Auto => "auto",
-            Self::Clarabel => "clarabel",
-            Self::Structured => "structured",
-        })
-    }
 }
 
 impl std::str::FromStr for Solver {
