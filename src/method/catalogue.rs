@@ -8,14 +8,19 @@ use super::{HMatrix, design, families};
 use crate::spec::Spec;
 use crate::{CatalogueEntry, Result};
 
+/// The fields of a [`CatalogueEntry`], and how the method is built.
 #[derive(Debug)]
 pub(super) struct Definition {
-    pub entry: CatalogueEntry,
-    pub source: Source,
+    pub name: &'static str,
+    parameters: &'static str,
+    pub definition: &'static str,
+    known: &'static str,
+    source: &'static str,
+    pub recipe: Recipe,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Source {
+pub(super) enum Recipe {
     /// The entry's `definition` is the recursion. `dual` is that of the H-dual, with its schedule reversed.
     Recursion {
         parameters: &'static [(&'static str, Parameter)],
@@ -43,19 +48,19 @@ pub(super) enum Parameter {
 
 use Parameter::{Count, Number, Positive, Schedule, Split};
 
-const fn one_call(parameters: &'static [(&'static str, Parameter)], dual: Option<&'static str>) -> Source {
-    Source::Recursion { parameters, has_one_call_a_step: true, dual, class: None, takes_class: true }
+const fn one_call(parameters: &'static [(&'static str, Parameter)], dual: Option<&'static str>) -> Recipe {
+    Recipe::Recursion { parameters, has_one_call_a_step: true, dual, class: None, takes_class: true }
 }
 
-const fn proximal(dual: Option<&'static str>) -> Source {
-    Source::Recursion { parameters: &[], has_one_call_a_step: true, dual, class: Some("resolvent"), takes_class: true }
+const fn proximal(dual: Option<&'static str>) -> Recipe {
+    Recipe::Recursion { parameters: &[], has_one_call_a_step: true, dual, class: Some("resolvent"), takes_class: true }
 }
 
-const fn gradient_steps(parameters: &'static [(&'static str, Parameter)]) -> Source {
-    Source::Recursion { parameters, has_one_call_a_step: false, dual: None, class: Some("monotone"), takes_class: true }
+const fn gradient_steps(parameters: &'static [(&'static str, Parameter)]) -> Recipe {
+    Recipe::Recursion { parameters, has_one_call_a_step: false, dual: None, class: Some("monotone"), takes_class: true }
 }
 
-const GRADIENT_STEPS: Source = gradient_steps(&[("step", Positive), ("L", Positive)]);
+const GRADIENT_STEPS: Recipe = gradient_steps(&[("step", Positive), ("L", Positive)]);
 
 const PAPER: &str = "Yoon, Ryu and Grimmer, H-invariance theory";
 const OPTIMAL: &str = "4/N², tight and optimal";
@@ -72,10 +77,12 @@ const DUAL_OC_HALPERN: &str =
 /// The methods that [`Method::named`](crate::Method::named) knows, with their worst squared
 /// residual at the output for ‖y_0 − y⋆‖ = 1. Where there is a recursion, `definition` is its text.
 pub const CATALOGUE: &[CatalogueEntry] = &{
-    let mut entries = [DEFINITIONS[0].entry; DEFINITIONS.len()];
+    let mut entries =
+        [CatalogueEntry { name: "", parameters: "", definition: "", known: "", source: "" }; DEFINITIONS.len()];
     let mut place = 0;
     while place < entries.len() {
-        entries[place] = DEFINITIONS[place].entry;
+        let Definition { name, parameters, definition, known, source, .. } = DEFINITIONS[place];
+        entries[place] = CatalogueEntry { name, parameters, definition, known, source };
         place += 1;
     }
     entries
@@ -83,120 +90,98 @@ pub const CATALOGUE: &[CatalogueEntry] = &{
 
 pub(super) const DEFINITIONS: &[Definition] = &[
     Definition {
-        entry: CatalogueEntry {
-            name: "ohm",
-            parameters: "",
-            definition: OHM,
-            known: "4/N², tight and optimal at every iterate",
-            source: "Halpern 1967; Lieder 2021; Kim 2021",
-        },
-        source: one_call(&[], Some(DUAL_OHM)),
+        name: "ohm",
+        parameters: "",
+        definition: OHM,
+        known: "4/N², tight and optimal at every iterate",
+        source: "Halpern 1967; Lieder 2021; Kim 2021",
+        recipe: one_call(&[], Some(DUAL_OHM)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "dual-ohm",
-            parameters: "",
-            definition: DUAL_OHM,
-            known: OPTIMAL,
-            source: "Yoon, Kim, Suh and Ryu 2024",
-        },
-        source: one_call(&[], Some(OHM)),
+        name: "dual-ohm",
+        parameters: "",
+        definition: DUAL_OHM,
+        known: OPTIMAL,
+        source: "Yoon, Kim, Suh and Ryu 2024",
+        recipe: one_call(&[], Some(OHM)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "picard",
-            parameters: "",
-            definition: PICARD,
-            known: "(1+L)² L^(2N−2), tight; so 4 at L = 1",
-            source: "classical",
-        },
-        source: one_call(&[], Some(PICARD)),
+        name: "picard",
+        parameters: "",
+        definition: PICARD,
+        known: "(1+L)² L^(2N−2), tight; so 4 at L = 1",
+        source: "classical",
+        recipe: one_call(&[], Some(PICARD)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "km",
-            parameters: "alpha=1/2, or a formula in k and N such as (k+1)/(k+2), or a list such as 1/2,2/3,3/4",
-            definition: KM,
-            known: "((N−1)/N)^(N−1) / (N α(1−α)) for constant α from 1/2 to (1+√(1−1/N))/2, and \
-                    4(2α−1)^(2N−2) above; tight",
-            source: "Mann 1953; Krasnoselskii 1955; the rate: Lieder's thesis, 2018, Theorem 4.9",
-        },
-        source: one_call(&[("alpha", Schedule)], Some(KM)),
+        name: "km",
+        parameters: "alpha=1/2, or a formula in k and N such as (k+1)/(k+2), or a list such as 1/2,2/3,3/4",
+        definition: KM,
+        known: "((N−1)/N)^(N−1) / (N α(1−α)) for constant α from 1/2 to (1+√(1−1/N))/2, and \
+                4(2α−1)^(2N−2) above; tight",
+        source: "Mann 1953; Krasnoselskii 1955; the rate: Lieder's thesis, 2018, Theorem 4.9",
+        recipe: one_call(&[("alpha", Schedule)], Some(KM)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "halpern",
-            parameters: "beta=1/(k+2), or another formula such as 1/sqrt(k+2), or a list such as 1/2,1/3,1/5",
-            definition: "beta[k] = 1/(k+2); y[k+1] = beta[k]*y[0] + (1-beta[k])*T(y[k])",
-            known: "depends on the schedule; the default is OHM",
-            source: "Halpern 1967",
-        },
-        source: one_call(&[("beta", Schedule)], Some(DUAL_HALPERN)),
+        name: "halpern",
+        parameters: "beta=1/(k+2), or another formula such as 1/sqrt(k+2), or a list such as 1/2,1/3,1/5",
+        definition: "beta[k] = 1/(k+2); y[k+1] = beta[k]*y[0] + (1-beta[k])*T(y[k])",
+        known: "depends on the schedule; the default is OHM",
+        source: "Halpern 1967",
+        recipe: one_call(&[("beta", Schedule)], Some(DUAL_HALPERN)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "oc-halpern",
-            parameters: "gamma=1/L, where L is by default the class's",
-            definition: OC_HALPERN,
-            known: "(1+1/γ)² / (Σ_{k<N} γ^k)² at L = 1/γ, tight",
-            source: "Park and Ryu 2022",
-        },
-        source: one_call(&[("gamma", Positive), ("L", Positive)], Some(DUAL_OC_HALPERN)),
+        name: "oc-halpern",
+        parameters: "gamma=1/L, where L is by default the class's",
+        definition: OC_HALPERN,
+        known: "(1+1/γ)² / (Σ_{k<N} γ^k)² at L = 1/γ, tight",
+        source: "Park and Ryu 2022",
+        recipe: one_call(&[("gamma", Positive), ("L", Positive)], Some(DUAL_OC_HALPERN)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "dual-oc-halpern",
-            parameters: "gamma=1/L, where L is by default the class's",
-            definition: DUAL_OC_HALPERN,
-            known: "as oc-halpern",
-            source: "the H-dual of oc-halpern",
-        },
-        source: one_call(&[("gamma", Positive), ("L", Positive)], Some(OC_HALPERN)),
+        name: "dual-oc-halpern",
+        parameters: "gamma=1/L, where L is by default the class's",
+        definition: DUAL_OC_HALPERN,
+        known: "as oc-halpern",
+        source: "the H-dual of oc-halpern",
+        recipe: one_call(&[("gamma", Positive), ("L", Positive)], Some(OC_HALPERN)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "fast-km",
-            parameters: "alpha=3, sigma=alpha, theta=alpha/2, first=0",
-            definition: "alpha = 3; sigma = alpha; theta = alpha/2; first = 0; t[k] = T(y[k]); \
-                         m[k] = min(k + first, 1)*(1 - alpha/(k+sigma)); \
-                         y[k+1] = y[k] + theta/(k+sigma)*(t[k] - y[k]) + m[k]*(t[k] - t[k-1])",
-            known: "no closed form; θ = 1 and α = σ = 2 give OHM. Step 0 has no momentum. With first=1 it has, as in the \
-                    authors' code; the two differ where σ ≠ α",
-            source: "Boţ, Chenchene and Fadili 2024, arXiv 2411.18574",
-        },
-        source: one_call(&[("alpha", Number), ("sigma", Positive), ("theta", Number), ("first", Number)], None),
+        name: "fast-km",
+        parameters: "alpha=3, sigma=alpha, theta=alpha/2, first=0",
+        definition: "alpha = 3; sigma = alpha; theta = alpha/2; first = 0; t[k] = T(y[k]); \
+                     m[k] = min(k + first, 1)*(1 - alpha/(k+sigma)); \
+                     y[k+1] = y[k] + theta/(k+sigma)*(t[k] - y[k]) + m[k]*(t[k] - t[k-1])",
+        known: "no closed form; θ = 1 and α = σ = 2 give OHM. Step 0 has no momentum. With first=1 it has, as in the \
+                authors' code; the two differ where σ ≠ α",
+        source: "Boţ, Chenchene and Fadili 2024, arXiv 2411.18574",
+        recipe: one_call(&[("alpha", Number), ("sigma", Positive), ("theta", Number), ("first", Number)], None),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "inertial-km",
-            parameters: "alpha=1/2, inertia=3/10; each may be a schedule",
-            definition: "alpha[k] = 1/2; inertia[k] = 3/10; z[k] = y[k] + inertia[k]*(y[k] - y[k-1]); \
-                         y[k+1] = (1-alpha[k])*z[k] + alpha[k]*T(z[k])",
-            known: "no closed form",
-            source: "Maingé 2008",
-        },
-        source: one_call(&[("alpha", Schedule), ("inertia", Schedule)], None),
+        name: "inertial-km",
+        parameters: "alpha=1/2, inertia=3/10; each may be a schedule",
+        definition: "alpha[k] = 1/2; inertia[k] = 3/10; z[k] = y[k] + inertia[k]*(y[k] - y[k-1]); \
+                     y[k+1] = (1-alpha[k])*z[k] + alpha[k]*T(z[k])",
+        known: "no closed form",
+        source: "Maingé 2008",
+        recipe: one_call(&[("alpha", Schedule), ("inertia", Schedule)], None),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "restarted-ohm",
-            parameters: "period=10",
-            definition: "period = 10; j[k] = mod(k, period); anchor[k] = y[k] + min(j[k], 1)*(anchor[k-1] - y[k]); \
-                         y[k+1] = anchor[k]/(j[k]+2) + (j[k]+1)/(j[k]+2)*T(y[k])",
-            known: "no closed form",
-            source: "a restart of ohm",
-        },
-        source: one_call(&[("period", Count)], None),
+        name: "restarted-ohm",
+        parameters: "period=10",
+        definition: "period = 10; j[k] = mod(k, period); anchor[k] = y[k] + min(j[k], 1)*(anchor[k-1] - y[k]); \
+                     y[k+1] = anchor[k]/(j[k]+2) + (j[k]+1)/(j[k]+2)*T(y[k])",
+        known: "no closed form",
+        source: "a restart of ohm",
+        recipe: one_call(&[("period", Count)], None),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "reflected-halpern",
-            parameters: "reflection=1",
-            definition: "reflection = 1; y[k+1] = y[0]/(k+2) + (k+1)/(k+2)*(y[k] - (1+reflection)*A(y[k]))",
-            known: "4/((1+reflection)² N²) on resolvents for a reflection from 0 to 1; at 1 it is tight and optimal",
-            source: "OHM on the reflected operator; Lu and Yang 2024",
-        },
-        source: Source::Recursion {
+        name: "reflected-halpern",
+        parameters: "reflection=1",
+        definition: "reflection = 1; y[k+1] = y[0]/(k+2) + (k+1)/(k+2)*(y[k] - (1+reflection)*A(y[k]))",
+        known: "4/((1+reflection)² N²) on resolvents for a reflection from 0 to 1; at 1 it is tight and optimal",
+        source: "OHM on the reflected operator; Lu and Yang 2024",
+        recipe: Recipe::Recursion {
             parameters: &[("reflection", Number)],
             has_one_call_a_step: true,
             dual: None,
@@ -205,161 +190,131 @@ pub(super) const DEFINITIONS: &[Definition] = &[
         },
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "proximal-point",
-            parameters: "",
-            definition: "x[k+1] = T(x[k])",
-            known: "(1 − 1/N)^(N−1) / N on resolvents, tight",
-            source: "Martinet 1970; Rockafellar 1976; the rate: Gu and Yang 2020",
-        },
-        source: proximal(Some(PICARD)),
+        name: "proximal-point",
+        parameters: "",
+        definition: "x[k+1] = T(x[k])",
+        known: "(1 − 1/N)^(N−1) / N on resolvents, tight",
+        source: "Martinet 1970; Rockafellar 1976; the rate: Gu and Yang 2020",
+        recipe: proximal(Some(PICARD)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "accelerated-proximal-point",
-            parameters: "",
-            definition: "x[k+1] = T(y[k]); y[k+1] = x[k+1] + k/(k+2)*(x[k+1] - x[k]) - k/(k+2)*(x[k] - y[k-1])",
-            known: "1/N² on resolvents, tight and optimal",
-            source: "Kim 2021",
-        },
-        source: proximal(None),
+        name: "accelerated-proximal-point",
+        parameters: "",
+        definition: "x[k+1] = T(y[k]); y[k+1] = x[k+1] + k/(k+2)*(x[k+1] - x[k]) - k/(k+2)*(x[k] - y[k-1])",
+        known: "1/N² on resolvents, tight and optimal",
+        source: "Kim 2021",
+        recipe: proximal(None),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "extragradient",
-            parameters: "step=1/(2L), where L is by default the class's",
-            definition: "L = 1; step = 1/(2*L); z[k] = x[k] - step*A(x[k]); x[k+1] = x[k] - step*A(z[k])",
-            known: "at most 1/(step² (1 − L² step²) (n+1)) on monotone operators, for step ≤ 1/(√2 L)",
-            source: "Korpelevich 1976; the rate: Gorbunov, Loizou and Gidel 2022",
-        },
-        source: GRADIENT_STEPS,
+        name: "extragradient",
+        parameters: "step=1/(2L), where L is by default the class's",
+        definition: "L = 1; step = 1/(2*L); z[k] = x[k] - step*A(x[k]); x[k+1] = x[k] - step*A(z[k])",
+        known: "at most 1/(step² (1 − L² step²) (n+1)) on monotone operators, for step ≤ 1/(√2 L)",
+        source: "Korpelevich 1976; the rate: Gorbunov, Loizou and Gidel 2022",
+        recipe: GRADIENT_STEPS,
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "optimistic-gradient",
-            parameters: "step=1/(3L), where L is by default the class's",
-            definition: "L = 1; step = 1/(3*L); x[k+1] = x[k] - step*(2*A(x[k]) - A(x[k-1]))",
-            known: "O(1/n) on monotone operators",
-            source: "Popov 1980; the rate: Gorbunov, Taylor and Gidel 2022",
-        },
-        source: GRADIENT_STEPS,
+        name: "optimistic-gradient",
+        parameters: "step=1/(3L), where L is by default the class's",
+        definition: "L = 1; step = 1/(3*L); x[k+1] = x[k] - step*(2*A(x[k]) - A(x[k-1]))",
+        known: "O(1/n) on monotone operators",
+        source: "Popov 1980; the rate: Gorbunov, Taylor and Gidel 2022",
+        recipe: GRADIENT_STEPS,
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "eag",
-            parameters: "step=1/(8L), where L is by default the class's",
-            definition: "L = 1; step = 1/(8*L); u[k] = x[k] + (x[0] - x[k])/(k+2); z[k] = u[k] - step*A(x[k]); \
-                         x[k+1] = u[k] - step*A(z[k])",
-            known: "at most 260 L²/(n+1)² on monotone operators, at the default step",
-            source: "Yoon and Ryu 2021",
-        },
-        source: GRADIENT_STEPS,
+        name: "eag",
+        parameters: "step=1/(8L), where L is by default the class's",
+        definition: "L = 1; step = 1/(8*L); u[k] = x[k] + (x[0] - x[k])/(k+2); z[k] = u[k] - step*A(x[k]); \
+                     x[k+1] = u[k] - step*A(z[k])",
+        known: "at most 260 L²/(n+1)² on monotone operators, at the default step",
+        source: "Yoon and Ryu 2021",
+        recipe: GRADIENT_STEPS,
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "feg",
-            parameters: "step=1/L, rho=0, where L and rho are by default the class's",
-            definition: "L = 1; step = 1/L; rho = 0; u[k] = x[k] + (x[0] - x[k])/(k+1); \
-                         z[k] = u[k] - k/(k+1)*(step + 2*rho)*A(x[k]); \
-                         x[k+1] = u[k] - step*A(z[k]) - k/(k+1)*2*rho*A(x[k])",
-            known: "4/((1/L + 2ρ)² n²) on ρ-comonotone operators with ρ > −1/(2L), for n ≥ 2 steps; so 4L²/n² on monotone ones",
-            source: "Lee and Kim 2021",
-        },
-        source: gradient_steps(&[("step", Positive), ("L", Positive), ("rho", Number)]),
+        name: "feg",
+        parameters: "step=1/L, rho=0, where L and rho are by default the class's",
+        definition: "L = 1; step = 1/L; rho = 0; u[k] = x[k] + (x[0] - x[k])/(k+1); \
+                     z[k] = u[k] - k/(k+1)*(step + 2*rho)*A(x[k]); \
+                     x[k+1] = u[k] - step*A(z[k]) - k/(k+1)*2*rho*A(x[k])",
+        known: "4/((1/L + 2ρ)² n²) on ρ-comonotone operators with ρ > −1/(2L), for n ≥ 2 steps; so 4L²/n² on monotone ones",
+        source: "Lee and Kim 2021",
+        recipe: gradient_steps(&[("step", Positive), ("L", Positive), ("rho", Number)]),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "dual-feg",
-            parameters: "step=1/L, where L is by default the class's",
-            definition: "L = 1; step = 1/L; v[0] = 0; z[k] = x[k] - step*(v[k] + A(x[k])); \
-                         x[k+1] = z[k] - (n-k-1)/(n-k)*step*(A(z[k]) - A(x[k])); \
-                         v[k+1] = ((n-k-1)*v[k] - A(z[k]))/(n-k); output = x[n]",
-            known: "4L²/n² on monotone operators, for n ≥ 2 steps",
-            source: "Yoon, Kim, Suh and Ryu 2024",
-        },
-        source: GRADIENT_STEPS,
+        name: "dual-feg",
+        parameters: "step=1/L, where L is by default the class's",
+        definition: "L = 1; step = 1/L; v[0] = 0; z[k] = x[k] - step*(v[k] + A(x[k])); \
+                     x[k+1] = z[k] - (n-k-1)/(n-k)*step*(A(z[k]) - A(x[k])); \
+                     v[k+1] = ((n-k-1)*v[k] - A(z[k]))/(n-k); output = x[n]",
+        known: "4L²/n² on monotone operators, for n ≥ 2 steps",
+        source: "Yoon, Kim, Suh and Ryu 2024",
+        recipe: GRADIENT_STEPS,
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "dual-ohm-then-ohm",
-            parameters: "split=N/2, the paper's N′",
-            definition: "split = floor(N/2); left[k] = max(N-split-k, 0); t[k] = T(y[k]); \
-                         dual[k] = y[k] + left[k]/(left[k]+1)*(t[k] - t[k-1]); \
-                         y[k+1] = min(left[k], 1)*dual[k] + max(1-left[k], 0)*(y[0] + (k+1)*t[k])/(k+2)",
-            known: "4/N², tight and optimal at every iterate from y[N−N′] on; the H-dual of mixed-second",
-            source: PAPER,
-        },
-        source: one_call(&[("split", Split)], None),
+        name: "dual-ohm-then-ohm",
+        parameters: "split=N/2, the paper's N′",
+        definition: "split = floor(N/2); left[k] = max(N-split-k, 0); t[k] = T(y[k]); \
+                     dual[k] = y[k] + left[k]/(left[k]+1)*(t[k] - t[k-1]); \
+                     y[k+1] = min(left[k], 1)*dual[k] + max(1-left[k], 0)*(y[0] + (k+1)*t[k])/(k+2)",
+        known: "4/N², tight and optimal at every iterate from y[N−N′] on; the H-dual of mixed-second",
+        source: PAPER,
+        recipe: one_call(&[("split", Split)], None),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "mixed-first",
-            parameters: "split=N/2, the paper's N′",
-            definition: "proved with the pairs (j+1,j) for j < N′ and (N,j) from there; self-dual if N′ is N/2",
-            known: OPTIMAL,
-            source: PAPER,
-        },
-        source: Source::Designed(|spec, n| mixed(families::first_family, spec, n)),
+        name: "mixed-first",
+        parameters: "split=N/2, the paper's N′",
+        definition: "proved with the pairs (j+1,j) for j < N′ and (N,j) from there; self-dual if N′ is N/2",
+        known: OPTIMAL,
+        source: PAPER,
+        recipe: Recipe::Designed(|spec, n| mixed(families::first_family, spec, n)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "mixed-second",
-            parameters: "split=N/2, the paper's N′",
-            definition: "proved with the pairs (N,j) for j < N′ and (j+1,j) from there",
-            known: OPTIMAL,
-            source: PAPER,
-        },
-        source: Source::Designed(|spec, n| mixed(families::second_family, spec, n)),
+        name: "mixed-second",
+        parameters: "split=N/2, the paper's N′",
+        definition: "proved with the pairs (N,j) for j < N′ and (j+1,j) from there",
+        known: OPTIMAL,
+        source: PAPER,
+        recipe: Recipe::Designed(|spec, n| mixed(families::second_family, spec, n)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "strange",
-            parameters: "",
-            definition: "the vertex with the parents 3-4-4, whose H is [3/4; −1/4, 4/7; −1/12, −1/14, 7/12]",
-            known: "1/4, tight and optimal; its H-dual is not optimal",
-            source: PAPER,
-        },
-        source: Source::Designed(|_, _| design::vertex(&[3, 4, 4])),
+        name: "strange",
+        parameters: "",
+        definition: "the vertex with the parents 3-4-4, whose H is [3/4; −1/4, 4/7; −1/12, −1/14, 7/12]",
+        known: "1/4, tight and optimal; its H-dual is not optimal",
+        source: PAPER,
+        recipe: Recipe::Designed(|_, _| design::vertex(&[3, 4, 4])),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "vertex",
-            parameters: "parents=3-4-4, one for each j < N, with j < parent ≤ N",
-            definition: "the method proved with the pairs (parent of j, j) alone",
-            known: OPTIMAL,
-            source: PAPER,
-        },
-        source: Source::Designed(|spec, _| design::vertex(&parents(spec)?)),
+        name: "vertex",
+        parameters: "parents=3-4-4, one for each j < N, with j < parent ≤ N",
+        definition: "the method proved with the pairs (parent of j, j) alone",
+        known: OPTIMAL,
+        source: PAPER,
+        recipe: Recipe::Designed(|spec, _| design::vertex(&parents(spec)?)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "random-optimal",
-            parameters: "seed=0",
-            definition: "an interior point of the optimal set, designed from random positive proof weights",
-            known: OPTIMAL,
-            source: "design from weights",
-        },
-        source: Source::Designed(|spec, n| seeded(design::random_optimal, spec, n)),
+        name: "random-optimal",
+        parameters: "seed=0",
+        definition: "an interior point of the optimal set, designed from random positive proof weights",
+        known: OPTIMAL,
+        source: "design from weights",
+        recipe: Recipe::Designed(|spec, n| seeded(design::random_optimal, spec, n)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "random-vertex",
-            parameters: "seed=0",
-            definition: "a vertex with random parents",
-            known: OPTIMAL,
-            source: "design from weights",
-        },
-        source: Source::Designed(|spec, n| seeded(design::random_vertex, spec, n)),
+        name: "random-vertex",
+        parameters: "seed=0",
+        definition: "a vertex with random parents",
+        known: OPTIMAL,
+        source: "design from weights",
+        recipe: Recipe::Designed(|spec, n| seeded(design::random_vertex, spec, n)),
     },
     Definition {
-        entry: CatalogueEntry {
-            name: "random-invariant",
-            parameters: "seed=0",
-            definition: "as random-optimal, with one weight made negative",
-            known: "above 4/N²",
-            source: "design from weights",
-        },
-        source: Source::Designed(|spec, n| seeded(design::random_invariant, spec, n)),
+        name: "random-invariant",
+        parameters: "seed=0",
+        definition: "as random-optimal, with one weight made negative",
+        known: "above 4/N²",
+        source: "design from weights",
+        recipe: Recipe::Designed(|spec, n| seeded(design::random_invariant, spec, n)),
     },
 ];
 

@@ -3,7 +3,7 @@
 //! A method with a recursion is built from the very text that the catalogue prints. A parameter
 //! replaces the right side of the statement that assigns it.
 
-use super::catalogue::{DEFINITIONS, Definition, Parameter, Source};
+use super::catalogue::{DEFINITIONS, Definition, Parameter, Recipe};
 use super::parameters::{needs_length, require_split, unbracketed};
 use super::recursion::Recursion;
 use super::{Body, CATALOGUE, Length, PROBLEMS};
@@ -29,19 +29,19 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
     if let Some(entry) = PROBLEMS.iter().find(|entry| entry.name == spec.name) {
         return Ok((Body::Problem(super::problems::build(entry, spec, length)?), None));
     }
-    let definition = DEFINITIONS.iter().find(|definition| definition.entry.name == spec.name);
+    let definition = DEFINITIONS.iter().find(|definition| definition.name == spec.name);
     let definition = definition.ok_or_else(|| unknown_name(&spec.name, &[CATALOGUE, PROBLEMS].concat()))?;
     let n = length.map(Length::steps).transpose()?.map(|steps| steps + 1);
     let require_n = |fixed: usize| match n {
         Some(n) if n != fixed => Err(bad_input!("it has N = {fixed}, not {n}; leave the length out")),
         _ => Ok(()),
     };
-    let keys = match definition.source {
-        Source::Designed(design) => {
+    let keys = match definition.recipe {
+        Recipe::Designed(design) => {
             let h = design(&mut spec, n)?;
             return spec.finish().and(require_n(h.n())).map(|()| (Body::Matrix(h), None));
         }
-        Source::Recursion { parameters, .. } => parameters,
+        Recipe::Recursion { parameters, .. } => parameters,
     };
     let (mut parameters, mut fitted_length) = (Vec::new(), length);
     for &(key, kind) in keys {
@@ -96,7 +96,7 @@ fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression
 
 impl Named {
     pub fn body(&self) -> Result<Body> {
-        self.body_of(self.definition.entry.definition, false)
+        self.body_of(self.definition.definition, false)
     }
 
     /// Its recursion with the parameters put in, unless one is a list.
@@ -109,12 +109,12 @@ impl Named {
                 None => Some(line.to_owned()),
             }
         };
-        Some(self.definition.entry.definition.split("; ").map(statement).collect::<Option<Vec<_>>>()?.join("; "))
+        Some(self.definition.definition.split("; ").map(statement).collect::<Option<Vec<_>>>()?.join("; "))
     }
 
     /// The class that the method is made for, as its name and parameters, and whether that is its default.
     pub fn class(&self) -> Option<(String, bool)> {
-        let Source::Recursion { class, takes_class, .. } = self.definition.source else { return None };
+        let Recipe::Recursion { class, takes_class, .. } = self.definition.recipe else { return None };
         let mut spec = Spec::parse(&self.spec).ok()?;
         let given = ["L", "rho"].into_iter().filter_map(|key| Some(format!("{key}={}", spec.rational(key).ok()??)));
         Some((format!("{}:{}", class?, given.collect::<Vec<_>>().join(",")).trim_end_matches(':').into(), takes_class))
@@ -122,7 +122,7 @@ impl Named {
 
     /// The H-dual, where that is a short recursion too.
     pub fn dual_body(&self) -> Option<Result<Body>> {
-        let Source::Recursion { dual, .. } = self.definition.source else { return None };
+        let Recipe::Recursion { dual, .. } = self.definition.recipe else { return None };
         dual.map(|text| self.body_of(text, true))
     }
 
@@ -134,8 +134,8 @@ impl Named {
                 is_mirrored.then(|| statement.value.mirror());
             }
         }
-        let recursion = match self.definition.source {
-            Source::Recursion { has_one_call_a_step: true, .. } => {
+        let recursion = match self.definition.recipe {
+            Recipe::Recursion { has_one_call_a_step: true, .. } => {
                 let formulas: Vec<_> = self.parameters.iter().map(|(_, value)| value).collect();
                 Recursion::with_one_call_a_step(program, self.length.steps()?, &formulas)
             }
@@ -146,7 +146,7 @@ impl Named {
 
     /// The same method for a class with these constants, if it has a default that depends on one.
     pub fn fitted_to(&self, Constants { lipschitz, rho }: &Constants) -> Result<Option<Self>> {
-        let Source::Recursion { parameters: keys, .. } = self.definition.source else { return Ok(None) };
+        let Recipe::Recursion { parameters: keys, .. } = self.definition.recipe else { return Ok(None) };
         let given = |key: &str| self.parameters.iter().find(|(name, _)| *name == key).map(|(_, value)| value);
         let is_open = |key: &str| keys.iter().any(|(name, _)| *name == key) && given(key).is_none();
         let mut settings = Vec::new();
