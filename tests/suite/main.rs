@@ -11,6 +11,7 @@ mod desk;
 mod gallery;
 mod interpreter;
 mod interruption;
+mod layers;
 mod many_pairs;
 mod meanings;
 #[cfg(all(feature = "cli", target_os = "linux"))]
