@@ -11,7 +11,7 @@ use crate::text;
 use crate::verify::rate::Bound;
 
 pub(super) const ROUNDED: &str =
-    "the text has irrational pub(super) constants. This is about the method with those rounded, to 21 digits or more";
+    "the text has irrational constants. This is about the method with those rounded, to 21 digits or more";
 /// The table shows the worst cases at these n, and at the last.
 const SHOWN: [usize; 6] = [0, 1, 2, 5, 10, 20];
 
