@@ -1,13 +1,11 @@
 //! Textbook exact algebra and the paper's own sums, kept apart from the library's fast routes.
 
-use crate::{HMatrix, Rational, theory};
 use nalgebra::DMatrix;
 
-pub type Matrix = DMatrix<Rational>;
+use crate::exact::ratio;
+use crate::{HMatrix, Rational, theory};
 
-pub fn ratio(above: usize, below: usize) -> Rational {
-    Rational::from(above) / Rational::from(below)
-}
+pub type Matrix = DMatrix<Rational>;
 
 pub fn binomial(n: usize, k: usize) -> Rational {
     (0..k).fold(Rational::ONE, |product, i| product * ratio(n.saturating_sub(i), i + 1))

@@ -1,10 +1,11 @@
 //! What sets OHM apart: it is optimal at every iterate.
 
+use crate::exact::ratio;
 use crate::operator::Instance;
 use crate::{HMatrix, Rational, Result, simulate};
 use ndarray::Array1;
 
-use super::algebra::{Matrix, binomial, kernel, p, ratio};
+use super::algebra::{Matrix, binomial, kernel, p};
 use super::cases::{all_vertices, matrix};
 use super::claim::{Case, Checked, Claim, Setup, worse};
 use super::rates::{SDP_TOLERANCE, SIMULATION_TOLERANCE, distance_from_rate, has_optimal_rate};
@@ -32,14 +33,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         route: "simulation on linear and nonlinear operators",
         tolerance: SIMULATION_TOLERANCE,
         cases: |setup| {
-            (0..8)
-                .map(|draw| {
-                    Ok(Case {
-                        index: (setup.seed % 1_000_000) as usize * 8 + draw,
-                        ..Case::named("ohm", 4 * setup.max_n)?
-                    })
-                })
-                .collect()
+            let (ohm, first) = (Case::named("ohm", 4 * setup.max_n)?, (setup.seed % 1_000_000) as usize * 8);
+            Ok((first..first + 8).map(|index| Case { index, ..ohm.clone() }).collect())
         },
         check: lyapunov,
     },

@@ -1,11 +1,11 @@
 //! The methods that claims are tested on.
 
+use crate::exact::ratio;
 use crate::{HMatrix, Method, Rational, Result, method, theory};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::algebra::ratio;
 use super::claim::{Case, Setup};
 
 impl Case {
@@ -84,6 +84,10 @@ impl Setup {
         Ok([self.invariant(count / 2, most)?, self.not_invariant(count / 2, most)?, self.each_length("km", 1)?]
             .concat())
     }
+}
+
+pub fn strange_dual() -> Result<Case> {
+    Ok(Case::new("the H-dual of strange", matrix("strange", None)?.dual()))
 }
 
 pub fn all_vertices(n: usize) -> Result<Vec<Case>> {

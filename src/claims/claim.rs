@@ -64,10 +64,6 @@ pub struct Evidence {
 }
 
 impl Claim {
-    pub fn test(&self, setup: &Setup) -> Result<Evidence> {
-        Ok(self.test_on(&(self.cases)(setup)?))
-    }
-
     /// A case that cannot be checked counts as failing.
     pub fn test_on(&self, cases: &[Case]) -> Evidence {
         let results: Vec<Result<Checked>> = cases.par_iter().map(self.check).collect();

@@ -4,10 +4,11 @@
 //! is where three certificates vanish and none is negative. Newton's method looks for the common
 //! zeros of each of the 20 triples, and what it finds is then confirmed exactly.
 
+use crate::exact::ratio;
 use crate::{Error, HMatrix, Rational, Result, theory, to_f64};
 use nalgebra::{Matrix3, Vector3};
 
-use super::algebra::{binomial, certificates, ratio};
+use super::algebra::{binomial, certificates};
 
 /// Starting values for each unknown, well beyond the range that the known vertices span.
 const STARTS: [f64; 4] = [-1.3, 0.21, 0.83, 2.9];

@@ -1,10 +1,11 @@
 //! The methods that the paper derives from sparse certificates.
 
+use crate::exact::ratio;
 use crate::theory::{self, Verdict};
 use crate::{HMatrix, Rational, Result, parse_rational};
 
-use super::algebra::{binomial, certificates, p, q, ratio};
-use super::cases::matrix;
+use super::algebra::{binomial, certificates, p, q};
+use super::cases::{self, matrix};
 use super::claim::{Case, Checked, Claim, Setup, worse};
 use super::corners;
 use super::rates::{SDP_TOLERANCE, distance_from_rate};
@@ -87,7 +88,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         statement: "Its H-dual is invariant, has the stated Q-functions and λ⋆(4,2) = −3/7, and is not optimal.",
         route: "the paper's sums, and the SDP",
         tolerance: 0.0,
-        cases: |_| Ok(vec![Case::new("the H-dual of strange", matrix("strange", None)?.dual())]),
+        cases: |_| Ok(vec![cases::strange_dual()?]),
         check: strange_dual,
     },
 ];
@@ -137,11 +138,8 @@ fn first_family(case: &Case) -> Result<Checked> {
 
 fn second_family(case: &Case) -> Result<Checked> {
     let (n, split) = (case.h.n(), case.index);
-    profile(
-        &case.h,
-        |j| if j < split { n } else { j + 1 },
-        |j, m| if j < split { ratio(1, m + 1) } else { ratio(j - split + 1, n - split + 1) },
-    )
+    let factor = |j: usize, m: usize| if j < split { ratio(1, m + 1) } else { ratio(j - split + 1, n - split + 1) };
+    profile(&case.h, |j| if j < split { n } else { j + 1 }, factor)
 }
 
 /// `index` is the place among [`VERTICES`].

@@ -1,32 +1,30 @@
 //! The figures of the `plots` folder. They take no seed or size, so they come out the same each time.
 
-use crate::operator::Instance;
-use crate::{HMatrix, Method, Rational, Result, method, simulate, to_f64};
-
-use super::algebra::{certificates, ratio};
+use super::algebra::certificates;
 use super::cases::matrix;
+use super::claim::present;
 use super::families::VERTICES;
 use super::rates::{rate, solved};
-use crate::views::plot::axis::Scale;
-use crate::views::plot::canvas::Canvas;
-use crate::views::plot::chart::{Chart, Series};
-use crate::views::plot::rates;
-use crate::views::plot::solid::{self, Solid};
+use crate::exact::ratio;
+use crate::operator::Instance;
+use crate::views::plot::{self, Chart, Figure, Scale, Series, Solid};
+use crate::{HMatrix, Method, Rational, Result, method, simulate, to_f64};
 
-type Draw = fn() -> Result<Canvas>;
-
-pub const FIGURES: [(&str, Draw); 5] = [
-    ("decay-rotation.svg", || decay("rotation:degrees=13", "Residuals on a rotation by 13°, N = 100")),
-    ("decay-lasso.svg", || decay("lasso", "Residuals on forward–backward for a lasso problem, N = 100")),
-    ("worst-case-by-n.svg", worst_case_by_n),
-    ("leaving-the-optimal-set.svg", leaving_the_optimal_set),
-    ("optimal-set.svg", optimal_set),
-];
+/// The figures of the manual, each with a name for its file.
+pub fn figures() -> Result<Vec<(&'static str, Figure)>> {
+    Ok(vec![
+        ("decay-rotation.svg", decay("rotation:degrees=13", "Residuals on a rotation by 13°, N = 100")?),
+        ("decay-lasso.svg", decay("lasso", "Residuals on forward–backward for a lasso problem, N = 100")?),
+        ("worst-case-by-n.svg", worst_case_by_n()?),
+        ("leaving-the-optimal-set.svg", leaving_the_optimal_set()?),
+        ("optimal-set.svg", optimal_set()?),
+    ])
+}
 
 const METHODS: [(&str, &str); 4] =
     [("ohm", "OHM"), ("dual-ohm", "Dual-OHM"), ("mixed-first", "mixed, N′ = N/2"), ("km", "KM, α = 1/2")];
 
-fn decay(operator: &str, title: &str) -> Result<Canvas> {
+fn decay(operator: &str, title: &str) -> Result<Figure> {
     const N: usize = 100;
     let instance = Instance::named(operator, N)?;
     let run =
@@ -34,10 +32,10 @@ fn decay(operator: &str, title: &str) -> Result<Canvas> {
     let runs: Vec<simulate::Run> = METHODS.iter().map(run).collect::<Result<_>>()?;
     let named: Vec<(&str, &[f64])> =
         METHODS.iter().zip(&runs).map(|((_, label), run)| (*label, &run.residuals[..])).collect();
-    Ok(rates::residuals(title, &named, instance.radius()))
+    Ok(plot::residuals(title, true, &named, instance.radius()))
 }
 
-fn worst_case_by_n() -> Result<Canvas> {
+fn worst_case_by_n() -> Result<Figure> {
     const LENGTHS: [usize; 11] = [2, 3, 4, 5, 6, 8, 11, 16, 22, 30, 40];
     let values = |spec: &str| {
         LENGTHS.iter().map(|&n| Ok([n as f64, solved(&matrix(spec, n)?)?.primal])).collect::<Result<Vec<_>>>()
@@ -49,9 +47,8 @@ fn worst_case_by_n() -> Result<Canvas> {
         Series::data(2, "Fast-KM, α = 3", values("fast-km")?),
         Series::data(3, "KM, α = 1/2", values("km")?),
     ];
-    let (x_label, y_label) = ("N".into(), "worst ‖y − T y‖² / R² at the last iterate".into());
-    Ok(Chart { x_label, y_label, x_scale: Scale::Log, y_scale: Scale::Log, series, ..Chart::default() }
-        .figure("The SDP's value against 4/N²"))
+    let chart = Chart::new(["N", "worst ‖y − T y‖² / R² at the last iterate"], [Scale::Log; 2], series);
+    Ok(chart.figure("The SDP's value against 4/N²"))
 }
 
 /// The invariant method at N = 4 with these h₁₁, h₂₁ and h₂₂. The invariants fix the last row.
@@ -67,7 +64,7 @@ fn coordinates(h: &HMatrix) -> [Rational; 3] {
 }
 
 /// A straight line in (h₁₁, h₂₁, h₂₂), from the method with equal weights to the strange method's dual.
-fn leaving_the_optimal_set() -> Result<Canvas> {
+fn leaving_the_optimal_set() -> Result<Figure> {
     const STEPS: usize = 80;
     let from = coordinates(&method::from_weights(&(1..4).map(|k| vec![Rational::ONE; k]).collect::<Vec<_>>())?);
     let to = coordinates(&matrix("strange", None)?.dual());
@@ -82,30 +79,25 @@ fn leaving_the_optimal_set() -> Result<Canvas> {
         .windows(2)
         .find(|pair| pair[1][1] < 0.0)
         .map(|pair| pair[0][0] + pair[0][1] / (pair[0][1] - pair[1][1]) / STEPS as f64);
-    let crossing = super::claim::present(crossing, "negative certificate on the path")?;
-    let mut canvas = Canvas::new("The worst case leaves 4/N² just where a certificate turns negative (N = 4)", 36.0);
+    let crossing = present(crossing, "negative certificate on the path")?;
+    let mut figure = Figure::new("The worst case leaves 4/N² just where a certificate turns negative (N = 4)");
     let position = "position on a path of invariant methods, ending at the strange method's dual";
-    for (index, (points, level, y_label, x_label)) in
-        [(worst, 1.0, "SDP's worst case / (4/N²)", ""), (least, 0.0, "smallest certificate λ⋆", position)]
-            .into_iter()
-            .enumerate()
-    {
+    let panels = [
+        (worst, 1.0, ["", "SDP's worst case / (4/N²)"], ""),
+        (least, 0.0, [position, "smallest certificate λ⋆"], "boundary of the optimal set"),
+    ];
+    for (index, (points, level, labels, key)) in panels.into_iter().enumerate() {
         let extent = points.iter().fold([level; 2], |[low, high], point| [point[1].min(low), point[1].max(high)]);
-        let boundary = Series::data(
-            3,
-            if index == 0 { "" } else { "boundary of the optimal set" },
-            extent.map(|y| [crossing, y]).into(),
-        );
+        let boundary = Series::data(3, key, extent.map(|y| [crossing, y]).into());
         let line = Series::data(index, "", points).solid();
         let series = vec![Series::reference("", vec![[0.0, level], [1.0, level]]), boundary.line_only(), line];
-        Chart { x_label: x_label.into(), y_label: y_label.into(), series, ..Chart::default() }
-            .append_to(&mut canvas, 185.0);
+        Chart::new(labels, [Scale::Linear; 2], series).append_to(&mut figure, 185.0);
     }
-    Ok(canvas)
+    Ok(figure)
 }
 
 /// The weights form a prism: a triangle of parents for point 1, times a segment for point 2.
-fn optimal_set() -> Result<Canvas> {
+fn optimal_set() -> Result<Figure> {
     const STEPS: usize = 12;
     type Corner = (usize, usize);
     let position = |h: &HMatrix| coordinates(h).map(|entry| to_f64(&entry));
@@ -132,16 +124,9 @@ fn optimal_set() -> Result<Canvas> {
             solid.edges.push(edge(from, to)?);
         }
     }
-    let names = [
-        ("A", "OHM"),
-        ("B", "Dual-OHM"),
-        ("C", "self-dual"),
-        ("D", "second mixed family"),
-        ("E", "Dual-OHM then OHM"),
-        ("F", "strange"),
-    ];
-    for ((spec, _), (letter, meaning)) in VERTICES.into_iter().zip(names) {
+    let meanings = ["OHM", "Dual-OHM", "self-dual", "second mixed family", "Dual-OHM then OHM", "strange"];
+    for (((spec, _), meaning), letter) in VERTICES.into_iter().zip(meanings).zip('A'..) {
         solid.vertices.push((position(&matrix(spec, 4)?), letter, meaning));
     }
-    Ok(solid::solid("All optimal methods at N = 4", ["h₁₁", "h₂₁", "h₂₂"], &solid))
+    Ok(plot::solid("All optimal methods at N = 4", ["h₁₁", "h₂₁", "h₂₂"], &solid))
 }

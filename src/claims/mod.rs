@@ -13,7 +13,8 @@ mod perturbation;
 mod rates;
 mod report;
 
-pub use report::{ClaimsReport, figures, test};
+pub use figures::figures;
+pub use report::{ClaimsReport, test};
 
 #[cfg(test)]
 mod tests;

@@ -1,11 +1,13 @@
 //! The steps of the paper's counterexample for a negative certificate.
 
+use crate::exact::ratio;
 use crate::operator::Instance;
 use crate::pep::{self, Problem};
 use crate::theory::{self, Counterexample, Perturbation};
 use crate::{HMatrix, Rational, Result, simulate, to_f64};
 
-use super::algebra::{self, Matrix, alternating, binomial, determinant, inner, kernel, p, ratio, sum};
+use super::algebra::{self, Matrix, alternating, binomial, determinant, inner, kernel, p, sum};
+use super::cases;
 use super::claim::{Case, Checked, Claim, present, worse};
 use super::rates::{SIMULATION_TOLERANCE, last_residual, rate};
 
@@ -59,13 +61,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         statement: "G₀ + εδ comes from a nonexpansive operator, on which the method ends above 4/N².",
         route: "simulation on the Kirszbraun extension, against the exact excess",
         tolerance: SIMULATION_TOLERANCE,
-        cases: |setup| {
-            Ok([
-                setup.with_negative_certificate(23, LARGEST_N)?,
-                vec![Case::new("the H-dual of strange", super::cases::matrix("strange", None)?.dual())],
-            ]
-            .concat())
-        },
+        cases: |setup| Ok([setup.with_negative_certificate(23, LARGEST_N)?, vec![cases::strange_dual()?]].concat()),
         check: replay,
     },
 ];

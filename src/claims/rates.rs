@@ -63,12 +63,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         route: "the exact verdict against the SDP, or a verified exact proof where the SDP cannot tell",
         tolerance: 0.0,
         cases: |setup| {
-            Ok([
-                setup.with_negative_certificate(100, usize::MAX)?,
-                setup.barely_negative(20)?,
-                setup.not_invariant(100, usize::MAX)?,
-            ]
-            .concat())
+            let negative = setup.with_negative_certificate(100, usize::MAX)?;
+            Ok([negative, setup.barely_negative(20)?, setup.not_invariant(100, usize::MAX)?].concat())
         },
         check: necessity,
     },

@@ -5,10 +5,8 @@ use std::fmt;
 use serde::Serialize;
 
 use super::claim::{Claim, Evidence, Setup};
-use super::figures::FIGURES;
 use super::{anytime, families, perturbation, rates};
 use crate::error::bad_input;
-use crate::views::plot::figures::Figure;
 use crate::{Result, text};
 
 /// What became of each claim. It prints as text, and serialises as JSON.
@@ -28,13 +26,9 @@ pub fn test(max_n: usize, seed: u64, progress: impl Fn(&str)) -> Result<ClaimsRe
     if !(4..=30).contains(&max_n) {
         return Err(bad_input!("the largest N must be from 4 to 30, not {max_n}"));
     }
-    let claims = all().inspect(|claim| progress(claim.name)).map(|claim| claim.test(&Setup { max_n, seed }));
+    let claims = all().inspect(|claim| progress(claim.name));
+    let claims = claims.map(|claim| Ok(claim.test_on(&(claim.cases)(&Setup { max_n, seed })?)));
     Ok(ClaimsReport { max_n, seed, claims: claims.collect::<Result<_>>()? })
-}
-
-/// The figures of the manual, each with a name for its file.
-pub fn figures() -> Result<Vec<(&'static str, Figure)>> {
-    FIGURES.into_iter().map(|(name, draw)| Ok((name, Figure(draw()?)))).collect()
 }
 
 impl ClaimsReport {
@@ -46,11 +40,8 @@ impl ClaimsReport {
 
 impl fmt::Display for ClaimsReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            f,
-            "Yoon, Ryu and Grimmer, \"H-invariance theory\", up to N = {} with seed {}\n",
-            self.max_n, self.seed
-        )?;
+        let Self { max_n, seed, .. } = self;
+        writeln!(f, "Yoon, Ryu and Grimmer, \"H-invariance theory\", up to N = {max_n} with seed {seed}\n")?;
         self.claims.iter().try_for_each(|row| print_row(f, row))?;
         writeln!(f, "\n{} of {} claims hold", self.claims.iter().filter(|row| row.holds).count(), self.claims.len())
     }
@@ -58,10 +49,9 @@ impl fmt::Display for ClaimsReport {
 
 fn print_row(out: &mut fmt::Formatter, row: &Evidence) -> fmt::Result {
     let deviation = if row.deviation == 0.0 { "0".into() } else { format!("{:.1e}", row.deviation) };
-    let apart = if row.settled_by_proof > 0 {
-        format!(", {} of them settled by exact proof", row.settled_by_proof)
-    } else {
-        String::new()
+    let apart = match row.settled_by_proof {
+        0 => String::new(),
+        count => format!(", {count} of them settled by exact proof"),
     };
     let word = if row.holds { "holds" } else { "FAILS" };
     let heading =

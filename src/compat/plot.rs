@@ -2,10 +2,10 @@
 
 use super::reports::{OptimizeReport, Report, SimulationReport, TextSimulation, WorstCaseReport, WorstSamples};
 use crate::Result;
-pub use crate::views::plot::figures::{Figure, answer, certificates, optimum, rate};
+pub use crate::views::plot::{Figure, answer, certificates, optimum, rate};
 // Only the command line and the Python package call these. They are no part of the API.
 #[doc(hidden)]
-pub use crate::views::plot::figures::{simulation, worst};
+pub use crate::views::plot::{simulation, worst};
 
 /// The worst case of each iterate that the report has.
 pub fn worst_iterates(report: &Report) -> Figure {
@@ -19,7 +19,7 @@ pub fn trajectory(report: &WorstCaseReport) -> Result<Figure> {
 
 /// A text's worst samples. In dimension 1, a member of each class goes through them.
 pub fn samples(worst: &WorstSamples) -> Figure {
-    Figure(crate::views::plot::samples::samples(&worst.replay))
+    crate::views::plot::samples(&worst.replay)
 }
 
 /// The measures of simulated texts, beside their bounds.

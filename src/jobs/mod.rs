@@ -29,6 +29,5 @@ pub use proved::Proved;
 pub use rate::{Rate, RateSearch};
 pub use sdpa::Sdpa;
 pub use setting::{Extras, Setting};
-pub use simulation::report::Simulation;
-pub use worst_case::operator::Mode;
-pub use worst_case::report::Worst;
+pub use simulation::Simulation;
+pub use worst_case::{Mode, Worst};

@@ -6,9 +6,9 @@ use serde::{Serialize, Serializer};
 
 use super::json::object;
 use super::page::{LaidOut, Page};
-use crate::jobs::simulation::operator::{OperatorRuns, Residuals, optimal_residual};
-use crate::jobs::simulation::report::{Runs, Simulation};
-use crate::jobs::simulation::texts::{MOST_VECTORS, TextRun, shown_steps};
+use crate::jobs::simulation::{MOST_VECTORS, TextRun, shown_steps};
+use crate::jobs::simulation::{OperatorRuns, Residuals, optimal_residual};
+use crate::jobs::simulation::{Runs, Simulation};
 use crate::text;
 
 impl Serialize for Simulation {

@@ -10,9 +10,9 @@ use super::question::{assumptions, heading};
 use super::solution::{SolutionFields, headline};
 use super::verdict::{counterexample_fields, counterexample_line};
 use crate::jobs::solution::{bounds, value_text};
-use crate::jobs::worst_case::operator::WorstOperator;
-use crate::jobs::worst_case::report::{Witness, Worst};
-use crate::jobs::worst_case::samples::ReplayedSamples;
+use crate::jobs::worst_case::ReplayedSamples;
+use crate::jobs::worst_case::WorstOperator;
+use crate::jobs::worst_case::{Witness, Worst};
 use crate::operator::Extension;
 use crate::text;
 

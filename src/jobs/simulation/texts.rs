@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::error::bad_input;
 use crate::jobs::stated_problem::{Source, StatedProblem};
-use crate::jobs::worst_case::samples::TOLERANCE;
+use crate::jobs::worst_case::TOLERANCE;
 use crate::language::{Oracles, Stated};
 use crate::method::ProblemText;
 use crate::operator::Sum;

@@ -93,10 +93,12 @@ fn decimal(value: f64, step: f64) -> String {
 }
 
 fn power_of_ten(lead: i32, power: i32) -> String {
-    let raised = power
-        .to_string()
-        .chars()
-        .map(|c| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻'))
-        .collect::<String>();
+    let raised = in_digits(power, "⁰¹²³⁴⁵⁶⁷⁸⁹");
     if lead == 1 { format!("10{raised}") } else { format!("{lead}·10{raised}") }
+}
+
+/// A number in these raised or lowered `digits`.
+pub fn in_digits(number: i32, digits: &str) -> String {
+    let sign = |c: char| c.to_digit(10).and_then(|digit| digits.chars().nth(digit as usize)).unwrap_or('⁻');
+    number.to_string().chars().map(sign).collect()
 }

@@ -5,8 +5,12 @@ use std::f64::consts::PI;
 use plotters::style::RGBColor;
 
 use super::axis::{Axis, Scale};
-use super::canvas::{Align, Canvas, Colour, GREY, GRID, INK, PALETTE, Point, TEXT_SIZE, WIDTH};
-use super::chart::{Series, TITLE_HEIGHT, append_legend};
+use super::chart::{Series, append_legend};
+use super::figure::{Align, Colour, Figure, GRID, INK, PALETTE, Point, TEXT_SIZE, TICK_SIZE, WIDTH};
+use crate::Result;
+use crate::error::bad_input;
+use crate::jobs::{CheckReport, verdict};
+use crate::theory::Verdict;
 
 const MOST_ARC_POINTS: usize = 20;
 const MOST_LABELLED_ARCS: usize = 10;
@@ -18,15 +22,18 @@ const NEGATIVE: Colour = PALETTE[1];
 /// (k, j, λ⋆). The sign of a zero counts: it is a number too small for `f64`.
 type Certificate = (usize, usize, f64);
 
-pub fn certificates(name: &str, n: usize, certificates: &[Certificate]) -> Canvas {
-    let mut canvas = Canvas::new(&format!("Certificates λ⋆ of {name}, N = {n}"), TITLE_HEIGHT);
-    let sizes = Axis::around(Scale::Log, certificates.iter().map(|entry| entry.2.abs()));
-    if n <= MOST_ARC_POINTS {
-        arcs(&mut canvas, n, certificates, &sizes)
-    } else {
-        heat_map(&mut canvas, n, certificates, &sizes)
+/// An invariant method's certificates: arcs up to N = 20, and a heat map above.
+pub fn certificates(report: &CheckReport) -> Result<Figure> {
+    if report.judgement().verdict() == Verdict::NotInvariant {
+        return Err(bad_input!("the method is not invariant, so it has no certificates to plot"));
     }
-    canvas
+    let all: Vec<Certificate> =
+        verdict::certificates(report.judgement()).iter().map(|entry| (entry.k, entry.j, entry.value.float())).collect();
+    let (name, n) = (report.method().name(), report.method().n());
+    let mut figure = Figure::new(&format!("Certificates λ⋆ of {name}, N = {n}"));
+    let draw = if n <= MOST_ARC_POINTS { arcs } else { heat_map };
+    draw(&mut figure, n, &all, &Axis::around(Scale::Log, all.iter().map(|entry| entry.2.abs())));
+    Ok(figure)
 }
 
 fn short(value: f64) -> String {
@@ -34,7 +41,7 @@ fn short(value: f64) -> String {
 }
 
 /// Positive certificates arch above the line of points, and negative ones hang below it.
-fn arcs(canvas: &mut Canvas, n: usize, certificates: &[Certificate], sizes: &Axis) {
+fn arcs(figure: &mut Figure, n: usize, certificates: &[Certificate], sizes: &Axis) {
     const MARGIN: f64 = 50.0;
     const FLATTENING: f64 = 0.6;
     let spacing = (WIDTH - 2.0 * MARGIN) / (n.max(2) - 1) as f64;
@@ -43,15 +50,13 @@ fn arcs(canvas: &mut Canvas, n: usize, certificates: &[Certificate], sizes: &Axi
     let depth = |negative: bool| {
         certificates.iter().filter(|entry| entry.2.is_sign_negative() == negative).map(rise).fold(0.0, f64::max)
     };
-    let level = canvas.height + depth(false) + 20.0;
-    let style = |negative: bool| match negative {
-        true => Series {
-            colour: NEGATIVE,
-            dashes: &[8.0, 3.0],
-            width: 2.5,
-            ..Series::reference("negative: not optimal", Vec::new())
-        },
-        false => Series { colour: POSITIVE, width: 2.5, ..Series::reference("positive; wider is larger", Vec::new()) },
+    let level = figure.height + depth(false) + 20.0;
+    let style = |negative: bool| {
+        let (label, colour, dashes) = match negative {
+            true => ("negative: not optimal", NEGATIVE, &[8.0, 3.0][..]),
+            false => ("positive; wider is larger", POSITIVE, &[][..]),
+        };
+        Series { colour, dashes, width: 2.5, ..Series::reference(label, Vec::new()) }
     };
     for entry @ &(k, j, value) in certificates {
         let (Series { colour, dashes, .. }, side) = (style(value.is_sign_negative()), -value.signum());
@@ -60,26 +65,22 @@ fn arcs(canvas: &mut Canvas, n: usize, certificates: &[Certificate], sizes: &Axi
             .map(|i| (PI * f64::from(i) / 48.0).sin_cos())
             .map(|(sin, cos)| [middle + radius * cos, level + side * rise(entry) * sin])
             .collect();
-        canvas.line(&arc, colour, if side > 0.0 { 2.0 } else { 0.6 } + 2.4 * sizes.place(value.abs()).powi(2), dashes);
+        figure.line(&arc, colour, if side > 0.0 { 2.0 } else { 0.6 } + 2.4 * sizes.place(value.abs()).powi(2), dashes);
         if certificates.len() <= MOST_LABELLED_ARCS {
-            canvas.text(&short(value), [middle, level + side * (rise(entry) + 11.0)], Align::Centre, TEXT_SIZE - 1.0);
+            figure.text(&short(value), [middle, level + side * (rise(entry) + 11.0)], Align::Centre, TICK_SIZE);
         }
     }
     for k in 1..=n {
-        canvas.dot([x(k), level], 11.0, INK);
-        canvas.dot([x(k), level], 10.0, RGBColor(255, 255, 255));
-        canvas.text(&k.to_string(), [x(k), level], Align::Centre, TEXT_SIZE - 2.0);
+        figure.dot([x(k), level], 11.0, INK);
+        figure.dot([x(k), level], 10.0, RGBColor(255, 255, 255));
+        figure.text(&k.to_string(), [x(k), level], Align::Centre, TEXT_SIZE - 2.0);
     }
-    canvas.height = level + depth(true) + 36.0;
-    canvas.text(
-        "an arc joins the points j and k of λ⋆(k,j); point k is the iterate yₖ₋₁",
-        [WIDTH / 2.0, canvas.height],
-        Align::Centre,
-        TEXT_SIZE,
-    );
-    canvas.height += 14.0;
+    figure.height = level + depth(true) + 36.0;
+    let caption = "an arc joins the points j and k of λ⋆(k,j); point k is the iterate yₖ₋₁";
+    figure.text(caption, [WIDTH / 2.0, figure.height], Align::Centre, TEXT_SIZE);
+    figure.height += 14.0;
     let keys = [false, true].into_iter().filter(|&negative| depth(negative) > 0.0).map(style).collect::<Vec<_>>();
-    append_legend(canvas, keys.iter());
+    append_legend(figure, keys.iter());
 }
 
 fn shade(RGBColor(r, g, b): Colour, strength: f64) -> Colour {
@@ -87,10 +88,10 @@ fn shade(RGBColor(r, g, b): Colour, strength: f64) -> Colour {
     RGBColor(mix(r), mix(g), mix(b))
 }
 
-fn heat_map(canvas: &mut Canvas, n: usize, certificates: &[Certificate], sizes: &Axis) {
+fn heat_map(figure: &mut Figure, n: usize, certificates: &[Certificate], sizes: &Axis) {
     const SIDE: f64 = 420.0;
     const LEFT: f64 = 70.0;
-    let top = canvas.height;
+    let top = figure.height;
     let block = n.div_ceil(MOST_CELLS);
     let count = n.div_ceil(block);
     let cell = SIDE / count as f64;
@@ -104,48 +105,41 @@ fn heat_map(canvas: &mut Canvas, n: usize, certificates: &[Certificate], sizes: 
         size if value.is_sign_negative() => shade(NEGATIVE, 0.6 + 0.4 * size),
         size => shade(POSITIVE, 0.15 + 0.85 * size),
     };
-    let mark = |canvas: &mut Canvas, [x, y]: Point, side: f64, value: f64| {
-        canvas.rectangle([x, y], [x + side, y + side], colour(value));
+    let mark = |figure: &mut Figure, [x, y]: Point, side: f64, value: f64| {
+        figure.rectangle([x, y], [x + side, y + side], colour(value));
         if value.is_sign_negative() {
-            canvas.dot([x + side / 2.0, y + side / 2.0], side / 6.0, INK);
+            figure.dot([x + side / 2.0, y + side / 2.0], side / 6.0, INK);
         }
     };
-    canvas.area(&[[LEFT, top], [LEFT + SIDE, top], [LEFT + SIDE, top + SIDE]], GRID, 0.6);
+    figure.area(&[[LEFT, top], [LEFT + SIDE, top], [LEFT + SIDE, top + SIDE]], GRID, 0.6);
     for (place, value) in strongest.iter().enumerate().filter_map(|(place, value)| Some((place, (*value)?))) {
-        mark(canvas, [LEFT + cell * (place % count) as f64, top + cell * (place / count) as f64], cell, value);
+        mark(figure, [LEFT + cell * (place % count) as f64, top + cell * (place / count) as f64], cell, value);
     }
-    canvas.line(
-        &[[LEFT, top], [LEFT + SIDE, top], [LEFT + SIDE, top + SIDE], [LEFT, top + SIDE], [LEFT, top]],
-        GREY,
-        0.8,
-        &[],
-    );
+    figure.frame([LEFT, top], [LEFT + SIDE, top + SIDE]);
     let points = Axis { scale: Scale::Count, low: 0.5, high: (count * block) as f64 + 0.5 };
     for tick in points.ticks(8) {
         let offset = SIDE * points.place(tick.value);
-        canvas.text(&tick.label, [LEFT + offset, top + SIDE + 13.0], Align::Centre, TEXT_SIZE - 1.0);
-        canvas.text(&tick.label, [LEFT - 7.0, top + offset], Align::Right, TEXT_SIZE - 1.0);
+        figure.text(&tick.label, [LEFT + offset, top + SIDE + 13.0], Align::Centre, TICK_SIZE);
+        figure.text(&tick.label, [LEFT - 7.0, top + offset], Align::Right, TICK_SIZE);
     }
-    canvas.text("earlier point j", [LEFT + SIDE / 2.0, top + SIDE + 33.0], Align::Centre, TEXT_SIZE);
-    canvas.text("later point k", [18.0, top + SIDE / 2.0], Align::Upwards, TEXT_SIZE);
+    figure.text("earlier point j", [LEFT + SIDE / 2.0, top + SIDE + 33.0], Align::Centre, TEXT_SIZE);
+    figure.text("later point k", [18.0, top + SIDE / 2.0], Align::Upwards, TEXT_SIZE);
 
     let mut y = top;
     for sign in [1.0, -1.0] {
-        let range = certificates
-            .iter()
-            .filter(|entry| entry.2.signum() == sign)
-            .map(|entry| entry.2.abs().max(f64::MIN_POSITIVE));
+        let of_sign = certificates.iter().filter(|entry| entry.2.signum() == sign);
+        let range = of_sign.map(|entry| entry.2.abs().max(f64::MIN_POSITIVE));
         let Some((least, most)) = range.map(|size| (size, size)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else {
             continue;
         };
         for step in 0..if most > 1.01 * least { 5 } else { 1 } {
             let value = sign * most * (least / most).powf(f64::from(step) / 4.0);
-            mark(canvas, [LEFT + SIDE + 22.0, y], 16.0, value);
-            canvas.text(&short(value), [LEFT + SIDE + 45.0, y + 8.0], Align::Left, TEXT_SIZE - 1.0);
+            mark(figure, [LEFT + SIDE + 22.0, y], 16.0, value);
+            figure.text(&short(value), [LEFT + SIDE + 45.0, y + 8.0], Align::Left, TICK_SIZE);
             y += 20.0;
         }
         y += 12.0;
     }
-    canvas.text("white is zero", [LEFT + SIDE + 22.0, y + 4.0], Align::Left, TEXT_SIZE - 1.0);
-    canvas.height = top + SIDE + 50.0;
+    figure.text("white is zero", [LEFT + SIDE + 22.0, y + 4.0], Align::Left, TICK_SIZE);
+    figure.height = top + SIDE + 50.0;
 }

@@ -1,12 +1,13 @@
 //! Lines and markers between two axes, with the legend below them.
 
 use super::axis::{Axis, Scale};
-use super::canvas::{Align, Canvas, Colour, GREY, GRID, INK, PALETTE, Point, TEXT_SIZE, WIDTH, fitted, text_width};
+use super::figure::{
+    Align, Colour, Figure, GREY, GRID, INK, PALETTE, Point, TEXT_SIZE, TICK_SIZE, WIDTH, fitted, text_width,
+};
 
 const DASHES: [&[f64]; 5] = [&[], &[9.0, 4.0], &[12.0, 3.0, 2.5, 3.0], &[4.0, 3.5], &[18.0, 5.0]];
 const LEFT: f64 = 78.0;
 const RIGHT: f64 = WIDTH - 18.0;
-pub(super) const TITLE_HEIGHT: f64 = 36.0;
 /// A series with more points than this has no markers.
 const MOST_MARKERS: usize = 40;
 /// A log axis spans at most this ratio below a series' first value. Squared residuals under it are rounding noise.
@@ -26,14 +27,8 @@ impl Series {
     /// The `index`-th data series: each has its own colour and dashes.
     pub fn data(index: usize, label: &str, points: Vec<Point>) -> Self {
         let marker = if points.len() <= MOST_MARKERS { 2.8 } else { 0.0 };
-        Self {
-            label: label.into(),
-            points,
-            colour: PALETTE[index % PALETTE.len()],
-            width: 1.8,
-            dashes: DASHES[index % DASHES.len()],
-            marker,
-        }
+        let (colour, dashes) = (PALETTE[index % PALETTE.len()], DASHES[index % DASHES.len()]);
+        Self { label: label.into(), points, colour, width: 1.8, dashes, marker }
     }
 
     /// A bound or a level to compare with.
@@ -53,11 +48,11 @@ impl Series {
         Self { marker: 0.0, ..self }
     }
 
-    fn draw(&self, canvas: &mut Canvas, line: &[Point], markers: &[Point]) {
+    fn draw(&self, figure: &mut Figure, line: &[Point], markers: &[Point]) {
         if self.width > 0.0 {
-            canvas.line(line, self.colour, self.width, self.dashes);
+            figure.line(line, self.colour, self.width, self.dashes);
         }
-        markers.iter().filter(|_| self.marker > 0.0).for_each(|&point| canvas.dot(point, self.marker, self.colour));
+        markers.iter().filter(|_| self.marker > 0.0).for_each(|&point| figure.dot(point, self.marker, self.colour));
     }
 }
 
@@ -77,53 +72,54 @@ pub struct Chart {
 }
 
 impl Chart {
-    pub fn figure(&self, title: &str) -> Canvas {
-        let mut canvas = Canvas::new(title, TITLE_HEIGHT);
-        self.append_to(&mut canvas, if self.is_to_scale { 400.0 } else { 320.0 });
-        canvas
+    pub fn new([x_label, y_label]: [&str; 2], [x_scale, y_scale]: [Scale; 2], series: Vec<Series>) -> Self {
+        Self { x_label: x_label.into(), y_label: y_label.into(), x_scale, y_scale, series, ..Self::default() }
     }
 
-    /// Grows the canvas by a panel whose plotting area has this height.
-    pub fn append_to(&self, canvas: &mut Canvas, height: f64) {
-        let bottom = canvas.height + height;
+    /// Points in a plane, which is all of the space if the `dimension` is 2.
+    pub fn in_plane(x_label: &str, dimension: usize, series: Vec<Series>) -> Self {
+        let y_label = if dimension == 2 { "across" } else { "projection on the widest direction across" };
+        Self { is_to_scale: true, ..Self::new([x_label, y_label], [Scale::Linear; 2], series) }
+    }
+
+    pub fn figure(&self, title: &str) -> Figure {
+        let mut figure = Figure::new(title);
+        self.append_to(&mut figure, if self.is_to_scale { 400.0 } else { 320.0 });
+        figure
+    }
+
+    /// Grows the figure by a panel whose plotting area has this height.
+    pub fn append_to(&self, figure: &mut Figure, height: f64) {
+        let bottom = figure.height + height;
         let floor = self.floor();
         let [x_axis, y_axis] = self.axes(floor, (RIGHT - LEFT) / height);
         let place = |[x, y]: Point| {
             [LEFT + (RIGHT - LEFT) * x_axis.place(x), bottom - height * if y < floor { 0.0 } else { y_axis.place(y) }]
         };
-        draw_frame(canvas, [&x_axis, &y_axis], bottom, height);
-        canvas.text(&self.x_label, [f64::midpoint(LEFT, RIGHT), bottom + 34.0], Align::Centre, TEXT_SIZE);
-        canvas.text(&self.y_label, [14.0, bottom - height / 2.0], Align::Upwards, TEXT_SIZE);
+        draw_frame(figure, [&x_axis, &y_axis], bottom, height);
+        figure.text(&self.x_label, [f64::midpoint(LEFT, RIGHT), bottom + 34.0], Align::Centre, TEXT_SIZE);
+        figure.text(&self.y_label, [14.0, bottom - height / 2.0], Align::Upwards, TEXT_SIZE);
 
-        let mut has_zeros = false;
+        let (mut has_zeros, mut lines) = (false, Vec::new());
         for series in &self.series {
             let placed: Vec<Point> = series.points.iter().copied().map(place).collect();
             let mut zeros: Vec<Point> =
                 series.points.iter().filter(|point| point[1] < floor).copied().map(place).collect();
             zeros.dedup_by(|next, kept| next[0] - kept[0] < 12.0);
-            series.draw(canvas, &thinned(&placed, self.is_to_scale), &placed);
+            series.draw(figure, &thinned(&placed, self.is_to_scale), &placed);
             zeros.iter().for_each(|&[x, y]| {
-                canvas.area(&[[x - 5.0, y - 8.0], [x + 5.0, y - 8.0], [x, y + 1.0]], series.colour, 1.0)
+                figure.area(&[[x - 5.0, y - 8.0], [x + 5.0, y - 8.0], [x, y + 1.0]], series.colour, 1.0)
             });
             has_zeros |= !zeros.is_empty();
+            lines.extend((series.width > 0.0).then_some(placed));
         }
         for (point, note) in &self.notes {
-            let lines: Vec<Vec<Point>> = self
-                .series
-                .iter()
-                .filter(|series| series.width > 0.0)
-                .map(|series| series.points.iter().copied().map(place).collect())
-                .collect();
-            canvas.text(
-                note,
-                clearest_spot(place(*point), text_width(note, TEXT_SIZE), &lines, [bottom - height, bottom]),
-                Align::Centre,
-                TEXT_SIZE,
-            );
+            let spot = clearest_spot(place(*point), text_width(note, TEXT_SIZE), &lines, [bottom - height, bottom]);
+            figure.text(note, spot, Align::Centre, TEXT_SIZE);
         }
-        canvas.height = bottom + if self.x_label.is_empty() { 26.0 } else { 48.0 };
+        figure.height = bottom + if self.x_label.is_empty() { 26.0 } else { 48.0 };
         let zero_key = has_zeros.then(|| Series::reference("▼ zero, to rounding", Vec::new()).markers_only(0.0));
-        append_legend(canvas, self.series.iter().chain(&zero_key));
+        append_legend(figure, self.series.iter().chain(&zero_key));
     }
 
     /// Values below this are drawn as zeros on the axis.
@@ -131,13 +127,8 @@ impl Chart {
         if !self.is_simulated {
             return f64::NEG_INFINITY;
         }
-        let first = self
-            .series
-            .iter()
-            .filter_map(|series| series.points.first())
-            .map(|point| point[1])
-            .fold(f64::INFINITY, f64::min);
-        (first * NOISE_FLOOR).clamp(f64::MIN_POSITIVE, 1.0)
+        let firsts = self.series.iter().filter_map(|series| series.points.first()).map(|point| point[1]);
+        (firsts.fold(f64::INFINITY, f64::min) * NOISE_FLOOR).clamp(f64::MIN_POSITIVE, 1.0)
     }
 
     fn axes(&self, floor: f64, aspect: f64) -> [Axis; 2] {
@@ -175,29 +166,29 @@ fn clearest_spot([x, y]: Point, width: f64, lines: &[Vec<Point>], [top, bottom]:
     around.max_by(|a, b| clearance(a).total_cmp(&clearance(b))).unwrap_or([x, y])
 }
 
-fn draw_frame(canvas: &mut Canvas, [x_axis, y_axis]: [&Axis; 2], bottom: f64, height: f64) {
+fn draw_frame(figure: &mut Figure, [x_axis, y_axis]: [&Axis; 2], bottom: f64, height: f64) {
     let top = bottom - height;
     for tick in x_axis.ticks(8) {
         let x = LEFT + (RIGHT - LEFT) * x_axis.place(tick.value);
-        canvas.line(&[[x, bottom], [x, bottom + if tick.label.is_empty() { 2.5 } else { 5.0 }]], GREY, 0.8, &[]);
+        figure.line(&[[x, bottom], [x, bottom + if tick.label.is_empty() { 2.5 } else { 5.0 }]], GREY, 0.8, &[]);
         if !tick.label.is_empty() {
-            canvas.line(&[[x, top], [x, bottom]], GRID, 0.6, &[]);
-            canvas.text(&tick.label, [x, bottom + 15.0], Align::Centre, TEXT_SIZE - 1.0);
+            figure.line(&[[x, top], [x, bottom]], GRID, 0.6, &[]);
+            figure.text(&tick.label, [x, bottom + 15.0], Align::Centre, TICK_SIZE);
         }
     }
     for tick in y_axis.ticks((height / 36.0) as usize) {
         let y = bottom - height * y_axis.place(tick.value);
-        canvas.line(&[[LEFT, y], [LEFT - if tick.label.is_empty() { 2.5 } else { 5.0 }, y]], GREY, 0.8, &[]);
+        figure.line(&[[LEFT, y], [LEFT - if tick.label.is_empty() { 2.5 } else { 5.0 }, y]], GREY, 0.8, &[]);
         if !tick.label.is_empty() {
-            canvas.line(&[[LEFT, y], [RIGHT, y]], GRID, 0.6, &[]);
-            canvas.text(&tick.label, [LEFT - 8.0, y], Align::Right, TEXT_SIZE - 1.0);
+            figure.line(&[[LEFT, y], [RIGHT, y]], GRID, 0.6, &[]);
+            figure.text(&tick.label, [LEFT - 8.0, y], Align::Right, TICK_SIZE);
         }
     }
-    canvas.line(&[[LEFT, top], [RIGHT, top], [RIGHT, bottom], [LEFT, bottom], [LEFT, top]], GREY, 0.8, &[]);
+    figure.frame([LEFT, top], [RIGHT, bottom]);
 }
 
-/// Grows the canvas by centred rows of keys, one for each series with a label.
-pub(super) fn append_legend<'a>(canvas: &mut Canvas, series: impl Iterator<Item = &'a Series>) {
+/// Grows the figure by centred rows of keys, one for each series with a label.
+pub(super) fn append_legend<'a>(figure: &mut Figure, series: impl Iterator<Item = &'a Series>) {
     const SAMPLE: f64 = 40.0;
     const GAP: f64 = 20.0;
     // Each row has its width so far, and its keys with their offsets.
@@ -211,19 +202,16 @@ pub(super) fn append_legend<'a>(canvas: &mut Canvas, series: impl Iterator<Item 
         }
     }
     for (used, keys) in rows {
-        let y = canvas.height + 10.0;
+        let y = figure.height + 10.0;
         for (offset, series, label) in keys {
             let x = (WIDTH - used + GAP) / 2.0 + offset;
-            series.draw(
-                canvas,
-                &[[x, y], [x + SAMPLE - 6.0, y]],
-                &[[x + if series.width > 0.0 { SAMPLE / 2.0 - 3.0 } else { SAMPLE - 10.0 }, y]],
-            );
-            canvas.text(&label, [x + SAMPLE, y], Align::Left, TEXT_SIZE);
+            let marker = x + if series.width > 0.0 { SAMPLE / 2.0 - 3.0 } else { SAMPLE - 10.0 };
+            series.draw(figure, &[[x, y], [x + SAMPLE - 6.0, y]], &[[marker, y]]);
+            figure.text(&label, [x + SAMPLE, y], Align::Left, TEXT_SIZE);
         }
-        canvas.height += 20.0;
+        figure.height += 20.0;
     }
-    canvas.height += 6.0;
+    figure.height += 6.0;
 }
 
 /// Drops the points that could not be told apart: of a graph's, all but the extremes of each column.

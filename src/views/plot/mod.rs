@@ -1,12 +1,22 @@
 //! Figures. Each is drawn from a report, and renders as SVG or PNG.
 
-pub(crate) mod axis;
-pub(crate) mod canvas;
+mod axis;
 mod certificates;
-pub(crate) mod chart;
-pub(crate) mod figures;
-pub(crate) mod rates;
-pub(crate) mod samples;
+mod chart;
+mod figure;
+mod rates;
+mod samples;
 mod search;
-pub(crate) mod solid;
+mod solid;
 mod trajectory;
+
+pub(crate) use axis::Scale;
+pub use certificates::certificates;
+pub(crate) use chart::{Chart, Series};
+pub use figure::Figure;
+pub(crate) use rates::residuals;
+pub use rates::{answer, rate, simulation};
+pub(crate) use samples::samples;
+pub use search::optimum;
+pub(crate) use solid::{Solid, solid};
+pub use trajectory::worst;

@@ -1,13 +1,13 @@
 //! Residuals and worst cases against the iterate.
 
 use super::axis::Scale;
-use super::canvas::{Canvas, Point};
 use super::chart::{Chart, Series};
+use super::figure::{Figure, Point};
 use crate::jobs::answer::Kind;
-use crate::jobs::simulation::operator::optimal_residual;
-use crate::jobs::simulation::texts::TextRun;
-use crate::jobs::{Answer, Rate};
+use crate::jobs::simulation::{Runs, TextRun, optimal_residual};
+use crate::jobs::{Answer, Rate, Simulation};
 use crate::pep::{Metric, Problem};
+use crate::text;
 use crate::views::rate::{raised, shown_measure};
 
 /// Longer runs get a log axis for k, on which the bound is a straight line.
@@ -20,44 +20,45 @@ fn over_iterates(n: usize, y_label: &str) -> (Chart, impl Fn(usize) -> f64 + use
     } else {
         (Scale::Log, "evaluations of T, k + 1", 1)
     };
-    (
-        Chart { x_label: x_label.into(), y_label: y_label.into(), x_scale, y_scale: Scale::Log, ..Chart::default() },
-        move |k| (k + shift) as f64,
-    )
+    (Chart::new([x_label, y_label], [x_scale, Scale::Log], Vec::new()), move |k| (k + shift) as f64)
 }
 
-fn bound(n: usize, radius: f64, x: impl Fn(usize) -> f64) -> Vec<Point> {
-    let step = if n <= LONGEST_LINEAR_RUN { 1 } else { n - 1 };
-    (0..n).step_by(step).map(|k| [x(k), optimal_residual(radius, k)]).collect()
+/// The residuals or the measures of some runs, beside their bounds.
+pub fn simulation(Simulation { operator, runs, .. }: &Simulation) -> Figure {
+    match runs {
+        Runs::OnOperator(runs) => {
+            let named: Vec<_> = runs.residuals().map(|run| (run.method, run.shown())).collect();
+            residuals(&format!("Residuals on {operator}"), runs.displacement.is_none(), &named, runs.bounding_radius())
+        }
+        Runs::OfTexts(runs) => measures(operator, runs),
+    }
 }
 
 /// Each run's squared residuals, with the bound if the distance to a fixed point is known.
-pub fn residuals(title: &str, runs: &[(&str, &[f64])], radius: Option<f64>) -> Canvas {
-    decay(title, "‖yₖ − T yₖ‖²", runs, radius)
-}
-
-pub fn decay(title: &str, quantity: &str, runs: &[(&str, &[f64])], radius: Option<f64>) -> Canvas {
+pub(crate) fn residuals(title: &str, has_fixed_point: bool, runs: &[(&str, &[f64])], radius: Option<f64>) -> Figure {
     let n = runs.iter().map(|(_, residuals)| residuals.len()).max().unwrap_or(0);
-    let (mut chart, x) = over_iterates(n, &format!("squared residual {quantity}"));
+    let (mut chart, x) = over_iterates(n, &format!("squared residual {}", quantity(Metric::Residual, has_fixed_point)));
     chart.is_simulated = true;
     for (index, (name, residuals)) in runs.iter().enumerate() {
-        chart.series.push(Series::data(
-            index,
-            name,
-            residuals.iter().enumerate().map(|(k, &residual)| [x(k), residual]).collect(),
-        ));
+        let points = residuals.iter().enumerate().map(|(k, &residual)| [x(k), residual]);
+        chart.series.push(Series::data(index, name, points.collect()));
     }
-    chart.series.extend(radius.map(|radius| Series::reference("4R²/(k+1)²", bound(n, radius, &x))));
+    if let Some(radius) = radius {
+        let steps = (0..n).step_by(if n <= LONGEST_LINEAR_RUN { 1 } else { n - 1 });
+        chart
+            .series
+            .push(Series::reference("4R²/(k+1)²", steps.map(|k| [x(k), optimal_residual(radius, k)]).collect()));
+    }
     chart.figure(title)
 }
 
-/// The worst case of each iterate, where its SDP was solved. No line crosses the others: it could be far off.
-pub fn worst_iterates(answer: &Answer) -> Canvas {
+/// The worst case of each iterate that the report has, for a method of either kind.
+pub fn answer(answer: &Answer) -> Figure {
     let (question, last) = (answer.question(), answer.question().steps());
     let values =
         answer.iterates().filter_map(|iterate| Some((iterate.question().steps(), iterate.solution().value()?)));
     let values: Vec<(usize, f64)> = values.collect();
-    // The series, and the words for the steps that it shows.
+    // The series, and the words for the steps that it shows. No line crosses an unsolved one: it could be far off.
     let solved = |x: &dyn Fn(usize) -> f64, first: usize, [each, unit]: [&str; 2]| {
         let series = Series::data(0, question.name(), values.iter().map(|&(k, value)| [x(k), value]).collect());
         match (values.len(), last + 1 - first) {
@@ -70,7 +71,8 @@ pub fn worst_iterates(answer: &Answer) -> Canvas {
         Kind::OnOperator(judged) => {
             let (problem, (kind, of)) =
                 (&judged.problem, if question.is_tight() { ("worst", "of") } else { ("bound on", "for") });
-            let (mut chart, x) = over_iterates(last + 1, &format!("{kind} {} / R²", quantity(problem)));
+            let quantity = quantity(problem.metric(), problem.class().has_fixed_point());
+            let (mut chart, x) = over_iterates(last + 1, &format!("{kind} {quantity} / R²"));
             let (series, which) = solved(&x, problem.metric().first_iterate(), ["every iterate", "iterates"]);
             chart.series.extend([series].into_iter().chain(best_rates(problem, &x)));
             chart.figure(&format!("{title} {of} {which}, {}", caption(problem)))
@@ -85,9 +87,9 @@ pub fn worst_iterates(answer: &Answer) -> Canvas {
     }
 }
 
-fn quantity(problem: &Problem) -> &'static str {
-    match problem.metric() {
-        Metric::Residual if !problem.class().has_fixed_point() => "‖yₖ − T yₖ − v‖²",
+fn quantity(metric: Metric, has_fixed_point: bool) -> &'static str {
+    match metric {
+        Metric::Residual if !has_fixed_point => "‖yₖ − T yₖ − v‖²",
         Metric::Residual => "‖yₖ − T yₖ‖²",
         Metric::Distance => "‖yₖ − y⋆‖²",
         Metric::BestResidual => "least squared residual so far",
@@ -104,14 +106,15 @@ fn best_rates(problem: &Problem, x: impl Fn(usize) -> f64) -> Option<Series> {
 }
 
 /// A chart of a text's measure over its steps. A log axis cannot show `values` that are not positive.
-pub(super) fn over_steps(steps: usize, y_label: &str, mut values: impl Iterator<Item = f64>) -> Chart {
+fn over_steps(steps: usize, y_label: &str, mut values: impl Iterator<Item = f64>) -> Chart {
     let x_scale = if steps < LONGEST_LINEAR_RUN { Scale::Count } else { Scale::Log };
     let y_scale = if values.all(|value| value > 0.0) { Scale::Log } else { Scale::Linear };
-    Chart { x_label: "steps n".into(), y_label: y_label.into(), x_scale, y_scale, ..Chart::default() }
+    Chart::new(["steps n", y_label], [x_scale, y_scale], Vec::new())
 }
 
-/// A power of n is a straight line on two log axes, and a linear rate on one.
-pub fn bound_for_every_n(rate: &Rate) -> Canvas {
+/// A bound for every n, beside the worst case at a few.
+pub fn rate(rate: &Rate) -> Figure {
+    // A power of n is a straight line on two log axes, and a linear rate on one.
     let is_power = rate.theorem().is_some_and(|theorem| theorem.bound.factor.is_one());
     let last = rate.cases.last().map_or(LONGEST_LINEAR_RUN, |case| case.steps);
     let steps = usize::from(is_power)..=if is_power { 5 * last } else { last };
@@ -120,20 +123,16 @@ pub fn bound_for_every_n(rate: &Rate) -> Canvas {
     let bounds: Vec<Point> = steps.filter_map(|n| Some([n as f64, rate.at(n)?])).collect();
     let mut chart = over_steps(0, &shown_measure(rate), cases.iter().chain(&bounds).map(|point| point[1]));
     chart.x_scale = if is_power { Scale::Log } else { Scale::Count };
-    chart
-        .series
-        .extend(rate.bound().map(|formula| Series::reference(&format!("{}, proved", raised(&formula)), bounds)));
+    let label = rate.bound().map(|formula| format!("{}, proved", raised(&formula)));
+    chart.series.extend(label.map(|label| Series::reference(&label, bounds)));
     let label = if rate.is_tight { "the worst case" } else { "the SDP's bound for one n" };
     chart.series.push(Series::data(0, label, cases).markers_only(3.2));
-    chart.figure(&format!(
-        "{} for every n: {}",
-        if rate.theorem().is_some() { "A bound" } else { "No bound" },
-        rate.name
-    ))
+    let found = if rate.theorem().is_some() { "A bound" } else { "No bound" };
+    chart.figure(&format!("{found} for every n: {}", rate.name))
 }
 
 /// Each text's measure, with its bounds in the same colour.
-pub fn measures(operator: &str, runs: &[TextRun]) -> Canvas {
+fn measures(operator: &str, runs: &[TextRun]) -> Figure {
     let longest = runs.iter().map(|run| run.measures.len()).max().unwrap_or(0);
     let label =
         if runs.iter().all(|run| run.measure == runs[0].measure) { &runs[0].measure } else { "each text's measure" };
@@ -145,31 +144,24 @@ pub fn measures(operator: &str, runs: &[TextRun]) -> Canvas {
     let mut chart = over_steps(longest, label, clear);
     chart.is_simulated = matches!(chart.y_scale, Scale::Log);
     for (index, run) in runs.iter().enumerate() {
-        let points = run
-            .measures
-            .iter()
-            .zip(1..)
-            .filter(|(measure, _)| measure.is_finite())
-            .map(|(&measure, steps)| [f64::from(steps), measure]);
+        let points = run.measures.iter().zip(1..).map(|(&measure, steps)| [f64::from(steps), measure]);
+        let points = points.filter(|[_, measure]| measure.is_finite());
         chart.series.push(Series::data(index, &run.method, points.collect()).solid());
-        let bounds: Vec<Point> = run.bounds.iter().map(|bound| [bound.steps as f64, bound.upper]).collect();
-        let bounds = Series::data(index, &format!("bound for {}", run.method), bounds);
-        chart.series.extend((!run.bounds.is_empty()).then_some(Series {
-            width: 1.0,
-            dashes: &[4.0, 3.5],
-            marker: 1.8,
-            ..bounds
-        }));
+        if !run.bounds.is_empty() {
+            let bounds: Vec<Point> = run.bounds.iter().map(|bound| [bound.steps as f64, bound.upper]).collect();
+            let bounds = Series::data(index, &format!("bound for {}", run.method), bounds);
+            chart.series.push(Series { width: 1.0, dashes: &[4.0, 3.5], marker: 1.8, ..bounds });
+        }
     }
     chart.figure(&format!("On {operator}, beside the worst case"))
 }
 
 /// The problem, short enough for a title.
 pub(super) fn caption(problem: &Problem) -> String {
-    let noise = if problem.noise().is_zero() {
-        String::new()
+    let (n, class, noise) = (problem.h().n(), problem.class(), problem.noise());
+    if noise.is_zero() {
+        format!("N = {n}, {class}")
     } else {
-        format!(", noise {}", crate::text::fraction(problem.noise()))
-    };
-    format!("N = {}, {}{noise}", problem.h().n(), problem.class())
+        format!("N = {n}, {class}, noise {}", text::fraction(noise))
+    }
 }

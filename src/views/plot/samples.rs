@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::canvas::{Canvas, INK, Point};
-use super::chart::{Chart, Series, TITLE_HEIGHT};
-use super::trajectory::plane;
+use nalgebra::DMatrix;
+use ndarray::Array1;
+
+use super::axis::Scale;
+use super::chart::{Chart, Series};
+use super::figure::{Figure, Point};
 use crate::class::{Kind, Law};
-use crate::jobs::worst_case::samples::ReplayedSamples;
+use crate::jobs::worst_case::ReplayedSamples;
 use crate::language::{Seen, length};
 use crate::operator::tables::{Row, Table, Tables};
 use crate::to_f64;
@@ -15,7 +18,7 @@ const CURVE_POINTS: usize = 300;
 const NOISE: f64 = 1e-6;
 const STAR: &str = "star";
 
-pub fn samples(worst: &ReplayedSamples) -> Canvas {
+pub(crate) fn samples(worst: &ReplayedSamples) -> Figure {
     let (tables, dimension) = (&start_first(&worst.tables), worst.tables.start.len());
     let steps = crate::text::counted(worst.problem.steps, "step");
     let title = format!("The worst case of {} in dimension {dimension}, {steps}", worst.problem.name);
@@ -23,16 +26,16 @@ pub fn samples(worst: &ReplayedSamples) -> Canvas {
         return in_plane(tables, worst.problem.stated.at_star.is_some()).figure(&title);
     }
     let tables = &without_noise(tables);
-    let (mut canvas, sign) = (Canvas::new(&title, TITLE_HEIGHT), if tables.start[0] < 0.0 { -1.0 } else { 1.0 });
+    let (mut figure, sign) = (Figure::new(&title), if tables.start[0] < 0.0 { -1.0 } else { 1.0 });
     let positions = tables.oracles.iter().flat_map(|table| &table.rows).map(|row| sign * row.seen.point[0]);
     let [low, high] = positions
         .fold([0.0, sign * tables.start[0]], |[low, high]: [f64; 2], position| [low.min(position), high.max(position)]);
     let margin = if high > low { 0.1 * (high - low) } else { 1.0 };
     for (index, table) in tables.oracles.iter().enumerate().filter(|(_, table)| !table.rows.is_empty()) {
         on_line(table, index, sign, [low - margin, high + margin])
-            .append_to(&mut canvas, if tables.oracles.len() > 1 { 200.0 } else { 320.0 });
+            .append_to(&mut figure, if tables.oracles.len() > 1 { 200.0 } else { 320.0 });
     }
-    canvas
+    figure
 }
 
 /// A given may be the first to call an oracle at the start, after the run.
@@ -96,11 +99,8 @@ fn on_line(table: &Table, index: usize, sign: f64, [low, high]: [f64; 2]) -> Cha
         curve = grid.chain(points.iter().map(|point| point[0])).map(|x| [x, function(x)]).collect();
         curve.sort_by(|a, b| a[0].total_cmp(&b[0]));
     } else if kind == Kind::Set {
-        curve = [&curve[0], &curve[curve.len() - 1]]
-            .iter()
-            .zip([0, 1])
-            .flat_map(|(end, last)| if last == 0 { [**end, [end[0], 0.0]] } else { [[end[0], 0.0], **end] })
-            .collect();
+        let (first, last) = (curve[0], curve[curve.len() - 1]);
+        curve = vec![first, [first[0], 0.0], [last[0], 0.0], last];
     }
     // An upright piece needs only its ends.
     let is_upright = |a: &Point, b: &Point| kind == Kind::Operator && (a[0] - b[0]).abs() < 1e-9 * (high - low);
@@ -109,17 +109,10 @@ fn on_line(table: &Table, index: usize, sign: f64, [low, high]: [f64; 2]) -> Cha
     let has_member = table.class.is_tight && !table.class.needs_solution();
     let member = Series::data(index, &format!("{name} in {}", table.class.spec), curve).solid().line_only();
     let frame = Series::reference("", vec![[low, points[0][1]], [high, points[0][1]]]).markers_only(0.0);
-    Chart {
-        x_label: "x".into(),
-        y_label: if kind == Kind::Set { format!("normal vectors of {name}") } else { format!("{name}(x)") },
-        series: has_member
-            .then_some(member)
-            .into_iter()
-            .chain([frame, Series::reference("samples", points).markers_only(3.0)])
-            .collect(),
-        notes: notes(table, place),
-        ..Chart::default()
-    }
+    let series =
+        has_member.then_some(member).into_iter().chain([frame, Series::reference("samples", points).markers_only(3.0)]);
+    let y_label = if kind == Kind::Set { format!("normal vectors of {name}") } else { format!("{name}(x)") };
+    Chart { notes: notes(table, place), ..Chart::new(["x", &y_label], [Scale::Linear; 2], series.collect()) }
 }
 
 /// A function with curvature from μ to μ + 1/c through the samples [x, g, f].
@@ -144,31 +137,32 @@ fn interpolant(samples: Vec<[f64; 3]>, mu: f64, compliance: f64) -> impl Fn(f64)
     }
 }
 
+/// The direction of `first`, and the one across it that shows most of the `vectors`.
+pub(super) fn plane<'a>(first: &Array1<f64>, vectors: impl Iterator<Item = &'a Array1<f64>>) -> [Array1<f64>; 2] {
+    let (along, dimension) = (first / first.dot(first).sqrt(), first.len());
+    let rest: Vec<Array1<f64>> = vectors.map(|vector| vector - &along * vector.dot(&along)).collect();
+    let spread =
+        DMatrix::from_fn(dimension, dimension, |i, j| rest.iter().map(|vector| vector[i] * vector[j]).sum::<f64>())
+            .symmetric_eigen();
+    let across: Array1<f64> = spread.eigenvectors.column(spread.eigenvalues.imax()).iter().copied().collect();
+    let across = &across - &along * across.dot(&along);
+    [along, across]
+}
+
 fn in_plane(tables: &Tables, has_star: bool) -> Chart {
     let points = || tables.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen.point);
     let first = [&tables.start].into_iter().chain(points()).find(|point| length(point) > 0.0).cloned();
-    let [along, across] = plane(&first.unwrap_or_else(|| ndarray::Array1::ones(tables.start.len())), points());
+    let [along, across] = plane(&first.unwrap_or_else(|| Array1::ones(tables.start.len())), points());
     let place = |seen: &Seen| [seen.point.dot(&along), seen.point.dot(&across)];
-    let mut chart = Chart {
-        x_label: "along the start".into(),
-        y_label: if along.len() == 2 { "across" } else { "projection on the widest direction across" }.into(),
-        is_to_scale: true,
-        ..Chart::default()
-    };
+    let mut chart = Chart::in_plane("along the start", along.len(), Vec::new());
     // No label is shown twice, and the legend has that of the origin.
     let mut shown = BTreeSet::from([STAR.to_owned()]);
     for (index, table) in tables.oracles.iter().enumerate() {
-        chart.series.push(Series::data(
-            index,
-            &format!("points of {}", table.name),
-            run_of(table).map(|row| place(&row.seen)).collect(),
-        ));
+        let points = run_of(table).map(|row| place(&row.seen)).collect();
+        chart.series.push(Series::data(index, &format!("points of {}", table.name), points));
         chart.notes.extend(notes(table, place).into_iter().filter(|(_, label)| shown.insert(label.clone())));
     }
-
-    chart.series.extend(
-        has_star.then(|| Series { colour: INK, ..Series::reference(STAR, vec![[0.0, 0.0]]).markers_only(4.0) }),
-    );
+    chart.series.extend(has_star.then(|| Series::reference(STAR, vec![[0.0, 0.0]]).markers_only(4.0)));
     chart
 }
 

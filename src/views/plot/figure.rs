@@ -11,6 +11,7 @@ pub type Point = [f64; 2];
 pub type Colour = RGBColor;
 
 pub const WIDTH: f64 = 640.0;
+pub const TITLE_HEIGHT: f64 = 36.0;
 pub const INK: Colour = RGBColor(25, 25, 25);
 pub const GREY: Colour = RGBColor(130, 130, 130);
 pub const GRID: Colour = RGBColor(228, 228, 228);
@@ -24,18 +25,13 @@ pub const PALETTE: [Colour; 6] = [
     RGBColor(86, 180, 233),
 ];
 pub const TEXT_SIZE: f64 = 13.0;
+pub const TICK_SIZE: f64 = 12.0;
 
 const FONT: &str = "DejaVu Sans, sans-serif";
 /// plotters has integer coordinates, so it draws this much larger. A PNG is then halved, which smooths it.
 const MAGNIFICATION: f64 = 5.0;
 /// plotters' SVG text is this much smaller than the size asked for, and its bitmap text about as much.
 const FONT_SCALE: f64 = 1.2;
-
-#[derive(Clone, Copy)]
-pub enum ImageFormat {
-    Svg,
-    Png,
-}
 
 #[derive(Clone, Copy)]
 pub enum Align {
@@ -53,8 +49,9 @@ enum Shape {
     Text { text: String, at: Point, align: Align, size: f64 },
 }
 
-pub struct Canvas {
-    pub height: f64,
+/// A finished figure.
+pub struct Figure {
+    pub(super) height: f64,
     shapes: Vec<Shape>,
 }
 
@@ -80,66 +77,67 @@ pub fn fitted(text: &str, size: f64, width: f64) -> String {
     shown
 }
 
-impl Canvas {
-    pub fn new(title: &str, height: f64) -> Self {
-        let mut canvas = Self { height, shapes: Vec::new() };
-        canvas.text(&fitted(title, 14.0, WIDTH - 20.0), [WIDTH / 2.0, 18.0], Align::Centre, 14.0);
-        canvas
+impl Figure {
+    /// It has only its title, and grows downwards.
+    pub(crate) fn new(title: &str) -> Self {
+        let mut figure = Self { height: TITLE_HEIGHT, shapes: Vec::new() };
+        figure.text(&fitted(title, 14.0, WIDTH - 20.0), [WIDTH / 2.0, 18.0], Align::Centre, 14.0);
+        figure
     }
 
     /// `dashes` alternates lengths on and off. It is empty for a solid line.
-    pub fn line(&mut self, points: &[Point], colour: Colour, width: f64, dashes: &[f64]) {
+    pub(super) fn line(&mut self, points: &[Point], colour: Colour, width: f64, dashes: &[f64]) {
         let pieces = if dashes.is_empty() { vec![points.to_vec()] } else { dashed(points, dashes) };
-        self.shapes.extend(pieces.into_iter().filter(|piece| piece.len() > 1).map(|points| Shape::Line {
-            points,
-            colour,
-            width,
-        }));
+        let pieces = pieces.into_iter().filter(|piece| piece.len() > 1);
+        self.shapes.extend(pieces.map(|points| Shape::Line { points, colour, width }));
     }
 
-    pub fn area(&mut self, points: &[Point], colour: Colour, opacity: f64) {
+    /// The outline of a plotting area.
+    pub(super) fn frame(&mut self, [left, top]: Point, [right, bottom]: Point) {
+        self.line(&[[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], GREY, 0.8, &[]);
+    }
+
+    pub(super) fn area(&mut self, points: &[Point], colour: Colour, opacity: f64) {
         self.shapes.push(Shape::Area { points: points.to_vec(), colour, opacity });
     }
 
-    pub fn rectangle(&mut self, [left, top]: Point, [right, bottom]: Point, colour: Colour) {
+    pub(super) fn rectangle(&mut self, [left, top]: Point, [right, bottom]: Point, colour: Colour) {
         self.area(&[[left, top], [right, top], [right, bottom], [left, bottom]], colour, 1.0);
     }
 
-    pub fn dot(&mut self, centre: Point, radius: f64, colour: Colour) {
+    pub(super) fn dot(&mut self, centre: Point, radius: f64, colour: Colour) {
         self.shapes.push(Shape::Dot { centre, radius, colour });
     }
 
     /// `at` is level with the middle of the text.
-    pub fn text(&mut self, text: &str, at: Point, align: Align, size: f64) {
+    pub(super) fn text(&mut self, text: &str, at: Point, align: Align, size: f64) {
         self.shapes.push(Shape::Text { text: text.to_owned(), at, align, size });
     }
 
-    pub fn render(&self, format: ImageFormat) -> Result<Vec<u8>> {
-        let even = |points: f64| 2 * (points * MAGNIFICATION / 2.0).ceil() as u32;
-        let (width, height) = (even(WIDTH), even(self.height));
-        match format {
-            ImageFormat::Svg => {
-                let mut svg = String::new();
-                self.draw(&SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area(), false)?;
-                let shown = format!(
-                    "width=\"{WIDTH}\" height=\"{}\" stroke-linejoin=\"round\"",
-                    f64::from(height) / MAGNIFICATION
-                );
-                Ok(svg
-                    .replacen(&format!("width=\"{width}\" height=\"{height}\""), &shown, 1)
-                    .replace(" opacity=\"1\"", "")
-                    .into_bytes())
-            }
-            ImageFormat::Png => {
-                let mut pixels = vec![0; 3 * width as usize * height as usize];
-                self.draw(&BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(), true)?;
-                let mut file = Vec::new();
-                let mut encoder = png::Encoder::new(&mut file, width / 2, height / 2);
-                encoder.set_color(png::ColorType::Rgb);
-                encoder.write_header()?.write_image_data(&halved(&pixels, width as usize))?;
-                Ok(file)
-            }
-        }
+    fn pixel_size(&self) -> (u32, u32) {
+        [WIDTH, self.height].map(|points| 2 * (points * MAGNIFICATION / 2.0).ceil() as u32).into()
+    }
+
+    /// The figure as an SVG file.
+    pub fn to_svg(&self) -> Result<Vec<u8>> {
+        let ((width, height), mut svg) = (self.pixel_size(), String::new());
+        self.draw(&SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area(), false)?;
+        let shown =
+            format!(r#"width="{WIDTH}" height="{}" stroke-linejoin="round""#, f64::from(height) / MAGNIFICATION);
+        let svg = svg.replacen(&format!(r#"width="{width}" height="{height}""#), &shown, 1);
+        Ok(svg.replace(r#" opacity="1""#, "").into_bytes())
+    }
+
+    /// The figure as a PNG file.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        let (width, height) = self.pixel_size();
+        let mut pixels = vec![0; 3 * width as usize * height as usize];
+        self.draw(&BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(), true)?;
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, width / 2, height / 2);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.write_header()?.write_image_data(&halved(&pixels, width as usize))?;
+        Ok(file)
     }
 
     fn draw<Backend: DrawingBackend>(&self, area: &DrawingArea<Backend, Shift>, is_bitmap: bool) -> Result<()> {
@@ -156,10 +154,8 @@ impl Canvas {
                     if index > 0 {
                         area.draw(&Circle::new(pixel(ends[0]), size(width / 2.0), colour.filled()))?;
                     }
-                    area.draw(&Polygon::new(
-                        pixels(&[[x0 + dx, y0 + dy], [x1 + dx, y1 + dy], [x1 - dx, y1 - dy], [x0 - dx, y0 - dy]]),
-                        colour,
-                    ))
+                    let corners = [[x0 + dx, y0 + dy], [x1 + dx, y1 + dy], [x1 - dx, y1 - dy], [x0 - dx, y0 - dy]];
+                    area.draw(&Polygon::new(pixels(&corners), colour))
                 })
             }
             Shape::Line { points, colour, width } => {
@@ -179,11 +175,8 @@ impl Canvas {
                 // The bitmap backend centres the box from the ascender to the baseline, which sits high.
                 let drop = if is_bitmap { 0.13 * size } else { 0.0 };
                 let at = if matches!(align, Align::Upwards) { [at[0] + drop, at[1]] } else { [at[0], at[1] + drop] };
-                area.draw_text(
-                    text,
-                    &font(*size).transform(turn).color(&INK).pos(Pos::new(anchor, VPos::Center)),
-                    pixel(at),
-                )
+                let style = font(*size).transform(turn).color(&INK).pos(Pos::new(anchor, VPos::Center));
+                area.draw_text(text, &style, pixel(at))
             }
         };
         let drawn =
