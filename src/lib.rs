@@ -29,10 +29,6 @@
 //! The default feature `bundled-lapack` defines the BLAS and LAPACK symbols that Clarabel
 //! refers to. If your program links a BLAS of its own, turn default features off and link LAPACK too.
 
-// The command line names the library as any other program does.
-#[cfg(feature = "cli")]
-extern crate self as pep_run;
-
 mod cancel;
 #[cfg(feature = "plot")]
 pub mod claims;

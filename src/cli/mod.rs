@@ -6,16 +6,13 @@ mod flags;
 mod io;
 mod process;
 
-use std::io::Write;
-
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use commands::{
-    analyse, batch, catalogue, check, claims, matrix, optimize, prove, rate, simulate, verify, vertices, worst_case,
-};
-use failure::{Exit, Failure, Outcome, Place};
+use crate::{Result, jobs};
+use commands::{analyse, batch, check, claims, matrix, optimize, prove, rate, simulate, verify, vertices, worst_case};
+use failure::{Exit, Place, no_threads};
 use flags::tips;
-use io::console::Console;
+use io::Console;
 #[cfg(unix)]
 pub use process::allocator;
 use process::signals;
@@ -55,10 +52,10 @@ enum Command {
     Matrix(matrix::Args),
     /// List the named methods
     #[command(after_help = "Example:\n  pep-run methods")]
-    Methods(catalogue::Args),
+    Methods(ListArgs),
     /// List the classes of operators
     #[command(after_help = "Example:\n  pep-run classes")]
-    Classes(catalogue::Args),
+    Classes(ListArgs),
     /// Stream the (N−1)! vertices of the optimal set as JSON Lines
     Vertices(vertices::Args),
     /// Find an operator that attains the worst case
@@ -75,7 +72,7 @@ enum Command {
     Simulate(simulate::Args),
     /// List the built-in operators
     #[command(after_help = "Example:\n  pep-run operators")]
-    Operators(catalogue::Args),
+    Operators(ListArgs),
     /// Analyse many methods: JSON Lines in and out
     Batch(batch::Args),
     /// Check the statements of Yoon, Ryu and Grimmer, "H-invariance theory"
@@ -86,6 +83,13 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(clap::Args)]
+struct ListArgs {
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
 }
 
 /// The exit status. The Python package's `pep-run` comes here too.
@@ -104,7 +108,7 @@ pub fn main(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
 }
 
 /// Prints clap's help, version or complaint.
-fn usage(error: &clap::Error) -> Outcome {
+fn usage(error: &clap::Error) -> Result<Exit> {
     match error.print() {
         _ if error.use_stderr() => Ok(Exit::BadInput),
         Err(failed) if failed.kind() != std::io::ErrorKind::BrokenPipe => Err(failed).at("standard output"),
@@ -112,19 +116,19 @@ fn usage(error: &clap::Error) -> Outcome {
     }
 }
 
-fn run(matches: &clap::ArgMatches, out: &mut Console) -> Outcome {
+fn run(matches: &clap::ArgMatches, out: &mut Console) -> Result<Exit> {
     let cli = match Cli::from_arg_matches(matches) {
         Ok(cli) => cli,
         Err(error) => return usage(&error),
     };
     // Left to start by itself, the pool would panic where threads are refused.
-    rayon::ThreadPoolBuilder::new().build_global().map_err(Failure::no_threads)?;
+    rayon::ThreadPoolBuilder::new().build_global().map_err(no_threads)?;
     match cli.command {
         None => analyse::run(&cli.analyse, out),
         Some(Command::Check(args)) => check::run(&args, out),
         Some(Command::Matrix(args)) => matrix::run(&args, out),
-        Some(Command::Methods(args)) => catalogue::run(&args, &pep_run::analysis::methods(), out),
-        Some(Command::Classes(args)) => catalogue::run(&args, &pep_run::analysis::classes(), out),
+        Some(Command::Methods(args)) => out.report(&jobs::methods(), args.json).map(|()| Exit::Answer),
+        Some(Command::Classes(args)) => out.report(&jobs::classes(), args.json).map(|()| Exit::Answer),
         Some(Command::Vertices(args)) => vertices::run(&args, out),
         Some(Command::WorstCase(args)) => worst_case::run(&args, out),
         Some(Command::Prove(args)) => prove::run(&args, out),
@@ -134,19 +138,18 @@ fn run(matches: &clap::ArgMatches, out: &mut Console) -> Outcome {
         Some(Command::Simulate(args)) => {
             simulate::run(&args, matches.subcommand().map_or(matches, |(_, of_command)| of_command), out)
         }
-        Some(Command::Operators(args)) => catalogue::run(&args, &pep_run::analysis::operators(), out),
+        Some(Command::Operators(args)) => out.report(&jobs::operators(), args.json).map(|()| Exit::Answer),
         Some(Command::Batch(args)) => batch::run(&args, out),
         Some(Command::Claims(args)) => claims::run(&args, out),
         Some(Command::Completions { shell }) => completions(shell, out),
     }
 }
 
-fn completions(shell: clap_complete::Shell, out: &mut dyn Write) -> Outcome {
+fn completions(shell: clap_complete::Shell, out: &mut Console) -> Result<Exit> {
     // The generator panics on a closed pipe, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "pep-run", &mut script);
-    out.write_all(&script)?;
-    Ok(Exit::Answer)
+    out.print_file(|out| out.write_all(&script)).map(|()| Exit::Answer)
 }
 
 /// The library turns Clarabel's panics into statuses, but only a program may stop their printing. The Python module is

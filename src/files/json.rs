@@ -87,7 +87,7 @@ pub(super) fn format_of(text: &str, expected: &[Format]) -> Result<Format> {
     }
 }
 
-pub(super) fn write(value: &impl Serialize, mut out: impl std::io::Write) -> std::io::Result<()> {
+pub(crate) fn write(value: &impl Serialize, mut out: impl std::io::Write) -> std::io::Result<()> {
     serde_json::to_writer(&mut out, value)?;
     writeln!(out)
 }

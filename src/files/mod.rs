@@ -2,7 +2,7 @@
 
 mod binary;
 mod class;
-mod json;
+pub(crate) mod json;
 pub(crate) mod latex;
 pub(crate) mod matrix;
 mod operator;
@@ -21,6 +21,8 @@ pub use proof::one_operator::{read_proof, write_proof};
 pub use sdpa::write_sdpa;
 
 pub use text::decode as read_text;
+#[cfg(feature = "cli")]
+pub(crate) use text::require_size;
 pub use weights::read_weights;
 
 /// No reader takes a larger file. The largest H-matrix, saved by NumPy as text, has 100 MB.

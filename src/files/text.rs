@@ -6,8 +6,8 @@ use super::{MAX_FILE_BYTES, binary};
 use crate::error::bad_input;
 use crate::{Error, Result};
 
-pub(super) fn require_size(bytes: &[u8]) -> Result<()> {
-    if bytes.len() > MAX_FILE_BYTES {
+pub(crate) fn require_size(bytes: u64) -> Result<()> {
+    if bytes > MAX_FILE_BYTES as u64 {
         return Err(Error::TooLarge(format!("the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20)));
     }
     Ok(())
@@ -15,7 +15,7 @@ pub(super) fn require_size(bytes: &[u8]) -> Result<()> {
 
 /// The text of a file, such as a recursion's, with every line ending as `\n`.
 pub fn decode(bytes: &[u8]) -> Result<String> {
-    require_size(bytes)?;
+    require_size(bytes.len() as u64)?;
     if let Some((format, advice)) = binary::identify(bytes) {
         return Err(bad_input!("this is {format}; {advice}"));
     }

@@ -2,17 +2,12 @@
 
 use std::path::PathBuf;
 
-use pep_run::{analysis, formats, plot};
-
-use crate::cli::failure::{Exit, Outcome};
-use crate::cli::flags::method::MethodArgs;
-use crate::cli::flags::pair::PairArgs;
-use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
-use crate::cli::io::console::Console;
-use crate::cli::io::destination::require_distinct;
-use crate::cli::io::output::{OutputFile, PlotFile};
-use crate::cli::io::progress::Spinner;
+use crate::cli::failure::Exit;
+use crate::cli::flags::{JobArgs, PairArgs};
+use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, require_distinct};
 use crate::cli::process::signals;
+use crate::views::plot;
+use crate::{Result, jobs};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,32 +29,26 @@ pub struct Args {
     #[command(flatten)]
     pair: PairArgs,
     #[command(flatten)]
-    method: MethodArgs,
-    #[command(flatten)]
-    problem: ProblemArgs,
-    #[command(flatten)]
-    solver: TimedSolverArgs,
+    job: JobArgs,
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
-    require_distinct(args.method.input(), &[&args.plot, &args.sdpa])?;
-    let (plot_file, sdpa_file) = (PlotFile::check_optional(&args.plot)?, OutputFile::check_optional(&args.sdpa)?);
-    let ((method, options), setting) = (args.method.load_for(args.solver.options()?)?, args.problem.setting()?);
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
+    require_distinct(args.job.method.input(), &[&args.plot, &args.sdpa])?;
+    let (plot_file, sdpa_file) = (PlotFile::check(&args.plot)?, OutputFile::check(&args.sdpa)?);
+    let (method, setting, options) = args.job.load()?;
     let extras =
         args.pair.extras().with_all_iterates(args.all_iterates || args.plot.is_some()).with_solution(args.solution);
-    if let Some(file) = sdpa_file {
+    if args.sdpa.is_some() {
         let (method, setting) = (method.clone(), setting.clone());
-        let sdp = options.job("writing out the SDP", move |_| formats::Sdpa::new(&method, &setting))?;
-        file.write(out, |out| sdp.write(out))?;
+        let sdp = options.job("writing out the SDP", move |_| jobs::Sdpa::new(&method, &setting))?;
+        sdpa_file.write(out, |out| sdp.write(out))?;
     }
     signals::defer_one_interrupt();
     let report = Spinner::during("preparing", |spinner| {
         let options = spinner.following(&options).with_interruption(signals::was_interrupted);
-        analysis::solve(&method, &setting, &options, &extras)
+        jobs::solve(&method, &setting, &options, &extras)
     })?;
-    if let Some(file) = plot_file {
-        file.save(out, &plot::answer(&report));
-    }
+    plot_file.save(out, || Ok(plot::answer(&report)))?;
     out.report(&report, args.json)?;
     Ok(Exit::answer_if(report.is_sound()))
 }

@@ -1,19 +1,14 @@
 //! `pep-run check`
 
-use std::io::Write;
 use std::path::PathBuf;
 
-use pep_run::class::Class;
-use pep_run::theory::Judgement;
-use pep_run::{analysis, formats, plot};
-
-use crate::cli::failure::{Exit, Outcome, Place, warn};
-use crate::cli::flags::method::MethodArgs;
-use crate::cli::flags::pair::PairArgs;
-use crate::cli::io::console::Console;
-use crate::cli::io::destination::require_distinct;
-use crate::cli::io::output::PlotFile;
-use crate::cli::io::progress::Spinner;
+use crate::class::Class;
+use crate::cli::failure::{Exit, Place, warn};
+use crate::cli::flags::{MethodArgs, PairArgs};
+use crate::cli::io::{Console, PlotFile, Spinner, require_distinct};
+use crate::theory::Judgement;
+use crate::views::{latex, plot};
+use crate::{Result, jobs};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -49,25 +44,23 @@ pub struct Args {
     method: MethodArgs,
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     require_distinct(args.method.input(), &[&args.plot])?;
-    let plot_file = PlotFile::check_optional(&args.plot)?;
+    let plot_file = PlotFile::check(&args.plot)?;
     let extras = args.pair.extras().with_all_iterates(args.all_iterates).with_floats(args.float);
     let mut method = args.method.load()?;
     if let Some(class) = &args.class {
-        method = analysis::Setting::default().with_class(class.clone()).as_nonexpansive(&method)?;
+        method = jobs::Setting::default().with_class(class.clone()).as_nonexpansive(&method)?;
     }
-    let report = Spinner::during("checking", |_| analysis::check(&method, &extras))?;
-    if let Some(file) = plot_file {
-        file.save(out, &plot::certificates(&report).at("--plot")?);
-    }
+    let report = Spinner::during("checking", |_| jobs::check(&method, &extras))?;
+    plot_file.save(out, || plot::certificates(&report).at("--plot"))?;
     if args.latex {
         if matches!(report.judgement(), Judgement::Snapped(_)) {
             warn("this proof is for the simplest fractions within the rounding, not for the decimals as typed");
         }
-        out.write_all(formats::latex_convergence_proof(&report)?.as_bytes())?;
+        out.print(latex::latex_convergence_proof(&report)?)?;
     } else if args.full && !args.json {
-        write!(out, "{report:#}")?;
+        out.print(format_args!("{report:#}"))?;
     } else {
         out.report(&report, args.json)?;
     }

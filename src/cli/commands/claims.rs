@@ -2,12 +2,9 @@
 
 use std::path::PathBuf;
 
-use pep_run::claims;
-
-use crate::cli::failure::{Exit, Outcome, Place};
-use crate::cli::io::console::Console;
-use crate::cli::io::output::PlotFile;
-use crate::cli::io::progress::Spinner;
+use crate::cli::failure::{Exit, Place};
+use crate::cli::io::{Console, PlotFile, Spinner};
+use crate::{Result, claims};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pep-run claims --max-n 8 --plots figures")]
@@ -26,12 +23,12 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     let spinner = Spinner::new("drawing");
     if let Some(folder) = &args.plots {
         std::fs::create_dir_all(folder).at(folder.display())?;
         for (name, figure) in claims::figures()? {
-            PlotFile::check(&folder.join(name))?.save(out, &figure);
+            PlotFile::check(&Some(folder.join(name)))?.save(out, || Ok(figure))?;
         }
     }
     let report = claims::test(args.max_n, args.seed, |name| spinner.say(name.into()))?;

@@ -1,12 +1,10 @@
 //! `pep-run matrix`
 
-use std::io::Write;
-
-use pep_run::formats::MatrixFormat;
-
-use crate::cli::failure::{Exit, Outcome, warn};
-use crate::cli::flags::method::MethodArgs;
-use crate::files::matrix::write::text_and_rounding;
+use crate::Result;
+use crate::cli::failure::{Exit, warn};
+use crate::cli::flags::MethodArgs;
+use crate::cli::io::Console;
+use crate::files::matrix::write::{MatrixFormat, text_and_rounding};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -30,7 +28,7 @@ enum Format {
     Latex,
 }
 
-pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     let format = match args.format {
         Format::Json => MatrixFormat::Json,
         Format::Csv => MatrixFormat::Csv,
@@ -40,6 +38,5 @@ pub fn run(args: &Args, out: &mut dyn Write) -> Outcome {
     if is_rounded {
         warn("the method is not exact: it is worked out to 38 digits, and its H-matrix rounded to 20");
     }
-    out.write_all(text.as_bytes())?;
-    Ok(Exit::Answer)
+    out.print(text).map(|()| Exit::Answer)
 }

@@ -2,7 +2,6 @@
 
 pub mod analyse;
 pub mod batch;
-pub mod catalogue;
 pub mod check;
 pub mod claims;
 pub mod matrix;

@@ -2,19 +2,16 @@
 
 use std::path::PathBuf;
 
-use pep_run::analysis::Optimum;
-use pep_run::method::Length;
-use pep_run::optimize::{Family, Search};
-use pep_run::{parse_rational, plot, to_f64};
-
-use crate::cli::failure::{Exit, Failure, Outcome, Place};
-use crate::cli::flags::method::{recursion_path, recursion_text, warn_of};
-use crate::cli::flags::problem::{ProblemArgs, SolverArgs};
-use crate::cli::io::console::Console;
-use crate::cli::io::destination::require_distinct;
-use crate::cli::io::output::{OutputFile, PlotFile};
-use crate::cli::io::progress::Spinner;
+use crate::cli::failure::{Exit, Place};
+use crate::cli::flags::{ProblemArgs, SolverArgs, recursion_path, recursion_text, warn_of};
+use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, require_distinct};
 use crate::cli::process::signals;
+use crate::error::bad_input;
+use crate::jobs::Optimum;
+use crate::method::Length;
+use crate::optimize::{Family, Search};
+use crate::views::plot;
+use crate::{Result, parse_rational, to_f64};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -67,42 +64,37 @@ pub struct Args {
     solver: SolverArgs,
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     require_distinct(args.recursion.as_deref().and_then(recursion_path), &[&args.output, &args.plot])?;
-    let (file, plot_file) = (OutputFile::check_optional(&args.output)?, PlotFile::check_optional(&args.plot)?);
+    let (file, plot_file) = (OutputFile::check(&args.output)?, PlotFile::check(&args.plot)?);
     let (family, setting, options) = (family(args)?, args.problem.setting()?, args.solver.options()?);
     let search = args.restarts.into_iter().fold(Search::default().with_seed(args.seed), Search::with_restarts);
     let search = args.max_seconds.into_iter().try_fold(search, Search::with_max_seconds).at("--max-seconds")?;
     signals::hold_one_interrupt();
     let found = Spinner::during("searching", |spinner| {
-        let say = spinner.sayer();
+        let say = spinner.reporter();
         let search = search.with_watcher(move |state| {
-            say(format!("best so far {:.8e}; {} of {} restarts done", state.best, state.restarts.0, state.restarts.1));
+            let (done, all) = state.restarts;
+            say(&format!("best so far {:.8e}; {done} of {all} restarts done", state.best), false);
             !signals::was_interrupted()
         });
         Optimum::new(&family, &setting, &options, &search)
     })?;
     warn_of(found.method());
-    // A long matrix takes a second to write out.
-    let content = file.as_ref().map(|_| found.file()).transpose()?.unwrap_or_default();
-    let saved = file.filter(|file| file.save(out, |out| out.write_all(content.as_bytes())));
-    if let Some(file) = plot_file {
-        file.save(out, &plot::optimum(&found));
-    }
+    let saved = file.save_text(out, || found.file())?;
+    plot_file.save(out, || Ok(plot::optimum(&found)))?;
     out.report(&found, args.json)?;
-    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name).filter(|_| !args.json) {
-        let steps = found.method().n() - 1;
-        let flags =
-            found.method().problem().map_or(format!("--h {name}"), |_| format!("--recursion {name} --steps {steps}"));
-        out.note(format!("written to {name}; any command takes it as {flags}"))?;
-    }
+    out.note_file(saved, args.json, |name| match found.method().problem() {
+        Some(_) => format!("any command takes it as --recursion {name} --steps {}", found.method().n() - 1),
+        None => format!("any command takes it as --h {name}"),
+    })?;
     Ok(Exit::answer_if(found.answer().is_sound()))
 }
 
-fn family(args: &Args) -> Outcome<Family> {
+fn family(args: &Args) -> Result<Family> {
     let length = args.steps.map_or(Length::N(args.n.unwrap_or_default()), Length::Steps);
     let mut family = match (&args.family, &args.recursion) {
-        (_, Some(value)) => Family::recursion(&recursion_text(value)?.0, length).at("recursion")?,
+        (_, Some(value)) => Family::recursion(&recursion_text(value, "recursion")?.1, length).at("recursion")?,
         (spec, _) => Family::named(spec.as_deref().unwrap_or_default(), length)?,
     };
     let number = |text: &str| parse_rational(text.trim()).map(|value| to_f64(&value));
@@ -110,9 +102,9 @@ fn family(args: &Args) -> Outcome<Family> {
     for items in args.start.chunk_by(|_, next| !next.contains('=')) {
         let start = items.iter().filter(|item| !item.trim().is_empty()).cloned().collect::<Vec<_>>().join(",");
         let (name, list) =
-            start.split_once('=').ok_or_else(|| Failure::bad_input("--start: expected NAME=VALUE, as in a=0.5"))?;
+            start.split_once('=').ok_or_else(|| bad_input!("--start: expected NAME=VALUE, as in a=0.5"))?;
         let entries = list.trim().trim_start_matches('[').trim_end_matches(']').split(',');
-        family = match entries.map(number).collect::<Result<Vec<f64>, _>>().at("--start")?[..] {
+        family = match entries.map(number).collect::<Result<Vec<f64>>>().at("--start")?[..] {
             [value] if !list.contains('[') => family.with_start(name.trim(), value),
             ref values => family.with_starts(name.trim(), values),
         }
@@ -120,8 +112,7 @@ fn family(args: &Args) -> Outcome<Family> {
     }
     for bounds in &args.bounds {
         let parts = bounds.split_once('=').and_then(|(name, range)| Some((name, range.split_once(':')?)));
-        let (name, (low, high)) =
-            parts.ok_or_else(|| Failure::bad_input("--bounds: expected NAME=LOW:HIGH, as in a=0:1"))?;
+        let (name, (low, high)) = parts.ok_or_else(|| bad_input!("--bounds: expected NAME=LOW:HIGH, as in a=0:1"))?;
         let end = |text: &str, none: f64| if text.trim().is_empty() { Ok(none) } else { number(text).at("--bounds") };
         family = family.with_bounds(name, end(low, f64::NEG_INFINITY)?, end(high, f64::INFINITY)?).at("--bounds")?;
     }

@@ -2,15 +2,11 @@
 
 use std::path::PathBuf;
 
-use pep_run::analysis::Proved;
-
-use crate::cli::failure::{Exit, Outcome, warn};
-use crate::cli::flags::method::MethodArgs;
-use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
-use crate::cli::io::console::Console;
-use crate::cli::io::destination::require_distinct;
-use crate::cli::io::output::OutputFile;
-use crate::cli::io::progress::Spinner;
+use crate::Result;
+use crate::cli::failure::{Exit, warn};
+use crate::cli::flags::JobArgs;
+use crate::cli::io::{Console, OutputFile, Spinner, require_distinct};
+use crate::jobs::Proved;
 
 #[derive(clap::Args)]
 #[command(
@@ -27,27 +23,18 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    method: MethodArgs,
-    #[command(flatten)]
-    problem: ProblemArgs,
-    #[command(flatten)]
-    solver: TimedSolverArgs,
+    job: JobArgs,
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
-    require_distinct(args.method.input(), &[&args.output, &args.latex])?;
-    let (file, latex_file) = (OutputFile::check_optional(&args.output)?, OutputFile::check_optional(&args.latex)?);
-    let ((method, options), setting) = (args.method.load_for(args.solver.options()?)?, args.problem.setting()?);
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
+    require_distinct(args.job.method.input(), &[&args.output, &args.latex])?;
+    let (file, latex_file) = (OutputFile::check(&args.output)?, OutputFile::check(&args.latex)?);
+    let (method, setting, options) = args.job.load()?;
     let report = Spinner::during("proving", |spinner| Proved::new(&method, &setting, &spinner.following(&options)))?;
-    let saved = file.filter(|file| file.save(out, |out| report.write(out)));
-    if let Some(file) = latex_file {
-        let document = report.latex()?;
-        file.save(out, |out| out.write_all(document.as_bytes()));
-    }
+    let saved = file.save(out, |out| report.write(out));
+    latex_file.save_text(out, || report.latex())?;
     report.warnings().iter().for_each(warn);
     out.report(&report, args.json)?;
-    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name).filter(|_| !args.json) {
-        out.note(format!("written to {name}; check it with `pep-run verify {name}`"))?;
-    }
+    out.note_file(saved, args.json, |name| format!("check it with `pep-run verify {name}`"))?;
     Ok(Exit::Answer)
 }

@@ -2,18 +2,15 @@
 
 use std::path::PathBuf;
 
-use pep_run::analysis::RateSearch;
-use pep_run::pep::Options;
-use pep_run::plot;
-
-use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
-use crate::cli::flags::method::{recursion_path, recursion_text};
-use crate::cli::flags::problem::ProblemArgs;
-use crate::cli::io::console::Console;
-use crate::cli::io::destination::require_distinct;
-use crate::cli::io::output::{OutputFile, PlotFile};
-use crate::cli::io::progress::Spinner;
+use crate::Result;
+use crate::cli::failure::{Exit, Place, warn};
+use crate::cli::flags::{ProblemArgs, recursion_path, recursion_text};
+use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, require_distinct};
 use crate::cli::process::signals;
+use crate::error::bad_input;
+use crate::jobs::RateSearch;
+use crate::pep::Options;
+use crate::views::plot;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -49,44 +46,32 @@ pub struct Args {
     problem: ProblemArgs,
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     require_distinct(args.recursion.as_deref().and_then(recursion_path), &[&args.output, &args.latex, &args.plot])?;
-    let (file, latex_file) = (OutputFile::check_optional(&args.output)?, OutputFile::check_optional(&args.latex)?);
-    let (plot_file, setting) = (PlotFile::check_optional(&args.plot)?, args.problem.setting()?);
+    let (file, latex_file) = (OutputFile::check(&args.output)?, OutputFile::check(&args.latex)?);
+    let (plot_file, setting) = (PlotFile::check(&args.plot)?, args.problem.setting()?);
     let options =
         args.max_seconds.into_iter().try_fold(Options::default(), Options::with_max_seconds).at("--max-seconds")?;
     let search = match (&args.method, &args.recursion) {
         _ if args.steps.is_some() => {
-            return Err(Failure::bad_input(
-                "the bound is for every n, so give no --steps or -N; `pep-run prove` is for one n",
-            ));
+            Err(bad_input!("the bound is for every n, so give no --steps or -N; `pep-run prove` is for one n"))
         }
-        (Some(spec), _) => RateSearch::named(spec),
-        (_, Some(value)) => recursion_text(value)
-            .map(|(text, file)| RateSearch::recursion(file.as_deref().unwrap_or("recursion"), &text))?,
-        _ => {
-            return Err(Failure::bad_input(
-                "give a method with --recursion TEXT or --method NAME; `pep-run methods` lists the names",
-            ));
-        }
-    };
+        (Some(spec), _) => Ok(RateSearch::named(spec)),
+        (_, Some(value)) => recursion_text(value, "recursion").map(|(name, text)| RateSearch::recursion(&name, &text)),
+        _ => Err(bad_input!("give a method with --recursion TEXT or --method NAME; `pep-run methods` lists the names")),
+    }?;
     signals::defer_one_interrupt();
     let rate = Spinner::during("preparing", |spinner| {
         search.with_progress(spinner.reporter()).run(&setting, &options.with_interruption(signals::was_interrupted))
     })?;
-    let is_proved = rate.bound().is_some();
-    let saved = file.filter(|file| is_proved && file.save(out, |out| rate.write(out)));
-    if let Some(file) = latex_file.filter(|_| is_proved) {
-        let document = rate.latex()?;
-        file.save(out, |out| out.write_all(document.as_bytes()));
+    let (is_proved, mut saved) = (rate.bound().is_some(), None);
+    if is_proved {
+        saved = file.save(out, |out| rate.write(out));
+        latex_file.save_text(out, || rate.latex())?;
     }
-    if let Some(file) = plot_file {
-        file.save(out, &plot::rate(&rate));
-    }
+    plot_file.save(out, || Ok(plot::rate(&rate)))?;
     rate.warnings().iter().for_each(warn);
     out.report(&rate, args.json)?;
-    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name).filter(|_| !args.json) {
-        out.note(format!("written to {name}; check it with `pep-run verify {name}`"))?;
-    }
+    out.note_file(saved, args.json, |name| format!("check it with `pep-run verify {name}`"))?;
     Ok(Exit::answer_if(is_proved))
 }

@@ -3,17 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use pep_run::analysis::Simulation;
-use pep_run::operator::{self, Instance};
-use pep_run::{Method, Rational, formats, parse_rational, plot, to_f64};
 
-use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
-use crate::cli::flags::method::{ShapeArgs, recursion_path, warn_of, weights_path};
-use crate::cli::io::console::Console;
-use crate::cli::io::destination::require_distinct;
-use crate::cli::io::files;
-use crate::cli::io::output::{OutputFile, PlotFile};
-use crate::cli::io::progress::Spinner;
+use crate::cli::failure::{Exit, Place, warn};
+use crate::cli::flags::{ShapeArgs, recursion_path, warn_of, weights_path};
+use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, is_standard_stream, read_input, require_distinct};
+use crate::error::bad_input;
+use crate::jobs::Simulation;
+use crate::operator::{self, Instance};
+use crate::views::plot;
+use crate::{Method, Rational, Result, files, parse_rational, to_f64};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -56,7 +54,7 @@ pub struct Args {
     shape: ShapeArgs,
 }
 
-pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Outcome {
+pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Result<Exit> {
     let operator_file = operator_path(&args.operator);
     let inputs = args
         .h
@@ -66,31 +64,28 @@ pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Outcome {
         .chain(args.recursion.iter().filter_map(|text| recursion_path(text)))
         .chain(operator_file);
     require_distinct(inputs, &[&args.plot, &args.csv])?;
-    let prints_csv = args.csv.as_deref().is_some_and(files::is_standard_stream);
+    let prints_csv = args.csv.as_deref().is_some_and(is_standard_stream);
     if prints_csv && args.json {
-        return Err(Failure::bad_input("--csv - and --json both want standard output; give --csv a file"));
+        return Err(bad_input!("--csv - and --json both want standard output; give --csv a file"));
     }
-    let (plot_file, csv_file) =
-        (PlotFile::check_optional(&args.plot)?, OutputFile::check_optional(&args.csv.clone().filter(|_| !prints_csv))?);
+    let (plot_file, csv_file) = (PlotFile::check(&args.plot)?, OutputFile::check(&args.csv)?);
     let methods = methods(args, matches)?;
     methods.iter().for_each(warn_of);
     let simulate = if methods.iter().any(|method| method.problem().is_some()) { on_oracles } else { on_operator };
     let report = simulate(args, &methods, operator_file)?;
     report.warnings().iter().for_each(warn);
-    if let Some(file) = plot_file {
-        file.save(out, &plot::simulation(&report));
+    plot_file.save(out, || Ok(plot::simulation(&report)))?;
+    csv_file.save(out, |out| report.write_csv(out));
+    if !prints_csv {
+        out.report(&report, args.json)?;
     }
-    if let Some(file) = csv_file {
-        file.save(out, |out| report.write_csv(out));
-    }
-    if prints_csv { report.write_csv(out) } else { out.report(&report, args.json) }?;
     Ok(Exit::Answer)
 }
 
-fn on_operator(args: &Args, methods: &[Method], file: Option<&Path>) -> Outcome<Simulation> {
+fn on_operator(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<Simulation> {
     let n = methods.iter().map(Method::n).max().unwrap_or(1);
     let mut instance = match file {
-        Some(path) => files::read(path, formats::read_operator)?,
+        Some(path) => read_input(path, files::read_operator)?,
         None => Instance::named(&args.operator, n)?,
     };
     if let Some(start) = &args.start {
@@ -99,23 +94,23 @@ fn on_operator(args: &Args, methods: &[Method], file: Option<&Path>) -> Outcome<
     if let Some(level) = &args.noise {
         instance = instance.with_noise(to_f64(level), args.seed).at("--noise")?;
     }
-    Ok(Spinner::during("simulating", |_| Simulation::on_operator(methods, &args.operator, &instance))?)
+    Spinner::during("simulating", |_| Simulation::on_operator(methods, &args.operator, &instance))
 }
 
-fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Outcome<Simulation> {
+fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<Simulation> {
     let start: Option<Vec<f64>> = args.start.as_ref().map(|start| start.iter().map(to_f64).collect());
     if args.noise.is_some() {
-        return Err(Failure::bad_input(
+        return Err(bad_input!(
             "--noise is for methods on one operator; a text that declares its oracles runs with none",
         ));
     } else if file.is_some() && start.is_some() {
-        return Err(Failure::bad_input("--start: samples replay only from their own start"));
+        return Err(bad_input!("--start: samples replay only from their own start"));
     }
-    let samples = file.map(|path| files::read(path, |bytes| Ok(bytes.to_vec()))).transpose()?;
-    Ok(Spinner::during("simulating", |_| match &samples {
+    let samples = file.map(|path| read_input(path, |bytes| Ok(bytes.to_vec()))).transpose()?;
+    Spinner::during("simulating", |_| match &samples {
         Some(bytes) => Simulation::on_samples(methods, &args.operator, bytes),
         None => Simulation::on_problem(methods, &args.operator, start.as_deref()),
-    })?)
+    })
 }
 
 /// A built-in name wins over a file of that name, which `./NAME` still reaches.
@@ -127,7 +122,7 @@ fn operator_path(spec: &str) -> Option<&Path> {
 }
 
 /// In the order of the command line. Without -N, a method that needs one takes the first file's.
-fn methods(args: &Args, matches: &ArgMatches) -> Outcome<Vec<Method>> {
+fn methods(args: &Args, matches: &ArgMatches) -> Result<Vec<Method>> {
     let places = |flag: &str| matches.indices_of(flag).into_iter().flatten();
     let mut methods: Vec<(usize, Method)> = Vec::new();
     for (place, path) in places("h").zip(&args.h) {
@@ -141,7 +136,7 @@ fn methods(args: &Args, matches: &ArgMatches) -> Outcome<Vec<Method>> {
     }
     let mut inherited = args.shape.clone();
     if args.shape.steps.is_none() {
-        inherited.n = args.shape.n.or(methods.first().map(|(_, method)| method.n() - args.shape.appended_steps()));
+        inherited.n = args.shape.n.or(methods.first().map(|(_, method)| method.n() - args.shape.then_ohm.unwrap_or(0)));
     }
     for (place, spec) in places("method").zip(&args.method) {
         methods.push((place, args.shape.named(spec).or_else(|_| inherited.named(spec))?));

@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
-use pep_run::analysis::Proved;
-
-use crate::cli::failure::{Exit, Outcome, warn};
-use crate::cli::io::console::Console;
-use crate::cli::io::files;
-use crate::cli::io::progress::Spinner;
+use crate::Result;
+use crate::cli::failure::{Exit, warn};
+use crate::cli::io::{Console, Spinner, input_name, read_input};
+use crate::jobs::Proved;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pep-run verify proof.json")]
@@ -19,9 +17,9 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
-    let check = |bytes: &[u8]| Spinner::during("verifying", |_| Proved::read(&files::input_name(&args.file), bytes));
-    let report = files::read(&args.file, check)?;
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
+    let check = |bytes: &[u8]| Spinner::during("verifying", |_| Proved::read(&input_name(&args.file), bytes));
+    let report = read_input(&args.file, check)?;
     report.warnings().iter().for_each(warn);
     out.report(&report, args.json)?;
     Ok(Exit::answer_if(report.is_valid()))

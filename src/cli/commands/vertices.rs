@@ -1,14 +1,13 @@
 //! `pep-run vertices`
 
-use std::io::Write;
-
-use pep_run::method;
-use pep_run::theory::{self, Verdict};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::cli::failure::{Exit, Outcome};
-use crate::cli::io::console::{Console, json_line};
+use crate::cli::failure::Exit;
+use crate::cli::io::Console;
+use crate::files::json;
+use crate::theory::{self, Verdict};
+use crate::{Result, method};
 
 /// Entries of H computed at a time, which bounds the memory.
 const CHUNK_ENTRIES: usize = 8192;
@@ -30,7 +29,7 @@ struct Line {
     self_dual: bool,
 }
 
-fn describe(parents: Vec<usize>) -> pep_run::Result<Line> {
+fn describe(parents: Vec<usize>) -> Result<Line> {
     let h = method::vertex(&parents)?;
     let dual = h.dual();
     Ok(Line {
@@ -42,7 +41,7 @@ fn describe(parents: Vec<usize>) -> pep_run::Result<Line> {
     })
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     let mut remaining = method::vertices(args.n)?;
     loop {
         let chunk: Vec<Vec<usize>> = remaining.by_ref().take(CHUNK_ENTRIES.div_ceil(args.n * args.n)).collect();
@@ -50,8 +49,8 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
             return Ok(Exit::Answer);
         }
         for line in chunk.into_par_iter().map(describe).collect::<Vec<_>>() {
-            json_line(out, &line?)?;
+            line.and_then(|line| out.print_file(|out| json::write(&line, out)))?;
         }
-        out.flush()?;
+        out.print_file(|out| out.flush())?;
     }
 }

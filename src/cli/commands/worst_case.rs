@@ -2,18 +2,13 @@
 
 use std::path::PathBuf;
 
-use pep_run::analysis::{Mode, Worst};
-use pep_run::pep::OperatorSearch;
-use pep_run::plot;
-
-use crate::cli::failure::{Exit, Outcome};
-use crate::cli::flags::method::MethodArgs;
-use crate::cli::flags::pair::parse_pair;
-use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
-use crate::cli::io::console::Console;
-use crate::cli::io::destination::require_distinct;
-use crate::cli::io::output::{OutputFile, PlotFile};
-use crate::cli::io::progress::Spinner;
+use crate::Result;
+use crate::cli::failure::Exit;
+use crate::cli::flags::{JobArgs, parse_pair};
+use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, require_distinct};
+use crate::jobs::{Mode, Worst};
+use crate::pep::OperatorSearch;
+use crate::views::plot;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -51,17 +46,13 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    method: MethodArgs,
-    #[command(flatten)]
-    problem: ProblemArgs,
-    #[command(flatten)]
-    solver: TimedSolverArgs,
+    job: JobArgs,
 }
 
-pub fn run(args: &Args, out: &mut Console) -> Outcome {
-    require_distinct(args.method.input(), &[&args.output, &args.plot])?;
-    let (file, plot_file) = (OutputFile::check_optional(&args.output)?, PlotFile::check_optional(&args.plot)?);
-    let ((method, options), setting) = (args.method.load_for(args.solver.options()?)?, args.problem.setting()?);
+pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
+    require_distinct(args.job.method.input(), &[&args.output, &args.plot])?;
+    let (file, plot_file) = (OutputFile::check(&args.output)?, PlotFile::check(&args.plot)?);
+    let (method, setting, options) = args.job.load()?;
     let search = OperatorSearch::default().with_seed(args.seed).with_rank_reduction(!args.full_rank);
     let mode = match (args.pair, args.dim) {
         _ if args.linear => Mode::Linear,
@@ -71,13 +62,10 @@ pub fn run(args: &Args, out: &mut Console) -> Outcome {
     };
     let worst =
         Spinner::during("searching", |spinner| Worst::new(&method, &setting, &spinner.following(&options), &mode))?;
-    let saved = file.filter(|file| file.save(out, |out| worst.write(out)));
-    if let Some(file) = plot_file {
-        file.save(out, &plot::worst(&worst)?);
-    }
+    let saved = file.save(out, |out| worst.write(out));
+    plot_file.save(out, || plot::worst(&worst))?;
     out.report(&worst, args.json)?;
-    if let Some(name) = saved.as_ref().and_then(OutputFile::stored_name).filter(|_| !args.json) {
-        out.note(format!("written to {name}; run {} on it with `pep-run simulate --operator {name}`", worst.runs()))?;
-    }
+    let runs = worst.runs();
+    out.note_file(saved, args.json, |name| format!("run {runs} on it with `pep-run simulate --operator {name}`"))?;
     Ok(Exit::answer_if(worst.is_sound()))
 }

@@ -2,14 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use pep_run::Method;
-use pep_run::formats::{self, Decimals, Form, MatrixFile, ReadOptions};
-use pep_run::method::Length;
-use pep_run::pep::Options;
-
-use crate::cli::failure::{Failure, Outcome, Place, warn};
-use crate::cli::io::files;
-use crate::cli::io::progress::log;
+use crate::cli::failure::{Place, warn};
+use crate::cli::io::{input_name, is_standard_stream, read_input};
+use crate::error::bad_input;
+use crate::files::{self, Decimals, MatrixFile, ReadOptions};
+use crate::method::{Form, Length, from_weights};
+use crate::{Method, Result};
 
 const WEIGHTS: &str = "weights:file=";
 
@@ -54,7 +52,7 @@ pub struct ShapeArgs {
     pub dual: bool,
     /// Continue with this many steps of OHM, after --dual; N grows by as many
     #[arg(long, value_name = "STEPS")]
-    then_ohm: Option<usize>,
+    pub then_ohm: Option<usize>,
     /// Replace rounded decimals by the simplest fractions within their rounding
     #[arg(long)]
     snap: bool,
@@ -64,18 +62,12 @@ pub struct ShapeArgs {
 }
 
 impl MethodArgs {
-    /// As [`load`](Self::load), within the time of the job. Its clock starts here.
-    pub fn load_for(&self, options: Options) -> Outcome<(Method, Options)> {
-        let (args, options) = (self.clone(), options.started());
-        Ok((options.clone().with_progress(log).job(READING, move |_| Ok(args.load()))??, options))
-    }
-
-    pub fn load(&self) -> Outcome<Method> {
+    pub fn load(&self) -> Result<Method> {
         let method = match (&self.h, &self.method, &self.recursion) {
             (Some(path), ..) => self.shape.read(path),
             (_, Some(spec), _) => self.shape.named(spec),
             (.., Some(text)) => self.shape.recursion(text, "recursion"),
-            _ => Err(Failure::bad_input(
+            _ => Err(bad_input!(
                 "give a method with --recursion TEXT --steps n, --h FILE, or --method NAME -N N; `pep-run methods` lists the names",
             )),
         };
@@ -101,19 +93,19 @@ pub fn recursion_path(value: &str) -> Option<&Path> {
     (!value.contains('=')).then(|| Path::new(value))
 }
 
-/// The text of a recursion, and the name of its file if it has one.
-pub fn recursion_text(value: &str) -> Outcome<(String, Option<String>)> {
+/// The name and the text of a recursion. `name` is for one that is not in a file.
+pub fn recursion_text(value: &str, name: &str) -> Result<(String, String)> {
     match recursion_path(value) {
-        Some(path) if !path.exists() && !files::is_standard_stream(path) => Err(Failure::bad_input(format!(
+        Some(path) if !path.exists() && !is_standard_stream(path) => Err(bad_input!(
             "--recursion: {value} has no = and is no file; a recursion looks like 'y[k+1] = (y[k] + T(y[k]))/2'"
-        ))),
-        Some(path) => Ok((files::read(path, formats::read_text)?, Some(short_name(path)))),
-        None => Ok((value.into(), None)),
+        )),
+        Some(path) => Ok((short_name(path), read_input(path, files::read_text)?)),
+        None => Ok((name.into(), value.into())),
     }
 }
 
 fn short_name(path: &Path) -> String {
-    files::input_name(path.file_name().map_or(path, Path::new))
+    input_name(path.file_name().map_or(path, Path::new))
 }
 
 impl ShapeArgs {
@@ -126,17 +118,17 @@ impl ShapeArgs {
         self.n.or(self.steps.map(|steps| steps.saturating_add(1)))
     }
 
-    pub fn read(&self, path: &Path) -> Outcome<Method> {
-        let file = files::read(path, |bytes| formats::read_matrix_with(bytes, &self.read_options()))?;
-        file.warnings().iter().for_each(|warning| warn(format!("{}: {warning}", files::input_name(path))));
-        self.typed(short_name(path), &file).at(files::input_name(path))
+    pub fn read(&self, path: &Path) -> Result<Method> {
+        let file = read_input(path, |bytes| files::read_matrix_with(bytes, &self.read_options()))?;
+        file.warnings().iter().for_each(|warning| warn(format!("{}: {warning}", input_name(path))));
+        self.typed(short_name(path), &file).at(input_name(path))
     }
 
     pub fn read_options(&self) -> ReadOptions {
         ReadOptions::default().with_form(self.form).with_variable(self.variable.clone()).with_n(self.stated_n())
     }
 
-    pub fn typed(&self, name: String, file: &MatrixFile) -> Outcome<Method> {
+    pub fn typed(&self, name: String, file: &MatrixFile) -> Result<Method> {
         if self.snap && file.snapped().is_none() {
             warn("--snap changes nothing: the matrix has no decimals of four or more places");
         }
@@ -148,44 +140,38 @@ impl ShapeArgs {
         self.of_stated_length(file.method(name, decimals))
     }
 
-    pub fn named(&self, spec: &str) -> Outcome<Method> {
+    pub fn named(&self, spec: &str) -> Result<Method> {
         if let Some(path) = weights_path(spec) {
-            let design = |bytes: &[u8]| pep_run::method::from_weights(&formats::read_weights(bytes)?);
-            self.of_stated_length(Method::from_matrix(spec, files::read(path, design)?))
+            let design = |bytes: &[u8]| from_weights(&files::read_weights(bytes)?);
+            self.of_stated_length(Method::from_matrix(spec, read_input(path, design)?))
         } else if spec.starts_with("weights") {
-            Err(Failure::bad_input(format!("a method from weights is written {WEIGHTS}FILE")))
+            Err(bad_input!("a method from weights is written {WEIGHTS}FILE"))
         } else {
             self.derive(Method::named_with(spec, self.length())?)
         }
     }
 
-    /// `name` is for a recursion that is not in a file.
-    pub fn recursion(&self, value: &str, name: &str) -> Outcome<Method> {
-        let (text, file) = recursion_text(value)?;
-        self.inline_recursion(&text, file.as_deref().unwrap_or(name))
+    pub fn recursion(&self, value: &str, name: &str) -> Result<Method> {
+        recursion_text(value, name).and_then(|(name, text)| self.inline_recursion(&text, &name))
     }
 
-    pub fn inline_recursion(&self, text: &str, name: &str) -> Outcome<Method> {
+    pub fn inline_recursion(&self, text: &str, name: &str) -> Result<Method> {
         self.derive(Method::recursion_with(text, self.length()).at(name)?.with_name(name))
     }
 
-    fn of_stated_length(&self, method: Method) -> Outcome<Method> {
+    fn of_stated_length(&self, method: Method) -> Result<Method> {
         match self.stated_n().filter(|&n| n != method.n()) {
-            Some(n) => Err(Failure::bad_input(format!(
+            Some(n) => Err(bad_input!(
                 "the matrix has N = {}, its rows plus one, but {}",
                 method.n(),
                 if self.n.is_some() { format!("-N is {n}") } else { format!("--steps is {}", n - 1) }
-            ))),
+            )),
             None => self.derive(method),
         }
     }
 
-    fn derive(&self, method: Method) -> Outcome<Method> {
+    fn derive(&self, method: Method) -> Result<Method> {
         let method = if self.dual { method.dual()? } else { method };
-        Ok(self.then_ohm.map_or_else(|| Ok(method.clone()), |steps| method.then_ohm(steps))?)
-    }
-
-    pub fn appended_steps(&self) -> usize {
-        self.then_ohm.unwrap_or(0)
+        self.then_ohm.into_iter().try_fold(method, |method, steps| method.then_ohm(steps))
     }
 }

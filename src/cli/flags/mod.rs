@@ -1,6 +1,8 @@
 //! The flags that several commands share.
 
-pub mod method;
-pub mod pair;
-pub mod problem;
+mod method;
+mod problem;
 pub mod tips;
+
+pub use method::{MethodArgs, READING, ShapeArgs, recursion_path, recursion_text, warn_of, weights_path};
+pub use problem::{JobArgs, PairArgs, ProblemArgs, SolverArgs, TimedSolverArgs, parse_pair};

@@ -1,12 +1,14 @@
-//! The flags that give the class of operators, the metric, the noise and the solver.
+//! The flags that give the class of operators, the metric, the noise, the solver and the counterexample.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use pep_run::analysis::Setting;
-use pep_run::class::Class;
-use pep_run::pep::{Metric, Options, Solver};
-use pep_run::{Rational, parse_rational};
 
-use crate::cli::failure::{Outcome, Place};
+use super::method::{MethodArgs, READING};
+use crate::class::Class;
+use crate::cli::failure::Place;
+use crate::cli::io::log;
+use crate::jobs::{Extras, Setting};
+use crate::pep::{Metric, Options, Solver};
+use crate::{Method, Rational, Result, parse_rational};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Problem")]
@@ -26,7 +28,7 @@ pub struct ProblemArgs {
 }
 
 impl ProblemArgs {
-    pub fn setting(&self) -> Outcome<Setting> {
+    pub fn setting(&self) -> Result<Setting> {
         let setting = self.metric.into_iter().fold(Setting::default(), Setting::with_metric);
         let setting = self.noise.clone().into_iter().try_fold(setting, Setting::with_noise)?;
         let class = self.lipschitz.clone().map(Class::lipschitz).transpose()?.or_else(|| self.class.clone());
@@ -60,14 +62,55 @@ pub struct TimedSolverArgs {
 }
 
 impl TimedSolverArgs {
-    pub fn options(&self) -> Outcome<Options> {
+    pub fn options(&self) -> Result<Options> {
         self.max_seconds.into_iter().try_fold(self.solver.options()?, Options::with_max_seconds).at("--max-seconds")
     }
 }
 
 impl SolverArgs {
-    pub fn options(&self) -> Outcome<Options> {
+    pub fn options(&self) -> Result<Options> {
         let options = Options::default().with_solver(self.solver).with_all_pairs(self.all_pairs);
         self.tol.map_or(Ok(options.clone()), |tolerance| options.with_tolerance(tolerance).at("--tol"))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct PairArgs {
+    /// Give the paper's exact counterexample at any N; up to N = 15 it comes unasked
+    #[arg(long)]
+    counterexample: bool,
+    /// Build the counterexample from this negative certificate, not the most negative one
+    #[arg(long, value_name = "K,J", value_parser = parse_pair)]
+    pair: Option<(usize, usize)>,
+}
+
+pub fn parse_pair(text: &str) -> std::result::Result<(usize, usize), &'static str> {
+    let pair = text.split_once(',').and_then(|(k, j)| Some((k.trim().parse().ok()?, j.trim().parse().ok()?)));
+    pair.ok_or("expected two whole numbers, as in 4,2")
+}
+
+impl PairArgs {
+    pub fn extras(&self) -> Extras {
+        Extras::default().with_counterexample(self.counterexample).with_pair(self.pair)
+    }
+}
+
+/// What a job that solves for one method is asked.
+#[derive(clap::Args)]
+pub struct JobArgs {
+    #[command(flatten)]
+    pub method: MethodArgs,
+    #[command(flatten)]
+    problem: ProblemArgs,
+    #[command(flatten)]
+    solver: TimedSolverArgs,
+}
+
+impl JobArgs {
+    /// The job's clock starts here, so the method is read within its time.
+    pub fn load(&self) -> Result<(Method, Setting, Options)> {
+        let (args, options) = (self.method.clone(), self.solver.options()?.started());
+        let method = options.clone().with_progress(log).job(READING, move |_| args.load())?;
+        Ok((method, self.problem.setting()?, options))
     }
 }

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use pep_run::{method, operator};
+
+use crate::{method, operator};
 
 /// Replaces the parser's own suggestion with a better one, if there is one.
 pub fn improve(mut error: clap::Error) -> clap::Error {

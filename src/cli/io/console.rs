@@ -5,10 +5,12 @@ use std::io::{self, BufWriter, ErrorKind, Stdout, Write};
 
 use serde::Serialize;
 
-use crate::cli::failure::{Exit, Failure, Outcome, printable};
+use crate::cli::failure::{Exit, printable};
+use crate::files::json;
+use crate::{Error, Result};
 
 /// Standard output. Once its reader has left, the rest is dropped, so the work still gets its status.
-pub struct Stream {
+struct Stream {
     buffer: BufWriter<Stdout>,
     is_closed: bool,
 }
@@ -42,7 +44,7 @@ impl Write for Stream {
 pub struct Console {
     stream: Stream,
     holds_a_file: bool,
-    failed_writes: Vec<Failure>,
+    failed_writes: Vec<Error>,
 }
 
 impl Console {
@@ -57,49 +59,37 @@ impl Console {
     }
 
     /// Gives standard output to a file. A report in words then goes to standard error, to keep the file whole.
-    pub fn for_a_file(&mut self) -> &mut Stream {
+    pub fn print_file(&mut self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         self.holds_a_file = true;
-        &mut self.stream
+        content(&mut self.stream).map_err(|error| Error::Input(error.to_string()))
     }
 
-    pub fn report(&mut self, report: &(impl Display + Serialize), as_json: bool) -> io::Result<()> {
-        if as_json { json_line(&mut self.stream, report) } else { write!(self, "{report}") }
-    }
-
-    /// A last line under a report in words.
-    pub fn note(&mut self, note: String) -> io::Result<()> {
-        writeln!(self, "  {}", printable(&note))
-    }
-
-    /// Holds a failure back until the end, so that the other results still appear. True if there was none.
-    pub fn despite(&mut self, written: Outcome<()>) -> bool {
-        written.map_err(|failure| self.failed_writes.push(failure)).is_ok()
-    }
-
-    pub fn finish(mut self, outcome: Outcome) -> Exit {
-        let flushed = self.stream.flush().map(|()| Exit::Answer).map_err(Failure::from);
-        let outcomes = self.failed_writes.into_iter().map(Err).chain([outcome, flushed]);
-        outcomes.map(|outcome| outcome.unwrap_or_else(Failure::report)).fold(Exit::Answer, Exit::max)
-    }
-}
-
-impl Write for Console {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if !self.holds_a_file {
-            return self.stream.write(bytes);
-        }
-        io::stderr().write(bytes).or_else(|error| match error.kind() {
-            ErrorKind::BrokenPipe => Ok(bytes.len()),
-            _ => Err(error),
+    pub fn print(&mut self, words: impl Display) -> Result<()> {
+        let written = if self.holds_a_file { write!(io::stderr(), "{words}") } else { write!(self.stream, "{words}") };
+        written.or_else(|error| match error.kind() {
+            ErrorKind::BrokenPipe => Ok(()),
+            _ => Err(Error::Input(error.to_string())),
         })
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.stream.flush()
+    pub fn report(&mut self, report: &(impl Display + Serialize), as_json: bool) -> Result<()> {
+        if as_json { self.print_file(|out| json::write(report, out)) } else { self.print(report) }
     }
-}
 
-pub fn json_line(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
-    writeln!(out)
+    /// Says under a report in words where its file went, and what to do with it.
+    pub fn note_file(&mut self, name: Option<String>, as_json: bool, advice: impl Fn(&str) -> String) -> Result<()> {
+        let Some(name) = name.filter(|_| !as_json) else { return Ok(()) };
+        self.print(printable(&format!("  written to {name}; {}\n", advice(&name))))
+    }
+
+    /// Holds a failure back until the end, so that the other results still appear. True if there was none.
+    pub fn despite(&mut self, written: Result<()>) -> bool {
+        written.map_err(|error| self.failed_writes.push(error)).is_ok()
+    }
+
+    pub fn finish(mut self, outcome: Result<Exit>) -> Exit {
+        let flushed = self.print_file(|out| out.flush()).map(|()| Exit::Answer);
+        let outcomes = self.failed_writes.into_iter().map(Err).chain([outcome, flushed]);
+        outcomes.map(|outcome| outcome.unwrap_or_else(Exit::after)).fold(Exit::Answer, Exit::max)
+    }
 }

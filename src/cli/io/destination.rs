@@ -4,8 +4,9 @@ use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::files::is_standard_stream;
-use crate::cli::failure::{Failure, Outcome};
+use super::input::is_standard_stream;
+use crate::Result;
+use crate::error::bad_input;
 
 /// Linux gives up after as many.
 const MAX_LINKS: usize = 40;
@@ -67,7 +68,7 @@ fn file_id(path: &Path) -> Option<PathBuf> {
 }
 
 /// Refuses outputs that would overwrite an input or each other.
-pub fn require_distinct<'a>(inputs: impl IntoIterator<Item = &'a Path>, outputs: &[&Option<PathBuf>]) -> Outcome<()> {
+pub fn require_distinct<'a>(inputs: impl IntoIterator<Item = &'a Path>, outputs: &[&Option<PathBuf>]) -> Result<()> {
     let device =
         |path: &'_ Path, name: &str| PathBuf::from(if is_standard_stream(path) { Path::new(name) } else { path });
     let inputs: Vec<_> =
@@ -80,9 +81,7 @@ pub fn require_distinct<'a>(inputs: impl IntoIterator<Item = &'a Path>, outputs:
             || (destination.is_some() && taken.contains(&destination))
         {
             let name = if is_standard_stream(output) { "standard output".into() } else { output.display().to_string() };
-            return Err(Failure::bad_input(format!(
-                "{name}: this file is also an input or another output; choose another name"
-            )));
+            return Err(bad_input!("{name}: this file is also an input or another output; choose another name"));
         }
         taken.push(destination);
     }

@@ -1,8 +1,14 @@
 //! Files, streams and the terminal.
 
-pub mod console;
-pub mod destination;
-pub mod files;
-pub mod output;
-pub mod progress;
-pub mod temporary;
+mod console;
+mod destination;
+mod input;
+mod output;
+mod progress;
+mod temporary;
+
+pub use console::Console;
+pub use destination::{Destination, open_stream, require_distinct};
+pub use input::{input_name, is_standard_stream, open_input, read_input};
+pub use output::{OutputFile, PlotFile};
+pub use progress::{Spinner, log};

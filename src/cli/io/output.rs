@@ -4,22 +4,21 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use pep_run::plot::Figure;
-
 use super::console::Console;
 use super::destination::{Destination, folder_of, open_stream};
 use super::temporary::Temporary;
-use crate::cli::failure::{Failure, Outcome, Place};
+use crate::Result;
+use crate::cli::failure::Place;
+use crate::error::bad_input;
+use crate::views::plot::Figure;
 
-/// A path that was writable before the work started.
-pub struct OutputFile {
-    path: PathBuf,
-    destination: Destination,
-}
+/// A path that was writable before the work started. If none was asked for, nothing is written.
+pub struct OutputFile(Option<(PathBuf, Destination)>);
 
 impl OutputFile {
-    pub fn check(path: &Path) -> Outcome<Self> {
-        let refuse = |cause: &str| Err(Failure::bad_input(format!("{}: {cause}", path.display())));
+    pub fn check(path: &Option<PathBuf>) -> Result<Self> {
+        let Some(path) = path else { return Ok(Self(None)) };
+        let refuse = |cause: &str| Err(bad_input!("{}: {cause}", path.display()));
         if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
             return refuse("this is a folder, and the output needs a file name");
         }
@@ -34,27 +33,19 @@ impl OutputFile {
                 .map_err(|error| io::Error::from(error.kind()))
                 .at(format!("{}: cannot write in its folder", path.display()))?;
         }
-        Ok(Self { path: path.to_owned(), destination })
+        Ok(Self(Some((path.clone(), destination))))
     }
 
-    pub fn check_optional(path: &Option<PathBuf>) -> Outcome<Option<Self>> {
-        path.as_deref().map(Self::check).transpose()
-    }
-
-    /// The name under which the file can be read again.
-    pub fn stored_name(&self) -> Option<std::path::Display<'_>> {
-        matches!(self.destination, Destination::File(_)).then(|| self.path.display())
-    }
-
-    pub fn write(&self, out: &mut Console, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
+    pub fn write(&self, out: &mut Console, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let Some((path, destination)) = &self.0 else { return Ok(()) };
         let fill = |target: &mut dyn Write| {
             let mut buffer = BufWriter::new(target);
             content(&mut buffer)?;
             buffer.flush()
         };
-        match &self.destination {
-            Destination::StandardOutput => return Ok(fill(out.for_a_file())?),
-            Destination::Stream => open_stream(&self.path).and_then(|mut stream| fill(&mut stream)),
+        match destination {
+            Destination::StandardOutput => return out.print_file(fill),
+            Destination::Stream => open_stream(path).and_then(|mut stream| fill(&mut stream)),
             Destination::File(target) => Temporary::beside(target).and_then(|temporary| {
                 inherit_access(temporary.file(), target)?;
                 fill(&mut temporary.file())?;
@@ -62,13 +53,20 @@ impl OutputFile {
                 temporary.replace(target)
             }),
         }
-        .at(self.path.display())
+        .at(path.display())
     }
 
-    /// Writes a result. A failure is reported after the other results. True if there was none.
-    pub fn save(&self, out: &mut Console, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> bool {
+    /// A failure is reported after the other results. Returns the name under which the file can be read again.
+    pub fn save(&self, out: &mut Console, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Option<String> {
         let written = self.write(out, content);
-        out.despite(written)
+        let (true, Some((path, Destination::File(_)))) = (out.despite(written), &self.0) else { return None };
+        Some(path.display().to_string())
+    }
+
+    /// As [`save`](Self::save), for a text that is made only if it is asked for.
+    pub fn save_text(&self, out: &mut Console, make: impl FnOnce() -> Result<String>) -> Result<Option<String>> {
+        let text = if self.0.is_some() { make()? } else { String::new() };
+        Ok(self.save(out, |file| file.write_all(text.as_bytes())))
     }
 }
 
@@ -84,26 +82,26 @@ fn inherit_access(file: &File, replaced: &Path) -> io::Result<()> {
     if file.metadata()?.permissions() == old.permissions() { Ok(()) } else { file.set_permissions(old.permissions()) }
 }
 
-pub struct PlotFile {
-    file: OutputFile,
-    render: fn(&Figure) -> io::Result<Vec<u8>>,
-}
+pub struct PlotFile(Option<(OutputFile, Render)>);
+
+type Render = fn(&Figure) -> io::Result<Vec<u8>>;
 
 impl PlotFile {
-    pub fn check(path: &Path) -> Outcome<Self> {
+    pub fn check(wanted: &Option<PathBuf>) -> Result<Self> {
+        let Some(path) = wanted else { return Ok(Self(None)) };
         let render = match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             Some("svg") => Figure::to_svg,
             Some("png") => Figure::to_png,
-            _ => return Err(Failure::bad_input(format!("{}: a plot's name must end in .svg or .png", path.display()))),
+            _ => return Err(bad_input!("{}: a plot's name must end in .svg or .png", path.display())),
         };
-        Ok(Self { file: OutputFile::check(path)?, render })
+        Ok(Self(Some((OutputFile::check(wanted)?, render))))
     }
 
-    pub fn check_optional(path: &Option<PathBuf>) -> Outcome<Option<Self>> {
-        path.as_deref().map(Self::check).transpose()
-    }
-
-    pub fn save(&self, out: &mut Console, figure: &Figure) {
-        self.file.save(out, |file| file.write_all(&(self.render)(figure)?));
+    pub fn save(&self, out: &mut Console, draw: impl FnOnce() -> Result<Figure>) -> Result<()> {
+        if let Some((file, render)) = &self.0 {
+            let figure = draw()?;
+            file.save(out, |file| file.write_all(&render(&figure)?));
+        }
+        Ok(())
     }
 }

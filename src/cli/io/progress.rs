@@ -4,9 +4,9 @@ use std::io::IsTerminal;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use pep_run::pep::{Options, Progress};
 
 use crate::cli::failure::{tell, warn};
+use crate::pep::{Options, Progress};
 
 const DELAY: Duration = Duration::from_millis(400);
 
@@ -39,17 +39,11 @@ impl Spinner {
         self.0.set_message(message);
     }
 
-    /// [`say`](Self::say), for another thread.
-    pub fn sayer(&self) -> impl Fn(String) + Send + Sync + use<> {
-        let bar = self.0.clone();
-        move |message| bar.set_message(message)
-    }
-
     /// Shows each message on a terminal. Elsewhere it logs those that are milestones.
     pub fn reporter(&self) -> impl Fn(&str, bool) + Send + Sync + use<> {
-        let (say, is_shown) = (self.sayer(), std::io::stderr().is_terminal());
+        let (bar, is_shown) = (self.0.clone(), std::io::stderr().is_terminal());
         move |message, is_milestone| match is_shown {
-            true => say(message.into()),
+            true => bar.set_message(message.to_owned()),
             false if is_milestone => tell("progress", message),
             false => {}
         }

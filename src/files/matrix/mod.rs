@@ -67,7 +67,7 @@ pub fn read_matrix_with(bytes: &[u8], options: &ReadOptions) -> Result<MatrixFil
 }
 
 fn read_table(bytes: &[u8], variable: Option<&str>) -> Result<Table> {
-    text::require_size(bytes)?;
+    text::require_size(bytes.len() as u64)?;
     if bytes.starts_with(npy::MAGIC) {
         variable.map_or_else(|| npy::read(bytes), |_| Err(bad_input!("a .npy file has no variables to choose from")))
     } else if mat::is_mat(bytes) {

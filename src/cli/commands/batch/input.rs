@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use pep_run::formats::{self, MAX_FILE_BYTES};
+use crate::files::{self, MAX_FILE_BYTES};
 
 /// Enough of the start to tell the kind of file.
 const PREVIEW_BYTES: u64 = 4096;
@@ -31,7 +31,7 @@ impl Items {
             && reader.by_ref().take(PREVIEW_BYTES).read_until(b'\n', &mut start)? > 0
         {}
         if start.trim_ascii_start().first().is_some_and(|first| !b"{[".contains(first))
-            && let Some(format) = formats::binary_format(&start)
+            && let Some(format) = files::binary_format(&start)
         {
             return Err(io::Error::other(format!(
                 "this is {format}, and a batch reads JSON Lines; from pandas, use {RECORDS}"

@@ -11,23 +11,19 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
-use pep_run::analysis::{self, Setting};
-use pep_run::formats::{self, Form};
-use pep_run::pep::Options;
-use pep_run::{Method, Rational};
 use serde::Serialize;
 
+use crate::cli::failure::{Exit, Place, no_threads, warn};
+use crate::cli::flags::{ProblemArgs, READING, ShapeArgs, TimedSolverArgs};
+use crate::cli::io::{self, Console, Destination, Spinner};
+use crate::error::bad_input;
+use crate::jobs::{self, Setting};
+use crate::method::Form;
+use crate::pep::Options;
+use crate::{Error, Method, Rational, Result, files};
 use input::Items;
 use request::Keys;
 use resume::{Line, Origin};
-
-use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
-use crate::cli::flags::method::{READING, ShapeArgs};
-use crate::cli::flags::problem::{ProblemArgs, TimedSolverArgs};
-use crate::cli::io::console::{Console, json_line};
-use crate::cli::io::destination::{Destination, open_stream, require_distinct};
-use crate::cli::io::files;
-use crate::cli::io::progress::{Spinner, log};
 
 /// Above this N a solve runs alone on all cores. So does, on one core, any that needs more than its share of the memory.
 const LARGE_N: usize = 60;
@@ -65,7 +61,7 @@ pub struct Args {
     solver: TimedSolverArgs,
 }
 
-fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
+fn parse_shard(text: &str) -> std::result::Result<(usize, usize), &'static str> {
     let shard = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
     shard.filter(|&(index, count)| 1 <= index && index <= count).ok_or("expected I/K with 1 ≤ I ≤ K, as in 2/8")
 }
@@ -78,9 +74,9 @@ struct Record<'a> {
     #[serde(flatten)]
     origin: &'a Origin,
     #[serde(flatten)]
-    report: Option<&'a analysis::Answer>,
+    report: Option<&'a jobs::Answer>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<&'a str>,
+    error: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
 }
@@ -101,14 +97,14 @@ struct Settings {
     cores: RwLock<rayon::ThreadPool>,
 }
 
-pub fn run(args: &Args, stdout: &mut Console) -> Outcome {
+pub fn run(args: &Args, stdout: &mut Console) -> Result<Exit> {
     let output = args.output.clone().unwrap_or_else(|| "-".into());
-    require_distinct([args.file.as_path()], &[&Some(output.clone())])?;
+    io::require_distinct([args.file.as_path()], &[&Some(output.clone())])?;
     let available = rayon::current_num_threads();
     let jobs = args.jobs.map_or(available, |jobs| jobs.get().min(available));
     let settings = Settings {
         problem: args.problem.clone(),
-        options: args.solver.options()?.with_progress(log),
+        options: args.solver.options()?.with_progress(io::log),
         exact: args.exact,
         form: args.form,
         jobs,
@@ -122,9 +118,11 @@ pub fn run(args: &Args, stdout: &mut Console) -> Outcome {
     for pending in start_workers(lines, Arc::new(settings), jobs)? {
         let Answer { record, exit, warnings } = pending?
             .recv()
-            .map_err(|_| Failure::failed("a worker stopped; --resume continues from the last finished line"))?;
+            .map_err(|_| Error::Numerical("a worker stopped; --resume continues from the last finished line".into()))?;
         match &mut sink {
-            Sink::StandardOutput => spinner.pause(|| stdout.write_all(&record).and_then(|()| stdout.flush()))?,
+            Sink::StandardOutput => {
+                spinner.pause(|| stdout.print_file(|out| out.write_all(&record).and_then(|()| out.flush())))?
+            }
             Sink::Stream(stream) => stream.write_all(&record).at(output.display())?,
             Sink::File(file) => file.write_all(&record).at(output.display())?,
         }
@@ -162,35 +160,29 @@ enum Sink {
 
 impl Sink {
     /// Also returns how many lines a resumed file already has with each exit status.
-    fn open(
-        path: &Path,
-        resumes: bool,
-        lines: &mut impl Iterator<Item = Outcome<Line>>,
-    ) -> Outcome<(Self, [usize; 3])> {
+    fn open(path: &Path, resumes: bool, lines: &mut impl Iterator<Item = Result<Line>>) -> Result<(Self, [usize; 3])> {
         let destination = Destination::of(path).at(path.display())?;
-        if matches!(destination, Destination::File(_))
-            || (resumes && path.is_file() && !files::is_standard_stream(path))
-        {
+        if matches!(destination, Destination::File(_)) || (resumes && path.is_file() && !io::is_standard_stream(path)) {
             return resume::open(path, resumes, lines).map(|(file, counts)| (Self::File(file), counts));
         } else if resumes {
             warn(format!("{}: a stream cannot be read back, so --resume starts from the first line", path.display()));
         }
         let sink = match destination {
             Destination::StandardOutput => Self::StandardOutput,
-            _ => Self::Stream(open_stream(path).at(path.display())?),
+            _ => Self::Stream(io::open_stream(path).at(path.display())?),
         };
         Ok((sink, [0; 3]))
     }
 }
 
-fn pool(threads: usize) -> Outcome<rayon::ThreadPool> {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Failure::no_threads)
+fn pool(threads: usize) -> Result<rayon::ThreadPool> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(no_threads)
 }
 
 /// This shard's lines that are not blank.
-fn read_lines(args: &Args) -> Outcome<impl Iterator<Item = Outcome<Line>> + Send + use<>> {
-    let (name, (index, count)) = (files::input_name(&args.file), args.shard);
-    let items = Items::new(files::open(&args.file)?).at(&name)?;
+fn read_lines(args: &Args) -> Result<impl Iterator<Item = Result<Line>> + Send + use<>> {
+    let (name, (index, count)) = (io::input_name(&args.file), args.shard);
+    let items = Items::new(io::open_input(&args.file)?).at(&name)?;
     let problem = &args.problem;
     // A flag that is not given adds nothing, so that a batch from before that flag existed still resumes.
     let later = [
@@ -219,10 +211,10 @@ fn read_lines(args: &Args) -> Outcome<impl Iterator<Item = Outcome<Line>> + Send
 
 /// Yields, in input order, a receiver for each line's answer.
 fn start_workers(
-    lines: impl Iterator<Item = Outcome<Line>> + Send + 'static,
+    lines: impl Iterator<Item = Result<Line>> + Send + 'static,
     settings: Arc<Settings>,
     jobs: usize,
-) -> Outcome<Receiver<Outcome<Receiver<Answer>>>> {
+) -> Result<Receiver<Result<Receiver<Answer>>>> {
     let (to_writer, pending) = mpsc::sync_channel(LINES_AHEAD * jobs);
     let (to_workers, queue) = mpsc::sync_channel::<(Line, SyncSender<Answer>)>(jobs);
     let queue = Arc::new(Mutex::new(queue));
@@ -248,8 +240,8 @@ fn start_workers(
     Ok(pending)
 }
 
-fn spawn(work: impl FnOnce() + Send + 'static) -> Outcome<()> {
-    std::thread::Builder::new().spawn(work).map(drop).map_err(Failure::no_threads)
+fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
+    std::thread::Builder::new().spawn(work).map(drop).map_err(no_threads)
 }
 
 fn answer(line: &Line, settings: &Settings, one_core: &rayon::ThreadPool) -> Answer {
@@ -261,18 +253,14 @@ fn answer(line: &Line, settings: &Settings, one_core: &rayon::ThreadPool) -> Ans
         let label = name.clone().unwrap_or_else(|| method.name().to_owned());
         analyse(&method.with_name(label), &setting, settings, &options, one_core)
     });
-    let (record, exit) = match &outcome {
-        Ok(report) => (
-            Record { origin: &line.origin, report: Some(report), error: None, name: None },
-            Exit::answer_if(report.is_sound()),
-        ),
-        Err(failure) => {
-            (Record { origin: &line.origin, report: None, error: Some(&failure.message), name }, Exit::BadInput)
-        }
+    let exit = outcome.as_ref().map_or(Exit::BadInput, |report| Exit::answer_if(report.is_sound()));
+    let record = match &outcome {
+        Ok(report) => Record { origin: &line.origin, report: Some(report), error: None, name: None },
+        Err(error) => Record { origin: &line.origin, report: None, error: Some(error.to_string()), name },
     };
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
-    _ = json_line(&mut bytes, &record);
+    _ = files::json::write(&record, &mut bytes);
     Answer { record: bytes, exit, warnings }
 }
 
@@ -282,38 +270,38 @@ fn read(
     settings: &Settings,
     options: &Options,
     warnings: &mut Vec<String>,
-) -> Outcome<(Method, Setting)> {
+) -> Result<(Method, Setting)> {
     let mut problem = settings.problem.clone();
-    match (keys.parsed("lipschitz", pep_run::parse_rational)?, keys.parsed("class", str::parse)?) {
-        (Some(_), Some(_)) => return Err(Failure::bad_input("give either \"lipschitz\" or \"class\", but not both")),
+    match (keys.parsed("lipschitz", crate::parse_rational)?, keys.parsed("class", str::parse)?) {
+        (Some(_), Some(_)) => return Err(bad_input!("give either \"lipschitz\" or \"class\", but not both")),
         (None, None) => {}
         given => (problem.lipschitz, problem.class) = given,
     }
-    problem.noise = keys.parsed("noise", pep_run::parse_rational)?.or(problem.noise);
+    problem.noise = keys.parsed("noise", crate::parse_rational)?.or(problem.noise);
     problem.metric = keys.parsed("metric", str::parse)?.or(problem.metric);
     let mut shape = ShapeArgs::default();
     (shape.n, shape.dual, shape.exact) = (keys.whole(&["n", "N"])?, keys.flag("dual")?, settings.exact);
     shape.form = keys.parsed("form", str::parse)?.or(settings.form);
     shape.steps = keys.whole(&["steps"])?;
     if shape.steps.is_some() && shape.n.is_some() {
-        return Err(Failure::bad_input("give either \"n\", which is N, or \"steps\", but not both"));
+        return Err(bad_input!("give either \"n\", which is N, or \"steps\", but not both"));
     }
     let source = (keys.raw(&["h", "H"])?, keys.text(&["method"])?, keys.text(&["recursion"])?);
     warnings.extend(keys.unknown().map(|key| format!("the key {key:?} is not one that a batch reads, and is ignored")));
     let method = match source {
         (Some(h), None, None) if h.get().starts_with('[') => {
-            let file = formats::read_matrix_with(h.get().as_bytes(), &shape.read_options())
-                .map_err(|error| Failure::bad_input(error.to_string().replace("line 1, ", "")))
+            let file = files::read_matrix_with(h.get().as_bytes(), &shape.read_options())
+                .map_err(|error| Error::Input(error.to_string().replace("line 1, ", "")))
                 .at("h")?;
             warnings.extend(file.warnings().iter().map(|warning| format!("line {number}: {warning}")));
             shape.typed(format!("line {number}"), &file)?
         }
         (None, Some(spec), None) if !spec.starts_with("weights") => {
-            options.job(READING, move |_| Ok(shape.named(&spec)))??
+            options.job(READING, move |_| shape.named(&spec))?
         }
-        (None, None, Some(text)) => options.job(READING, move |_| Ok(shape.inline_recursion(&text, "recursion")))??,
+        (None, None, Some(text)) => options.job(READING, move |_| shape.inline_recursion(&text, "recursion"))?,
         _ => {
-            return Err(Failure::bad_input(
+            return Err(bad_input!(
                 "the line needs one of \"h\", a list of rows; \"method\", a name that reads no file; and \"recursion\", its text",
             ));
         }
@@ -328,18 +316,18 @@ fn analyse(
     settings: &Settings,
     options: &Options,
     one_core: &rayon::ThreadPool,
-) -> Outcome<analysis::Answer> {
-    let solve_with = |options| analysis::solve(method, setting, options, &Default::default());
+) -> Result<jobs::Answer> {
+    let solve_with = |options| jobs::solve(method, setting, options, &Default::default());
     // The time that a line waits for its cores does not count.
     let options = &settings.options.clone().with_max_seconds(options.seconds_left())?;
-    let solve = || Ok(solve_with(options)?);
+    let solve = || solve_with(options);
     let (n, shared) = (method.n(), options.clone().with_concurrent_solves(settings.jobs));
     if n <= LARGE_N {
         let _beside_others = settings.cores.read();
         // N does not tell how large a text's SDP is, so its own solve holds it against the share.
         let beside = one_core.install(|| match method.problem() {
             Some(_) => solve_with(&shared).map(Ok),
-            None => pep_run::pep::require_memory(n, &shared).map(|()| solve()),
+            None => crate::pep::require_memory(n, &shared).map(|()| solve()),
         });
         if let Ok(report) = beside {
             return report;

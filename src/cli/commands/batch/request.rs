@@ -1,12 +1,13 @@
 //! The keys of one line of a batch, as people and data frames write them.
 
-use pep_run::formats::MAX_FILE_BYTES;
-use pep_run::{Rational, parse_rational};
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::input::{RECORDS, Strings};
-use crate::cli::failure::{Failure, Outcome, Place};
+use crate::cli::failure::Place;
+use crate::error::bad_input;
+use crate::files::MAX_FILE_BYTES;
+use crate::{Error, Rational, Result, parse_rational};
 
 /// What `pep-run vertices` writes beside the method.
 const DESCRIPTIONS: [&str; 3] = ["parents", "dual_optimal", "self_dual"];
@@ -23,7 +24,7 @@ impl<'de> Visitor<'de> for EveryKey {
         f.write_str("an object")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Keys, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> std::result::Result<Keys, A::Error> {
         let mut keys = Vec::new();
         while let Some((key, value)) = map.next_entry::<String, Box<RawValue>>()? {
             keys.extend((value.get() != "null").then_some((key, value)));
@@ -33,69 +34,66 @@ impl<'de> Visitor<'de> for EveryKey {
 }
 
 impl Keys {
-    pub fn parse(bytes: &[u8]) -> Outcome<Self> {
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
         if bytes.len() > MAX_FILE_BYTES {
-            return Err(Failure::bad_input(format!(
-                "the line is longer than the limit of {} MB",
-                MAX_FILE_BYTES >> 20
-            )));
+            return Err(bad_input!("the line is longer than the limit of {} MB", MAX_FILE_BYTES >> 20));
         } else if let Err(error) = std::str::from_utf8(bytes) {
-            return Err(Failure::bad_input(format!(
+            return Err(bad_input!(
                 "byte {} of the line is not UTF-8, so the file is probably in a legacy code page, such as Windows-1252; \
                  save it with the encoding UTF-8",
                 error.valid_up_to() + 1
-            )));
+            ));
         } else if bytes.contains(&0) {
-            return Err(Failure::bad_input(
+            return Err(bad_input!(
                 "the line has a zero byte, so the file is binary, or UTF-16 with no byte-order mark; save it as UTF-8",
             ));
         } else if !bytes.trim_ascii_start().starts_with(b"{") {
-            return Err(Failure::bad_input("the line is not a JSON object such as {\"h\": [[\"1/2\"]]}"));
+            return Err(bad_input!("the line is not a JSON object such as {{\"h\": [[\"1/2\"]]}}"));
         }
         let strict = nan_as_null(bytes.trim_ascii_end());
         let mut json = serde_json::Deserializer::from_slice(&strict);
         let keys = json.deserialize_map(EveryKey).and_then(|keys| json.end().map(|()| keys));
-        keys.map_err(|error| Failure::bad_input(error.to_string().replace("line 1 column", "character")))
+        keys.map_err(|error| Error::Input(error.to_string().replace("line 1 column", "character")))
     }
 
     /// The value of the key with one of these spellings, as JSON.
-    pub fn raw(&mut self, spellings: &[&str]) -> Outcome<Option<Box<RawValue>>> {
+    pub fn raw(&mut self, spellings: &[&str]) -> Result<Option<Box<RawValue>>> {
         let mut found = self.0.extract_if(.., |(key, _)| spellings.contains(&key.as_str()));
         match (found.next(), found.next()) {
-            (_, Some((key, _))) => Err(Failure::bad_input(format!("the key {key:?} is given twice"))),
-            (Some((key, value)), _) if value.get().starts_with('{') => Err(Failure::bad_input(format!(
+            (_, Some((key, _))) => Err(bad_input!("the key {key:?} is given twice")),
+            (Some((key, value)), _) if value.get().starts_with('{') => Err(bad_input!(
                 "{key}: the value is an object; if this is a data frame by columns, write it with {RECORDS}"
-            ))),
+            )),
             (first, _) => Ok(first.map(|(_, value)| value)),
         }
     }
 
     /// A string, or a number as it was written.
-    pub fn text(&mut self, spellings: &[&str]) -> Outcome<Option<String>> {
+    pub fn text(&mut self, spellings: &[&str]) -> Result<Option<String>> {
         Ok(self
             .raw(spellings)?
             .map(|value| serde_json::from_str(value.get()).unwrap_or_else(|_| value.get().to_owned())))
     }
 
-    pub fn parsed<T>(&mut self, key: &str, parse: impl Fn(&str) -> pep_run::Result<T>) -> Outcome<Option<T>> {
+    pub fn parsed<T>(&mut self, key: &str, parse: impl Fn(&str) -> Result<T>) -> Result<Option<T>> {
         self.text(&[key])?.map(|text| parse(&text).at(key)).transpose()
     }
 
     /// A column with gaps holds its whole numbers as floats.
-    pub fn whole(&mut self, spellings: &[&str]) -> Outcome<Option<usize>> {
+    pub fn whole(&mut self, spellings: &[&str]) -> Result<Option<usize>> {
         let whole = |text: String| {
             let value =
                 parse_rational(&text).ok().filter(Rational::is_int).and_then(|value| value.numerator().try_into().ok());
-            value.ok_or_else(|| Failure::bad_input(format!("{}: {text:.40} is not a whole number", spellings[0])))
+            value.ok_or_else(|| bad_input!("{}: {text:.40} is not a whole number", spellings[0]))
         };
         self.text(spellings)?.map(whole).transpose()
     }
 
-    pub fn flag(&mut self, key: &str) -> Outcome<bool> {
+    pub fn flag(&mut self, key: &str) -> Result<bool> {
         match self.text(&[key])?.as_deref() {
             None | Some("false" | "0" | "0.0") => Ok(false),
             Some("true" | "1" | "1.0") => Ok(true),
-            Some(other) => Err(Failure::bad_input(format!("{key}: {other:.40} is neither true nor false"))),
+            Some(other) => Err(bad_input!("{key}: {other:.40} is neither true nor false")),
         }
     }
 

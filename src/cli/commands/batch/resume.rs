@@ -4,10 +4,12 @@ use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use pep_run::formats::MAX_FILE_BYTES;
 use serde::{Deserialize, Serialize};
 
-use crate::cli::failure::{Exit, Failure, Outcome, Place, warn};
+use crate::Result;
+use crate::cli::failure::{Exit, Place, warn};
+use crate::error::bad_input;
+use crate::files::MAX_FILE_BYTES;
 
 const FORMAT: &str = "pep-run/batch";
 
@@ -53,13 +55,9 @@ struct StoredSolution {
 
 /// Opens the output for appending, and consumes the `lines` that it already answers. Also returns
 /// how many of those ended with each exit status. Nothing is changed unless all records match.
-pub fn open(
-    path: &Path,
-    resumes: bool,
-    lines: &mut impl Iterator<Item = Outcome<Line>>,
-) -> Outcome<(File, [usize; 3])> {
+pub fn open(path: &Path, resumes: bool, lines: &mut impl Iterator<Item = Result<Line>>) -> Result<(File, [usize; 3])> {
     let name = path.display();
-    let refuse = |cause: String| Failure::bad_input(format!("{name}: {cause}"));
+    let refuse = |cause: String| bad_input!("{name}: {cause}");
     let file = OpenOptions::new().read(true).append(true).create(true).open(path).at(&name)?;
     match file.try_lock() {
         Ok(()) => {}
