@@ -44,12 +44,8 @@ impl Vectors for VaryingVectors {
         vector.last()
     }
 
-    fn are_same(&mut self, first: &Combination, second: &Combination) -> bool {
-        first == second
-    }
-
-    fn is_zero(&mut self, weight: &Fraction) -> bool {
-        weight.is_zero()
+    fn is_same_call(&mut self, [first, second]: [&Combination; 2], apart: Fraction) -> bool {
+        apart.is_zero() && first == second
     }
 
     fn settled(&mut self, number: Symbolic) -> Symbolic {

@@ -49,13 +49,10 @@ impl Vectors for DefinedVectors {
         self.definitions.last(*vector)
     }
 
-    fn are_same(&mut self, first: &Defined, second: &Defined) -> bool {
-        self.definitions.are_same(*first, *second)
-    }
-
-    fn is_zero(&mut self, weight: &Twin) -> bool {
-        self.definitions.has_noise |= !weight.is_zero() && weight.is_noise();
-        weight.is_zero() || weight.is_noise()
+    fn is_same_call(&mut self, [first, second]: [&Defined; 2], apart: Twin) -> bool {
+        let is_same = (apart.is_zero() || apart.is_noise()) && self.definitions.are_same(*first, *second);
+        self.definitions.has_noise |= is_same && !apart.is_zero();
+        is_same
     }
 
     fn settled(&mut self, number: Coefficient) -> Coefficient {

@@ -29,8 +29,8 @@ pub(crate) trait Vectors {
     fn sum(&mut self, terms: Vec<(Weight<Self>, Self::Vector)>) -> Self::Vector;
     /// The last unknown that it depends on.
     fn last(&self, vector: &Self::Vector) -> Option<usize>;
-    fn are_same(&mut self, first: &Self::Vector, second: &Self::Vector) -> bool;
-    fn is_zero(&mut self, weight: &Weight<Self>) -> bool;
+    /// Whether two calls are one, if they have these arguments and their steps are this far `apart`.
+    fn is_same_call(&mut self, arguments: [&Self::Vector; 2], apart: Weight<Self>) -> bool;
     /// The number that stands for one of the text's, which may be irrational.
     fn settled(&mut self, number: Self::Number) -> Self::Number;
     fn weight(&mut self, number: &Self::Number) -> Weight<Self>;
@@ -153,7 +153,7 @@ impl<S: Vectors> Recorder<S> {
         let (Self { vectors, answers, .. }, minus_step) = (self, step.times(&Rational::NEG_ONE.into()));
         let mut known = answers.get(&(oracle, vectors.last(vector)))?.iter();
         let is_asked = |known: &&Answer<S::Vector>| {
-            vectors.are_same(&known.vector, vector) && vectors.is_zero(&known.step.clone().plus(minus_step.clone()))
+            vectors.is_same_call([&known.vector, vector], known.step.clone().plus(minus_step.clone()))
         };
         known.find(is_asked).map(|known| known.place)
     }
