@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use crate::guest::{Call, exception};
 use crate::method::Method;
 use crate::reply::{Document, Drawing, Words, bytes_of, words, written};
-use crate::request::Request;
+use crate::request::{Request, read};
 
 /// The report, the Gram matrix, the multipliers as (k, j, inequality, value), and the figure.
 pub type Analysis = (Words, Vec<u8>, Vec<(usize, usize, usize, f64)>, Drawing);
@@ -31,7 +31,7 @@ pub fn solving<T: Send>(
     poll: Option<Py<PyAny>>,
     work: impl FnOnce(&Request, &Options) -> Result<T> + Send,
 ) -> PyResult<(T, bool)> {
-    let request = Request::parse(request).map_err(exception)?;
+    let request = read::<Request>(request).map_err(exception)?;
     let call = Call { threads: request.threads, poll, ..Call::default() };
     let solved = call.run(py, || {
         let wind_down = call.wind_down.clone();
@@ -59,7 +59,7 @@ pub fn job<T: Send>(
     work: impl FnOnce(Request, &Call) -> Result<T> + Send,
 ) -> PyResult<T> {
     let call = Call::default();
-    call.run(py, || work(Request::parse(request)?, &call))
+    call.run(py, || work(read::<Request>(request)?, &call))
 }
 
 /// The report, an optimal method's proof as a document, and the figure.
@@ -69,11 +69,8 @@ pub fn check(py: Python<'_>, method: &Method, request: &str) -> PyResult<(Words,
         let scaled =
             request.operator_class.as_ref().map(|_| request.setting()?.as_nonexpansive(&method.0)).transpose()?;
         let report = analysis::check(scaled.as_ref().unwrap_or(&method.0), &request.extras())?;
-        Ok((
-            words(&report)?,
-            formats::latex_convergence_proof(&report).ok(),
-            Drawing::new(move || plot::certificates(&report)),
-        ))
+        let latex = formats::latex_convergence_proof(&report).ok();
+        Ok((words(&report)?, latex, Drawing::new(move || plot::certificates(&report))))
     })
 }
 
@@ -103,10 +100,8 @@ pub fn verify(py: Python<'_>, name: &str, data: &[u8]) -> PyResult<Proof> {
 pub fn rate(py: Python<'_>, request: &str) -> PyResult<(Words, Option<Vec<u8>>, Drawing)> {
     job(py, request, |request, call| {
         let (name, mailbox) = (request.name.as_deref().unwrap_or_default(), call.mailbox.clone());
-        let search = request
-            .recursion
-            .as_ref()
-            .map_or_else(|| RateSearch::named(name), |text| RateSearch::recursion(name, text));
+        let text = request.recursion.as_ref();
+        let search = text.map_or_else(|| RateSearch::named(name), |text| RateSearch::recursion(name, text));
         let search = search.with_progress(move |line, is_milestone| _ = is_milestone.then(|| mailbox.tell(line)));
         let rate = search.run(&request.setting()?, &request.options(&call.mailbox)?)?;
         rate.warnings().into_iter().for_each(|warning| call.mailbox.warn(warning));
@@ -189,7 +184,7 @@ impl Parents {
 
 #[pyfunction]
 pub fn vertices(request: &str) -> PyResult<Parents> {
-    Request::parse(request)
+    read::<Request>(request)
         .and_then(|request| pep_run::method::vertices(request.n.unwrap_or_default()))
         .map(Parents)
         .map_err(exception)

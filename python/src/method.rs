@@ -129,9 +129,11 @@ impl Method {
     #[new]
     fn new(py: Python<'_>, recipe: &str, data: &[u8]) -> PyResult<Self> {
         let call = Call::default();
-        let work = || built(read(recipe)?, data, &call.mailbox);
-        let is_quick = data.is_empty() && recipe.len() < QUICK_RECIPE_BYTES && !recipe.contains("changes");
-        if is_quick { call.run_here(py, work) } else { call.run(py, work) }
+        let is_short = data.is_empty() && recipe.len() < QUICK_RECIPE_BYTES;
+        match is_short.then(|| read::<Recipe>(recipe)).transpose().map_err(exception)? {
+            Some(recipe) if recipe.changes.is_none() => call.run_here(py, || built(recipe, data, &call.mailbox)),
+            _ => call.run(py, || built(read(recipe)?, data, &call.mailbox)),
+        }
     }
 
     #[getter]

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use crate::guest::{Call, Mailbox, exception};
 use crate::method::Method;
 use crate::reply::{Drawing, Words, bytes_of, floats_of, words, written};
-use crate::request::{Request, parsed};
+use crate::request::{Request, parsed, read};
 
 #[pyclass(frozen, module = "pep_run._native")]
 pub struct Operator {
@@ -26,7 +26,7 @@ impl Operator {
     #[new]
     fn new(py: Python<'_>, recipe: &str, data: Vec<u8>) -> PyResult<Self> {
         Call::default().run(py, || {
-            let recipe = Request::parse(recipe)?;
+            let recipe = read::<Request>(recipe)?;
             let (spec, n) = (recipe.spec, recipe.n.unwrap_or(1));
             let build = Arc::new(move || {
                 spec.as_ref().map_or_else(|| formats::read_operator(&data), |spec| Instance::named(spec, n))
@@ -93,7 +93,7 @@ pub fn simulate(
     fixed_point: Option<&[u8]>,
     request: &str,
 ) -> PyResult<Reply> {
-    let (call, request) = (Call::default(), Request::parse(request).map_err(exception)?);
+    let (call, request) = (Call::default(), read::<Request>(request).map_err(exception)?);
     let methods: Vec<pep_run::Method> = methods.iter().map(|method| method.0.clone()).collect();
     let work = |mut instance: Instance| {
         instance.start = floats_of(start).into();

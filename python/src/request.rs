@@ -57,13 +57,9 @@ pub fn read<T: DeserializeOwned>(json: &str) -> Result<T> {
     serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(json)).map_err(|error| {
         let cause = match error.inner().to_string() {
             _ if error.inner().is_syntax() => "it is not finite, or is out of range".into(),
-            cause => cause
-                .split(" at line ")
-                .take(1)
-                .collect::<String>()
-                .replace("usize", "a whole number that is not negative"),
+            cause => cause.split(" at line ").take(1).collect::<String>(),
         };
-        Error::Input(format!("{}: {cause}", error.path()))
+        Error::Input(format!("{}: {}", error.path(), cause.replace("usize", "a whole number that is not negative")))
     })
 }
 
@@ -79,10 +75,6 @@ pub fn length(n: Option<usize>, steps: Option<usize>) -> Result<Option<Length>> 
 }
 
 impl Request {
-    pub fn parse(json: &str) -> Result<Self> {
-        read(json)
-    }
-
     pub fn length(&self) -> Result<Option<Length>> {
         length(self.n, self.steps)
     }

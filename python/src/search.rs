@@ -6,8 +6,8 @@ use pep_run::optimize::{Family, Search};
 use pep_run::{Error, Result, analysis, plot};
 use pyo3::prelude::*;
 
-use crate::guest::{Call, Mailbox};
-use crate::jobs::{Analysis, analysis_of};
+use crate::guest::Mailbox;
+use crate::jobs::{Analysis, analysis_of, job};
 use crate::method::Method;
 use crate::reply::{Drawing, Words, words};
 use crate::request::Request;
@@ -38,9 +38,7 @@ fn family(request: &Request, build: Option<Py<PyAny>>, mailbox: Mailbox) -> Resu
 /// The search's report, the analysis of what it found, and the figure.
 #[pyfunction]
 pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyResult<(Words, Analysis, Drawing)> {
-    let call = Call::default();
-    call.run(py, || {
-        let request = Request::parse(request)?;
+    job(py, request, |request, call| {
         let search = request.restarts.into_iter().fold(Search::default(), Search::with_restarts);
         let search = request.seed.into_iter().fold(search, Search::with_seed);
         let search = request.max_seconds.into_iter().try_fold(search, Search::with_max_seconds)?;
