@@ -33,6 +33,10 @@ pub(super) fn values(list: Vec<Exact>) -> Vec<Rational> {
     list.into_iter().map(|entry| entry.0).collect()
 }
 
+pub(super) fn rows(matrix: &DMatrix<Rational>) -> Vec<Vec<Exact>> {
+    matrix.row_iter().map(|row| list(&row)).collect()
+}
+
 /// `None` unless the rows make a square.
 pub(super) fn square(rows: Vec<Vec<Exact>>) -> Option<DMatrix<Rational>> {
     let size = rows.len();

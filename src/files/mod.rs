@@ -9,17 +9,14 @@ mod operator;
 pub(crate) mod proof;
 pub(crate) mod samples;
 pub(crate) mod sdpa;
-
 mod text;
 mod weights;
 
 pub use binary::binary_format;
 pub use matrix::{Decimals, MatrixFile, MatrixFormat, ReadOptions, matrix_text, read_matrix, read_matrix_with};
 pub use operator::{read_operator, read_samples, write_operator};
-
 pub use proof::one_operator::{read_proof, write_proof};
 pub use sdpa::write_sdpa;
-
 pub use text::decode as read_text;
 #[cfg(feature = "cli")]
 pub(crate) use text::require_size;

@@ -79,13 +79,9 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Tables> {
         });
         Ok(Table { name, solution, rows: rows.collect::<Result<_>>()?, class })
     };
-    let inputs = vectors
-        .into_iter()
-        .map(|(name, entries)| vector(entries, &quoted(&name).to_string()).map(|vector| (name, vector)));
-    let oracles = oracles
-        .into_iter()
-        .zip(0..)
-        .map(|(oracle, i)| table(oracle).map_err(|error| error.at(format!("oracles[{i}]"))));
+    let inputs = vectors.into_iter().map(|(name, entries)| vector(entries, &quoted(&name)).map(|input| (name, input)));
+    let oracles = oracles.into_iter().zip(0..);
+    let oracles = oracles.map(|(oracle, i)| table(oracle).map_err(|error| error.at(format!("oracles[{i}]"))));
     Ok(Tables {
         start: vector(start.clone(), "start")?,
         inputs: inputs.collect::<Result<_>>()?,

@@ -21,10 +21,8 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
     let entries =
         class.inequalities().len() as f64 * (n * n * size) as f64 * if is_sparse { 1.0 } else { size as f64 / 8.0 };
     if entries > MAX_ENTRIES {
-        return Err(Error::new(
-            ErrorKind::FileTooLarge,
-            format!("the SDP at N = {n} has about {entries:.0e} entries, above the limit of {MAX_ENTRIES:.0e}"),
-        ));
+        let cause = format!("the SDP at N = {n} has about {entries:.0e} entries, above the limit of {MAX_ENTRIES:.0e}");
+        return Err(Error::new(ErrorKind::FileTooLarge, cause));
     }
     let stated = problem.statement();
     let (statement, samples, lengths) = (&stated.statement, stated.samples(), stated.step_sums());
@@ -118,11 +116,8 @@ pub(crate) fn write_statement(statement: &Statement, out: &mut impl Write) -> Re
     let least = "the least measure".to_owned();
     let numbers = statement.numbers.iter().chain([&least]).zip(1..).map(|named| ("number", named));
     for (kind, (name, place)) in statement.vectors.iter().zip(1_usize..).map(|named| ("vector", named)).chain(numbers) {
-        writeln!(
-            out,
-            "\" {kind} {place}: {}",
-            text::printable(&name.replace('−', "-")).chars().take(80).collect::<String>()
-        )?;
+        let name: String = text::printable(&name.replace('−', "-")).chars().take(80).collect();
+        writeln!(out, "\" {kind} {place}: {name}")?;
     }
     let scalars = last + are_equalities.iter().filter(|&&is_equality| !is_equality).count();
     writeln!(out, "{}\n2\n{size} -{scalars}\n{}", constants.len(), constants.join(" "))?;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::bad_input;
 use crate::files::class::StoredClass;
-use crate::files::json::{self, Exact, Format, list, required, square, values};
+use crate::files::json::{self, Exact, Format, list, required, rows, square, values};
 use crate::files::text::decode;
 use crate::pep::{Multiplier, Problem};
 use crate::verify::{Proof, require_size};
@@ -74,8 +74,7 @@ pub(super) fn read(json: &str, version: u32) -> Result<Proof> {
     let File { h, lipschitz, class, noise, metric, lower, upper, .. } = json::parse(json)?;
     let n = h.len() + 1;
     require_size(n)?;
-    let rows = h.into_iter().map(values).collect();
-    let h = HMatrix::new(rows).map_err(|error| error.at("h"))?;
+    let h = HMatrix::new(h.into_iter().map(values).collect()).map_err(|error| error.at("h"))?;
     let problem = Problem::new(h).with_metric(metric.parse()?);
     let problem = match version {
         1 if class.is_some() || noise.is_some() => return Err(bad_input!("class and noise need version 2")),
@@ -90,6 +89,8 @@ pub(super) fn read(json: &str, version: u32) -> Result<Proof> {
     if let Some(place) = upper.multipliers.iter().position(|weight| weight.j >= weight.k || weight.k > n) {
         return Err(bad_input!("upper.multipliers[{place}] needs 0 ≤ j < k ≤ N = {n}"));
     }
+    let multiplier =
+        |Weight { k, j, inequality, value }| Multiplier { k, j, inequality: inequality.unwrap_or(0), value: value.0 };
     Ok(Proof {
         problem,
         lower: lower.value.0,
@@ -98,16 +99,7 @@ pub(super) fn read(json: &str, version: u32) -> Result<Proof> {
         noise_multipliers: values(upper.noise_multipliers),
         iterate_weights: values(upper.iterate_weights),
         upper: upper.value.0,
-        multipliers: upper
-            .multipliers
-            .into_iter()
-            .map(|Weight { k, j, inequality, value }| Multiplier {
-                k,
-                j,
-                inequality: inequality.unwrap_or(0),
-                value: value.0,
-            })
-            .collect(),
+        multipliers: upper.multipliers.into_iter().map(multiplier).collect(),
     })
 }
 
@@ -129,11 +121,7 @@ pub fn write_proof(proof: &Proof, out: impl std::io::Write) -> std::io::Result<(
         class: (!is_first).then(|| problem.class().into()),
         noise: (!is_first).then(|| Exact::of(problem.noise())),
         metric: problem.metric().to_string(),
-        lower: Lower {
-            value: Exact::of(&proof.lower),
-            gram: proof.gram.row_iter().map(|row| list(&row)).collect(),
-            drift: list(&proof.drift),
-        },
+        lower: Lower { value: Exact::of(&proof.lower), gram: rows(&proof.gram), drift: list(&proof.drift) },
         upper: Upper {
             value: Exact::of(&proof.upper),
             multipliers: proof.multipliers.iter().map(weight).collect(),

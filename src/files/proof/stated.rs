@@ -9,8 +9,7 @@ use serde_json::value::RawValue;
 use super::one_operator::FORMAT;
 use super::statement::{Names, Sparse, StoredStatement, dense, sparse};
 use crate::error::bad_input;
-use crate::files::json::{self, Exact, list, required, square, values};
-
+use crate::files::json::{self, Exact, list, required, rows, square, values};
 use crate::language::{Rounding, Stated};
 use crate::method::{Length, ProblemText};
 use crate::statement::{Instance, Point, Statement, Weights};
@@ -133,12 +132,10 @@ pub(super) fn read(name: &str, json: &str) -> Result<Stored> {
         require_size(&stated.statement)?;
         let other = (StoredStatement::of(&stated.statement) != stored).then(|| {
             let earlier = Stated::with(&text.program, [text.steps; 2], &[], Rounding::OfEachWeight).ok();
-            match earlier.map(|stated| stated.statement).filter(|earlier| StoredStatement::of(earlier) == stored) {
-                Some(earlier) => Other { statement: Some(earlier), is_rounded_otherwise: true },
-                None => {
-                    Other { statement: names().and_then(|names| stored.read(names).ok()), is_rounded_otherwise: false }
-                }
-            }
+            let earlier =
+                earlier.map(|stated| stated.statement).filter(|earlier| StoredStatement::of(earlier) == stored);
+            let is_rounded_otherwise = earlier.is_some();
+            Other { statement: earlier.or_else(|| stored.read(names()?).ok()), is_rounded_otherwise }
         });
         (Some((text.text, text.steps)), stated, other)
     } else if text.is_some() {
@@ -198,11 +195,7 @@ pub(crate) fn write(
         is_rounded: text.is_none().then_some(statement.is_rounded()),
         statement: StoredStatement::of(statement),
         names: Some(Names::of(statement)),
-        lower: Lower {
-            value: Exact::of(lower),
-            gram: point.gram.row_iter().map(|row| list(&row)).collect(),
-            numbers: list(&point.numbers),
-        },
+        lower: Lower { value: Exact::of(lower), gram: rows(&point.gram), numbers: list(&point.numbers) },
         upper: Upper {
             value: Exact::of(upper),
             multipliers: Multiplier::all(statement, weights, Exact::of),

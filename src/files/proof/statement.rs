@@ -87,24 +87,22 @@ impl StoredStatement {
             numbers: numbers.terms().map(|(number, weight)| (number, Exact::of(weight))).collect(),
             constant: Exact::of(constant),
         };
+        let sample = |Sample { point, value, level, .. }: &Sample| StoredSample {
+            point: sparse(point),
+            value: sparse(value),
+            level: *level,
+        };
         let oracles = statement.oracles.iter().map(|oracle| StoredOracle {
             name: oracle.name.clone(),
             class: oracle.class.spec.clone(),
-            samples: (oracle.samples.iter())
-                .map(|sample| StoredSample {
-                    point: sparse(&sample.point),
-                    value: sparse(&sample.value),
-                    level: sample.level,
-                })
-                .collect(),
+            samples: oracle.samples.iter().map(sample).collect(),
             solution: oracle.solution,
             omitted: oracle.omitted.clone(),
         });
+        let given = |given: &Given| StoredGiven { form: form(&given.form), is_equality: given.is_equality };
         Self {
             oracles: oracles.collect(),
-            givens: (statement.givens.iter())
-                .map(|given| StoredGiven { form: form(&given.form), is_equality: given.is_equality })
-                .collect(),
+            givens: statement.givens.iter().map(given).collect(),
             measures: statement.measures.iter().map(|measure| form(&measure.form)).collect(),
         }
     }
@@ -136,21 +134,16 @@ impl Counts {
 
     fn form(self, StoredForm { products, numbers, constant }: StoredForm) -> Result<Form> {
         let product = |(weight, u, v): (Exact, _, _)| Ok((weight.0, [self.vector(u)?, self.vector(v)?]));
+        let term = |(place, weight): (usize, Exact)| Ok((self.number(place)?, weight.0));
         Ok(Form {
             products: products.into_iter().map(product).collect::<Result<_>>()?,
-            numbers: numbers
-                .into_iter()
-                .map(|(place, weight)| Ok((self.number(place)?, weight.0)))
-                .collect::<Result<_>>()?,
+            numbers: numbers.into_iter().map(term).collect::<Result<_>>()?,
             constant: constant.0,
         })
     }
 
-    fn oracle(
-        self,
-        StoredOracle { name, class, samples, solution, omitted }: StoredOracle,
-        labels: Vec<String>,
-    ) -> Result<Oracle> {
+    fn oracle(self, stored: StoredOracle, labels: Vec<String>) -> Result<Oracle> {
+        let StoredOracle { name, class, samples, solution, omitted } = stored;
         let class = OracleClass::parse(&class)?;
         let sample = |(StoredSample { point, value, level }, label)| {
             if level.is_some() != (class.kind == Kind::Function) {
