@@ -6,12 +6,10 @@ use std::{fmt, io};
 use serde::{Serialize, Serializer};
 
 use crate::error::bad_input;
-use crate::jobs::judged::Judged;
-use crate::jobs::proved::{Bounds, Claim};
-use crate::jobs::worst_case::ReplayedSamples;
-use crate::jobs::worst_case::Witness;
-use crate::jobs::worst_case::WorstOperator;
-use crate::jobs::{Answer, Extras, Mode, Optimum, Proved, Setting, Simulation, Worst, solve};
+use crate::jobs::{
+    Answer, Bounds, Claim, Extras, Judged, Mode, Optimum, Proved, ReplayedSamples, Setting, Simulation, Witness, Worst,
+    WorstOperator, solve,
+};
 use crate::operator::Instance;
 use crate::optimize::{self, Family, Kind, Search};
 use crate::pep::{Options, Problem, Solution, WorstCase};

@@ -11,9 +11,7 @@ use super::theorem::Agreement;
 use crate::error::bad_input;
 use crate::language::DEFAULT_START;
 use crate::method::ProblemText;
-use crate::pep::JUDGING;
-use crate::pep::Outcome;
-use crate::pep::{self, Options, Solution, Status};
+use crate::pep::{self, JUDGING, Options, Outcome, Solution, Status};
 use crate::statement::{Point, Weights};
 use crate::{Error, Method, Result};
 
@@ -96,15 +94,12 @@ fn of_text(name: &str, text: &ProblemText, options: &Options, extras: &Extras) -
     if extras.all_iterates {
         let mut earlier = Vec::new();
         for steps in (1..text.steps).take_while(|_| options.stop().is_none()) {
-            match text.leading(steps) {
+            let stated = match text.leading(steps) {
                 // The measure may read a point that so few steps do not make.
-                Err(Error::Input(_)) if earlier.is_empty() => {}
-                stated => earlier.push(of_stated(
-                    StatedProblem { steps, stated: stated?, ..problem.clone() },
-                    options,
-                    false,
-                )?),
-            }
+                Err(Error::Input(_)) if earlier.is_empty() => continue,
+                stated => stated?,
+            };
+            earlier.push(of_stated(StatedProblem { steps, stated, ..problem.clone() }, options, false)?);
         }
         (answer.is_whole, answer.earlier) = (options.stop().is_none(), Some(earlier));
     }

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::counterexample;
 use super::setting::{Extras, other_class, require_exact_size};
+use super::theorem::counterexample;
 use super::verdict::{self, InvariantRow, VerdictFields};
 use crate::method::{Precision, column_sums};
 use crate::theory::{self, Counterexample, Judgement, Verdict};
@@ -46,16 +46,14 @@ pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
     let judgement = judge(&method)?;
     let snapped = matches!(judgement, Judgement::Snapped(_)).then(|| method.snapped()).flatten();
     let judged = snapped.map_or_else(|| method.h_matrix(), Ok)?;
-    let counterexample = counterexample::find(&judged, &judgement, extras, true)?;
+    let counterexample = counterexample(&judged, &judgement, extras, true)?;
     // Only a summary of each block is kept: all their certificates would take N³ of memory.
     let iterate = |n: usize| {
         let judgement = judge(&method.leading(n - 1)?)?;
         Ok(Iterate { n, is_optimal: judgement.verdict() == Verdict::Optimal, verdict: verdict::fields(&judgement, n) })
     };
-    let iterates = extras
-        .all_iterates
-        .then(|| (1..=method.n()).into_par_iter().map(iterate).collect::<Result<_>>())
-        .transpose()?;
+    let all_iterates = || (1..=method.n()).into_par_iter().map(iterate).collect::<Result<_>>();
+    let iterates = extras.all_iterates.then(all_iterates).transpose()?;
     Ok(CheckReport { method, judged, judgement, counterexample, iterates })
 }
 

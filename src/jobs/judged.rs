@@ -1,10 +1,8 @@
 //! The part that a method on one operator adds to the main job's report: the paper's verdict.
 
-use super::counterexample;
 use super::setting::{Extras, joined};
-use super::theorem::{Agreement, Theorem};
-use crate::pep::JUDGING;
-use crate::pep::{Options, Problem, Solution};
+use super::theorem::{Agreement, Theorem, counterexample};
+use crate::pep::{JUDGING, Options, Problem, Solution};
 use crate::theory::{self, Counterexample, Judgement};
 use crate::{Method, Result};
 
@@ -33,13 +31,18 @@ impl Judged {
         options: &Options,
         extras: &Extras,
     ) -> Result<Self> {
-        let (judgement, is_late) = judged_in_time(&method, &problem, options)?;
+        let to_judge = method.clone();
+        let exact = options.part(VERDICT_SHARE, move |_| theory::judge(&to_judge))?;
+        let note = joined([note, exact.is_none().then(|| LATE_VERDICT.into())]);
+        let judgement = match exact {
+            Some(judgement) => judgement,
+            None => Judgement::Float(theory::check_float(problem.h()).map_err(|_| options.out_of_time(JUDGING))?),
+        };
         let theorem = Theorem::of(&method, &problem, Some(&judgement), extras)?;
         let other_counterexample = match theorem {
             Some(_) => None,
-            None => counterexample::find(problem.h(), &judgement, extras, false)?,
+            None => counterexample(problem.h(), &judgement, extras, false)?,
         };
-        let note = joined([note, is_late.then(|| LATE_VERDICT.into())]);
         Ok(Self { method, problem, judgement, theorem, other_counterexample, note })
     }
 
@@ -53,16 +56,5 @@ impl Judged {
 
     pub fn agreement(&self, solution: &Solution) -> Agreement {
         self.theorem.as_ref().map_or(Agreement::NotApplicable, |theorem| theorem.agreement(solution))
-    }
-}
-
-/// The verdict, and whether it is in floats since the exact one did not end in time.
-fn judged_in_time(method: &Method, problem: &Problem, options: &Options) -> Result<(Judgement, bool)> {
-    let method = method.clone();
-    match options.part(VERDICT_SHARE, move |_| theory::judge(&method))? {
-        Some(judgement) => Ok((judgement, false)),
-        None => {
-            Ok((Judgement::Float(theory::check_float(problem.h()).map_err(|_| options.out_of_time(JUDGING))?), true))
-        }
     }
 }

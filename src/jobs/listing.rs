@@ -1,7 +1,6 @@
 //! The catalogues of methods, operators and classes.
 
 use crate::class::{DECLARABLE, DEFINITIONS};
-
 use crate::{CatalogueEntry, method, operator};
 
 /// A name, then its parameters, definition, what is known, and source.

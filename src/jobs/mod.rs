@@ -1,13 +1,12 @@
 //! Whole jobs. Each takes a method of either kind, and returns one report, which is data.
 
-pub(crate) mod answer;
+mod answer;
 pub(crate) mod check;
-mod counterexample;
-pub(crate) mod judged;
-pub(crate) mod listing;
+mod judged;
+mod listing;
 mod optimize;
-pub(crate) mod proved;
-pub(crate) mod question;
+mod proved;
+mod question;
 pub(crate) mod rate;
 mod restated;
 #[doc(hidden)]
@@ -16,18 +15,26 @@ mod sdpa;
 mod setting;
 pub(crate) mod simulation;
 pub(crate) mod solution;
-pub(crate) mod stated_problem;
-pub(crate) mod theorem;
+mod stated_problem;
+mod theorem;
 pub(crate) mod verdict;
-pub(crate) mod worst_case;
+mod worst_case;
 
 pub use answer::{Answer, solve};
+pub(crate) use answer::{Evidence, Kind};
 pub use check::{CheckReport, check};
+pub(crate) use judged::Judged;
+pub(crate) use listing::Entry;
 pub use listing::{Listing, classes, methods, operators};
 pub use optimize::Optimum;
 pub use proved::Proved;
+pub(crate) use proved::{Bounds, Claim};
+pub(crate) use question::Question;
 pub use rate::{Rate, RateSearch};
 pub use sdpa::Sdpa;
 pub use setting::{Extras, Setting};
 pub use simulation::Simulation;
+pub(crate) use stated_problem::StatedProblem;
+pub(crate) use theorem::{Agreement, OptimalRate, Theorem};
 pub use worst_case::{Mode, Worst};
+pub(crate) use worst_case::{ReplayedSamples, Witness, WorstOperator};

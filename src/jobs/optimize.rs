@@ -93,15 +93,14 @@ impl Optimum {
         let (values, answer, method) =
             if is_better || (end.1.solution().early_end.is_some() && !descents.is_empty()) { end } else { start };
         let mut values = values.into_iter();
+        let parameter = |(name, length): &(String, Option<usize>)| {
+            (name.clone(), values.by_ref().take(length.unwrap_or(1)).collect())
+        };
         Ok(Self {
             family: family.name.clone(),
             method,
             answer,
-            parameters: family
-                .unknowns
-                .iter()
-                .map(|(name, length)| (name.clone(), values.by_ref().take(length.unwrap_or(1)).collect()))
-                .collect(),
+            parameters: family.unknowns.iter().map(parameter).collect(),
             is_sequence: family.unknowns.iter().map(|(_, length)| length.is_some()).collect(),
             is_table: matches!(family.kind, Kind::Band { .. } | Kind::Optimal { .. }),
             start_value,

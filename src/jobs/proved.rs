@@ -142,7 +142,7 @@ impl Proved {
             StoredProof::Stated(stored) => Self::verified_stated(name, *stored),
             StoredProof::Rate(stored) => {
                 let rate = Rate::read(name, &stored)?;
-                let (failure, warnings) = (rate.reason().map(String::from), rate.warnings.clone());
+                let (failure, warnings) = (rate.outcome.as_ref().err().cloned(), rate.warnings.clone());
                 Self { claim: Claim::EveryN(rate.into()), failure, warnings }
             }
         })

@@ -62,7 +62,7 @@ impl Setting {
         Ok(())
     }
 
-    /// That of a method with no class of its own.
+    /// That of a method that is made for no class.
     pub(super) fn chosen_class(&self) -> Class {
         self.class.clone().unwrap_or_default()
     }
@@ -98,10 +98,10 @@ impl Setting {
     }
 
     pub(crate) fn class(&self, method: &Method) -> Result<Class> {
-        let of_method = || method.intended_class().filter(|(_, is_default)| *is_default);
-        self.class
-            .clone()
-            .map_or_else(|| of_method().map_or_else(|| Ok(Class::default()), |(spec, _)| spec.parse()), Ok)
+        match (&self.class, method.intended_class()) {
+            (None, Some((spec, true))) => spec.parse(),
+            _ => Ok(self.chosen_class()),
+        }
     }
 
     /// Where the problem may not be the one that is meant. It takes the method as it was given, with its text.

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::language::Stated;
 use crate::method::ProblemText;
 use crate::script::Function;
-use crate::statement::Statement;
+use crate::statement::{Oracle, Statement};
 
 const ROUNDED_TEXT: &str = "the text has irrational weights, or ones whose digits double at each step. This is about the \
                             method with those rounded to 21 digits";
@@ -53,6 +53,19 @@ impl StatedProblem {
 
     pub fn text(&self) -> Option<&str> {
         if let Source::Text(text) = &self.source { Some(text) } else { None }
+    }
+
+    pub fn oracles(&self) -> Vec<Function> {
+        let described = |oracle @ Oracle { name, class, samples, .. }: &Oracle| Function {
+            name: name.clone(),
+            class: class.spec.clone(),
+            tight: oracle.is_tight(),
+            samples: samples.len(),
+        };
+        match &self.source {
+            Source::Script(functions) => functions.clone(),
+            _ => self.stated.statement.oracles.iter().map(described).collect(),
+        }
     }
 
     pub fn is_tight(&self) -> bool {

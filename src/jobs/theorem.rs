@@ -1,17 +1,21 @@
-//! The paper's theorem on a class that is a scaled copy of the nonexpansive one, and whether the SDP agrees with it.
+//! The paper's theorem on a class that is a scaled copy of the nonexpansive one, its counterexample, and whether the SDP agrees.
 
 use serde::Serialize;
 
-use super::counterexample;
 use super::setting::Extras;
+use crate::error::bad_input;
 use crate::exact::ratio;
 use crate::pep::{Problem, Solution};
 use crate::text::fraction;
 use crate::theory::{self, Counterexample, Judgement, Verdict};
-use crate::{Method, Rational, Result, to_f64};
+use crate::{Error, HMatrix, Method, Rational, Result, to_f64};
 
 /// The bounds are floats, and each is good to about this relative error.
 const BOUND_ROUNDING: f64 = 1e-10;
+/// Up to here the search for a counterexample costs no more than the rest of the job, and runs unasked.
+const UNASKED_N: usize = 15;
+/// The search runs a dozen exact eliminations, each of about N⁵ operations.
+const MAX_N: usize = 100;
 
 #[derive(Serialize, Clone, Copy, PartialEq)]
 #[serde(rename_all = "kebab-case")]
@@ -65,7 +69,7 @@ impl Theorem {
         let judgement = known
             .filter(|_| scale.is_one())
             .map_or_else(|| theory::judge(scaled), |judgement| Ok(judgement.clone()))?;
-        let counterexample = counterexample::find(&scaled.steps_with_accuracy()?.0, &judgement, extras, true)?;
+        let counterexample = counterexample(&scaled.steps_with_accuracy()?.0, &judgement, extras, true)?;
         Ok(Some(Self {
             rate: OptimalRate::new(&scale, method.n()),
             judgement,
@@ -85,4 +89,25 @@ impl Theorem {
             (true, true) => Agreement::Rounding,
         }
     }
+}
+
+/// The exact one, where it is asked for or comes unasked. `is_relevant` says whether the job is about the paper's problem.
+pub fn counterexample(
+    h: &HMatrix,
+    judgement: &Judgement,
+    extras: &Extras,
+    is_relevant: bool,
+) -> Result<Option<Counterexample>> {
+    let (n, is_exact) = (h.n(), judgement.is_exact());
+    let is_due = is_relevant && is_exact && judgement.verdict() != Verdict::Optimal && n <= UNASKED_N;
+    if !extras.asks_for_counterexample() && !is_due {
+        return Ok(None);
+    } else if !is_exact {
+        return Err(bad_input!(
+            "an exact counterexample needs an exact verdict, and this one is rounded; for a file, add --snap or --exact"
+        ));
+    } else if n > MAX_N {
+        return Err(Error::TooLarge(format!("N = {n} is above the limit of {MAX_N} for an exact counterexample")));
+    }
+    theory::counterexample(h, extras.pair).map_err(|error| error.at("--pair"))
 }

@@ -71,13 +71,17 @@ impl Table {
     }
 }
 
+/// The lengths of the longest point and of the longest value.
+pub fn longest(tables: &[Table]) -> [f64; 2] {
+    let samples = tables.iter().flat_map(|table| &table.rows).map(|row| &row.seen);
+    samples.fold([0.0; 2], |[point, value], seen| [length(&seen.point).max(point), length(&seen.value).max(value)])
+}
+
 impl Tables {
-    /// Those of the longest point and the longest value.
+    /// As [`longest`], with the start among the points.
     fn lengths(&self) -> [f64; 2] {
-        let samples = self.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen);
-        samples.fold([length(&self.start), 0.0], |[point, value], seen| {
-            [point.max(length(&seen.point)), length(&seen.value).max(value)]
-        })
+        let [point, value] = longest(&self.oracles);
+        [length(&self.start).max(point), value]
     }
 
     pub fn violation(&self) -> f64 {
@@ -106,10 +110,7 @@ impl Tables {
     /// The places of the rows whose `position` is nearest to `point`.
     fn nearest(&self, oracle: usize, point: &Array1<f64>, position: impl Fn(&Seen) -> Array1<f64>) -> Vec<usize> {
         let rows = &self.oracles[oracle].rows;
-        let reach = rows
-            .iter()
-            .map(|row| length(&row.seen.point).max(length(&row.seen.value)))
-            .fold(length(&self.start), f64::max);
+        let reach = longest(&self.oracles[oracle..=oracle]).into_iter().fold(length(&self.start), f64::max);
         let distances: Vec<f64> = rows.iter().map(|row| length(&(position(&row.seen) - point))).collect();
         let least = distances.iter().copied().fold(f64::INFINITY, f64::min);
         let most = (TIE.0 * least).max(TIE.1 * NEAR * reach).min(NEAR * reach);

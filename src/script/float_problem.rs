@@ -30,7 +30,7 @@ pub struct FloatProblem {
 }
 
 /// A function or an operator of the script. Its inequalities are those of some oracles, constraints and matrices.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, serde::Serialize)]
 pub struct Function {
     pub name: String,
     pub class: String,

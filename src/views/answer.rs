@@ -14,10 +14,8 @@ use super::verdict::{counterexample_fields, counterexample_line, rounding_line, 
 use crate::exact::Accuracy;
 use crate::files::proof::stated::{Face, Multiplier};
 use crate::files::proof::statement::Names;
-use crate::jobs::answer::{Answer, Evidence, Kind};
-use crate::jobs::judged::Judged;
 use crate::jobs::solution::{MEETING, bounds, meets, sure_digits};
-use crate::jobs::verdict;
+use crate::jobs::{Answer, Evidence, Judged, Kind, verdict};
 use crate::pep::{Metric, Solution};
 use crate::statement::Point;
 use crate::text::{counted, digits, float_bound};

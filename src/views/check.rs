@@ -49,12 +49,8 @@ impl LaidOut for CheckReport {
         let certificate = |CertificateRow { k, j, value }: &CertificateRow| {
             vec![format!("({k},{j})"), value.text(), if value.is_negative() { "negative" } else { "" }.into()]
         };
-        table(
-            f,
-            &["pair", "certificate λ⋆, where not zero"],
-            certificates.len(),
-            certificates.iter().map(certificate),
-        )?;
+        let header = ["pair", "certificate λ⋆, where not zero"];
+        table(f, &header, certificates.len(), certificates.iter().map(certificate))?;
         let iterate = |block: &Iterate| {
             vec![format!("y_{}", block.n - 1), block.verdict.verdict.clone(), block.verdict.basis.into()]
         };

@@ -17,15 +17,7 @@ impl<M: SerializeMap> Object<M> {
 
     /// The field is left out if there is no value.
     pub fn with_some(self, key: &str, value: Option<impl Serialize>) -> Self {
-        self.with_part(value, |object, value| object.with(key, value))
-    }
-
-    /// The fields of a part that only some reports have.
-    pub fn with_part<T>(self, part: Option<T>, add: impl FnOnce(Self, T) -> Self) -> Self {
-        match part {
-            Some(part) => add(self, part),
-            None => self,
-        }
+        value.into_iter().fold(self, |object, value| object.with(key, value))
     }
 
     /// Fields that have no meaning for this kind of method.

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use serde::{Serialize, Serializer};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 
 use super::page::{LaidOut, Page, block};
-use crate::jobs::listing::{Entry, Listing};
+use crate::jobs::{Entry, Listing};
 
 /// The place of the definition among an entry's fields.
 const DEFINITION: usize = 1;
@@ -14,15 +14,12 @@ const DEFINITION: usize = 1;
 impl Serialize for Listing {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let object = |(name, values): &Entry<String>| {
-            let texts = self
-                .keys
-                .into_iter()
-                .zip(values.iter().map(String::as_str))
-                .chain([("name", *name)])
-                .map(|(key, value)| (key.into(), value.into()));
-            texts.chain(self.is_recursion(values).map(|is| ("is_recursion".into(), is.into()))).collect()
+            let mut object = Map::from_iter([("name".into(), json!(name))]);
+            object.extend(self.keys.iter().zip(values).map(|(&key, value)| (key.into(), json!(value))));
+            object.extend(self.is_recursion(values).map(|is_recursion| ("is_recursion".into(), json!(is_recursion))));
+            object
         };
-        json!({self.title: self.entries.iter().map(object).collect::<Vec<Map<String, Value>>>()}).serialize(serializer)
+        json!({self.title: self.entries.iter().map(object).collect::<Vec<_>>()}).serialize(serializer)
     }
 }
 

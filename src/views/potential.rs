@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::exact::{Fraction, Polynomial};
-use crate::jobs::rate::report::Theorem;
+use crate::jobs::rate::Theorem;
 use crate::statement::Instance;
 use crate::statement::induction::{Induction, Reason, Term, Window};
 use crate::verify::rate::{CONDITIONS, RateProof};

@@ -8,9 +8,7 @@ use super::json::object;
 use super::page::{LaidOut, Line, Page, block, validity};
 use super::question::{assumptions, heading};
 use crate::class::Class;
-use crate::jobs::proved::{Bounds, Claim, Proved};
-use crate::jobs::stated_problem::StatedProblem;
-use crate::jobs::theorem::OptimalRate;
+use crate::jobs::{Bounds, Claim, OptimalRate, Proved, StatedProblem};
 use crate::text;
 
 impl Serialize for Proved {
@@ -37,7 +35,7 @@ impl LaidOut for Proved {
     fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let bounds = match &self.claim {
             Claim::OneN(bounds) => bounds,
-            Claim::EveryN(rate) => return rate.lay_out(f),
+            Claim::EveryN(rate) => return rate.lay_out_as(true, f),
         };
         let mut lines = if self.is_valid() { value_lines(bounds) } else { Vec::new() };
         lines.extend(match bounds {

@@ -1,39 +1,13 @@
 //! What a report is about, in words and in JSON.
 
-use serde::Serialize;
 use serde::ser::SerializeMap;
 
 use super::json::Object;
 use super::page::Line;
-use crate::jobs::question::Question;
-use crate::jobs::stated_problem::{Source, StatedProblem};
+use crate::jobs::{Question, StatedProblem};
 use crate::problem::describe;
 use crate::script::Function;
-use crate::statement::Oracle;
 use crate::{Rational, text};
-
-#[derive(Serialize)]
-struct OracleFields<'a> {
-    name: &'a str,
-    class: &'a str,
-    tight: bool,
-    samples: usize,
-}
-
-fn oracles<'a>(problem: &'a StatedProblem) -> Vec<OracleFields<'a>> {
-    let of_oracle = |oracle: &'a Oracle| OracleFields {
-        name: &oracle.name,
-        class: &oracle.class.spec,
-        tight: oracle.is_tight(),
-        samples: oracle.samples.len(),
-    };
-    let of_function =
-        |&Function { ref name, ref class, tight, samples }: &'a Function| OracleFields { name, class, tight, samples };
-    match &problem.source {
-        Source::Script(functions) => functions.iter().map(of_function).collect(),
-        _ => problem.stated.statement.oracles.iter().map(of_oracle).collect(),
-    }
-}
 
 impl<M: SerializeMap> Object<M> {
     /// The fields that say which problem it is about.
@@ -51,7 +25,7 @@ impl<M: SerializeMap> Object<M> {
                 .with("steps", problem.text().map(|_| problem.steps))
                 .with("tight", problem.is_tight())
                 .with("is_rounded", problem.stated.statement.is_rounded())
-                .with("oracles", oracles(problem))
+                .with("oracles", problem.oracles())
                 .with("givens", problem.givens())
                 .with("at_star", problem.stated.at_star)
                 .with("measures", problem.measures())
@@ -75,10 +49,10 @@ pub(super) fn heading(question: Question) -> String {
 
 /// The classes and the givens, for which the heading has no room.
 pub(super) fn assumptions(problem: &StatedProblem) -> Vec<Line> {
-    let (oracles, givens) = (oracles(problem), problem.givens());
+    let (oracles, givens) = (problem.oracles(), problem.givens());
     let doubt = if problem.text().is_some() { " (not tight)" } else { " (not known to be tight)" };
     let class =
-        |oracle: &OracleFields| format!("{} in {}{}", oracle.name, oracle.class, if oracle.tight { "" } else { doubt });
+        |oracle: &Function| format!("{} in {}{}", oracle.name, oracle.class, if oracle.tight { "" } else { doubt });
     let classes = problem.listed(&oracles.iter().map(class).collect::<Vec<_>>(), "; ");
     let all_tight = match oracles.len() {
         _ if !problem.is_tight() => "",

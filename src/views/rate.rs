@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::json::object;
 use super::page::{LaidOut, Page, block, validity};
-use crate::jobs::rate::report::{Case, Outcome, Rate, Theorem};
+use crate::jobs::rate::{Case, Rate, Theorem};
 use crate::text;
 use crate::verify::rate::Bound;
 
@@ -36,7 +36,7 @@ impl Serialize for Rate {
             .with("order", bound.filter(|bound| bound.factor.is_one()).map(order))
             .with("factor", bound.filter(|bound| !bound.factor.is_one()).map(|bound| bound.factor.to_string()))
             .with("potential", theorem.map(Theorem::potential))
-            .with("reason", self.reason())
+            .with("reason", self.outcome.as_ref().err())
             .with("valid", theorem.is_some())
             .with("measure", &self.measure)
             .with("text", &self.subject.text)
@@ -76,9 +76,15 @@ pub(super) fn raised(formula: &str) -> String {
     small.map_or(formula.into(), |exponent| exponent.replace_all(formula, raise).into())
 }
 
-/// A false proof's bound is left out, so that nobody copies it.
 impl LaidOut for Rate {
     fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
+        self.lay_out_as(false, f)
+    }
+}
+
+impl Rate {
+    /// A file's proof `is_checked`, and not searched for. A false one's bound is left out, so that nobody copies it.
+    pub(super) fn lay_out_as(&self, is_checked: bool, f: &mut dyn Page) -> fmt::Result {
         let mut lines = block("method", self.subject.text.lines().map(str::trim).filter(|line| !line.is_empty()));
         let declared = self.classes.iter().map(|[name, class]| format!("{name} in {class}"));
         lines.push(match &self.subject.operator {
@@ -90,7 +96,7 @@ impl LaidOut for Rate {
         lines.extend(self.is_rounded.then(|| ("rounding", ROUNDED.into())));
         let measure = shown_measure(self);
         let heading = match &self.outcome {
-            Outcome::Proved(theorem) => {
+            Ok(theorem) => {
                 let Bound { factor, from, .. } = &theorem.bound;
                 lines.extend((!factor.is_one()).then(|| ("factor", text::bound(factor, 8, true))));
                 lines.push(("potential", format!("V[n] = {}", theorem.potential())));
@@ -99,16 +105,16 @@ impl LaidOut for Rate {
                     let terms = uses.iter().map(|used| format!("{} × {}", used.weight, used.inequality));
                     lines.extend(block(uses[0].condition, terms));
                 }
-                lines.extend(self.cases.is_empty().then(|| validity(None)));
+                lines.extend(is_checked.then(|| validity(None)));
                 let exactly = if self.is_rounded { "proved exactly for rounded constants" } else { "proved exactly" };
                 let measure = if self.is_least { format!("({measure})") } else { measure };
                 format!("{measure} ≤ {} for every n ≥ {from}, {exactly}", raised(&theorem.bound.formula()))
             }
-            Outcome::None(reason) => {
+            Err(reason) if !is_checked => {
                 lines.push(("reason", reason.clone()));
                 format!("{}: no bound on {measure} for every n", self.name)
             }
-            Outcome::False(cause) => {
+            Err(cause) => {
                 lines.push(validity(Some(cause)));
                 format!("{}: a bound on {measure} for every n", self.name)
             }

@@ -173,16 +173,12 @@ fn of_texts(f: &mut dyn Page, runs: &[TextRun], place: &str, rows: &[Vec<String>
         writeln!(f, "{} diverges: it overflows", run.method)?;
     }
     if runs.iter().any(|run| run.bounds.iter().any(|bound| run.measures[bound.steps - 1] > bound.upper)) {
-        writeln!(
-            f,
-            "a measure is above its bound; the run is in f64, and rounding spoils any below about 1e-16 of its terms"
-        )?;
+        let cause = "the run is in f64, and rounding spoils any below about 1e-16 of its terms";
+        writeln!(f, "a measure is above its bound; {cause}")?;
     }
     if runs.iter().any(|run| run.bounds.last().is_none_or(|bound| bound.steps < run.steps)) {
-        writeln!(
-            f,
-            "a bound is left out where it is infinite, or its SDP has more than {MOST_VECTORS} vectors; the main job solves those"
-        )?;
+        let cause = format!("it is infinite, or its SDP has more than {MOST_VECTORS} vectors");
+        writeln!(f, "a bound is left out where {cause}; the main job solves those")?;
     }
     Ok(())
 }

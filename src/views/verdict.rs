@@ -6,10 +6,10 @@ use serde::ser::SerializeMap;
 use super::json::Object;
 use super::page::Line;
 use crate::exact::Accuracy;
-use crate::jobs::theorem::{Agreement, Theorem};
 use crate::jobs::verdict::{self, VerdictFields, missed, reason};
+use crate::jobs::{Agreement, Theorem};
 use crate::pep::Solution;
-use crate::theory::{Counterexample, Judgement, Verdict};
+use crate::theory::{Certificate, Counterexample, Judgement, Verdict};
 use crate::{Method, text, to_f64};
 
 const ROUNDED: &str = "the method has irrational numbers, floats, or a schedule whose digits double at each step, so it \
@@ -33,16 +33,9 @@ pub fn lines(judgement: &Judgement, method: &Method) -> Vec<Line> {
         _ => ", up to rounding",
     };
     let verdict = ("verdict", format!("{word}{caveat}: {}", reason(judgement, method.n())));
+    let in_verdict = format!("{ROUNDED}, and in the verdict differences at the rounding level of f64 count as zero");
     let rounding = match (method.accuracy(), judgement) {
-        (Accuracy::Rounded, _) => {
-            return vec![
-                verdict,
-                (
-                    "rounding",
-                    format!("{ROUNDED}, and in the verdict differences at the rounding level of f64 count as zero"),
-                ),
-            ];
-        }
+        (Accuracy::Rounded, _) => Some(&*in_verdict),
         (Accuracy::Guessed, _) => Some(GUESSED),
         (_, Judgement::Snapped(_)) => Some(
             "the decimals as typed are not invariant, so the verdict is that of the simplest fractions within their \
@@ -86,10 +79,9 @@ pub fn rounding_line(method: &Method) -> Option<Line> {
 pub fn theorem_lines(theorem: &Theorem, method: &Method, solution: &Solution) -> Vec<Line> {
     let mut lines = lines(&theorem.judgement, method);
     if !theorem.scale.is_one() {
-        lines[0].1 += &format!(
-            ", for {} times the steps, which is the method on the nonexpansive I − A/({0})",
-            text::fraction(&theorem.scale)
-        );
+        let scale = text::fraction(&theorem.scale);
+        lines[0].1 +=
+            &format!(", for {scale} times the steps, which is the method on the nonexpansive I − A/({scale})");
     }
     lines.extend(theorem.counterexample.as_ref().map(|found| counterexample_line(found, &theorem.rate.name)));
     let rate = &theorem.rate.name;
@@ -136,12 +128,8 @@ pub fn counterexample_fields(found: &Counterexample) -> CounterexampleFields {
 
 pub fn counterexample_line(found: &Counterexample, rate: &str) -> Line {
     let instance = found.perturbation.as_ref().map_or("the cyclic operator".into(), |step| {
-        format!(
-            "G₀ + εδ for the pair ({},{}), with ε = {},",
-            step.certificate.k,
-            step.certificate.j,
-            text::fraction(&step.epsilon)
-        )
+        let (Certificate { k, j, .. }, epsilon) = (&step.certificate, text::fraction(&step.epsilon));
+        format!("G₀ + εδ for the pair ({k},{j}), with ε = {epsilon},")
     });
     let percent = 100.0 * to_f64(&(&found.excess / (&found.value - &found.excess)));
     let share = if percent.is_normal() { format!(" ({}%)", text::digits(percent, 3)) } else { String::new() };

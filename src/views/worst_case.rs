@@ -10,9 +10,7 @@ use super::question::{assumptions, heading};
 use super::solution::{SolutionFields, headline};
 use super::verdict::{counterexample_fields, counterexample_line};
 use crate::jobs::solution::{bounds, value_text};
-use crate::jobs::worst_case::ReplayedSamples;
-use crate::jobs::worst_case::WorstOperator;
-use crate::jobs::worst_case::{Witness, Worst};
+use crate::jobs::{ReplayedSamples, Witness, Worst, WorstOperator};
 use crate::operator::Extension;
 use crate::text;
 
@@ -22,23 +20,19 @@ impl Serialize for Worst {
         let object = object(serializer).with("name", question.name()).about(question);
         match &self.witness {
             Witness::Operator(worst) => {
-                let is_operator = worst.found.operator.is_extended();
+                let WorstOperator { found, note, counterexample, .. } = &**worst;
+                let is_operator = found.operator.is_extended();
+                let attains = worst.attains_worst_case().filter(|_| is_operator || question.is_tight());
                 object
-                    .with("note", &worst.note)
+                    .with("note", note)
                     .with("is_operator", is_operator)
-                    .with("dimension", worst.found.operator.start().len())
-                    .with("attained", worst.found.attained)
-                    .with(
-                        "attains_worst_case",
-                        worst.attains_worst_case().filter(|_| is_operator || question.is_tight()),
-                    )
-                    .with("angle", worst.found.angle)
+                    .with("dimension", found.operator.start().len())
+                    .with("attained", found.attained)
+                    .with("attains_worst_case", attains)
+                    .with("angle", found.angle)
                     .with("ended_early", self.stop)
                     .with("pep", pep)
-                    .with(
-                        "counterexample",
-                        worst.counterexample.as_ref().map(|(exact, _)| counterexample_fields(exact)),
-                    )
+                    .with("counterexample", counterexample.as_ref().map(|(exact, _)| counterexample_fields(exact)))
             }
             Witness::Samples(replay) => object
                 .with("is_operator", false)

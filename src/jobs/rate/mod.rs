@@ -1,6 +1,6 @@
 //! The job that finds and proves a bound for every n.
 
-pub(crate) mod report;
+mod report;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -15,8 +15,7 @@ use crate::rate::{self, Found, Stage};
 use crate::verify::rate::Subject;
 use crate::{Error, Method, Result, text};
 pub use report::Rate;
-
-use report::{Case, Outcome};
+pub(crate) use report::{Case, Theorem};
 
 /// The worst case is solved for at these n, while a run has at most this many calls.
 const CASES: [usize; 10] = [0, 1, 2, 3, 4, 5, 7, 10, 14, 20];
@@ -25,6 +24,8 @@ const MOST_CALLS: usize = 42;
 const SOME_STEPS: usize = 8;
 /// A log hears of the search after this many seconds, and then whenever the time has doubled.
 const FIRST_MILESTONE: f64 = 2.0;
+const ONE_LENGTH: &str =
+    "it is a matrix or a list for one length, and a bound for every n needs steps that are formulas in k";
 const SEARCHING: &str = "searching for a potential function";
 
 type Listener = dyn Fn(&str, bool) + Send + Sync;
@@ -85,7 +86,8 @@ impl RateSearch {
             rate.warnings.extend(method.idle_constants());
         }
         (self.progress)("the worst cases at a few n", false);
-        let hopeless = self.solve_cases(&mut rate.cases, &method, setting, options);
+        let hopeless;
+        (rate.cases, hopeless) = self.cases(&method, setting, options);
         options.enter(SEARCHING);
 
         let (started, best, milestones) =
@@ -104,8 +106,9 @@ impl RateSearch {
             hopeless.is_none().then(|| rate::search(&method, plain, &values, &|| options.stop().is_some(), &progress));
         rate.early_end = options.stop();
         rate.outcome = match found.flatten() {
-            Some(Found { proof, induction }) => Outcome::proved(proof, induction)?,
-            None => Outcome::None(hopeless.unwrap_or_else(|| why_none(&rate.cases, rate.early_end))),
+            // The search keeps only a proof in which the verifier found no failure.
+            Some(Found { proof, induction }) => Ok(Theorem { bound: proof.bound()?, proof, induction }),
+            None => Err(hopeless.unwrap_or_else(|| why_none(&rate.cases, rate.early_end))),
         };
         rate.require_no_contradiction().map(|()| rate)
     }
@@ -122,24 +125,15 @@ impl RateSearch {
         let (name, text, class, method) = match &self.text {
             Some(text) => (self.name.clone(), text.clone(), setting.chosen_class(), self.method(SOME_STEPS).ok()),
             None => {
-                let has_length = || {
-                    bad_input!(
-                        "method {}: it is a matrix or a list for one length, and a bound for every n needs steps that are formulas in k",
-                        quoted(&self.name)
-                    )
-                };
+                let has_length = || bad_input!("method {}: {ONE_LENGTH}", quoted(&self.name));
                 // A list gives a method its length. Without one, it is refused before it is built.
                 if Method::named_with(&self.name, None).is_ok() {
                     return Err(has_length());
                 }
                 let method = self.method(SOME_STEPS)?;
                 let fitted = setting.fitted(&method)?;
-                (
-                    fitted.name().into(),
-                    fitted.named_text().ok_or_else(has_length)?,
-                    setting.class(&method)?,
-                    Some(method),
-                )
+                let text = fitted.named_text().ok_or_else(has_length)?;
+                (fitted.name().into(), text, setting.class(&method)?, Some(method))
             }
         };
         let operator = if declares(&text) {
@@ -154,23 +148,14 @@ impl RateSearch {
         Ok((name, Subject { text, operator }, method))
     }
 
-    /// Returns why there can be no bound, if a case shows that.
-    fn solve_cases(
-        &self,
-        cases: &mut Vec<Case>,
-        method: &Stepwise,
-        setting: &Setting,
-        options: &Options,
-    ) -> Option<String> {
-        let mut hopeless = None;
+    /// With why there can be no bound, if a case shows that.
+    fn cases(&self, method: &Stepwise, setting: &Setting, options: &Options) -> (Vec<Case>, Option<String>) {
+        let (mut cases, mut hopeless) = (Vec::new(), None);
         let cases_at = CASES.into_iter().filter(|steps| steps * method.calls_a_step() <= MOST_CALLS || *steps <= 2);
         for steps in cases_at.take_while(|_| options.stop().is_none()) {
             let solved = self.method(steps).and_then(|method| solve(&method, setting, options, &Default::default()));
-            let Some(solution) =
-                solved.as_ref().ok().map(|answer| answer.solution()).filter(|_| options.stop().is_none())
-            else {
-                continue;
-            };
+            let (Ok(answer), None) = (solved, options.stop()) else { continue };
+            let solution = answer.solution();
             cases.extend(solution.value().map(|value| Case { steps, value, lower: solution.primal }));
             hopeless = match solution.status {
                 Status::Unbounded => Some(format!("its worst case is infinite at n = {steps}")),
@@ -178,7 +163,7 @@ impl RateSearch {
                 _ => None,
             };
         }
-        hopeless
+        (cases, hopeless)
     }
 }
 

@@ -20,19 +20,12 @@ pub struct Rate {
     /// What makes star a solution, if there is a star.
     pub(crate) at_star: Option<&'static str>,
     pub(crate) is_tight: bool,
-    pub(crate) outcome: Outcome,
+    /// The error is why none was found, or the first condition that a file's proof fails.
+    pub(crate) outcome: std::result::Result<Theorem, String>,
     pub(crate) cases: Vec<Case>,
     pub(crate) early_end: Option<&'static str>,
     pub(crate) warnings: Vec<String>,
     pub(crate) is_rounded: bool,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) enum Outcome {
-    Proved(Box<Theorem>),
-    None(String),
-    /// A file's proof, with the first condition that fails.
-    False(String),
 }
 
 /// A proof that has passed the verifier.
@@ -51,12 +44,6 @@ pub(crate) struct Case {
     pub lower: f64,
 }
 
-impl Outcome {
-    pub fn proved(proof: RateProof, induction: Induction) -> Result<Self> {
-        Ok(Self::Proved(Theorem { bound: proof.verify(&induction)?, proof, induction }.into()))
-    }
-}
-
 impl Rate {
     /// It has no outcome yet.
     pub(super) fn new(name: String, subject: Subject, method: &Stepwise, induction: &Induction) -> Self {
@@ -70,7 +57,7 @@ impl Rate {
             givens: method.givens(),
             at_star: method.at_star,
             is_tight: oracles.iter().all(|oracle| oracle.class.is_tight),
-            outcome: Outcome::None(String::new()),
+            outcome: Err(String::new()),
             cases: Vec::new(),
             early_end: None,
             warnings: method.warnings.clone(),
@@ -84,10 +71,8 @@ impl Rate {
         if rate.as_ref().is_ok_and(|rate| rate.theorem().is_some() || !rate.is_rounded) {
             return rate;
         }
-        Self::checked(name, stored, Rounding::OfEachWeight)
-            .ok()
-            .filter(|other| other.theorem().is_some())
-            .map_or(rate, Ok)
+        let earlier = Self::checked(name, stored, Rounding::OfEachWeight);
+        if earlier.as_ref().is_ok_and(|earlier| earlier.theorem().is_some()) { earlier } else { rate }
     }
 
     fn checked(name: &str, stored: &StoredRate, rounding: Rounding) -> Result<Self> {
@@ -95,23 +80,17 @@ impl Rate {
         let method = subject.stepwise(rounding).map_err(|error| error.at("text"))?;
         let induction = method.induction(proof.memory, proof.first)?;
         let rate = Self::new(name.into(), subject, &method, &induction);
-        let outcome = match Outcome::proved(proof, induction) {
-            Ok(Outcome::Proved(theorem)) if theorem.bound != claim => {
-                Outcome::False("the bound, or its first n, is not the one that the potential gives".into())
-            }
-            Err(Error::FalseProof(cause)) => Outcome::False(cause),
-            outcome => outcome?,
+        let outcome = match proof.verify(&induction) {
+            Ok(bound) if bound == claim => Ok(Theorem { proof, induction, bound }),
+            Ok(_) => Err("the bound, or its first n, is not the one that the potential gives".into()),
+            Err(Error::FalseProof(cause)) => Err(cause),
+            Err(error) => return Err(error),
         };
         Ok(Self { outcome, ..rate })
     }
 
     pub(crate) fn theorem(&self) -> Option<&Theorem> {
-        if let Outcome::Proved(theorem) = &self.outcome { Some(theorem) } else { None }
-    }
-
-    /// Why there is no bound.
-    pub(crate) fn reason(&self) -> Option<&str> {
-        if let Outcome::None(reason) | Outcome::False(reason) = &self.outcome { Some(reason) } else { None }
+        self.outcome.as_ref().ok()
     }
 
     /// The bound as a formula in n, if one is proved.

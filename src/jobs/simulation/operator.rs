@@ -1,5 +1,7 @@
 //! Several methods on one operator, beside the bound of the optimal ones.
 
+use ndarray::ArrayView1;
+
 use crate::jobs::setting::Setting;
 use crate::operator::{Instance, Noise, distance};
 use crate::simulate::{self, Run};
@@ -57,18 +59,14 @@ impl OperatorRuns {
         let setting = instance.class.iter().cloned().fold(Setting::default(), Setting::with_class);
         let methods: Vec<Method> =
             methods.iter().map(|method| Ok(setting.fitted(method)?.into_owned())).collect::<Result<_>>()?;
+        let Instance { operator, start, noise, .. } = instance;
         let least = instance.displacement.as_ref().map(|least| &least.vector);
         let run = |method: &Method| {
             let mut excesses = Vec::new();
-            let run = simulate::run_noisy(
-                method,
-                &*instance.operator,
-                instance.start.view(),
-                instance.noise.as_ref(),
-                &mut |point, image| {
-                    excesses.extend(least.map(|least| distance((&point - &image).view(), least.view()).powi(2)));
-                },
-            );
+            let mut observe = |point: ArrayView1<f64>, image: ArrayView1<f64>| {
+                excesses.extend(least.map(|least| distance((&point - &image).view(), least.view()).powi(2)));
+            };
+            let run = simulate::run_noisy(method, &**operator, start.view(), noise.as_ref(), &mut observe);
             let run = run.map_err(|error| error.at(method.name()))?;
             excesses.truncate(run.residuals.len());
             Ok((run, excesses))
@@ -78,13 +76,12 @@ impl OperatorRuns {
             lipschitz: instance.lipschitz,
             is_expansive: instance.is_expansive(),
             is_monotone: instance.is_monotone,
-            is_noisy: instance.noise.is_some(),
-            has_replaced_errors: matches!(instance.noise, Some(Noise::Seeded { replaces_stored: true, .. })),
+            is_noisy: noise.is_some(),
+            has_replaced_errors: matches!(noise, Some(Noise::Seeded { replaces_stored: true, .. })),
             displacement: least.map(|least| least.dot(least)),
             excesses,
             radius: instance.radius(),
-            doubtful_below: FEW_DIGITS
-                * instance.start.dot(&instance.start).max(instance.radius().unwrap_or(0.0).powi(2)),
+            doubtful_below: FEW_DIGITS * start.dot(start).max(instance.radius().unwrap_or(0.0).powi(2)),
             fixed_point: match (&instance.fixed_point, instance.fixed_point_is_computed) {
                 (None, _) if least.is_some() => "none",
                 (None, _) => "unknown",

@@ -9,6 +9,9 @@ use crate::pep::{self, Metric, OperatorSearch, Options, WorstCase};
 use crate::theory::Counterexample;
 use crate::{Method, Rational, Result, to_f64};
 
+const NO_PAIR: &str = "--pair: the paper's counterexample is for the residual on nonexpansive operators, or on a scaled \
+                       copy of that class, with no noise";
+
 /// Which operator to look for.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -49,9 +52,8 @@ impl WorstOperator {
             Mode::Pair(k, j) => {
                 let (method, problem) = setting.prepare(method, options)?;
                 let theorem = Theorem::of(&method, &problem, None, &Extras::default().with_pair(Some((k, j))))?;
-                let exact = theorem.and_then(|theorem| Some((theorem.counterexample?, theorem.rate.name))).ok_or_else(|| {
-                bad_input!("--pair: the paper's counterexample is for the residual on nonexpansive operators, or on a scaled copy of that class, with no noise")
-            })?;
+                let exact = theorem.and_then(|theorem| Some((theorem.counterexample?, theorem.rate.name)));
+                let exact = exact.ok_or_else(|| bad_input!("{NO_PAIR}"))?;
                 let mut found = pep::operator_from_gram(&problem, &exact.0.gram)?;
                 found.solution = Some(pep::solve(&problem, options)?);
                 (found, Some(exact))

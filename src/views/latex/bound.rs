@@ -2,11 +2,10 @@
 
 use std::fmt::{self, Write};
 
-use super::{escaped, listing, number, steps};
+use super::{escaped, listing, number, numbered, steps};
+use crate::Rational;
 use crate::class::Inequality;
 use crate::exact::is_negative;
-
-use crate::Rational;
 use crate::files::latex::fraction;
 use crate::pep::{Metric, Problem};
 use crate::verify::Proof;
@@ -27,33 +26,23 @@ fn mark(problem: &Problem, inequality: usize) -> String {
     if problem.class().is_tight() { String::new() } else { format!("^{{({})}}", inequality + 1) }
 }
 
-pub(super) fn setting(out: &mut dyn Write, problem: &Problem) -> fmt::Result {
-    let (class, is_noisy) = (problem.class(), !problem.noise().is_zero());
-    let centre = if class.has_fixed_point() {
-        r"$A y_\star = 0$"
-    } else {
-        r"$A y_\star = v$, the shortest vector in the closure of the range of $A$"
+fn setting(out: &mut dyn Write, problem: &Problem) -> fmt::Result {
+    let (class, n, is_noisy) = (problem.class(), problem.h().n(), !problem.noise().is_zero());
+    let (name, seen) = (escaped(&class.to_string()), if is_noisy { "(A y_{j-1} + e_j)" } else { "A y_{j-1}" });
+    let centre = match class.has_fixed_point() {
+        true => r"$A y_\star = 0$",
+        false => r"$A y_\star = v$, the shortest vector in the closure of the range of $A$",
     };
-    writeln!(
-        out,
-        r"Let $T$ be of the class {}, with $A = I - T$ and {centre}. Put $R = \|y_0 - y_\star\|$.",
-        escaped(&class.to_string())
-    )?;
-    writeln!(out, r"For $1 \le k < N = {}$ the method sets", problem.h().n())?;
-    writeln!(
-        out,
-        r"\[ y_k = y_{{k-1}} - \sum_{{j=1}}^{{k}} h_{{k,j}} \, {}, \]",
-        if is_noisy { "(A y_{j-1} + e_j)" } else { "A y_{j-1}" }
-    )?;
+    writeln!(out, r"Let $T$ be of the class {name}, with $A = I - T$ and {centre}. Put $R = \|y_0 - y_\star\|$.")?;
+    writeln!(out, r"For $1 \le k < N = {n}$ the method sets")?;
+    writeln!(out, r"\[ y_k = y_{{k-1}} - \sum_{{j=1}}^{{k}} h_{{k,j}} \, {seen}, \]")?;
     if is_noisy {
         writeln!(out, r"where $\|e_j\| \le \delta R$ for $\delta = {}$,", number(problem.noise()))?;
     }
     writeln!(out, "with these step sizes.")?;
     steps(out, problem.h())?;
-    writeln!(
-        out,
-        r"Number the points $p_0 = y_\star$ and $p_k = y_{{k-1}}$. For $j < k$, with $d = p_k - p_j$ and $a = A p_k - A p_j$, the class gives"
-    )?;
+    write!(out, r"Number the points $p_0 = y_\star$ and $p_k = y_{{k-1}}$. ")?;
+    writeln!(out, "For $j < k$, with $d = p_k - p_j$ and $a = A p_k - A p_j$, the class gives")?;
     for (place, inequality) in class.inequalities().iter().enumerate() {
         let scope = if inequality.is_for_all_pairs() { "" } else { r" \quad \text{for } j = 0" };
         writeln!(out, r"\[ s{}_{{k,j}} = {} \ge 0{scope}. \]", mark(problem, place), form(inequality))?;
@@ -61,10 +50,12 @@ pub(super) fn setting(out: &mut dyn Write, problem: &Problem) -> fmt::Result {
     Ok(())
 }
 
-pub(super) fn argument(out: &mut dyn Write, proof: &Proof) -> fmt::Result {
+pub(super) fn write(out: &mut dyn Write, proof: &Proof) -> fmt::Result {
     let Proof { problem, upper, multipliers, noise_multipliers, iterate_weights, .. } = proof;
+    setting(out, problem)?;
     let (last, has_fixed_point) = (problem.h().n() - 1, problem.class().has_fixed_point());
-    let residual = |point: &str| format!(r"\|A {point}{}\|^2", if has_fixed_point { "" } else { " - v" });
+    let minus_v = if has_fixed_point { "" } else { " - v" };
+    let residual = |point: &str| format!(r"\|A {point}{minus_v}\|^2");
     let metric = match problem.metric() {
         Metric::Residual => residual(&format!("y_{{{last}}}")),
         Metric::Distance => format!(r"\|y_{{{last}}} - y_\star\|^2"),
@@ -76,42 +67,23 @@ pub(super) fn argument(out: &mut dyn Write, proof: &Proof) -> fmt::Result {
     let is_best = problem.metric().is_least();
     let bounded = if is_best { format!(r"\sum_k \theta_k {}", residual("p_k")) } else { metric };
     let inequalities = 0..problem.class().inequalities().len();
-    let sums: String = inequalities
-        .clone()
-        .map(|place| format!(r" - \sum_{{j<k}} \mu{0}_{{k,j}} \, s{0}_{{k,j}}", mark(problem, place)))
-        .collect();
+    let sum = |place| format!(r" - \sum_{{j<k}} \mu{0}_{{k,j}} \, s{0}_{{k,j}}", mark(problem, place));
+    let sums: String = inequalities.clone().map(sum).collect();
     let errors = if noise_multipliers.is_empty() { "" } else { r" - \sum_j \nu_j \, (\delta^2 R^2 - \|e_j\|^2)" };
     writeln!(out, "\n\\paragraph{{Proof.}} Take the weights below; all others are zero. By the method's steps,")?;
     writeln!(out, r"\[ \tau R^2 - {bounded}{sums}{errors} \]")?;
-    let vectors = format!(
-        r"$y_0 - y_\star${} and the $A p_k{}$",
-        if errors.is_empty() { "" } else { ", the $e_j$" },
-        if has_fixed_point { "" } else { " - v" }
-    );
+    let with_errors = if errors.is_empty() { "" } else { ", the $e_j$" };
     let rest =
         if has_fixed_point { "" } else { r", plus non-negative multiples of the $\langle A p_k - v, v \rangle \ge 0$" };
-    writeln!(
-        out,
-        "is a quadratic form in {vectors}{rest}. That form is positive semidefinite, as \\texttt{{pep-run verify}} checks in exact arithmetic."
-    )?;
-    writeln!(
-        out,
-        "No weight and no slack is negative{}, so the claim follows. The decimals are exact.",
-        if is_best { r", and $\sum_k \theta_k \ge 1$" } else { "" }
-    )?;
+    let shares = if is_best { r", and $\sum_k \theta_k \ge 1$" } else { "" };
+    write!(out, r"is a quadratic form in $y_0 - y_\star${with_errors} and the $A p_k{minus_v}${rest}. ")?;
+    writeln!(out, r"That form is positive semidefinite, as \texttt{{pep-run verify}} checks in exact arithmetic.")?;
+    writeln!(out, "No weight and no slack is negative{shares}, so the claim follows. The decimals are exact.")?;
     for place in inequalities {
         let of_inequality = multipliers.iter().filter(|multiplier| multiplier.inequality == place);
-        listing(
-            out,
-            &format!(r"\mu{}", mark(problem, place)),
-            of_inequality.map(|multiplier| (format!("{},{}", multiplier.k, multiplier.j), &multiplier.value)),
-        )?;
+        let entries = of_inequality.map(|multiplier| (format!("{},{}", multiplier.k, multiplier.j), &multiplier.value));
+        listing(out, &format!(r"\mu{}", mark(problem, place)), entries)?;
     }
-    for (symbol, weights) in [(r"\nu", noise_multipliers), (r"\theta", iterate_weights)]
-        .into_iter()
-        .filter(|(_, weights)| !weights.is_empty())
-    {
-        listing(out, symbol, (1..).map(|index: usize| index.to_string()).zip(weights))?;
-    }
-    Ok(())
+    listing(out, r"\nu", numbered(noise_multipliers))?;
+    listing(out, r"\theta", numbered(iterate_weights))
 }

@@ -11,14 +11,24 @@ use std::fmt::{self, Write};
 pub use optimal::latex_convergence_proof;
 
 use crate::files::latex::{fraction, matrix};
-use crate::{HMatrix, Rational};
+use crate::{HMatrix, Rational, text};
 
 /// Characters of a fraction's longer part that fit across a page.
 const PAGE_DIGITS: usize = 60;
 
+const AMSMATH: &str = r"\usepackage{amsmath}";
+
+/// The one frame of every proof.
+fn document(preamble: &str, title: &str, body: impl FnOnce(&mut dyn Write) -> fmt::Result) -> String {
+    let body = text::written(|out| body(out));
+    format!(
+        "\\documentclass{{article}}\n{preamble}\n\\begin{{document}}\n\\section*{{{title}}}\n{body}\\end{{document}}\n"
+    )
+}
+
 /// A fraction, or its exact decimal where that is shorter.
 fn number(value: &Rational) -> String {
-    crate::text::exact_decimal(value).unwrap_or_else(|| fraction(value))
+    text::exact_decimal(value).unwrap_or_else(|| fraction(value))
 }
 
 fn width(value: &Rational) -> usize {
@@ -33,6 +43,11 @@ fn escaped(name: &str) -> String {
         _ => format!("U+{:04X}", c as u32),
     };
     format!("\\texttt{{{}}}", name.chars().map(escape).collect::<String>())
+}
+
+/// Weights with their indices, from 1.
+fn numbered(weights: &[Rational]) -> impl Iterator<Item = (String, &Rational)> {
+    (1..).map(|index: usize| index.to_string()).zip(weights)
 }
 
 /// A paragraph of equations that breaks across lines and pages, even inside a long number.
@@ -50,12 +65,8 @@ fn listing<'a>(
         if width(value) <= PAGE_DIGITS {
             writeln!(out, "\\mbox{{$\\displaystyle {symbol}_{{{index}}} = {}$}}\\quad", number(value))?;
         } else {
-            let pieces: Vec<_> = value
-                .to_string()
-                .as_bytes()
-                .chunks(PAGE_DIGITS / 2)
-                .map(|piece| String::from_utf8_lossy(piece).into_owned())
-                .collect();
+            let digits = value.to_string();
+            let pieces: Vec<_> = digits.as_bytes().chunks(PAGE_DIGITS / 2).map(String::from_utf8_lossy).collect();
             writeln!(out, "\\par ${symbol}_{{{index}}} = {}$\\par", pieces.join("\\allowbreak\n"))?;
         }
     }
@@ -69,18 +80,10 @@ fn steps(out: &mut dyn Write, h: &HMatrix) -> fmt::Result {
     if last * (widest + 4) <= PAGE_DIGITS {
         writeln!(out, "\\[ \\renewcommand{{\\arraystretch}}{{1.4}} H =")?;
         matrix(out, h, fraction)?;
-        writeln!(out, "\\]")?;
-    } else {
-        writeln!(out, "Those not listed are zero.")?;
-        listing(
-            out,
-            "h",
-            h.rows()
-                .iter()
-                .zip(1..)
-                .flat_map(|(row, k)| row.iter().zip(1..).map(move |(entry, j)| (format!("{k},{j}"), entry)))
-                .filter(|(_, entry)| !entry.is_zero()),
-        )?;
+        return writeln!(out, "\\]");
     }
-    Ok(())
+    writeln!(out, "Those not listed are zero.")?;
+    let rows = h.rows().iter().zip(1..);
+    let entries = rows.flat_map(|(row, k)| row.iter().zip(1..).map(move |(entry, j)| (format!("{k},{j}"), entry)));
+    listing(out, "h", entries.filter(|(_, entry)| !entry.is_zero()))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::{escaped, listing, steps};
+use super::{AMSMATH, document, escaped, listing, steps};
 use crate::jobs::CheckReport;
 use crate::theory::{Certificate, Judgement, Verdict};
 use crate::{Error, HMatrix, Result};
@@ -15,25 +15,21 @@ pub fn latex_convergence_proof(report: &CheckReport) -> Result<String> {
             "the method is not optimal, so it has no proof of the rate 4/N²; `pep-run prove` proves its true rate",
         ),
         Judgement::Float(_) => refuse("the method is optimal only up to rounding, and a proof needs exact entries"),
-        Judgement::AsTyped(check) | Judgement::Snapped(check) => Ok(crate::text::written(|out| {
-            convergence_proof(out, report.method().name(), &report.judged, &check.certificates)
-        })),
+        Judgement::AsTyped(check) | Judgement::Snapped(check) => {
+            let title = format!("Convergence of {}", escaped(report.method().name()));
+            Ok(document(AMSMATH, &title, |out| convergence_proof(out, &report.judged, &check.certificates)))
+        }
     }
 }
 
-fn convergence_proof(out: &mut dyn Write, name: &str, h: &HMatrix, certificates: &[Certificate]) -> fmt::Result {
+fn convergence_proof(out: &mut dyn Write, h: &HMatrix, certificates: &[Certificate]) -> fmt::Result {
     let (n, last) = (h.n(), h.n() - 1);
     write!(
         out,
-        r"\documentclass{{article}}
-\usepackage{{amsmath}}
-\begin{{document}}
-\section*{{Convergence of {name}}}
-Let $T$ be nonexpansive with a fixed point $y_\star$, and let $N = {n}$. For $1 \le k < N$ the method sets
+        r"Let $T$ be nonexpansive with a fixed point $y_\star$, and let $N = {n}$. For $1 \le k < N$ the method sets
 \[ y_k = y_{{k-1}} - \sum_{{j=1}}^{{k}} h_{{k,j}} \, (y_{{j-1}} - T y_{{j-1}}), \]
 with these step sizes:
-",
-        name = escaped(name)
+"
     )?;
     steps(out, h)?;
     write!(
@@ -56,7 +52,6 @@ where $\lambda_{{k,j}}$ is zero unless it is listed here:
 so the residual $2 \|g_N\|$ is at most $\frac{2}{N} \|y_0 - y_\star\|$.
 
 \medskip\noindent The weights $\lambda_{k,j}$ are the H-certificates of Yoon, Ryu and Grimmer, \emph{H-invariance theory}.
-\end{document}
 ",
     )
 }

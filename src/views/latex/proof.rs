@@ -1,10 +1,8 @@
 //! The document of a proof's upper bound.
 
-use std::fmt::Write;
-
-use super::{bound, escaped, stated};
-use crate::jobs::proved::{Bounds, Claim, Proved};
-use crate::{Error, Result, text};
+use super::{AMSMATH, bound, document, escaped, stated};
+use crate::jobs::{Bounds, Claim, Proved};
+use crate::{Error, Result};
 
 impl Proved {
     /// The upper bound of a valid proof, as a LaTeX document.
@@ -14,18 +12,10 @@ impl Proved {
             Claim::OneN(bounds) if self.is_valid() => bounds,
             Claim::OneN(_) => return Err(Error::FalseProof("a proof that is not valid makes no document".into())),
         };
-        Ok(text::written(|out| {
-            writeln!(out, "\\documentclass{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}")?;
-            writeln!(out, "\\section*{{\\raggedright A bound for {}}}", escaped(bounds.question().name()))?;
-            match bounds {
-                Bounds::OnOperator { proof, .. } => {
-                    bound::setting(out, &proof.problem).and_then(|()| bound::argument(out, proof))
-                }
-                Bounds::Stated { problem, proof } => {
-                    stated::setting(out, problem).and_then(|()| stated::argument(out, &problem.stated.statement, proof))
-                }
-            }?;
-            writeln!(out, "\\end{{document}}")
+        let title = format!(r"\raggedright A bound for {}", escaped(bounds.question().name()));
+        Ok(document(AMSMATH, &title, |out| match bounds {
+            Bounds::OnOperator { proof, .. } => bound::write(out, proof),
+            Bounds::Stated { problem, proof } => stated::write(out, problem, proof),
         }))
     }
 }

@@ -6,12 +6,12 @@ use std::fmt::{self, Write};
 use dashu_int::IBig;
 use nalgebra::DMatrix;
 
-use super::escaped;
 use super::stated::{breakable, inequalities, mark, statements, symbol};
+use super::{document, escaped};
 use crate::exact::{Elimination, Fraction, Polynomial};
-use crate::jobs::rate::report::{Rate, Theorem};
+use crate::jobs::rate::{Rate, Theorem};
+use crate::statement::Instance;
 use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
-use crate::statement::{Instance, Oracle};
 use crate::text::sum;
 use crate::verify::rate::{RateProof, cleared_matrix};
 use crate::views::rate::ROUNDED;
@@ -24,50 +24,35 @@ const UNBROKEN_DIGITS: usize = 16;
 /// A reader is asked to try this many n at most.
 const MOST_EVALUATED: usize = 40;
 
+const QUOTE: &str = r"\begin{quote}\raggedright";
+const SPACING: &str = r"\raggedright\setlength{\parskip}{4pt}\setlength{\lineskip}{4pt}\setlength{\lineskiplimit}{4pt}";
+
 type Squares = Vec<(Fraction, Combination)>;
 
 impl Rate {
     /// The theorem and its proof, as a LaTeX document.
     pub fn latex(&self) -> Result<String> {
-        document(self, self.required()?)
+        let theorem @ Theorem { proof, induction, bound } = self.required()?;
+        let remainders = proof.remainders(induction)?;
+        let title = format!(r"\raggedright A bound for every $n$: {}", breakable(&self.name));
+        Ok(document("\\usepackage{amsmath,amsthm}\n\\newtheorem*{theorem}{Theorem}", &title, |out| {
+            writeln!(out, "{SPACING}")?;
+            setting(out, self, induction)?;
+            let (from, formula) = (&bound.from, times(&bound.scale, &power(&proof.factor)));
+            writeln!(out, "\n\\begin{{theorem}}\nAfter $n$ steps, let $M_n$ be {}.", breakable(&self.measure))?;
+            writeln!(
+                out,
+                "For every $n \\ge {from}$,\n\\[ M_n \\le {formula}. \\]\n\\end{{theorem}}\n\n\\begin{{proof}}"
+            )?;
+            outline(out, theorem, self.is_least)?;
+            remainders.iter().enumerate().try_for_each(|(place, rest)| condition(out, theorem, place, rest))?;
+            writeln!(out, "\\end{{proof}}")
+        }))
     }
 }
 
-fn document(rate: &Rate, theorem: &Theorem) -> Result<String> {
-    let remainders = theorem.proof.remainders(&theorem.induction)?;
-    Ok(crate::text::written(|out| {
-        writeln!(
-            out,
-            "\\documentclass{{article}}\n\\usepackage{{amsmath,amsthm}}\n\\newtheorem*{{theorem}}{{Theorem}}"
-        )?;
-        writeln!(
-            out,
-            "\\begin{{document}}\n\\section*{{\\raggedright A bound for every $n$: {}}}",
-            breakable(&rate.name)
-        )?;
-        writeln!(
-            out,
-            "\\raggedright\\setlength{{\\parskip}}{{4pt}}\\setlength{{\\lineskip}}{{4pt}}\\setlength{{\\lineskiplimit}}{{4pt}}"
-        )?;
-        setting(out, rate, &theorem.induction)?;
-        let (bound, factor) = (&theorem.bound, &theorem.proof.factor);
-        let formula = if factor.is_one() { fraction(&bound.scale) } else { times(&bound.scale, &power(factor)) };
-        writeln!(out, "\n\\begin{{theorem}}\nAfter $n$ steps, let $M_n$ be {}.", breakable(&rate.measure))?;
-        writeln!(
-            out,
-            "For every $n \\ge {}$,\n\\[ M_n \\le {formula}. \\]\n\\end{{theorem}}\n\n\\begin{{proof}}",
-            bound.from
-        )?;
-        outline(out, theorem, rate.is_least)?;
-        for (place, rest) in remainders.iter().enumerate() {
-            condition(out, theorem, place, rest)?;
-        }
-        writeln!(out, "\\end{{proof}}\n\\end{{document}}")
-    }))
-}
-
 fn setting(out: &mut dyn Write, rate: &Rate, induction: &Induction) -> fmt::Result {
-    writeln!(out, "The method is this text.\n\\begin{{quote}}\\raggedright")?;
+    writeln!(out, "The method is this text.\n{QUOTE}")?;
     statements(out, rate.subject.text.lines().flat_map(|line| line.split('#').take(1)))?;
     writeln!(out, "\\end{{quote}}")?;
     if let Some((class, _)) = &rate.subject.operator {
@@ -81,9 +66,7 @@ fn setting(out: &mut dyn Write, rate: &Rate, induction: &Induction) -> fmt::Resu
     if rate.is_rounded {
         writeln!(out, "Note that {ROUNDED}.\n")?;
     }
-    induction.step.statement.oracles.iter().try_for_each(|oracle| {
-        inequalities(out, &Oracle::new(oracle.name.clone(), oracle.class.clone(), Vec::new(), None))
-    })
+    induction.step.statement.oracles.iter().try_for_each(|oracle| inequalities(out, oracle))
 }
 
 /// The vectors and the numbers of a frame that the potential reads.
@@ -101,7 +84,7 @@ fn parts(proof: &RateProof) -> [BTreeSet<usize>; 2] {
 
 fn outline(out: &mut dyn Write, Theorem { proof, induction, .. }: &Theorem, is_least: bool) -> fmt::Result {
     let ([vectors, numbers], RateProof { first, weight, limit, factor, .. }) = (parts(proof), proof);
-    writeln!(out, "After $n$ steps, write\n\\begin{{quote}}\\raggedright")?;
+    writeln!(out, "After $n$ steps, write\n{QUOTE}")?;
     vectors.iter().try_for_each(|i| writeln!(out, "$v_{{{i}}}(n)$ for {}\\par", breakable(&induction.vectors[*i])))?;
     numbers.iter().try_for_each(|i| writeln!(out, "$e_{{{i}}}(n)$ for {}\\par", breakable(&induction.numbers[*i])))?;
     let term = |(term, weight): &(Term, Polynomial)| {
@@ -113,13 +96,9 @@ fn outline(out: &mut dyn Write, Theorem { proof, induction, .. }: &Theorem, is_l
         };
         times(&weight.clone().into(), &what)
     };
-    writeln!(
-        out,
-        "\\end{{quote}}\nand take the potential\n\\begin{{quote}}\\raggedright\n$V_n = {}$.\n\\end{{quote}}",
-        sum(proof.potential.iter().rev().map(term))
-    )?;
-    let limit =
-        if factor.is_one() { fraction(&limit.clone().into()) } else { times(&limit.clone().into(), &power(factor)) };
+    let potential = sum(proof.potential.iter().rev().map(term));
+    writeln!(out, "\\end{{quote}}\nand take the potential\n{QUOTE}\n$V_n = {potential}$.\n\\end{{quote}}")?;
+    let limit = times(&limit.clone().into(), &power(factor));
     writeln!(
         out,
         "Parts 1 and 2 show by induction that $V_n \\le {limit}$ for every $n \\ge {first}$. Part 3 shows that ${} \\le V_n$, and the \
@@ -128,26 +107,21 @@ fn outline(out: &mut dyn Write, Theorem { proof, induction, .. }: &Theorem, is_l
         times(&weight.clone().into(), "M_n")
     )?;
     if is_least {
-        writeln!(
-            out,
-            "The number \\texttt{{least}} is the measure of the whole run, which may be longer than the steps at hand."
-        )?;
+        write!(out, r"The number \texttt{{least}} is the measure of the whole run, ")?;
+        writeln!(out, "which may be longer than the steps at hand.")?;
     }
     Ok(())
 }
 
-fn condition(
-    out: &mut dyn Write,
-    Theorem { proof, induction, .. }: &Theorem,
-    place: usize,
-    rest: &Quantity,
-) -> fmt::Result {
+fn condition(out: &mut dyn Write, theorem: &Theorem, place: usize, rest: &Quantity) -> fmt::Result {
+    let Theorem { proof, induction, .. } = theorem;
     let (window, RateProof { first, weight, factor, .. }) = (induction.windows()[place], proof);
     let (title, left, frames) = match place {
-        0 => {
-            let limit = proof.first_limit();
-            ("The opening", sum([fraction(&limit.into()), format!("-V_{{{first}}}")]), vec![first.to_string()])
-        }
+        0 => (
+            "The opening",
+            sum([fraction(&proof.first_limit().into()), format!("-V_{{{first}}}")]),
+            vec![first.to_string()],
+        ),
         1 => {
             let growth = Some(proof.growth()).filter(|growth| !growth.is_zero()).map(|growth| fraction(&growth));
             let left = [times(&factor.clone().into(), "V_n"), "-V_{n+1}".into()].into_iter().chain(growth);
@@ -158,10 +132,12 @@ fn condition(
     let mut shown = Shown { window, unknowns: Vec::new(), givens: 0, points: Vec::new(), lines: Vec::new() };
     let [vectors, numbers] = parts(proof);
     for (frame, n) in window.frames.iter().zip(frames) {
-        vectors.iter().for_each(|i| shown.define(format!("v_{{{i}}}({n})"), |shown| shown.vector(&frame.vectors[*i])));
-        numbers
-            .iter()
-            .for_each(|i| shown.define(format!("e_{{{i}}}({n})"), |shown| shown.quantity(&frame.numbers[*i])));
+        for &i in &vectors {
+            shown.define(format!("v_{{{i}}}({n})"), |shown| shown.vector(&frame.vectors[i]));
+        }
+        for &i in &numbers {
+            shown.define(format!("e_{{{i}}}({n})"), |shown| shown.quantity(&frame.numbers[i]));
+        }
     }
     if place == 2 {
         shown.define("M_n".into(), |shown| shown.quantity(&induction.measure));
@@ -176,39 +152,30 @@ fn condition(
     let poles = Fraction::common_denominator(belows).roots(&IBig::from(*first));
     let at_pole = |n: &IBig| {
         let at = |polynomial: &Polynomial| Polynomial::from(polynomial.at(&n.clone().into()));
-        format!(
-            "At $n = {n}$ a denominator vanishes, and the squares are instead ${}$.\n",
-            sum(shown.squares(&squares(&matrix.map(|entry| at(&entry)), &at(&below))))
-        )
+        let instead = sum(shown.squares(&squares(&matrix.map(|entry| at(&entry)), &at(&below))));
+        format!("At $n = {n}$ a denominator vanishes, and the squares are instead ${instead}$.\n")
     };
     let exceptions: Vec<String> = poles.iter().map(at_pole).collect();
 
-    writeln!(
-        out,
-        "\n\\paragraph{{{}. {title}.}} Points are measured from {}. With",
-        place + 1,
-        escaped(&induction.origin)
-    )?;
-    writeln!(out, "\\begin{{quote}}\\raggedright")?;
+    let origin = escaped(&induction.origin);
+    writeln!(out, "\n\\paragraph{{{}. {title}.}} Points are measured from {origin}. With\n{QUOTE}", place + 1)?;
     shown.unknowns.iter().zip(0..).try_for_each(|(unknown, i)| {
         writeln!(out, "$u_{{{i}}}$ for {}\\par", breakable(&window.statement.vectors[*unknown]))
     })?;
     shown.lines.iter().try_for_each(|line| writeln!(out, "{line}\\par"))?;
-    writeln!(out, "\\end{{quote}}\nwe have\n\\begin{{quote}}\\raggedright\n${left} ={{}}$\\par")?;
+    writeln!(out, "\\end{{quote}}\nwe have\n{QUOTE}\n${left} ={{}}$\\par")?;
     for (place, term) in terms.iter().map(String::as_str).chain(terms.is_empty().then_some("0")).enumerate() {
         writeln!(out, "\\quad ${}{term}$\\par", if place == 0 || term.starts_with('-') { "" } else { "{}+ " })?;
     }
     writeln!(out, "\\end{{quote}}\n{}", exceptions.concat())?;
 
     if place > 0 {
-        let signed = proof.multipliers[place]
-            .iter()
-            .filter(|(fact, _)| !window.facts[*fact].is_equality)
-            .map(|(_, multiplier)| multiplier);
-        let weights = signed.chain(general.iter().map(|(weight, _)| weight)).chain([&rest.constant]);
+        let (of_equalities, signed): (Vec<_>, Vec<_>) =
+            proof.multipliers[place].iter().partition(|(fact, _)| window.facts[*fact].is_equality);
+        let weights = signed.into_iter().map(|(_, multiplier)| multiplier);
+        let weights = weights.chain(general.iter().map(|(weight, _)| weight)).chain([&rest.constant]);
         let polynomials: Vec<&Polynomial> = weights.flat_map(|weight| [weight.above(), weight.below()]).collect();
-        let has_equality = proof.multipliers[place].iter().any(|(fact, _)| window.facts[*fact].is_equality);
-        let but = if has_equality { ", but perhaps an equality's" } else { "" };
+        let but = if of_equalities.is_empty() { "" } else { ", but perhaps an equality's" };
         writeln!(out, "No weight is negative{but}: {}.", signs(&polynomials, *first))?;
     }
     Ok(())
@@ -269,10 +236,8 @@ impl Shown<'_> {
     }
 
     fn squares(&mut self, squares: &Squares) -> Vec<String> {
-        squares
-            .iter()
-            .map(|(weight, vector)| times(weight, &format!(r"\bigl\| {} \bigr\|^2", self.vector(vector))))
-            .collect()
+        let term = |(weight, vector): &_| times(weight, &format!(r"\bigl\| {} \bigr\|^2", self.vector(vector)));
+        squares.iter().map(term).collect()
     }
 
     fn quantity(&mut self, Quantity { products, numbers, constant }: &Quantity) -> String {
@@ -298,11 +263,8 @@ impl Shown<'_> {
         if known.is_none() {
             self.points.push((oracle, place));
             let [point, value] = [&sample.point, &sample.value].map(|vector| self.vector(vector));
-            self.lines.push(format!(
-                "${name} = {point}$ is {}, where ${}$ has $g_{{{name}}} = {value}$",
-                breakable(&sample.label),
-                symbol(&sampled.name)
-            ));
+            let (label, oracle) = (breakable(&sample.label), symbol(&sampled.name));
+            self.lines.push(format!("${name} = {point}$ is {label}, where ${oracle}$ has $g_{{{name}}} = {value}$"));
         }
         name
     }
@@ -311,8 +273,7 @@ impl Shown<'_> {
         let fact = &self.window.facts[place];
         match fact.reason {
             Reason::Law(Instance { oracle, law, i, j }) => {
-                let sampled = &self.window.statement.oracles[oracle];
-                let mark = mark(&Oracle::new(sampled.name.clone(), sampled.class.clone(), Vec::new(), None), law);
+                let mark = mark(&self.window.statement.oracles[oracle], law);
                 format!("s{mark}_{{{},{}}}", self.point(oracle, i), self.point(oracle, j))
             }
             Reason::Given(ref label) => {
@@ -335,8 +296,9 @@ fn times(weight: &Fraction, what: &str) -> String {
     }
 }
 
+/// Its n-th power, which is left out if it is 1.
 fn power(factor: &Rational) -> String {
-    format!(r"\bigl({}\bigr)^n", fraction(&factor.clone().into()))
+    if factor.is_one() { String::new() } else { format!(r"\bigl({}\bigr)^n", fraction(&factor.clone().into())) }
 }
 
 fn fraction(value: &Fraction) -> String {

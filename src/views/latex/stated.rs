@@ -3,18 +3,18 @@
 use std::fmt::{self, Write};
 
 use super::bound::form;
-use super::{escaped, listing, number};
+use super::{escaped, listing, number, numbered};
 use crate::Rational;
 use crate::class::{Kind, Law};
 use crate::exact::ratio;
-use crate::jobs::stated_problem::StatedProblem;
-use crate::statement::{Form, Oracle, Statement, Weights};
+use crate::jobs::StatedProblem;
+use crate::statement::{Form, Notation, Oracle, Statement, Weights};
 use crate::verify::statement::StatedProof;
 
 const GREEK: [&str; 12] =
     ["alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "rho", "sigma", "phi", "psi"];
 
-pub(super) fn setting(out: &mut dyn Write, problem: &StatedProblem) -> fmt::Result {
+pub(super) fn write(out: &mut dyn Write, problem: &StatedProblem, proof: &StatedProof) -> fmt::Result {
     if let Some(text) = problem.text() {
         writeln!(out, "The problem is this text, with $n = {}$.\n\\begin{{flushleft}}", problem.steps)?;
         statements(out, text.lines())?;
@@ -28,7 +28,8 @@ pub(super) fn setting(out: &mut dyn Write, problem: &StatedProblem) -> fmt::Resu
     if let Some(rule) = problem.stated.at_star {
         writeln!(out, "What holds at the solution $\\star$: {rule}.")?;
     }
-    problem.stated.statement.oracles.iter().try_for_each(|oracle| inequalities(out, oracle))
+    problem.stated.statement.oracles.iter().try_for_each(|oracle| inequalities(out, oracle))?;
+    argument(out, &problem.stated.statement, proof)
 }
 
 /// A text, with each statement as a paragraph.
@@ -64,12 +65,12 @@ fn sample(oracle: &Oracle, i: usize) -> String {
 }
 
 /// The superscript of a slack or a weight.
-pub(super) fn mark(oracle: &Oracle, law: usize) -> String {
+pub(super) fn mark(oracle: &Oracle<impl Notation>, law: usize) -> String {
     let number = if oracle.class.laws.len() > 1 { format!(",{}", law + 1) } else { String::new() };
     format!("^{{{}{number}}}", symbol(&oracle.name))
 }
 
-pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle) -> fmt::Result {
+pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle<impl Notation>) -> fmt::Result {
     let name = symbol(&oracle.name);
     let value = match oracle.class.kind {
         Kind::Map => format!("$g_p = p - {name}(p)$"),
@@ -77,11 +78,8 @@ pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle) -> fmt::Result 
         Kind::Function => format!("$g_p$ be the gradient or subgradient of ${name}$ that the run uses at $p$"),
         Kind::Set => format!("$g_p$ be the normal vector of ${name}$ that the run uses at $p$, or else zero"),
     };
-    writeln!(
-        out,
-        "\n\\paragraph{{The inequalities of ${name}$.}} It is of the class {}.",
-        escaped(&oracle.class.spec)
-    )?;
+    let class = escaped(&oracle.class.spec);
+    writeln!(out, "\n\\paragraph{{The inequalities of ${name}$.}} It is of the class {class}.")?;
     writeln!(out, "Let {value}. For two of its points $p$ and $q$, with $d = p - q$ and $a = g_p - g_q$,")?;
     let term = |weight: Rational, square: &str| match weight.is_zero() {
         true => String::new(),
@@ -106,33 +104,20 @@ pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle) -> fmt::Result 
     Ok(())
 }
 
-pub(super) fn argument(
-    out: &mut dyn Write,
-    statement: &Statement,
-    StatedProof { upper, weights, .. }: &StatedProof,
-) -> fmt::Result {
-    writeln!(
-        out,
-        "\n\\paragraph{{The givens and the measures.}} Each $c_i$ is the greater side of a given minus the lesser,"
-    )?;
+fn argument(out: &mut dyn Write, statement: &Statement, proof: &StatedProof) -> fmt::Result {
+    let (upper, weights) = (number(&proof.upper), &proof.weights);
+    write!(out, "\n\\paragraph{{The givens and the measures.}} ")?;
+    writeln!(out, "Each $c_i$ is the greater side of a given minus the lesser,")?;
     writeln!(out, "or the right side of an equality minus the left.\n\\begin{{flushleft}}")?;
     for (given, index) in statement.givens.iter().zip(1..).filter(|(given, _)| given.form != Form::default()) {
-        writeln!(
-            out,
-            "$c_{{{index}}} {} 0$: {}\\par",
-            if given.is_equality { "=" } else { r"\ge" },
-            breakable(&given.label)
-        )?;
+        let sign = if given.is_equality { "=" } else { r"\ge" };
+        writeln!(out, "$c_{{{index}}} {sign} 0$: {}\\par", breakable(&given.label))?;
     }
     for (measure, index) in statement.measures.iter().zip(1..) {
         writeln!(out, "$m_{{{index}}}$: {}\\par", breakable(&measure.label))?;
     }
     let least = if statement.measures.len() > 1 { r"\min_i m_i" } else { "m_1" };
-    writeln!(
-        out,
-        "\\end{{flushleft}}\n\n\\paragraph{{Claim.}} ${least} \\le \\tau$, for $\\tau = {}$.",
-        number(upper)
-    )?;
+    writeln!(out, "\\end{{flushleft}}\n\n\\paragraph{{Claim.}} ${least} \\le \\tau$, for $\\tau = {upper}$.")?;
     for (face, number) in weights.faces.iter().zip(1..) {
         writeln!(
             out,
@@ -142,10 +127,8 @@ pub(super) fn argument(
         )?;
         weights_listing(out, statement, face)?;
     }
-    writeln!(
-        out,
-        "\n\\paragraph{{Proof.}} Take the weights below; all others are zero. By the steps of the method, and what holds at a solution,"
-    )?;
+    write!(out, "\n\\paragraph{{Proof.}} Take the weights below; all others are zero. ")?;
+    writeln!(out, "By the steps of the method, and what holds at a solution,")?;
     writeln!(out, r"\[ \tau - \sum_i \theta_i m_i - \sum_i \nu_i c_i - \sum \mu_{{p,q}} \, s_{{p,q}} \]")?;
     writeln!(
         out,
@@ -158,8 +141,7 @@ pub(super) fn argument(
 
 fn weights_listing(out: &mut dyn Write, statement: &Statement, weights: &Weights) -> fmt::Result {
     for (symbol, values) in [(r"\theta", &weights.measures), (r"\nu", &weights.givens)] {
-        let numbered = (1..).map(|index: usize| index.to_string()).zip(values);
-        listing(out, symbol, numbered.filter(|(_, weight)| !weight.is_zero()))?;
+        listing(out, symbol, numbered(values).filter(|(_, weight)| !weight.is_zero()))?;
     }
     for (place, oracle) in statement.oracles.iter().enumerate() {
         for law in 0..oracle.class.laws.len() {

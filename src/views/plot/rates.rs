@@ -3,9 +3,8 @@
 use super::axis::Scale;
 use super::chart::{Chart, Series};
 use super::figure::{Figure, Point};
-use crate::jobs::answer::Kind;
 use crate::jobs::simulation::{Runs, TextRun, optimal_residual};
-use crate::jobs::{Answer, Rate, Simulation};
+use crate::jobs::{Answer, Kind, Rate, Simulation};
 use crate::pep::{Metric, Problem};
 use crate::text;
 use crate::views::rate::{raised, shown_measure};

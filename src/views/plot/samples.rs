@@ -9,9 +9,9 @@ use super::axis::Scale;
 use super::chart::{Chart, Series};
 use super::figure::{Figure, Point};
 use crate::class::{Kind, Law};
-use crate::jobs::worst_case::ReplayedSamples;
+use crate::jobs::ReplayedSamples;
 use crate::language::{Seen, length};
-use crate::operator::tables::{Row, Table, Tables};
+use crate::operator::tables::{Row, Table, Tables, longest};
 use crate::to_f64;
 
 const CURVE_POINTS: usize = 300;
@@ -53,9 +53,7 @@ fn start_first(tables: &Tables) -> Tables {
 
 /// An oracle that plays no part has values that are all rounding, which an axis would magnify.
 fn without_noise(tables: &Tables) -> Tables {
-    let samples = || tables.oracles.iter().flat_map(|table| &table.rows).map(|row| &row.seen);
-    let [point, value] =
-        [0, 1].map(|side| samples().map(|seen| length([&seen.point, &seen.value][side])).fold(0.0, f64::max));
+    let [point, value] = longest(&tables.oracles);
     let cleaned = |value: f64, size: f64| if value.abs() < NOISE * size { 0.0 } else { value };
     let mut tables = tables.clone();
     for Row { seen, .. } in tables.oracles.iter_mut().flat_map(|table| &mut table.rows) {

@@ -6,7 +6,7 @@ use super::axis::{Scale, in_digits};
 use super::chart::{Chart, Series};
 use super::figure::{Figure, GREY, Point};
 use super::samples::{plane, samples};
-use crate::jobs::worst_case::{Witness, Worst};
+use crate::jobs::{Witness, Worst};
 use crate::operator::SampledOperator;
 use crate::{Method, Result, simulate};
 
