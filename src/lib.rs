@@ -54,6 +54,7 @@ mod prove;
 mod rate;
 mod script;
 mod sdp;
+mod settings;
 pub mod simulate;
 mod spec;
 mod statement;
