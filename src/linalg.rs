@@ -5,7 +5,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt;
 use faer::linalg::evd::{self, ComputeEigenvectors};
 use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Accum, Mat, MatMut, MatRef, Par, c64};
 
 /// Below this many multiplications, waking a thread costs more than it saves.
@@ -67,6 +67,12 @@ pub fn cholesky(a: MatRef<f64>) -> Option<Mat<f64>> {
     is_definite.then_some(factor)
 }
 
+/// Overwrites B with (L Lᵀ)⁻¹ B, for the lower triangle L of the `factor`.
+pub fn cholesky_solve(factor: &Mat<f64>, mut b: MatMut<f64>) {
+    solve_lower_triangular_in_place(factor.as_ref(), b.as_mut(), Par::Seq);
+    solve_upper_triangular_in_place(factor.transpose(), b, Par::Seq);
+}
+
 /// The Cholesky factor of F Fᵀ, for a square F, with the digits that forming that product would lose.
 pub fn triangular_factor(f: MatRef<f64>) -> Mat<f64> {
     let decomposition = f.transpose().qr();
@@ -125,6 +131,11 @@ fn decompose(a: MatRef<f64>, vectors: Option<MatMut<f64>>) -> Option<Vec<f64>> {
 pub fn psd_factor(a: MatRef<f64>) -> Option<Mat<f64>> {
     let (values, vectors) = eigen(a)?;
     Some(scale_columns(vectors.reverse_cols(), |j| values[values.len() - 1 - j].max(0.0).sqrt()))
+}
+
+/// Over the length of the shorter slice.
+pub fn add_multiple(target: &mut [f64], factor: f64, other: &[f64]) {
+    target.iter_mut().zip(other).for_each(|(target, other)| *target += factor * other);
 }
 
 pub fn norm(x: &[f64]) -> f64 {

@@ -72,11 +72,8 @@ impl Lower {
 
     /// The scalars that go with [`gram`](Self::gram).
     pub fn padded_scalars(&self, sdp: &Sdp) -> Vec<f64> {
-        self.scalars
-            .iter()
-            .zip(sdp.scalars.at_identity())
-            .map(|(scalar, centre)| scalar + self.padding * centre)
-            .collect()
+        let centres = sdp.scalars.at_identity();
+        self.scalars.iter().zip(centres).map(|(scalar, centre)| scalar + self.padding * centre).collect()
     }
 
     pub fn gram(&self) -> Mat<f64> {
@@ -145,21 +142,14 @@ impl Upper {
         Primal { factor, scalars }: &Primal,
         interior: impl FnOnce() -> Option<&'a Interior>,
     ) -> Option<Self> {
-        let signed = offered
-            .iter()
-            .enumerate()
-            .map(|(i, &multiplier)| if sdp.is_equality(i) { multiplier } else { multiplier.max(0.0) });
-        let mut multipliers = cancelling(sdp, signed.collect())?;
+        let signed = |i: usize| if sdp.is_equality(i) { offered[i] } else { offered[i].max(0.0) };
+        let mut multipliers = cancelling(sdp, (0..offered.len()).map(signed).collect())?;
         let frame = Frame::new(sdp, factor)?;
         let slack = frame.slack(&multipliers);
         if slack.factor().is_none() {
             let interior = &interior()?.multipliers;
             let mixed = |share: f64| -> Vec<f64> {
-                multipliers
-                    .iter()
-                    .zip(interior)
-                    .map(|(multiplier, inner)| (multiplier + share * inner) / (1.0 + share))
-                    .collect()
+                (0..interior.len()).map(|i| (multipliers[i] + share * interior[i]) / (1.0 + share)).collect()
             };
             let shares = std::iter::successors(frame.slack(interior).needed_for(slack), |share| Some(4.0 * share));
             multipliers = shares.take(MOST_REPAIRS).map(mixed).find(|mixed| frame.slack(mixed).factor().is_some())?;
@@ -168,11 +158,8 @@ impl Upper {
         let uncancelled = term_sizes(sdp, &multipliers).into_iter().zip(scalars).filter(|_| sdp.scalars.free.is_some());
         let value = uncancelled
             .fold(multipliers[sdp.inequalities()], |sum, (size, multiplier)| sum + LEFT * size * multiplier.abs());
-        value.is_finite().then(|| Self {
-            value,
-            allowance: (value - offered[sdp.inequalities()]).max(0.0),
-            multipliers,
-        })
+        let allowance = (value - offered[sdp.inequalities()]).max(0.0);
+        value.is_finite().then_some(Self { value, allowance, multipliers })
     }
 }
 
@@ -198,12 +185,8 @@ impl Bounds {
 
     /// Gives the inequalities that the SDP has gained a multiplier of zero.
     pub fn extend_to(&mut self, sdp: &Sdp) {
-        let lists = self
-            .upper
-            .iter_mut()
-            .map(|upper| &mut upper.multipliers)
-            .chain(self.interior.iter_mut().map(|interior| &mut interior.multipliers));
-        for multipliers in lists {
+        let of_upper = self.upper.iter_mut().map(|upper| &mut upper.multipliers);
+        for multipliers in of_upper.chain(self.interior.iter_mut().map(|interior| &mut interior.multipliers)) {
             let last = multipliers.len() - 1;
             multipliers.splice(last..last, std::iter::repeat_n(0.0, sdp.inequalities() - last));
         }
@@ -211,10 +194,8 @@ impl Bounds {
 
     /// The lower and the upper one. They are 0 and ∞ where there is none.
     pub fn values(&self) -> [f64; 2] {
-        [
-            self.lower.as_ref().map_or(0.0, |lower| lower.value),
-            self.upper.as_ref().map_or(f64::INFINITY, |upper| upper.value),
-        ]
+        let lower = self.lower.as_ref().map_or(0.0, |lower| lower.value);
+        [lower, self.upper.as_ref().map_or(f64::INFINITY, |upper| upper.value)]
     }
 
     pub fn offer_lower(&mut self, lower: Option<Lower>) {
@@ -227,12 +208,7 @@ impl Bounds {
 
     /// One of two bounds that cross is false, and nothing tells which.
     pub fn drop_contradiction(&mut self) {
-        if self
-            .lower
-            .as_ref()
-            .zip(self.upper.as_ref())
-            .is_some_and(|(lower, upper)| contradicts(lower.value, upper.value))
-        {
+        if matches!((&self.lower, &self.upper), (Some(lower), Some(upper)) if contradicts(lower.value, upper.value)) {
             (self.lower, self.upper) = (None, None);
         }
     }

@@ -34,15 +34,8 @@ impl Constraints {
     }
 
     pub fn selected(&self, places: &[usize]) -> Self {
-        let [u, v] = [&self.u, &self.v].map(|vectors| {
-            let mut chosen = Mat::zeros(vectors.nrows(), places.len());
-            places
-                .iter()
-                .enumerate()
-                .for_each(|(j, &i)| chosen.col_as_slice_mut(j).copy_from_slice(vectors.col_as_slice(i)));
-            chosen
-        });
-        Self { u, v }
+        let chosen = |vectors: &Mat<f64>| Mat::from_fn(vectors.nrows(), places.len(), |i, j| vectors[(i, places[j])]);
+        Self { u: chosen(&self.u), v: chosen(&self.v) }
     }
 
     /// The same constraints for X, where G = F X Fᵀ.
@@ -57,6 +50,12 @@ impl Constraints {
     /// u_iᵀ v_i, the values at the identity.
     pub fn traces(&self) -> Vec<f64> {
         (0..self.count()).map(|i| dot(self.u.col_as_slice(i), self.v.col_as_slice(i))).collect()
+    }
+
+    /// The values at the matrix with this diagonal, and zeros off it.
+    pub fn apply_diagonal(&self, diagonal: &[f64]) -> Vec<f64> {
+        let pairs = |i: usize| self.u.col_as_slice(i).iter().zip(self.v.col_as_slice(i));
+        (0..self.count()).map(|i| pairs(i).zip(diagonal).map(|((u, v), entry)| u * v * entry).sum()).collect()
     }
 
     /// u_iᵀ X v_i
@@ -82,8 +81,7 @@ impl Constraints {
     /// so neither does the rounding.
     fn by_blocks<T: Send>(&self, work: impl Fn(usize, usize) -> T + Sync) -> Vec<T> {
         let most = (4 * self.u.nrows()).max(MIN_BLOCK);
-        let is_small = self.count() * self.u.nrows().pow(2) < MIN_SHARED_WORK;
-        if is_small {
+        if self.count() * self.u.nrows().pow(2) < MIN_SHARED_WORK {
             return vec![work(0, self.count())];
         }
         let block = self.count().div_ceil(self.count().div_ceil(most).next_multiple_of(2));
@@ -116,6 +114,20 @@ impl Scalars {
 
     pub fn add(&mut self, inequality: usize, scalar: usize, entry: f64) {
         self.columns[scalar].push((inequality, entry));
+    }
+
+    /// The scalars and the entries of each of its `count` rows.
+    pub fn rows(&self, count: usize) -> Vec<Vec<(usize, f64)>> {
+        let mut rows = vec![Vec::new(); count];
+        for (scalar, column) in self.columns.iter().enumerate() {
+            column.iter().for_each(|&(i, entry)| rows[i].push((scalar, entry)));
+        }
+        rows
+    }
+
+    /// The size of each column's largest entry, if it has any.
+    pub fn largest(&self) -> impl Iterator<Item = Option<f64>> {
+        self.columns.iter().map(|column| column.iter().map(|(_, entry)| entry.abs()).reduce(f64::max))
     }
 
     /// These of its `rows`, in this order.

@@ -54,11 +54,8 @@ impl<'a> Frame<'a> {
             squares.iter_mut().zip(entries).for_each(|(sum, (u, v))| *sum += multiplier * multiplier * (u * u + v * v));
         }
         let (size, stretch) = (squares.iter().sum::<f64>().sqrt(), norm(stretches));
-        stretches
-            .iter()
-            .zip(squares)
-            .map(|(stretch_of_one, square)| 0.5 * ROUNDING * (stretch_of_one * size + square.sqrt() * stretch))
-            .collect()
+        let margin = |i: usize| 0.5 * ROUNDING * (stretches[i] * size + squares[i].sqrt() * stretch);
+        (0..stretches.len()).map(margin).collect()
     }
 
     /// A factor of what [`slack`](Self::slack) takes off Z, in the SDP's own coordinates.
@@ -73,10 +70,8 @@ impl<'a> Frame<'a> {
         let Self { sdp, constraints, objective, .. } = self;
         let (combined, margins) = (constraints.combine(multipliers), self.margins(multipliers));
         let entry = |i, j| -combined[(i, j)] - objective[i] * objective[j] - if i == j { margins[i] } else { 0.0 };
-        DualSlack {
-            matrix: Mat::from_fn(sdp.size(), sdp.size(), entry),
-            scalars: signed_slacks(sdp, multipliers, ROUNDING),
-        }
+        let matrix = Mat::from_fn(sdp.size(), sdp.size(), entry);
+        DualSlack { matrix, scalars: signed_slacks(sdp, multipliers, ROUNDING) }
     }
 }
 

@@ -2,12 +2,11 @@
 //!
 //! Each is a least change, in a norm that keeps the point inside its cone.
 
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Mat, Par};
+use faer::Mat;
 
 use super::dual_slack::ROUNDING;
 use super::{Primal, Sdp};
-use crate::linalg::{cholesky, dot, product};
+use crate::linalg::{cholesky, cholesky_solve, dot, product};
 
 /// Equations may depend on each other, so their normal matrix is shifted by this share of its diagonal.
 const SHIFT: f64 = 1e-13;
@@ -35,10 +34,13 @@ fn solver(mut normal: Mat<f64>) -> Option<impl Fn(&[f64]) -> Vec<f64>> {
     let factor = cholesky(normal.as_ref())?;
     Some(move |right_side: &[f64]| {
         let mut column = Mat::from_fn(right_side.len(), 1, |i, _| right_side[i]);
-        solve_lower_triangular_in_place(factor.as_ref(), column.as_mut(), Par::Seq);
-        solve_upper_triangular_in_place(factor.transpose(), column.as_mut(), Par::Seq);
+        cholesky_solve(&factor, column.as_mut());
         column.col_as_slice(0).to_vec()
     })
+}
+
+fn add_outer_product(matrix: &mut Mat<f64>, weight: f64, sparse: &[(usize, f64)]) {
+    sparse.iter().for_each(|&(i, a)| sparse.iter().for_each(|&(j, b)| matrix[(i, j)] += weight * a * b));
 }
 
 /// For each scalar, the size of the terms of Bᵀμ.
@@ -54,14 +56,9 @@ pub(super) fn cancelling(sdp: &Sdp, mut multipliers: Vec<f64>) -> Option<Vec<f64
         return Some(multipliers);
     }
     let weights: Vec<f64> = multipliers.iter().map(|multiplier| multiplier.abs()).collect();
-    let mut rows = vec![Vec::new(); weights.len()];
-    for (scalar, column) in scalars.columns.iter().enumerate() {
-        column.iter().for_each(|&(i, entry)| rows[i].push((scalar, entry)));
-    }
     let mut normal = Mat::zeros(scalars.count(), scalars.count());
-    for (row, weight) in rows.iter().zip(&weights) {
-        row.iter()
-            .for_each(|&(a, first)| row.iter().for_each(|&(b, second)| normal[(a, b)] += weight * first * second));
+    for (row, &weight) in scalars.rows(weights.len()).iter().zip(&weights) {
+        add_outer_product(&mut normal, weight, row);
     }
     let solve = solver(normal)?;
     for _ in 0..ROUNDS {
@@ -71,11 +68,9 @@ pub(super) fn cancelling(sdp: &Sdp, mut multipliers: Vec<f64>) -> Option<Vec<f64
         }
         let mut changes = vec![0.0; weights.len()];
         scalars.apply(&solve(&sums), &mut changes);
-        multipliers
-            .iter_mut()
-            .zip(changes)
-            .zip(&weights)
-            .for_each(|((multiplier, change), weight)| *multiplier = reduced(*multiplier, weight * change));
+        for ((multiplier, change), weight) in multipliers.iter_mut().zip(changes).zip(&weights) {
+            *multiplier = reduced(*multiplier, weight * change);
+        }
     }
     None
 }
@@ -93,14 +88,14 @@ impl Primal {
         for _ in 0..ROUNDS {
             let seen = equalities.transformed(factor.as_ref());
             let [u, v] = [&seen.u, &seen.v].map(|side| move |i: usize| side.col_as_slice(i));
-            let (mut errors, weights) =
-                (seen.traces(), scalars.iter().map(|scalar| scalar * scalar).collect::<Vec<f64>>());
+            let weights: Vec<f64> = scalars.iter().map(|scalar| scalar * scalar).collect();
+            let mut errors = seen.traces();
             of_scalars.apply(&scalars, &mut errors);
             let mut normal = Mat::from_fn(count, count, |i, j| {
                 0.5 * (dot(u(i), u(j)) * dot(v(i), v(j)) + dot(u(i), v(j)) * dot(v(i), u(j)))
             });
-            for (column, weight) in of_scalars.columns.iter().zip(&weights) {
-                column.iter().for_each(|&(i, a)| column.iter().for_each(|&(j, b)| normal[(i, j)] += weight * a * b));
+            for (column, &weight) in of_scalars.columns.iter().zip(&weights) {
+                add_outer_product(&mut normal, weight, column);
             }
             let missed = (0..count)
                 .map(|i| (errors[i].abs(), LEFT * normal[(i, i)].sqrt()))
@@ -116,10 +111,8 @@ impl Primal {
             let rest = Mat::<f64>::identity(factor.ncols(), factor.ncols()) - seen.combine(&change);
             let Some(root) = cholesky(rest.as_ref()) else { break };
             factor = product(factor.as_ref(), root.as_ref());
-            scalars
-                .iter_mut()
-                .zip(of_scalars.weighted_sums(&change, &weights))
-                .for_each(|(scalar, change)| *scalar = reduced(*scalar, change));
+            let changes = of_scalars.weighted_sums(&change, &weights);
+            scalars.iter_mut().zip(changes).for_each(|(scalar, change)| *scalar = reduced(*scalar, change));
         }
         nearest
     }

@@ -143,10 +143,7 @@ impl Lagrangian<'_> {
         let active: Vec<usize> = (0..constraints.count()).filter(|&i| state.pressures[i] != 0.0).collect();
         let mut jacobian = Mat::zeros(count, active.len());
         // Each scalar moves in units that make its largest entry 1.
-        let unit = |column: &Vec<(usize, f64)>| {
-            column.iter().map(|(_, entry)| entry.abs()).reduce(f64::max).map_or(0.0, f64::recip)
-        };
-        let units: Vec<f64> = self.sdp.scalars.columns.iter().map(unit).collect();
+        let units: Vec<f64> = self.sdp.scalars.largest().map(|size| size.map_or(0.0, f64::recip)).collect();
         for (scalar, column) in self.sdp.scalars.selected(&active, constraints.count()).columns.iter().enumerate() {
             column.iter().for_each(|&(place, entry)| jacobian[(n * rank + scalar, place)] = entry * units[scalar]);
         }
@@ -176,12 +173,9 @@ impl Lagrangian<'_> {
                     return None;
                 }
                 solve_upper_triangular_in_place(lower.transpose(), step.as_mut(), Par::Seq);
-                let next = self.at(Primal {
-                    factor: Mat::from_fn(n, rank, |i, j| factor[(i, j)] - step[(j * n + i, 0)]),
-                    scalars: (0..scalars.len())
-                        .map(|scalar| scalars[scalar] - units[scalar] * step[(n * rank + scalar, 0)])
-                        .collect(),
-                });
+                let factor = Mat::from_fn(n, rank, |i, j| factor[(i, j)] - step[(j * n + i, 0)]);
+                let scalars = (0..scalars.len()).map(|i| scalars[i] - units[i] * step[(n * rank + i, 0)]).collect();
+                let next = self.at(Primal { factor, scalars });
                 if next.value < state.value {
                     *damping /= 5.0;
                     return Some(next);

@@ -38,6 +38,7 @@ pub struct Sdp {
 }
 
 /// What a solver offers: the Gram matrix F Fᵀ, and w.
+#[derive(Clone)]
 pub(crate) struct Primal {
     pub factor: Mat<f64>,
     pub scalars: Vec<f64>,

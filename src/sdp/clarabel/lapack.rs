@@ -13,10 +13,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::svd::{self, ComputeSvdVectors, SvdParams};
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
 use faer::{Auto, Mat, Par};
 
-use crate::linalg::{cholesky, eigen, eigenvalues, serial_product};
+use crate::linalg::{cholesky, cholesky_solve, eigen, eigenvalues, serial_product};
 
 type Flag = *const c_char;
 type Int = *const i32;
@@ -227,8 +227,7 @@ in_both_precisions! {
         let b = Array::new(b, *n, *nrhs, ldb);
         report(info, || {
             let (factor, mut x) = (Array::triangle(uplo, a, n, lda).read(), b.read());
-            solve_lower_triangular_in_place(factor.as_ref(), x.as_mut(), Par::Seq);
-            solve_upper_triangular_in_place(factor.transpose(), x.as_mut(), Par::Seq);
+            cholesky_solve(&factor, x.as_mut());
             b.write(|i, j| x[(i, j)]);
             Some(())
         });

@@ -46,9 +46,8 @@ pub fn solve(
     let attempt = |bounds: &mut Bounds, sparse: Option<&SparseForm>, regularisation: f64| {
         if let Some((multipliers, primal, iterations)) = run(sdp, sparse, tolerance, regularisation, progress.clone()) {
             bounds.iterations += iterations;
-            bounds.offer_upper(Upper::new(sdp, &multipliers, &primal, || {
-                interior.get_or_init(|| interior_point(sdp)).as_ref()
-            }));
+            let interior = || interior.get_or_init(|| interior_point(sdp)).as_ref();
+            bounds.offer_upper(Upper::new(sdp, &multipliers, &primal, interior));
             bounds.offer_lower(Lower::new(sdp, primal, 0.0));
         }
     };
@@ -73,32 +72,23 @@ fn run(
         sparse.map_or((&sdp.constraints, &sdp.objective), |form| (&form.constraints, &form.objective));
     let (n, m) = (objective.len(), vectors.count());
     let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
-    let (mut of_scalars, linear) = (vec![Vec::new(); m], m + scalars.count());
+    let linear = m + scalars.count();
     // B is scaled for the identity's sake, which can leave its entries far too small for Clarabel.
-    let sizes: Vec<f64> = scalars
-        .columns
-        .iter()
-        .map(|column| column.iter().map(|(_, entry)| entry.abs()).fold(f64::MIN_POSITIVE, f64::max))
-        .collect();
-    for ((column, size), row) in scalars.columns.iter().zip(&sizes).zip(m..) {
-        column.iter().for_each(|&(i, entry)| of_scalars[i].push((row, entry / size)));
-    }
-    for (i, of_scalars) in of_scalars.into_iter().enumerate() {
+    let sizes: Vec<f64> = scalars.largest().map(|size| size.unwrap_or(0.0).max(f64::MIN_POSITIVE)).collect();
+    for (i, row) in scalars.rows(m).into_iter().enumerate() {
+        let of_scalars = row.into_iter().map(|(scalar, entry)| (m + scalar, entry / sizes[scalar]));
         let matrix = packed(vectors.u.col_as_slice(i), vectors.v.col_as_slice(i));
         let sign = if sdp.is_equality(i) { 0.0 } else { -1.0 };
-        for (row, value) in
-            [(i, sign)].into_iter().chain(of_scalars).chain((linear..).zip(matrix)).filter(|&(_, value)| value != 0.0)
-        {
+        let column = [(i, sign)].into_iter().chain(of_scalars).chain((linear..).zip(matrix));
+        for (row, value) in column.filter(|&(_, value)| value != 0.0) {
             rows.push(row);
             values.push(value);
         }
         starts.push(rows.len());
     }
     // An equality's multiplier is free, so its row says only 1 ≥ 0.
-    let right_side: Vec<f64> = (0..linear)
-        .map(|i| f64::from(sdp.is_equality(i)))
-        .chain(packed(objective, objective).map(|entry| -entry))
-        .collect();
+    let of_signs = (0..linear).map(|i| f64::from(sdp.is_equality(i)));
+    let right_side: Vec<f64> = of_signs.chain(packed(objective, objective).map(|entry| -entry)).collect();
     let constraints = CscMatrix::new(right_side.len(), m, starts, rows, values);
     let mut cost = vec![0.0; m];
     cost[m - 1] = 1.0;

@@ -41,10 +41,8 @@ impl Centre {
 impl Task<'_> {
     /// Follows the path until ε is `depth`. `None` if the set seems empty, or the work was stopped.
     pub fn centre(&self, depth: f64) -> Option<Centre> {
-        let constants = self
-            .blocks
-            .iter()
-            .flat_map(|block| block.constant.iter().map(|(.., value)| value.float().abs() * block.size as f64));
+        let size = |block: &Block<Long>| block.constant.iter().map(|entry| entry.2.float().abs()).fold(0.0, f64::max);
+        let constants = self.blocks.iter().map(|block| size(block) * block.size as f64);
         let duals =
             self.blocks.iter().map(|block| Square::new(block.size, |i, j| Quick::of(f64::from(i == j)))).collect();
         let mu = 10.0 * constants.fold(1.0, f64::max);

@@ -35,16 +35,9 @@ pub struct Point<R> {
 
 impl<R: Real> Point<R> {
     pub fn converted<S: Real>(&self) -> Point<S> {
-        let (x, convert) = (self.x.iter().copied(), |value: R| S::of_long(value.long()));
-        let Self { mu, shift, sigma, iterations, .. } = *self;
-        Point {
-            x: x.map(convert).collect(),
-            duals: self.duals.iter().map(|dual| dual.map(convert)).collect(),
-            mu,
-            shift,
-            sigma,
-            iterations,
-        }
+        let (&Self { mu, shift, sigma, iterations, .. }, convert) = (self, |value: R| S::of_long(value.long()));
+        let duals = self.duals.iter().map(|dual| dual.map(convert)).collect();
+        Point { x: self.x.iter().copied().map(convert).collect(), duals, mu, shift, sigma, iterations }
     }
 
     /// Takes larger steps for as long as they are whole, and goes back to the path after a short one.
@@ -83,10 +76,8 @@ fn inner<R: Real>(doubled: &Entries<R>, matrix: &Square<R>) -> R {
 /// The symmetric part of `left`·`right`, for a symmetric `right`.
 fn symmetric_product<R: Real>(left: &Square<R>, right: &Square<R>) -> Square<R> {
     let (product, half) = (left.times(right), R::of(0.5));
-    Square::symmetric(
-        left.size,
-        |i, j| if i == j { product[(i, i)] } else { (product[(i, j)] + product[(j, i)]) * half },
-    )
+    let entry = |i, j| if i == j { product[(i, i)] } else { (product[(i, j)] + product[(j, i)]) * half };
+    Square::symmetric(left.size, entry)
 }
 
 impl<'a, R: Real> Path<'a, R> {
@@ -163,15 +154,13 @@ impl<'a, R: Real> Path<'a, R> {
 
     /// Whether X shows that no x of a sane length is feasible: ⟨F_0, X⟩ + Σ x_i ⟨F_i, X⟩ ≥ 0 for all that are.
     fn is_refuted(&self, point: &Point<R>) -> bool {
-        let entries = self
-            .blocks
-            .iter()
-            .zip(&point.duals)
-            .flat_map(|(block, dual)| block.constant.iter().map(move |entry| (entry, dual)));
-        let term = |(&(i, j, value), dual): (&(usize, usize, R), &Square<R>)| {
-            value * dual[(i, j)] * R::of(if i == j { 1.0 } else { 2.0 })
-        };
-        let constant = entries.map(term).fold(R::ZERO, |sum, part| sum + part).float();
+        let mut constant = R::ZERO;
+        for (block, dual) in self.blocks.iter().zip(&point.duals) {
+            for &(i, j, value) in &block.constant {
+                constant = constant + value * dual[(i, j)] * R::of(if i == j { 1.0 } else { 2.0 });
+            }
+        }
+        let constant = constant.float();
         let length = point.x.iter().map(|entry| entry.float().abs()).fold(0.0, f64::max);
         let misses = || self.adjoint(&point.duals).into_iter().map(|miss| miss.float().abs()).sum::<f64>();
         length > LONG.most_length || (constant < 0.0 && constant + (100.0 * length).max(LONG.reach) * misses() < 0.0)
@@ -199,10 +188,8 @@ impl<'a, R: Real> Path<'a, R> {
 
     /// Lowers μ alone, until the gain is known.
     pub fn climb(&self, mut point: Point<R>, gain: &[Long], offset: f64) -> Vec<Long> {
-        let (gain, order) = (
-            gain.iter().copied().map(R::of_long).collect::<Vec<_>>(),
-            self.blocks.iter().map(|block| block.size).sum::<usize>(),
-        );
+        let gain: Vec<R> = gain.iter().copied().map(R::of_long).collect();
+        let order: usize = self.blocks.iter().map(|block| block.size).sum();
         let reached = |point: &Point<R>| R::dot(gain.iter().copied(), point.x.iter().copied()).float() + offset;
         while point.mu * order as f64 > LONG.gap * reached(&point).abs() && (self.task.go_on)(self.cost) {
             let sigma = point.sigma;
@@ -236,29 +223,14 @@ impl<'a, R: Real> Path<'a, R> {
                 |matrix: Square<R>, bend: &Square<R>| Square::new(matrix.size, |i, j| matrix[(i, j)] + bend[(i, j)]);
             let known =
                 point.duals.iter().zip(&bends).map(|(dual, bend)| with_bend(dual.map(|entry| entry * change), bend));
-            let pull = |(i, &x): (usize, &R)| {
-                gain.map_or(R::ZERO, |gain| gain[i]) - x * R::of(goal / (LONG.reach * LONG.reach))
-            };
-            let pulls = point.x.iter().enumerate().map(pull);
-            let dx = newton.solve(
-                self.adjoint(&ahead(known.collect()))
-                    .into_iter()
-                    .zip(pulls)
-                    .map(|(entry, pull)| entry + pull)
-                    .collect(),
-            );
+            let pull = |i: usize| gain.map_or(R::ZERO, |gain| gain[i]) - point.x[i] * R::of(goal / LONG.reach.powi(2));
+            let pushes = self.adjoint(&ahead(known.collect()));
+            let dx = newton.solve(pushes.into_iter().zip(0..).map(|(push, i)| push + pull(i)).collect());
             let d_slacks = self.combined(&dx, change, false);
-            let products = point
-                .duals
-                .par_iter()
-                .zip(&d_slacks)
-                .zip(&bends)
-                .map(|((dual, d_slack), bend)| with_bend(dual.times(d_slack), bend));
-            let d_duals: Vec<_> = ahead(products.collect())
-                .iter()
-                .zip(&point.duals)
-                .map(|(product, dual)| product.plus(R::of(-1.0), dual))
-                .collect();
+            let product = |b: usize| with_bend(point.duals[b].times(&d_slacks[b]), &bends[b]);
+            let new_duals = ahead((0..bends.len()).into_par_iter().map(product).collect());
+            let d_duals: Vec<_> =
+                new_duals.iter().zip(&point.duals).map(|(new, old)| new.plus(R::of(-1.0), old)).collect();
             passes -= 1;
             if passes == 0 {
                 break (dx, d_slacks, d_duals);
@@ -280,10 +252,9 @@ impl<'a, R: Real> Path<'a, R> {
 fn sandwich<R: Real>(left: &Square<R>, entries: &Entries<R>, right: &Square<R>) -> Square<R> {
     let size = left.size;
     let mut rows: Vec<(usize, Vec<R>)> = Vec::new();
-    for (i, j, value) in entries
-        .iter()
-        .flat_map(|&(i, j, value)| [(i, j, value), (j, i, value)].into_iter().take(1 + usize::from(i != j)))
-    {
+    let mirrored =
+        |&(i, j, value): &(usize, usize, R)| [(i, j, value), (j, i, value)].into_iter().take(1 + usize::from(i != j));
+    for (i, j, value) in entries.iter().flat_map(mirrored) {
         match rows.iter_mut().find(|(place, _)| *place == i) {
             Some((_, row)) => row.iter_mut().zip(right.row(j)).for_each(|(sum, entry)| *sum = *sum + value * entry),
             None => rows.push((i, right.row(j).map(|entry| value * entry).collect())),

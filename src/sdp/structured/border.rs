@@ -7,10 +7,9 @@
 //! Here e is the scalars' change, and the small diagonal S only damps it. Adding B S⁻¹ Bᵀ to M would give the same y, but
 //! would round away the digits of M that the last iterations need.
 
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Mat, MatMut, MatRef, Par};
+use faer::{Mat, MatMut, MatRef};
 
-use crate::linalg::{serial_product, triangular_factor};
+use crate::linalg::{cholesky_solve, serial_product, triangular_factor};
 use crate::sdp::Scalars;
 
 pub(super) struct Border {
@@ -47,9 +46,7 @@ impl Border {
         let sums = serial_product(self.columns.transpose(), reduced.as_ref());
         scalars.iter_mut().zip(sums.col_as_slice(0)).for_each(|(scalar, sum)| *scalar = sum - *scalar);
         let count = scalars.len();
-        let mut change = MatMut::from_column_major_slice_mut(scalars, count, 1);
-        solve_lower_triangular_in_place(self.factor.as_ref(), change.as_mut(), Par::Seq);
-        solve_upper_triangular_in_place(self.factor.transpose(), change.as_mut(), Par::Seq);
+        cholesky_solve(&self.factor, MatMut::from_column_major_slice_mut(scalars, count, 1));
         reduced -= serial_product(self.columns.as_ref(), MatRef::from_column_major_slice(scalars, count, 1));
     }
 }

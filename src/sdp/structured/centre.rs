@@ -42,10 +42,8 @@ impl Centring {
     /// How many lengths and slacks have gone at least half of the way that ends a search.
     pub fn changed(&self) -> usize {
         let squares = (0..self.point.factor.nrows()).map(|i| self.point.factor[(i, i)].powi(2));
-        squares
-            .chain(self.growths.iter().copied())
-            .filter(|change| change.max(change.recip()).powi(2) >= STRUCTURED.most_change)
-            .count()
+        let changes = squares.chain(self.growths.iter().copied());
+        changes.filter(|change| change.max(change.recip()).powi(2) >= STRUCTURED.most_change).count()
     }
 }
 
@@ -87,9 +85,12 @@ pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Op
             break;
         }
     }
-    let copy = Primal { factor: found.point.factor.clone(), scalars: found.point.scalars.clone() };
-    let Primal { factor, scalars } =
-        copy.on_equalities(sdp).filter(|_| found.end != End::Shrank).map_or(found.point, |(point, _)| point);
+    let Primal { factor, scalars } = found
+        .point
+        .clone()
+        .on_equalities(sdp)
+        .filter(|_| found.end != End::Shrank)
+        .map_or(found.point, |(point, _)| point);
     let (radius, scalars) = (factor[(0, 0)], scalars.into_iter());
     let scalars = scalars.map(|scalar| scalar / (radius * radius)).collect();
     Some(Centring { point: Primal { factor: factor * faer::Scale(radius.recip()), scalars }, ..found })

@@ -29,13 +29,8 @@ impl<T: RealField + Copy> Cholesky<T> {
     pub fn new(order: usize) -> Self {
         // Wide panels multiply faster, and narrow ones share the work out better.
         let width = 48 * (order / 1000 + 1).min(5);
-        Self {
-            panels: (0..order)
-                .step_by(width)
-                .map(|first| Mat::zeros(order - first, width.min(order - first)))
-                .collect(),
-            width,
-        }
+        let panel = |first: usize| Mat::zeros(order - first, width.min(order - first));
+        Self { panels: (0..order).step_by(width).map(panel).collect(), width }
     }
 
     pub fn order(&self) -> usize {
@@ -89,14 +84,8 @@ impl<T: RealField + Copy> Cholesky<T> {
         cancel::checkpoint();
         self.panels.par_iter_mut().for_each(|panel| {
             let below = b.get(b.nrows() - panel.nrows().., ..);
-            matmul(
-                panel.as_mut(),
-                Accum::Add,
-                below,
-                below.subrows(0, self.width.min(below.nrows())).transpose(),
-                T::one(),
-                Par::Seq,
-            );
+            let level = below.subrows(0, self.width.min(below.nrows()));
+            matmul(panel.as_mut(), Accum::Add, below, level.transpose(), T::one(), Par::Seq);
         });
     }
 

@@ -4,7 +4,7 @@
 //! again. Kept directions find each once, for all right sides of one matrix.
 
 use super::settings::STRUCTURED;
-use crate::linalg::dot;
+use crate::linalg::{add_multiple, dot};
 
 /// Fewer entries of kept directions are not worth waking a thread.
 const MIN_SHARED_ENTRIES: usize = 1 << 18;
@@ -47,14 +47,10 @@ impl Gradients {
         if self.lines.len() * search.len() < MIN_SHARED_ENTRIES {
             make_conjugate(&mut search, &self.lines);
         } else {
-            let ((early, late), mut first, mut other) =
-                (self.lines.split_at(self.lines.len() / 2), search.clone(), search.clone());
+            let (early, late) = self.lines.split_at(self.lines.len() / 2);
+            let (mut first, mut other) = (search.clone(), search.clone());
             rayon::join(|| make_conjugate(&mut first, early), || make_conjugate(&mut other, late));
-            search
-                .iter_mut()
-                .zip(first)
-                .zip(other)
-                .for_each(|((search, first), other)| *search = first + (other - *search));
+            search = (0..search.len()).map(|i| first[i] + (other[i] - search[i])).collect();
         }
         let mut line = self.conjugate_line(search, line_of);
         let scale = line.energy().sqrt().recip();
@@ -63,8 +59,10 @@ impl Gradients {
         }
         line.change.iter_mut().chain(&mut line.image).for_each(|entry| *entry *= scale);
         estimate.minimise_along(&line);
-        self.lines.drain(self.lines.len().min(self.room - 1)..).for_each(|old| add(&mut self.sum, -1.0, &old.change));
-        add(&mut self.sum, 1.0, &line.change);
+        self.lines
+            .drain(self.lines.len().min(self.room - 1)..)
+            .for_each(|old| add_multiple(&mut self.sum, -1.0, &old.change));
+        add_multiple(&mut self.sum, 1.0, &line.change);
         self.lines.push(line);
         if self.steps.is_multiple_of(STRUCTURED.steps_between_projections) {
             self.project(estimate);
@@ -84,8 +82,8 @@ impl Gradients {
             let heaviest = (0..left.len()).max_by(|&a, &b| weight(a).total_cmp(&weight(b)));
             let Some(pivot) = heaviest.filter(|&i| weight(i) > most) else { break };
             let (mut column, scale) = (vec![0.0; left.len()], left[pivot].sqrt().recip());
-            images().for_each(|image| add(&mut column, scale * image[pivot], image));
-            columns.iter().for_each(|earlier| add(&mut column, -scale * earlier[pivot], earlier));
+            images().for_each(|image| add_multiple(&mut column, scale * image[pivot], image));
+            columns.iter().for_each(|earlier| add_multiple(&mut column, -scale * earlier[pivot], earlier));
             left.iter_mut().zip(&column).for_each(|(left, entry)| *left -= entry * entry);
             left[pivot] = 0.0;
             pivots.push(pivot);
@@ -116,8 +114,8 @@ impl Line {
 
     fn made_conjugate_to(mut self, other: &Self) -> Self {
         let share = dot(&other.change, &self.image);
-        add(&mut self.change, -share, &other.change);
-        add(&mut self.image, -share, &other.image);
+        add_multiple(&mut self.change, -share, &other.change);
+        add_multiple(&mut self.image, -share, &other.image);
         self
     }
 }
@@ -125,17 +123,13 @@ impl Line {
 impl Estimate {
     fn minimise_along(&mut self, Line { change, image }: &Line) {
         let length = dot(change, &self.residual);
-        add(&mut self.solution, length, change);
-        add(&mut self.residual, -length, image);
+        add_multiple(&mut self.solution, length, change);
+        add_multiple(&mut self.residual, -length, image);
     }
 }
 
 fn make_conjugate(search: &mut [f64], lines: &[Line]) {
-    lines.iter().for_each(|Line { change, image }| add(search, -dot(image, search), change));
-}
-
-fn add(target: &mut [f64], length: f64, change: &[f64]) {
-    target.iter_mut().zip(change).for_each(|(target, change)| *target += length * change);
+    lines.iter().for_each(|Line { change, image }| add_multiple(search, -dot(image, search), change));
 }
 
 #[cfg(test)]
@@ -162,9 +156,9 @@ mod tests {
             gradients.project(&mut estimate);
             while estimate.residual.iter().any(|entry| entry.abs() > 1e-9) {
                 let mut search = estimate.residual.clone();
-                missed
-                    .iter()
-                    .for_each(|along| add(&mut search, 1e10 * dot(along, &estimate.residual) / SIZE as f64, along));
+                for along in &missed {
+                    add_multiple(&mut search, 1e10 * dot(along, &estimate.residual) / SIZE as f64, along);
+                }
                 assert!(gradients.step(&mut estimate, search, line_of));
                 assert!(gradients.steps - before <= if round == 0 { 3 * MISSED } else { MISSED }, "round {round}");
             }
@@ -189,7 +183,7 @@ mod tests {
             for group in 0..GROUPS {
                 let rows = group * WIDTH..(group + 1) * WIDTH;
                 let share = 1e3 * 3f64.powi(group as i32) * dot(&entries[rows.clone()], &change[rows.clone()]);
-                add(&mut image[rows.clone()], share, &entries[rows]);
+                add_multiple(&mut image[rows.clone()], share, &entries[rows]);
             }
             Line { change, image }
         };

@@ -6,8 +6,8 @@ use faer::Mat;
 
 use super::lanczos::least_eigenvalue;
 use super::settings::STRUCTURED;
-use crate::linalg::{cholesky, congruence, dot, eigen, norm, product, scale_columns};
-use crate::sdp::{Primal, Sdp};
+use crate::linalg::{add_multiple, cholesky, congruence, dot, eigen, norm, product, scale_columns};
+use crate::sdp::{Constraints, Primal, Sdp};
 
 #[derive(Clone)]
 pub(super) struct Iterate {
@@ -113,27 +113,17 @@ impl Iterate {
         self.slacks.len() - sdp.scalars.count() - 1
     }
 
-    /// For each inequality that the SDP has gained: its value at G, and how much one step can change that.
-    fn new_values(&self, sdp: &Sdp) -> Vec<[f64; 2]> {
-        let (first, mu) = (self.inequalities(sdp), self.complementarity() / self.degree());
-        let count = sdp.inequalities() - first;
-        let [u, v] = [&sdp.constraints.u, &sdp.constraints.v]
-            .map(|vectors| product(self.scaling.transpose(), vectors.subcols(first, count)));
-        let mut of_scalars = vec![0.0; sdp.constraints.count()];
-        sdp.scalars.apply(&self.slacks[first + 1..], &mut of_scalars);
-        let value = |i: usize| {
-            let (u, v) = (u.col_as_slice(i), v.col_as_slice(i));
-            let value: f64 = u.iter().zip(v).zip(&self.lambda).map(|((u, v), lambda)| u * v * lambda).sum();
-            [value + of_scalars[first + i], norm(u) * norm(v) * mu.sqrt()]
-        };
-        (0..count).map(value).collect()
-    }
-
     /// Takes in the inequalities that the SDP has gained, which G may break. Each starts on the central path, with a slack as large as a step can
     /// change it by, so that its multiplier disturbs Z little.
     pub fn extend_to(&mut self, sdp: &Sdp) {
         let (first, mu) = (self.inequalities(sdp), self.complementarity() / self.degree());
-        let slacks: Vec<f64> = self.new_values(sdp).into_iter().map(|[value, reach]| value.abs().max(reach)).collect();
+        let count = sdp.inequalities() - first;
+        let scaled = |vectors: &Mat<f64>| product(self.scaling.transpose(), vectors.subcols(first, count));
+        let gained = Constraints { u: scaled(&sdp.constraints.u), v: scaled(&sdp.constraints.v) };
+        let (values, mut of_scalars) = (gained.apply_diagonal(&self.lambda), vec![0.0; sdp.constraints.count()]);
+        sdp.scalars.apply(&self.slacks[first + 1..], &mut of_scalars);
+        let reach = |i: usize| norm(gained.u.col_as_slice(i)) * norm(gained.v.col_as_slice(i)) * mu.sqrt();
+        let slacks: Vec<f64> = (0..count).map(|i| (values[i] + of_scalars[first + i]).abs().max(reach(i))).collect();
         let weight = self.weights[0];
         self.multipliers.splice(first..first, slacks.iter().map(|slack| weight * mu / slack));
         self.weights.splice(first..first, std::iter::repeat_n(weight, slacks.len()));
@@ -210,11 +200,8 @@ impl Iterate {
         let change =
             product(factor.as_ref(), scale_columns(vectors.as_ref(), |j| self.lambda[j].sqrt().recip()).as_ref());
         self.scaling = product(self.scaling.as_ref(), change.as_ref());
-        self.slacks.iter_mut().zip(&direction.slacks).for_each(|(slack, change)| *slack += lengths.primal * change);
-        self.multipliers
-            .iter_mut()
-            .zip(&direction.multipliers)
-            .for_each(|(value, change)| *value += lengths.dual * change);
+        add_multiple(&mut self.slacks, lengths.primal, &direction.slacks);
+        add_multiple(&mut self.multipliers, lengths.dual, &direction.multipliers);
         sdp.equalities.iter().for_each(|&i| self.slacks[i] = 0.0);
         if sdp.scalars.free.is_some() {
             self.multipliers[sdp.constraints.count()..].fill(0.0);

@@ -36,11 +36,9 @@ pub(super) fn least_eigenvalue(a: &Mat<f64>, scales: &[f64], ceiling: f64) -> Op
     }
     // The tridiagonal matrix minus x·I is definite exactly if all its pivots are positive.
     let is_below = |x: f64| {
-        diagonal
-            .iter()
-            .zip(&couplings)
-            .try_fold(1.0, |pivot, (entry, square)| Some(entry - x - square / pivot).filter(|&pivot| pivot > 0.0))
-            .is_some()
+        let next =
+            |pivot: f64, (entry, square): (&f64, &f64)| Some(entry - x - square / pivot).filter(|&pivot| pivot > 0.0);
+        diagonal.iter().zip(&couplings).try_fold(1.0, next).is_some()
     };
     let (mut low, mut high) = (-2.0 * reach, ceiling);
     if is_below(high) {

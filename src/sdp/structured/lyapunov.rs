@@ -56,13 +56,10 @@ impl Lyapunov {
         let [a, b] = [a, b].map(|side| product(side.as_ref(), whitening.as_ref()));
         let psi = product(a.transpose(), b.as_ref());
         let (values, eigenvectors) = general_eigen(psi.as_ref())?;
-        let partners: Vec<usize> = (values.iter().enumerate())
-            .scan(false, |is_second, (i, value)| {
-                let partner = if *is_second { i - 1 } else { i + usize::from(value.im != 0.0) };
-                *is_second = partner > i;
-                Some(partner)
-            })
-            .collect();
+        let mut partners: Vec<usize> = Vec::with_capacity(order);
+        for (i, value) in values.iter().enumerate() {
+            partners.push(if partners.last() == Some(&i) { i - 1 } else { i + usize::from(value.im != 0.0) });
+        }
         let rest = product((b - product(a.as_ref(), psi.as_ref())).as_ref(), eigenvectors.as_ref());
         let size = |of: &Mat<f64>, i: usize| of.col(i).squared_norm_l2() + of.col(partners[i]).squared_norm_l2();
         let rests: Vec<f64> = (0..order).map(|i| size(&rest, i) / size(&eigenvectors, i)).collect();
@@ -81,11 +78,9 @@ impl Lyapunov {
             let [u, v] = differences.terms[i];
             (i, [u.plus, u.minus].map(|column| column - members.u.start), u.length * v.length)
         };
+        let pairs = (0..differences.terms.len()).filter(|&i| differences.family_of(i) == Some(family));
         Some(Self {
-            pairs: (0..differences.terms.len())
-                .filter(|&i| differences.family_of(i) == Some(family))
-                .map(pair)
-                .collect(),
+            pairs: pairs.map(pair).collect(),
             points: Mat::from_fn(order + 1, order, |k, j| if k == 0 { -basis.col(j).sum() } else { basis[(k - 1, j)] }),
             metric: gram(inverse_root(gram(eigenvectors.as_ref()).as_ref())?.transpose()),
             quotients: quotients.collect(),

@@ -45,11 +45,7 @@ impl<'a> Newton<'a> {
     /// The slacks and Z are to fall short of their true values by the `margins`.
     pub fn new(sdp: &'a Sdp, point: &'a Iterate, system: System<'a>, margins: Option<&Margins>) -> Self {
         let (n, m, scalars, heavy) = (sdp.size(), sdp.constraints.count(), &sdp.scalars, &system.heavy);
-        let value = |i: usize| {
-            let (u, v) = (heavy.constraints.u.col_as_slice(i), heavy.constraints.v.col_as_slice(i));
-            u.iter().zip(v).zip(&point.lambda).map(|((u, v), lambda)| u * v * lambda).sum()
-        };
-        let mut values: Vec<f64> = (0..heavy.constraints.count()).map(value).collect();
+        let mut values = heavy.constraints.apply_diagonal(&point.lambda);
         heavy.scalars.apply(&point.slacks[m..], &mut values);
         let gram = Mat::from_fn(n, n, |i, j| if i == j { point.lambda[i] } else { 0.0 });
         let values = system.completed(&values, gram.as_ref(), &point.slacks[m..]);
@@ -102,13 +98,8 @@ impl<'a> Newton<'a> {
         let slack = |i: usize| free[i] - diagonal[i] * change[i] - missed.get(i).unwrap_or(&0.0);
         let mut slacks: Vec<f64> = (0..free.len()).map(slack).collect();
         slacks[m..].iter_mut().zip(of_border).for_each(|(scalar, change)| *scalar += change);
-        (!(self.system.is_stopped)() && !self.system.has_failed.get()).then(|| Direction {
-            gram: sum - &dual,
-            dual,
-            slacks,
-            multipliers: change,
-            radius: target.radius,
-        })
+        let is_sound = !(self.system.is_stopped)() && !self.system.has_failed.get();
+        is_sound.then(|| Direction { gram: sum - &dual, dual, slacks, multipliers: change, radius: target.radius })
     }
 
     /// The right side of a primal equation.
@@ -172,12 +163,8 @@ impl<'a> Newton<'a> {
         let System { heavy, places, .. } = &self.system;
         let all = self.primal_residual.len();
         let reached = heavy.apply(direction.gram.as_ref(), &direction.slacks[all..]);
-        let error: Vec<f64> = places
-            .iter()
-            .zip(reached)
-            .map(|(&i, reached)| self.wanted(i, direction.radius) + direction.slacks[i] - reached)
-            .chain(heavy.softness.iter().map(|_| 0.0))
-            .collect();
+        let missed = |(&i, reached): (&usize, f64)| self.wanted(i, direction.radius) + direction.slacks[i] - reached;
+        let error: Vec<f64> = places.iter().zip(reached).map(missed).chain(vec![0.0; heavy.softness.len()]).collect();
         let slacks: Vec<f64> = places.iter().map(|&i| self.system.slacks[i]).collect();
         let size =
             |error: &[f64]| error.iter().zip(&slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);

@@ -98,13 +98,8 @@ impl<'a> Path<'a> {
     fn new(sdp: &Sdp, mut bounds: Bounds, limits: Limits<'a>) -> Self {
         bounds.extend_to(sdp);
         bounds.interior = None;
-        Self {
-            run: Run::start(sdp, &bounds),
-            bounds,
-            work: Workspace::new(sdp, limits),
-            cost: 0.0,
-            cost_since_bounds: 0.0,
-        }
+        let (run, work) = (Run::start(sdp, &bounds), Workspace::new(sdp, limits));
+        Self { bounds, work, run, cost: 0.0, cost_since_bounds: 0.0 }
     }
 
     /// Returns to the last accurate point, to go on with a wider and corrected factor. False if there is no such point,
@@ -187,18 +182,9 @@ impl<'a> Path<'a> {
     }
 
     fn state(&self, sdp: &Sdp, aim: f64) -> State {
-        let (Run { point, gap, infeasibility, .. }, [lower, upper]) = (&self.run, self.bounds.values());
-        State {
-            iteration: self.bounds.iterations,
-            gap: *gap,
-            objective: point.objective(sdp),
-            lower,
-            upper,
-            aim,
-            infeasibility: *infeasibility,
-            cost: self.cost,
-            length: self.run.length,
-        }
+        let (&Run { gap, infeasibility, length, .. }, [lower, upper]) = (&self.run, self.bounds.values());
+        let (iteration, objective) = (self.bounds.iterations, self.run.point.objective(sdp));
+        State { iteration, gap, objective, lower, upper, aim, infeasibility, cost: self.cost, length }
     }
 
     fn pace(&self) -> Pace {

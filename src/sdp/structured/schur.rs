@@ -3,7 +3,7 @@
 //! With scaled constraint vectors, its entry for (u, v) and (u′, v′) is
 //! ½(⟨u,u′⟩⟨v,v′⟩ + ⟨u,v′⟩⟨v,u′⟩), and the slacks add a diagonal.
 
-use faer::{Mat, MatMut, MatRef};
+use faer::{Mat, MatMut, MatRef, unzip, zip};
 
 use super::border::Border;
 use super::cholesky::Cholesky;
@@ -89,13 +89,7 @@ impl Schur {
         let fill_roughly = |first: usize, panel: &mut Mat<f32>| {
             let mut exact = Mat::zeros(panel.nrows(), panel.ncols());
             fill(first, &mut exact, 0.0);
-            (0..panel.ncols()).for_each(|j| {
-                panel
-                    .col_as_slice_mut(j)
-                    .iter_mut()
-                    .zip(exact.col_as_slice(j))
-                    .for_each(|(entry, exact)| *entry = *exact as f32)
-            });
+            zip!(panel, &exact).for_each(|unzip!(entry, exact)| *entry = *exact as f32);
         };
         if self.may_be_rough && order >= STRUCTURED.least_rough_order {
             self.factor.resize(0);
@@ -108,8 +102,7 @@ impl Schur {
         self.rough.resize(0);
         self.factor.resize(order);
         while let Some(&shift) = STRUCTURED.shifts.get(self.shift).filter(|_| !is_stopped()) {
-            let is_definite = self.factor.factorise(|first, panel| fill(first, panel, shift), is_stopped);
-            if is_definite {
+            if self.factor.factorise(|first, panel| fill(first, panel, shift), is_stopped) {
                 return true;
             }
             self.shift += 1;
@@ -212,12 +205,8 @@ pub(super) struct Lookup {
 impl Lookup {
     /// `vectors` are those of [`Differences`](crate::sdp::Differences), scaled.
     pub fn new(Block { constraints, .. }: &Block, vectors: &Mat<f64>, terms: Vec<[Difference; 2]>) -> Self {
-        let inner = |side: &Mat<f64>| serial_product(side.transpose(), vectors.as_ref());
-        let inner = if constraints.count() < TILE {
-            (inner(&constraints.u), inner(&constraints.v))
-        } else {
-            rayon::join(|| inner(&constraints.u), || inner(&constraints.v))
-        };
+        let [u, v] = [&constraints.u, &constraints.v].map(|side| || serial_product(side.transpose(), vectors.as_ref()));
+        let inner = if constraints.count() < TILE { (u(), v()) } else { rayon::join(u, v) };
         Self { inner: inner.into(), terms }
     }
 

@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 
 use faer::{Mat, MatRef};
 
-use super::balance::Balance;
+use super::balance::{Balance, Budget};
 use super::border::Border;
 use super::gradients::{Estimate, Gradients, Line};
 use super::iterate::Iterate;
@@ -41,8 +41,7 @@ pub(super) struct System<'a> {
     scalars: &'a Scalars,
     light: Option<Light>,
     pub gradients: RefCell<Gradients>,
-    most_steps: usize,
-    may_grow: bool,
+    budget: Budget,
     /// Whether a solve was left unfinished, and another preconditioner should take over.
     pub has_failed: Cell<bool>,
     pub is_stopped: &'a (dyn Fn() -> bool + Sync),
@@ -144,8 +143,7 @@ impl<'a> System<'a> {
             scalars: &sdp.scalars,
             light,
             gradients: Gradients::new(budget.directions).into(),
-            most_steps: budget.steps,
-            may_grow: budget.may_grow,
+            budget,
             has_failed: false.into(),
             is_stopped,
         })
@@ -187,7 +185,7 @@ impl<'a> System<'a> {
         change
     }
 
-    pub fn heavy_part(&self, values: &[f64]) -> Vec<f64> {
+    fn heavy_part(&self, values: &[f64]) -> Vec<f64> {
         self.heavy_places().map(|i| values[i]).collect()
     }
 
@@ -251,15 +249,11 @@ impl<'a> System<'a> {
         self.heavy_part(&values)
     }
 
-    /// The light part of K Kᵀ y, with zeros for the rest.
-    fn gather_light(&self, light: &Light, x: &Mat<f64>, y: &[f64]) -> Vec<f64> {
-        self.light_values(light, x.as_ref(), &self.of_scalars(y))
-    }
-
     /// The light part of the column of K Kᵀ for the heavy constraint at this place.
     fn coupling(&self, light: &Light, place: usize) -> Vec<f64> {
         let unit: Vec<f64> = (0..self.width()).map(|i| f64::from(i == self.places[place])).collect();
-        self.gather_light(light, &self.heavy.constraints.selected(&[place]).combine(&[1.0]), &unit)
+        let x = self.heavy.constraints.selected(&[place]).combine(&[1.0]);
+        self.light_values(light, x.as_ref(), &self.of_scalars(&unit))
     }
 
     /// The multipliers with this light part that make the heavy equations come to `wanted`, and the light part of their image.
@@ -272,13 +266,13 @@ impl<'a> System<'a> {
         let y = self.with_heavy_part(&self.solve_heavy(&wanted), part);
         // With no heavy constraint in the tables, one pass through them each way is enough.
         let x = self.spread(light, &y, x.filter(|_| light.tabled == 0));
-        let mut image = self.gather_light(light, &x, &y);
+        let mut image = self.light_values(light, x.as_ref(), &self.of_scalars(&y));
         image.iter_mut().zip(&self.diagonal).zip(&y).for_each(|((image, entry), y)| *image += entry * y);
         Line { change: y, image: self.without_heavy_part(image) }
     }
 
     /// The y that solves the heavy equations, and the light ones to `accuracy` of each slack, and what is left of those.
-    /// The search begins at `start`, and takes at most `most_steps`.
+    /// The search begins at `start`, and takes at most the budget's steps.
     pub fn solve(&self, right_side: &[f64], start: Option<&[f64]>, accuracy: f64) -> [Vec<f64>; 2] {
         let m = right_side.len();
         let Some(light) = &self.light else {
@@ -302,7 +296,7 @@ impl<'a> System<'a> {
             gradients.step(&mut estimate, light.preconditioned(&self.coupling(light, place)), line_of);
         }
         let mut steps = seeds;
-        while steps < self.most_steps && !is_within(&estimate.residual, aim) && !(self.is_stopped)() {
+        while steps < self.budget.steps && !is_within(&estimate.residual, aim) && !(self.is_stopped)() {
             let search = light.preconditioned(&estimate.residual);
             if !gradients.step(&mut estimate, search, line_of) {
                 break;
@@ -313,8 +307,8 @@ impl<'a> System<'a> {
             Some(_) => !is_within(&estimate.residual, accuracy),
             // Where rounding ended the search, a larger factor would do no better.
             None => {
-                self.may_grow
-                    && steps == self.most_steps
+                self.budget.may_grow
+                    && steps == self.budget.steps
                     && !is_within(&estimate.residual, STRUCTURED.bearable_miss * accuracy)
             }
         };

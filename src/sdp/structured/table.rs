@@ -32,15 +32,11 @@ impl Tables {
         for (i, [u, v]) in differences.terms.iter().enumerate().filter(|&(i, _)| wanted(i)) {
             let Some(family) = differences.family_of(i) else { continue };
             let (Family { u: rows, v: columns }, entries) = &mut families[family];
-            let place = |row: usize, column: usize| (row - rows.start + (column - columns.start) * rows.len()) as u32;
+            let place = |(row, column)| (row - rows.start + (column - columns.start) * rows.len()) as u32;
+            let corners = [(u.plus, v.plus), (u.minus, v.minus), (u.plus, v.minus), (u.minus, v.plus)];
             entries.push(Entry {
                 constraint: i as u32,
-                places: [
-                    place(u.plus, v.plus),
-                    place(u.minus, v.minus),
-                    place(u.plus, v.minus),
-                    place(u.minus, v.plus),
-                ],
+                places: corners.map(place),
                 weight: (u.length * v.length).recip(),
             });
         }
