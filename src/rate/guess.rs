@@ -68,10 +68,8 @@ impl Cases<'_> {
                 };
                 through.coefficients().iter().zip(0..).map(near).collect::<Option<_>>().map(Polynomial::new)
             };
-            [1e-3, 1e-4, 1e-5, 1e-6]
-                .into_iter()
-                .filter_map(simplified)
-                .find(|candidate| candidate.degree() == degree && fits(candidate))
+            let mut candidates = [1e-3, 1e-4, 1e-5, 1e-6].into_iter().filter_map(simplified);
+            candidates.find(|candidate| candidate.degree() == degree && fits(candidate))
         })
     }
 }

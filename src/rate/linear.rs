@@ -2,8 +2,8 @@
 
 use super::guess::{recognised, simplest};
 use super::pieces::Pieces;
+use super::sampled::solve;
 use super::settings::SEARCH;
-use super::settle::seems_feasible;
 use super::system::{Plan, System};
 use super::{MEMORIES, Search};
 use crate::exact::Polynomial;
@@ -29,10 +29,8 @@ impl<'a> Search<'a> {
                 break;
             }
             self.say("a linear rate", pieces, &plan(Rational::ONE));
-            match self
-                .least_odds(pieces, best - SEARCH.least_odds_gain)
-                .filter(|odds| self.effort.within(0.5, || self.prove_linear(pieces, *odds)))
-            {
+            let least = self.least_odds(pieces, best - SEARCH.least_odds_gain);
+            match least.filter(|odds| self.effort.within(0.5, || self.prove_linear(pieces, *odds))) {
                 Some(odds) => best = odds,
                 None if is_found => break,
                 None => {}
@@ -44,7 +42,7 @@ impl<'a> Search<'a> {
     fn contracts(&self, pieces: &Pieces, odds: f64) -> bool {
         let near = simplest(factor(odds), factor(odds + SEARCH.odds_width / 4.0)).unwrap_or(Rational::ONE);
         let system = System::new(pieces, &plan(near)).and_then(|system| system.without_limit());
-        system.is_some_and(|system| seems_feasible(&system, &self.effort))
+        system.is_some_and(|system| solve(&system, &SEARCH.samples, SEARCH.rough_depth, &self.effort).is_some())
     }
 
     fn least_odds(&self, pieces: &Pieces, mut high: f64) -> Option<f64> {

@@ -21,7 +21,6 @@ mod system;
 
 use std::cell::{OnceCell, RefCell};
 
-use crate::exact::Polynomial;
 use crate::language::Stepwise;
 use crate::statement::induction::Induction;
 use crate::verify::rate::{Bound, RateProof};
@@ -109,11 +108,8 @@ impl<'a> Search<'a> {
         // The worst cases have more digits than the best c has.
         let most = self.cases.most_gain(&system.plan);
         let met = recognised(1.0 / most, 3e-7).filter(|_| best > (1.0 - SEARCH.sure_share) * most);
-        let constants = met
-            .or_else(|| recognised(1.0 / best, SEARCH.sure_share))
-            .into_iter()
-            .chain(rounded)
-            .filter(|constant| *constant > Rational::ZERO);
+        let exact = met.or_else(|| recognised(1.0 / best, SEARCH.sure_share));
+        let constants = exact.into_iter().chain(rounded).filter(|constant| *constant > Rational::ZERO);
         let mut gains = constants.map(|constant| constant.pow(-1)).filter(|gain| to_f64(gain) > least);
         gains.find(|gain| self.prove_gain(&system, gain)).as_ref().map(to_f64)
     }
@@ -146,11 +142,5 @@ impl<'a> Search<'a> {
         {
             self.prove(pieces, &plan);
         }
-    }
-}
-
-impl Plan {
-    fn new([potential_degree, multiplier_degree]: [usize; 2], weight: Polynomial, limit: Polynomial) -> Self {
-        Self { potential_degree, multiplier_degree, has_divisors: false, weight, limit, factor: Rational::ONE }
     }
 }

@@ -6,7 +6,7 @@ use super::settings::SEARCH;
 use crate::Rational;
 use crate::class::Law;
 use crate::exact::{Equations, Fraction, Linear, Polynomial};
-use crate::statement::induction::{Combination, Induction, Quantity, Reason, Term, Window};
+use crate::statement::induction::{Combination, Frame, Induction, Quantity, Reason, Term, Window};
 use crate::statement::{Instance, Sample};
 
 /// Where a polynomial stands in a condition.
@@ -45,24 +45,17 @@ impl Pieces {
     pub fn new(induction: Induction) -> Self {
         let has_constants = induction.step.facts.iter().any(|fact| !fact.slack.constant.is_zero());
         let products = (0..induction.vectors.len()).flat_map(|i| (0..=i).map(move |j| Term::Product(i, j)));
-        let all: Vec<Term> = products
-            .chain((0..induction.numbers.len()).map(Term::Number))
-            .chain(has_constants.then_some(Term::One))
-            .collect();
+        let numbers = (0..induction.numbers.len()).map(Term::Number);
+        let all: Vec<Term> = products.chain(numbers).chain(has_constants.then_some(Term::One)).collect();
         let (closing, first) = (&induction.closing, induction.first);
         let (units, frame) = (Units::new(closing, first), &closing.frames[0]);
         let terms = all.iter().map(|&term| (term, units.of(&frame.term(term).unwrap_or_default()))).collect();
-        let [(opening, _), (step, _), (closing, measure)] = [0, 1, 2].map(|place| {
-            let measure = if place == 2 { induction.measure.clone() } else { Quantity::default() };
-            Part::new(induction.windows()[place], &all, &measure, first, place == 0)
-        });
-        Self {
-            terms,
-            parts: [opening, step, closing],
-            measure: (measure, units.of(&induction.measure)),
-            has_constants,
-            induction,
-        }
+        let part =
+            |place: usize, measure: &Quantity| Part::new(induction.windows()[place], &all, measure, first, place == 0);
+        let [opening, step] = [0, 1].map(|place| part(place, &Quantity::default()).0);
+        let (closing, measure) = part(2, &induction.measure);
+        let measure = (measure, units.of(&induction.measure));
+        Self { terms, parts: [opening, step, closing], measure, has_constants, induction }
     }
 
     /// Whether the steps are the same for every k.
@@ -83,11 +76,9 @@ impl Part {
             }
             _ => true,
         };
-        let of_frames: Vec<Vec<_>> = window
-            .frames
-            .iter()
-            .map(|frame| terms.iter().map(|&term| basis.expanded(&frame.term(term).unwrap_or_default())).collect())
-            .collect();
+        let of_term = |frame: &Frame, term: Term| basis.expanded(&frame.term(term).unwrap_or_default());
+        let of_frames: Vec<Vec<_>> =
+            window.frames.iter().map(|frame| terms.iter().map(|&term| of_term(frame, term)).collect()).collect();
         let wanted = window.facts.iter().enumerate().filter(|(_, fact)| is_wanted(&fact.reason));
         let facts: Vec<_> =
             wanted.map(|(place, fact)| (place, basis.expanded(&fact.slack), units.of(&fact.slack))).collect();
@@ -99,16 +90,13 @@ impl Part {
         };
         let points = window.statement.oracles.iter().flat_map(|oracle| &oracle.samples).map(|sample| &sample.point);
         let vectors = points.chain(window.frames.iter().flat_map(|frame| &frame.vectors));
+        let divisor = Fraction::common_denominator(vectors.flat_map(Combination::terms).map(|(_, weight)| weight));
+        let facts = facts.into_iter().filter(|fact| !fact.1.is_empty());
         let part = Self {
-            divisor: Fraction::common_denominator(vectors.flat_map(Combination::terms).map(|(_, weight)| weight))
-                .shifted(first),
+            divisor: divisor.shifted(first),
             size: window.statement.vectors.len(),
             terms: of_frames.iter().map(|of_frame| of_frame.iter().map(piece).collect()).collect(),
-            facts: facts
-                .iter()
-                .filter(|fact| !fact.1.is_empty())
-                .map(|(place, expanded, size)| (*place, piece(expanded), size.clone()))
-                .collect(),
+            facts: facts.map(|(place, expanded, size)| (place, piece(&expanded), size)).collect(),
             denominator: below.shifted(first),
         };
         (part, piece(&measure))
@@ -149,10 +137,8 @@ impl Basis {
             }
         }
         let in_basis = |unknown: usize| {
-            let reduced = equations.reduced(&[(unknown, Rational::ONE)].into_iter().collect());
-            reduced.terms().fold(Combination::default(), |sum, (j, weight)| {
-                sum.plus(&weight.clone().into(), &Combination::unit(j - size))
-            })
+            let reduced = equations.reduced(&Linear::unit(unknown));
+            reduced.terms().map(|(j, weight)| (j - size, weight.clone().into())).collect()
         };
         Self((0..size).map(in_basis).collect())
     }
@@ -166,10 +152,8 @@ impl Basis {
         }
         let entries = rewritten.entries().into_iter().map(|((i, j), value)| (Place::Entry(i, j), value));
         let numbers = rewritten.numbers.terms().map(|(number, value)| (Place::Number(number), value.clone()));
-        entries
-            .chain(numbers)
-            .chain((!rewritten.constant.is_zero()).then(|| (Place::Constant, rewritten.constant.clone())))
-            .collect()
+        let constant = (!rewritten.constant.is_zero()).then(|| (Place::Constant, rewritten.constant.clone()));
+        entries.chain(numbers).chain(constant).collect()
     }
 }
 
@@ -185,8 +169,7 @@ impl Units {
         let samples = || window.statement.oracles.iter().flat_map(|oracle| &oracle.samples);
         // A resolvent's point is its argument, less the step times its value.
         let of_step = |sample: &Sample<Combination>| {
-            let (unknown, _) = sample.value.terms().next_back()?;
-            let step = sample.point.terms().find(|(other, _)| *other == unknown)?.1.at(&(first + 1).into())?;
+            let step = sample.point.get(sample.value.last()?)?.at(&(first + 1).into())?;
             (!step.is_zero()).then(|| -step.pow(-1))
         };
         let of_class =
@@ -196,9 +179,7 @@ impl Units {
             .filter(|slope| *slope > Rational::ZERO)
             .map_or(Rational::ONE, |slope| short(&slope));
         let mut vectors = vec![Rational::ONE; window.statement.vectors.len()];
-        samples()
-            .flat_map(|sample| sample.value.terms().next_back())
-            .for_each(|(unknown, _)| vectors[unknown] = slope.clone());
+        samples().filter_map(|sample| sample.value.last()).for_each(|unknown| vectors[unknown] = slope.clone());
         Self { vectors, slope }
     }
 

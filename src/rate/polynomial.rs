@@ -54,11 +54,8 @@ impl<'a> Search<'a> {
                     let unknowns: usize =
                         counts.iter().zip(extra).map(|(count, extra)| count * (order + growth + extra + 1)).sum();
                     let more = if has_divisors { counts[1] * divisor } else { 0 };
-                    shapes.push((
-                        (unknowns + more) * pieces.parts[1].size,
-                        pieces,
-                        Shape { extra, has_divisors, growth },
-                    ));
+                    let cost = (unknowns + more) * pieces.parts[1].size;
+                    shapes.push((cost, pieces, Shape { extra, has_divisors, growth }));
                 }
             }
         }

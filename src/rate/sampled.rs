@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::effort::Effort;
 use super::settings::SEARCH;
-use super::system::{Condition, GAIN, ONE, System, unknown};
+use super::system::{Condition, GAIN, ONE, System};
 use crate::exact::{Linear, is_negative};
 use crate::sdp::long::{Block, Centre, Entries, Long, Real, Square, Task, exact, long};
 use crate::{Rational, to_f64};
@@ -40,14 +40,12 @@ fn blocks(condition: &Condition, samples: &[u128], free: &[usize]) -> Vec<Block<
     // For each unknown, the coefficients of its polynomial in each entry.
     let mut terms = BTreeMap::<usize, BTreeMap<(usize, usize), Vec<Long>>>::new();
     for ((i, j), coefficients) in &condition.entries {
-        for (power, (unknown, weight)) in coefficients
-            .iter()
-            .enumerate()
-            .flat_map(|(power, coefficient)| coefficient.terms().map(move |term| (power, term)))
-        {
-            let entry = terms.entry(unknown).or_default().entry((row(i), row(j))).or_default();
-            entry.resize(power, Long::ZERO);
-            entry.push(long(weight));
+        for (power, coefficient) in coefficients.iter().enumerate() {
+            for (unknown, weight) in coefficient.terms() {
+                let entry = terms.entry(unknown).or_default().entry((row(i), row(j))).or_default();
+                entry.resize(power, Long::ZERO);
+                entry.push(long(weight));
+            }
         }
     }
     let block = |&t: &u128| {
@@ -118,9 +116,8 @@ impl Solved<'_> {
 
     /// The unknowns, and the coefficients of entries, that stay within `width` of zero on the whole set.
     pub fn zeros(&self, system: &System, width: f64) -> Vec<Linear> {
-        let unknowns: Vec<Linear> =
-            (GAIN + 1..system.count).map(|place| system.equations.reduced(&unknown(place))).collect();
-        let coefficients = system.conditions.iter().flat_map(|condition| condition.entries.values().flatten());
+        let unknowns: Vec<Linear> = (GAIN + 1..system.count).map(|place| system.unknown(place)).collect();
+
         let is_forced = |form: &&Linear| {
             let weights = form.terms().filter(|(place, _)| *place != ONE).map(|(_, weight)| to_f64(weight).abs());
             let (size, value) = (weights.fold(0.0, f64::max), self.value(form).abs());
@@ -128,7 +125,7 @@ impl Solved<'_> {
                 && value <= SEARCH.radii * width * size
                 && (value / SEARCH.radii..=width * size).contains(&self.width(form))
         };
-        unknowns.iter().chain(coefficients).filter(is_forced).cloned().collect()
+        unknowns.iter().chain(system.coefficients()).filter(is_forced).cloned().collect()
     }
 
     /// Fixes the loosest unknown to a simple number within this `share` of its width, moves the rest with it, and so on. What is

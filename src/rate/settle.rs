@@ -7,7 +7,7 @@ use super::effort::Effort;
 use super::guess::simplest;
 use super::sampled::{Solved, solve};
 use super::settings::SEARCH;
-use super::system::{GAIN, System, unknown};
+use super::system::{GAIN, System};
 use crate::sdp::long::LONG;
 use crate::verify::rate::RateProof;
 use crate::{Rational, to_f64};
@@ -31,11 +31,7 @@ impl Settled<'_> {
 /// About the largest c that has a proof, unless that is below `least`, and the system without what is forced for all c.
 pub fn best_gain<'a>(system: &System<'a>, least: f64, effort: &Effort) -> Option<(f64, System<'a>)> {
     let (system, solved) = reduced(system.with_least_gain(&simplest(least, 1.001 * least)?)?, &SEARCH.samples, effort)?;
-    Some((solved.highest(&system.equations.reduced(&unknown(GAIN))) * to_f64(&system.gain_scale()), system))
-}
-
-pub fn seems_feasible(system: &System, effort: &Effort) -> bool {
-    solve(system, &SEARCH.samples, SEARCH.rough_depth, effort).is_some()
+    Some((solved.highest(&system.unknown(GAIN)) * to_f64(&system.gain_scale()), system))
 }
 
 /// Solves until nothing more is surely forced.
@@ -61,7 +57,7 @@ pub fn settle<'a>(mut system: System<'a>, samples: &[u128], effort: &Effort) -> 
         for widths in SEARCH.forced_widths.windows(2) {
             match rounded(&system, &solved, widths[0], effort) {
                 Ok(proof) => {
-                    let forms = (0..system.count).map(|place| system.equations.reduced(&unknown(place)));
+                    let forms = (0..system.count).map(|place| system.unknown(place));
                     let values = forms.map(|form| [solved.value(&form), solved.width(&form)]).collect();
                     return Some(Settled { proof, system, samples, values });
                 }
@@ -85,7 +81,7 @@ fn rounded(system: &System, solved: &Solved, forced_width: f64, effort: &Effort)
     let (induction, mut failure) = (&system.pieces.induction, None);
     for share in SEARCH.rounding_shares {
         effort.spend(solved.free.len().pow(3) as f64 / 3.0).then_some(()).ok_or(None)?;
-        let proof = system.proof(&system.completed(solved.rounded(share, forced_width, &system.unit).into_iter()));
+        let proof = system.proof(solved.rounded(share, forced_width, &system.unit));
         let Some((_, n)) = proof.failure(induction).map_err(|_| None)? else { return Ok(proof) };
         failure = u128::try_from(n - induction.first).ok();
     }

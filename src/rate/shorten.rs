@@ -4,8 +4,8 @@ use super::effort::Effort;
 use super::sampled::coarsest;
 use super::settings::SEARCH;
 use super::settle::{Settled, settle};
-use super::system::{Group, Role, unknown};
-use crate::exact::from_f64;
+use super::system::{Group, Role};
+use crate::exact::{Linear, from_f64};
 use crate::to_f64;
 
 /// Sets of unknowns that may be zero together.
@@ -22,12 +22,12 @@ pub fn shortened<'a>(mut best: Settled<'a>, effort: &Effort) -> Settled<'a> {
         // Many at a time while that works, and fewer after a failure.
         let (mut open, mut count) = (stage(&best), 2_usize);
         while effort.is_left() {
-            open.retain(|group| !group.iter().all(|&place| best.is_zero(place)));
+            open.retain(|group| !group.iter().all(|&place| best.system.unknown(place).is_zero()));
             if open.is_empty() {
                 break;
             }
             count = count.min(open.len());
-            let zeros = open[..count].iter().flatten().copied().map(unknown).collect();
+            let zeros = open[..count].iter().flatten().copied().map(Linear::unit).collect();
             match best.system.with_zeros(zeros).and_then(|system| settle(system, &best.samples, effort)) {
                 Some(shorter) => (best, count) = (shorter, 2 * count),
                 None if count > 1 => count = count.div_ceil(4),
@@ -58,10 +58,6 @@ fn with_small_numbers<'a>(mut best: Settled<'a>, effort: &Effort) -> Settled<'a>
 }
 
 impl Settled<'_> {
-    fn is_zero(&self, place: usize) -> bool {
-        self.system.equations.reduced(&unknown(place)).is_zero()
-    }
-
     /// Of the group's polynomial, at a t where every power still counts.
     fn size(&self, group: &Group) -> f64 {
         group.unknowns.clone().rev().fold(0.0, |sum, place| 8.0 * sum + self.values[place][0].abs())

@@ -1,12 +1,12 @@
 //! The three conditions as matrices of polynomials, whose coefficients are linear in those of the potential and the multipliers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::pieces::{Piece, Pieces, Place};
 use crate::Rational;
 use crate::exact::{Equations, Fraction, Linear, Polynomial, over_common_denominator};
-use crate::statement::induction::Term;
+use crate::statement::induction::{Induction, Term};
 use crate::verify::rate::RateProof;
 
 /// The unknown that is always 1.
@@ -24,6 +24,12 @@ pub struct Plan {
     pub weight: Polynomial,
     pub limit: Polynomial,
     pub factor: Rational,
+}
+
+impl Plan {
+    pub fn new([potential_degree, multiplier_degree]: [usize; 2], weight: Polynomial, limit: Polynomial) -> Self {
+        Self { potential_degree, multiplier_degree, has_divisors: false, weight, limit, factor: Rational::ONE }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -62,10 +68,6 @@ pub struct System<'a> {
     pub unit: Rational,
 }
 
-pub fn unknown(place: usize) -> Linear {
-    [(place, Rational::ONE)].into_iter().collect()
-}
-
 #[derive(Default)]
 struct Sum(BTreeMap<Place, Vec<Linear>>);
 
@@ -74,9 +76,7 @@ impl Sum {
         for (place, entry) in piece {
             let (product, sums) = (entry * weight, self.0.entry(*place).or_default());
             sums.resize(sums.len().max(product.coefficients().len()), Linear::default());
-            sums.iter_mut()
-                .zip(product.coefficients())
-                .for_each(|(sum, coefficient)| sum.add(unknown, coefficient.clone()));
+            sums.iter_mut().zip(product.coefficients()).for_each(|(sum, term)| sum.add(unknown, term.clone()));
         }
     }
 
@@ -85,12 +85,6 @@ impl Sum {
         for (power, unknown) in group.unknowns.clone().enumerate() {
             self.add(piece, &(&Polynomial::n_plus(shift).power(power).scaled(&group.scale) * factor), unknown);
         }
-    }
-
-    /// In the opening only t = 0 counts.
-    fn at_zero(mut self) -> Self {
-        self.0.values_mut().for_each(|powers| powers.truncate(1));
-        self
     }
 }
 
@@ -123,7 +117,7 @@ impl<'a> System<'a> {
                 let group = system.group(Role::Multiplier(window, *fact), degree, size);
                 sum.add_group(piece, &group, 0, &minus);
                 if !pieces.induction.windows()[window].facts[*fact].is_equality {
-                    let entries = [((0, 0), group.unknowns.map(unknown).collect())].into();
+                    let entries = [((0, 0), group.unknowns.map(Linear::unit).collect())].into();
                     system.conditions.push(Condition { entries, sign: divisors[window].clone() });
                 }
             }
@@ -132,15 +126,13 @@ impl<'a> System<'a> {
         let (limit, one) = (plan.limit.shifted(first), |window: usize| vec![(Place::Constant, signs[window].clone())]);
         sums[0].add(&one(0), &limit.scaled(&plan.factor.pow(first as isize)), ONE);
         sums[1].add(&one(1), &(&limit.shifted(1) - &limit), ONE);
-        sums[2].add(
-            &pieces.measure.0,
-            &(&plan.weight.shifted(first).scaled(&-system.gain_scale()) * &divisors[2]),
-            GAIN,
-        );
+        let weight = &plan.weight.shifted(first).scaled(&-system.gain_scale()) * &divisors[2];
+        sums[2].add(&pieces.measure.0, &weight, GAIN);
 
-        let [opening, step, closing] = sums;
+        // In the opening only t = 0 counts.
+        sums[0].0.values_mut().for_each(|powers| powers.truncate(1));
         let mut zeros = Vec::new();
-        for (Sum(sum), sign) in [opening.at_zero(), step, closing].into_iter().zip(&signs) {
+        for (Sum(sum), sign) in sums.into_iter().zip(&signs) {
             let [mut matrix, mut constant] =
                 [(); 2].map(|()| Condition { entries: BTreeMap::new(), sign: sign.clone() });
             for (place, coefficients) in sum {
@@ -211,13 +203,8 @@ impl<'a> System<'a> {
                 system.equations.add(&rest, |unknown| match unknown {
                     ONE => 0.0,
                     GAIN => 1e-200,
-                    _ => {
-                        if unknown < multipliers {
-                            1.0
-                        } else {
-                            8.0
-                        }
-                    }
+                    _ if unknown < multipliers => 1.0,
+                    _ => 8.0,
                 });
             }
             for Condition { entries, .. } in &mut system.conditions {
@@ -236,49 +223,42 @@ impl<'a> System<'a> {
         }
     }
 
-    /// The unknowns that are not solved for, and that some condition has.
+    /// This unknown, in terms of the free ones.
+    pub fn unknown(&self, place: usize) -> Linear {
+        self.equations.reduced(&Linear::unit(place))
+    }
+
+    /// Those of every entry of every condition.
+    pub fn coefficients(&self) -> impl Iterator<Item = &Linear> {
+        self.conditions.iter().flat_map(|condition| condition.entries.values().flatten())
+    }
+
+    /// The unknowns that are not solved for, and that some condition has, in order.
     pub fn free(&self) -> Vec<usize> {
-        let coefficients = self.conditions.iter().flat_map(|condition| condition.entries.values().flatten());
-        let mut free: Vec<usize> = coefficients
-            .flat_map(Linear::terms)
-            .map(|(unknown, _)| unknown)
-            .filter(|unknown| *unknown != ONE)
-            .collect();
-        free.sort_unstable();
-        free.dedup();
-        free
+        let present: BTreeSet<usize> =
+            self.coefficients().flat_map(Linear::terms).map(|(unknown, _)| unknown).collect();
+        present.into_iter().filter(|&unknown| unknown != ONE).collect()
     }
 
-    /// All the unknowns, from the values of the free ones.
-    pub fn completed(&self, free: impl Iterator<Item = (usize, Rational)>) -> Vec<Rational> {
+    /// The one with these values of the free unknowns.
+    pub fn proof(&self, free: Vec<(usize, Rational)>) -> RateProof {
         let mut values = vec![Rational::ZERO; self.count];
-        free.chain([(ONE, Rational::ONE)]).for_each(|(place, value)| values[place] = value);
+        free.into_iter().chain([(ONE, Rational::ONE)]).for_each(|(place, value)| values[place] = value);
         self.equations.mend(&mut values);
-        values
-    }
-
-    pub fn proof(&self, values: &[Rational]) -> RateProof {
-        let (induction, Plan { weight, limit, factor, .. }) = (&self.pieces.induction, self.plan.clone());
-        let (weight, limit) =
-            (weight.scaled(&(&values[GAIN] * self.gain_scale() * &self.unit)), limit.scaled(&self.unit));
-        let mut proof = RateProof {
-            memory: induction.memory,
-            first: induction.first,
-            potential: Vec::new(),
-            weight,
-            limit,
-            factor,
-            multipliers: Default::default(),
-        };
+        let Induction { memory, first, .. } = self.pieces.induction;
+        let weight = self.plan.weight.scaled(&(&values[GAIN] * self.gain_scale() * &self.unit));
+        let (limit, factor) = (self.plan.limit.scaled(&self.unit), self.plan.factor.clone());
+        let mut proof =
+            RateProof { memory, first, potential: Vec::new(), weight, limit, factor, multipliers: Default::default() };
         for Group { role, unknowns, scale } in &self.groups {
             let polynomial = Polynomial::new(values[unknowns.clone()].to_vec())
                 .scaled(&(scale * &self.unit))
-                .shifted(-(induction.first as i64));
+                .shifted(-(first as i64));
             match *role {
                 _ if polynomial.is_zero() => {}
                 Role::Term(term) => proof.potential.push((term, polynomial)),
                 Role::Multiplier(window, fact) => {
-                    let below = self.divisor(window).shifted(-(induction.first as i64));
+                    let below = self.divisor(window).shifted(-(first as i64));
                     proof.multipliers[window].push((fact, Fraction::new(&polynomial, &below)))
                 }
             }
