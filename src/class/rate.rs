@@ -47,11 +47,8 @@ impl Class {
     pub(crate) fn best_residual_rate(&self, n: usize) -> Option<BestRate> {
         if let Some([lipschitz, mu, rho]) = self.values_if("monotone") {
             let value = (4.0 * to_f64(lipschitz) / n as f64).powi(2);
-            return (mu.is_zero() && rho.is_zero() && n >= 4 && n.is_multiple_of(2)).then_some(BestRate {
-                value,
-                method: "FEG".into(),
-                is_proved: false,
-            });
+            let applies = mu.is_zero() && rho.is_zero() && n >= 4 && n.is_multiple_of(2);
+            return applies.then_some(BestRate { value, method: "FEG".into(), is_proved: false });
         }
         let (centre, lipschitz) = self.as_scaled_lipschitz()?;
         let series = (0..n).fold(0.0, |sum, _| sum / lipschitz + 1.0);

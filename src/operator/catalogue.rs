@@ -1,6 +1,6 @@
 //! The built-in operators, by name.
 
-use ndarray::{Array1, array, s};
+use ndarray::{Array1, ArrayView1, ArrayViewMut1, array, s};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
@@ -83,12 +83,8 @@ impl Instance {
 
     pub(crate) fn rotation(angle: f64, scale: f64) -> Self {
         let turned = super::turning(angle, scale);
-        let turn = Self::of(
-            move |y, mut image| [image[0], image[1]] = turned([y[0], y[1]]),
-            array![1.0, 0.0],
-            Some(Array1::zeros(2)),
-        );
-        Self { lipschitz: scale.abs(), ..turn }
+        let turn = move |y: ArrayView1<f64>, mut image: ArrayViewMut1<f64>| [image[0], image[1]] = turned([y[0], y[1]]);
+        Self { lipschitz: scale.abs(), ..Self::of(turn, array![1.0, 0.0], Some(Array1::zeros(2))) }
     }
 }
 

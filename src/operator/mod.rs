@@ -167,10 +167,8 @@ impl Instance {
 
     /// R = ‖y_0 − y⋆‖, if a fixed point is known, or else a point of least residual.
     pub fn radius(&self) -> Option<f64> {
-        self.fixed_point
-            .as_ref()
-            .or(self.displacement.as_ref().map(|least| &least.point))
-            .map(|fixed| distance(self.start.view(), fixed.view()))
+        let solution = self.fixed_point.as_ref().or(self.displacement.as_ref().map(|least| &least.point));
+        solution.map(|solution| distance(self.start.view(), solution.view()))
     }
 
     /// Whether the Lipschitz constant is above 1 by more than rounding.

@@ -59,13 +59,8 @@ impl SampledOperator {
 
     pub(crate) fn of(samples: Samples, class: &Class) -> Result<Self> {
         samples.require_in(class)?;
-        Ok(Self {
-            samples,
-            class: class.clone(),
-            lipschitz: class.lipschitz_bound(),
-            extension: Extension::of(class),
-            noise: None,
-        })
+        let (lipschitz, extension) = (class.lipschitz_bound(), Extension::of(class));
+        Ok(Self { samples, class: class.clone(), lipschitz, extension, noise: None })
     }
 
     /// The same samples, extended by the scaled rotation that they come from.

@@ -34,10 +34,7 @@ impl Samples {
 
     /// How far apart two images of T − shift·I are, and how far the disc allows.
     pub fn stretch(&self, [shift, radius]: [f64; 2], i: usize, j: usize) -> [f64; 2] {
-        let (points, images) = (
-            self.points.row(i).into_iter().zip(self.points.row(j)),
-            self.images.row(i).into_iter().zip(self.images.row(j)),
-        );
+        let [points, images] = [&self.points, &self.images].map(|rows| rows.row(i).into_iter().zip(rows.row(j)));
         let squares: f64 = points.zip(images).map(|((p, q), (s, t))| (s - t - shift * (p - q)).powi(2)).sum();
         [squares.sqrt(), radius * distance(self.points.row(i), self.points.row(j))]
     }
@@ -119,11 +116,8 @@ impl Samples {
     fn meets(&self, Inequality { dd, ad, aa, .. }: &Inequality, i: usize, j: usize, error: f64) -> bool {
         let d = &self.points.row(i) - &self.points.row(j);
         let a = &d - (&self.images.row(i) - &self.images.row(j));
-        let drift = self
-            .drift
-            .get(i)
-            .zip(self.drift.get(j))
-            .map_or(0.0, |(drift, other)| (drift[0] - other[0]) * (drift[1] - other[1]));
+        let drifts = self.drift.get(i).zip(self.drift.get(j));
+        let drift = drifts.map_or(0.0, |(drift, other)| (drift[0] - other[0]) * (drift[1] - other[1]));
         let [dd, ad, aa] = [dd, ad, aa].map(to_f64);
         let reach = (d.dot(&d).sqrt() + a.dot(&a).sqrt() + error) * (dd.abs() + ad.abs() + aa.abs());
         dd * d.dot(&d) + ad * (a.dot(&d) - drift) + aa * a.dot(&a) >= -2.0 * error * reach

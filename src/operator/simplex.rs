@@ -87,10 +87,9 @@ impl<'a> Support<'a> {
             let Some((blocking, limit)) = limits.min_by(|a, b| a.1.total_cmp(&b.1)) else { return };
             let length = (descent / curvature).min(limit).max(0.0);
             weights[entering] += length;
-            self.members
-                .iter()
-                .zip(&shares)
-                .for_each(|(&member, share)| weights[member] = (weights[member] - length * share).max(0.0));
+            for (&member, share) in self.members.iter().zip(&shares) {
+                weights[member] = (weights[member] - length * share).max(0.0);
+            }
             if length < limit {
                 break;
             }

@@ -9,7 +9,7 @@ use rand::rngs::ChaCha8Rng;
 
 use super::catalogue;
 use super::dense::{gaussian, largest};
-use super::part::Part;
+use super::part::{Fit, Part};
 use super::splitting::{Feasibility, Lasso, minimiser};
 use crate::class::Law;
 use crate::error::{bad_input, quoted};
@@ -142,10 +142,8 @@ impl Sum {
         }
         let (mut terms, mut factor) = (Vec::new(), f64::INFINITY);
         for (part, oracle) in order.iter().map(|&place| offer.parts[place].clone()).zip(oracles) {
-            let shift = part
-                .fit(&oracle.class)
-                .inspect(|fit| factor = factor.min(fit.most_factor))
-                .map_or(0.0, |fit| fit.shift);
+            let Fit { shift, most_factor } = part.fit(&oracle.class).expect("it was matched");
+            factor = factor.min(most_factor);
             terms.push(Term { part, shift, at_star: Array1::zeros(dimension) });
         }
         // Where no class has a slope to match, the steepest linear part gets the slope 1.
@@ -172,10 +170,8 @@ impl Sum {
         };
         let star =
             minimiser(&apply, &self.star).ok_or_else(|| Error::Numerical("its solution was not found".into()))?;
-        let (pull, weight) = (
-            -gradient(star.clone()),
-            rough.iter().map(|part| if let Part::L1(weight) = part { *weight } else { 0.0 }).sum::<f64>(),
-        );
+        let weight: f64 = rough.iter().map(|part| if let Part::L1(weight) = part { *weight } else { 0.0 }).sum();
+        let pull = -gradient(star.clone());
         let of_norm = pull.mapv(|entry| entry.clamp(-factor * weight, factor * weight));
         for Term { part, shift, at_star } in &mut self.terms {
             *at_star = &star * *shift
@@ -196,12 +192,9 @@ impl Sum {
             (Part::Cube(radius), Law::Diameter(diameter)) => to_f64(diameter) / (2.0 * radius * root),
             _ => f64::INFINITY,
         };
-        let laws = self
-            .terms
-            .iter()
-            .zip(oracles)
-            .flat_map(|(term, oracle)| oracle.class.laws.iter().map(move |law| (term, law)));
-        laws.map(|(term, law)| most(&term.part, law)).fold(f64::INFINITY, f64::min)
+        let parts = self.terms.iter().map(|term| &term.part).zip(oracles);
+        let limits = parts.flat_map(|(part, oracle)| oracle.class.laws.iter().map(move |law| most(part, law)));
+        limits.fold(f64::INFINITY, f64::min)
     }
 
     /// What each oracle is, before magnifying.

@@ -61,9 +61,8 @@ impl Posed {
     /// Weights for the whole statement, and their residual.
     fn lifted(&self, mut weights: Weights) -> (Weights, Mat<f64>) {
         let mut faces = std::mem::take(&mut weights.faces);
-        for (Instance { oracle, i, j, .. }, _) in
-            faces.iter_mut().flat_map(|face| &mut face.laws).chain(&mut weights.laws)
-        {
+        let laws = faces.iter_mut().flat_map(|face| &mut face.laws).chain(&mut weights.laws);
+        for (Instance { oracle, i, j, .. }, _) in laws {
             [*i, *j] = [*i, *j].map(|sample| self.trail.samples[*oracle][sample]);
         }
         self.cancel_numbers(&mut weights);
@@ -109,11 +108,8 @@ impl Posed {
             };
             let Some(weight) = left.take(level) else { continue };
             left.add(first, weight.clone());
-            weights.laws.push(if is_negative(&weight) {
-                (pair, -weight)
-            } else {
-                (Instance { i: j, j: i, ..pair }, weight)
-            });
+            let reverse = Instance { i: j, j: i, ..pair };
+            weights.laws.push(if is_negative(&weight) { (pair, -weight) } else { (reverse, weight) });
         }
     }
 

@@ -44,12 +44,8 @@ pub fn scales(triangle: &Triangle) -> Scales {
         }
         scales.iter_mut().zip(largest).for_each(|(scale, entry)| *scale *= entry.sqrt());
     }
-    scales
-        .into_iter()
-        .enumerate()
-        .filter(|&(_, scale)| scale > 0.0)
-        .map(|(place, scale)| (place, scale.log2().ceil().exp2()))
-        .collect()
+    let present = scales.into_iter().enumerate().filter(|&(_, scale)| scale > 0.0);
+    present.map(|(place, scale)| (place, scale.log2().ceil().exp2())).collect()
 }
 
 impl Factors {
@@ -87,9 +83,7 @@ impl Factors {
             for (k, l, weight) in products.into_iter().filter(|(_, _, weight)| weight.value != 0.0) {
                 let (u, v) = (&rows[k], &rows[l]);
                 for (p, row) in rest.iter_mut().enumerate() {
-                    row.iter_mut()
-                        .enumerate()
-                        .for_each(|(q, entry)| *entry -= 0.5 * weight.value * (u[p] * v[q] + v[p] * u[q]));
+                    (0..row.len()).for_each(|q| row[q] -= 0.5 * weight.value * (u[p] * v[q] + v[p] * u[q]));
                 }
                 factors.products.push((first + k, first + l, weight));
             }

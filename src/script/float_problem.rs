@@ -97,17 +97,15 @@ impl FloatProblem {
                     .map_err(|error| error.at(format!("{name} at {label}")))?;
             }
         }
-        if let Some(matrix) =
-            problem.matrices.iter().find(|matrix| matrix.rows.iter().any(|row| row.len() != matrix.rows.len()))
-        {
+        let is_ragged = |matrix: &&Matrix| matrix.rows.iter().any(|row| row.len() != matrix.rows.len());
+        if let Some(matrix) = problem.matrices.iter().find(is_ragged) {
             return Err(bad_input!("{} is not square", matrix.label));
         }
         let constraints = problem.constraints.iter().map(|constraint| (&constraint.label, &constraint.slack));
         let entries =
             problem.matrices.iter().flat_map(|matrix| matrix.rows.iter().flatten().map(|entry| (&matrix.label, entry)));
-        for (label, expression) in
-            constraints.chain(entries).chain(problem.measures.iter().map(|measure| (&measure.label, &measure.value)))
-        {
+        let measures = problem.measures.iter().map(|measure| (&measure.label, &measure.value));
+        for (label, expression) in constraints.chain(entries).chain(measures) {
             problem.require(expression).map_err(|error| error.at(label))?;
         }
         Ok(problem)

@@ -18,6 +18,7 @@ const ZERO_BITS: u32 = 20;
 const ALLOWANCE: f64 = 100.0;
 
 /// The weights of an expression.
+#[derive(Clone, Default)]
 pub struct Terms {
     pub products: Triangle,
     pub numbers: BTreeMap<usize, Blurred>,
@@ -47,21 +48,16 @@ impl Terms {
             && (is_tiny(*constant, 1.0) && is_difference(*constant));
         if is_whole {
             let is_zero = products.is_empty() && *constant == 0.0 && numbers.values().all(|weight| weight.value == 0.0);
-            return (!is_zero).then(|| Self { products: Triangle::new(), numbers: BTreeMap::new(), constant: 0.0 });
+            return (!is_zero).then(Self::default);
         }
         // A vector with a tiny product beside a meant one may be one that the run has all but forgotten.
         let joined = products.keys().filter(|(i, j)| meant.contains(i) || meant.contains(j));
         let joined: BTreeSet<usize> = joined.flat_map(|&(i, j)| [i, j]).collect();
         let is_kept = |(i, j): &(usize, usize)| joined.contains(i) || joined.contains(j);
         let mut residue = products.iter().filter(|(pair, _)| !is_kept(pair)).peekable();
-        (residue.peek().is_some() && residue.all(|(_, weight)| is_difference(weight.value))).then(|| Self {
-            products: products
-                .iter()
-                .filter(|(pair, _)| is_kept(pair))
-                .map(|(&pair, &weight)| (pair, weight))
-                .collect(),
-            numbers: numbers.clone(),
-            constant: *constant,
-        })
+        (residue.peek().is_some() && residue.all(|(_, weight)| is_difference(weight.value))).then_some(())?;
+        let mut clean = self.clone();
+        clean.products.retain(|pair, _| is_kept(pair));
+        Some(clean)
     }
 }

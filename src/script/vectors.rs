@@ -140,11 +140,8 @@ impl Known {
                 .for_each(|&(place, entry)| rest[place] = rest[place] - factor * Blurred::new(entry));
             combination.push((known, factor));
         }
-        let units = rest
-            .into_iter()
-            .enumerate()
-            .filter(|&(place, entry)| !entry.is_noise() && !self.is_left_over(place, entry));
-        combination.extend(units);
+        let is_left = |&(place, entry): &(usize, Blurred)| !entry.is_noise() && !self.is_left_over(place, entry);
+        combination.extend(rest.into_iter().enumerate().filter(is_left));
         combination
     }
 

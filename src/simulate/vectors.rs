@@ -53,10 +53,8 @@ impl<'a> Vectors<'a> {
             None => {
                 self.allocated += 1;
                 if self.allocated.is_power_of_two() {
-                    memory::require(
-                        8.0 * (self.allocated * self.start.len()) as f64,
-                        "the recursion's earlier points",
-                    )?;
+                    let bytes = 8.0 * (self.allocated * self.start.len()) as f64;
+                    memory::require(bytes, "the recursion's earlier points")?;
                 }
                 if self.pool.len() == POOL_SIZE {
                     self.pool.remove(0);

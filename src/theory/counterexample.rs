@@ -37,12 +37,8 @@ pub struct Perturbation {
 impl Counterexample {
     /// The same instance for an operator whose residuals are this many times longer.
     pub(crate) fn scaled(self, scale: &Rational) -> Self {
-        Self {
-            gram: rescaled(&self.gram, scale),
-            value: self.value * scale.sqr(),
-            excess: self.excess * scale.sqr(),
-            ..self
-        }
+        let (gram, square) = (rescaled(&self.gram, scale), scale.sqr());
+        Self { gram, value: self.value * &square, excess: self.excess * square, ..self }
     }
 }
 

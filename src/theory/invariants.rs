@@ -82,11 +82,8 @@ pub(crate) fn exactly(sums: &[Vec<Rational>]) -> impl Iterator<Item = Invariant>
         });
         level.iter_mut().for_each(|entry| *entry /= &shared);
         below /= shared;
-        Invariant {
-            m,
-            value: Rational::from_parts(level[level.len() - 1].clone(), below.clone()) * &scales[scales.len() - 1],
-            target,
-        }
+        let value = Rational::from_parts(level[level.len() - 1].clone(), below.clone()) * &scales[scales.len() - 1];
+        Invariant { m, value, target }
     })
 }
 
@@ -98,10 +95,9 @@ pub(super) fn misses_any(h: &HMatrix) -> bool {
     let (mut point, mut series, mut residuals) = (one, one, Vec::new());
     for row in h.rows() {
         residuals.push(point.multiply(z.add(one.negate())));
-        point = row
-            .iter()
-            .zip(&residuals)
-            .fold(point, |point, (step, residual)| point.add(Residue::of(step).multiply(*residual)));
+        for (step, residual) in row.iter().zip(&residuals) {
+            point = point.add(Residue::of(step).multiply(*residual));
+        }
         series = series.multiply(z).add(one);
     }
     point.is_defined() && point.multiply(Residue::whole(h.n() as i64)) != series

@@ -33,11 +33,8 @@ pub fn h_from_q_functions(n: usize, q: impl Fn(usize, usize) -> Rational) -> Res
         for l in j + 1..n - 1 {
             let lower = &table[n - l - 2];
             if lower[l].is_zero() {
-                return Err(bad_input!(
-                    "Q(N−1, {}, {}) is zero, so the Q-functions do not determine H",
-                    n - l - 1,
-                    l + 1
-                ));
+                let (m, column) = (n - l - 1, l + 1);
+                return Err(bad_input!("Q(N−1, {m}, {column}) is zero, so the Q-functions do not determine H"));
             }
             let known = sum_of_products((j + 1..l).map(|i| (&sums[i][j], &lower[i])));
             sums[l].push((&table[n - l - 1][j] - known) / &lower[l]);
