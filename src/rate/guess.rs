@@ -84,3 +84,23 @@ fn interpolated(cases: &[(usize, f64)]) -> Option<Polynomial> {
     }
     Some(sum)
 }
+
+#[test]
+fn the_cases_of_a_closed_form_give_it_back() {
+    let cases = |formula: fn(f64) -> f64| [1, 2, 3, 4, 6, 9, 14].map(|n| (n, formula(n as f64) * (1.0 + 3e-8)));
+    let (descent, halpern) = (cases(|n| 1.0 / (4.0 * n + 2.0)), cases(|n| 4.0 / (n + 1.0).powi(2)));
+    assert_eq!(Cases(&descent).inverse(), Some(Polynomial::new(vec![2.into(), 4.into()])));
+    assert_eq!(Cases(&cases(|n| 1.0 / n.sqrt())).inverse(), None);
+    assert!((Cases(&halpern).slope().unwrap() - 2.0).abs() < 1e-9);
+    assert!(Cases(&halpern).may_beat(1) && !Cases(&halpern).may_beat(2));
+    // 4/(n+1)² ≤ 1/(c·n²) is hardest at the last n.
+    let most = Cases(&halpern).most_gain(&Plan::new([0, 0], Polynomial::n_plus(0).power(2), Polynomial::one()));
+    assert!((most - 225.0 / 784.0).abs() < 1e-7);
+}
+
+#[test]
+fn only_a_number_that_is_simpler_than_chance_is_recognised() {
+    assert_eq!(recognised(0.81 + 1e-9, 1e-7), Some(crate::exact::ratio(81, 100)));
+    assert_eq!(recognised(2.5e9 + 1.0, 1e-7), Some(2_500_000_000_u32.into()));
+    assert_eq!(recognised(2.0_f64.sqrt(), 1e-7), None);
+}

@@ -172,3 +172,12 @@ pub fn coarsest(centre: &Rational, radius: f64) -> Rational {
     };
     units.take(256).find_map(least).unwrap_or_else(|| centre.clone())
 }
+
+#[test]
+fn the_coarsest_number_is_the_first_that_a_search_by_denominators_meets() {
+    for (centre, radius) in (-40..40).flat_map(|i| [0.004, 0.11, 2.3].map(|radius| (f64::from(i) / 7.0, radius))) {
+        let grids = (0..10).flat_map(|places| (0..5000).map(move |size| f64::from(size) / f64::from(1 << places)));
+        let first = grids.flat_map(|size| [size, -size]).find(|number| (number - centre).abs() <= radius);
+        assert_eq!(Some(to_f64(&coarsest(&exact(Long::of(centre)), radius))), first, "{centre} ± {radius}");
+    }
+}

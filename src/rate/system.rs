@@ -287,3 +287,16 @@ impl Condition {
         zeros
     }
 }
+
+/// In [[1 + t², a + b·t + c·t²], [·, d]] the determinant is d(1 + t²) − (a + b·t + c·t²)².
+#[test]
+fn a_coefficient_is_forced_only_where_the_determinant_would_turn_negative() {
+    let ([one, a, b, c, d], zero) = ([ONE, 2, 3, 4, 5].map(Linear::unit), Linear::default());
+    let forced = |first: Vec<Linear>| {
+        let entries = [((0, 0), first), ((1, 0), vec![a.clone(), b.clone(), c.clone()]), ((1, 1), vec![d.clone()])];
+        Condition { entries: entries.into(), sign: Polynomial::one() }.forced()
+    };
+    assert_eq!(forced(vec![one.clone(), zero.clone(), one.clone()]), std::slice::from_ref(&c));
+    // With t² in the place of 1 + t², it is −a² at t = 0.
+    assert_eq!(forced(vec![zero.clone(), zero, one]), [c.clone(), a.clone()]);
+}

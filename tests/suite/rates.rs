@@ -124,6 +124,12 @@ fn each_way_to_write_a_method_gets_its_known_bound() {
     }
 }
 
+/// Its first proof is of order 1, since short steps hide the order at small n. Yoon and Ryu prove 260/(n+1)².
+#[test]
+fn the_extra_anchored_gradient_reaches_order_two() {
+    assert_eq!(Asked::plain("eag").proved().bound().unwrap(), "257/(n+1)^2");
+}
+
 #[test]
 fn a_method_that_leaves_a_potential_nothing_to_read_has_no_bound() {
     for text in ["f in convex; x[k+1] = star; measure 1", "B in monotone; x[k+1] = star; measure 1"] {
