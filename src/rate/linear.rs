@@ -30,7 +30,8 @@ impl<'a> Search<'a> {
             }
             self.say("a linear rate", pieces, &plan(Rational::ONE));
             let least = self.least_odds(pieces, best - SEARCH.least_odds_gain);
-            match least.filter(|odds| self.effort.within(0.5, || self.prove_linear(pieces, *odds))) {
+            match least.filter(|odds| self.effort.within(SEARCH.linear_shares[3], || self.prove_linear(pieces, *odds)))
+            {
                 Some(odds) => best = odds,
                 None if is_found => break,
                 None => {}
@@ -46,10 +47,11 @@ impl<'a> Search<'a> {
     }
 
     fn least_odds(&self, pieces: &Pieces, mut high: f64) -> Option<f64> {
-        self.effort.within(0.15, || self.contracts(pieces, high)).then_some(())?;
+        let [to_see, to_bisect, to_refine, _] = SEARCH.linear_shares;
+        self.effort.within(to_see, || self.contracts(pieces, high)).then_some(())?;
         let mut low = -SEARCH.most_odds;
         // Past the width that a margin needs, only a cheap bisection goes on.
-        for (width, share) in [(SEARCH.factor_margins[0] / 4.0, 1.0), (SEARCH.odds_width, 0.2)] {
+        for (width, share) in [(SEARCH.factor_margins[0] / 4.0, to_bisect), (SEARCH.odds_width, to_refine)] {
             self.effort.within(share, || {
                 while high - low > width && self.effort.is_left() {
                     let middle = f64::midpoint(low, high);

@@ -80,7 +80,8 @@ pub fn search(
     search.begin_at_zero();
     let best = search.best.take()?;
     progress(Stage::Shortening);
-    let Settled { proof, system, .. } = search.effort.within(0.8, || shorten::shortened(best, &search.effort));
+    let Settled { proof, system, .. } =
+        search.effort.within(SEARCH.shortening_share, || shorten::shortened(best, &search.effort));
     Some(Found { proof, induction: system.pieces.induction.clone() })
 }
 
@@ -107,7 +108,7 @@ impl<'a> Search<'a> {
         let rounded = SEARCH.constant_margins.iter().filter_map(|[low, high]| simplest(low / best, high / best));
         // The worst cases have more digits than the best c has.
         let most = self.cases.most_gain(&system.plan);
-        let met = recognised(1.0 / most, 3e-7).filter(|_| best > (1.0 - SEARCH.sure_share) * most);
+        let met = recognised(1.0 / most, SEARCH.met_share).filter(|_| best > (1.0 - SEARCH.sure_share) * most);
         let exact = met.or_else(|| recognised(1.0 / best, SEARCH.sure_share));
         let constants = exact.into_iter().chain(rounded).filter(|constant| *constant > Rational::ZERO);
         let mut gains = constants.map(|constant| constant.pow(-1)).filter(|gain| to_f64(gain) > least);

@@ -24,21 +24,25 @@ impl Shape {
 }
 
 impl<'a> Search<'a> {
-    /// The numbers are each stage's share of the budget.
     pub(super) fn polynomial(&self) {
-        if self.cases.inverse().is_some_and(|weight| self.effort.within(0.3, || self.meet(&weight))) {
+        let [to_meet, to_begin, to_improve, to_shift] = SEARCH.polynomial_shares;
+        if self.cases.inverse().is_some_and(|weight| self.effort.within(to_meet, || self.meet(&weight))) {
             return;
         }
         let first = |order: usize, share: f64| self.effort.within(share, || self.improve(order, None));
-        let likely = self.cases.slope().map_or(1, |slope| (slope + 0.35).max(1.0) as usize).min(SEARCH.most_order);
-        let Some(mut order) = (1..=likely).rev().find(|&order| first(order, 0.8 * self.opening)) else { return };
-        let share = |order: usize| if self.cases.may_beat(order) { 1.0 } else { 0.25 };
+        let likely = self
+            .cases
+            .slope()
+            .map_or(1, |slope| (slope + SEARCH.slope_allowance).max(1.0) as usize)
+            .min(SEARCH.most_order);
+        let Some(mut order) = (1..=likely).rev().find(|&order| first(order, to_begin * self.opening)) else { return };
+        let share = |order: usize| SEARCH.higher_order_shares[usize::from(!self.cases.may_beat(order))];
         while order >= likely && order < SEARCH.most_order && first(order + 1, share(order)) {
             order += 1;
         }
         let known = self.best.borrow().as_ref().map(|best| (to_f64(&best.gain()), best.system.count));
-        self.effort.within(0.4, || self.improve(order, known));
-        self.effort.within(0.3, || self.shift(order));
+        self.effort.within(to_improve, || self.improve(order, known));
+        self.effort.within(to_shift, || self.shift(order));
     }
 
     /// From the cheapest, for as long as the stage lasts.

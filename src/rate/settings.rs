@@ -3,12 +3,23 @@
 crate::settings::settings! { pub const SEARCH = SearchSettings {
     /// For one call a step, for two, and for more. The first takes about five seconds, and a search spends two or three times its budget.
     budgets: [f64; 3] = [3e7, 1e8, 1.6e8],
+    /// Each stage has its share of the budget, so that one that fails leaves work for the rest. For a linear rate: to see
+    /// if there is one, to bisect as far as a margin needs, to bisect on for a simple fraction, and to prove it.
+    linear_shares: [f64; 4] = [0.15, 1.0, 0.2, 0.5],
+    /// For the bound that the worst cases meet, for a first proof, for a better constant, and for a shift of n.
+    polynomial_shares: [f64; 4] = [0.3, 0.8, 0.4, 0.3],
+    /// For one order more: where the worst cases suggest it, and where they do not.
+    higher_order_shares: [f64; 2] = [1.0, 0.25],
+    /// For making the best proof short.
+    shortening_share: f64 = 0.8,
     /// An opening with more vectors than this gets a budget in proportion.
     usual_opening: f64 = 8.0,
     /// A constant that is not known exactly lies between these multiples of the best.
     constant_margins: [[f64; 2]; 3] = [[1.001, 1.008], [1.01, 1.05], [1.2, 1.6]],
     /// The best c is known to this share of itself.
     sure_share: f64 = 1e-4,
+    /// The one that the worst cases allow is known to this share.
+    met_share: f64 = 3e-7,
     /// The worst cases are good to about 1e-7.
     fit: f64 = 1e-6,
     /// Before this n, a worst case may follow another formula.
@@ -31,6 +42,8 @@ crate::settings::settings! { pub const SEARCH = SearchSettings {
 
     /// Each order adds a power to every polynomial, so the search stops at this one.
     most_order: usize = 6,
+    /// The first order that is tried is the worst cases' slope plus this, rounded down, since the slope rises with n.
+    slope_allowance: f64 = 0.35,
     /// What the degrees of the potential and of the multipliers have above the order, and whether the multipliers have a divisor. More
     /// memory goes with fewer of these.
     forms: [([usize; 2], bool); 5] = [([0, 0], false), ([1, 1], false), ([0, 0], true), ([1, 1], true), ([2, 3], false)],

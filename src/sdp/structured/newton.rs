@@ -170,10 +170,8 @@ impl<'a> Newton<'a> {
             |error: &[f64]| error.iter().zip(&slacks).map(|(error, slack)| error.abs() / slack).fold(0.0, f64::max);
         let mut least = size(&error);
         let mut best: Option<Vec<f64>> = None;
-        let (mut estimate, mut gradients) = (
-            Estimate { solution: vec![0.0; error.len()], residual: error },
-            Gradients::new(STRUCTURED.most_refinements),
-        );
+        let mut estimate = Estimate { solution: vec![0.0; error.len()], residual: error };
+        let mut gradients = Gradients::new(STRUCTURED.most_refinements);
         // An error that the border alone mends has no energy, so conjugate gradients would not see it.
         if !heavy.softness.is_empty() && least > STRUCTURED.slack_error {
             let solution = self.system.solve_heavy(&estimate.residual);

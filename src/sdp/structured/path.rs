@@ -24,7 +24,7 @@ pub fn solve(reviewer: &mut dyn Reviewer, bounds: Bounds, limits: Limits) -> Bou
             }
         }
         // Where care has gained nothing, the bounds' own rounding is the limit.
-        let is_fruitless = before.is_finite() && path.bounds.gap() > 0.9 * before;
+        let is_fruitless = before.is_finite() && path.bounds.gap() > STRUCTURED.narrowing * before;
         before = path.bounds.gap();
         if is_fruitless || !path.go_back_with_care(reviewer.sdp()) {
             break;
@@ -130,7 +130,7 @@ impl<'a> Path<'a> {
         let (tolerance, aim) = (self.work.limits.tolerance, STRUCTURED.aim * self.work.limits.tolerance);
         let (mut stalled, mut padding, mut last_gap) = (0, None, f64::INFINITY);
         while self.advance(reviewer.sdp()).is_some() {
-            let is_nearing = self.run.gap < 0.9 * std::mem::replace(&mut last_gap, self.run.gap);
+            let is_nearing = self.run.gap < STRUCTURED.narrowing * std::mem::replace(&mut last_gap, self.run.gap);
             let scalars = reviewer.sdp().scalars.count();
             padding = match reviewer.review(self.state(reviewer.sdp(), aim), &|| self.run.point.primal(scalars)) {
                 Review::Feasible { padding } => Some(padding),
@@ -157,11 +157,10 @@ impl<'a> Path<'a> {
                 let after = self.bounds.gap();
                 // Until new inequalities are nearly met, there is no lower bound to narrow the gap.
                 let is_catching_up = padding.is_none() && self.run.infeasibility > STRUCTURED.settled;
-                let is_narrowing = if after.is_finite() { after < 0.9 * before } else { is_nearing };
+                let is_narrowing = if after.is_finite() { after < STRUCTURED.narrowing * before } else { is_nearing };
                 stalled = if is_narrowing || is_catching_up { 0 } else { stalled + 1 };
-                // Within the tolerance, only quick progress is worth waiting for.
-                let is_done =
-                    after <= aim || (after <= tolerance && (after > 0.3 * before || self.cost > STRUCTURED.costly));
+                let is_slow = after > STRUCTURED.quick_narrowing * before || self.cost > STRUCTURED.costly;
+                let is_done = after <= aim || (after <= tolerance && is_slow);
                 let needs_care =
                     self.run.spoilt >= STRUCTURED.spoilt_steps && after > 0.5 * before && !self.work.is_careful;
                 if is_done

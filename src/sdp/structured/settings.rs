@@ -27,7 +27,11 @@ crate::settings::settings! { pub const STRUCTURED = StructuredSettings {
     judging_range: f64 = 1e2,
     /// Before that, a long solve computes them to show, with this share of its work, and at least this much work between.
     showing: (f64, f64) = (0.05, 1e10),
-    /// The solve has stalled when this many judged iterations in a row fail to narrow the gap by a tenth.
+    /// A gap has narrowed if it falls below this share of itself.
+    narrowing: f64 = 0.9,
+    /// Within the tolerance, only a fall below this share is worth another iteration.
+    quick_narrowing: f64 = 0.3,
+    /// The solve has stalled when this many judged iterations in a row fail to narrow the gap.
     most_stalled: usize = 5,
     /// An iteration that costs this much, a few tenths of a second, is not spent on a digit that nobody asked for.
     costly: f64 = 3e9,
