@@ -54,7 +54,6 @@ mod prove;
 mod rate;
 mod script;
 mod sdp;
-mod settings;
 pub mod simulate;
 mod spec;
 mod statement;

@@ -1,6 +1,6 @@
 //! The tuned constants of the search for a rate. None of them bears on whether a bound is true.
 
-crate::settings::settings! { pub const SEARCH = SearchSettings {
+crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     /// For one call a step, for two, and for more. The first takes about five seconds, and a search spends two or three times its budget.
     budgets: [f64; 3] = [3e7, 1e8, 1.6e8],
     /// Each stage has its share of the budget, so that one that fails leaves work for the rest. For a linear rate: to see

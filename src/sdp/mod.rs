@@ -17,6 +17,7 @@ mod dual_slack;
 mod equations;
 pub mod long;
 pub mod low_rank;
+pub mod settings;
 pub mod structured;
 
 use std::ops::Range;

@@ -1,6 +1,6 @@
 //! The tuned constants of the solves on Clarabel.
 
-crate::settings::settings! { pub const CLARABEL = ClarabelSettings {
+crate::sdp::settings::settings! { pub const CLARABEL = ClarabelSettings {
     /// Clarabel's own tests measure other residuals than ours, and must be this much tighter.
     tolerance_margin: f64 = 1e-4,
     /// At Clarabel's default of 1e-8, optimal methods at N = 50 stall short of our tolerance.

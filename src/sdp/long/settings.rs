@@ -1,6 +1,6 @@
 //! The tuned constants of the solver in long floats. What it finds is only a guess, which is then checked exactly.
 
-crate::settings::settings! { pub const LONG = LongSettings {
+crate::sdp::settings::settings! { pub const LONG = LongSettings {
     /// R. It is large, so that it decides only where nothing else does.
     reach: f64 = 1e4,
     /// The Newton matrix has a condition of (‖x‖/ε)², so quick floats go no deeper than this,

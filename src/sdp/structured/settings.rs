@@ -2,7 +2,7 @@
 //!
 //! The sizes at which a kernel tiles or takes threads stand beside that kernel, and the model of costs is in `balance`.
 
-crate::settings::settings! { pub const STRUCTURED = StructuredSettings {
+crate::sdp::settings::settings! { pub const STRUCTURED = StructuredSettings {
     /// No slack starts below this share of ‖u‖‖v‖. This and the next two are tuned for the fewest iterations, and a factor
     /// of three in any of them costs under 5%.
     start_slack: f64 = 0.1,
