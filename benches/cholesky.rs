@@ -10,6 +10,8 @@ mod linalg;
 
 /// Nothing here is ever cancelled.
 mod cancel {
+    pub type IsStopped<'a> = &'a (dyn Fn() -> bool + Sync);
+
     pub fn is_requested() -> bool {
         false
     }

@@ -39,11 +39,9 @@ impl Canceller {
     pub fn new(threads: Option<usize>) -> Result<Self> {
         let flag = Arc::new(AtomicBool::new(false));
         let shared = flag.clone();
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.unwrap_or(0))
-            .start_handler(move |_| FLAG.with(|flag| _ = flag.set(shared.clone())))
-            .build()
-            .map_err(|error| Error::TooLarge(format!("a thread cannot start: {error}")))?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
+        let pool = pool.start_handler(move |_| FLAG.with(|flag| _ = flag.set(shared.clone())));
+        let pool = pool.build().map_err(|error| too_large!("a thread cannot start: {error}"))?;
         Ok(Self { flag, pool: pool.into() })
     }
 
@@ -106,6 +104,9 @@ pub(crate) fn caught<T>(work: impl FnOnce() -> T) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work))
         .map_err(|payload| if payload.is::<Cancelled>() { Error::Cancelled } else { resume_unwind(payload) })
 }
+
+/// Tells work that can end early, with the best that it has, whether it must.
+pub(crate) type IsStopped<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// For code that must not unwind. It should give up, and a [`checkpoint`] must follow.
 pub(crate) fn is_requested() -> bool {

@@ -23,7 +23,7 @@ pub enum Error {
 }
 
 /// The result of a call that can fail with an [`Error`].
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     /// The same error, with `place` in front of its message.
@@ -52,7 +52,31 @@ impl Error {
 macro_rules! bad_input {
     ($($message:tt)*) => { $crate::Error::Input(format!($($message)*)) };
 }
-pub(crate) use bad_input;
+
+/// An [`Error::TooLarge`] from a format string.
+macro_rules! too_large {
+    ($($message:tt)*) => { $crate::Error::TooLarge(format!($($message)*)) };
+}
+
+/// An [`Error::Numerical`] from a format string.
+macro_rules! numerical {
+    ($($message:tt)*) => { $crate::Error::Numerical(format!($($message)*)) };
+}
+
+/// Returns an [`Error::Input`] from the function.
+macro_rules! refuse {
+    ($($message:tt)*) => { return Err(bad_input!($($message)*)) };
+}
+
+/// Does that if the condition holds.
+macro_rules! refuse_if {
+    ($condition:expr, $($message:tt)*) => { if $condition { refuse!($($message)*) } };
+}
+
+/// Returns an [`Error::TooLarge`] from the function if the condition holds.
+macro_rules! too_large_if {
+    ($condition:expr, $($message:tt)*) => { if $condition { return Err(too_large!($($message)*)) } };
+}
 
 /// A limit in seconds, if it is one.
 pub(crate) fn time_limit(seconds: f64) -> Result<f64> {

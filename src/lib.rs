@@ -29,6 +29,9 @@
 //! The default feature `bundled-lapack` defines the BLAS and LAPACK symbols that Clarabel
 //! refers to. If your program links a BLAS of its own, turn default features off and link LAPACK too.
 
+#[macro_use]
+mod error;
+
 mod cancel;
 #[cfg(feature = "plot")]
 pub mod claims;
@@ -38,7 +41,6 @@ pub mod class;
 #[doc(hidden)]
 pub mod cli;
 mod compat;
-mod error;
 mod exact;
 mod files;
 mod jobs;

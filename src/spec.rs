@@ -1,6 +1,6 @@
 //! The `NAME[:key=value,…]` syntax that names methods and operators.
 
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::exact::parse_rational;
 use crate::{Rational, Result};
 
@@ -35,14 +35,12 @@ impl<'a> Spec<'a> {
             match (item.split_once('='), unread.last_mut()) {
                 (Some((key, value)), _) => {
                     let key = key.trim();
-                    if unread.iter().any(|(seen, _)| *seen == key) {
-                        return Err(bad_input!("{} is given twice", quoted(key)));
-                    }
+                    refuse_if!(unread.iter().any(|(seen, _)| *seen == key), "{} is given twice", quoted(key));
                     unread.push((key, value.trim().to_owned()));
                 }
                 // An item without a key continues a list.
                 (None, Some((_, list))) => list.extend([",", item]),
-                (None, None) => return Err(bad_input!("expected key=value, found {}", quoted(item))),
+                (None, None) => refuse!("expected key=value, found {}", quoted(item)),
             }
         }
         Ok(Self { name: canonical(name), unread, asked: Vec::new() })
@@ -90,10 +88,8 @@ pub(crate) fn suggestion<'a>(typed: &str, known: impl Iterator<Item = &'a str>) 
     let distance = |name: &str| strsim::damerau_levenshtein(&typed, &canonical(name));
     let is_near =
         |name: &&str| distance(name) <= (name.len() / 3).max(1) || (typed.len() > 3 && name.starts_with(&typed));
-    known
-        .filter(is_near)
-        .min_by_key(|name| distance(name))
-        .map_or_else(String::new, |name| format!(" did you mean {name}?"))
+    let nearest = known.filter(is_near).min_by_key(|name| distance(name));
+    nearest.map_or_else(String::new, |name| format!(" did you mean {name}?"))
 }
 
 pub(crate) fn unknown_name(typed: &str, catalogue: &[CatalogueEntry]) -> crate::Error {

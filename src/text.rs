@@ -147,17 +147,10 @@ pub fn report(out: &mut dyn Write, heading: &str, fields: &[(&str, String)]) -> 
     table(out, &rows)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn bounds_round_outwards_at_any_size() {
-        let shown = |text: &str, upwards| bound(&crate::parse_rational(text).unwrap(), 4, upwards);
-        assert_eq!([shown("2/3", false), shown("1/3", true), shown("-1/3", false)], ["0.6666", "0.3334", "-0.3334"]);
-        assert_eq!(
-            [shown("0.99999", true), shown("1/4", true), shown("1e-400/3", true)],
-            ["1.000", "0.2500", "3.334e-401"]
-        );
-    }
+#[test]
+fn bounds_round_outwards_at_any_size() {
+    let shown = |text: &str, upwards| bound(&crate::parse_rational(text).unwrap(), 4, upwards);
+    assert_eq!([shown("2/3", false), shown("1/3", true), shown("-1/3", false)], ["0.6666", "0.3334", "-0.3334"]);
+    let upwards = ["0.99999", "1/4", "1e-400/3"].map(|number| shown(number, true));
+    assert_eq!(upwards, ["1.000", "0.2500", "3.334e-401"]);
 }

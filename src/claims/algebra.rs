@@ -53,10 +53,8 @@ pub fn kernel(mut matrix: Matrix) -> Vec<Vec<Rational>> {
     let (pivots, _) = reduce(&mut matrix);
     let vector = |free: usize| {
         let entry = |j: usize| {
-            pivots
-                .iter()
-                .position(|&pivot| pivot == j)
-                .map_or(usize::from(j == free).into(), |row| -&matrix[(row, free)])
+            let row = pivots.iter().position(|&pivot| pivot == j);
+            row.map_or(usize::from(j == free).into(), |row| -&matrix[(row, free)])
         };
         (0..matrix.ncols()).map(entry).collect()
     };

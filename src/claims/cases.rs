@@ -67,9 +67,8 @@ impl Setup {
             let exponent = rng.random_range(1..=12_i32);
             let size = Rational::from(10).pow(-exponent as isize);
             let mut rows = matrix(&spec, n)?.rows().to_vec();
-            rows.iter_mut()
-                .flatten()
-                .for_each(|entry| *entry += (ratio(rng.random_range(0..100), 50) - ratio(99, 100)) * &size);
+            let mut change = || (ratio(rng.random_range(0..100), 50) - ratio(99, 100)) * &size;
+            rows.iter_mut().flatten().for_each(|entry| *entry += change());
             Ok(Case::new(format!("{spec} moved by up to 1e-{exponent}"), HMatrix::new(rows)?))
         })
     }

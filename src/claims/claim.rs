@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::theory::Verdict;
-use crate::{Error, HMatrix, Result};
+use crate::{HMatrix, Result};
 
 pub struct Setup {
     pub max_n: usize,
@@ -98,5 +98,5 @@ pub fn worse(a: f64, b: f64) -> f64 {
 
 /// For a value that a well-formed case always has.
 pub fn present<T>(value: Option<T>, what: &str) -> Result<T> {
-    value.ok_or_else(|| Error::Numerical(format!("there is no {what}")))
+    value.ok_or_else(|| numerical!("there is no {what}"))
 }

@@ -5,7 +5,7 @@
 //! zeros of each of the 20 triples, and what it finds is then confirmed exactly.
 
 use crate::exact::ratio;
-use crate::{Error, HMatrix, Rational, Result, theory, to_f64};
+use crate::{HMatrix, Rational, Result, theory, to_f64};
 use nalgebra::{Matrix3, Vector3};
 
 use super::algebra::{binomial, certificates};
@@ -74,7 +74,5 @@ fn confirmed(free: Vector3<f64>) -> Result<HMatrix> {
     let all = certificates(&h);
     let is_vertex = all.iter().all(|(_, value)| *value >= Rational::ZERO)
         && all.iter().filter(|(_, value)| value.is_zero()).count() >= 3;
-    is_vertex
-        .then_some(h)
-        .ok_or_else(|| Error::Numerical(format!("there is an unknown vertex near the Q-functions {free:?}")))
+    is_vertex.then_some(h).ok_or_else(|| numerical!("there is an unknown vertex near the Q-functions {free:?}"))
 }

@@ -145,9 +145,8 @@ fn second_family(case: &Case) -> Result<Checked> {
 /// `index` is the place among [`VERTICES`].
 fn six_vertices(case: &Case) -> Result<Checked> {
     let zeros = VERTICES[case.index].1;
-    let has_pattern = certificates(&case.h)
-        .into_iter()
-        .all(|(pair, value)| value.signum() == usize::from(!zeros.contains(&pair)).into());
+    let sign = |pair| Rational::from(usize::from(!zeros.contains(&pair)));
+    let has_pattern = certificates(&case.h).into_iter().all(|(pair, value)| value.signum() == sign(pair));
     Checked::exactly(is_invariant(&case.h) && has_pattern && are_all_vertices(&VERTICES.map(|(spec, _)| spec))?)
 }
 

@@ -75,11 +75,9 @@ fn leaving_the_optimal_set() -> Result<Figure> {
         worst.push([to_f64(&t), solved(&h)?.primal / rate(&h)]);
         least.push([to_f64(&t), certificates(&h).iter().map(|(_, value)| to_f64(value)).fold(f64::INFINITY, f64::min)]);
     }
-    let crossing = least
-        .windows(2)
-        .find(|pair| pair[1][1] < 0.0)
-        .map(|pair| pair[0][0] + pair[0][1] / (pair[0][1] - pair[1][1]) / STEPS as f64);
-    let crossing = present(crossing, "negative certificate on the path")?;
+    let pair = present(least.windows(2).find(|pair| pair[1][1] < 0.0), "negative certificate on the path")?;
+    let crossing = pair[0][0] + pair[0][1] / (pair[0][1] - pair[1][1]) / STEPS as f64;
+
     let mut figure = Figure::new("The worst case leaves 4/N² just where a certificate turns negative (N = 4)");
     let position = "position on a path of invariant methods, ending at the strange method's dual";
     let panels = [

@@ -71,9 +71,8 @@ fn gram_by_running(h: &HMatrix) -> Matrix {
     let n = h.n();
     let start = vec![Rational::NEG_ONE; n];
     let half_residual = |y: &[Rational]| {
-        (0..n)
-            .map(|i| (&y[i] - alternating(usize::from(i == 0), y[(i + n - 1) % n].clone())) * ratio(1, 2))
-            .collect::<Vec<_>>()
+        let image = |i: usize| alternating(usize::from(i == 0), y[(i + n - 1) % n].clone());
+        (0..n).map(|i| (&y[i] - image(i)) * ratio(1, 2)).collect::<Vec<_>>()
     };
     let (mut y, mut vectors) = (start.clone(), vec![half_residual(&start)]);
     for row in h.rows() {
@@ -189,9 +188,8 @@ fn five_conditions(case: &Case) -> Result<Checked> {
         let sign = |matrix: &Matrix| inner(direction, matrix).signum();
         // Half of ε is strictly inside the interval on which the matrix is PSD.
         let moved = gram.zip_map(direction, |entry, change| entry + change * epsilon * ratio(1, 2));
-        inequalities
-            .iter()
-            .all(|(pair, matrix)| sign(matrix) == usize::from(*pair == (certificate.k, certificate.j)).into())
+        let chosen = (certificate.k, certificate.j);
+        inequalities.iter().all(|(pair, matrix)| sign(matrix) == usize::from(*pair == chosen).into())
             && [&c, &d, &e].map(sign) == [Rational::ZERO, Rational::ONE, Rational::ONE]
             && (1..=n + 1).all(|size| leading_minor(&moved, size) > Rational::ZERO)
     };

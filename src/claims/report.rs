@@ -6,7 +6,6 @@ use serde::Serialize;
 
 use super::claim::{Claim, Evidence, Setup};
 use super::{anytime, families, perturbation, rates};
-use crate::error::bad_input;
 use crate::{Result, text};
 
 /// What became of each claim. It prints as text, and serialises as JSON.
@@ -23,9 +22,7 @@ pub(super) fn all() -> impl Iterator<Item = &'static Claim> {
 
 /// Tests every claim on methods up to N = `max_n`. `progress` hears the name of each as it starts.
 pub fn test(max_n: usize, seed: u64, progress: impl Fn(&str)) -> Result<ClaimsReport> {
-    if !(4..=30).contains(&max_n) {
-        return Err(bad_input!("the largest N must be from 4 to 30, not {max_n}"));
-    }
+    refuse_if!(!(4..=30).contains(&max_n), "the largest N must be from 4 to 30, not {max_n}");
     let claims = all().inspect(|claim| progress(claim.name));
     let claims = claims.map(|claim| Ok(claim.test_on(&(claim.cases)(&Setup { max_n, seed })?)));
     Ok(ClaimsReport { max_n, seed, claims: claims.collect::<Result<_>>()? })

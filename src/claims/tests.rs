@@ -30,12 +30,8 @@ fn wrong_case(name: &str) -> Result<Case> {
 fn every_claim_fails_on_a_wrong_case_by_measuring_it() -> Result<()> {
     for claim in all() {
         let evidence = claim.test_on(&[wrong_case(claim.name)?]);
-        assert!(
-            !evidence.holds && evidence.deviation > claim.tolerance,
-            "{}: {:?}",
-            claim.name,
-            evidence.smallest_failure
-        );
+        let is_refuted = !evidence.holds && evidence.deviation > claim.tolerance;
+        assert!(is_refuted, "{}: {:?}", claim.name, evidence.smallest_failure);
     }
     Ok(())
 }

@@ -1,7 +1,6 @@
 //! The named classes of operators. Each is its inequalities, its source and its parameters, in one entry.
 
 use super::{Inequality, Kind};
-use crate::error::bad_input;
 use crate::exact::{is_negative, ratio};
 use crate::spec::{Spec, suggestion};
 use crate::text::fraction;
@@ -84,20 +83,15 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         source: RYU,
         kind: Some(Kind::Operator),
         description: |values| {
-            let strong = if values[1].is_zero() {
-                String::new()
-            } else {
-                format!(", {}", monotone_word(&values[1], &Rational::ZERO))
-            };
+            let strong = || format!(", {}", monotone_word(&values[1], &Rational::ZERO));
+            let strong = if values[1].is_zero() { String::new() } else { strong() };
             format!("{}-cocoercive{strong} A", fraction(&values[0]))
         },
         inequalities: |values| {
             let (beta, mu) = (&values[0], &values[1]);
             require(*beta > Rational::ZERO, "beta must be positive, or A is not bounded; try monotone:L=1")?;
-            require(
-                !is_negative(mu) && beta * mu < Rational::ONE,
-                "mu must be from 0 to below 1/beta, or no two operators meet both",
-            )?;
+            let is_possible = !is_negative(mu) && beta * mu < Rational::ONE;
+            require(is_possible, "mu must be from 0 to below 1/beta, or no two operators meet both")?;
             let strong = (!mu.is_zero()).then(|| Inequality::new(-mu, 1, 0));
             Ok([Inequality::new(0, 1, -beta)].into_iter().chain(strong).collect())
         },
@@ -160,10 +154,8 @@ fn require(holds: bool, cause: &str) -> Result<()> {
 }
 
 fn require_lipschitz(constant: &Rational) -> Result<()> {
-    require(
-        (1e-100..=1e100).contains(&to_f64(constant)),
-        "the Lipschitz constant must be positive, from 1e-100 to 1e100",
-    )
+    let is_in_range = (1e-100..=1e100).contains(&to_f64(constant));
+    require(is_in_range, "the Lipschitz constant must be positive, from 1e-100 to 1e100")
 }
 
 /// The slack is ¼(L²‖d‖² − ‖t‖²), as in the paper.

@@ -1,7 +1,6 @@
 //! The classes that only a text can declare. Each is its laws, its source and its parameters, in one entry.
 
 use super::{Inequality, Kind, Law};
-use crate::error::bad_input;
 use crate::exact::{is_negative, ratio};
 use crate::{Rational, Result};
 
@@ -27,9 +26,7 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
         kind: Kind::Operator,
         laws: |values| {
             let (mu, rho) = (not_negative(&values[0], "mu")?, finite(&values[1], "rho")?);
-            if &mu * &rho >= ratio(1, 4) {
-                return Err(bad_input!("mu·rho must be below 1/4, or no two operators meet the inequality"));
-            }
+            refuse_if!(&mu * &rho >= ratio(1, 4), "mu·rho must be below 1/4, or no two operators meet the inequality");
             Ok(vec![Law::Pairs(Inequality::new(-mu, 1, -rho))])
         },
     },
@@ -41,12 +38,11 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
         kind: Kind::Function,
         laws: |values| {
             let (mu, slope) = (not_negative(&values[0], "mu")?, bound(&values[1], "M")?);
-            if slope.is_some() && !mu.is_zero() {
-                return Err(bad_input!(
-                    "give mu or M: no function is strongly convex and Lipschitz everywhere. To bound the subgradients \
+            refuse_if!(
+                slope.is_some() && !mu.is_zero(),
+                "give mu or M: no function is strongly convex and Lipschitz everywhere. To bound the subgradients \
                      that the method meets, write a given"
-                ));
-            }
+            );
             Ok([Law::Curvature { mu, compliance: Rational::ZERO }].into_iter().chain(slope.map(Law::Slope)).collect())
         },
     },
@@ -58,9 +54,7 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
         kind: Kind::Function,
         laws: |values| {
             let (smoothness, mu) = (positive(&values[0], "L")?, not_negative(&values[1], "mu")?);
-            if mu >= smoothness {
-                return Err(bad_input!("mu must be from 0 to below L"));
-            }
+            refuse_if!(mu >= smoothness, "mu must be from 0 to below L");
             Ok(vec![Law::Curvature { compliance: (smoothness - &mu).pow(-1), mu }])
         },
     },
@@ -90,15 +84,13 @@ fn finite(value: &Option<Rational>, key: &str) -> Result<Rational> {
 }
 
 fn not_negative(value: &Option<Rational>, key: &str) -> Result<Rational> {
-    Some(finite(value, key)?)
-        .filter(|value| !is_negative(value))
-        .ok_or_else(|| bad_input!("{key} must not be negative"))
+    let value = finite(value, key)?;
+    if is_negative(&value) { refuse!("{key} must not be negative") } else { Ok(value) }
 }
 
 fn positive(value: &Option<Rational>, key: &str) -> Result<Rational> {
-    Some(finite(value, key)?)
-        .filter(|value| *value > Rational::ZERO)
-        .ok_or_else(|| bad_input!("{key} must be positive"))
+    let value = finite(value, key)?;
+    if value > Rational::ZERO { Ok(value) } else { refuse!("{key} must be positive") }
 }
 
 fn bound(value: &Option<Rational>, key: &str) -> Result<Option<Rational>> {

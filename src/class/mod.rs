@@ -29,7 +29,7 @@ pub(crate) use oracle::OracleClass;
 pub(crate) use rate::BestRate;
 pub(crate) use region::Region;
 
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::{Error, Rational, Result};
 use catalogue::Named;
 
@@ -80,9 +80,7 @@ impl Class {
     /// The operators with a fixed point that meet all these inequalities. One of them must bound ‖a‖.
     pub fn new(name: impl Into<String>, inequalities: Vec<Inequality>) -> Result<Self> {
         let name: String = name.into();
-        if Self::is_taken(&name) {
-            return Err(bad_input!("{} names a built-in class; give yours another name", quoted(&name)));
-        }
+        refuse_if!(Self::is_taken(&name), "{} names a built-in class; give yours another name", quoted(&name));
         Self::of(name, inequalities)
     }
 
@@ -92,9 +90,7 @@ impl Class {
     }
 
     fn of(spec: String, inequalities: Vec<Inequality>) -> Result<Self> {
-        if inequalities.len() > MAX_INEQUALITIES {
-            return Err(Error::TooLarge(format!("a class has at most {MAX_INEQUALITIES} inequalities")));
-        }
+        too_large_if!(inequalities.len() > MAX_INEQUALITIES, "a class has at most {MAX_INEQUALITIES} inequalities");
         Ok(Self { spec, region: Region::of(&inequalities)?, inequalities, named: None })
     }
 
@@ -180,7 +176,7 @@ impl std::str::FromStr for Class {
     fn from_str(spec: &str) -> Result<Self> {
         let name = crate::spec::canonical(spec.split(':').next().unwrap_or_default());
         if DECLARABLE.iter().any(|class| class.name == name) {
-            return Err(bad_input!("the class {name} is declared inside a text, as in --recursion 'f in {name}; …'"));
+            refuse!("the class {name} is declared inside a text, as in --recursion 'f in {name}; …'");
         }
         Self::named(spec).map_err(|error| error.at(format!("class {}", quoted(spec))))
     }

@@ -2,7 +2,6 @@
 
 use super::catalogue::{parameter_in_range, spec_of};
 use super::{Class, DECLARABLE, DEFINITIONS, Kind, Law, catalogue};
-use crate::error::bad_input;
 use crate::spec::{Spec, canonical, suggestion};
 use crate::{Result, parse_rational};
 

@@ -7,7 +7,6 @@ use dashu_base::Abs;
 use faer::c64;
 
 use super::{Disc, Inequality};
-use crate::error::bad_input;
 use crate::exact::from_f64;
 use crate::{Rational, Result, to_f64};
 
@@ -31,12 +30,11 @@ type Line = [f64; 3];
 impl Region {
     pub fn of(inequalities: &[Inequality]) -> Result<Self> {
         if let Some(flat) = inequalities.iter().find(|inequality| inequality.discriminant() <= Rational::ZERO) {
-            return Err(bad_input!("{flat} holds for every operator, or else for at most one"));
+            refuse!("{flat} holds for every operator, or else for at most one");
         }
         let discs = inequalities.iter().enumerate().filter_map(|(place, inequality)| Some((place, inequality.disc()?)));
-        let (reference, disc) = discs
-            .min_by(|a, b| a.1.radius.cmp(&b.1.radius))
-            .ok_or_else(|| bad_input!("no inequality bounds ‖a‖, so every worst case would be infinite"))?;
+        let unbounded = || bad_input!("no inequality bounds ‖a‖, so every worst case would be infinite");
+        let (reference, disc) = discs.min_by(|a, b| a.1.radius.cmp(&b.1.radius)).ok_or_else(unbounded)?;
         let lines: Vec<Line> = inequalities.iter().map(|inequality| line(inequality, &disc)).collect();
         let real = longest_real_stretch(&lines).ok_or_else(|| {
             bad_input!("its inequalities contradict each other, or leave at most one multiple of the identity")
@@ -71,10 +69,8 @@ impl Region {
     /// `omega`, moved by this share of the way to the middle of the region.
     pub fn inwards(&self, omega: c64, share: f64) -> c64 {
         let middle = self.real[0].midpoint(self.real[1]);
-        point(
-            [(omega.re, middle), (omega.norm_sqr(), middle * middle)]
-                .map(|(outer, inner)| outer + share * (inner - outer)),
-        )
+        let ends = [(omega.re, middle), (omega.norm_sqr(), middle * middle)];
+        point(ends.map(|(outer, inner)| outer + share * (inner - outer)))
     }
 
     /// The number that T = I − A multiplies by.
@@ -111,10 +107,8 @@ fn longest_real_stretch(lines: &[Line]) -> Option<[f64; 2]> {
         let x = low.midpoint(high);
         high - low >= LEAST_WIDTH && lines.iter().all(|[c, b, a]| c + b * x + a * x * x > 0.0)
     };
-    cuts.windows(2)
-        .map(|ends| [ends[0], ends[1]])
-        .filter(is_inside)
-        .max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))
+    let inside = cuts.windows(2).map(|ends| [ends[0], ends[1]]).filter(is_inside);
+    inside.max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))
 }
 
 /// The part of one inequality's line that meets the others, and s ≥ x².

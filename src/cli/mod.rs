@@ -22,13 +22,8 @@ use process::signals;
 /// With no command, solves the performance-estimation SDP of a method, gives the exact verdict on
 /// its optimality, and says whether the two agree.
 #[derive(Parser)]
-#[command(
-    name = "pep-run",
-    version,
-    args_conflicts_with_subcommands = true,
-    arg_required_else_help = true,
-    max_term_width = 100
-)]
+#[command(name = "pep-run", version, max_term_width = 100)]
+#[command(args_conflicts_with_subcommands = true, arg_required_else_help = true)]
 #[command(after_help = "Examples:
   pep-run --recursion 'y[k+1] = (y[k] + T(y[k]))/2' --steps 9
   pep-run --h examples/matrix.json

@@ -5,7 +5,6 @@ use std::{fmt, io};
 
 use serde::{Serialize, Serializer};
 
-use crate::error::bad_input;
 use crate::jobs::{
     Answer, Bounds, Claim, Extras, Judged, Mode, Optimum, Proved, ReplayedSamples, Setting, Simulation, Witness, Worst,
     WorstOperator, solve,
@@ -35,7 +34,7 @@ macro_rules! views {
         }
 
         impl Serialize for $view {
-            fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 self.whole.serialize(serializer)
             }
         }

@@ -3,8 +3,8 @@
 use dashu_int::UBig;
 
 use super::Rational;
-use crate::error::{bad_input, quoted};
-use crate::{Error, Result};
+use crate::Result;
+use crate::error::quoted;
 
 /// Room for the entries of a proof about a designed method, which run to thousands of digits.
 const MAX_DIGITS: usize = 100_000;
@@ -48,9 +48,7 @@ impl Numeral {
         };
         let above = Self::parse_decimal(above, text)?.value;
         let below = Self::parse_decimal(below, text)?.value;
-        if below.is_zero() {
-            return Err(bad_input!("{} has a zero denominator", quoted(text)));
-        }
+        refuse_if!(below.is_zero(), "{} has a zero denominator", quoted(text));
         Ok(Self::exact(above / below))
     }
 
@@ -65,11 +63,9 @@ impl Numeral {
         if !is_digits(&digits) || !is_digits(exponent) {
             return Err(not_a_number());
         }
-        if digits.len() > MAX_DIGITS {
-            return Err(Error::TooLarge(format!("{} has more than {MAX_DIGITS} digits", quoted(text))));
-        }
+        too_large_if!(digits.len() > MAX_DIGITS, "{} has more than {MAX_DIGITS} digits", quoted(text));
         let Some(exponent) = exponent.parse::<u32>().ok().filter(|&size| size <= MAX_EXPONENT) else {
-            return Err(Error::TooLarge(format!("the exponent of {} is beyond ±{MAX_EXPONENT}", quoted(text))));
+            return Err(too_large!("the exponent of {} is beyond ±{MAX_EXPONENT}", quoted(text)));
         };
         let exponent = if exponent_negative { -(exponent as isize) } else { exponent as isize };
         let places = fraction.len() as isize - exponent;

@@ -95,15 +95,10 @@ impl Residue {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn products_agree_with_long_division() {
-        let values = [0, 1, 2, SHORTFALL, 1 << 31, (1 << 61) - 1, 0x2545_f491_4f6c_dd1d, PRIME - 2, PRIME - 1];
-        for (a, b) in values.into_iter().flat_map(|a| values.map(|b| (a, b))) {
-            assert_eq!(u128::from(times(a, b)), u128::from(a) * u128::from(b) % u128::from(PRIME));
-        }
+#[test]
+fn products_agree_with_long_division() {
+    let values = [0, 1, 2, SHORTFALL, 1 << 31, (1 << 61) - 1, 0x2545_f491_4f6c_dd1d, PRIME - 2, PRIME - 1];
+    for (a, b) in values.into_iter().flat_map(|a| values.map(|b| (a, b))) {
+        assert_eq!(u128::from(times(a, b)), u128::from(a) * u128::from(b) % u128::from(PRIME));
     }
 }

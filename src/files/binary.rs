@@ -3,6 +3,7 @@
 const DATA_FRAME: &str = "load it with pandas, and write it with to_csv(\"h.csv\", index=False)";
 const SPREADSHEET: &str = "save the sheet as CSV";
 const UNPACK: &str = "unpack it first, or pipe it in with - as the file's name";
+const GUNZIP: &str = "unpack it with gunzip, or in R use write.csv";
 const FROM_R: &str = "load it in R, and write it with write.csv(H, \"h.csv\")";
 const FROM_JULIA: &str = "load it in Julia, and write it with DelimitedFiles.writedlm(\"h.csv\", H, ',')";
 const RETYPE: &str = "copy the numbers into a text file, one row a line";
@@ -30,11 +31,7 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"ARROW1", "an Arrow or Feather file", DATA_FRAME),
     (b"SQLite format 3", "an SQLite database", GENERAL_ADVICE),
     (b"\xd0\xcf\x11\xe0", "an Excel .xls or other Office file", SPREADSHEET),
-    (
-        b"\x1f\x8b",
-        "compressed with gzip, as R's .rds and .RData files are",
-        "unpack it with gunzip, or in R use write.csv",
-    ),
+    (b"\x1f\x8b", "compressed with gzip, as R's .rds and .RData files are", GUNZIP),
     (b"BZh", "compressed with bzip2", UNPACK),
     (b"\xfd7zXZ", "compressed with xz", UNPACK),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
@@ -73,10 +70,7 @@ pub(super) fn identify(bytes: &[u8]) -> Option<(&'static str, &'static str)> {
         _ if is_matlab_v4(bytes) => ("a MATLAB v4 file", SAVE_AS_V7),
         // The text that opens a MAT-file is free. Its version field follows it, in either byte order.
         _ if matches!(bytes.get(124..128), Some(b"\0\x02IM" | b"\x02\0MI")) => (MATLAB_HDF5, SAVE_AS_V7),
-        _ => SIGNATURES
-            .iter()
-            .find(|(magic, ..)| bytes.starts_with(magic))
-            .map(|&(_, format, advice)| (format, advice))?,
+        _ => SIGNATURES.iter().find(|known| bytes.starts_with(known.0)).map(|&(_, format, advice)| (format, advice))?,
     })
 }
 

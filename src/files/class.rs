@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::json::Exact;
 use crate::Result;
 use crate::class::{Class, Inequality};
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct StoredClass {
@@ -44,8 +44,7 @@ impl StoredClass {
             return Class::new(self.name, inequalities).map_err(|error| error.at("class"));
         }
         let class: Class = self.name.parse()?;
-        (class.inequalities() == inequalities)
-            .then_some(class)
-            .ok_or_else(|| bad_input!("class.inequalities are not those of {}", quoted(&self.name)))
+        refuse_if!(class.inequalities() != inequalities, "class.inequalities are not those of {}", quoted(&self.name));
+        Ok(class)
     }
 }

@@ -5,7 +5,7 @@ use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::{Rational, Result, parse_rational};
 
 /// A format's name, and its latest version. Every earlier version is read too.
@@ -50,13 +50,13 @@ pub(super) fn required<T>(field: Option<T>, name: &str) -> Result<T> {
 }
 
 impl Serialize for Exact {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(&self.0)
     }
 }
 
 impl<'de> Deserialize<'de> for Exact {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let raw = Box::<RawValue>::deserialize(deserializer)?;
         let text = serde_json::from_str::<String>(raw.get()).unwrap_or_else(|_| raw.get().to_owned());
         parse_rational(&text).map(Self).map_err(D::Error::custom)
@@ -75,9 +75,7 @@ pub(super) fn format_of(text: &str, expected: &[Format]) -> Result<Format> {
         version: Option<u32>,
     }
     let wanted = expected.iter().map(|format| quoted(format.name)).collect::<Vec<_>>().join(" or ");
-    if !text.trim_start().starts_with('{') {
-        return Err(bad_input!("line 1: expected a JSON object whose \"format\" is {wanted}"));
-    }
+    refuse_if!(!text.trim_start().starts_with('{'), "line 1: expected a JSON object whose \"format\" is {wanted}");
     let Header { format, version } = parse(text)?;
     let name = format.ok_or_else(|| bad_input!("the field \"format\" is missing; it must be {wanted}"))?;
     let latest = expected.iter().find(|format| format.name == name);

@@ -8,7 +8,6 @@ use super::class::StoredClass;
 use super::json::{self, Exact, Format, required};
 use super::text::decode;
 use crate::class::Class;
-use crate::error::bad_input;
 use crate::operator::{Extension, Instance, SampledOperator, Samples};
 use crate::{Result, to_f64};
 
@@ -72,31 +71,23 @@ pub fn read_samples(bytes: &[u8]) -> Result<SampledOperator> {
     let is_first = json::format_of(&text, &[SAMPLES])?.version == 1;
     let file: File = json::parse(&text)?;
     let place = |name: &str, wanted: &Vec<f64>| {
-        file.points
-            .iter()
-            .position(|point| point == wanted)
-            .ok_or_else(|| bad_input!("{name} must be one of the points"))
+        let found = file.points.iter().position(|point| point == wanted);
+        found.ok_or_else(|| bad_input!("{name} must be one of the points"))
     };
     let (start, fixed_point) = (place("start", &file.start)?, place("fixed_point", &file.fixed_point)?);
-    let samples = Samples {
-        points: table("points", &file.points)?,
-        images: table("images", &file.images)?,
-        start,
-        fixed_point,
-        drift: file.drift,
+    let (points, images) = (table("points", &file.points)?, table("images", &file.images)?);
+    let samples = Samples { points, images, start, fixed_point, drift: file.drift };
+    let class = match is_first {
+        true => Class::lipschitz(required(file.lipschitz, "lipschitz")?.0)?,
+        false => required(file.class, "class")?.read()?,
     };
-    let class = if is_first {
-        Class::lipschitz(required(file.lipschitz, "lipschitz")?.0)
-    } else {
-        required(file.class, "class")?.read()
-    }?;
     let mut operator = SampledOperator::of(samples, &class)?;
     if let Some(angle) = file.angle {
         operator =
             operator.into_rotation(angle, required(file.scale.or(class.as_lipschitz().map(to_f64)), "scale")?)?;
     }
     if !is_first && required(file.extension, "extension")? != extension_name(&operator) {
-        return Err(bad_input!("extension must be {:?} for these samples", extension_name(&operator)));
+        refuse!("extension must be {:?} for these samples", extension_name(&operator));
     }
     operator.with_errors(file.errors.map(|errors| table("errors", &errors)).transpose()?)
 }

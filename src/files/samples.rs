@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::json::{self, Format};
 use crate::Result;
 use crate::class::{Kind, OracleClass};
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::language::Seen;
 use crate::operator::tables::{Row, Table, Tables};
 use crate::statement::Origin;
@@ -69,11 +69,8 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Tables> {
     };
     let table = |StoredOracle { name, class, solution, samples }| {
         let class = OracleClass::parse(&class).map_err(|error| error.at("class"))?;
-        if samples.len() > MOST_SAMPLES {
-            return Err(crate::Error::TooLarge(format!("it has more than {MOST_SAMPLES} samples, which is the limit")));
-        } else if solution.is_some_and(|place| place >= samples.len()) {
-            return Err(bad_input!("solution is the place of no sample"));
-        }
+        too_large_if!(samples.len() > MOST_SAMPLES, "it has more than {MOST_SAMPLES} samples, which is the limit");
+        refuse_if!(solution.is_some_and(|place| place >= samples.len()), "solution is the place of no sample");
         let rows = samples.into_iter().zip(0..).map(|(sample, i)| {
             row(class.kind, sample).map_err(|error: crate::Error| error.at(format!("samples[{i}]")))
         });
@@ -82,11 +79,8 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Tables> {
     let inputs = vectors.into_iter().map(|(name, entries)| vector(entries, &quoted(&name)).map(|input| (name, input)));
     let oracles = oracles.into_iter().zip(0..);
     let oracles = oracles.map(|(oracle, i)| table(oracle).map_err(|error| error.at(format!("oracles[{i}]"))));
-    Ok(Tables {
-        start: vector(start.clone(), "start")?,
-        inputs: inputs.collect::<Result<_>>()?,
-        oracles: oracles.collect::<Result<_>>()?,
-    })
+    let start = vector(start.clone(), "start")?;
+    Ok(Tables { start, inputs: inputs.collect::<Result<_>>()?, oracles: oracles.collect::<Result<_>>()? })
 }
 
 pub(crate) fn write(tables: &Tables, out: impl std::io::Write) -> std::io::Result<()> {
@@ -103,12 +97,8 @@ pub(crate) fn write(tables: &Tables, out: impl std::io::Write) -> std::io::Resul
         solution: *solution,
         samples: rows.iter().map(|row| sample(class.kind, row)).collect(),
     };
-    let file = File {
-        format: FORMAT.name.into(),
-        version: FORMAT.version,
-        start: tables.start.to_vec(),
-        vectors: tables.inputs.iter().map(|(name, vector)| (name.clone(), vector.to_vec())).collect(),
-        oracles: tables.oracles.iter().map(oracle).collect(),
-    };
+    let vectors = tables.inputs.iter().map(|(name, vector)| (name.clone(), vector.to_vec())).collect();
+    let (start, oracles) = (tables.start.to_vec(), tables.oracles.iter().map(oracle).collect());
+    let file = File { format: FORMAT.name.into(), version: FORMAT.version, start, vectors, oracles };
     json::write(&file, out)
 }

@@ -34,9 +34,8 @@ pub fn write_sdpa(problem: &Problem, mut out: impl Write) -> Result<()> {
     let count = pairs.len() + (size - n - 1) + bests + 1;
     let scalars = count + drifts + bests.min(1);
 
-    let name = class
-        .as_lipschitz()
-        .map_or_else(|| text::printable(&class.to_string()), |constant| format!("L = {}", to_f64(constant)));
+    let constant = class.as_lipschitz().map(|constant| format!("L = {}", to_f64(constant)));
+    let name = constant.unwrap_or_else(|| text::printable(&class.to_string()));
     writeln!(out, "\" pep-run: N = {n}, {name}, {}", problem.metric())?;
     writeln!(out, "{count}\n2\n{size} -{scalars}\n{}1", "0 ".repeat(count - 1))?;
     let square = |Form { products, .. }: &Form| {
@@ -109,10 +108,8 @@ pub(crate) fn write_statement(statement: &Statement, out: &mut impl Write) -> Re
         rows().map(|(form, is_equality)| (format!("{:e}", 0.0 - to_f64(&form.constant)), is_equality)).unzip();
     let mut last = 2 * objective + 2;
 
-    writeln!(
-        out,
-        "\" pep-run: block 1 is the Gram matrix of the vectors. Number i is entry 2i-1 of block 2 minus entry 2i."
-    )?;
+    let legend = "block 1 is the Gram matrix of the vectors. Number i is entry 2i-1 of block 2 minus entry 2i.";
+    writeln!(out, "\" pep-run: {legend}")?;
     let least = "the least measure".to_owned();
     let numbers = statement.numbers.iter().chain([&least]).zip(1..).map(|named| ("number", named));
     for (kind, (name, place)) in statement.vectors.iter().zip(1_usize..).map(|named| ("vector", named)).chain(numbers) {

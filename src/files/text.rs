@@ -3,13 +3,10 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{MAX_FILE_BYTES, binary};
-use crate::error::bad_input;
-use crate::{Error, Result};
+use crate::Result;
 
 pub(crate) fn require_size(bytes: u64) -> Result<()> {
-    if bytes > MAX_FILE_BYTES as u64 {
-        return Err(Error::TooLarge(format!("the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20)));
-    }
+    too_large_if!(bytes > MAX_FILE_BYTES as u64, "the file is larger than the limit of {} MB", MAX_FILE_BYTES >> 20);
     Ok(())
 }
 
@@ -17,7 +14,7 @@ pub(crate) fn require_size(bytes: u64) -> Result<()> {
 pub fn decode(bytes: &[u8]) -> Result<String> {
     require_size(bytes.len() as u64)?;
     if let Some((format, advice)) = binary::identify(bytes) {
-        return Err(bad_input!("this is {format}; {advice}"));
+        refuse!("this is {format}; {advice}");
     }
     // Numbers are ASCII, so guessing a wrong code page can garble only a title.
     let unmarked = match bytes {
@@ -31,14 +28,10 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     // DOS programs end a file with Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
     if let Some(place) = text.find(|c: char| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER)) {
-        return Err(bad_input!(
-            "line {}: this is not {} text; it may be a binary file, so {}",
-            line_of(&text, place),
-            encoding.name(),
-            binary::GENERAL_ADVICE
-        ));
+        let (line, name) = (line_of(&text, place), encoding.name());
+        refuse!("line {line}: this is not {name} text; it may be a binary file, so {}", binary::GENERAL_ADVICE);
     } else if text.trim().is_empty() {
-        return Err(bad_input!("the file is empty"));
+        refuse!("the file is empty");
     }
     Ok(text)
 }

@@ -4,7 +4,6 @@ use serde::Deserialize;
 
 use super::proof::one_operator::Weight;
 use super::{json, read_matrix, text};
-use crate::error::bad_input;
 use crate::{HMatrix, Rational, Result};
 
 #[derive(Deserialize)]
@@ -24,15 +23,13 @@ pub fn read_weights(bytes: &[u8]) -> Result<Vec<Vec<Rational>>> {
     };
     let File { n, weights } = json::parse(&text)?;
     HMatrix::require_size(n)?;
-    if n == 0 {
-        return Err(bad_input!("n must be at least 1"));
-    }
+    refuse_if!(n == 0, "n must be at least 1");
     let mut table: Vec<Vec<Option<Rational>>> = (1..n).map(|k| vec![None; k]).collect();
     for (place, Weight { k, j, value, .. }) in weights.into_iter().enumerate() {
         if j == 0 || j >= k || k > n {
-            return Err(bad_input!("weights[{place}] needs 1 ≤ j < k ≤ n = {n}"));
+            refuse!("weights[{place}] needs 1 ≤ j < k ≤ n = {n}");
         } else if table[k - 2][j - 1].replace(value.0).is_some() {
-            return Err(bad_input!("weights[{place}] gives the pair ({k},{j}) a second time"));
+            refuse!("weights[{place}] gives the pair ({k},{j}) a second time");
         }
     }
     Ok(table.into_iter().map(|row| row.into_iter().map(Option::unwrap_or_default).collect()).collect())

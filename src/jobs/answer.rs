@@ -8,7 +8,6 @@ use super::setting::{Extras, PREPARING, Setting, require_exact_size};
 use super::solution::meets;
 use super::stated_problem::{MISSED_IDENTITY, StatedProblem};
 use super::theorem::Agreement;
-use crate::error::bad_input;
 use crate::language::DEFAULT_START;
 use crate::method::ProblemText;
 use crate::pep::{self, JUDGING, Options, Outcome, Solution, Status};
@@ -85,9 +84,7 @@ fn on_operator(method: &Method, setting: &Setting, options: &Options, extras: &E
 
 fn of_text(name: &str, text: &ProblemText, options: &Options, extras: &Extras) -> Result<Answer> {
     if extras.asks_for_counterexample() {
-        return Err(bad_input!(
-            "{name} declares its oracles, and the paper's counterexample is for a method on one operator"
-        ));
+        refuse!("{name} declares its oracles, and the paper's counterexample is for a method on one operator");
     }
     let problem = StatedProblem::new(name, text)?;
     let mut answer = of_stated(problem.clone(), options, extras.solution)?;

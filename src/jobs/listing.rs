@@ -16,20 +16,13 @@ const WEIGHTS: Entry = (
         "design from weights",
     ],
 );
-const OPERATOR_FILES: [Entry; 2] = [
-    (
-        "affine",
-        ["file=FILE, of the format pep-run/affine", "y ↦ A y + b", "y⋆ is computed, if there is one", "your file"],
-    ),
-    (
-        "FILE",
-        [
-            "",
-            "the Kirszbraun extension of the samples in a pep-run/operator file",
-            "y⋆ is in the file",
-            "`pep-run worst-case`",
-        ],
-    ),
+const AFFINE: [&str; 4] =
+    ["file=FILE, of the format pep-run/affine", "y ↦ A y + b", "y⋆ is computed, if there is one", "your file"];
+const SAMPLED: [&str; 4] = [
+    "",
+    "the Kirszbraun extension of the samples in a pep-run/operator file",
+    "y⋆ is in the file",
+    "`pep-run worst-case`",
 ];
 
 /// A catalogue, with a few fields for each name.
@@ -69,7 +62,7 @@ pub fn operators() -> Listing {
         title: "operators",
         has_recursions: false,
         keys: ["parameters", "definition", "fixed_point", "source"],
-        entries: entries(operator::CATALOGUE, &OPERATOR_FILES),
+        entries: entries(operator::CATALOGUE, &[("affine", AFFINE), ("FILE", SAMPLED)]),
         usage: "Write pep-run simulate --operator NAME:key=value,…\n\
                 A text that declares its oracles takes one part for each, which parts=… chooses: from lasso, squares,l1 and\n\
                 orthant; from feasibility, orthant,affine; from bilinear, saddle, and box and l1. The first are the default.",

@@ -113,7 +113,7 @@ impl Proved {
         let (proof, early_end) =
             crate::prove::prove_statement(&problem.stated.statement, n, options).map_err(|error| match error {
                 Error::Numerical(cause) if rounding.is_some() && options.stop().is_none() => {
-                    Error::Numerical(format!("{cause}. {MISSED_IDENTITY}"))
+                    numerical!("{cause}. {MISSED_IDENTITY}")
                 }
                 error => error,
             })?;

@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 
 use crate::class::Class;
-use crate::error::bad_input;
 use crate::method::{Body, ProblemText};
 use crate::pep::{self, Metric, Options, Problem};
 use crate::problem::require_noise;
-use crate::{Error, HMatrix, Method, Rational, Result, text, theory};
+use crate::{HMatrix, Method, Rational, Result, text, theory};
 
 const UNEVEN_STEPS: &str = "the text's steps do not give one point each. The metric step is about the last two points: the output, \
     and the last other one at which the operator is evaluated";
@@ -53,12 +52,11 @@ impl Setting {
     }
 
     pub(super) fn require_none(&self, name: &str) -> Result<()> {
-        if self.is_chosen || self.class.is_some() {
-            return Err(bad_input!(
-                "{name} states its whole problem, so it takes no class, metric or noise; in a text, write NAME in CLASS, \
+        refuse_if!(
+            self.is_chosen || self.class.is_some(),
+            "{name} states its whole problem, so it takes no class, metric or noise; in a text, write NAME in CLASS, \
                  measure …, and free e[k] with a given"
-            ));
-        }
+        );
         Ok(())
     }
 
@@ -69,10 +67,8 @@ impl Setting {
 
     /// The problem for `method`, whose defaults follow the setting: OC-Halpern takes γ = 1/L.
     pub fn problem(&self, method: &Method) -> Result<Problem> {
-        let problem = Problem::new(self.fitted(method)?.h_matrix()?)
-            .with_class(self.class(method)?)
-            .with_metric(self.metric)
-            .with_noise(self.noise.clone())?;
+        let problem = Problem::new(self.fitted(method)?.h_matrix()?).with_class(self.class(method)?);
+        let problem = problem.with_metric(self.metric).with_noise(self.noise.clone())?;
         problem.require_bounded().map(|()| problem)
     }
 
@@ -133,14 +129,13 @@ pub(super) fn other_class(class: &str) -> String {
 }
 
 pub(super) fn require_exact_size(n: usize) -> Result<()> {
-    if n > theory::MAX_EXACT_N {
-        return Err(Error::TooLarge(format!(
-            "N = {n} is above the limit of {} for an exact verdict; `pep-run check --float` gives one in floats up to \
+    too_large_if!(
+        n > theory::MAX_EXACT_N,
+        "N = {n} is above the limit of {} for an exact verdict; `pep-run check --float` gives one in floats up to \
              N = {}, and `pep-run worst-case --linear` a lower bound at any N",
-            theory::MAX_EXACT_N,
-            HMatrix::MAX_N
-        )));
-    }
+        theory::MAX_EXACT_N,
+        HMatrix::MAX_N
+    );
     Ok(())
 }
 

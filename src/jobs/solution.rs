@@ -15,10 +15,8 @@ pub fn sure_digits(value: f64, solution: &Solution) -> String {
 
 /// The value, or in its place the status and what is known.
 pub fn value_text(solution: &Solution) -> String {
-    solution.value().map_or_else(
-        || format!("{}: {}", solution.status, solution.reason.as_deref().unwrap_or_default()),
-        |value| sure_digits(value, solution),
-    )
+    let status = || format!("{}: {}", solution.status, solution.reason.as_deref().unwrap_or_default());
+    solution.value().map_or_else(status, |value| sure_digits(value, solution))
 }
 
 pub fn bounds(solution: &Solution) -> Option<String> {

@@ -3,12 +3,11 @@
 use serde::Serialize;
 
 use super::setting::Extras;
-use crate::error::bad_input;
 use crate::exact::ratio;
 use crate::pep::{Problem, Solution};
 use crate::text::fraction;
 use crate::theory::{self, Counterexample, Judgement, Verdict};
-use crate::{Error, HMatrix, Method, Rational, Result, to_f64};
+use crate::{HMatrix, Method, Rational, Result, to_f64};
 
 /// The bounds are floats, and each is good to about this relative error.
 const BOUND_ROUNDING: f64 = 1e-10;
@@ -66,16 +65,11 @@ impl Theorem {
     pub fn of(method: &Method, problem: &Problem, known: Option<&Judgement>, extras: &Extras) -> Result<Option<Self>> {
         let Some(scale) = problem.theorem_scale().cloned() else { return Ok(None) };
         let scaled = if scale.is_one() { method } else { &method.scaled(&scale)? };
-        let judgement = known
-            .filter(|_| scale.is_one())
-            .map_or_else(|| theory::judge(scaled), |judgement| Ok(judgement.clone()))?;
+        let known = known.filter(|_| scale.is_one()).cloned();
+        let judgement = known.map_or_else(|| theory::judge(scaled), Ok)?;
         let counterexample = counterexample(&scaled.steps_with_accuracy()?.0, &judgement, extras, true)?;
-        Ok(Some(Self {
-            rate: OptimalRate::new(&scale, method.n()),
-            judgement,
-            counterexample: counterexample.map(|found| found.scaled(&scale)),
-            scale,
-        }))
+        let counterexample = counterexample.map(|found| found.scaled(&scale));
+        Ok(Some(Self { rate: OptimalRate::new(&scale, method.n()), judgement, counterexample, scale }))
     }
 
     pub fn agreement(&self, solution: &Solution) -> Agreement {
@@ -103,11 +97,11 @@ pub fn counterexample(
     if !extras.asks_for_counterexample() && !is_due {
         return Ok(None);
     } else if !is_exact {
-        return Err(bad_input!(
+        refuse!(
             "an exact counterexample needs an exact verdict, and this one is rounded; for a file, add --snap or --exact"
-        ));
+        );
     } else if n > MAX_N {
-        return Err(Error::TooLarge(format!("N = {n} is above the limit of {MAX_N} for an exact counterexample")));
+        return Err(too_large!("N = {n} is above the limit of {MAX_N} for an exact counterexample"));
     }
     theory::counterexample(h, extras.pair).map_err(|error| error.at("--pair"))
 }

@@ -129,11 +129,8 @@ pub fn reason(judgement: &Judgement, n: usize) -> String {
     }
     let negative: Vec<CertificateRow> =
         certificates(judgement).into_iter().filter(|entry| entry.value.is_negative()).collect();
-    let listed: Vec<String> = negative
-        .iter()
-        .take(SHOWN)
-        .map(|entry| format!("λ⋆({},{}) = {}", entry.k, entry.j, entry.value.text()))
-        .collect();
+    let equation = |CertificateRow { k, j, value }: &CertificateRow| format!("λ⋆({k},{j}) = {}", value.text());
+    let listed: Vec<String> = negative.iter().take(SHOWN).map(equation).collect();
     match negative.len() {
         0 => "the invariants hold and no certificate is negative".into(),
         1..=SHOWN => format!("the invariants hold, but {}", listed.join(", ")),

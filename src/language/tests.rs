@@ -42,10 +42,8 @@ fn a_call_is_new_only_at_a_new_point() {
 #[test]
 fn a_resolvent_is_new_only_for_a_new_argument_or_step() {
     let with = |second: &str| {
-        calls(
-            &format!("B in maximal-monotone; x[k+1] = prox(B, 2, x[k]); z[k] = {second}; measure norm(x[n] - star)^2"),
-            3,
-        )
+        let text = format!("B in maximal-monotone; x[k+1] = prox(B, 2, x[k]); z[k] = {second}");
+        calls(&format!("{text}; measure norm(x[n] - star)^2"), 3)
     };
     assert_eq!([with("prox(B, 4/2, x[k])"), with("B(x[k+1])"), with("prox(B, 1, x[k])")], [3, 3, 6]);
 }
@@ -82,10 +80,8 @@ fn the_opening_for_every_n_is_the_statement_for_its_n() {
         }
     }
     let [every_n, one_n] = named.map(|terms| {
-        terms
-            .into_iter()
-            .filter(|(_, (name, _))| is_call(name) && name.contains('h'))
-            .collect::<std::collections::BTreeSet<_>>()
+        let of_h = terms.into_iter().filter(|(_, (name, _))| is_call(name) && name.contains('h'));
+        std::collections::BTreeSet::from_iter(of_h)
     });
     assert!(every_n.len() >= 10);
     assert_eq!(every_n, one_n);

@@ -48,9 +48,8 @@ fn physical_under(root: &Path) -> Option<Room> {
         system.totalram as f64 * f64::from(system.mem_unit)
     };
     let free = field(&machine, "MemAvailable").map_or_else(installed, |free| free * KIB);
-    let uncommitted = (read(root.join("proc/sys/vm/overcommit_memory")).trim() == "2")
-        .then(|| Some((field(&machine, "CommitLimit")? - field(&machine, "Committed_AS")?) * KIB))
-        .flatten();
+    let uncommitted = || Some((field(&machine, "CommitLimit")? - field(&machine, "Committed_AS")?) * KIB);
+    let uncommitted = (read(root.join("proc/sys/vm/overcommit_memory")).trim() == "2").then(uncommitted).flatten();
     let rooms = [free].into_iter().chain(uncommitted).map(|bytes| Room { bytes, limit: "this machine" });
     least(rooms.chain(control_groups(root)))
 }
@@ -120,10 +119,8 @@ mod tests {
             ("sys/fs/cgroup/memory/task/memory.limit_in_bytes", "700\n"),
             ("sys/fs/cgroup/memory/task/memory.stat", "total_rss 200\n"),
         ];
-        assert_eq!(
-            [&slurm_on_version_2[..], &container_on_version_1, &[machine]].map(room_with),
-            [3900.0, 500.0, 8192e3]
-        );
+        let rooms = [&slurm_on_version_2[..], &container_on_version_1, &[machine]].map(room_with);
+        assert_eq!(rooms, [3900.0, 500.0, 8192e3]);
     }
 
     #[test]

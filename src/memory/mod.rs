@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::fmt::Display;
 use std::sync::{Mutex, PoisonError};
 
-use crate::{Error, Result};
+use crate::Result;
 #[cfg(target_os = "linux")]
 use linux::{address_space, kernel_scratch, physical};
 use room::{Room, least};
@@ -57,11 +57,10 @@ pub(crate) fn require_with_kernels(bytes: f64, work: impl Display + Sync) -> Res
 
 fn require_within(room: Option<Room>, bytes: f64, work: impl Display) -> Result<()> {
     match room {
-        Some(Room { bytes: free, limit }) if bytes > free => Err(Error::TooLarge(format!(
-            "{work} needs about {} of memory, and {limit} leaves {}",
-            size(bytes, f64::ceil),
-            size(free.max(0.0), f64::floor)
-        ))),
+        Some(Room { bytes: free, limit }) if bytes > free => {
+            let (needed, left) = (size(bytes, f64::ceil), size(free.max(0.0), f64::floor));
+            Err(too_large!("{work} needs about {needed} of memory, and {limit} leaves {left}"))
+        }
         _ => Ok(()),
     }
 }

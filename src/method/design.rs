@@ -10,7 +10,6 @@ use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 
 use super::HMatrix;
-use crate::error::bad_input;
 use crate::exact::{Scalar, bits, is_negative, ratio};
 use crate::{Error, Rational, Result};
 
@@ -31,9 +30,7 @@ pub fn from_weights(weights: &[Vec<Rational>]) -> Result<HMatrix> {
 }
 
 fn require_size(n: usize) -> Result<()> {
-    if n > MAX_N {
-        return Err(Error::TooLarge(format!("N = {n} is above the limit of {MAX_N} for a designed method")));
-    }
+    too_large_if!(n > MAX_N, "N = {n} is above the limit of {MAX_N} for a designed method");
     Ok(())
 }
 
@@ -44,12 +41,12 @@ pub(crate) fn near_weights(weights: &[Vec<Rational>]) -> Result<HMatrix> {
     let settle = |entry: Rational, _: &Rational| {
         if bits(&entry) <= SHORT_BITS { entry } else { Rational::from((entry * &grid).floor()) / &grid }
     };
-    Ok(HMatrix::from_column_sums(&design_with(weights, settle, |_| false)?.0))
+    Ok(HMatrix::from_column_sums(&design_from(proof_factor(weights, settle, |_| false)?)?.0))
 }
 
 /// The rows of H for these weights, in floats.
 pub(crate) fn float_design(weights: &[Vec<f64>]) -> Result<Vec<Vec<f64>>> {
-    Ok(super::h_matrix::float_steps(&design_with(weights, |entry, _| entry, |_| false)?.0))
+    Ok(super::h_matrix::float_steps(&design_from(proof_factor(weights, |entry, _| entry, |_| false)?)?.0))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -66,19 +63,13 @@ fn design(weights: &[Vec<Rational>], kind: Weights) -> Result<(HMatrix, Vec<Rati
         Weights::Rounded if is_negative(weight) => entry.ceil().into(),
         Weights::Rounded => entry.floor().into(),
     };
-    let (sums, scales) = design_with(weights, settle, |pivot| bits(pivot) > MAX_BITS)?;
+    let (sums, scales) = design_from(proof_factor(weights, settle, |pivot| bits(pivot) > MAX_BITS)?)?;
     Ok((HMatrix::from_column_sums(&sums), scales))
 }
 
-/// The column sums of H, and the scales. `settle` may move an entry of C, given its weight.
-fn design_with<T: Scalar>(
-    weights: &[Vec<T>],
-    settle: impl Fn(T, &T) -> T,
-    is_too_long: fn(&T) -> bool,
-) -> Result<(Vec<Vec<T>>, Vec<T>)> {
-    let n = weights.len() + 1;
-    require_size(n)?;
-    let columns = proof_factor(weights, settle, is_too_long)?;
+/// The column sums of H, and the scales, from the columns of C.
+fn design_from<T: Scalar>(columns: Vec<Vec<T>>) -> Result<(Vec<Vec<T>>, Vec<T>)> {
+    let n = columns.len();
     let rows: Vec<Vec<T>> = (0..n).map(|k| (0..=k).map(|j| columns[j][k].clone()).collect()).collect();
     // Solves C x = b in the rows from `first` on, above which b is zero.
     let solve = |first: usize, right_side: &mut dyn FnMut(usize) -> T| {
@@ -90,10 +81,7 @@ fn design_with<T: Scalar>(
     };
     let scales = solve(0, &mut |_| T::one());
     if let Some(j) = scales.iter().position(|scale| *scale == T::zero()) {
-        return Err(bad_input!(
-            "column {}: these weights give the point a zero scale; make the negative ones smaller",
-            j + 1
-        ));
+        refuse!("column {}: these weights give the point a zero scale; make the negative ones smaller", j + 1);
     }
     // W = S⁻¹ C⁻¹ V C S = I + 2 S⁻¹ C⁻¹ U C S, where U has ones below its diagonal.
     let mut sums = vec![Vec::new(); n];
@@ -110,13 +98,14 @@ fn design_with<T: Scalar>(
     Ok((sums, scales))
 }
 
-/// The columns of the lower-triangular C with (CᵀC)_{k,j} = −N w_{k,j} and 1ᵀC = N e_Nᵀ.
+/// The columns of the lower-triangular C with (CᵀC)_{k,j} = −N w_{k,j} and 1ᵀC = N e_Nᵀ. `settle` may move an entry, given its weight.
 fn proof_factor<T: Scalar>(
     weights: &[Vec<T>],
     settle: impl Fn(T, &T) -> T,
     is_too_long: fn(&T) -> bool,
 ) -> Result<Vec<Vec<T>>> {
     let n = weights.len() + 1;
+    require_size(n)?;
     let mut columns = vec![vec![T::zero(); n]; n];
     columns[n - 1][n - 1] = T::whole(n);
     for j in (0..n - 1).rev() {
@@ -126,18 +115,16 @@ fn proof_factor<T: Scalar>(
             columns[j][k] = settle(entry, &weights[k - 1][j]);
         }
         let pivot = columns[j].iter().fold(T::zero(), |sum, entry| sum - entry.clone());
-        if pivot == T::zero() {
-            return Err(bad_input!(
-                "column {}: the weights give a zero pivot; each column needs a positive weight, and negative ones must be small",
-                j + 1
-            ));
-        }
-        if is_too_long(&pivot) {
-            return Err(Error::TooLarge(format!(
-                "column {}: the method's fractions grow past {MAX_BITS} bits; use a smaller N, or fewer or simpler weights",
-                j + 1
-            )));
-        }
+        refuse_if!(
+            pivot == T::zero(),
+            "column {}: the weights give a zero pivot; each column needs a positive weight, and negative ones must be small",
+            j + 1
+        );
+        too_large_if!(
+            is_too_long(&pivot),
+            "column {}: the method's fractions grow past {MAX_BITS} bits; use a smaller N, or fewer or simpler weights",
+            j + 1
+        );
         columns[j][j] = pivot;
     }
     Ok(columns)
@@ -149,9 +136,7 @@ pub fn vertex(parents: &[usize]) -> Result<HMatrix> {
     require_size(n)?;
     let mut weights = zero_weights(n);
     for (&parent, j) in parents.iter().zip(1..) {
-        if parent <= j || parent > n {
-            return Err(bad_input!("parent {j} is {parent}, but must be from {} to N = {n}", j + 1));
-        }
+        refuse_if!(parent <= j || parent > n, "parent {j} is {parent}, but must be from {} to N = {n}", j + 1);
         weights[parent - 2][j - 1] = Rational::ONE;
     }
     Ok(design(&weights, Weights::AsGiven)?.0)
@@ -180,10 +165,9 @@ impl Iterator for Vertices {
     fn next(&mut self) -> Option<Vec<usize>> {
         let current = self.next.take()?;
         let n = current.len() + 1;
-        self.next = current
-            .iter()
-            .rposition(|&parent| parent < n)
-            .map(|place| current[..place].iter().copied().chain([current[place] + 1]).chain(place + 3..=n).collect());
+        let place = current.iter().rposition(|&parent| parent < n);
+        let raised = |at: usize| current[..at].iter().copied().chain([current[at] + 1]).chain(at + 3..=n).collect();
+        self.next = place.map(raised);
         Some(current)
     }
 }
@@ -210,9 +194,7 @@ pub(super) fn random_vertex(n: usize, rng: &mut ChaCha8Rng) -> Result<HMatrix> {
 
 /// An invariant method with exactly one negative certificate.
 pub(super) fn random_invariant(n: usize, rng: &mut ChaCha8Rng) -> Result<HMatrix> {
-    if n < 3 {
-        return Err(bad_input!("N must be at least 3: every shorter invariant method is optimal"));
-    }
+    refuse_if!(n < 3, "N must be at least 3: every shorter invariant method is optimal");
     loop {
         let mut weights = random_weights(n, rng)?;
         let j = rng.random_range(0..n - 2);

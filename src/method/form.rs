@@ -1,6 +1,6 @@
 //! The conventions in which papers write a method's table.
 
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::exact::{bits, sum_of_products};
 use crate::{Error, HMatrix, Rational, Result};
 
@@ -52,10 +52,8 @@ fn mann_sums(weights: &[Vec<Rational>]) -> Result<Vec<Vec<Rational>>> {
         sums.push((0..k).map(entry).collect());
         work += used.len() * sums[k].iter().map(bits).sum::<usize>();
         if work > MAX_MANN_WORK {
-            return Err(Error::TooLarge(format!(
-                "row {}: these weights make the exact steps too long; use fewer rows or digits",
-                k + 1
-            )));
+            let row = k + 1;
+            return Err(too_large!("row {row}: these weights make the exact steps too long; use fewer rows or digits"));
         }
     }
     Ok(sums)

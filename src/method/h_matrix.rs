@@ -1,8 +1,7 @@
 //! The lower-triangular matrix of step sizes.
 
-use crate::error::bad_input;
 use crate::exact::{Scalar, ratio, to_f64};
-use crate::{Error, Rational, Result};
+use crate::{Rational, Result};
 
 /// The exact step sizes h_{k,j}, for 1 ≤ j ≤ k ≤ N−1, of a method.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,24 +22,20 @@ impl HMatrix {
         for (row, k) in rows.iter_mut().zip(1..) {
             if row.len() < k {
                 let found = row.len();
-                return Err(bad_input!(
-                    "row {k}, column {}: the row is too short: it needs {k} entries and has {found}",
-                    found + 1
-                ));
+                refuse!("row {k}, column {}: the row is too short: it needs {k} entries and has {found}", found + 1);
             }
-            if row.len() > count {
-                return Err(bad_input!(
-                    "row {k}, column {}: the row is too long: it has {} entries, and the matrix only {count} row(s)",
-                    count + 1,
-                    row.len()
-                ));
-            }
+            refuse_if!(
+                row.len() > count,
+                "row {k}, column {}: the row is too long: it has {} entries, and the matrix only {count} row(s)",
+                count + 1,
+                row.len()
+            );
             if let Some(offset) = row[k..].iter().position(|entry| !entry.is_zero()) {
                 let hint = if is_upper { "; this matrix is upper triangular, so it may be transposed" } else { "" };
-                return Err(bad_input!(
+                refuse!(
                     "row {k}, column {}: a non-zero entry above the diagonal, but H is lower triangular{hint}",
                     k + offset + 1
-                ));
+                );
             }
             row.truncate(k);
         }
@@ -62,9 +57,7 @@ impl HMatrix {
     }
 
     pub(crate) fn require_size(n: usize) -> Result<()> {
-        if n > Self::MAX_N {
-            return Err(Error::TooLarge(format!("N = {n} is above the limit of {} for an H-matrix", Self::MAX_N)));
-        }
+        too_large_if!(n > Self::MAX_N, "N = {n} is above the limit of {} for an H-matrix", Self::MAX_N);
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! How long a method is.
 
-use crate::{Error, Result};
+use crate::Result;
 
 /// A simulation keeps one number a step, so this many steps fill 800 MB.
 const MAX_RECURSION_N: usize = 100_000_000;
@@ -32,8 +32,8 @@ impl Length {
 
 pub(super) fn require_length(n: usize) -> Result<()> {
     match n {
-        0 => Err(crate::error::bad_input!("N must be at least 1")),
+        0 => Err(bad_input!("N must be at least 1")),
         1..=MAX_RECURSION_N => Ok(()),
-        _ => Err(Error::TooLarge(format!("N = {n} is above the limit of {MAX_RECURSION_N}"))),
+        _ => Err(too_large!("N = {n} is above the limit of {MAX_RECURSION_N}")),
     }
 }

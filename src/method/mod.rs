@@ -135,18 +135,9 @@ impl Method {
     }
 
     fn of(name: impl Into<String>, body: Body) -> Self {
-        Self {
-            name: name.into(),
-            warnings: match &body {
-                Body::Matrix(_) | Body::Problem(_) => Vec::new(),
-                Body::Recursion(recursion) => recursion.warnings().to_vec(),
-            },
-            body,
-            ohm_steps: 0,
-            accuracy: Accuracy::Exact,
-            origin: Origin::Plain,
-            changes: Vec::new(),
-        }
+        let warnings = if let Body::Recursion(recursion) = &body { recursion.warnings().to_vec() } else { Vec::new() };
+        let (accuracy, origin) = (Accuracy::Exact, Origin::Plain);
+        Self { name: name.into(), warnings, body, ohm_steps: 0, accuracy, origin, changes: Vec::new() }
     }
 
     /// The same method under another name.
@@ -212,10 +203,8 @@ impl Method {
     }
 
     pub(crate) fn has_no_matrix(&self) -> Error {
-        crate::error::bad_input!(
-            "{} declares its oracles, so it has no H-matrix; this needs a method on one operator, T or A",
-            self.name
-        )
+        let name = &self.name;
+        bad_input!("{name} declares its oracles, so it has no H-matrix; this needs a method on one operator, T or A")
     }
 
     pub(crate) fn require_one_operator(&self) -> Result<()> {

@@ -8,7 +8,7 @@ use super::parameters::{needs_length, require_split, unbracketed};
 use super::recursion::Recursion;
 use super::{Body, CATALOGUE, Length, PROBLEMS};
 use crate::class::Constants;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::exact::parse_rational;
 use crate::language::{Expression, Node, expressions, statements};
 use crate::spec::{Spec, unknown_name};
@@ -82,9 +82,7 @@ fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression
         Parameter::Split => require_split(whole.unwrap_or(0), n.ok_or_else(needs_length)?).map(drop),
         _ => Ok(()),
     }?;
-    if is_list && text.trim().is_empty() {
-        return Err(bad_input!("the list is empty"));
-    }
+    refuse_if!(is_list && text.trim().is_empty(), "the list is empty");
     let mut values = expressions(text)?;
     let span = values[0].span.to(&values[values.len() - 1].span);
     match values.len() {

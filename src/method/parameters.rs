@@ -1,7 +1,7 @@
 //! What the parameters of several named methods share.
 
 use crate::Result;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::spec::Spec;
 
 pub(super) fn needs_length() -> crate::Error {
@@ -10,9 +10,7 @@ pub(super) fn needs_length() -> crate::Error {
 
 /// The paper's N′. It takes 2 ≤ N′ ≤ N−2; the two ends beyond give OHM and Dual-OHM.
 pub(super) fn require_split(split: usize, n: usize) -> Result<usize> {
-    if !(1..n).contains(&split) {
-        return Err(bad_input!("split is {split}, but must be from 1 to N−1 = {}", n - 1));
-    }
+    refuse_if!(!(1..n).contains(&split), "split is {split}, but must be from 1 to N−1 = {}", n - 1);
     Ok(split)
 }
 

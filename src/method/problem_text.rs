@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Length;
-use crate::error::bad_input;
 use crate::language::{Compact, Node, Oracles, Program, Replay, Rounding, Stated};
 use crate::{Error, Result};
 
@@ -28,7 +27,7 @@ impl ProblemText {
         let steps = match length {
             Some(length) => length.steps()?,
             None if !has_steps && !program.mentions_length() => 0,
-            None => return Err(bad_input!("it needs a length: give the number of steps with --steps")),
+            None => refuse!("it needs a length: give the number of steps with --steps"),
         };
         let compact = match Compact::of(&program, [steps; 2], &[], Rounding::AtSource) {
             Err(error @ Error::TooLarge(_)) => Err(error),

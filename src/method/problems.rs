@@ -4,7 +4,6 @@
 
 use super::parameters::{needs_length, unbracketed};
 use super::{Length, ProblemText};
-use crate::error::bad_input;
 use crate::language::expressions;
 use crate::spec::Spec;
 use crate::{CatalogueEntry, Result};
@@ -122,9 +121,9 @@ pub(super) fn build(entry: &'static CatalogueEntry, mut spec: Spec, mut length: 
         if values.len() == 1 && !is_list {
             *statement = format!("{} = {text}", target(statement));
         } else if target(statement) == key {
-            return Err(bad_input!("{key} takes one number, not a list"));
+            refuse!("{key} takes one number, not a list");
         } else if length.get_or_insert(Length::Steps(values.len())).steps()? != values.len() {
-            return Err(bad_input!("{key} has {} values, so that must be the number of steps", values.len()));
+            refuse!("{key} has {} values, so that must be the number of steps", values.len());
         } else {
             let entries = values.iter().enumerate().map(|(k, value)| format!("{key}[{k}] = {}", value.span.as_str()));
             *statement = entries.collect::<Vec<_>>().join("; ");

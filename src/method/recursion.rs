@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
 
 use super::{HMatrix, Length, Point, Tracer, require_length};
-use crate::error::bad_input;
 use crate::exact::{Accuracy, Number};
 use crate::language::{Expression, Finish, Machine, Marked, Node, Plan, Program, Space, Statement, slips, statements};
 use crate::{Error, Result};
@@ -38,11 +37,11 @@ impl Recursion {
             Some(length) => length.steps()?,
             None if program.each_step.is_empty() && !program.mentions_length() => 0,
             None if program.each_step.is_empty() => {
-                return Err(bad_input!(
+                refuse!(
                     "it has n or N, so it needs a length: give --steps. If n counts the steps, write k, as in y[k+1] = T(y[k])"
-                ));
+                );
             }
-            None => return Err(bad_input!("it needs a length: give the number of steps with --steps")),
+            None => refuse!("it needs a length: give the number of steps with --steps"),
         };
         let plan = Self::with_length(Plan::new(&program, steps)?, &program, length, steps)?;
         require_length(plan.n)?;
@@ -81,9 +80,7 @@ impl Recursion {
             (Some(part), _) if !is_plain => {
                 return Err(part.span.error(format!("N would be ambiguous: {cause}; write n for the number of steps")));
             }
-            (_, Some(Length::N(_))) if !is_plain => {
-                return Err(bad_input!("-N would be ambiguous: {cause}; give --steps"));
-            }
+            (_, Some(Length::N(_))) if !is_plain => refuse!("-N would be ambiguous: {cause}; give --steps"),
             (_, Some(Length::N(asked))) if asked != n => {
                 let cause = if has_steps { "some of its points coincide" } else { "the text has no k" };
                 plan.warnings.push(format!("N is {n}, not the {asked} that was asked for, since {cause}"));

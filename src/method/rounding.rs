@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use dashu_base::{Abs, EstimatedLog2};
 
 use super::Form;
-use crate::error::bad_input;
 use crate::exact::{Numeral, power_of_two, ratio, total};
 use crate::{HMatrix, Rational, Result, to_f64};
 
@@ -120,13 +119,11 @@ impl Written {
 }
 
 pub(crate) fn require_mann_weights(triangle: &HMatrix, rounding: &Rounding) -> Result<()> {
-    if triangle.n() == 1 {
-        return Err(bad_input!("Mann weights need a first row, 1, for y_0"));
-    }
+    refuse_if!(triangle.n() == 1, "Mann weights need a first row, 1, for y_0");
     for (k, row) in triangle.rows().iter().enumerate() {
         let (total, allowed) = (total(row), total((0..=k).filter_map(|j| rounding.radius_at(k, j, &row[j]))));
         if total > &allowed + Rational::ONE || total < Rational::ONE - &allowed {
-            return Err(bad_input!("row {}: Mann weights must sum to 1, and these sum to {}", k + 1, to_f64(&total)));
+            refuse!("row {}: Mann weights must sum to 1, and these sum to {}", k + 1, to_f64(&total));
         }
     }
     Ok(())

@@ -4,10 +4,9 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
 use super::HMatrix;
-use crate::error::bad_input;
 use crate::exact::{Accuracy, MAX_BITS, Number, bits, from_f64, round_to_digits};
 use crate::language::{WEIGHT_TOLERANCE, unbalanced};
-use crate::{Error, Rational, Result, cancel, memory, to_f64};
+use crate::{Rational, Result, cancel, memory, to_f64};
 
 /// An exact H-matrix may take 256 MB. Schedules with growing denominators reach that before the limit on N.
 const MAX_MATRIX_BITS: usize = 1 << 31;
@@ -83,9 +82,7 @@ impl Point {
 
     pub(super) fn require_size(&self) -> Result<()> {
         if self.weights.iter().any(|weight| bits(weight) > MAX_BITS) {
-            return Err(Error::TooLarge(format!(
-                "a point's weights grow past {MAX_BITS} bits; use fewer steps or simpler numbers"
-            )));
+            return Err(too_large!("a point's weights grow past {MAX_BITS} bits; use fewer steps or simpler numbers"));
         }
         Ok(())
     }
@@ -269,10 +266,10 @@ impl Tracer {
         self.total_bits += row_bits;
         let foreseen = self.total_bits + row_bits * self.expected.saturating_sub(count);
         if foreseen > MAX_MATRIX_BITS {
-            return Err(Error::TooLarge(format!(
+            return Err(too_large!(
                 "the exact H-matrix would take over {} MB; use a smaller N or simpler parameters",
                 MAX_MATRIX_BITS >> 23
-            )));
+            ));
         } else if count.is_power_of_two() {
             // The matrix is copied a few times on its way to a verdict.
             memory::require(3.0 * (24 * self.expected.max(count).pow(2) + foreseen / 8) as f64, "the exact H-matrix")?;

@@ -1,15 +1,12 @@
 //! The names that a text never assigns, which a search chooses.
 
 use crate::Result;
-use crate::error::bad_input;
 use crate::language::{Expression, Program, Statement, Variable};
 
 pub(super) fn require_unknowns(program: &Program) -> Result<()> {
     program.require_meaning()?;
     if program.unknowns().next().is_none() {
-        return Err(bad_input!(
-            "it has no unknown to search for; use a name that nothing assigns at any index, such as a or b[k]"
-        ));
+        refuse!("it has no unknown to search for; use a name that nothing assigns at any index, such as a or b[k]");
     }
     let is_late = |part: &&Expression| {
         part.reference()

@@ -4,8 +4,7 @@ use ndarray::{Array1, Array2};
 
 use super::Instance;
 use super::dense::{MAX_DENSE_DIMENSION, dense, spectral_norm};
-use crate::error::bad_input;
-use crate::{Error, Result};
+use crate::Result;
 
 /// Singular values of I − A below this count as zero, and a fixed point's relative residual must be below it.
 const ROUNDING: f64 = 1e-12;
@@ -15,18 +14,13 @@ impl Instance {
     /// it has one, are computed.
     pub fn affine(matrix: Array2<f64>, offset: Array1<f64>, start: Array1<f64>) -> Result<Self> {
         let (rows, columns) = matrix.dim();
-        if rows == 0 || rows != columns {
-            return Err(bad_input!("the matrix must be square and not empty, but is {rows} by {columns}"));
-        } else if rows > MAX_DENSE_DIMENSION {
-            return Err(Error::TooLarge(format!("the dimension {rows} is above the limit of {MAX_DENSE_DIMENSION}")));
-        }
+        refuse_if!(rows == 0 || rows != columns, "the matrix must be square and not empty, but is {rows} by {columns}");
+        too_large_if!(rows > MAX_DENSE_DIMENSION, "the dimension {rows} is above the limit of {MAX_DENSE_DIMENSION}");
         for (name, vector) in [("offset", &offset), ("start", &start)] {
-            if vector.len() != rows {
-                return Err(bad_input!("{name} has {} entries, but the matrix has {rows} rows", vector.len()));
-            }
+            refuse_if!(vector.len() != rows, "{name} has {} entries, but the matrix has {rows} rows", vector.len());
         }
         if !matrix.iter().chain(&offset).chain(&start).all(|entry| entry.abs() <= super::samples::MAX_ENTRY) {
-            return Err(bad_input!("an entry is not finite, or is beyond ±1e150"));
+            refuse!("an entry is not finite, or is beyond ±1e150");
         }
         let lipschitz = spectral_norm(&matrix)?;
         let fixed_point = nearest_fixed_point(&matrix, &offset, &start);

@@ -8,9 +8,9 @@ use super::Instance;
 use super::dense::{MAX_DENSE_DIMENSION, gaussian, orthonormal_columns};
 use super::saddle::Saddle;
 use super::splitting::{self, Feasibility, Lasso};
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::spec::{Spec, unknown_name};
-use crate::{CatalogueEntry, Error, Result, to_f64};
+use crate::{CatalogueEntry, Result, to_f64};
 
 const MAX_DIMENSION: usize = 100_000_000;
 
@@ -93,7 +93,7 @@ fn build(text: &str, n: usize) -> Result<Instance> {
     match spec.name.clone().as_str() {
         "rotation" => {
             let angle = match (real(&mut spec, "angle")?, real(&mut spec, "degrees")?) {
-                (Some(_), Some(_)) => return Err(bad_input!("give angle or degrees, not both")),
+                (Some(_), Some(_)) => refuse!("give angle or degrees, not both"),
                 (angle, degrees) => angle.or(degrees.map(f64::to_radians)).unwrap_or(0.3),
             };
             let scale = real(&mut spec, "scale")?.unwrap_or(1.0);
@@ -118,9 +118,7 @@ fn build(text: &str, n: usize) -> Result<Instance> {
         "infeasible" => {
             let dimension = size(&mut spec, "dim", 60, MAX_DENSE_DIMENSION)?;
             let (rows, gap) = (size(&mut spec, "rows", dimension.div_ceil(2), dimension)?, positive(&mut spec, "gap")?);
-            if dimension < 2 {
-                return Err(bad_input!("dim must be at least 2"));
-            }
+            refuse_if!(dimension < 2, "dim must be at least 2");
             Ok(splitting::infeasible(dimension, rows, gap, &mut seeded(&mut spec)?))
         }
         _ => Err(unknown_name(&spec.name, CATALOGUE)),
@@ -137,17 +135,13 @@ pub(super) fn lasso(spec: &mut Spec) -> Result<Lasso> {
     let dimension = size(spec, "dim", 100, MAX_DENSE_DIMENSION)?;
     let rows = size(spec, "rows", dimension.div_ceil(2), MAX_DENSE_DIMENSION)?;
     let share = real(spec, "lambda")?.unwrap_or(0.05);
-    if share < 0.0 {
-        return Err(bad_input!("lambda must not be negative"));
-    }
+    refuse_if!(share < 0.0, "lambda must not be negative");
     Ok(Lasso::new(dimension, rows, share, &mut seeded(spec)?))
 }
 
 pub(super) fn bilinear(spec: &mut Spec) -> Result<Saddle> {
     let (dimension, norm) = (size(spec, "dim", 100, MAX_DENSE_DIMENSION)?, positive(spec, "L")?);
-    if dimension % 2 == 1 {
-        return Err(bad_input!("dim must be even: x and y have half of it each"));
-    }
+    refuse_if!(dimension % 2 == 1, "dim must be even: x and y have half of it each");
     Ok(Saddle::new(dimension / 2, norm, &mut seeded(spec)?))
 }
 
@@ -160,15 +154,14 @@ fn real(spec: &mut Spec, key: &'static str) -> Result<Option<f64>> {
 
 /// The default is 1.
 fn positive(spec: &mut Spec, key: &'static str) -> Result<f64> {
-    Some(real(spec, key)?.unwrap_or(1.0))
-        .filter(|value| (1e-100..=1e100).contains(value))
-        .ok_or_else(|| bad_input!("{key} must be positive, from 1e-100 to 1e100"))
+    let value = real(spec, key)?.unwrap_or(1.0);
+    if (1e-100..=1e100).contains(&value) { Ok(value) } else { refuse!("{key} must be positive, from 1e-100 to 1e100") }
 }
 
 fn size(spec: &mut Spec, key: &'static str, default: usize, limit: usize) -> Result<usize> {
     match spec.whole(key)?.unwrap_or(default) {
         0 => Err(bad_input!("{key} must be at least 1")),
-        size if size > limit => Err(Error::TooLarge(format!("{key} = {size} is above the limit of {limit}"))),
+        size if size > limit => Err(too_large!("{key} = {size} is above the limit of {limit}")),
         size => Ok(size),
     }
 }
@@ -181,12 +174,10 @@ fn seeded(spec: &mut Spec) -> Result<ChaCha8Rng> {
 
 fn cyclic(dimension: usize) -> Instance {
     let last = dimension - 1;
-    Instance::of(
-        move |y, mut image| {
-            image[0] = -y[last];
-            image.slice_mut(s![1..]).assign(&y.slice(s![..last]));
-        },
-        Array1::from_elem(dimension, -(dimension as f64).sqrt().recip()),
-        Some(Array1::zeros(dimension)),
-    )
+    let shift = move |y: ArrayView1<f64>, mut image: ArrayViewMut1<f64>| {
+        image[0] = -y[last];
+        image.slice_mut(s![1..]).assign(&y.slice(s![..last]));
+    };
+    let start = Array1::from_elem(dimension, -(dimension as f64).sqrt().recip());
+    Instance::of(shift, start, Some(Array1::zeros(dimension)))
 }

@@ -8,7 +8,6 @@ use rand::rngs::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use crate::Result;
-use crate::error::bad_input;
 use crate::linalg::{eigenvalues, product};
 
 /// A dense operator is factorised once, in O(d³).
@@ -21,9 +20,8 @@ pub(super) fn dense(matrix: &Array2<f64>) -> Mat<f64> {
 pub(super) fn spectral_norm(matrix: &Array2<f64>) -> Result<f64> {
     let matrix = dense(matrix);
     let squares = eigenvalues(product(matrix.transpose(), matrix.as_ref()).as_ref());
-    squares
-        .and_then(|squares| squares.last().map(|square| square.sqrt()))
-        .ok_or_else(|| bad_input!("the matrix's norm overflows"))
+    let largest = squares.and_then(|squares| squares.last().copied());
+    largest.map(f64::sqrt).ok_or_else(|| bad_input!("the matrix's norm overflows"))
 }
 
 pub(super) fn gaussian(len: usize, rng: &mut ChaCha8Rng) -> Array1<f64> {

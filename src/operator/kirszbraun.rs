@@ -4,18 +4,14 @@
 //! ‖2x − Σ θ_i z_i‖² + ‖Σ θ_i t_i‖² + Σ θ_i (‖z_i‖² − ‖t_i‖²) over the simplex.
 //! For another disc, the t_i are those of the 1-Lipschitz map (T − shift·I)/radius.
 
-use ndarray::{Array1, Array2, ArrayView1, Axis, concatenate, s};
+use ndarray::{Array1, ArrayView1, Axis, concatenate, s};
 
+use super::samples::Samples;
 use super::simplex;
 
-/// The image of `point`. `nearest` is the place of its nearest sample.
-pub(super) fn extend(
-    points: &Array2<f64>,
-    images: &Array2<f64>,
-    [shift, radius]: [f64; 2],
-    point: ArrayView1<f64>,
-    nearest: usize,
-) -> Array1<f64> {
+/// The image of `point`.
+pub(super) fn extend(samples: &Samples, [shift, radius]: [f64; 2], point: ArrayView1<f64>) -> Array1<f64> {
+    let (Samples { points, images, .. }, nearest) = (samples, samples.nearest(point));
     // The minimiser does not change under translation. From the nearest sample, all terms are
     // small and known to full relative accuracy, even at a sample, where the minimum is degenerate.
     let (offset, base) = (&point - &points.row(nearest), images.row(nearest));

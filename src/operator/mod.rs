@@ -26,7 +26,6 @@ pub(crate) use sum::Sum;
 
 use crate::Result;
 use crate::class::Class;
-use crate::error::bad_input;
 
 /// A map T from R^d to itself.
 ///
@@ -63,7 +62,7 @@ pub fn from_fn(apply: impl Fn(ArrayView1<f64>, ArrayViewMut1<f64>)) -> impl Oper
 
 /// The operator that a closure computes, as in [`Operator::try_apply`]. Where it fails, `apply` gives NaN.
 pub fn try_from_fn<E: std::fmt::Display>(
-    apply: impl Fn(ArrayView1<f64>, ArrayViewMut1<f64>) -> std::result::Result<(), E>,
+    apply: impl Fn(ArrayView1<f64>, ArrayViewMut1<f64>) -> Result<(), E>,
 ) -> impl Operator {
     Fallible(move |point: ArrayView1<f64>, image: ArrayViewMut1<f64>| {
         apply(point, image).map_err(|error| crate::Error::Operator(error.to_string()))
@@ -154,13 +153,12 @@ impl Instance {
     /// a random direction. These replace any errors that came with the operator.
     pub fn with_noise(self, level: f64, seed: u64) -> Result<Self> {
         if !(0.0..=1e50).contains(&level) {
-            return Err(bad_input!("the noise must be from 0 to 1e50"));
+            refuse!("the noise must be from 0 to 1e50");
         } else if level == 0.0 {
             return Ok(Self { noise: None, ..self });
         }
-        let radius = self
-            .radius()
-            .ok_or_else(|| bad_input!("the noise is a share of ‖y0 − y⋆‖, and no fixed point is known"))?;
+        let unknown = || bad_input!("the noise is a share of ‖y0 − y⋆‖, and no fixed point is known");
+        let radius = self.radius().ok_or_else(unknown)?;
         let replaces_stored = matches!(self.noise, Some(Noise::Stored(_)));
         Ok(Self { noise: Some(Noise::Seeded { length: level * radius, seed, replaces_stored }), ..self })
     }

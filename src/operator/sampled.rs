@@ -5,7 +5,6 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayViewMut1};
 use super::samples::{MAX_ENTRY, TOLERANCE};
 use super::{Instance, Noise, Operator, Samples, distance, kirszbraun, turning};
 use crate::class::Class;
-use crate::error::bad_input;
 use crate::{Error, Rational, Result, to_f64};
 
 /// An operator of a class that takes given points to given images.
@@ -74,7 +73,7 @@ impl SampledOperator {
         if turned.points().ncols() != 2
             || !turned.points().rows().into_iter().zip(turned.images().rows()).all(&mut fits)
         {
-            return Err(bad_input!("the samples are not those of a rotation of the plane by the angle {angle}"));
+            refuse!("the samples are not those of a rotation of the plane by the angle {angle}");
         }
         Ok(turned)
     }
@@ -138,9 +137,7 @@ impl SampledOperator {
             Extension::Rotation { angle, scale } => {
                 Ok(Array1::from_iter(turning(angle, scale)([point[0] - centre[0], point[1] - centre[1]])) + centre)
             }
-            Extension::Kirszbraun => {
-                Ok(kirszbraun::extend(&samples.points, &samples.images, disc(), point, samples.nearest(point)))
-            }
+            Extension::Kirszbraun => Ok(kirszbraun::extend(samples, disc(), point)),
             Extension::Nearest => {
                 let ([shift, radius], nearest) = (disc(), samples.nearest(point));
                 let turned = &samples.images.row(nearest) - &centre - (&samples.points.row(nearest) - &centre) * shift;
@@ -177,16 +174,11 @@ impl Operator for SampledOperator {
 impl From<SampledOperator> for Instance {
     fn from(operator: SampledOperator) -> Self {
         let start = operator.start().to_owned();
-        Self {
-            fixed_point: Some(operator.fixed_point().to_owned()),
-            lipschitz: if let Extension::Rotation { scale, .. } = operator.extension {
-                scale
-            } else {
-                to_f64(&operator.lipschitz)
-            },
-            noise: operator.noise.clone(),
-            class: Some(operator.class.clone()),
-            ..Self::new(operator, start)
-        }
+        let lipschitz = match operator.extension {
+            Extension::Rotation { scale, .. } => scale,
+            _ => to_f64(&operator.lipschitz),
+        };
+        let (fixed_point, class) = (Some(operator.fixed_point().to_owned()), Some(operator.class.clone()));
+        Self { fixed_point, lipschitz, noise: operator.noise.clone(), class, ..Self::new(operator, start) }
     }
 }

@@ -4,8 +4,7 @@ use ndarray::{Array2, ArrayView1};
 
 use super::dense::distance;
 use crate::class::{Class, Inequality};
-use crate::error::bad_input;
-use crate::{Error, Result, to_f64};
+use crate::{Result, to_f64};
 
 /// How far samples may break an inequality, relative to their size.
 pub(super) const TOLERANCE: f64 = 1e-9;
@@ -54,15 +53,10 @@ impl Samples {
         let Self { points, images, drift, .. } = self;
         let count = points.nrows();
         if points.dim() != images.dim() || points.is_empty() {
-            Err(bad_input!(
-                "points and images must have one shape and not be empty, but are {:?} and {:?}",
-                points.dim(),
-                images.dim()
-            ))
+            let [points, images] = [points.dim(), images.dim()];
+            Err(bad_input!("points and images must have one shape and not be empty, but are {points:?} and {images:?}"))
         } else if count > MAX_POINTS || points.len() > MAX_COORDINATES {
-            Err(Error::TooLarge(format!(
-                "an operator has at most {MAX_POINTS} points, with {MAX_COORDINATES} coordinates in all"
-            )))
+            Err(too_large!("an operator has at most {MAX_POINTS} points, with {MAX_COORDINATES} coordinates in all"))
         } else if self.start.max(self.fixed_point) >= count {
             Err(bad_input!("the start and the fixed point must be among the {count} points"))
         } else if !points.iter().chain(images).all(|entry| entry.abs() <= MAX_ENTRY) {
@@ -82,9 +76,9 @@ impl Samples {
         let errors: Vec<f64> =
             self.points.rows().into_iter().map(|point| TOLERANCE * constant * self.size(point)).collect();
         if distance(self.points.row(fixed), self.images.row(fixed)) > errors[fixed] {
-            return Err(bad_input!("points[{fixed}] is given as the fixed point, but its image differs from it"));
+            refuse!("points[{fixed}] is given as the fixed point, but its image differs from it");
         } else if class.has_fixed_point() && !self.drift.is_empty() {
-            return Err(bad_input!("drift belongs to a class with no fixed point"));
+            refuse!("drift belongs to a class with no fixed point");
         }
         for inequality in class.inequalities() {
             let disc = inequality.disc().filter(|_| self.drift.is_empty()).map(|disc| disc.shift_and_radius());
@@ -95,16 +89,14 @@ impl Samples {
                     (Some([apart, allowed]), _) if apart <= allowed + error => {}
                     (None, _) if self.meets(inequality, i, j, error) => {}
                     (Some([apart, _]), Some(lipschitz)) => {
-                        return Err(bad_input!(
+                        refuse!(
                             "points[{j}] and points[{i}] are {:.9e} apart and their images {apart:.9e}, \
                              so the operator is more expansive than its Lipschitz constant {lipschitz}",
                             distance(self.points.row(i), self.points.row(j))
-                        ));
+                        );
                     }
                     _ => {
-                        return Err(bad_input!(
-                            "points[{j}] and points[{i}] break {inequality}, so they are not of the class {class}"
-                        ));
+                        refuse!("points[{j}] and points[{i}] break {inequality}, so they are not of the class {class}")
                     }
                 }
             }

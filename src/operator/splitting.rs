@@ -35,15 +35,12 @@ impl Feasibility {
     pub fn instance(self) -> Instance {
         let levels = self.planted.dot(&self.normals);
         let normals = self.normals;
-        Instance::of(
-            move |y, mut image| {
-                let clipped = y.mapv(|entry| entry.max(0.0));
-                let reflected = &clipped * 2.0 - y;
-                image.assign(&(clipped - normals.dot(&(reflected.dot(&normals) - &levels))));
-            },
-            self.start,
-            Some(self.planted),
-        )
+        let step = move |y: ArrayView1<f64>| {
+            let clipped = y.mapv(|entry| entry.max(0.0));
+            let reflected = &clipped * 2.0 - y;
+            clipped - normals.dot(&(reflected.dot(&normals) - &levels))
+        };
+        Instance::of(move |y, mut image| image.assign(&step(y)), self.start, Some(self.planted))
     }
 }
 

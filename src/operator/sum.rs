@@ -12,11 +12,11 @@ use super::dense::{gaussian, largest};
 use super::part::{Fit, Part};
 use super::splitting::{Feasibility, Lasso, minimiser};
 use crate::class::Law;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::language::{Call, Oracles, Seen, length};
 use crate::spec::Spec;
 use crate::statement::Oracle;
-use crate::{Error, Result, text, to_f64};
+use crate::{Result, text, to_f64};
 
 /// Each problem, with how many of its first parts are the default.
 const PROBLEMS: [(&str, usize); 3] = [("lasso", 2), ("feasibility", 2), ("bilinear", 1)];
@@ -65,7 +65,7 @@ impl Offer {
                 let parts = [Part::Saddle(saddle.into())].into_iter().chain(others).collect();
                 Self { parts, start, star: Some(Array1::zeros(dimension)) }
             }
-            _ => return Err(bad_input!("a text that declares its oracles runs on lasso, feasibility or bilinear")),
+            _ => refuse!("a text that declares its oracles runs on lasso, feasibility or bilinear"),
         })
     }
 
@@ -134,11 +134,11 @@ impl Sum {
                 specs => format!("try {specs}"),
             };
             let (names, classes) = (offer.names(&chosen), classes.join(" and "));
-            return Err(bad_input!("its parts, {names}, do not fit {classes}, one for each; {advice}"));
+            refuse!("its parts, {names}, do not fit {classes}, one for each; {advice}");
         };
         let dimension = offer.start.len();
         if let Some(count) = start.map(<[f64]>::len).filter(|&count| count != dimension) {
-            return Err(bad_input!("the start has {count} coordinates, but the operator's dimension is {dimension}"));
+            refuse!("the start has {count} coordinates, but the operator's dimension is {dimension}");
         }
         let (mut terms, mut factor) = (Vec::new(), f64::INFINITY);
         for (part, oracle) in order.iter().map(|&place| offer.parts[place].clone()).zip(oracles) {
@@ -168,8 +168,7 @@ impl Sum {
             let moved = &point - gradient(point.to_owned()) * step;
             rough.iter().fold(moved, |point, part| part.resolvent(step * factor, &point))
         };
-        let star =
-            minimiser(&apply, &self.star).ok_or_else(|| Error::Numerical("its solution was not found".into()))?;
+        let star = minimiser(&apply, &self.star).ok_or_else(|| numerical!("its solution was not found"))?;
         let weight: f64 = rough.iter().map(|part| if let Part::L1(weight) = part { *weight } else { 0.0 }).sum();
         let pull = -gradient(star.clone());
         let of_norm = pull.mapv(|entry| entry.clamp(-factor * weight, factor * weight));
@@ -238,10 +237,8 @@ impl Oracles for Sum {
             Call::After(_) => self.seen(term, point / self.magnification, None),
         };
         if term.part.is_set() && seen.level.is_infinite() && length(point).is_finite() {
-            return Err(bad_input!(
-                "this is outside the {}, and a call there says that it is inside; no bound applies",
-                term.part.name()
-            ));
+            let set = term.part.name();
+            refuse!("this is outside the {set}, and a call there says that it is inside; no bound applies");
         }
         Ok(seen)
     }

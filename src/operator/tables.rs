@@ -2,7 +2,6 @@
 
 use ndarray::Array1;
 
-use crate::error::bad_input;
 use crate::language::{Call, Oracles, Seen, length};
 use crate::statement::{Oracle, Origin, Pattern};
 use crate::{Result, text, to_f64};
@@ -90,12 +89,10 @@ impl Tables {
             let table = table.ok_or_else(|| bad_input!("the file has no samples for {name} in {}", class.spec))?;
             let table = Table { class: class.clone(), ..table.clone() };
             match table.violation(self.lengths()) {
-                (miss, [a, b]) if miss > tolerance => Err(bad_input!(
-                    "the samples of {name} at {} and {} are not those of any member of {}",
-                    text::printable(a),
-                    text::printable(b),
-                    class.spec
-                )),
+                (miss, labels) if miss > tolerance => {
+                    let [a, b] = labels.map(text::printable);
+                    refuse!("the samples of {name} at {a} and {b} are not those of any member of {}", class.spec)
+                }
                 _ => Ok(table.clone()),
             }
         };

@@ -7,5 +7,5 @@ pub(super) const FINEST_TOLERANCE: f64 = 1e-8;
 pub(super) const LENIENCE: f64 = 30.0;
 
 pub(super) fn unsolved() -> Error {
-    Error::Numerical("the method diverges too far, or its SDP was not solved".into())
+    numerical!("the method diverges too far, or its SDP was not solved")
 }

@@ -77,9 +77,8 @@ impl Bfgs {
         let weight = (1.0 + dot(&image, &change)) / curvature;
         for (i, row) in self.inverse.iter_mut().enumerate() {
             let along = weight * step[i] - image[i];
-            row.iter_mut()
-                .zip(step.iter().zip(&image))
-                .for_each(|(entry, (other, image))| *entry += along * other - step[i] * image);
+            let changes = step.iter().zip(&image).map(|(other, image)| along * other - step[i] * image);
+            row.iter_mut().zip(changes).for_each(|(entry, change)| *entry += change);
         }
     }
 }

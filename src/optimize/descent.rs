@@ -5,7 +5,6 @@ use rand::rngs::ChaCha8Rng;
 use super::accuracy::FINEST_TOLERANCE;
 use super::bfgs::{Bfgs, Sample};
 use super::objective::Objective;
-use crate::error::bad_input;
 use crate::{Error, Result};
 
 /// The solves' tolerance goes from the first to the second, as this share of a step's recent gain.
@@ -47,12 +46,8 @@ pub(super) fn descend(
         }
     }
     let mut best = first?;
-    let mut walk = Walk {
-        history: vec![(objective.solves, best.value)],
-        most_solves: MOST_SOLVES_A_PARAMETER * (best.point.len() + 2),
-        goal,
-        go_on,
-    };
+    let most_solves = MOST_SOLVES_A_PARAMETER * (best.point.len() + 2);
+    let mut walk = Walk { history: vec![(objective.solves, best.value)], most_solves, goal, go_on };
     if let Some(rng) = hops {
         best = walk.explore(&mut objective, best, rng)?;
     }

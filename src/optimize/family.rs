@@ -5,11 +5,10 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rand_distr::StandardNormal;
 
-use crate::error::{bad_input, quoted};
-use crate::method::{Length, float_design, near_weights, vertices};
-use crate::method::{ProblemTemplate, Template};
+use crate::error::quoted;
+use crate::method::{Length, ProblemTemplate, Template, float_design, near_weights, vertices};
 use crate::spec::{Spec, suggestion};
-use crate::{Error, HMatrix, Method, Rational, Result};
+use crate::{HMatrix, Method, Rational, Result};
 
 /// The search keeps a dense matrix of this order.
 const MAX_PARAMETERS: usize = 2500;
@@ -56,9 +55,8 @@ pub(crate) enum Kind {
 /// The first entries of `values` in each of the rows 1 to N−1, as far left as `width` reaches.
 fn triangle<T: Clone + Default>(n: usize, width: usize, values: &[T]) -> Vec<Vec<T>> {
     let mut values = values.iter().cloned();
-    (1..n)
-        .map(|k| (0..k).map(|j| if j + width < k { T::default() } else { values.next().unwrap_or_default() }).collect())
-        .collect()
+    let mut entry = |k: usize, j: usize| if j + width < k { T::default() } else { values.next().unwrap_or_default() };
+    (1..n).map(|k| (0..k).map(|j| entry(k, j)).collect()).collect()
 }
 
 /// The row and the column, from 0, of each parameter of a band.
@@ -123,9 +121,7 @@ impl Family {
     ///
     /// The search steps back from parameters that `build` refuses, unless that is with an [`Error::Operator`], which ends it.
     pub fn from_fn(start: &[f64], build: impl Fn(&[f64]) -> Result<Method> + Send + Sync + 'static) -> Result<Self> {
-        if !start.iter().all(|value| value.is_finite()) {
-            return Err(bad_input!("the start must be finite"));
-        }
+        refuse_if!(!start.iter().all(|value| value.is_finite()), "the start must be finite");
         Self::new(Kind::Function(Box::new(build)), vec![("x".into(), Some(start.len()))], start.to_vec())
             .map(|family| Self { name: "function".into(), ..family })
     }
@@ -133,17 +129,13 @@ impl Family {
     fn new(kind: Kind, unknowns: Vec<(String, Option<usize>)>, start: Vec<f64>) -> Result<Self> {
         match start.len() {
             0 => Err(bad_input!("there is nothing to search for; take at least one step")),
-            count @ MAX_PARAMETERS.. => Err(Error::TooLarge(format!(
-                "it has {count} parameters, and a search takes fewer than {MAX_PARAMETERS}"
-            ))),
-            count => Ok(Self {
-                name: "recursion".into(),
-                kind,
-                unknowns,
-                start,
-                bounds: vec![[f64::NEG_INFINITY, f64::INFINITY]; count],
-                has_given_start: false,
-            }),
+            count @ MAX_PARAMETERS.. => {
+                Err(too_large!("it has {count} parameters, and a search takes fewer than {MAX_PARAMETERS}"))
+            }
+            count => {
+                let bounds = vec![[f64::NEG_INFINITY, f64::INFINITY]; count];
+                Ok(Self { name: "recursion".into(), kind, unknowns, start, bounds, has_given_start: false })
+            }
         }
     }
 
@@ -157,12 +149,14 @@ impl Family {
     /// As [`with_start`](Self::with_start), with one value for each entry of a sequence.
     pub fn with_starts(self, name: &str, values: &[f64]) -> Result<Self> {
         match self.range(name)?.len() {
-            count if count != values.len() => Err(bad_input!(
-                "{} takes {}, and the list has {}",
-                quoted(name),
-                crate::text::counted(count, "value"),
-                values.len()
-            )),
+            count if count != values.len() => {
+                refuse!(
+                    "{} takes {}, and the list has {}",
+                    quoted(name),
+                    crate::text::counted(count, "value"),
+                    values.len()
+                )
+            }
             1 => self.with_start(name, values[0]),
             _ => values.iter().enumerate().try_fold(self, |family, (index, &value)| {
                 family.with_start(&format!("{}[{index}]", name.trim_end_matches("[k]")), value)
@@ -174,7 +168,7 @@ impl Family {
     pub fn with_bounds(mut self, name: &str, low: f64, high: f64) -> Result<Self> {
         let floor = if matches!(self.kind, Kind::Optimal { .. }) { 0.0 } else { f64::NEG_INFINITY };
         if !(floor <= low && low <= high && low < f64::INFINITY && high > f64::NEG_INFINITY) {
-            return Err(bad_input!("{} cannot lie from {low} to {high}", quoted(name)));
+            refuse!("{} cannot lie from {low} to {high}", quoted(name));
         }
         self.range(name)?.for_each(|place| self.bounds[place] = [low, high]);
         Ok(self)
@@ -271,11 +265,10 @@ impl Family {
             }
             let other = self.float_steps(&moved)?;
             if other.len() != steps.len() {
-                return Err(bad_input!(
-                    "the method has N = {} here and N = {} just beside; start where no two of its points coincide",
-                    steps.len() + 1,
-                    other.len() + 1
-                ));
+                let [here, beside] = [steps.len() + 1, other.len() + 1];
+                refuse!(
+                    "the method has N = {here} here and N = {beside} just beside; start where no two of its points coincide"
+                );
             }
             let changes = other.iter().flatten().zip(steps.iter().flatten()).map(|(other, step)| other - step);
             Ok(changes.zip(gradient.iter().flatten()).map(|(change, slope)| change * slope).sum::<f64>()

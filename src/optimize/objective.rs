@@ -4,7 +4,6 @@ use super::accuracy::{FINEST_TOLERANCE, LENIENCE, unsolved};
 use super::bfgs::Sample;
 use super::family::{Family, Kind, Rows};
 use super::stated;
-use crate::error::bad_input;
 use crate::exact::from_f64;
 use crate::pep::{Pairs, gradient_at, separated, solve_once};
 use crate::problem::Problem;

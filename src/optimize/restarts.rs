@@ -60,18 +60,11 @@ struct Searched {
 /// It ends after `seconds`. A text that declares its oracles has no `problem`.
 pub(crate) fn search(family: &Family, problem: Option<&Problem>, search: &Search, seconds: f64) -> Result<Found> {
     // The optimal set of a scaled copy of the nonexpansive class is scaled too.
-    let scale = problem
-        .and_then(|problem| problem.class().nonexpansive_scale())
-        .filter(|_| matches!(family.kind, Kind::Optimal { .. }))
-        .map_or(Rational::ONE, |scale| scale.pow(-1));
-    let run = Run {
-        search,
-        started: Instant::now(),
-        seconds,
-        cut: OnceLock::new(),
-        best: Mutex::new(f64::INFINITY),
-        ended: AtomicUsize::new(0),
-    };
+    let scale = problem.and_then(|problem| problem.class().nonexpansive_scale());
+    let is_optimal = matches!(family.kind, Kind::Optimal { .. });
+    let scale = scale.filter(|_| is_optimal).map_or(Rational::ONE, |scale| scale.pow(-1));
+    let (cut, best, ended) = (OnceLock::new(), Mutex::new(f64::INFINITY), AtomicUsize::new(0));
+    let run = Run { search, started: Instant::now(), seconds, cut, best, ended };
     let work = || descents(family, problem, to_f64(&scale), &run);
     let Searched { start, end, descents, solves, stopped } = match seconds.is_finite() {
         true => cancel::until(work, || run.is_late())?,
@@ -81,14 +74,9 @@ pub(crate) fn search(family: &Family, problem: Option<&Problem>, search: &Search
         let method = family.method(&values)?;
         Ok::<_, Error>((values, if problem.is_some() { method.scaled(&scale)? } else { method }))
     };
-    Ok(Found {
-        start: exact(decimals(&start, 15))?,
-        end: exact(end)?,
-        is_start_method: scale.is_one() && start == family.clamped(&family.start),
-        solves,
-        stopped: run.cut.get().copied().unwrap_or(stopped),
-        descents,
-    })
+    let is_start_method = scale.is_one() && start == family.clamped(&family.start);
+    let (start, end) = (exact(decimals(&start, 15))?, exact(end)?);
+    Ok(Found { start, end, is_start_method, solves, stopped: run.cut.get().copied().unwrap_or(stopped), descents })
 }
 
 fn descents(family: &Family, problem: Option<&Problem>, scale: f64, run: &Run) -> Result<Searched> {
@@ -139,13 +127,8 @@ fn descents(family: &Family, problem: Option<&Problem>, scale: f64, run: &Run) -
         return Ok(Searched { start, end, descents, solves: polisher.solves, stopped: Stopped::MaxSeconds });
     };
     let end = snapped(&mut polisher, &best.point, &|| run.go_on(best.value))?;
-    let stopped = if best.value <= goal {
-        Stopped::LowerBound
-    } else if best.is_out_of_solves {
-        Stopped::SolveLimit
-    } else {
-        Stopped::Converged
-    };
+    let stopped = if best.is_out_of_solves { Stopped::SolveLimit } else { Stopped::Converged };
+    let stopped = if best.value <= goal { Stopped::LowerBound } else { stopped };
     let solves = polisher.solves + descents.iter().map(|descent| descent.solves).sum::<usize>();
     Ok(Searched { start, end, descents, solves, stopped })
 }

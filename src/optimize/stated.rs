@@ -16,16 +16,14 @@ const NUDGE: f64 = 1e-6;
 const JUMPS: &str =
     "these values have a worst case, but points of the run meet there, and a search needs the values just beside";
 
-pub(super) fn solve(
-    template: &ProblemTemplate,
-    values: &[f64],
-    tolerance: f64,
-    needs_gradient: bool,
-) -> Result<(f64, Vec<f64>)> {
+/// The value and its gradient.
+type Solved = (f64, Vec<f64>);
+
+pub fn solve(template: &ProblemTemplate, values: &[f64], tolerance: f64, with_slope: bool) -> Result<Solved> {
     let nudged = || values.iter().zip(1..).map(|(value, place)| value + NUDGE * (2.0 + f64::from(place * place).sin()));
-    match solve_at(template, values, tolerance, needs_gradient)? {
+    match solve_at(template, values, tolerance, with_slope)? {
         Some(solved) => Ok(solved),
-        None => solve_at(template, &nudged().collect::<Vec<_>>(), tolerance, needs_gradient)
+        None => solve_at(template, &nudged().collect::<Vec<_>>(), tolerance, with_slope)
             .map_err(|error| error.at(JUMPS))?
             .ok_or_else(unsolved),
     }
@@ -39,12 +37,7 @@ fn shape(statement: &Statement) -> impl PartialEq {
 }
 
 /// `None` if the statement has another shape just beside.
-fn solve_at(
-    template: &ProblemTemplate,
-    values: &[f64],
-    tolerance: f64,
-    needs_gradient: bool,
-) -> Result<Option<(f64, Vec<f64>)>> {
+fn solve_at(template: &ProblemTemplate, values: &[f64], tolerance: f64, with_slope: bool) -> Result<Option<Solved>> {
     let values: Vec<Rational> =
         values.iter().map(|&value| from_f64(value)).collect::<Option<_>>().ok_or_else(unsolved)?;
     let statement = template.stated(&values)?.statement;
@@ -55,7 +48,7 @@ fn solve_at(
         return Err(Error::Numerical(cause));
     }
     (solution.gap <= LENIENCE * tolerance).then_some(()).ok_or_else(unsolved)?;
-    if !needs_gradient {
+    if !with_slope {
         return Ok(Some((solution.dual, vec![0.0; values.len()])));
     }
     let (point, weights) =

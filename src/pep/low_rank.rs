@@ -28,17 +28,13 @@ pub enum Projection {
     Random,
 }
 
-/// Where search number `index` starts. The `noise` leaves the subspace that a solution of low rank would confine it to.
-pub fn projected(
-    factor: &Mat<f64>,
-    dimension: usize,
-    projection: Projection,
-    noise: f64,
-    seed: u64,
-    index: usize,
-) -> Mat<f64> {
-    let (n, mut rng) = (factor.nrows(), ChaCha8Rng::seed_from_u64(seed));
-    rng.set_stream(index as u64);
+/// The seed of a series of searches, and the number of one of them.
+type Seed = (u64, usize);
+
+/// Where a search starts. The `noise` leaves the subspace that a solution of low rank would confine it to.
+pub fn projected(factor: &Mat<f64>, dimension: usize, projection: Projection, noise: f64, seed: Seed) -> Mat<f64> {
+    let (n, mut rng) = (factor.nrows(), ChaCha8Rng::seed_from_u64(seed.0));
+    rng.set_stream(seed.1 as u64);
     let mut normal = || rng.sample::<f64, _>(StandardNormal);
     let projection = Mat::from_fn(n, dimension, |i, j| match projection {
         Projection::LargestAxes => f64::from(i == j),
@@ -92,12 +88,8 @@ impl Axes {
             _ if i == last => self.height * f64::from(j == 0),
             _ => vectors[(i - 1, j)],
         };
-        Primal {
-            factor: Mat::from_fn(last + 1, vectors.ncols().max(1), |i, j| {
-                if j < vectors.ncols() || i % last == 0 { entry(i, j) } else { 0.0 }
-            }),
-            scalars: self.scalars.clone(),
-        }
+        let padded = |i: usize, j: usize| if j < vectors.ncols() || i.is_multiple_of(last) { entry(i, j) } else { 0.0 };
+        Primal { factor: Mat::from_fn(last + 1, vectors.ncols().max(1), padded), scalars: self.scalars.clone() }
     }
 
     /// Projections of the solution: on its largest axes, along its first vector, and then at random.
@@ -107,7 +99,7 @@ impl Axes {
             1 => (Projection::AlongFirst(self.factor.row_iter().next().map_or(1.0, |row| row.norm_l2())), 1e-6),
             _ => (Projection::Random, 0.1 * (index % 3) as f64 + 1e-3),
         };
-        self.point(projected(&self.factor, dimension, projection, noise, seed, index))
+        self.point(projected(&self.factor, dimension, projection, noise, (seed, index)))
     }
 }
 

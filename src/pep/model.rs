@@ -49,13 +49,9 @@ impl Model {
     pub fn new(vectors: Mat<f64>, families: Vec<Family>, scalars: Scalars) -> Self {
         let size = vectors.nrows();
         let unit = |sign: f64| Mat::from_fn(size, 1, |i, _| if i == 0 { sign } else { 0.0 });
-        let sdp = Sdp {
-            constraints: Constraints { u: unit(-1.0), v: unit(1.0) },
-            objective: vec![0.0; size],
-            differences: Differences { vectors, terms: Vec::new(), families },
-            scalars,
-            equalities: Vec::new(),
-        };
+        let constraints = Constraints { u: unit(-1.0), v: unit(1.0) };
+        let differences = Differences { vectors, terms: Vec::new(), families };
+        let sdp = Sdp { constraints, objective: vec![0.0; size], differences, scalars, equalities: Vec::new() };
         Self { sdp, sources: Vec::new(), sizes: Vec::new(), objective_scale: 0.0, shift: Rational::ZERO }
     }
 

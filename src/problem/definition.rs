@@ -1,7 +1,6 @@
 //! The problem of a method on one operator, as it is asked. [`statement`](super::statement) says what it means.
 
 use crate::class::{BestRate, Class};
-use crate::error::bad_input;
 use crate::exact::is_negative;
 use crate::statement::Metric;
 use crate::{HMatrix, Rational, Result, to_f64};
@@ -156,7 +155,7 @@ pub(crate) fn require_metric(class: &Class, metric: Metric, n: usize) -> Result<
 
 pub(crate) fn require_noise(noise: &Rational) -> Result<()> {
     if !noise.is_zero() && !(1e-50..=1e50).contains(&to_f64(noise)) {
-        return Err(bad_input!("the noise must be 0, or from 1e-50 to 1e50"));
+        refuse!("the noise must be 0, or from 1e-50 to 1e50");
     }
     Ok(())
 }

@@ -79,10 +79,8 @@ impl Problem {
         let given = |(label, form)| Given { label, form, is_equality: false };
         let givens = errors.chain(drifts).chain([start]).map(given).collect();
 
-        let names = (1..=n)
-            .map(|k| format!("g_{k}"))
-            .chain(["y0 − y⋆".into()])
-            .chain((n + 1..size).map(|place| format!("e_{}", place - n)));
+        let errors = (n + 1..size).map(|place| format!("e_{}", place - n));
+        let names = (1..=n).map(|k| format!("g_{k}")).chain(["y0 − y⋆".into()]).chain(errors);
         let class = OracleClass::of_operators(self.class(), Kind::Operator);
         let oracles = vec![Oracle::new(String::new(), class, samples, Some(0))];
         let vectors = names.chain(has_drift.then(|| "v".into())).collect();

@@ -31,9 +31,8 @@ fn prove_here(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'s
     let n = problem.h().n();
     require_size(n)?;
     // The theorem is about c·H on the operator I − A/c, whose residuals are c times shorter.
-    let theorem = problem
-        .theorem_scale()
-        .map(|scale| (scale, problem.h().scaled(scale), theory::optimal_rate(problem.h()) * scale.sqr()));
+    let rate = |scale: &Rational| theory::optimal_rate(problem.h()) * scale.sqr();
+    let theorem = problem.theorem_scale().map(|scale| (scale, problem.h().scaled(scale), rate(scale)));
     if let Some((scale, h, rate)) = &theorem
         && let check = theory::check(h)
         && check.verdict == Verdict::Optimal
@@ -43,13 +42,8 @@ fn prove_here(problem: &Problem, options: &Options) -> Result<(Proof, Option<&'s
         let multiplier =
             |(k, j, value): (usize, usize, Rational)| Multiplier { k, j, inequality: 0, value: value * &weight };
         let multipliers = certificates.chain([(n, 0, Rational::ONE)]).map(multiplier).collect();
-        let proof = Proof {
-            lower: rate.clone(),
-            gram: theory::rescaled(&theory::cyclic_gram(h), scale),
-            upper: rate.clone(),
-            multipliers,
-            ..Proof::blank(problem)
-        };
+        let gram = theory::rescaled(&theory::cyclic_gram(h), scale);
+        let proof = Proof { lower: rate.clone(), gram, upper: rate.clone(), multipliers, ..Proof::blank(problem) };
         return verify(&proof).map(|()| (proof, None));
     }
 

@@ -67,5 +67,5 @@ fn pruned<U>(
 /// An early end of the solve is the deeper cause.
 pub(crate) fn not_found(cause: &str, early_end: Option<&str>) -> Error {
     let cause = early_end.map_or_else(|| cause.into(), |early| format!("the solve ended early, since {early}"));
-    Error::Numerical(format!("no proof was found: {cause}"))
+    numerical!("no proof was found: {cause}")
 }

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::cancel::IsStopped;
+
 pub struct Effort<'a> {
     /// In multiplications of long floats.
     spent: AtomicU64,
@@ -9,11 +11,11 @@ pub struct Effort<'a> {
     end: AtomicU64,
     /// What shares are shares of.
     budget: f64,
-    must_stop: &'a (dyn Fn() -> bool + Sync),
+    must_stop: IsStopped<'a>,
 }
 
 impl<'a> Effort<'a> {
-    pub fn new(budget: f64, must_stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
+    pub fn new(budget: f64, must_stop: IsStopped<'a>) -> Self {
         Self { spent: AtomicU64::new(0), end: AtomicU64::new(u64::MAX), budget, must_stop }
     }
 

@@ -65,10 +65,8 @@ impl<'a> Search<'a> {
     fn prove_linear(&self, pieces: &'a Pieces, odds: f64) -> bool {
         let (least, share) = (factor(odds), SEARCH.exact_share * (1.0 - factor(odds)));
         let exact = recognised(least, share).or_else(|| recognised(least.sqrt(), share).map(|root| root.sqr()));
-        let rounded = SEARCH
-            .factor_margins
-            .iter()
-            .filter_map(|margin| simplest(factor(odds + margin / 4.0), factor(odds + margin)));
+        let within = |margin: &f64| simplest(factor(odds + margin / 4.0), factor(odds + margin));
+        let rounded = SEARCH.factor_margins.iter().filter_map(within);
         let mut systems = exact.into_iter().chain(rounded).filter_map(|factor| System::new(pieces, &plan(factor)));
         systems.any(|system| self.prove_best(&system, to_f64(&system.gain_scale()) / SEARCH.most_constant).is_some())
     }

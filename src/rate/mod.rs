@@ -21,6 +21,7 @@ mod system;
 
 use std::cell::{OnceCell, RefCell};
 
+use crate::cancel::IsStopped;
 use crate::language::Stepwise;
 use crate::statement::induction::Induction;
 use crate::verify::rate::{Bound, RateProof};
@@ -65,7 +66,7 @@ pub fn search(
     method: &Stepwise,
     plain: Induction,
     cases: &[(usize, f64)],
-    must_stop: &(dyn Fn() -> bool + Sync),
+    must_stop: IsStopped,
     progress: &dyn Fn(Stage),
 ) -> Option<Found> {
     let pieces = <[[OnceCell<_>; 2]; MEMORIES]>::default();

@@ -146,9 +146,8 @@ impl Basis {
     fn expanded(&self, quantity: &Quantity) -> BTreeMap<Place, Fraction> {
         let mut rewritten = quantity.clone();
         for vector in rewritten.vectors_mut() {
-            *vector = vector
-                .terms()
-                .fold(Combination::default(), |sum, (unknown, weight)| sum.plus(weight, &self.0[unknown]));
+            let add = |sum: Combination, (unknown, weight): (usize, &_)| sum.plus(weight, &self.0[unknown]);
+            *vector = vector.terms().fold(Combination::default(), add);
         }
         let entries = rewritten.entries().into_iter().map(|((i, j), value)| (Place::Entry(i, j), value));
         let numbers = rewritten.numbers.terms().map(|(number, value)| (Place::Number(number), value.clone()));
@@ -174,10 +173,8 @@ impl Units {
         };
         let of_class =
             window.statement.oracles.iter().flat_map(|oracle| &oracle.class.laws).find_map(Law::size_of_values);
-        let slope = of_class
-            .or_else(|| samples().find_map(of_step))
-            .filter(|slope| *slope > Rational::ZERO)
-            .map_or(Rational::ONE, |slope| short(&slope));
+        let slope = of_class.or_else(|| samples().find_map(of_step)).filter(|slope| *slope > Rational::ZERO);
+        let slope = slope.map_or(Rational::ONE, |slope| short(&slope));
         let mut vectors = vec![Rational::ONE; window.statement.vectors.len()];
         samples().filter_map(|sample| sample.value.last()).for_each(|unknown| vectors[unknown] = slope.clone());
         Self { vectors, slope }

@@ -30,11 +30,8 @@ impl<'a> Search<'a> {
             return;
         }
         let first = |order: usize, share: f64| self.effort.within(share, || self.improve(order, None));
-        let likely = self
-            .cases
-            .slope()
-            .map_or(1, |slope| (slope + SEARCH.slope_allowance).max(1.0) as usize)
-            .min(SEARCH.most_order);
+        let suggested = self.cases.slope().map_or(1, |slope| (slope + SEARCH.slope_allowance).max(1.0) as usize);
+        let likely = suggested.min(SEARCH.most_order);
         let Some(mut order) = (1..=likely).rev().find(|&order| first(order, to_begin * self.opening)) else { return };
         let share = |order: usize| SEARCH.higher_order_shares[usize::from(!self.cases.may_beat(order))];
         while order >= likely && order < SEARCH.most_order && first(order + 1, share(order)) {

@@ -54,26 +54,20 @@ fn blocks(condition: &Condition, samples: &[u128], free: &[usize]) -> Vec<Block<
         };
         let scale = |i: usize| {
             let sizes = terms.values().filter_map(|term| term.get(&(i, i))).map(|entry| at(entry, Long::abs));
-            Some(sizes.fold(Long::ZERO, Long::max))
-                .filter(|size| !size.eq_zero())
-                .map_or(Long::ONE, |size| size.sqrt().recip())
+            let size = sizes.fold(Long::ZERO, Long::max);
+            if size.eq_zero() { Long::ONE } else { size.sqrt().recip() }
         };
         let scales: Vec<Long> = (0..rows.len()).map(scale).collect();
         let sign = Long::of(if is_negative(&condition.sign.at(&t.into())) { -1.0 } else { 1.0 });
         let entries = |term: &BTreeMap<(usize, usize), Vec<Long>>| -> Entries<Long> {
-            let all = term
-                .iter()
-                .map(|(&(i, j), entry)| (i, j, at(entry, |coefficient| *coefficient) * scales[i] * scales[j] * sign));
+            let all = term.iter().map(|(&(i, j), entry)| (i, j, at(entry, Long::clone) * scales[i] * scales[j] * sign));
             // What no float can see only costs time.
             all.filter(|(.., value)| value.float().abs() > 1e-70).collect()
         };
         let of_free =
             terms.iter().filter_map(|(unknown, term)| Some((free.binary_search(unknown).ok()?, entries(term))));
-        Block {
-            size: rows.len(),
-            constant: terms.get(&ONE).map(entries).unwrap_or_default(),
-            terms: of_free.filter(|(_, entries)| !entries.is_empty()).collect(),
-        }
+        let terms_at = of_free.filter(|(_, entries)| !entries.is_empty()).collect();
+        Block { size: rows.len(), constant: terms.get(&ONE).map(entries).unwrap_or_default(), terms: terms_at }
     };
     samples.iter().map(block).collect()
 }
@@ -84,9 +78,8 @@ impl Solved<'_> {
     }
 
     fn weights(&self, form: &Linear) -> Vec<(usize, Long)> {
-        form.terms()
-            .filter_map(|(unknown, weight)| Some((self.free.binary_search(&unknown).ok()?, long(weight))))
-            .collect()
+        let place = |unknown: usize| self.free.binary_search(&unknown).ok();
+        form.terms().filter_map(|(unknown, weight)| Some((place(unknown)?, long(weight)))).collect()
     }
 
     /// That of a form in the free unknowns.

@@ -92,15 +92,9 @@ impl<'a> System<'a> {
     /// `None` if the function values cannot cancel.
     pub fn new(pieces: &'a Pieces, plan: &Plan) -> Option<Self> {
         let (first, minus) = (pieces.induction.first, -&Polynomial::one());
-        let mut system = Self {
-            pieces,
-            plan: plan.clone(),
-            groups: Vec::new(),
-            conditions: Vec::new(),
-            equations: Equations::default(),
-            count: GAIN + 1,
-            unit: Rational::ONE,
-        };
+        let (groups, conditions, equations) = Default::default();
+        let mut system =
+            Self { pieces, plan: plan.clone(), groups, conditions, equations, count: GAIN + 1, unit: Rational::ONE };
         // Each condition is multiplied by the divisor of its multipliers.
         let (mut sums, divisors) = (<[Sum; 3]>::default(), [0, 1, 2].map(|window| system.divisor(window)));
         for (place, (term, size)) in pieces.terms.iter().enumerate() {
@@ -251,9 +245,8 @@ impl<'a> System<'a> {
         let mut proof =
             RateProof { memory, first, potential: Vec::new(), weight, limit, factor, multipliers: Default::default() };
         for Group { role, unknowns, scale } in &self.groups {
-            let polynomial = Polynomial::new(values[unknowns.clone()].to_vec())
-                .scaled(&(scale * &self.unit))
-                .shifted(-(first as i64));
+            let in_t = Polynomial::new(values[unknowns.clone()].to_vec()).scaled(&(scale * &self.unit));
+            let polynomial = in_t.shifted(-(first as i64));
             match *role {
                 _ if polynomial.is_zero() => {}
                 Role::Term(term) => proof.potential.push((term, polynomial)),

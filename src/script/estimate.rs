@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use super::duals::{Duals, rows_of};
-use super::float_problem::Expression;
+use super::float_problem::{Expression, Matrix};
 use super::forms::product_terms;
 use super::reading::Reading;
 use crate::pep::{Options, Run};
@@ -77,10 +77,8 @@ pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Ending
     let (plain @ Statement { oracles, givens, measures, .. }, size) = (&reading.plain, reading.plain.vectors.len());
     let first_number = place_in_triangle(0, size);
     let layout = Layout { first_number, objective: first_number + plain.numbers.len() };
-    crate::memory::require_with_kernels(
-        128.0 * (first_number as f64).powi(2),
-        format!("an SDP of {size} vectors on Clarabel"),
-    )?;
+    let bytes = 128.0 * (first_number as f64).powi(2);
+    crate::memory::require_with_kernels(bytes, format!("an SDP of {size} vectors on Clarabel"))?;
     let mut conic = Conic::new(layout.objective + 1);
     let unknown = |variable| Affine { terms: vec![(variable, 1.0)], constant: 0.0 };
     conic.require_psd(size, |i, j| unknown(place_in_triangle(i, j)));
@@ -96,11 +94,9 @@ pub fn estimate(reading: &Reading, aim: Aim, options: &Options) -> Result<Ending
         row
     };
     let measures: Vec<usize> = measures.iter().map(|measure| conic.require(excess(&measure.form), false)).collect();
-    let matrices: Vec<(usize, usize)> = (reading.problem.matrices.iter())
-        .map(|matrix| {
-            (conic.require_psd(matrix.rows.len(), |i, j| layout.of_expression(&matrix.entry(i, j))), matrix.rows.len())
-        })
-        .collect();
+    let mut require =
+        |matrix: &Matrix| conic.require_psd(matrix.rows.len(), |i, j| layout.of_expression(&matrix.entry(i, j)));
+    let matrices: Vec<_> = reading.problem.matrices.iter().map(|matrix| (require(matrix), matrix.rows.len())).collect();
     let mut objective = unknown(layout.objective);
     if let Aim::Within(mean) = aim {
         let terms = (0..size).map(|i| (place_in_triangle(i, i), -1.0 / (mean * size as f64))).collect();

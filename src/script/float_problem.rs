@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use crate::Result;
-use crate::error::bad_input;
 
 /// A script's floats may miss an identity by this share.
 pub const ROUNDING: f64 = 1e-12;
@@ -92,14 +91,13 @@ impl FloatProblem {
         for Oracle { name, samples, .. } in &problem.oracles {
             for Sample { label, point, value, level } in samples {
                 let in_range = require(point.iter().chain(value).copied(), problem.vectors.len());
-                in_range
-                    .and_then(|()| problem.require(level))
-                    .map_err(|error| error.at(format!("{name} at {label}")))?;
+                let in_range = in_range.and_then(|()| problem.require(level));
+                in_range.map_err(|error| error.at(format!("{name} at {label}")))?;
             }
         }
         let is_ragged = |matrix: &&Matrix| matrix.rows.iter().any(|row| row.len() != matrix.rows.len());
         if let Some(matrix) = problem.matrices.iter().find(is_ragged) {
-            return Err(bad_input!("{} is not square", matrix.label));
+            refuse!("{} is not square", matrix.label);
         }
         let constraints = problem.constraints.iter().map(|constraint| (&constraint.label, &constraint.slack));
         let entries =

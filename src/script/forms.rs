@@ -33,11 +33,8 @@ pub fn read(Expression { products, numbers, constant }: &Expression, known: &Kno
     fractions.has_thin |= clean.is_some();
     fractions.is_rounded |= clean.is_some();
     let Terms { products, numbers, constant } = clean.filter(|_| fractions.is_wary).unwrap_or(terms);
-    Form {
-        numbers: numbers.into_iter().map(|(number, weight)| (number, fractions.read(weight))).collect(),
-        constant: fractions.of(constant),
-        ..quadratic(products, known, fractions)
-    }
+    let numbers = numbers.into_iter().map(|(number, weight)| (number, fractions.read(weight))).collect();
+    Form { numbers, constant: fractions.of(constant), ..quadratic(products, known, fractions) }
 }
 
 /// The entries themselves may be simple, or those in the known vectors that the form is made of. Else its factors are read.
@@ -69,9 +66,8 @@ pub fn product_terms(weight: f64, u: &Vector, v: &Vector) -> Vec<(usize, usize, 
 fn rest(form: &Form, triangle: &Triangle) -> Triangle {
     let mut rest = triangle.clone();
     for (weight, [u, v]) in &form.products {
-        product_terms(-to_f64(weight), u, v)
-            .into_iter()
-            .for_each(|(i, j, entry)| add(&mut rest, i, j, Blurred::new(entry)));
+        let terms = product_terms(-to_f64(weight), u, v);
+        terms.into_iter().for_each(|(i, j, entry)| add(&mut rest, i, j, Blurred::new(entry)));
     }
     rest
 }

@@ -56,25 +56,19 @@ impl Reading {
 
     /// Another one that the floats allow, if some term is so small beside the rest of its form that they barely hold it.
     pub fn second(&self) -> Result<Option<Self>> {
-        (self.has_thin && self.posed.is_some())
-            .then(|| Self::with(self.problem.clone(), Fractions::new(true)))
-            .transpose()
+        let is_open = self.has_thin && self.posed.is_some();
+        is_open.then(|| Self::with(self.problem.clone(), Fractions::new(true))).transpose()
     }
 
     fn with(problem: Arc<FloatProblem>, mut fractions: Fractions) -> Result<Self> {
         let samples =
             problem.oracles.iter().flat_map(|oracle| &oracle.samples).flat_map(|sample| [&sample.point, &sample.value]);
         let known = Known::new(problem.vectors.len(), samples, &mut fractions);
-        let input = |(name, place): (&String, usize)| Input {
-            name: name.clone(),
-            vector: Vector::unit(place),
-            is_point: false,
-            is_star: false,
-        };
+        let input = |(name, place)| Input { name, vector: Vector::unit(place), is_point: false, is_star: false };
         let statement = Statement {
             vectors: problem.vectors.clone(),
             numbers: problem.numbers.clone(),
-            inputs: problem.vectors.iter().zip(0..).map(input).collect(),
+            inputs: problem.vectors.iter().cloned().zip(0..).map(input).collect(),
             outputs: (0..problem.numbers.len()).map(Form::number).collect(),
             ..Statement::default()
         };
@@ -163,9 +157,7 @@ impl Reader {
             let value = if class.kind == Kind::Map { point.minus(&value) } else { value };
             samples.push(Sample { label: label.clone(), point, value, level, origin: Origin::Evaluation });
         }
-        if samples.is_empty() {
-            return Err(crate::error::bad_input!("an oracle needs a sample"));
-        }
+        refuse_if!(samples.is_empty(), "an oracle needs a sample");
         // A script nearly always asks for its solution first.
         let mut stated = Oracle::new(oracle.name.clone(), class, samples, Some(0));
         stated.omitted.extend(&oracle.omitted);
@@ -227,9 +219,8 @@ fn direction(Form { products, numbers, constant }: &Form) -> u64 {
         let products =
             products.iter().map(|(weight, [u, v])| (weight, u.fingerprint(seed).multiply(v.fingerprint(seed))));
         let numbers = numbers.terms().map(|(number, weight)| (weight, Residue::unrelated(&[seed, number as u64, 0])));
-        products
-            .chain(numbers)
-            .fold(Residue::of(constant), |sum, (weight, term)| sum.add(Residue::of(weight).multiply(term)))
+        let terms = products.chain(numbers).map(|(weight, term)| Residue::of(weight).multiply(term));
+        terms.fold(Residue::of(constant), Residue::add)
     });
     first.multiply(second.inverse()).key()
 }
@@ -260,11 +251,8 @@ fn solve_for_numbers(statement: &mut Statement) -> Vec<(usize, usize)> {
     for place in 0..statement.givens.len() {
         crate::cancel::checkpoint();
         let Given { form, is_equality, .. } = &statement.givens[place];
-        let Some((number, weight)) =
-            form.numbers.terms().filter(|&(number, _)| *is_equality && !are_levels[number]).last()
-        else {
-            continue;
-        };
+        let is_open = |&(number, _): &(usize, _)| *is_equality && !are_levels[number];
+        let Some((number, weight)) = form.numbers.terms().rfind(is_open) else { continue };
         let equation = Form::default().plus(&(Rational::NEG_ONE / weight), form);
         for form in statement.forms_mut() {
             if let Some(weight) = form.numbers.get(number).cloned() {

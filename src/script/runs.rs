@@ -89,11 +89,7 @@ fn weighed(statement: &Statement, weights: &Mat<f64>, floor: f64) -> Option<Stat
     let floor = Form::constant(from_f64(floor)?);
     let mut heuristic =
         Statement { measures: vec![Measure { label: String::new(), form: weight }], ..statement.clone() };
-    let high = |Measure { label, form }: &Measure| Given {
-        label: label.clone(),
-        form: form.clone().minus(&floor),
-        is_equality: false,
-    };
-    heuristic.givens.extend(statement.measures.iter().map(high));
+    let high = |Measure { label, form }| Given { label, form: form.minus(&floor), is_equality: false };
+    heuristic.givens.extend(statement.measures.iter().cloned().map(high));
     Some(heuristic)
 }

@@ -43,13 +43,8 @@ impl Known {
     /// Reads these vectors of `size` unknowns, in the order in which a run can have made them.
     pub fn new<'a>(size: usize, vectors: impl Iterator<Item = &'a Sparse>, fractions: &mut Fractions) -> Self {
         let floats: Vec<Sparse> = (0..size).map(|place| vec![(place, 1.0)]).collect();
-        let mut known = Self {
-            exact: (0..size).map(Vector::unit).collect(),
-            places: floats.iter().map(key).zip(0..).collect(),
-            floats,
-            ending_at: vec![Vec::new(); size],
-            largest: vec![0.0; size],
-        };
+        let (exact, places) = ((0..size).map(Vector::unit).collect(), floats.iter().map(key).zip(0..).collect());
+        let mut known = Self { exact, places, floats, ending_at: vec![Vec::new(); size], largest: vec![0.0; size] };
         let mut vectors: Vec<Sparse> = vectors.map(sorted).collect();
         vectors.sort_by_key(|vector| (vector.last().map(|&(place, _)| place), vector.len()));
         vectors.into_iter().for_each(|vector| known.add(vector, fractions));
@@ -135,9 +130,8 @@ impl Known {
     pub fn combination(&self, mut rest: Vec<Blurred>) -> Combination {
         let mut combination = Vec::new();
         while let Some((known, factor)) = self.best_multiple(&rest) {
-            self.floats[known]
-                .iter()
-                .for_each(|&(place, entry)| rest[place] = rest[place] - factor * Blurred::new(entry));
+            let entries = self.floats[known].iter();
+            entries.for_each(|&(place, entry)| rest[place] = rest[place] - factor * Blurred::new(entry));
             combination.push((known, factor));
         }
         let is_left = |&(place, entry): &(usize, Blurred)| !entry.is_noise() && !self.is_left_over(place, entry);

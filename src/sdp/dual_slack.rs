@@ -35,13 +35,9 @@ impl<'a> Frame<'a> {
         // The second term keeps a huge matrix definite in floats.
         (0..sdp.size()).for_each(|i| gram[(i, i)] += 1.0 + 1e-12 * gram[(i, i)]);
         let change = cholesky(gram.as_ref())?;
-        Some(Self {
-            sdp,
-            constraints: sdp.constraints.transformed(change.as_ref()),
-            objective: sdp.objective_in(&change),
-            stretches: (0..sdp.size()).map(|j| norm(change.col_as_slice(j))).collect(),
-            change,
-        })
+        let (constraints, objective) = (sdp.constraints.transformed(change.as_ref()), sdp.objective_in(&change));
+        let stretches = (0..sdp.size()).map(|j| norm(change.col_as_slice(j))).collect();
+        Some(Self { sdp, change, constraints, objective, stretches })
     }
 
     /// The error of the matrix is about sym(p sᵀ) times the rounding, for the stretches p and the sizes s of the terms.

@@ -97,9 +97,8 @@ impl Primal {
             for (column, &weight) in of_scalars.columns.iter().zip(&weights) {
                 add_outer_product(&mut normal, weight, column);
             }
-            let missed = (0..count)
-                .map(|i| (errors[i].abs(), LEFT * normal[(i, i)].sqrt()))
-                .filter(|(error, most)| !(..=*most).contains(error));
+            let misses = (0..count).map(|i| (errors[i].abs(), LEFT * normal[(i, i)].sqrt()));
+            let missed = misses.filter(|(error, most)| !(..=*most).contains(error));
             match missed.map(|(error, _)| error).max_by(f64::total_cmp) {
                 None => return Some((Self { factor, scalars }, 0.0)),
                 Some(miss) if miss <= MISSED * factor.squared_norm_l2() => {

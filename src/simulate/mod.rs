@@ -14,11 +14,10 @@ mod vectors;
 
 use ndarray::{Array1, Array2, ArrayView1, Zip};
 
-use crate::error::bad_input;
 use crate::language::Finish;
 use crate::method::Body;
 use crate::operator::{Noise, Operator};
-use crate::{Error, HMatrix, Method, Result, memory, to_f64};
+use crate::{HMatrix, Method, Result, memory, to_f64};
 use vectors::{Observer, Vector, Vectors};
 
 /// The stored residual vectors of an H-matrix run may take 4 GB.
@@ -61,10 +60,7 @@ pub(crate) fn run_noisy(
     observe: Observer,
 ) -> Result<Run> {
     if let Some(dimension) = operator.dimension().filter(|&dimension| dimension != start.len()) {
-        return Err(bad_input!(
-            "the start has {} coordinates, but the operator's dimension is {dimension}",
-            start.len()
-        ));
+        refuse!("the start has {} coordinates, but the operator's dimension is {dimension}", start.len());
     }
     memory::require(8.0 * (6.0 * start.len() as f64 + method.n() as f64), "the simulation")?;
     let apply = |point: ArrayView1<f64>, image: ndarray::ArrayViewMut1<f64>| operator.try_apply(point, image);
@@ -104,11 +100,10 @@ fn run_in(method: &Method, space: &mut Vectors) -> Result<Vector> {
 
 fn run_matrix(h: &HMatrix, space: &mut Vectors) -> Result<Finish<Vector>> {
     let (steps, dimension) = (h.rows().len(), space.start.len());
-    if steps.saturating_mul(dimension) > MAX_HISTORY {
-        return Err(Error::TooLarge(format!(
-            "an H-matrix of {steps} steps in dimension {dimension} would keep over 4 GB of residuals"
-        )));
-    }
+    too_large_if!(
+        steps.saturating_mul(dimension) > MAX_HISTORY,
+        "an H-matrix of {steps} steps in dimension {dimension} would keep over 4 GB of residuals"
+    );
     memory::require(8.0 * (steps * dimension) as f64, "the simulation")?;
     let mut history = Array2::zeros((steps, dimension));
     let mut point = space.start.clone();

@@ -6,7 +6,7 @@ use ndarray::{ArrayView1, ArrayViewMut1};
 
 use crate::language::{Arithmetic, Space};
 use crate::operator::Noise;
-use crate::{Error, Result, memory};
+use crate::{Result, memory};
 
 /// A recursion that holds more vectors than this at once gets new ones.
 const POOL_SIZE: usize = 64;
@@ -94,7 +94,7 @@ impl<'a> Vectors<'a> {
             match self.records.then(|| squared_distance(point, &image)) {
                 Some(residual) if !residual.is_finite() => {
                     self.has_overflowed = true;
-                    return Err(Error::Numerical("the run overflows".into()));
+                    return Err(numerical!("the run overflows"));
                 }
                 residual => self.residuals.extend(residual),
             }

@@ -166,10 +166,8 @@ mod tests {
                     continue;
                 }
                 let mut term = |_| {
-                    (
-                        Rational::from([-1, 1, 2][random.random_range(0..3)]).into(),
-                        Defined(random.random_range(0..count)),
-                    )
+                    let weight = Rational::from([-1, 1, 2][random.random_range(0..3)]);
+                    (weight.into(), Defined(random.random_range(0..count)))
                 };
                 definitions.sum([0; 3].map(&mut term).into());
             }

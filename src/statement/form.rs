@@ -68,11 +68,8 @@ impl<V: Notation> Form<V> {
     /// The same products in another notation.
     pub fn map<U: Notation>(&self, vector: impl Fn(&V) -> U, weight: impl Fn(&V::Weight) -> U::Weight) -> Form<U> {
         let product = |(factor, vectors): &(V::Weight, [V; 2])| (weight(factor), vectors.each_ref().map(&vector));
-        Form {
-            products: self.products.iter().map(product).collect(),
-            numbers: self.numbers.map(&weight),
-            constant: weight(&self.constant),
-        }
+        let products = self.products.iter().map(product).collect();
+        Form { products, numbers: self.numbers.map(&weight), constant: weight(&self.constant) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! What is bounded, for a method on one operator.
 
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::spec::{canonical, suggestion};
 use crate::{Error, Result};
 

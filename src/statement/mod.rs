@@ -153,9 +153,8 @@ impl Oracle {
         let law = &self.class.laws[law];
         let level = |sample: &Sample| sample.level.filter(|_| law.has_levels()).map(Form::number).unwrap_or_default();
         let rest = Form { constant: law.constant().unwrap_or_default(), ..level(first).minus(&level(other)) };
-        law.products()
-            .into_iter()
-            .fold(rest, |sum, (weight, [u, v])| sum.plus(&weight, &Form::dot(vector(u), vector(v))))
+        let products = law.products().into_iter();
+        products.fold(rest, |sum, (weight, [u, v])| sum.plus(&weight, &Form::dot(vector(u), vector(v))))
     }
 }
 
@@ -190,10 +189,8 @@ impl<V: Notation> Statement<V> {
         let givens = self.givens.iter_mut().map(|given| &mut given.form);
         let forms = givens.chain(self.measures.iter_mut().map(|measure| &mut measure.form)).chain(&mut self.outputs);
         let samples = self.oracles.iter_mut().flat_map(|oracle| &mut oracle.samples);
-        samples
-            .flat_map(|sample| [&mut sample.point, &mut sample.value])
-            .chain(forms.flat_map(Form::vectors_mut))
-            .chain(self.inputs.iter_mut().map(|input| &mut input.vector))
+        let of_samples = samples.flat_map(|sample| [&mut sample.point, &mut sample.value]);
+        of_samples.chain(forms.flat_map(Form::vectors_mut)).chain(self.inputs.iter_mut().map(|input| &mut input.vector))
     }
 
     /// The same statement in another notation.

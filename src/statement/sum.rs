@@ -101,12 +101,9 @@ impl Pattern {
     }
 
     pub fn of<V: Notation>(oracle: &Oracle<V>, law: usize) -> Self {
-        let sample = |i: usize| Sample {
-            label: String::new(),
-            point: Vector::unit(2 * i),
-            value: Vector::unit(2 * i + 1),
-            level: Some(i),
-            origin: Origin::Evaluation,
+        let sample = |i: usize| {
+            let [point, value] = [2 * i, 2 * i + 1].map(Vector::unit);
+            Sample { label: String::new(), point, value, level: Some(i), origin: Origin::Evaluation }
         };
         let pair = Oracle::new(String::new(), oracle.class.clone(), vec![sample(0), sample(1)], None);
         let form = pair.slack(law, 0, 1);

@@ -1,8 +1,7 @@
 use nalgebra::DMatrix;
 
 use super::*;
-use crate::exact::Vector;
-use crate::exact::ratio;
+use crate::exact::{Vector, ratio};
 
 /// One oracle of this class. Each sample is a point and a value, by their weights of the unknowns.
 fn sampled(class: &str, samples: &[[&[i64]; 2]]) -> Statement {
@@ -78,9 +77,8 @@ fn a_projection_leaves_a_point_of_the_set_where_it_is() {
 #[test]
 fn a_form_whose_terms_cancel_is_constant() {
     let [u, v] = [0, 1].map(Vector::unit);
-    let expanded = Form::square(u.clone())
-        .plus(&-ratio(2, 1), &Form::dot(u.clone(), v.clone()))
-        .plus(&Rational::ONE, &Form::square(v.clone()));
+    let squares = Form::square(u.clone()).plus(&Rational::ONE, &Form::square(v.clone()));
+    let expanded = squares.plus(&-ratio(2, 1), &Form::dot(u.clone(), v.clone()));
     assert!(expanded.clone().minus(&Form::square(u.minus(&v))).is_constant());
     assert!(!expanded.minus(&Form::square(u.plus(&Rational::ONE, &v))).is_constant());
 }

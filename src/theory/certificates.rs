@@ -7,7 +7,6 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use crate::error::bad_input;
 use crate::exact::{Scalar, Similar, ratio, solve_lyapunov};
 use crate::method::column_sums;
 use crate::{HMatrix, Rational, Result};
@@ -68,11 +67,9 @@ pub(super) fn is_balanced(proof: &[Vec<Rational>]) -> bool {
 /// The certificates larger in size than `noise`.
 pub(super) fn above<T: Scalar>(proof: &[Vec<T>], noise: &T) -> Vec<Certificate<T>> {
     let negative_noise = -noise.clone();
-    (2..=proof.len())
-        .flat_map(|k| (1..k).map(move |j| (k, j, &proof[k - 1][j - 1])))
-        .filter(|(_, _, entry)| *entry > noise || **entry < negative_noise)
-        .map(|(k, j, entry)| Certificate { k, j, value: -entry.clone() })
-        .collect()
+    let entries = (2..=proof.len()).flat_map(|k| (1..k).map(move |j| (k, j, &proof[k - 1][j - 1])));
+    let not_zero = entries.filter(|(_, _, entry)| *entry > noise || **entry < negative_noise);
+    not_zero.map(|(k, j, entry)| Certificate { k, j, value: -entry.clone() }).collect()
 }
 
 /// The paper's system s(H, λ): entry (k−1, j−1), for j ≤ k, is the coefficient of ⟨g_k, g_j⟩ in
@@ -95,9 +92,7 @@ pub fn identity_coefficients(
     };
     add(&Rational::ONE, n, n);
     for (k, j, value) in multipliers {
-        if j == 0 || j >= k || k > n {
-            return Err(bad_input!("the pair ({k},{j}) is not one with 1 ≤ j < k ≤ N = {n}"));
-        }
+        refuse_if!(j == 0 || j >= k || k > n, "the pair ({k},{j}) is not one with 1 ≤ j < k ≤ N = {n}");
         add(&value, k, k);
         add(&value, j, j);
         let opposite = -value;

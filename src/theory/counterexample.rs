@@ -3,7 +3,6 @@
 use nalgebra::DMatrix;
 
 use super::{Certificate, Verdict, check, optimal_rate, polynomials};
-use crate::error::bad_input;
 use crate::exact::{Scalar, is_negative, is_psd, power_of_two, ratio, solve_lyapunov};
 use crate::method::column_sums;
 use crate::{HMatrix, Rational, Result};

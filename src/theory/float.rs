@@ -77,5 +77,5 @@ fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
 }
 
 fn undecided() -> Error {
-    Error::Numerical("this method amplifies rounding too much for f64 to give a verdict; use the exact check".into())
+    numerical!("this method amplifies rounding too much for f64 to give a verdict; use the exact check")
 }

@@ -78,9 +78,8 @@ pub fn check(h: &HMatrix) -> Check {
     let sums = column_sums(h.rows());
     // The Lyapunov equation settles all invariants at once, and cheaply where the certificates are sparse.
     // Its fractions explode where an invariant is missed, so a quick test comes first.
-    let proof = (!invariants::misses_any(h))
-        .then(|| certificates::exact_proof_matrix(&sums))
-        .filter(|proof| certificates::is_balanced(proof));
+    let proof = (!invariants::misses_any(h)).then(|| certificates::exact_proof_matrix(&sums));
+    let proof = proof.filter(|proof| certificates::is_balanced(proof));
     match proof {
         Some(proof) => invariant_with(certificates::above(&proof, &Rational::ZERO)),
         None => Check {

@@ -3,7 +3,6 @@
 //! With the column sums S they satisfy Q(k, 1, j) = S_{k,j} and
 //! Q(k, m, j) = Σ_{l>j} S_{l−1,j} Q(k, m−1, l).
 
-use crate::error::bad_input;
 use crate::exact::sum_of_products;
 use crate::method::column_sums;
 use crate::{HMatrix, Rational, Result};
@@ -23,9 +22,7 @@ pub fn q_function(h: &HMatrix, k: usize, m: usize, j: usize) -> Option<Rational>
 /// The one method of length `n` with Q(N−1, m, j) = `q(m, j)`, which is asked for m + j ≤ N.
 pub fn h_from_q_functions(n: usize, q: impl Fn(usize, usize) -> Rational) -> Result<HMatrix> {
     HMatrix::require_size(n)?;
-    if n == 0 {
-        return Err(bad_input!("N must be at least 1"));
-    }
+    refuse_if!(n == 0, "N must be at least 1");
     let table: Vec<Vec<Rational>> = (1..n).map(|m| (1..=n - m).map(|j| q(m, j)).collect()).collect();
     let mut sums = vec![Vec::new(); n];
     for j in 0..n - 1 {
@@ -34,7 +31,7 @@ pub fn h_from_q_functions(n: usize, q: impl Fn(usize, usize) -> Rational) -> Res
             let lower = &table[n - l - 2];
             if lower[l].is_zero() {
                 let (m, column) = (n - l - 1, l + 1);
-                return Err(bad_input!("Q(N−1, {m}, {column}) is zero, so the Q-functions do not determine H"));
+                refuse!("Q(N−1, {m}, {column}) is zero, so the Q-functions do not determine H");
             }
             let known = sum_of_products((j + 1..l).map(|i| (&sums[i][j], &lower[i])));
             sums[l].push((&table[n - l - 1][j] - known) / &lower[l]);

@@ -9,9 +9,7 @@ use crate::problem::{Multiplier, Problem};
 pub(super) const MAX_N: usize = 500;
 
 pub(crate) fn require_size(n: usize) -> crate::Result<()> {
-    if n > MAX_N {
-        return Err(crate::Error::TooLarge(format!("N = {n} is above the limit of {MAX_N} for a proof")));
-    }
+    too_large_if!(n > MAX_N, "N = {n} is above the limit of {MAX_N} for a proof");
     Ok(())
 }
 
@@ -41,15 +39,7 @@ impl Proof {
     /// It claims nothing yet.
     pub(crate) fn blank(problem: &Problem) -> Self {
         let (lower, upper, gram) = (Rational::ZERO, Rational::ZERO, DMatrix::from_vec(0, 0, Vec::new()));
-        Self {
-            problem: problem.clone(),
-            lower,
-            gram,
-            drift: Vec::new(),
-            upper,
-            multipliers: Vec::new(),
-            noise_multipliers: Vec::new(),
-            iterate_weights: Vec::new(),
-        }
+        let (problem, (drift, multipliers, noise_multipliers, iterate_weights)) = (problem.clone(), Default::default());
+        Self { problem, lower, gram, drift, upper, multipliers, noise_multipliers, iterate_weights }
     }
 }

@@ -34,7 +34,7 @@ pub struct StatedProof {
 pub fn require_size(statement: &Statement) -> Result<()> {
     match statement.vectors.len() {
         ..=MAX_N => Ok(()),
-        count => Err(Error::TooLarge(format!("{count} unknown vectors are above the limit of {MAX_N} for a proof"))),
+        count => Err(too_large!("{count} unknown vectors are above the limit of {MAX_N} for a proof")),
     }
 }
 

@@ -16,7 +16,7 @@ use crate::files::proof::stated::{Face, Multiplier};
 use crate::files::proof::statement::Names;
 use crate::jobs::solution::{MEETING, bounds, meets, sure_digits};
 use crate::jobs::{Answer, Evidence, Judged, Kind, verdict};
-use crate::pep::{Metric, Solution};
+use crate::pep::{Metric, Multiplier as PairMultiplier, Solution};
 use crate::statement::Point;
 use crate::text::{counted, digits, float_bound};
 use crate::{Rational, theory, to_f64};
@@ -123,11 +123,8 @@ fn evidence(answer: &Answer) -> Option<Value> {
 
 fn solution_json(solution: &Solution) -> Value {
     let gram: Vec<Vec<f64>> = solution.gram.row_iter().map(|row| row.iter().copied().collect()).collect();
-    let multipliers: Vec<Value> = solution
-        .multipliers
-        .iter()
-        .map(|entry| json!({"k": entry.k, "j": entry.j, "inequality": entry.inequality, "value": entry.value}))
-        .collect();
+    let named = |entry: &PairMultiplier| json!({"k": entry.k, "j": entry.j, "inequality": entry.inequality, "value": entry.value});
+    let multipliers: Vec<Value> = solution.multipliers.iter().map(named).collect();
     json!({
         "gram": gram,
         "multipliers": multipliers,

@@ -6,7 +6,6 @@ use crate::cli::failure::{Exit, Place};
 use crate::cli::flags::{ProblemArgs, SolverArgs, recursion_path, recursion_text, warn_of};
 use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, require_distinct};
 use crate::cli::process::signals;
-use crate::error::bad_input;
 use crate::jobs::Optimum;
 use crate::method::Length;
 use crate::optimize::{Family, Search};

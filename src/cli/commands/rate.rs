@@ -7,7 +7,6 @@ use crate::cli::failure::{Exit, Place, warn};
 use crate::cli::flags::{ProblemArgs, recursion_path, recursion_text};
 use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, require_distinct};
 use crate::cli::process::signals;
-use crate::error::bad_input;
 use crate::jobs::RateSearch;
 use crate::pep::Options;
 use crate::views::plot;

@@ -7,7 +7,6 @@ use clap::ArgMatches;
 use crate::cli::failure::{Exit, Place, warn};
 use crate::cli::flags::{ShapeArgs, recursion_path, warn_of, weights_path};
 use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, is_standard_stream, read_input, require_distinct};
-use crate::error::bad_input;
 use crate::jobs::Simulation;
 use crate::operator::{self, Instance};
 use crate::views::plot;
@@ -56,18 +55,12 @@ pub struct Args {
 
 pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Result<Exit> {
     let operator_file = operator_path(&args.operator);
-    let inputs = args
-        .h
-        .iter()
-        .map(PathBuf::as_path)
-        .chain(args.method.iter().filter_map(|spec| weights_path(spec)))
-        .chain(args.recursion.iter().filter_map(|text| recursion_path(text)))
-        .chain(operator_file);
+    let weights = args.method.iter().filter_map(|spec| weights_path(spec));
+    let texts = args.recursion.iter().filter_map(|text| recursion_path(text));
+    let inputs = args.h.iter().map(PathBuf::as_path).chain(weights).chain(texts).chain(operator_file);
     require_distinct(inputs, &[&args.plot, &args.csv])?;
     let prints_csv = args.csv.as_deref().is_some_and(is_standard_stream);
-    if prints_csv && args.json {
-        return Err(bad_input!("--csv - and --json both want standard output; give --csv a file"));
-    }
+    refuse_if!(prints_csv && args.json, "--csv - and --json both want standard output; give --csv a file");
     let (plot_file, csv_file) = (PlotFile::check(&args.plot)?, OutputFile::check(&args.csv)?);
     let methods = methods(args, matches)?;
     methods.iter().for_each(warn_of);
@@ -100,11 +93,9 @@ fn on_operator(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<S
 fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<Simulation> {
     let start: Option<Vec<f64>> = args.start.as_ref().map(|start| start.iter().map(to_f64).collect());
     if args.noise.is_some() {
-        return Err(bad_input!(
-            "--noise is for methods on one operator; a text that declares its oracles runs with none",
-        ));
+        refuse!("--noise is for methods on one operator; a text that declares its oracles runs with none",);
     } else if file.is_some() && start.is_some() {
-        return Err(bad_input!("--start: samples replay only from their own start"));
+        refuse!("--start: samples replay only from their own start");
     }
     let samples = file.map(|path| read_input(path, |bytes| Ok(bytes.to_vec()))).transpose()?;
     Spinner::during("simulating", |_| match &samples {

@@ -32,13 +32,10 @@ struct Line {
 fn describe(parents: Vec<usize>) -> Result<Line> {
     let h = method::vertex(&parents)?;
     let dual = h.dual();
-    Ok(Line {
-        name: format!("vertex:parents={}", parents.iter().map(usize::to_string).collect::<Vec<_>>().join("-")),
-        parents,
-        h: h.rows().iter().map(|row| row.iter().map(ToString::to_string).collect()).collect(),
-        dual_optimal: theory::check(&dual).verdict == Verdict::Optimal,
-        self_dual: dual == h,
-    })
+    let name = format!("vertex:parents={}", parents.iter().map(usize::to_string).collect::<Vec<_>>().join("-"));
+    let rows = h.rows().iter().map(|row| row.iter().map(ToString::to_string).collect()).collect();
+    let dual_optimal = theory::check(&dual).verdict == Verdict::Optimal;
+    Ok(Line { name, parents, h: rows, dual_optimal, self_dual: dual == h })
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {

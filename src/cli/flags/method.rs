@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::failure::{Place, warn};
 use crate::cli::io::{input_name, is_standard_stream, read_input};
-use crate::error::bad_input;
 use crate::files::{self, Decimals, MatrixFile, ReadOptions};
 use crate::method::{Form, Length, from_weights};
 use crate::{Method, Result};

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use super::input::is_standard_stream;
 use crate::Result;
-use crate::error::bad_input;
 
 /// Linux gives up after as many.
 const MAX_LINKS: usize = 40;
@@ -81,7 +80,7 @@ pub fn require_distinct<'a>(inputs: impl IntoIterator<Item = &'a Path>, outputs:
             || (destination.is_some() && taken.contains(&destination))
         {
             let name = if is_standard_stream(output) { "standard output".into() } else { output.display().to_string() };
-            return Err(bad_input!("{name}: this file is also an input or another output; choose another name"));
+            refuse!("{name}: this file is also an input or another output; choose another name");
         }
         taken.push(destination);
     }

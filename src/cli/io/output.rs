@@ -9,7 +9,6 @@ use super::destination::{Destination, folder_of, open_stream};
 use super::temporary::Temporary;
 use crate::Result;
 use crate::cli::failure::Place;
-use crate::error::bad_input;
 use crate::views::plot::Figure;
 
 /// A path that was writable before the work started. If none was asked for, nothing is written.
@@ -29,9 +28,8 @@ impl OutputFile {
             } else if fs::metadata(target).is_ok_and(|metadata| metadata.permissions().readonly()) {
                 return refuse("the file is read-only");
             }
-            Temporary::beside(target)
-                .map_err(|error| io::Error::from(error.kind()))
-                .at(format!("{}: cannot write in its folder", path.display()))?;
+            let trial = Temporary::beside(target).map_err(|error| io::Error::from(error.kind()));
+            trial.at(format!("{}: cannot write in its folder", path.display()))?;
         }
         Ok(Self(Some((path.clone(), destination))))
     }
@@ -92,7 +90,7 @@ impl PlotFile {
         let render = match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             Some("svg") => Figure::to_svg,
             Some("png") => Figure::to_png,
-            _ => return Err(bad_input!("{}: a plot's name must end in .svg or .png", path.display())),
+            _ => refuse!("{}: a plot's name must end in .svg or .png", path.display()),
         };
         Ok(Self(Some((OutputFile::check(wanted)?, render))))
     }

@@ -44,10 +44,8 @@ pub fn watch() {
             // Once SIGXFSZ is caught, the write that caused it fails with an error of its own.
             for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
                 if signal == SIGINT && IS_HOLDING.swap(false, Relaxed) {
-                    crate::cli::failure::tell(
-                        "progress",
-                        "stopping, to report the best so far; Ctrl-C again ends at once",
-                    );
+                    let message = "stopping, to report the best so far; Ctrl-C again ends at once";
+                    crate::cli::failure::tell("progress", message);
                     continue;
                 }
                 super::unfinished::remove_and(|| _ = signal_hook::low_level::emulate_default_handler(signal));

@@ -1,7 +1,6 @@
 //! What the binary formats share: a rectangle of machine numbers.
 
 use super::file::Table;
-use crate::error::bad_input;
 use crate::exact::{Digits, Numeral, from_f64};
 use crate::{HMatrix, Result, memory};
 
@@ -17,11 +16,9 @@ pub(super) fn require_shape(shape: &[usize]) -> Result<[usize; 2]> {
         [] => [1, 1],
         [length] => [1, length],
         [rows, columns] => [rows, columns],
-        _ => return Err(bad_input!("the array has {} dimensions, but a matrix has 2", shape.len())),
+        _ => refuse!("the array has {} dimensions, but a matrix has 2", shape.len()),
     };
-    if rows * columns == 0 && shape != [0, 0] {
-        return Err(bad_input!("the array has the shape {shape:?}, and so holds no numbers"));
-    }
+    refuse_if!(rows * columns == 0 && shape != [0, 0], "the array has the shape {shape:?}, and so holds no numbers");
     HMatrix::require_size(rows.max(columns) + 1)?;
     memory::require(200.0 * (rows * columns) as f64, "the matrix")?;
     Ok([rows, columns])

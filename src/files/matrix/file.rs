@@ -86,11 +86,8 @@ impl MatrixFile {
     }
 
     pub(super) fn new(triangle: HMatrix, rounding: Rounding, form: Form) -> Result<Self> {
-        Ok(Self {
-            h: form.steps_of(&triangle)?,
-            written: Written::new(triangle, form, rounding).into(),
-            warnings: Vec::new(),
-        })
+        let h = form.steps_of(&triangle)?;
+        Ok(Self { h, written: Written::new(triangle, form, rounding).into(), warnings: Vec::new() })
     }
 }
 

@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::notation::pattern;
 use crate::Result;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::files::text::line_of;
 
 /// A batch obeys these keys, so their being ignored here could surprise.
@@ -23,10 +23,8 @@ pub fn is_object(text: &str) -> bool {
 
 /// The list under the key `wanted`, or "h", after as many line breaks as came before it.
 pub(super) fn value(text: &str, wanted: Option<&str>, warnings: &mut Vec<String>) -> Result<String> {
-    let keys: Vec<(&str, &str)> = KEY
-        .captures_iter(text)
-        .map(|found| (found.extract::<1>().1[0], text[found.get_match().end()..].trim_start()))
-        .collect();
+    let keys = KEY.captures_iter(text).map(|found| (found.extract::<1>().1[0], found.get_match().end()));
+    let keys: Vec<(&str, &str)> = keys.map(|(name, end)| (name, text[end..].trim_start())).collect();
     let ignored: Vec<String> =
         PROBLEM_KEYS.into_iter().filter(|key| keys.iter().any(|(name, _)| name == key)).map(quoted).collect();
     if !ignored.is_empty() {
@@ -40,14 +38,14 @@ pub(super) fn value(text: &str, wanted: Option<&str>, warnings: &mut Vec<String>
         let others: Vec<String> = lists().take(12).map(|(name, _)| quoted(name)).collect();
         let advice =
             if others.is_empty() { String::new() } else { format!("; choose {} with --variable", others.join(" or ")) };
-        return Err(bad_input!("the object has no key {} with a list of rows{advice}", quoted(wanted.unwrap_or("h"))));
+        refuse!("the object has no key {} with a list of rows{advice}", quoted(wanted.unwrap_or("h")));
     };
     if let Some((_, second)) = matches.next() {
-        return Err(bad_input!(
+        refuse!(
             "line {}: a second {}, so it is ambiguous which matrix is meant; `pep-run batch` takes several",
             line(second),
             quoted(name)
-        ));
+        );
     }
     let mut depth = 0;
     let end = value.find(|c| {
@@ -55,10 +53,8 @@ pub(super) fn value(text: &str, wanted: Option<&str>, warnings: &mut Vec<String>
         depth == 0
     });
     if end.is_some_and(|end| !value[end..].contains('}')) {
-        return Err(bad_input!(
-            "line {}: the file ends before its object is closed; it may be truncated",
-            line_of(text, text.trim_end().len())
-        ));
+        let line = line_of(text, text.trim_end().len());
+        refuse!("line {line}: the file ends before its object is closed; it may be truncated");
     }
     Ok("\n".repeat(line(value) - 1) + end.map_or(value, |end| &value[..=end]))
 }

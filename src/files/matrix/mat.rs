@@ -10,7 +10,7 @@ use std::io::Read;
 use super::array::{self, Entry};
 use super::file::Table;
 use super::variables::{Kind, Variable, choose};
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::files::MAX_FILE_BYTES;
 use crate::{Error, Result};
 
@@ -156,8 +156,8 @@ impl<'a> Elements<'a> {
         let Header { class, is_logical, shape, kind, .. } = self.header()?;
         let advice = "put the matrix of real numbers in a variable H, and use save('h.mat', 'H')";
         match kind {
-            Kind::Unreadable(what) => return Err(bad_input!("it is {what}; {advice}")),
-            Kind::Other => return Err(bad_input!("it is text; {advice}")),
+            Kind::Unreadable(what) => refuse!("it is {what}; {advice}"),
+            Kind::Other => refuse!("it is text; {advice}"),
             _ => {}
         }
         let [rows, columns] = array::require_shape(&shape)?;

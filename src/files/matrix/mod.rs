@@ -26,7 +26,6 @@ pub use write::{MatrixFormat, matrix_text};
 
 use super::{binary, text};
 use crate::Result;
-use crate::error::bad_input;
 use crate::method::{Form, require_mann_weights};
 use file::Table;
 

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 
 use crate::Result;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::files::binary::GENERAL_ADVICE;
 use crate::files::text::line_of;
 
@@ -67,7 +67,7 @@ static ELISION: LazyLock<Regex> = LazyLock::new(|| pattern(r"\.\.\.|[…⋮⋯�
 pub(super) fn simplify(text: &str) -> Result<String> {
     if let Some(place) = text.find(|c: char| c.is_control() && !c.is_whitespace()) {
         let line = line_of(text, place);
-        return Err(bad_input!("line {line}: a control character; this may be a binary file, so {GENERAL_ADVICE}"));
+        refuse!("line {line}: a control character; this may be a binary file, so {GENERAL_ADVICE}");
     }
     let mut text = text.to_owned();
     if is_plain(&text) {

@@ -4,7 +4,6 @@ use npyz::{DType, Deserialize, NpyFile, Order, TypeChar};
 
 use super::array::{self, Entry};
 use super::file::Table;
-use crate::error::bad_input;
 use crate::{Error, HMatrix, Result};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -51,15 +50,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table> {
         Some((TypeChar::Uint, 2)) => wholes::<u16>(file),
         Some((TypeChar::Uint, 1)) => wholes::<u8>(file),
         Some((TypeChar::Bool, 1)) => wholes::<bool>(file),
-        _ => {
-            return Err(bad_input!("the .npy array has the type {}; save it with astype(float)", file.dtype().descr()));
-        }
+        _ => refuse!("the .npy array has the type {}; save it with astype(float)", file.dtype().descr()),
     };
     let entries = entries.map_err(damaged)?;
     if rest.starts_with(MAGIC) {
-        return Err(bad_input!(
-            "the file holds several arrays in a row; save each to its own file, or use numpy.savez"
-        ));
+        refuse!("the file holds several arrays in a row; save each to its own file, or use numpy.savez");
     }
     array::table([rows, columns], kind == Some((TypeChar::Float, 4)), |i, j| {
         entries[if order == Order::C { i * columns + j } else { j * rows + i }]
@@ -78,18 +73,13 @@ fn require_plain_header(bytes: &[u8]) -> Result<()> {
     let brackets = header.iter().filter(|byte| b"[({".contains(byte)).count();
     let digits = header.iter().filter(|byte| byte.is_ascii_digit()).count();
     if header.windows(4).any(|window| window == b"'|O'") {
-        return Err(bad_input!(
-            "the .npy array holds pickled Python objects; pad its rows with zeros, and save it with astype(float)"
-        ));
+        refuse!("the .npy array holds pickled Python objects; pad its rows with zeros, and save it with astype(float)");
     } else if header.len() > MAX_HEADER_BYTES
         || brackets > MAX_HEADER_BRACKETS
         || digits > MAX_HEADER_DIGITS
         || header.contains(&b'x')
     {
-        return Err(bad_input!(
-            "the .npy header does not describe a plain matrix of numbers with N ≤ {}",
-            HMatrix::MAX_N
-        ));
+        refuse!("the .npy header does not describe a plain matrix of numbers with N ≤ {}", HMatrix::MAX_N);
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use super::file::Table;
 use super::npy;
 use super::variables::{Kind, Variable, choose};
 use crate::Result;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::files::MAX_FILE_BYTES;
 
 /// `None` for an archive of something else.

@@ -9,7 +9,7 @@ use super::notation::pattern;
 use super::table;
 use super::variables::{Kind, Variable, choose};
 use crate::Result;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::files::text::line_of;
 
 static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| {

@@ -60,10 +60,9 @@ fn list_advice(rows: &[Vec<Numeral>]) -> Option<String> {
     let shown: Vec<String> =
         steps.iter().take(SHOWN).map(text).chain((steps.len() > SHOWN).then(|| "…".into())).collect();
     (steps.len() > 1).then(|| {
+        let (count, shown) = (steps.len(), shown.join(","));
         format!(
-            "this is a list of {} numbers, not a triangle; for steps y + α(T y − y), use --method km:alpha={}",
-            steps.len(),
-            shown.join(",")
+            "this is a list of {count} numbers, not a triangle; for steps y + α(T y − y), use --method km:alpha={shown}"
         )
     })
 }

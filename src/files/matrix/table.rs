@@ -9,7 +9,7 @@ use regex::Regex;
 
 use super::notation::pattern;
 use super::tokens::{Dialect, Row, rows};
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::exact::Numeral;
 use crate::files::text::line_of;
 use crate::{Error, Rational, Result, to_f64};
@@ -41,11 +41,10 @@ static IS_DATE: LazyLock<Regex> = LazyLock::new(|| pattern(&format!("^(?:{DATE})
 static THOUSANDS: LazyLock<Regex> = LazyLock::new(|| pattern(r"^-?[1-9][0-9]{0,2},[0-9]{3}$"));
 
 pub(super) fn numerals(text: &str) -> Result<Vec<Vec<Numeral>>> {
-    if text.starts_with("  ") && ONE_ENTRY_TABLE.is_match(text) {
-        return Err(bad_input!(
-            "line 1: it is ambiguous whether this is one entry with its labels, or two rows; write the rows in brackets"
-        ));
-    }
+    refuse_if!(
+        text.starts_with("  ") && ONE_ENTRY_TABLE.is_match(text),
+        "line 1: it is ambiguous whether this is one entry with its labels, or two rows; write the rows in brackets"
+    );
     if text.contains("SparseAxisArray") {
         return indexed_entries(text);
     }
@@ -63,9 +62,7 @@ pub(super) fn numerals(text: &str) -> Result<Vec<Vec<Numeral>>> {
         require_true_title(title, &table, dialect)?;
         remove_margins(&mut table, has_title, has_labels);
     }
-    if table.is_empty() && !dialect.is_bracketed {
-        return Err(bad_input!("the file holds no numbers"));
-    }
+    refuse_if!(table.is_empty() && !dialect.is_bracketed, "the file holds no numbers");
     require_one_decimal_mark(&table)?;
     let read = |(row, k): (&Row, usize)| {
         let entry = |(cell, j): (&&str, usize)| {
@@ -94,10 +91,8 @@ fn first_data_line(text: &str) -> Result<(usize, bool)> {
             && !line.trim_end().ends_with("--")
         {
             let place = line_of(text, offset);
-            return Err(bad_input!(
-                "line {place}: {} looks like part of an expression; only plain numbers can be read",
-                quoted(line.trim())
-            ));
+            let text = quoted(line.trim());
+            refuse!("line {place}: {text} looks like part of an expression; only plain numbers can be read");
         } else if LABELLED_LINE.is_match(line) {
             labelled_from.get_or_insert(offset);
         } else if has_words {
@@ -152,16 +147,14 @@ fn indexed_entries(text: &str) -> Result<Vec<Vec<Numeral>>> {
         let found = ENTRY.captures(line).ok_or_else(|| bad_input!("line {number}: expected [row, column] = value"))?;
         let value = numeral(&found[3], None, false).map_err(|error| error.at(format!("line {number}")))?;
         if entries.insert([1, 2].map(|group| found[group].parse().unwrap_or_default()), value).is_some() {
-            return Err(bad_input!("line {number}: this entry is given twice"));
+            refuse!("line {number}: this entry is given twice");
         }
     }
     let [top, left] = *entries.keys().next().ok_or_else(|| bad_input!("the file holds no numbers"))?;
     let mut table: Vec<Vec<Numeral>> = Vec::new();
     for ([k, j], value) in entries {
         table.resize(k - top + 1, Vec::new());
-        if j != left + table[k - top].len() {
-            return Err(bad_input!("the entry [{k}, {j}] does not follow [{k}, {}]", j as isize - 1));
-        }
+        refuse_if!(j != left + table[k - top].len(), "the entry [{k}, {j}] does not follow [{k}, {}]", j as isize - 1);
         table[k - top].push(value);
     }
     Ok(table)
@@ -169,10 +162,8 @@ fn indexed_entries(text: &str) -> Result<Vec<Vec<Numeral>>> {
 
 /// MATLAB and Octave print a wide matrix as blocks under "Columns 1 through 7".
 fn join_blocks(text: &str, start: usize, dialect: Dialect) -> Result<Vec<Row<'_>>> {
-    let mut headings = BLOCK
-        .captures_iter(&text[start..])
-        .map(|found| (found.get_match().range(), found[1].parse::<usize>().ok()))
-        .peekable();
+    let heading = |found: regex::Captures| (found.get_match().range(), found[1].parse::<usize>().ok());
+    let mut headings = BLOCK.captures_iter(&text[start..]).map(heading).peekable();
     let first_end = headings.peek().map_or(text.len(), |(range, _)| start + range.start);
     let mut table = rows(&text[start..first_end], dialect, line_of(text, start))?;
     let mut line = line_of(text, first_end);
@@ -186,10 +177,7 @@ fn join_blocks(text: &str, start: usize, dialect: Dialect) -> Result<Vec<Row<'_>
             || table.is_empty()
             || table.iter().any(|row| Some(row.cells.len()) != width)
         {
-            return Err(bad_input!(
-                "line {line}: this block of columns does not continue the {} rows before it",
-                table.len()
-            ));
+            refuse!("line {line}: this block of columns does not continue the {} rows before it", table.len());
         } else {
             table.iter_mut().zip(block).for_each(|(row, more)| row.cells.extend(more.cells));
         }
@@ -202,9 +190,8 @@ fn join_blocks(text: &str, start: usize, dialect: Dialect) -> Result<Vec<Row<'_>
 /// Numbers go only where the table could not be an H-matrix with them.
 fn remove_margins(table: &mut Vec<Row>, has_title: bool, has_labels: bool) {
     let counts = |cells: Vec<&str>| {
-        [0, 1]
-            .iter()
-            .any(|first| cells.iter().zip(*first..).all(|(cell, number)| cell.parse::<f64>() == Ok(f64::from(number))))
+        let from = |first: i32| cells.iter().zip(first..).all(|(cell, number)| cell.parse() == Ok(f64::from(number)));
+        from(0) || from(1)
     };
     let drop_first_column = |table: &mut Vec<Row>| table.iter_mut().for_each(|row| _ = row.cells.remove(0));
     table.retain(|row| {
@@ -238,12 +225,11 @@ fn require_one_decimal_mark(table: &[Row]) -> Result<()> {
     let mut with_comma = cells().filter(|(_, cell)| cell.contains(',') && !cell.contains(char::is_alphabetic));
     let Some((line, cell)) = with_comma.next() else { return Ok(()) };
     let has_point = cells().any(|(_, cell)| cell.contains('.') && !IS_DATE.is_match(cell));
-    if has_point || (THOUSANDS.is_match(cell) && with_comma.all(|(_, cell)| THOUSANDS.is_match(cell))) {
-        return Err(bad_input!(
-            "line {line}: it is ambiguous whether the comma in {} is a decimal mark or groups thousands; write decimal points",
-            quoted(cell)
-        ));
-    }
+    refuse_if!(
+        has_point || (THOUSANDS.is_match(cell) && with_comma.all(|(_, cell)| THOUSANDS.is_match(cell))),
+        "line {line}: it is ambiguous whether the comma in {} is a decimal mark or groups thousands; write decimal points",
+        quoted(cell)
+    );
     Ok(())
 }
 
@@ -252,7 +238,7 @@ fn numeral(cell: &str, exponent: Option<&str>, may_be_blank: bool) -> Result<Num
     if matches!(cell, "⋅" | "·") || (is_blank && may_be_blank) {
         return Ok(Numeral::exact(Rational::ZERO));
     } else if is_blank {
-        return Err(bad_input!("the entry is empty; write 0 for a zero"));
+        refuse!("the entry is empty; write 0 for a zero");
     }
     let parsed = match exponent {
         Some(exponent) if cell.contains('.') => Numeral::parse(&format!("{cell}e{exponent}")),

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::notation::{LATEX_ROW_END, pattern};
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::{Error, HMatrix, Result};
 
 const MAX_DEPTH: usize = 16;
@@ -22,7 +22,7 @@ pub(super) struct Row<'a> {
 }
 
 /// What the punctuation of one file means.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Dialect {
     pub is_bracketed: bool,
     pub is_latex: bool,
@@ -46,18 +46,13 @@ impl Dialect {
             !LIST_COMMA.is_match(text)
                 && (SPACED_CELLS.is_match(text) || (is_single_line && text.trim().starts_with("0,")))
         };
-        let separator = if is_latex || text.contains('&') {
-            '&'
-        } else if is_bracketed {
-            ','
-        } else if INNER_SEMICOLON.is_match(text) && !is_single_line {
-            ';'
-        } else if text.contains(',') && !has_decimal_commas() {
-            ','
-        } else if text.contains('|') {
-            '|'
-        } else {
-            '\t'
+        let separator = match () {
+            () if is_latex || text.contains('&') => '&',
+            () if is_bracketed => ',',
+            () if INNER_SEMICOLON.is_match(text) && !is_single_line => ';',
+            () if text.contains(',') && !has_decimal_commas() => ',',
+            () if text.contains('|') => '|',
+            () => '\t',
         };
         Self { is_bracketed, is_latex, is_nested: is_bracketed && SECOND_LIST.is_match(text), separator }
     }
@@ -65,16 +60,7 @@ impl Dialect {
 
 /// `text` starts on line `line` of the file.
 pub(super) fn rows(text: &str, dialect: Dialect, line: usize) -> Result<Vec<Row<'_>>> {
-    let mut cutter = Cutter {
-        dialect,
-        line,
-        rows: Vec::new(),
-        cells: Vec::new(),
-        separators: 0,
-        awaits_cell: true,
-        open: Vec::new(),
-        row_depth: None,
-    };
+    let mut cutter = Cutter { dialect, line, awaits_cell: true, ..Cutter::default() };
     let is_mark = |c: char| {
         c.is_whitespace()
             || c == dialect.separator
@@ -84,9 +70,8 @@ pub(super) fn rows(text: &str, dialect: Dialect, line: usize) -> Result<Vec<Row<
     };
     let mut rest = text;
     while let Some(next) = rest.chars().next() {
-        let quote_end = matches!(next, '"' | '\'')
-            .then(|| rest[1..].find([next, '\n']).filter(|&end| rest[1 + end..].starts_with(next)))
-            .flatten();
+        let closing = || rest[1..].find([next, '\n']).filter(|&end| rest[1 + end..].starts_with(next));
+        let quote_end = matches!(next, '"' | '\'').then(closing).flatten();
         let length = if let Some(end) = quote_end {
             cutter.cell(rest[1..=end].trim())?;
             end + 2
@@ -101,15 +86,14 @@ pub(super) fn rows(text: &str, dialect: Dialect, line: usize) -> Result<Vec<Row<
         rest = &rest[length..];
     }
     if let Some((bracket, line)) = cutter.open.last() {
-        return Err(bad_input!(
-            "line {line}: the bracket {bracket} is never closed; the file may be truncated in row {}",
-            cutter.rows.len() + 1
-        ));
+        let row = cutter.rows.len() + 1;
+        refuse!("line {line}: the bracket {bracket} is never closed; the file may be truncated in row {row}");
     }
     cutter.end_row()?;
     Ok(cutter.rows)
 }
 
+#[derive(Default)]
 struct Cutter<'a> {
     dialect: Dialect,
     line: usize,
@@ -132,16 +116,10 @@ impl<'a> Cutter<'a> {
     fn cell(&mut self, text: &'a str) -> Result<()> {
         let depth = self.open.len();
         if *self.row_depth.get_or_insert(depth) != depth || (self.dialect.is_bracketed && depth == 0) {
-            return Err(self.here(format!(
-                "{} is not an entry of a row; expressions and other text cannot be read",
-                quoted(text)
-            )));
+            let cause = format!("{} is not an entry of a row; expressions and other text cannot be read", quoted(text));
+            return Err(self.here(cause));
         } else if self.cells.len() >= MAX_CELLS || self.rows.len() >= MAX_CELLS {
-            return Err(Error::TooLarge(format!(
-                "line {}: the matrix is above the limit of N = {}",
-                self.line,
-                HMatrix::MAX_N
-            )));
+            return Err(too_large!("line {}: the matrix is above the limit of N = {}", self.line, HMatrix::MAX_N));
         }
         self.cells.push(text);
         self.awaits_cell = false;
@@ -156,10 +134,8 @@ impl<'a> Cutter<'a> {
             }
             '[' | '(' | '{' => match self.cells.last() {
                 Some(cell) => {
-                    return Err(self.here(format!(
-                        "a bracket opens after {}; an entry must be a plain number or fraction",
-                        quoted(cell)
-                    )));
+                    let rule = "an entry must be a plain number or fraction";
+                    return Err(self.here(format!("a bracket opens after {}; {rule}", quoted(cell))));
                 }
                 None if self.row_depth.is_some_and(|depth| depth != self.open.len() + 1) => {
                     return Err(self.here("the brackets do not form a list of rows"));
@@ -170,19 +146,14 @@ impl<'a> Cutter<'a> {
                 }
             },
             ']' | ')' | '}' => {
-                let is_row = self
-                    .row_depth
-                    .map_or(self.open.len() > 1 && self.open.iter().all(|(bracket, _)| *bracket == '['), |depth| {
-                        depth == self.open.len()
-                    });
+                let is_inner = || self.open.len() > 1 && self.open.iter().all(|(bracket, _)| *bracket == '[');
+                let is_row = self.row_depth.map_or_else(is_inner, |depth| depth == self.open.len());
                 if is_row && self.cells.is_empty() && (is_nested || self.rows.is_empty()) {
                     return Err(self.here("the row is empty"));
                 }
                 self.end_row()?;
-                if !matches!(
-                    (self.open.pop(), mark),
-                    (Some(('[', _)), ']') | (Some(('(', _)), ')') | (Some(('{', _)), '}')
-                ) {
+                let opened = self.open.pop().map(|(bracket, _)| bracket);
+                if !matches!((opened, mark), (Some('['), ']') | (Some('('), ')') | (Some('{'), '}')) {
                     return Err(self.here(format!("the bracket {mark} closes nothing")));
                 }
             }
@@ -213,10 +184,10 @@ impl<'a> Cutter<'a> {
     fn end_row(&mut self) -> Result<()> {
         if self.separators > 0 && self.cells.len() != self.separators + usize::from(!self.awaits_cell) {
             let place = format!("line {}, row {}", self.line, self.rows.len() + 1);
-            return Err(bad_input!(
-                "{place}: a cell holds several values, or the row mixes spaces with {:?} between its cells",
-                self.dialect.separator
-            ));
+            let separator = self.dialect.separator;
+            refuse!(
+                "{place}: a cell holds several values, or the row mixes spaces with {separator:?} between its cells"
+            );
         }
         let mut cells = std::mem::take(&mut self.cells);
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}

@@ -1,7 +1,7 @@
 //! Which of a file's variables is the method.
 
 use crate::Result;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 
 /// More names than this would bury the message.
 const LISTED: usize = 12;
@@ -64,16 +64,10 @@ pub(super) fn choose<T>(
     };
     let name = &all[candidates[0]].name;
     if candidates.iter().any(|&place| all[place].name != *name) {
-        return Err(bad_input!(
-            "it is ambiguous which variable is the method: the file has {}; choose one with --variable NAME",
-            listing(&all)
-        ));
+        let all = listing(&all);
+        refuse!("it is ambiguous which variable is the method: the file has {all}; choose one with --variable NAME");
     } else if candidates.len() > 1 {
-        return Err(bad_input!(
-            "{} is set {} times, so it is ambiguous which value is meant",
-            quoted(name),
-            candidates.len()
-        ));
+        refuse!("{} is set {} times, so it is ambiguous which value is meant", quoted(name), candidates.len());
     } else if wanted.is_none() && all.len() > 1 && !name.is_empty() && !is_h(&all[candidates[0]]) {
         warnings.push(format!("of {}, {name} is taken as the method; --variable NAME takes another", listing(&all)));
     }

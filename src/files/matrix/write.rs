@@ -1,6 +1,5 @@
 //! H-matrices as text that the reader takes back.
 
-use crate::error::bad_input;
 use crate::exact::Accuracy;
 use crate::files::latex;
 use crate::{Method, Rational, Result, text};
@@ -38,9 +37,7 @@ pub(crate) fn text_and_rounding(method: &Method, format: MatrixFormat) -> Result
             let rows: Vec<String> = rows.map(|row| format!("[\"{}\"]", row.join("\", \""))).collect();
             format!("{{\"h\": [{}]}}\n", rows.join(", "))
         }
-        MatrixFormat::Csv if h.n() == 1 => {
-            return Err(bad_input!("a matrix with no rows has no CSV form; use --format json"));
-        }
+        MatrixFormat::Csv if h.n() == 1 => refuse!("a matrix with no rows has no CSV form; use --format json"),
         MatrixFormat::Csv => {
             rows.map(|row| format!("{}{}\n", row.join(","), ",0".repeat(h.n() - 1 - row.len()))).collect()
         }

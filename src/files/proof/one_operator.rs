@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::bad_input;
 use crate::files::class::StoredClass;
 use crate::files::json::{self, Exact, Format, list, required, rows, square, values};
 use crate::files::text::decode;
@@ -63,9 +62,7 @@ pub fn read_proof(bytes: &[u8]) -> Result<Proof> {
     let text = decode(bytes)?;
     let version = json::format_of(&text, &[FORMAT])?.version;
     if version > LAST_VERSION {
-        return Err(bad_input!(
-            "version {version} holds a whole problem, and no H-matrix; `analysis::Proved::read` takes it"
-        ));
+        refuse!("version {version} holds a whole problem, and no H-matrix; `analysis::Proved::read` takes it");
     }
     read(&text, version)
 }
@@ -77,7 +74,7 @@ pub(super) fn read(json: &str, version: u32) -> Result<Proof> {
     let h = HMatrix::new(h.into_iter().map(values).collect()).map_err(|error| error.at("h"))?;
     let problem = Problem::new(h).with_metric(metric.parse()?);
     let problem = match version {
-        1 if class.is_some() || noise.is_some() => return Err(bad_input!("class and noise need version 2")),
+        1 if class.is_some() || noise.is_some() => refuse!("class and noise need version 2"),
         1 => problem.with_lipschitz(required(lipschitz, "lipschitz")?.0)?,
         _ => problem.with_class(required(class, "class")?.read()?).with_noise(required(noise, "noise")?.0)?,
     };
@@ -87,7 +84,7 @@ pub(super) fn read(json: &str, version: u32) -> Result<Proof> {
     })?;
 
     if let Some(place) = upper.multipliers.iter().position(|weight| weight.j >= weight.k || weight.k > n) {
-        return Err(bad_input!("upper.multipliers[{place}] needs 0 ≤ j < k ≤ N = {n}"));
+        refuse!("upper.multipliers[{place}] needs 0 ≤ j < k ≤ N = {n}");
     }
     let multiplier =
         |Weight { k, j, inequality, value }| Multiplier { k, j, inequality: inequality.unwrap_or(0), value: value.0 };
@@ -107,11 +104,9 @@ pub(super) fn read(json: &str, version: u32) -> Result<Proof> {
 pub fn write_proof(proof: &Proof, out: impl std::io::Write) -> std::io::Result<()> {
     let (problem, is_first) = (&proof.problem, proof.problem.has_paper_form());
 
-    let weight = |Multiplier { k, j, inequality, value }: &Multiplier<Rational>| Weight {
-        k: *k,
-        j: *j,
-        inequality: (!is_first).then_some(*inequality),
-        value: Exact::of(value),
+    let weight = |&Multiplier { k, j, inequality, ref value }: &Multiplier<Rational>| {
+        let inequality = (!is_first).then_some(inequality);
+        Weight { k, j, inequality, value: Exact::of(value) }
     };
     let file = File {
         format: FORMAT.name.into(),

@@ -1,15 +1,16 @@
 //! The file of a bound for every n. It has the method's text, and the verifier derives all else from that.
 
+use std::io::{self, Write};
+
 use serde::{Deserialize, Serialize};
 
-use crate::error::bad_input;
 use crate::exact::{Fraction, Polynomial};
 use crate::files::class::StoredClass;
 use crate::files::json::{self, Exact, Format, list, values};
 use crate::language::{MOST_BITS, MOST_DEGREE};
 use crate::statement::induction::Term;
 use crate::verify::rate::{Bound, RateProof, Subject};
-use crate::{Error, Result, language};
+use crate::{Result, language};
 
 pub(super) const FORMAT: Format = Format { name: "pep-run/rate", version: 1 };
 
@@ -69,18 +70,11 @@ fn polynomial(stored: Stored, field: &str) -> Result<Polynomial> {
     let read = Polynomial::new(values(stored));
     let is_small = read.degree() <= MOST_DEGREE && read.bits() <= MOST_BITS;
     is_small.then_some(read).ok_or_else(|| {
-        Error::TooLarge(format!(
-            "{field}: a polynomial has a degree above {MOST_DEGREE}, or more than {MOST_BITS} bits"
-        ))
+        too_large!("{field}: a polynomial has a degree above {MOST_DEGREE}, or more than {MOST_BITS} bits")
     })
 }
 
-pub(crate) fn write(
-    subject: &Subject,
-    proof: &RateProof,
-    bound: &Bound,
-    out: impl std::io::Write,
-) -> std::io::Result<()> {
+pub(crate) fn write(subject: &Subject, proof: &RateProof, bound: &Bound, out: impl Write) -> io::Result<()> {
     let term = |(term, weight): &(Term, Polynomial)| StoredTerm {
         vectors: if let Term::Product(i, j) = *term { Some([i, j]) } else { None },
         number: if let Term::Number(i) = *term { Some(i) } else { None },
@@ -100,7 +94,7 @@ pub(crate) fn write(
         class: subject.operator.as_ref().map(|(class, _)| class.into()),
         metric: subject.operator.as_ref().map(|(_, metric)| metric.to_string()),
         bound: bound.formula(),
-        from: u64::try_from(&bound.from).map_err(std::io::Error::other)?,
+        from: u64::try_from(&bound.from).map_err(io::Error::other)?,
         memory: proof.memory,
         first: proof.first,
         factor: Exact::of(&proof.factor),
@@ -125,14 +119,14 @@ pub(super) fn read(json: &str) -> Result<StoredRate> {
     let file: File = json::parse(json)?;
     let operator = match language::declares(&file.text) {
         true if file.class.is_some() || file.metric.is_some() => {
-            return Err(bad_input!("the text states its whole problem, so the file may have no class and no metric"));
+            refuse!("the text states its whole problem, so the file may have no class and no metric")
         }
         true => None,
         false => Some((json::required(file.class, "class")?.read()?, json::required(file.metric, "metric")?.parse()?)),
     };
     let term = |StoredTerm { vectors, number, weight }| {
         let term = match (vectors, number) {
-            (Some(_), Some(_)) => return Err(bad_input!("potential: a term has both vectors and a number")),
+            (Some(_), Some(_)) => refuse!("potential: a term has both vectors and a number"),
             (Some([i, j]), _) => Term::Product(i, j),
             (_, number) => number.map_or(Term::One, Term::Number),
         };

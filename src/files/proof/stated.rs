@@ -8,7 +8,6 @@ use serde_json::value::RawValue;
 
 use super::one_operator::FORMAT;
 use super::statement::{Names, Sparse, StoredStatement, dense, sparse};
-use crate::error::bad_input;
 use crate::files::json::{self, Exact, list, required, rows, square, values};
 use crate::language::{Rounding, Stated};
 use crate::method::{Length, ProblemText};
@@ -88,12 +87,9 @@ pub(crate) struct Multiplier<T> {
 
 impl<T> Multiplier<T> {
     pub fn all(statement: &Statement, weights: &Weights, number: impl Fn(&Rational) -> T) -> Vec<Self> {
-        let multiplier = |&(Instance { oracle, law, i, j }, ref value): &(Instance, Rational)| Self {
-            oracle: statement.oracles.get(oracle).map(|oracle| oracle.name.clone()).unwrap_or_default(),
-            inequality: law,
-            i,
-            j,
-            value: number(value),
+        let multiplier = |&(Instance { oracle, law, i, j }, ref value): &(Instance, Rational)| {
+            let oracle = statement.oracles.get(oracle).map(|oracle| oracle.name.clone()).unwrap_or_default();
+            Self { oracle, inequality: law, i, j, value: number(value) }
         };
         weights.laws.iter().map(multiplier).collect()
     }
@@ -122,9 +118,7 @@ pub(super) fn read(name: &str, json: &str) -> Result<Stored> {
         json::parse::<File<Box<RawValue>>>(json)?;
     let names = || names.and_then(|names| json::parse(names.get()).ok());
 
-    if version != WITH_FACES && !upper.faces.is_empty() {
-        return Err(bad_input!("upper.faces needs version {WITH_FACES}"));
-    }
+    refuse_if!(version != WITH_FACES && !upper.faces.is_empty(), "upper.faces needs version {WITH_FACES}");
     let (text, stated, other) = if version == WITH_TEXT || (version == WITH_FACES && text.is_some()) {
         let length = Length::Steps(required(steps, "steps")?);
         let text = ProblemText::parse(&required(text, "text")?, Some(length)).map_err(|error| error.at("text"))?;
@@ -139,7 +133,7 @@ pub(super) fn read(name: &str, json: &str) -> Result<Stored> {
         });
         (Some((text.text, text.steps)), stated, other)
     } else if text.is_some() {
-        return Err(bad_input!("a text needs version {WITH_TEXT}; version {version} would not check it"));
+        refuse!("a text needs version {WITH_TEXT}; version {version} would not check it");
     } else {
         let names = names().map_or_else(|| json::parse::<Named>(json).map(|named| named.names), Ok)?;
         let statement = stored.read(names).map_err(|error| error.at("statement"))?;
@@ -155,9 +149,8 @@ pub(super) fn read(name: &str, json: &str) -> Result<Stored> {
         (Instance { oracle, law: inequality, i, j }, value.0)
     };
     let direction = |(place, entries): (usize, Sparse)| {
-        dense(entries, size)
-            .map(|direction| (place, direction))
-            .ok_or_else(|| bad_input!("upper.flat has a place beyond lower.gram"))
+        let direction = dense(entries, size).ok_or_else(|| bad_input!("upper.flat has a place beyond lower.gram"))?;
+        Ok((place, direction))
     };
     let face = |Face { multipliers, given_weights }| Weights {
         laws: multipliers.into_iter().map(law).collect(),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::class::{Kind, OracleClass};
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::exact::Vector;
 use crate::files::json::Exact;
 use crate::statement::{Form, Given, Measure, Oracle, Origin, Sample, Statement};
@@ -106,6 +106,27 @@ impl StoredStatement {
             measures: statement.measures.iter().map(|measure| form(&measure.form)).collect(),
         }
     }
+
+    pub fn read(self, Names { vectors, numbers, mut samples, givens, measures }: Names) -> Result<Statement> {
+        let counts = Counts { vectors: vectors.len(), numbers: numbers.len() };
+        let mut statement = Statement { vectors, numbers, ..Statement::default() };
+        require_size(&statement)?;
+        for oracle in self.oracles {
+            let name = quoted(&oracle.name);
+            let missing = || bad_input!("two oracles are named {name}, or names.samples lacks it");
+            let labels = samples.remove(&oracle.name).ok_or_else(missing)?;
+            statement.oracles.push(counts.oracle(oracle, labels).map_err(|error| error.at(format!("oracle {name}")))?);
+        }
+        for (StoredGiven { form, is_equality }, label) in labelled(self.givens, givens, "givens")? {
+            let form = counts.form(form).map_err(|error| error.at(quoted(&label)))?;
+            statement.givens.push(Given { label, form, is_equality });
+        }
+        for (form, label) in labelled(self.measures, measures, "measures")? {
+            let form = counts.form(form).map_err(|error| error.at(quoted(&label)))?;
+            statement.measures.push(Measure { label, form });
+        }
+        Ok(statement)
+    }
 }
 
 /// `None` if it has a place beyond that `size`.
@@ -147,20 +168,15 @@ impl Counts {
         let class = OracleClass::parse(&class)?;
         let sample = |(StoredSample { point, value, level }, label)| {
             if level.is_some() != (class.kind == Kind::Function) {
-                return Err(bad_input!("each sample of a function has a level, and no other has"));
+                refuse!("each sample of a function has a level, and no other has");
             }
             let level = level.map(|level| self.number(level)).transpose()?;
-            Ok(Sample {
-                label,
-                point: self.vector(point)?,
-                value: self.vector(value)?,
-                level,
-                origin: Origin::Resolvent,
-            })
+            let (point, value) = (self.vector(point)?, self.vector(value)?);
+            Ok(Sample { label, point, value, level, origin: Origin::Resolvent })
         };
         let samples: Vec<Sample> = labelled(samples, labels, "samples")?.map(sample).collect::<Result<_>>()?;
         if solution.is_some_and(|place| place >= samples.len()) || (solution.is_none() && class.needs_solution()) {
-            return Err(bad_input!("its solution must be the place of a sample"));
+            refuse!("its solution must be the place of a sample");
         }
         Ok(Oracle { name, class, samples, solution, omitted })
     }
@@ -170,29 +186,5 @@ fn labelled<T>(items: Vec<T>, labels: Vec<String>, key: &str) -> Result<impl Ite
     match items.len() == labels.len() {
         true => Ok(items.into_iter().zip(labels)),
         false => Err(bad_input!("names.{key} has {} entries, and must have {}", labels.len(), items.len())),
-    }
-}
-
-impl StoredStatement {
-    pub fn read(self, Names { vectors, numbers, mut samples, givens, measures }: Names) -> Result<Statement> {
-        let counts = Counts { vectors: vectors.len(), numbers: numbers.len() };
-        let mut statement = Statement { vectors, numbers, ..Statement::default() };
-        require_size(&statement)?;
-        for oracle in self.oracles {
-            let name = quoted(&oracle.name);
-            let labels = samples
-                .remove(&oracle.name)
-                .ok_or_else(|| bad_input!("two oracles are named {name}, or names.samples lacks it"))?;
-            statement.oracles.push(counts.oracle(oracle, labels).map_err(|error| error.at(format!("oracle {name}")))?);
-        }
-        for (StoredGiven { form, is_equality }, label) in labelled(self.givens, givens, "givens")? {
-            let form = counts.form(form).map_err(|error| error.at(quoted(&label)))?;
-            statement.givens.push(Given { label, form, is_equality });
-        }
-        for (form, label) in labelled(self.measures, measures, "measures")? {
-            let form = counts.form(form).map_err(|error| error.at(quoted(&label)))?;
-            statement.measures.push(Measure { label, form });
-        }
-        Ok(statement)
     }
 }

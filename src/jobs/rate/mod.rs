@@ -7,13 +7,13 @@ use std::time::Instant;
 
 use super::answer::solve;
 use super::setting::Setting;
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::language::{Rounding, Stepwise, declares};
 use crate::method::Length;
 use crate::pep::{Milestones, Options, Status};
 use crate::rate::{self, Found, Stage};
 use crate::verify::rate::Subject;
-use crate::{Error, Method, Result, text};
+use crate::{Method, Result, text};
 pub use report::Rate;
 pub(crate) use report::{Case, Theorem};
 
@@ -141,9 +141,9 @@ impl RateSearch {
         } else if setting.noise.is_zero() {
             Some((class, setting.metric))
         } else {
-            return Err(bad_input!(
+            refuse!(
                 "with noise no bound tends to zero; for errors that shrink, declare the operator in a text, with free e[k] and a given"
-            ));
+            );
         };
         Ok((name, Subject { text, operator }, method))
     }
@@ -191,10 +191,10 @@ impl Rate {
                 .is_some_and(|bound| case.lower > bound + 1e-6 * bound.abs() + 1e-12 * self.cases[0].value.abs())
         };
         match self.cases.iter().find(is_above).filter(|_| self.is_tight) {
-            Some(Case { steps, lower, .. }) => Err(Error::Numerical(format!(
+            Some(Case { steps, lower, .. }) => Err(numerical!(
                 "the bound {} is below the worst case {lower} at n = {steps}, so one of the two is wrong; please report this",
                 self.bound().unwrap_or_default()
-            ))),
+            )),
             None => Ok(()),
         }
     }

@@ -89,11 +89,10 @@ impl Found {
         }
         let mut solution = match &outcome {
             Some(outcome) => outcome.solution.clone(),
-            None if has_measure => Solution::without_bounds(
-                Solver::Clarabel,
-                Status::Failed,
-                &reading.problem.excess(matrix_entries, "bounds"),
-            ),
+            None if has_measure => {
+                let reason = reading.problem.excess(matrix_entries, "bounds");
+                Solution::without_bounds(Solver::Clarabel, Status::Failed, &reason)
+            }
             None => Solution::without_bounds(Solver::Structured, Status::Unbounded, NO_MEASURE),
         };
         let ending = ending.filter(|_| is_open(&outcome)).and_then(|ending| match ending {

@@ -13,7 +13,6 @@ use super::proved::Proved;
 use super::setting::Extras;
 use super::solution;
 use super::stated_problem::{Source, StatedProblem};
-use crate::error::bad_input;
 use crate::pep::{Options, Solution, Status};
 use crate::script::{self, FloatProblem, MOST_MATRIX_ENTRIES, Reading};
 use crate::{Error, Result, text};
@@ -61,7 +60,7 @@ pub fn solve(json: &str, options: &Options, extras: &Extras) -> Result<Solved> {
 pub fn prove(json: &str, options: &Options) -> Result<Proved> {
     job(json, options, |reading, options| {
         if reading.problem.measures.is_empty() {
-            return Err(bad_input!("{NAME}: {NO_MEASURE}"));
+            refuse!("{NAME}: {NO_MEASURE}");
         } else if reading.posed.is_none() {
             return Err(Error::TooLarge(reading.problem.excess(MOST_MATRIX_ENTRIES, "a proof")));
         }
@@ -72,9 +71,7 @@ pub fn prove(json: &str, options: &Options) -> Result<Proved> {
             Some((guard @ Guard::ThinTerm, larger)) => {
                 Ok(proved(&larger)?.with_warning(format!("{}. This is about one of them", guard.reason())))
             }
-            Some((guard @ Guard::RoundingGains, _)) => {
-                Err(Error::Numerical(format!("no proof was found: {}", guard.reason())))
-            }
+            Some((guard @ Guard::RoundingGains, _)) => Err(numerical!("no proof was found: {}", guard.reason())),
         }
     })
 }
@@ -100,9 +97,7 @@ impl Solved {
             Some(estimate) => Ok(Some(estimate.values.map(|value| within(value, solution)))),
             _ if is_endless(solution) => Ok(None),
             _ if solution.dual.is_finite() => Ok(Some([solution.lower().unwrap_or(solution.dual), solution.dual])),
-            _ => {
-                Err(Error::Numerical(format!("there is no value: {}", solution.reason.as_deref().unwrap_or_default())))
-            }
+            _ => Err(numerical!("there is no value: {}", solution.reason.as_deref().unwrap_or_default())),
         }
     }
 
@@ -121,9 +116,8 @@ impl Solved {
         };
         let upper =
             || solution.dual.is_finite().then(|| format!("at most {}", text::float_bound(solution.dual, 10, true)));
-        let bounds = solution::bounds(solution)
-            .or_else(upper)
-            .map_or(String::new(), |bounds| format!(". What is sure: {bounds}"));
+        let bounds = solution::bounds(solution).or_else(upper);
+        let bounds = bounds.map_or(String::new(), |bounds| format!(". What is sure: {bounds}"));
         Some(format!("the value {what}: {reason}{bounds}"))
     }
 
@@ -143,7 +137,7 @@ impl Solved {
     pub fn lightest(&self, weights: &[f64], floor: f64, options: &Options) -> Result<String> {
         let (size, reading) = (self.found.reading.problem.vectors.len(), self.found.reading.clone());
         if weights.len() != size * size || !weights.iter().chain([&floor]).all(|weight| weight.is_finite()) {
-            return Err(bad_input!("the heuristic needs finite numbers, and {size} rows and columns of weights"));
+            refuse!("the heuristic needs finite numbers, and {size} rows and columns of weights");
         }
         let weights = Mat::from_fn(size, size, |i, j| weights[size * i + j].midpoint(weights[size * j + i]));
         options.job(RUN, move |options| {
@@ -159,11 +153,11 @@ impl Solved {
         }
         let duals = (outcome.as_ref().zip(reading.posed.as_ref()))
             .and_then(|(outcome, posed)| Some(reading.duals(posed, outcome.weights(&posed.statement, 0.0, None)?)));
-        json(&duals.ok_or_else(|| Error::Numerical("the solve reached no dual values".into()))?)
+        json(&duals.ok_or_else(|| numerical!("the solve reached no dual values"))?)
     }
 }
 
 fn no_run(options: &Options) -> Error {
     let cause = options.stop().map_or(String::new(), |cause| format!(", since {cause}"));
-    Error::Numerical(format!("no worst run was found{cause}"))
+    numerical!("no worst run was found{cause}")
 }

@@ -3,7 +3,6 @@
 mod operator;
 mod texts;
 
-use crate::error::bad_input;
 use crate::method::ProblemText;
 use crate::operator::Instance;
 use crate::simulate::Run;

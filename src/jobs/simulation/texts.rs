@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::error::bad_input;
 use crate::jobs::stated_problem::{Source, StatedProblem};
 use crate::jobs::worst_case::TOLERANCE;
 use crate::language::{Oracles, Stated};
@@ -84,7 +83,7 @@ impl TextRun {
             // The inputs are star, if there is one, and the free vectors.
             let has_free = stated.statement.inputs.len() > usize::from(stated.at_star.is_some());
             let cause = if has_free { "; a simulation cannot solve for a free vector" } else { "" };
-            return Err(bad_input!("the run does not meet the given {given}, so no bound applies{cause}"));
+            refuse!("the run does not meet the given {given}, so no bound applies{cause}");
         }
         let mut measures = replay.measures()?;
         measures[text.steps - 1] = ending.measure;
@@ -108,15 +107,7 @@ impl TextRun {
         }
         let source = Source::Text(text.text.clone());
         let measure = StatedProblem { name: name.into(), steps: text.steps, stated: stated.clone(), source }.measure();
-        Ok(Self {
-            method: name.into(),
-            steps: text.steps,
-            measure,
-            parts: Vec::new(),
-            magnification: 1.0,
-            measures,
-            overflowed: !ending.measure.is_finite(),
-            bounds,
-        })
+        let (method, overflowed, parts) = (name.into(), !ending.measure.is_finite(), Vec::new());
+        Ok(Self { method, steps: text.steps, measure, parts, magnification: 1.0, measures, overflowed, bounds })
     }
 }

@@ -1,7 +1,6 @@
 //! An operator that attains the worst case, and how nearly it does.
 
 use crate::class::Class;
-use crate::error::bad_input;
 use crate::jobs::setting::{Extras, Setting};
 use crate::jobs::solution::{ATTAINED, MEETING, meets};
 use crate::jobs::theorem::Theorem;

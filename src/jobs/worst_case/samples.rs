@@ -1,13 +1,12 @@
 //! Samples on which a text that declares its oracles does worst, and its replay on them.
 
 use super::operator::Mode;
-use crate::error::bad_input;
+use crate::Result;
 use crate::jobs::solution::{ATTAINED, MEETING, value_text};
 use crate::jobs::stated_problem::StatedProblem;
 use crate::method::ProblemText;
 use crate::operator::tables::Tables;
 use crate::pep::{self, Options, Solution};
-use crate::{Error, Result};
 
 /// Samples count as those of a class, and as meeting a given, if they miss it by at most this share of its terms.
 pub(crate) const TOLERANCE: f64 = 1e-8;
@@ -26,19 +25,17 @@ pub(crate) struct ReplayedSamples {
 impl ReplayedSamples {
     pub(super) fn search(name: &str, text: &ProblemText, options: &Options, mode: &Mode) -> Result<Self> {
         let Mode::Search(search) = mode else {
-            return Err(bad_input!(
-                "{name} declares its oracles, and rotations and the paper's counterexample are for one operator"
-            ));
+            refuse!("{name} declares its oracles, and rotations and the paper's counterexample are for one operator");
         };
         let problem = StatedProblem::new(name, text)?;
         let (solution, tables) = pep::worst_samples(&problem.stated.statement, text.steps + 1, options, search)?;
         let tables = tables.ok_or_else(|| match (options.stop(), solution.lower()) {
-            (Some(cause), _) => Error::Numerical(format!("no worst samples were found, since {cause}")),
-            (_, Some(_)) => Error::Numerical("no samples were found that meet every inequality".into()),
-            _ => Error::Numerical(format!("there are no worst samples: {}", value_text(&solution))),
+            (Some(cause), _) => numerical!("no worst samples were found, since {cause}"),
+            (_, Some(_)) => numerical!("no samples were found that meet every inequality"),
+            _ => numerical!("there are no worst samples: {}", value_text(&solution)),
         })?;
         let (ending, violation) = (text.replay(&problem.stated, &tables).ending(text.steps), tables.violation());
-        let ending = ending.map_err(|error| Error::Numerical(format!("the replay on the samples failed: {error}")))?;
+        let ending = ending.map_err(|error| numerical!("the replay on the samples failed: {error}"))?;
         let attained = ending.measure;
         let fault = match ending.unmet(TOLERANCE) {
             _ if attained.is_nan() || attained > solution.dual + MEETING * solution.size() => {

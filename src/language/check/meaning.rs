@@ -1,11 +1,8 @@
 //! Refuses a text that makes no sense for any value of k, as one that adds a number to a point does.
 
-use super::program::OUTPUT;
-use super::program::{Program, Variable};
-use crate::error::bad_input;
+use super::program::{OUTPUT, Program, Variable};
 use crate::language::syntax::declaration::{Clause, Role};
-use crate::language::syntax::tree::Reference;
-use crate::language::syntax::tree::{Expression, Node, Query, Statement};
+use crate::language::syntax::tree::{Expression, Node, Query, Reference, Statement};
 use crate::{Error, Result};
 
 const LINEAR: &str = "it must be linear in function values, norm(v)^2 and dot(u, v)";
@@ -99,11 +96,10 @@ impl Program {
             }
         }
         self.declared.expressions().try_for_each(|expression| self.require_one_reading(expression))?;
-        if self.declared.clauses.iter().all(|clause| clause.role != Role::Measure) {
-            return Err(bad_input!(
-                "it has no measure; say what to bound, as in measure f(x[n]) - f(star) or measure norm(x[n] - x[n-1])^2"
-            ));
-        }
+        refuse_if!(
+            self.declared.clauses.iter().all(|clause| clause.role != Role::Measure),
+            "it has no measure; say what to bound, as in measure f(x[n]) - f(star) or measure norm(x[n] - x[n-1])^2"
+        );
         Ok(())
     }
 
@@ -116,10 +112,8 @@ impl Program {
                 setters().any(|below| below.span.start > part.span.start && index(below) == index(above))
             };
             if setters().any(|above| above.span.start < part.span.start && is_set_again(above)) {
-                return Err(part.span.error(format!(
-                    "{} is set both above and below, so this could mean either value; give each its own name",
-                    read.name
-                )));
+                let cause = "is set both above and below, so this could mean either value; give each its own name";
+                return Err(part.span.error(format!("{} {cause}", read.name)));
             }
         }
         Ok(())

@@ -1,9 +1,7 @@
 //! From statements to a program: resolves the names, and tells numbers from points.
 
 use super::program::{Program, Variable, value_at};
-use crate::error::bad_input;
-use crate::language::syntax::declaration::Declaration;
-use crate::language::syntax::declaration::Declared;
+use crate::language::syntax::declaration::{Declaration, Declared};
 use crate::language::syntax::tree::{Expression, Node, Reference, Span, Statement};
 use crate::language::syntax::typography::meaning_of_name;
 use crate::spec::suggestion;
@@ -49,9 +47,9 @@ impl Program {
         }
 
         if statements.is_empty() && !declared.oracles.is_empty() {
-            return Err(bad_input!("it has no step; a method looks like x[k+1] = x[k] - grad(f, x[k])"));
+            refuse!("it has no step; a method looks like x[k+1] = x[k] - grad(f, x[k])");
         } else if declared.oracles.is_empty() && statements.iter().all(|statement| statement.calls() == 0) {
-            return Err(bad_input!("it never applies T or A; a recursion looks like y[k+1] = (y[k] + T(y[k]))/2"));
+            refuse!("it never applies T or A; a recursion looks like y[k+1] = (y[k] + T(y[k]))/2");
         }
         Ok(Self::in_phases(variables, statements, declared))
     }

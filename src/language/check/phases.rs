@@ -1,7 +1,6 @@
 //! When each statement runs, where k starts, and which value is the output.
 
-use super::program::Output;
-use super::program::{OUTPUT, Program, Variable, value_at};
+use super::program::{OUTPUT, Output, Program, Variable, value_at};
 use crate::Rational;
 use crate::language::syntax::declaration::Declared;
 use crate::language::syntax::tree::{Expression, Query, Reference, Statement};
@@ -11,16 +10,8 @@ impl Program {
     pub fn in_phases(variables: Vec<Variable>, statements: Vec<Statement>, declared: Declared) -> Self {
         let output =
             Output { variable: statements[0].target.variable, is_named: false, span: statements[0].span.clone() };
-        let mut program = Self {
-            variables,
-            before: Vec::new(),
-            each_step: Vec::new(),
-            after: Vec::new(),
-            ahead: Vec::new(),
-            first_step: 0,
-            output,
-            declared,
-        };
+        let (before, each_step, after, ahead) = Default::default();
+        let mut program = Self { variables, before, each_step, after, ahead, first_step: 0, output, declared };
         for statement in statements {
             let phase = match () {
                 () if statement.runs_each_step() => &mut program.each_step,

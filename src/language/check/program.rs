@@ -3,10 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::Rational;
-use crate::language::syntax::declaration::Declared;
-use crate::language::syntax::declaration::{Clause, Role};
-use crate::language::syntax::tree::Query;
-use crate::language::syntax::tree::{Expression, Node, Span, Statement};
+use crate::language::syntax::declaration::{Clause, Declared, Role};
+use crate::language::syntax::tree::{Expression, Node, Query, Span, Statement};
 
 pub const OUTPUT: &str = "output";
 /// The images of at most this many of the latest evaluations are kept. Later repeats are computed again.

@@ -40,11 +40,8 @@ pub fn joined(method: &Stepwise, state: &State, first: usize, records: [Record; 
             }
         };
         let statement = record.recorder.statement.clone();
-        Window {
-            facts: facts(&statement, is_kept),
-            frames: record.notes.snapshots.iter().map(frame).collect(),
-            statement,
-        }
+        let frames = record.notes.snapshots.iter().map(frame).collect();
+        Window { facts: facts(&statement, is_kept), frames, statement }
     };
     Induction {
         memory: state.memory,

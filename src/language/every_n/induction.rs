@@ -6,8 +6,8 @@ use super::frames;
 use super::state::State;
 use super::stepwise::{LastStep, MOST_FIRST_STEPS, Stepwise};
 use super::stretch::Stretch;
+use crate::Result;
 use crate::class::{Class, Kind, OracleClass};
-use crate::error::bad_input;
 use crate::language::check::program::Program;
 use crate::language::numbers::coefficient::Rounding;
 use crate::language::numbers::symbolic::Threshold;
@@ -17,7 +17,6 @@ use crate::language::syntax::declaration::Role;
 use crate::language::syntax::tree::{Expression, Node, Statement};
 use crate::statement::Metric;
 use crate::statement::induction::Induction;
-use crate::{Error, Result};
 
 const MOST_MEMORY: usize = 3;
 /// A run of this many steps shows what is wrong with a text at any length.
@@ -75,11 +74,9 @@ impl Stepwise {
     /// Its windows stand for every n from `first` on, or from the least n after that at which the steps have settled.
     pub fn induction(&self, memory: usize, first: usize) -> Result<Induction> {
         if !(self.least_memory()..=MOST_MEMORY).contains(&memory) {
-            return Err(bad_input!("the memory must be from {} to {MOST_MEMORY}", self.least_memory()));
+            refuse!("the memory must be from {} to {MOST_MEMORY}", self.least_memory());
         } else if first > MOST_FIRST_STEPS {
-            return Err(Error::TooLarge(format!(
-                "at most {MOST_FIRST_STEPS} first steps are written out, not {first}"
-            )));
+            return Err(too_large!("at most {MOST_FIRST_STEPS} first steps are written out, not {first}"));
         }
         let (state, threshold) = (State::of(self, memory)?, Threshold::default());
         let step = self.run(&state, Stretch::Step(&threshold))?;
@@ -99,18 +96,16 @@ impl Stepwise {
         }
         let is_late = settled > MOST_FIRST_STEPS.into();
         let late = if is_late { settled.to_string() } else { format!("more than {MOST_FIRST_STEPS}") };
-        Err(Error::TooLarge(format!(
+        Err(too_large!(
             "its steps follow one formula in k only after {late} steps, and at most {MOST_FIRST_STEPS} are written out. Up to there a \
              min, max or abs switches, a divisor is zero, the last two points coincide, or a value has an index of its own"
-        )))
+        ))
     }
 }
 
 /// Refuses a text whose first steps, or givens, would be others in a longer run.
 fn require_any_length(program: &Program) -> Result<()> {
-    if program.each_step.is_empty() {
-        return Err(bad_input!("no statement has k on its left, so there are no steps to count"));
-    }
+    refuse_if!(program.each_step.is_empty(), "no statement has k on its left, so there are no steps to count");
     let clauses = || program.declared.clauses.iter().filter(|clause| !clause.is_final());
     let others =
         program.declared.parameters().chain(clauses().flat_map(|clause| &clause.sides)).flat_map(Expression::all);

@@ -6,11 +6,9 @@
 
 use super::record::Record;
 use super::state::State;
-use super::stepwise::LastStep;
-use super::stepwise::Stepwise;
+use super::stepwise::{LastStep, Stepwise};
 use super::stretch::Stretch;
 use crate::Result;
-use crate::error::bad_input;
 use crate::language::numbers::symbolic::Threshold;
 
 /// For each call of the steps and the ending, whether it is the first at its point.

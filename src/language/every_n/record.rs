@@ -2,7 +2,6 @@
 
 use super::vectors::Recorder;
 use crate::Result;
-use crate::error::bad_input;
 use crate::language::numbers::symbolic::Threshold;
 use crate::language::record::recorder::{Call, Value, name_unknowns};
 use crate::statement::induction::Combination;
@@ -44,10 +43,8 @@ impl Record {
             let (sampled, is_made) = (&oracles[oracle], of_steps.iter().any(|other| other.sample() == call.sample()));
             if !(is_made || sampled.samples[place].point.is_zero() || sampled.class.answers_everywhere(is_resolvent)) {
                 let point = &sampled.samples[place].label;
-                return Err(bad_input!(
-                    "the measure calls {} at {point}, which no step does, and there it may have no value",
-                    sampled.name
-                ));
+                let name = &sampled.name;
+                refuse!("the measure calls {name} at {point}, which no step does, and there it may have no value");
             }
         }
         Ok(())

@@ -87,9 +87,8 @@ impl State {
                 if let Some(earliest) = earliest
                     && matches!(index_of(&mut run, part, 0)?, Index::Moving(offset) if offset > earliest)
                 {
-                    return Err(part
-                        .span
-                        .error("a later step sets this, so the line does not belong to step k; shift its indices"));
+                    let cause = "a later step sets this, so the line does not belong to step k; shift its indices";
+                    return Err(part.span.error(cause));
                 }
                 reads.push((part, delay));
             }
@@ -240,11 +239,9 @@ fn guessed(method: &Stepwise, places: Vec<(usize, Index)>) -> Result<Vec<Slot>> 
 fn no_formula(method: &Stepwise, variable: usize) -> Error {
     let declared = &method.program.variables[variable];
     let setter = method.program.each_step.iter().find(|statement| statement.target.variable == variable);
-    let what = if declared.is_point {
-        format!("the weights of {} sum to", declared.name)
-    } else {
-        format!("the schedule {} is", declared.name)
-    };
+    let name = &declared.name;
+    let what =
+        if declared.is_point { format!("the weights of {name} sum to") } else { format!("the schedule {name} is") };
     setter.map_or(&declared.span, |statement| &statement.value.span).error(format!(
         "{what} no ratio of polynomials in k, as an irrational or a geometric one is not, and a bound for every n needs steps that are"
     ))

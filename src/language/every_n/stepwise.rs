@@ -7,8 +7,7 @@ use crate::language::numbers::coefficient::Rounding;
 use crate::language::record::one_n::DEFAULT_START;
 use crate::language::run::scalars::FAR;
 use crate::language::syntax::declaration::{Clause, Role};
-use crate::language::syntax::tree::Expression;
-use crate::language::syntax::tree::Query;
+use crate::language::syntax::tree::{Expression, Query};
 use crate::statement::Metric;
 
 /// The most first steps that are written out one by one.

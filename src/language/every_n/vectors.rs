@@ -1,6 +1,7 @@
 //! Vectors whose weights may depend on n, and the runs on them.
 
 use super::stepwise::Stepwise;
+use crate::Result;
 use crate::exact::Fraction;
 use crate::language::numbers::arithmetic::Arithmetic;
 use crate::language::numbers::symbolic::Symbolic;
@@ -9,7 +10,6 @@ use crate::language::run::machine::Machine;
 use crate::language::run::repeats::Repeats;
 use crate::language::run::scalars::FAR;
 use crate::statement::induction::Combination;
-use crate::{Error, Result};
 
 /// The opening of a proof has a matrix of this size at most.
 const MOST_VECTORS: usize = 64;
@@ -32,7 +32,7 @@ impl Vectors for VaryingVectors {
         match place {
             _ if self.is_idle => Ok(Combination::default()),
             ..MOST_VECTORS => Ok(Combination::unit(place)),
-            _ => Err(Error::TooLarge(format!("its state, or its first steps, have more than {MOST_VECTORS} vectors"))),
+            _ => Err(too_large!("its state, or its first steps, have more than {MOST_VECTORS} vectors")),
         }
     }
 
@@ -84,9 +84,8 @@ impl Stepwise {
     }
 
     pub(super) fn machine<'a>(&'a self, none: &'a Repeats, recorder: &'a mut Recorder) -> Run<'a> {
-        Machine::new(&self.program, 2 * FAR, none, recorder)
-            .with_free_points(self.free_points.clone())
-            .with_rounding(self.rounding)
+        let machine = Machine::new(&self.program, 2 * FAR, none, recorder);
+        machine.with_free_points(self.free_points.clone()).with_rounding(self.rounding)
     }
 
     /// Runs the first steps with no vectors. `look` sees the machine before each step and after the last, with the next k.

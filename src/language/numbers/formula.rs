@@ -2,7 +2,6 @@
 
 use super::arithmetic::Arithmetic;
 use super::symbolic::{Symbolic, Threshold};
-use crate::error::bad_input;
 use crate::exact::{Fraction, Polynomial};
 use crate::language::syntax::parser::expressions;
 use crate::language::syntax::tree::{Expression, Node};

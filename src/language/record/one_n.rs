@@ -87,9 +87,7 @@ impl Compact {
         let mut names: Vec<usize> = frees.map(|statement| statement.target.variable).collect();
         names.sort_unstable();
         names.dedup();
-        if names.len() > MOST_FREE_NAMES {
-            return Err(Error::TooLarge(format!("a text has at most {MOST_FREE_NAMES} free names")));
-        }
+        too_large_if!(names.len() > MOST_FREE_NAMES, "a text has at most {MOST_FREE_NAMES} free names");
         // The laws follow once the parameters are known.
         let lawless = |Declaration { name, kind, .. }: &Declaration| {
             (name.clone(), OracleClass { spec: String::new(), kind: *kind, laws: Vec::new(), is_tight: true })
@@ -101,9 +99,8 @@ impl Compact {
             let mut recorder = Recorder::new(DefinedVectors::default(), program.declared.oracles.iter().map(lawless));
             let (none, mut reading) =
                 (Repeats::default(), Reading { steps, rounding, free_points, ..Reading::default() });
-            let run = Machine::new(program, steps, &none, &mut recorder)
-                .checked()
-                .with_free_points(reading.free_points.clone());
+            let run = Machine::new(program, steps, &none, &mut recorder).checked();
+            let run = run.with_free_points(reading.free_points.clone());
             match reading.read(run.with_unknowns(unknowns.clone()).with_rounding(rounding), program, length) {
                 Ok(()) => return reading.finish(recorder, program),
                 Err(error @ Error::Input(_)) => {

@@ -82,6 +82,9 @@ struct Answer<V: Notation> {
     place: usize,
 }
 
+/// By the oracle, and the last unknown of the vector.
+type Answers<V> = HashMap<(usize, Option<usize>), Vec<Answer<V>>>;
+
 pub(crate) struct Recorder<S: Vectors> {
     pub vectors: S,
     /// The unknowns of its samples have no names yet.
@@ -96,8 +99,7 @@ pub(crate) struct Recorder<S: Vectors> {
     pub calls: Vec<Call>,
     /// Whether to leave out each given that could force a vector to zero.
     pub omits_forcing_givens: bool,
-    /// By the oracle, and the last unknown of the vector.
-    answers: HashMap<(usize, Option<usize>), Vec<Answer<S::Vector>>>,
+    answers: Answers<S::Vector>,
 }
 
 impl<S: Vectors> Recorder<S> {
@@ -161,9 +163,8 @@ impl<S: Vectors> Recorder<S> {
     /// A call that was made before has the same answer, even where the class has many at one point.
     fn call(&mut self, oracle: usize, vector: &S::Vector, step: Weight<S>, label: &str) -> Result<&Sample<S::Vector>> {
         let is_resolvent = !step.is_zero();
-        let place = self
-            .known_sample(oracle, vector, &step)
-            .map_or_else(|| self.new_sample(oracle, vector, step, label), Ok)?;
+        let known = self.known_sample(oracle, vector, &step);
+        let place = known.map_or_else(|| self.new_sample(oracle, vector, step, label), Ok)?;
         self.calls.push(Call::Sample { oracle, place, is_resolvent });
         Ok(self.sample(oracle, place))
     }

@@ -70,10 +70,8 @@ impl ClauseParts {
     /// Whether they have no unknown in them. Mostly two sequences were meant to start apart.
     fn are_idle(&self, statement: &Statement) -> bool {
         // One that holds a square to zero has been substituted, and has done its work.
-        let givens = statement.givens[self.givens.clone()]
-            .iter()
-            .map(|given| &given.form)
-            .filter(|form| !form.constant.is_zero());
+        let givens = statement.givens[self.givens.clone()].iter().map(|given| &given.form);
+        let givens = givens.filter(|form| !form.constant.is_zero());
         let mut forms =
             givens.chain(statement.measures[self.measures.clone()].iter().map(|measure| &measure.form)).peekable();
         forms.peek().is_some() && forms.all(Form::is_constant)

@@ -121,15 +121,13 @@ impl Replay<'_> {
         let or_missing = |value: Result<f64>| if let Err(Error::Input(_)) = value { Ok(f64::NAN) } else { value };
         let has_both = |clause: &Clause| clause.mentions_step() && clause.sides.iter().any(Expression::mentions_length);
         if !self.program.after.is_empty() || clauses().any(has_both) {
-            if self.length > MOST_REPEATED_STEPS {
-                return Err(Error::TooLarge(format!(
-                    "a text with statements after its steps, or a measure with both k and n, runs again for each n, so it is \
+            too_large_if!(
+                self.length > MOST_REPEATED_STEPS,
+                "a text with statements after its steps, or a measure with both k and n, runs again for each n, so it is \
                      simulated for at most {MOST_REPEATED_STEPS} steps"
-                )));
-            }
-            return (1..=self.length)
-                .map(|steps| or_missing(self.ending(steps).map(|ending| ending.measure)))
-                .collect();
+            );
+            let measure = |steps| or_missing(self.ending(steps).map(|ending| ending.measure));
+            return (1..=self.length).map(measure).collect();
         }
         self.after(self.length, |run| {
             let (mut measures, mut of_steps) = (Vec::new(), f64::INFINITY);

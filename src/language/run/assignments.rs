@@ -80,7 +80,7 @@ impl<'a> Assignments<'a> {
         let refusal = if numbers.step.is_some() {
             self.in_the_steps(statement, &old, &value, [is_update, is_start], numbers)
         } else if self.program.after.iter().any(|late| late.place == statement.place) {
-            self.after_the_steps(statement, &old, &value, numbers)
+            self.after_the_steps(statement, &old, &value, numbers.steps)
         } else {
             old.setter.and_then(|first| self.reader_between(first, statement, &value))
         };
@@ -92,9 +92,8 @@ impl<'a> Assignments<'a> {
             !old.is_read && first.place != statement.place && first.runs_each_step() == statement.runs_each_step()
         };
         if let Some(first) = old.setter.filter(is_lost).filter(|_| self.warnings.is_empty()) {
-            self.warnings.push(
-                first.span.pointing(format!("this has no effect: {value} is set again before anything reads it")),
-            );
+            let warning = format!("this has no effect: {value} is set again before anything reads it");
+            self.warnings.push(first.span.pointing(warning));
         }
         Ok(())
     }
@@ -132,16 +131,10 @@ impl<'a> Assignments<'a> {
         })
     }
 
-    fn after_the_steps<T: Arithmetic>(
-        &self,
-        statement: &Statement,
-        old: &Entry,
-        value: &str,
-        numbers: &Numbers<T>,
-    ) -> Option<String> {
+    fn after_the_steps(&self, statement: &Statement, old: &Entry, value: &str, steps: usize) -> Option<String> {
         let variable = &self.program.variables[statement.target.variable];
         let is_given_below = old.step.is_none() && old.setter.is_some_and(|first| first.place > statement.place);
-        let is_final = variable.is_point && old.step.is_some_and(|k| k + 1 == self.program.first_step + numbers.steps);
+        let is_final = variable.is_point && old.step.is_some_and(|k| k + 1 == self.program.first_step + steps);
         let is_too_late = match variable.is_sequence {
             true => old.is_read_by_steps && !is_final,
             false => self.program.each_step.iter().any(|each| each.place > statement.place && reads(each, statement)),

@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::machine::{Machine, Point, Shared};
-use super::space::Question;
-use super::space::Space;
+use super::space::{Question, Space};
 use crate::Result;
 use crate::class::Kind;
 use crate::language::syntax::declaration::Clause;

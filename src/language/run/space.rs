@@ -36,7 +36,7 @@ pub trait Space<T> {
 
     /// For a text that declares its oracles. `label` names the point that is asked about, or the new one.
     fn answer(&mut self, _question: Question<T, Self::Vector>, _label: &str) -> Result<Self::Vector> {
-        Err(crate::error::bad_input!("only T and A can be evaluated here"))
+        Err(bad_input!("only T and A can be evaluated here"))
     }
 
     /// The number that stands for this weight of such a text.

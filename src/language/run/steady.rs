@@ -6,8 +6,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::machine::MARGIN;
-use super::machine::{Machine, Point};
+use super::machine::{MARGIN, Machine, Point};
 use super::space::Space;
 use crate::language::numbers::arithmetic::Arithmetic;
 use crate::language::syntax::tree::{Expression, Node, Reference, Span, Statement};
@@ -192,9 +191,8 @@ impl<T: Arithmetic, S: Space<T>> Machine<'_, T, S> {
         let steps = self.repeats.fresh_calls(&self.cursor) / program.calls_a_step().max(1);
         let special = self.points.iter().filter_map(|history| history.special_from(first as i64 - MARGIN as i64 + 1));
         let given = self.given.iter().flatten().copied().filter(|&index| index > first as i64 - MARGIN as i64);
-        let end = special
-            .chain(given)
-            .fold(program.first_step + self.numbers.steps, |end, index| end.min(index.max(0) as usize));
+        let last = program.first_step + self.numbers.steps;
+        let end = special.chain(given).fold(last, |end, index| end.min(index.max(0) as usize));
         end.min(first.saturating_add(steps)).saturating_sub(2 * MARGIN)
     }
 }

@@ -63,9 +63,7 @@ pub fn expressions(text: &str) -> Result<Vec<Expression>> {
 
 impl Parser {
     fn new(text: &str) -> Result<Self> {
-        if text.chars().count() > MAX_LENGTH {
-            return Err(Error::TooLarge(format!("a recursion has at most {MAX_LENGTH} characters")));
-        }
+        too_large_if!(text.chars().count() > MAX_LENGTH, "a recursion has at most {MAX_LENGTH} characters");
         let text = text.into();
         Ok(Self { oracles: declared::declared_names(&text)?, text, at: 0, depth: 0, brackets: 0 })
     }

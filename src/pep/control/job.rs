@@ -27,15 +27,8 @@ pub struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(n: usize, solver: Solver, options: &'a Options) -> Self {
-        Self {
-            options,
-            is_stopped: Box::new(|| options.stop().is_some()),
-            reporter: Arc::new(Reporter::new(n, solver, options)),
-            n,
-            iterations: 0.into(),
-            gave_up: false.into(),
-            is_aside: false.into(),
-        }
+        let (is_stopped, reporter) = (Box::new(|| options.stop().is_some()), Reporter::new(n, solver, options).into());
+        Self { options, is_stopped, reporter, n, iterations: 0.into(), gave_up: false.into(), is_aside: false.into() }
     }
 
     pub fn limits(&self, most_heavy: usize) -> Limits<'_> {

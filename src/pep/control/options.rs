@@ -6,7 +6,6 @@ use super::clock::Clock;
 use super::progress::Progress;
 use super::solver::Solver;
 use crate::Result;
-use crate::error::bad_input;
 use crate::pep::settings::{ROUTE, SearchLimits};
 
 /// The strictly feasible point at which a solve starts.
@@ -64,11 +63,8 @@ impl Default for Options {
 impl std::fmt::Debug for Options {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { solver, tolerance, all_pairs, .. } = self;
-        f.debug_struct("Options")
-            .field("solver", solver)
-            .field("tolerance", tolerance)
-            .field("all_pairs", all_pairs)
-            .finish()
+        let mut fields = f.debug_struct("Options");
+        fields.field("solver", solver).field("tolerance", tolerance).field("all_pairs", all_pairs).finish()
     }
 }
 
@@ -80,9 +76,7 @@ impl Options {
 
     /// Sets the largest relative gap between the two bounds that counts as solved. The default is 1e-7.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
-        if !(tolerance > 0.0 && tolerance < 1.0) {
-            return Err(bad_input!("the tolerance must be between 0 and 1, not {tolerance}"));
-        }
+        refuse_if!(!(tolerance > 0.0 && tolerance < 1.0), "the tolerance must be between 0 and 1, not {tolerance}");
         Ok(Self { tolerance, ..self })
     }
 

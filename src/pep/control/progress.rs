@@ -89,14 +89,9 @@ impl Milestones {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_milestone_is_due_once() {
-        let milestones = Milestones::new(2.0, 2.0);
-        let due: Vec<u32> = (0..40).filter(|&second| milestones.is_due(f64::from(second) + 0.5)).collect();
-        assert_eq!(due, [2, 4, 8, 16, 32]);
-    }
+#[test]
+fn each_milestone_is_due_once() {
+    let milestones = Milestones::new(2.0, 2.0);
+    let due: Vec<u32> = (0..40).filter(|&second| milestones.is_due(f64::from(second) + 0.5)).collect();
+    assert_eq!(due, [2, 4, 8, 16, 32]);
 }

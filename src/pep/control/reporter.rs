@@ -55,11 +55,8 @@ impl Reporter {
     /// Work of this many multiplications lies ahead. It is announced unless about as much was before.
     pub fn expect(&self, cost: f64, inequalities: usize) {
         static SPEED: OnceLock<f64> = OnceLock::new();
-        let seconds = if cost < NOTABLE_COST {
-            0.0
-        } else {
-            cost / *SPEED.get_or_init(multiplications_a_second) / rayon::current_num_threads() as f64
-        };
+        let speed = || *SPEED.get_or_init(multiplications_a_second);
+        let seconds = if cost < NOTABLE_COST { 0.0 } else { cost / speed() / rayon::current_num_threads() as f64 };
         if seconds >= NOTABLE_SECONDS.max(3.0 * self.announced.load(Relaxed) as f64) {
             self.announced.store(seconds as u64, Relaxed);
             (self.listener)(Progress { forecast: Some((seconds, inequalities)), ..self.blank });

@@ -1,6 +1,6 @@
 //! The choice of a solver.
 
-use crate::error::{bad_input, quoted};
+use crate::error::quoted;
 use crate::{Error, Result};
 
 /// An SDP solver.

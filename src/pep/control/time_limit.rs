@@ -18,6 +18,11 @@ const GRACE: f64 = 1.7;
 /// A solve may take this share of that, so that its job can still report the bounds.
 pub(crate) const SOLVE_SHARE: f64 = 0.7;
 
+/// Work that can be left behind on other threads.
+pub(crate) trait Work<T>: FnOnce(&Options) -> T + Send + 'static {}
+
+impl<T, F: FnOnce(&Options) -> T + Send + 'static> Work<T> for F {}
+
 impl Options {
     /// The same options with the clock running, so that all solves of a job share its time.
     pub(crate) fn started(&self) -> Self {
@@ -57,11 +62,7 @@ impl Options {
     }
 
     /// `None` if `work` has taken more than this share of the grace. The clock must be running.
-    fn within<T: Send + 'static>(
-        &self,
-        share: f64,
-        work: impl FnOnce(&Self) -> T + Send + 'static,
-    ) -> Result<Option<T>> {
+    fn within<T: Send + 'static>(&self, share: f64, work: impl Work<T>) -> Result<Option<T>> {
         let options = self.clone();
         match self.has_limit() {
             true => cancel::unless_late(move || work(&options), || self.is_past(share)),
@@ -70,28 +71,19 @@ impl Options {
     }
 
     /// As [`job`](Self::job), for a part that the job can do without, and that may take this share of the grace.
-    pub(crate) fn part<T: Send + 'static>(
-        &self,
-        share: f64,
-        work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
-    ) -> Result<Option<T>> {
+    pub(crate) fn part<T: Send + 'static>(&self, share: f64, work: impl Work<Result<T>>) -> Result<Option<T>> {
         self.started().within(share, work)?.transpose()
     }
 
     /// Runs a whole job, which begins with this `stage`. It is an error if it does not end in time.
-    pub(crate) fn job<T: Send + 'static>(
-        &self,
-        stage: &'static str,
-        work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    pub(crate) fn job<T: Send + 'static>(&self, stage: &'static str, work: impl Work<Result<T>>) -> Result<T> {
         let options = &self.started();
         options.enter(stage);
         let outcome = std::thread::scope(|scope| {
             let (_running, ended) = mpsc::channel();
             if let Some(clock) = options.clock.as_ref().filter(|clock| clock.claim()) {
-                _ = std::thread::Builder::new()
-                    .stack_size(1 << 18)
-                    .spawn_scoped(scope, move || clock.watch(&ended, options.solver, &*options.progress));
+                let watch = move || clock.watch(&ended, options.solver, &*options.progress);
+                _ = std::thread::Builder::new().stack_size(1 << 18).spawn_scoped(scope, watch);
             }
             options.within(1.0, work)
         });
@@ -103,6 +95,6 @@ impl Options {
 
     pub(crate) fn out_of_time(&self, stage: &str) -> Error {
         let limit = text::short((self.max_seconds * 100.0).round() / 100.0);
-        Error::Numerical(format!("its time ran out while {stage}; the limit, max-seconds, is {limit}"))
+        numerical!("its time ran out while {stage}; the limit, max-seconds, is {limit}")
     }
 }

@@ -33,10 +33,7 @@ impl Walk {
             prices[level] = prices[level + 1] + share / to_f64(sorted[level]);
         }
         let levels: Vec<usize> = lengths.iter().map(|length| sorted.partition_point(|other| *other < length)).collect();
-        Self {
-            steps: [0.0].into_iter().chain(growth).collect(),
-            prices: levels.iter().map(|&level| prices[level]).collect(),
-            levels,
-        }
+        let prices = levels.iter().map(|&level| prices[level]).collect();
+        Self { steps: [0.0].into_iter().chain(growth).collect(), prices, levels }
     }
 }

@@ -116,9 +116,8 @@ pub(crate) fn worst_rotation(basis: &Basis) -> Rotation {
         let omegas: Vec<c64> = angles.iter().map(|&angle| region.boundary(angle)).collect();
         let Some(adjoint) = &adjoint else { return least_squares(&system.solve(&omegas, from_start)) };
         let effects = effects(adjoint, &omegas);
-        (0..omegas.len())
-            .map(|run| layout.errors.iter().chain(&[0]).map(|&i| effect(&effects, run, i).norm()).sum::<f64>().powi(2))
-            .collect()
+        let length = |run| layout.errors.iter().chain(&[0]).map(|&i| effect(&effects, run, i).norm()).sum::<f64>();
+        (0..omegas.len()).map(|run| length(run).powi(2)).collect()
     };
     let angles = even_angles(SAMPLES_PER_DEGREE * layout.points() * region.pieces());
     let omega = region.boundary(best_angle(&angles, layout.points(), values));

@@ -99,19 +99,16 @@ impl Basis {
         };
         let scale = model.objective_scale / to_f64(&layout.givens.squared_radius);
         let rows = model.sources.iter().copied().zip(&model.sizes).chain([(Source::Given(start.given), &1.0)]);
-        rows.zip(multipliers)
-            .map(|((source, size), multiplier)| (source, multiplier * (scale / size) / weight(source)))
-            .chain((!layout.is_least).then_some((Source::Measure(0), 1.0)))
-            .collect()
+        let weights = rows.zip(multipliers).map(|((row, size), value)| (row, value * (scale / size) / weight(row)));
+        weights.chain((!layout.is_least).then_some((Source::Measure(0), 1.0))).collect()
     }
 
     /// With no fixed point, the scalars in the pair's slack, with their weights. A scalar of 1 is the basis's w.
     pub fn drift_terms(&self, Pair { k, j, .. }: Pair) -> impl Iterator<Item = (usize, f64)> {
         self.layout.drift.iter().flat_map(move |drift| {
             let half = 0.5 * to_f64(&(&drift.lengths[k] - &drift.lengths[j]));
-            [(drift.scalars[k], -half * self.drift[k]), (drift.scalars[j], half * self.drift[j])]
-                .into_iter()
-                .filter_map(|(scalar, weight)| Some((scalar?, weight)))
+            let terms = [(drift.scalars[k], -half * self.drift[k]), (drift.scalars[j], half * self.drift[j])];
+            terms.into_iter().filter_map(|(scalar, weight)| Some((scalar?, weight)))
         })
     }
 

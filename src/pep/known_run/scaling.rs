@@ -47,13 +47,8 @@ fn length<T: Real>(vector: &[T]) -> f64 {
 impl<T: Real> Run<T> {
     fn empty(precision: usize) -> Self {
         let start = vec![T::of(&Rational::ONE, precision)];
-        Self {
-            sources: vec![start],
-            points: vec![Vec::new()],
-            nearest: vec![0],
-            by_coordinate: vec![Vec::new()],
-            precision,
-        }
+        let (sources, nearest) = (vec![start], vec![0]);
+        Self { sources, points: vec![Vec::new()], nearest, by_coordinate: vec![Vec::new()], precision }
     }
 
     fn push_source(&mut self, source: Vec<T>) {
@@ -148,10 +143,8 @@ impl<T: Real> Run<T> {
             let neighbour = run.points[self.nearest[k]].iter().cloned().chain(std::iter::repeat(T::ZERO));
             let apart: Vec<T> =
                 run.points[k].iter().zip(neighbour).map(|(entry, other)| entry.subtract(&other)).collect();
-            scale.admit(
-                length(&run.points[k]).max(length(source)),
-                source[source.len() - 1].float().abs().min(length(&apart)),
-            )?;
+            let least = source[source.len() - 1].float().abs().min(length(&apart));
+            scale.admit(length(&run.points[k]).max(length(source)), least)?;
         }
         Ok(Self { nearest: self.nearest.clone(), ..run })
     }
@@ -206,10 +199,8 @@ impl<T: Real> Grams<T> {
         let k = points.len() - 1;
         self.points.push(points.iter().map(|other| T::dot(&points[k], other)).collect());
         let distances = (0..k).map(|j| (j, squared_distance(&self.points, k, j).float()));
-        let (nearest, squared) = distances
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .filter(|(_, squared)| *squared > 0.0)
-            .ok_or(Retry::MorePrecision)?;
+        let nearest = distances.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, squared)| *squared > 0.0);
+        let (nearest, squared) = nearest.ok_or(Retry::MorePrecision)?;
         let anchor = if is_continuous { nearest } else { 0 };
         let shrink = if anchor == 0 { T::ZERO } else { self.points[k][anchor].divide(&self.points[anchor][anchor]) };
         let mut rough: Vec<T> = (0..k).map(|j| shrink.multiply(&self.rough[anchor.max(j)][anchor.min(j)])).collect();
@@ -220,9 +211,8 @@ impl<T: Real> Grams<T> {
 
     fn largest_stretch(&self, is_continuous: bool) -> f64 {
         let pairs = (1..self.points.len()).flat_map(|k| (0..if is_continuous { k } else { 1 }).map(move |j| (k, j)));
-        pairs
-            .map(|(k, j)| squared_distance(&self.rough, k, j).float() / squared_distance(&self.points, k, j).float())
-            .fold(0.0, f64::max)
+        let ratio = |k, j| squared_distance(&self.rough, k, j).float() / squared_distance(&self.points, k, j).float();
+        pairs.map(|(k, j)| ratio(k, j)).fold(0.0, f64::max)
     }
 }
 

@@ -190,9 +190,8 @@ impl Reduction {
         }
         let distance = |power: usize| power_of_two(4 * power as isize - 64);
         let suffices = |&power: &usize| distance(power) >= needed && is_psd(&along(&distance(power)));
-        let enough = std::iter::successors(Some(16), |power| Some(2 * power))
-            .take_while(|&power| power <= MOST_POWERS)
-            .find(suffices)?;
+        let powers = std::iter::successors(Some(16), |power| Some(2 * power));
+        let enough = powers.take_while(|&power| power <= MOST_POWERS).find(suffices)?;
         // A move of the origin needs no distance at all, and gets one that does not strain the test of definiteness.
         let least = if crosses.is_empty() && needed.is_zero() { 15 } else { 0 };
         let power = least + (least..enough).collect::<Vec<_>>().partition_point(|power| !suffices(power));

@@ -59,13 +59,8 @@ impl Outcome {
             values.iter_mut().for_each(|value| *value = rounded(value, digits, true));
             attempt.mend(&mut values, &floats);
         }
-        let mut weights = Weights {
-            laws: Vec::new(),
-            givens: vec![Rational::ZERO; statement.givens.len()],
-            measures: vec![Rational::ZERO; statement.measures.len()],
-            flat: self.flat(),
-            faces: Vec::new(),
-        };
+        let [givens, measures] = [statement.givens.len(), statement.measures.len()].map(|n| vec![Rational::ZERO; n]);
+        let mut weights = Weights { givens, measures, flat: self.flat(), ..Weights::default() };
         let rows = floats.iter().zip(values).filter(|(_, value)| !value.is_zero());
         rows.for_each(|(&(source, _), value)| weights.set(source, value));
         if let Some(restriction) = &self.restriction {

@@ -14,7 +14,7 @@ use crate::pep::model::Source;
 use crate::pep::route::Attempt;
 use crate::problem::Problem;
 use crate::statement::{Instance, Output};
-use crate::{Error, HMatrix, Result, to_f64};
+use crate::{HMatrix, Result, to_f64};
 
 /// The gradient of the worst case: entry j of row k belongs to `h.rows()[k][j]`.
 ///
@@ -24,8 +24,8 @@ pub fn gradient(problem: &Problem, options: &Options) -> Result<Vec<Vec<f64>>> {
     let outcome = outcome_of(&separated(problem), options)?;
     let attempt = attempt_of(&outcome)?;
     match &outcome.solution.reason {
-        None => gradient_at(attempt).ok_or_else(|| Error::Numerical("the gradient overflows".into())),
-        Some(reason) => Err(Error::Numerical(format!("the SDP was not solved: {reason}"))),
+        None => gradient_at(attempt).ok_or_else(|| numerical!("the gradient overflows")),
+        Some(reason) => Err(numerical!("the SDP was not solved: {reason}")),
     }
 }
 

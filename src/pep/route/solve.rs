@@ -69,18 +69,12 @@ fn long_layout(statement: &Statement, options: &Options) -> Option<Layout> {
 
 impl Outcome {
     /// Solves again from the same kind of start, with only these of the classes' inequalities. `None` unless they are fewer.
-    pub(crate) fn relaxed(
-        &self,
-        statement: &Statement,
-        kept: Vec<Instance>,
-        n: usize,
-        options: &Options,
-    ) -> Option<Self> {
+    pub(crate) fn relaxed(&self, whole: &Statement, kept: Vec<Instance>, n: usize, options: &Options) -> Option<Self> {
         let attempt = self.attempt.as_ref().filter(|_| options.stop().is_none())?;
         let Some(basis) = attempt.basis() else {
             let kept: BTreeSet<Instance> = kept.into_iter().collect();
-            (kept.len() < statement.instances().count()).then_some(())?;
-            return rayon::scope(|_| from_centre::solve(statement, &|law| kept.contains(&law), n, options)).ok();
+            (kept.len() < whole.instances().count()).then_some(())?;
+            return rayon::scope(|_| from_centre::solve(whole, &|law| kept.contains(&law), n, options)).ok();
         };
         (!options.all_pairs && kept.len() < attempt.model.laws().count()).then_some(())?;
         let (pairs, job) =

@@ -81,17 +81,12 @@ fn worst_for_each_point(violations: impl Iterator<Item = Violation>, count: usiz
     groups.into_values().flatten().map(|violation| violation.pair).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_point_adds_its_worst_pair_on_either_side() {
-        let pair = |k, j| Pair { inequality: 0, k, j };
-        // The further apart two of five points are, the worse their pair.
-        let violation = |k: usize, j: usize| Violation { pair: pair(k, j), padding: (k - j) as f64 };
-        let violations = (1..5).flat_map(|k| (0..k).map(move |j| violation(k, j)));
-        let expected = [(1, 0), (2, 0), (3, 0), (4, 0), (4, 1), (4, 2), (4, 3)].map(|(k, j)| pair(k, j));
-        assert_eq!(worst_for_each_point(violations, 1), expected);
-    }
+#[test]
+fn each_point_adds_its_worst_pair_on_either_side() {
+    let pair = |k, j| Pair { inequality: 0, k, j };
+    // The further apart two of five points are, the worse their pair.
+    let violation = |k: usize, j: usize| Violation { pair: pair(k, j), padding: (k - j) as f64 };
+    let violations = (1..5).flat_map(|k| (0..k).map(move |j| violation(k, j)));
+    let expected = [(1, 0), (2, 0), (3, 0), (4, 0), (4, 1), (4, 2), (4, 3)].map(|(k, j)| pair(k, j));
+    assert_eq!(worst_for_each_point(violations, 1), expected);
 }

@@ -39,9 +39,8 @@ impl Outcome {
     fn growing(&self, statement: &Statement) -> Vec<Form> {
         let rays = self.chain.iter().filter(|reduction| !reduction.is_symmetry() && reduction.ray.far.is_empty());
         let numbers = rays.flat_map(|reduction| reduction.ray.scalars.iter().take(statement.numbers.len()).enumerate());
-        let numbers = numbers
-            .filter(|(_, rise)| !rise.is_zero())
-            .map(|(number, rise)| Form::default().plus(&rise.signum(), &Form::number(number)));
+        let rising = numbers.filter(|(_, rise)| !rise.is_zero());
+        let numbers = rising.map(|(number, rise)| Form::default().plus(&rise.signum(), &Form::number(number)));
         self.far_vectors(false).into_iter().map(Form::square).chain(numbers).collect()
     }
 
@@ -68,65 +67,57 @@ impl Outcome {
     }
 }
 
-/// The problem in which the vectors that grow are zero, with its solve, if that reaches the `goal`. Its samples are the plainest.
-pub fn without_far(
-    statement: &Statement,
-    outcome: &Outcome,
-    goal: f64,
-    n: usize,
-    options: &Options,
-) -> Result<Option<(Statement, Outcome)>> {
-    let plain = outcome.posed(statement).clone().identified([true, false].map(|are| outcome.far_vectors(are)).concat());
-    let solved = solve(&plain, n, options)?;
-    Ok((solved.is_compact() && solved.solution.primal >= goal).then_some((plain, solved)))
+/// A search among the problems near `statement` for one whose value is the `goal`. `n` is the length that progress speaks of.
+#[derive(Clone, Copy)]
+pub struct Compaction<'a> {
+    pub statement: &'a Statement,
+    pub goal: f64,
+    pub n: usize,
+    pub options: &'a Options,
 }
 
-/// The first such problem whose value is `goal`, or else the best, with its solve. `None` if none was solved.
-pub fn compact(
-    statement: &Statement,
-    outcome: Outcome,
-    goal: f64,
-    n: usize,
-    options: &Options,
-) -> Result<Option<(Statement, Outcome)>> {
-    if outcome.is_compact() {
-        return Ok(Some((statement.clone(), outcome)));
+impl Compaction<'_> {
+    /// The problem in which the vectors that grow are zero, with its solve, if that reaches the `goal`. Its samples are the plainest.
+    pub fn without_far(self, outcome: &Outcome) -> Result<Option<(Statement, Outcome)>> {
+        let Self { statement, goal, n, options } = self;
+        let plain =
+            outcome.posed(statement).clone().identified([true, false].map(|are| outcome.far_vectors(are)).concat());
+        let solved = solve(&plain, n, options)?;
+        Ok((solved.is_compact() && solved.solution.primal >= goal).then_some((plain, solved)))
     }
-    if let Some(plain) = without_far(statement, &outcome, goal, n, options)? {
-        return Ok(Some(plain));
-    }
-    within(statement, &outcome, &REACHES, goal, n, options)
-}
 
-/// The same, among the problems whose growing vectors are bounded by these multiples of the longest other one's square.
-pub fn within(
-    statement: &Statement,
-    outcome: &Outcome,
-    reaches: &[f64],
-    goal: f64,
-    n: usize,
-    options: &Options,
-) -> Result<Option<(Statement, Outcome)>> {
-    let (fixed, scale) =
-        (outcome.posed(statement).clone().identified(outcome.far_vectors(true)), outcome.longest_square());
-    let (mut growing, mut best) = (solve(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);
-    for reach in reaches.iter().filter_map(|reach| from_f64((reach * scale).log2().ceil().exp2())) {
-        for _ in (0..MOST_ROUNDS).take_while(|_| options.stop().is_none()) {
-            let slacks = growing.iter().map(|form| Form::constant(reach.clone()).minus(form));
-            let mut bounded = fixed.clone();
-            bounded.givens.extend(slacks.map(|form| Given { label: String::new(), form, is_equality: false }));
-            let outcome = solve(&bounded, n, options)?;
-            if outcome.is_compact() && outcome.solution.primal >= goal {
-                return Ok(Some((bounded, outcome)));
-            } else if outcome.is_compact() {
-                let both = best.into_iter().chain([(bounded, outcome)]);
-                best = both.max_by(|a, b| a.1.solution.primal.total_cmp(&b.1.solution.primal));
-                break;
-            } else if outcome.attempt.is_none() {
-                break;
-            }
-            growing.extend(outcome.growing(&fixed));
+    /// The first such problem whose value is `goal`, or else the best, with its solve. `None` if none was solved.
+    pub fn compact(self, outcome: Outcome) -> Result<Option<(Statement, Outcome)>> {
+        if outcome.is_compact() {
+            return Ok(Some((self.statement.clone(), outcome)));
         }
+        self.without_far(&outcome)?.map_or_else(|| self.within(&outcome, &REACHES), |plain| Ok(Some(plain)))
     }
-    Ok(best)
+
+    /// The same, among the problems whose growing vectors are bounded by these multiples of the longest other one's square.
+    pub fn within(self, outcome: &Outcome, reaches: &[f64]) -> Result<Option<(Statement, Outcome)>> {
+        let Self { statement, goal, n, options } = self;
+        let (fixed, scale) =
+            (outcome.posed(statement).clone().identified(outcome.far_vectors(true)), outcome.longest_square());
+        let (mut growing, mut best) = (solve(&fixed, n, options)?.growing(&fixed), None::<(Statement, Outcome)>);
+        for reach in reaches.iter().filter_map(|reach| from_f64((reach * scale).log2().ceil().exp2())) {
+            for _ in (0..MOST_ROUNDS).take_while(|_| options.stop().is_none()) {
+                let slacks = growing.iter().map(|form| Form::constant(reach.clone()).minus(form));
+                let mut bounded = fixed.clone();
+                bounded.givens.extend(slacks.map(|form| Given { label: String::new(), form, is_equality: false }));
+                let outcome = solve(&bounded, n, options)?;
+                if outcome.is_compact() && outcome.solution.primal >= goal {
+                    return Ok(Some((bounded, outcome)));
+                } else if outcome.is_compact() {
+                    let both = best.into_iter().chain([(bounded, outcome)]);
+                    best = both.max_by(|a, b| a.1.solution.primal.total_cmp(&b.1.solution.primal));
+                    break;
+                } else if outcome.attempt.is_none() {
+                    break;
+                }
+                growing.extend(outcome.growing(&fixed));
+            }
+        }
+        Ok(best)
+    }
 }

@@ -12,7 +12,7 @@ use crate::method::Body;
 use crate::operator::{self, Instance, Noise};
 use crate::pep::known_run::{SAMPLES_PER_DEGREE, best_angle, even_angles};
 use crate::statement::Metric;
-use crate::{Error, Method, Rational, Result, simulate, to_f64};
+use crate::{Method, Rational, Result, simulate, to_f64};
 
 /// The search simulates about this many steps in all. That covers every peak up to N = 3500.
 const STEP_BUDGET: usize = 100_000_000;
@@ -71,10 +71,10 @@ pub(crate) fn worst_rotation_in(method: &Method, class: &Class, metric: Metric) 
 /// Refuses a value that is only the rounding of `n` steps on vectors as long as `reach`.
 pub(super) fn above_rounding((found, reach): (WorstCase, f64), n: usize) -> Result<WorstCase> {
     if f64::EPSILON * reach * n as f64 > AGREEMENT * found.attained.sqrt() {
-        return Err(Error::Numerical(format!(
-            "the worst rotation's value, about {:.0e}, is lost in the rounding of a simulation",
-            found.attained
-        )));
+        let value = found.attained;
+        return Err(numerical!(
+            "the worst rotation's value, about {value:.0e}, is lost in the rounding of a simulation"
+        ));
     }
     Ok(found)
 }
@@ -115,7 +115,7 @@ pub(super) fn on_rotation(
     let (turn, noise) = (Instance::rotation(angle, scale), errors.clone().map(Noise::Stored));
     let [value, reach] = replay::metric_of(method, &*turn.operator, turn.start.view(), noise.as_ref(), metric)?;
     if !value.is_normal() || reach * scale > 1e140 {
-        return Err(Error::Numerical("the method overflows or underflows on the worst rotation".into()));
+        return Err(numerical!("the method overflows or underflows on the worst rotation"));
     }
     // For readers that use only the samples: an isometry on a square's corners extends in one way inside it.
     let corners = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|[x, y]| array![x, y] * (2.0 * reach));

@@ -9,7 +9,6 @@ use ndarray::Array2;
 use super::found::WorstCase;
 use super::search::OperatorSearch;
 use super::{linear, replay};
-use crate::error::bad_input;
 use crate::linalg::{product, psd_factor};
 use crate::operator::{Extension, Samples};
 use crate::pep::control::Options;
@@ -32,23 +31,15 @@ use crate::{Error, Method, Rational, Result, to_f64};
 pub fn worst_operator(problem: &Problem, options: &Options, search: &OperatorSearch) -> Result<WorstCase> {
     let (n, size) = (problem.h().n(), problem.dimension());
     match search.dimension {
-        Some(0) => return Err(bad_input!("the dimension must be at least 1")),
+        Some(0) => refuse!("the dimension must be at least 1"),
         Some(dimension) if dimension > size => {
-            return Err(bad_input!(
-                "dimension {} = {size} already holds every worst case",
-                if size > n + 1 { "2N" } else { "N+1" }
-            ));
+            refuse!("dimension {} = {size} already holds every worst case", if size > n + 1 { "2N" } else { "N+1" })
         }
         Some(_) if !problem.class().has_fixed_point() => {
-            return Err(bad_input!(
-                "there is no search in a given dimension on the class {}; try --linear",
-                problem.class()
-            ));
+            refuse!("there is no search in a given dimension on the class {}; try --linear", problem.class())
         }
         Some(dimension) if dimension > affordable_dimension(size, MAX_SEARCH_WORK) => {
-            return Err(Error::TooLarge(format!(
-                "a search in dimension {dimension} at N = {n} is too large; lower either"
-            )));
+            return Err(too_large!("a search in dimension {dimension} at N = {n} is too large; lower either"));
         }
         _ => {}
     }
@@ -61,8 +52,7 @@ pub fn worst_operator(problem: &Problem, options: &Options, search: &OperatorSea
             None if search.reduces_rank => finder.in_least_dimension(),
             None => finder.at_full_rank(),
         });
-    let found =
-        found.ok_or_else(|| Error::Numerical("no operator was found: the solver gave no usable Gram matrix".into()))?;
+    let found = found.ok_or_else(|| numerical!("no operator was found: the solver gave no usable Gram matrix"))?;
     Ok(WorstCase { solution: Some(solution), ..found })
 }
 
@@ -70,10 +60,8 @@ pub fn worst_operator(problem: &Problem, options: &Options, search: &OperatorSea
 /// [`Counterexample`](crate::theory::Counterexample)'s, in dimension N+1.
 pub fn operator_from_gram(problem: &Problem, gram: &DMatrix<Rational>) -> Result<WorstCase> {
     let (n, size) = (problem.h().n(), problem.dimension());
-    if gram.shape() != (size, size) {
-        return Err(bad_input!("the Gram matrix must have {size} rows and columns"));
-    }
-    let unusable = || Error::Numerical("the Gram matrix gives no operator in f64".into());
+    refuse_if!(gram.shape() != (size, size), "the Gram matrix must have {size} rows and columns");
+    let unusable = || numerical!("the Gram matrix gives no operator in f64");
     let factor = psd_factor(Mat::from_fn(size, size, |i, j| to_f64(&gram[(i, j)])).as_ref()).ok_or_else(unusable)?;
     let stated = problem.statement();
     let [points, residuals] = [0, 1].map(|side| {
@@ -209,7 +197,7 @@ impl<'a> Finder<'a> {
             1 => (Projection::LargestAxes, 1e-6),
             _ => (Projection::Random, 0.1 * (index % 5) as f64 + 1e-3),
         };
-        projected(&self.factor, dimension, projection, noise, self.seed, index)
+        projected(&self.factor, dimension, projection, noise, (self.seed, index))
     }
 
     /// Tries the line and the plane. Failing that, it cuts the SDP's solution to its numerical rank,

@@ -11,7 +11,7 @@ use crate::class::Class;
 use crate::operator::{Extension, Noise, Operator, SampledOperator, Samples, distance};
 use crate::problem::Problem;
 use crate::statement::Metric;
-use crate::{Error, Method, Result, simulate, to_f64};
+use crate::{Method, Result, simulate, to_f64};
 
 /// The excess stretch at which a sample is dropped. Each is tried, and the best result kept.
 const DROP_THRESHOLDS: [f64; 4] = [1e-11, 1e-8, 1e-5, f64::INFINITY];
@@ -114,7 +114,7 @@ pub(super) fn metric_of(
 fn measure(method: &Method, operator: SampledOperator, metric: Metric) -> Result<WorstCase> {
     let [attained, _] = metric_of(method, &operator, operator.start(), operator.noise.as_ref(), metric)?;
     if !attained.is_finite() {
-        return Err(Error::Numerical("the method overflows on the operator".into()));
+        return Err(numerical!("the method overflows on the operator"));
     }
     Ok(WorstCase { operator, attained, solution: None, angle: None })
 }

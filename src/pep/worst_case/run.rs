@@ -3,7 +3,7 @@
 use ndarray::Array1;
 use serde::Serialize;
 
-use super::compact::{within, without_far};
+use super::compact::Compaction;
 use crate::linalg::psd_factor;
 use crate::pep::control::Options;
 use crate::pep::lift::Values;
@@ -44,13 +44,13 @@ impl Outcome {
 
     /// One in which those vectors are zero, if that reaches the `goal`.
     pub(crate) fn run_without_far(&self, statement: &Statement, goal: f64, options: &Options) -> Result<Option<Run>> {
-        let solved = without_far(statement, self, goal, statement.vectors.len(), options)?;
+        let solved = Compaction { statement, goal, n: statement.vectors.len(), options }.without_far(self)?;
         Ok(solved.and_then(|(statement, outcome)| outcome.run(&statement)))
     }
 
     /// One in which they are long, if that reaches the `goal`.
     pub(crate) fn long_run(&self, statement: &Statement, goal: f64, options: &Options) -> Result<Option<Run>> {
-        let solved = within(statement, self, &[REACH], goal, statement.vectors.len(), options)?;
+        let solved = Compaction { statement, goal, n: statement.vectors.len(), options }.within(self, &[REACH])?;
         let reached = solved.filter(|(_, outcome)| outcome.solution.primal >= goal);
         Ok(reached.and_then(|(statement, outcome)| outcome.run(&statement)))
     }
@@ -80,10 +80,8 @@ mod tests {
 
     #[test]
     fn either_start_gives_a_run_that_attains_the_closed_form() {
-        let mut statement = four_steps_of(
-            "S in nonexpansive; x[k+1] = x[0]/(k+2) + (k+1)/(k+2)*S(x[k]); given norm(x[0] - star)^2 <= 3
-            measure 2*norm(x[n] - S(x[n]))^2",
-        );
+        let text = "S in nonexpansive; x[k+1] = x[0]/(k+2) + (k+1)/(k+2)*S(x[k]); given norm(x[0] - star)^2 <= 3";
+        let mut statement = four_steps_of(&format!("{text}; measure 2*norm(x[n] - S(x[n]))^2"));
         statement.outputs = vec![statement.measures[0].form.clone()];
         let expected = 2.0 * 3.0 * 4.0 / 25.0;
         for start in [Start::KnownRun(Solver::Structured), Start::Centre] {

@@ -1,8 +1,7 @@
 //! From the solver's Gram matrix to samples in a low dimension that keep its value.
 
-use super::compact::compact;
+use super::compact::Compaction;
 use super::search::OperatorSearch;
-use crate::error::bad_input;
 use crate::exact::Vector;
 use crate::language::Seen;
 use crate::linalg::norm;
@@ -17,7 +16,7 @@ use crate::sdp::low_rank::{
     self, Aim, KEPT_VALUE, MAX_SEARCH_WORK, REDUCTION_STARTS, affordable_dimension, least_by_bisection,
 };
 use crate::statement::{Oracle, Statement};
-use crate::{Error, Result, to_f64};
+use crate::{Result, to_f64};
 
 /// A point counts as feasible if no row is below minus this share of its terms.
 const FEASIBLE: f64 = 1e-9;
@@ -33,14 +32,10 @@ pub(crate) fn worst_samples(
 ) -> Result<(Solution, Option<Tables>)> {
     let size = statement.vectors.len();
     match search.dimension {
-        Some(0) => return Err(bad_input!("the dimension must be at least 1")),
-        Some(dimension) if dimension > size => {
-            return Err(bad_input!("dimension {size} already holds every worst case"));
-        }
+        Some(0) => refuse!("the dimension must be at least 1"),
+        Some(dimension) if dimension > size => refuse!("dimension {size} already holds every worst case"),
         Some(dimension) if dimension > affordable_dimension(size, MAX_SEARCH_WORK) => {
-            return Err(Error::TooLarge(format!(
-                "a search in dimension {dimension} with {size} vectors is too large; lower either"
-            )));
+            return Err(too_large!("a search in dimension {dimension} with {size} vectors is too large; lower either"));
         }
         _ => {}
     }
@@ -50,8 +45,8 @@ pub(crate) fn worst_samples(
     let solution = outcome.solution.clone();
     options.enter("searching for the worst samples");
     let loss = KEPT_VALUE * solution.size();
-    let solved =
-        solution.primal.is_finite().then(|| compact(statement, outcome, solution.primal - loss / 2.0, n, options));
+    let compaction = Compaction { statement, goal: solution.primal - loss / 2.0, n, options };
+    let solved = solution.primal.is_finite().then(|| compaction.compact(outcome));
     let found = solved.transpose()?.flatten().and_then(|(statement, outcome)| {
         let (statement, attempt) = (outcome.posed(&statement), outcome.attempt.as_ref()?);
         let goal = solution.primal.min(outcome.solution.primal + loss / 2.0) - loss;
@@ -156,9 +151,6 @@ fn tables(statement: &Statement, attempt: &Attempt, near: &[usize], point: &Prim
     let inputs = statement.inputs.iter().map(|input| {
         (input.name.clone(), floats(&if input.is_point { input.vector.minus(&star) } else { input.vector.clone() }))
     });
-    Tables {
-        start: floats(&Vector::default().minus(&star)),
-        inputs: inputs.collect(),
-        oracles: statement.oracles.iter().map(table).collect(),
-    }
+    let oracles = statement.oracles.iter().map(table).collect();
+    Tables { start: floats(&Vector::default().minus(&star)), inputs: inputs.collect(), oracles }
 }

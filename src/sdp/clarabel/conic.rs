@@ -152,13 +152,8 @@ impl Conic {
         let matrix = CscMatrix::new_from_triplets(constants.len(), unknowns, rows, columns, values);
         let mut cost = vec![0.0; unknowns];
         objective.terms.iter().for_each(|&(unknown, weight)| cost[unknown] -= weight);
-        let program = Program {
-            cost: &cost,
-            matrix: &matrix,
-            constants: &constants,
-            cones: &cones,
-            order: dense.sqrt() as usize,
-        };
+        let order = dense.sqrt() as usize;
+        let program = Program { cost: &cost, matrix: &matrix, constants: &constants, cones: &cones, order };
         let attempt = |attempt| {
             let go_on = go_on.clone();
             let solver = program.solve(CLARABEL.conic_tolerance, attempt, move |_| go_on())?;

@@ -91,10 +91,8 @@ impl<'a, R: Real> Path<'a, R> {
         };
         let blocks: Vec<Block<R>> = task.blocks.iter().map(block).collect();
         let double = |&(i, j, value): &(usize, usize, R)| (i, j, if i == j { value } else { value + value });
-        let doubled = blocks
-            .iter()
-            .map(|block| block.terms.iter().map(|(_, term)| term.iter().map(double).collect()).collect())
-            .collect();
+        let terms = |block: &Block<R>| block.terms.iter().map(|(_, term)| term.iter().map(double).collect()).collect();
+        let doubled = blocks.iter().map(terms).collect();
         let (mut places, mut cost) = (vec![Vec::new(); task.unknowns], task.unknowns.pow(3) / 6);
         for (block, stated) in blocks.iter().enumerate() {
             stated.terms.iter().enumerate().for_each(|(place, (unknown, _))| places[*unknown].push((block, place)));
@@ -172,10 +170,8 @@ impl<'a, R: Real> Path<'a, R> {
             if !(self.task.go_on)(self.cost) || self.is_refuted(point) {
                 return End::Refuted;
             }
-            let is_inside = self
-                .slacks(&point.x, -LONG.well_inside * point.shift)
-                .into_iter()
-                .all(|slack| slack.factored().is_some());
+            let slacks = self.slacks(&point.x, -LONG.well_inside * point.shift);
+            let is_inside = slacks.into_iter().all(|slack| slack.factored().is_some());
             let is_last = is_inside || point.mu <= depth;
             let sigma = if is_last { 1.0 } else { point.sigma.max(0.99 * depth / point.mu) };
             match self.step(point, sigma, None) {

@@ -134,9 +134,8 @@ impl Balance {
         let (of_factor, of_steps) = (factor_cost(sdp, count), steps as f64 * step_cost(sdp, all, count));
         if count < all as f64 {
             // The factor's cost goes as the cube of the count, and that of the steps about as its inverse square.
-            let change = (of_steps / (STRUCTURED.steps_to_factor * of_factor))
-                .powf(0.2)
-                .clamp(STRUCTURED.heavy_change[0], STRUCTURED.heavy_change[1]);
+            let [least, most] = STRUCTURED.heavy_change;
+            let change = (of_steps / (STRUCTURED.steps_to_factor * of_factor)).powf(0.2).clamp(least, most);
             self.wanted = (count * change).max(if is_late { count } else { self.least });
             if all <= self.most && of_factor + of_steps > factor_cost(sdp, all as f64) {
                 self.wanted = all as f64;

@@ -85,12 +85,8 @@ pub fn centre(sdp: &Sdp, goal: Goal, limits: Limits, hear: &dyn Fn(usize)) -> Op
             break;
         }
     }
-    let Primal { factor, scalars } = found
-        .point
-        .clone()
-        .on_equalities(sdp)
-        .filter(|_| found.end != End::Shrank)
-        .map_or(found.point, |(point, _)| point);
+    let moved = found.point.clone().on_equalities(sdp).filter(|_| found.end != End::Shrank);
+    let Primal { factor, scalars } = moved.map_or(found.point, |(point, _)| point);
     let (radius, scalars) = (factor[(0, 0)], scalars.into_iter());
     let scalars = scalars.map(|scalar| scalar / (radius * radius)).collect();
     Some(Centring { point: Primal { factor: factor * faer::Scale(radius.recip()), scalars }, ..found })

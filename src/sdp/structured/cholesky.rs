@@ -14,6 +14,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
 use crate::cancel;
+use crate::cancel::IsStopped;
 use crate::linalg::cholesky_in_place;
 
 /// Half a panel's product with a vector is worth another thread's time from this many entries.
@@ -49,11 +50,7 @@ impl<T: RealField + Copy> Cholesky<T> {
     /// entries on and below the diagonal. False if the matrix is not positive definite, or it is stopped.
     ///
     /// `fill` must not use rayon: a thread that stole a later panel would wait for itself.
-    pub fn factorise(
-        &mut self,
-        fill: impl Fn(usize, &mut Mat<T>) + Sync,
-        is_stopped: &(dyn Fn() -> bool + Sync),
-    ) -> bool {
+    pub fn factorise(&mut self, fill: impl Fn(usize, &mut Mat<T>) + Sync, is_stopped: IsStopped) -> bool {
         let (width, count) = (self.width, self.panels.len());
         let ready: Vec<OnceLock<Option<&Mat<T>>>> = vec![OnceLock::new(); count];
         let unclaimed = Mutex::new(self.panels.iter_mut().enumerate());
@@ -61,9 +58,8 @@ impl<T: RealField + Copy> Cholesky<T> {
         let work = || {
             while let Some((index, panel)) = claim() {
                 fill(index * width, panel);
-                let is_updated = ready[..index]
-                    .iter()
-                    .all(|earlier| earlier.wait().map(|earlier| subtract(panel, earlier)).is_some());
+                let mut earlier = ready[..index].iter().map(|earlier| earlier.wait());
+                let is_updated = earlier.all(|earlier| earlier.map(|earlier| subtract(panel, earlier)).is_some());
                 let is_done = is_updated && !cancel::is_requested() && !is_stopped() && finish(panel);
                 _ = ready[index].set(is_done.then_some(panel));
                 if !is_done {

@@ -59,9 +59,8 @@ impl Gradients {
         }
         line.change.iter_mut().chain(&mut line.image).for_each(|entry| *entry *= scale);
         estimate.minimise_along(&line);
-        self.lines
-            .drain(self.lines.len().min(self.room - 1)..)
-            .for_each(|old| add_multiple(&mut self.sum, -1.0, &old.change));
+        let dropped = self.lines.drain(self.lines.len().min(self.room - 1)..);
+        dropped.for_each(|old| add_multiple(&mut self.sum, -1.0, &old.change));
         add_multiple(&mut self.sum, 1.0, &line.change);
         self.lines.push(line);
         if self.steps.is_multiple_of(STRUCTURED.steps_between_projections) {

@@ -71,13 +71,9 @@ impl Iterate {
         weights[m..].iter_mut().filter(|_| sdp.scalars.free.is_some()).for_each(|weight| *weight = 0.0);
         let centred = |(slack, &weight): (&f64, &f64), mu: f64| if weight > 0.0 { weight * mu / slack } else { 0.0 };
         let mu = STRUCTURED.start_gap * lower.max(1.0) / (n as f64 + weights.iter().sum::<f64>());
-        Self {
-            scaling: Mat::from_fn(n, n, |i, j| if i == j { (0.5 / mu.sqrt()).sqrt() } else { 0.0 }),
-            lambda: vec![mu.sqrt(); n],
-            multipliers: slacks.iter().zip(&weights).map(|pair| centred(pair, mu)).collect(),
-            slacks,
-            weights,
-        }
+        let scaling = Mat::from_fn(n, n, |i, j| if i == j { (0.5 / mu.sqrt()).sqrt() } else { 0.0 });
+        let multipliers = slacks.iter().zip(&weights).map(|pair| centred(pair, mu)).collect();
+        Self { scaling, lambda: vec![mu.sqrt(); n], multipliers, slacks, weights }
     }
 
     pub fn primal(&self, scalars: usize) -> Primal {

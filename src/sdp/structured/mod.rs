@@ -27,6 +27,7 @@ pub(crate) use path::{interior_point, solve};
 pub use settings::STRUCTURED;
 
 use super::{Bounds, Lower, Primal, Sdp};
+use crate::cancel::IsStopped;
 
 /// Whoever poses the SDP. It may hold inequalities back until an iterate breaks them.
 pub trait Reviewer {
@@ -90,7 +91,7 @@ pub struct Limits<'a> {
     /// The most constraints whose factor fits in memory.
     pub most_heavy: usize,
     /// Once this is true, the solve ends with the bounds that it has.
-    pub is_stopped: &'a (dyn Fn() -> bool + Sync),
+    pub is_stopped: IsStopped<'a>,
 }
 
 impl Limits<'_> {

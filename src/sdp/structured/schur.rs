@@ -8,6 +8,7 @@ use faer::{Mat, MatMut, MatRef, unzip, zip};
 use super::border::Border;
 use super::cholesky::Cholesky;
 use super::settings::STRUCTURED;
+use crate::cancel::IsStopped;
 use crate::linalg::serial_product;
 use crate::sdp::{Constraints, Difference, Scalars};
 
@@ -41,9 +42,8 @@ impl Block {
         let of_constraints =
             image.into_iter().zip(y.iter().zip(&self.diagonal)).map(|(image, (y, entry))| image + entry * y);
         let damping = self.softness.iter().zip(change).map(|(softness, change)| softness * change);
-        of_constraints
-            .chain(self.scalars.combine(y).into_iter().zip(damping).map(|(sum, damping)| sum - damping))
-            .collect()
+        let of_scalars = self.scalars.combine(y).into_iter().zip(damping).map(|(sum, damping)| sum - damping);
+        of_constraints.chain(of_scalars).collect()
     }
 }
 
@@ -71,12 +71,7 @@ impl Schur {
     }
 
     /// Assembles and factorises. False if no shift helps, or it is stopped.
-    pub fn factorise(
-        &mut self,
-        block: &Block,
-        lookup: Option<&Lookup>,
-        is_stopped: &(dyn Fn() -> bool + Sync),
-    ) -> bool {
+    pub fn factorise(&mut self, block: &Block, lookup: Option<&Lookup>, is_stopped: IsStopped) -> bool {
         self.correction = None;
         let Block { constraints, scalars, diagonal, .. } = block;
         let order = constraints.count();
@@ -114,11 +109,7 @@ impl Schur {
     ///
     /// M is K Kᵀ, where K has a column for each entry of the scaled Gram matrix and for each slack and scalar. K
     /// has only the square root of M's condition number, so L⁻¹ K is accurate, and well conditioned.
-    pub fn correct(
-        &mut self,
-        Block { constraints: scaled, scalars, diagonal, .. }: &Block,
-        is_stopped: &(dyn Fn() -> bool + Sync),
-    ) {
+    pub fn correct(&mut self, Block { constraints: scaled, scalars, diagonal, .. }: &Block, is_stopped: IsStopped) {
         let (n, m) = scaled.u.shape();
         let (u, v) = (scaled.u.transpose().to_owned(), scaled.v.transpose().to_owned());
         let entries: Vec<(usize, usize)> = (0..n).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();

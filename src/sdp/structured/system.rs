@@ -26,6 +26,7 @@ use super::schur::{Block, Lookup, Schur};
 use super::settings::STRUCTURED;
 use super::split::Split;
 use super::table::{self, Tables};
+use crate::cancel::IsStopped;
 use crate::sdp::{Constraints, Scalars, Sdp};
 
 pub(super) struct System<'a> {
@@ -44,7 +45,7 @@ pub(super) struct System<'a> {
     budget: Budget,
     /// Whether a solve was left unfinished, and another preconditioner should take over.
     pub has_failed: Cell<bool>,
-    pub is_stopped: &'a (dyn Fn() -> bool + Sync),
+    pub is_stopped: IsStopped<'a>,
 }
 
 struct Light {
@@ -79,7 +80,7 @@ impl<'a> System<'a> {
         balance: &mut Balance,
         missed: &BTreeSet<usize>,
         is_careful: bool,
-        is_stopped: &'a (dyn Fn() -> bool + Sync),
+        is_stopped: IsStopped<'a>,
     ) -> Option<Self> {
         let (m, count) = (sdp.constraints.count(), balance.count(sdp));
         let [slacks, multipliers] = point.damped(sdp);
@@ -92,9 +93,8 @@ impl<'a> System<'a> {
         let width = m + softness.len();
         let table = (count < m || m > 2 * sdp.differences.vectors.ncols())
             .then(|| table::scaled(&sdp.differences, &point.scaling));
-        let Split { heavy: places, tabled, is_all_tight } = table
-            .as_ref()
-            .map_or_else(|| Split::whole(sdp), |(_, rows)| Split::new(sdp, rows, &diagonal, &weights, count, missed));
+        let split = table.as_ref().map(|(_, rows)| Split::new(sdp, rows, &diagonal, &weights, count, missed));
+        let Split { heavy: places, tabled, is_all_tight } = split.unwrap_or_else(|| Split::whole(sdp));
         balance.is_all_tight = is_all_tight;
         balance.admits(places.len()).then_some(())?;
         let heavy = Block {

@@ -34,11 +34,8 @@ impl Tables {
             let (Family { u: rows, v: columns }, entries) = &mut families[family];
             let place = |(row, column)| (row - rows.start + (column - columns.start) * rows.len()) as u32;
             let corners = [(u.plus, v.plus), (u.minus, v.minus), (u.plus, v.minus), (u.minus, v.plus)];
-            entries.push(Entry {
-                constraint: i as u32,
-                places: corners.map(place),
-                weight: (u.length * v.length).recip(),
-            });
+            let weight = (u.length * v.length).recip();
+            entries.push(Entry { constraint: i as u32, places: corners.map(place), weight });
         }
         families.retain(|(_, entries)| !entries.is_empty());
         Self { families }

@@ -5,11 +5,11 @@ use std::fmt::{self, Write};
 use super::{AMSMATH, document, escaped, listing, steps};
 use crate::jobs::CheckReport;
 use crate::theory::{Certificate, Judgement, Verdict};
-use crate::{Error, HMatrix, Result};
+use crate::{HMatrix, Result};
 
 /// An optimal method's proof of the rate 4/N², as a LaTeX document.
 pub fn latex_convergence_proof(report: &CheckReport) -> Result<String> {
-    let refuse = |cause: &str| Err(Error::Numerical(cause.into()));
+    let refuse = |cause: &str| Err(numerical!("{cause}"));
     match report.judgement() {
         judgement if judgement.verdict() != Verdict::Optimal => refuse(
             "the method is not optimal, so it has no proof of the rate 4/N²; `pep-run prove` proves its true rate",

@@ -40,10 +40,8 @@ impl Rate {
             setting(out, self, induction)?;
             let (from, formula) = (&bound.from, times(&bound.scale, &power(&proof.factor)));
             writeln!(out, "\n\\begin{{theorem}}\nAfter $n$ steps, let $M_n$ be {}.", breakable(&self.measure))?;
-            writeln!(
-                out,
-                "For every $n \\ge {from}$,\n\\[ M_n \\le {formula}. \\]\n\\end{{theorem}}\n\n\\begin{{proof}}"
-            )?;
+            writeln!(out, "For every $n \\ge {from}$,\n\\[ M_n \\le {formula}. \\]")?;
+            writeln!(out, "\\end{{theorem}}\n\n\\begin{{proof}}")?;
             outline(out, theorem, self.is_least)?;
             remainders.iter().enumerate().try_for_each(|(place, rest)| condition(out, theorem, place, rest))?;
             writeln!(out, "\\end{{proof}}")
@@ -245,11 +243,8 @@ impl Shown<'_> {
             numbers.terms().rev().map(|(i, weight)| times(weight, &symbol(&self.window.statement.numbers[i])));
         let mut terms: Vec<String> = numbers.chain((!constant.is_zero()).then(|| fraction(constant))).collect();
         for (weight, [u, v]) in products {
-            let what = if u == v {
-                format!(r"\|{}\|^2", self.vector(u))
-            } else {
-                format!(r"\langle {}, {} \rangle", self.vector(u), self.vector(v))
-            };
+            let [left, right] = [u, v].map(|vector| self.vector(vector));
+            let what = if u == v { format!(r"\|{left}\|^2") } else { format!(r"\langle {left}, {right} \rangle") };
             terms.push(times(weight, &what));
         }
         sum(terms)

@@ -26,9 +26,8 @@ pub struct Tick {
 impl Axis {
     /// Covers the values with a small margin. A log axis ignores those that are not positive.
     pub fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
-        let placed = values
-            .map(|value| if scale == Scale::Log { value.log10() } else { value })
-            .filter(|value| value.is_finite());
+        let placed = values.map(|value| if scale == Scale::Log { value.log10() } else { value });
+        let placed = placed.filter(|value| value.is_finite());
         let (low, high) =
             placed.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
@@ -68,10 +67,8 @@ impl Axis {
                     };
                     Tick { value, label }
                 };
-                powers
-                    .flat_map(|power| (1..10).map(move |lead| tick(power, lead)))
-                    .filter(|tick| (self.low..=self.high).contains(&tick.value.log10()))
-                    .collect()
+                let ticks = powers.flat_map(|power| (1..10).map(move |lead| tick(power, lead)));
+                ticks.filter(|tick| (self.low..=self.high).contains(&tick.value.log10())).collect()
             }
         }
     }

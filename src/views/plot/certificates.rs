@@ -8,7 +8,6 @@ use super::axis::{Axis, Scale};
 use super::chart::{Series, append_legend};
 use super::figure::{Align, Colour, Figure, GRID, INK, PALETTE, Point, TEXT_SIZE, TICK_SIZE, WIDTH};
 use crate::Result;
-use crate::error::bad_input;
 use crate::jobs::{CheckReport, verdict};
 use crate::theory::Verdict;
 
@@ -25,7 +24,7 @@ type Certificate = (usize, usize, f64);
 /// An invariant method's certificates: arcs up to N = 20, and a heat map above.
 pub fn certificates(report: &CheckReport) -> Result<Figure> {
     if report.judgement().verdict() == Verdict::NotInvariant {
-        return Err(bad_input!("the method is not invariant, so it has no certificates to plot"));
+        refuse!("the method is not invariant, so it has no certificates to plot");
     }
     let all: Vec<Certificate> =
         verdict::certificates(report.judgement()).iter().map(|entry| (entry.k, entry.j, entry.value.float())).collect();
@@ -61,10 +60,9 @@ fn arcs(figure: &mut Figure, n: usize, certificates: &[Certificate], sizes: &Axi
     for entry @ &(k, j, value) in certificates {
         let (Series { colour, dashes, .. }, side) = (style(value.is_sign_negative()), -value.signum());
         let (middle, radius) = (x(k).midpoint(x(j)), (x(k) - x(j)) / 2.0);
-        let arc: Vec<Point> = (0..=48)
-            .map(|i| (PI * f64::from(i) / 48.0).sin_cos())
-            .map(|(sin, cos)| [middle + radius * cos, level + side * rise(entry) * sin])
-            .collect();
+        let angles = (0..=48).map(|i| (PI * f64::from(i) / 48.0).sin_cos());
+        let on_arc = |(sin, cos): (f64, f64)| [middle + radius * cos, level + side * rise(entry) * sin];
+        let arc: Vec<Point> = angles.map(on_arc).collect();
         figure.line(&arc, colour, if side > 0.0 { 2.0 } else { 0.6 } + 2.4 * sizes.place(value.abs()).powi(2), dashes);
         if certificates.len() <= MOST_LABELLED_ARCS {
             figure.text(&short(value), [middle, level + side * (rise(entry) + 11.0)], Align::Centre, TICK_SIZE);

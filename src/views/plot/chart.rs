@@ -160,9 +160,8 @@ fn clearest_spot([x, y]: Point, width: f64, lines: &[Vec<Point>], [top, bottom]:
         let to_frame = (x - LEFT).min(RIGHT - x).min(y - top).min(bottom - y);
         lines.iter().flat_map(|line| line.windows(2)).map(to_segment).fold(to_frame, f64::min)
     };
-    let around = (0..8)
-        .map(|eighth| (f64::from(eighth) * std::f64::consts::FRAC_PI_4).sin_cos())
-        .map(|(sin, cos)| [x + (width / 2.0 + 7.0).max(15.0) * cos, y + 13.0 * sin]);
+    let angles = (0..8).map(|eighth| (f64::from(eighth) * std::f64::consts::FRAC_PI_4).sin_cos());
+    let around = angles.map(|(sin, cos)| [x + (width / 2.0 + 7.0).max(15.0) * cos, y + 13.0 * sin]);
     around.max_by(|a, b| clearance(a).total_cmp(&clearance(b))).unwrap_or([x, y])
 }
 

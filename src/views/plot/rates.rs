@@ -44,9 +44,8 @@ pub(crate) fn residuals(title: &str, has_fixed_point: bool, runs: &[(&str, &[f64
     }
     if let Some(radius) = radius {
         let steps = (0..n).step_by(if n <= LONGEST_LINEAR_RUN { 1 } else { n - 1 });
-        chart
-            .series
-            .push(Series::reference("4R²/(k+1)²", steps.map(|k| [x(k), optimal_residual(radius, k)]).collect()));
+        let bounds = steps.map(|k| [x(k), optimal_residual(radius, k)]).collect();
+        chart.series.push(Series::reference("4R²/(k+1)²", bounds));
     }
     chart.figure(title)
 }

@@ -16,7 +16,6 @@ use serde::Serialize;
 use crate::cli::failure::{Exit, Place, no_threads, warn};
 use crate::cli::flags::{ProblemArgs, READING, ShapeArgs, TimedSolverArgs};
 use crate::cli::io::{self, Console, Destination, Spinner};
-use crate::error::bad_input;
 use crate::jobs::{self, Setting};
 use crate::method::Form;
 use crate::pep::Options;
@@ -61,7 +60,7 @@ pub struct Args {
     solver: TimedSolverArgs,
 }
 
-fn parse_shard(text: &str) -> std::result::Result<(usize, usize), &'static str> {
+fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
     let shard = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
     shard.filter(|&(index, count)| 1 <= index && index <= count).ok_or("expected I/K with 1 ≤ I ≤ K, as in 2/8")
 }
@@ -102,23 +101,16 @@ pub fn run(args: &Args, stdout: &mut Console) -> Result<Exit> {
     io::require_distinct([args.file.as_path()], &[&Some(output.clone())])?;
     let available = rayon::current_num_threads();
     let jobs = args.jobs.map_or(available, |jobs| jobs.get().min(available));
-    let settings = Settings {
-        problem: args.problem.clone(),
-        options: args.solver.options()?.with_progress(io::log),
-        exact: args.exact,
-        form: args.form,
-        jobs,
-        cores: RwLock::new(pool(jobs)?),
-    };
+    let (problem, options) = (args.problem.clone(), args.solver.options()?.with_progress(io::log));
+    let settings = Settings { problem, options, exact: args.exact, form: args.form, jobs, cores: pool(jobs)?.into() };
     let mut lines = read_lines(args)?;
     let (mut sink, mut counts) = Sink::open(&output, args.resume, &mut lines)?;
 
     let spinner = Spinner::new("starting");
     let mut warned = BTreeSet::new();
     for pending in start_workers(lines, Arc::new(settings), jobs)? {
-        let Answer { record, exit, warnings } = pending?
-            .recv()
-            .map_err(|_| Error::Numerical("a worker stopped; --resume continues from the last finished line".into()))?;
+        let stopped = |_| numerical!("a worker stopped; --resume continues from the last finished line");
+        let Answer { record, exit, warnings } = pending?.recv().map_err(stopped)?;
         match &mut sink {
             Sink::StandardOutput => {
                 spinner.pause(|| stdout.print_file(|out| out.write_all(&record).and_then(|()| out.flush())))?
@@ -144,10 +136,8 @@ pub fn run(args: &Args, stdout: &mut Console) -> Result<Exit> {
     drop(spinner);
     let [solved, missed, refused] = counts;
     if missed + refused > 0 {
-        warn(format!(
-            "{missed} not solved and {refused} refused, of {} in all; see their records",
-            solved + missed + refused
-        ));
+        let total = solved + missed + refused;
+        warn(format!("{missed} not solved and {refused} refused, of {total} in all; see their records"));
     }
     Ok(if refused > 0 { Exit::BadInput } else { Exit::answer_if(missed == 0) })
 }
@@ -190,23 +180,16 @@ fn read_lines(args: &Args) -> Result<impl Iterator<Item = Result<Line>> + Send +
         problem.class.as_ref().map(|class| format!(" class={class}")),
         problem.noise.as_ref().filter(|noise| !noise.is_zero()).map(|noise| format!(" noise={noise}")),
     ];
-    let defaults = format!(
-        "{} {} {} {:e}{}\n",
-        problem.lipschitz.clone().unwrap_or(Rational::ONE),
-        problem.metric.unwrap_or_default(),
-        args.exact,
-        args.solver.options()?.tolerance(),
-        later.into_iter().flatten().collect::<String>()
-    );
+    let (lipschitz, metric) = (problem.lipschitz.clone().unwrap_or(Rational::ONE), problem.metric.unwrap_or_default());
+    let (tolerance, later) = (args.solver.options()?.tolerance(), String::from_iter(later.into_iter().flatten()));
+    let defaults = format!("{lipschitz} {metric} {} {tolerance:e}{later}\n", args.exact);
     let numbered = items.map(move |item| item.at(&name)).zip(1..);
     let lines = numbered.map(move |(bytes, number)| {
         bytes.map(|bytes: Vec<u8>| Line { origin: Origin::new(number, &defaults, bytes.trim_ascii()), bytes })
     });
     let filled = lines.filter(|line| !line.as_ref().is_ok_and(|line| line.bytes.trim_ascii().is_empty()));
-    Ok(filled
-        .enumerate()
-        .filter(move |(place, line)| line.is_err() || place % count == index - 1)
-        .map(|(_, line)| line))
+    let of_shard = filled.enumerate().filter(move |(place, line)| line.is_err() || place % count == index - 1);
+    Ok(of_shard.map(|(_, line)| line))
 }
 
 /// Yields, in input order, a receiver for each line's answer.
@@ -273,7 +256,7 @@ fn read(
 ) -> Result<(Method, Setting)> {
     let mut problem = settings.problem.clone();
     match (keys.parsed("lipschitz", crate::parse_rational)?, keys.parsed("class", str::parse)?) {
-        (Some(_), Some(_)) => return Err(bad_input!("give either \"lipschitz\" or \"class\", but not both")),
+        (Some(_), Some(_)) => refuse!("give either \"lipschitz\" or \"class\", but not both"),
         (None, None) => {}
         given => (problem.lipschitz, problem.class) = given,
     }
@@ -283,9 +266,7 @@ fn read(
     (shape.n, shape.dual, shape.exact) = (keys.whole(&["n", "N"])?, keys.flag("dual")?, settings.exact);
     shape.form = keys.parsed("form", str::parse)?.or(settings.form);
     shape.steps = keys.whole(&["steps"])?;
-    if shape.steps.is_some() && shape.n.is_some() {
-        return Err(bad_input!("give either \"n\", which is N, or \"steps\", but not both"));
-    }
+    refuse_if!(shape.steps.is_some() && shape.n.is_some(), "give either \"n\", which is N, or \"steps\", but not both");
     let source = (keys.raw(&["h", "H"])?, keys.text(&["method"])?, keys.text(&["recursion"])?);
     warnings.extend(keys.unknown().map(|key| format!("the key {key:?} is not one that a batch reads, and is ignored")));
     let method = match source {
@@ -301,9 +282,9 @@ fn read(
         }
         (None, None, Some(text)) => options.job(READING, move |_| shape.inline_recursion(&text, "recursion"))?,
         _ => {
-            return Err(bad_input!(
+            refuse!(
                 "the line needs one of \"h\", a list of rows; \"method\", a name that reads no file; and \"recursion\", its text",
-            ));
+            );
         }
     };
     warnings.extend(method.warnings().iter().map(|warning| format!("line {number}: {warning}")));

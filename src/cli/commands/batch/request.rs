@@ -5,7 +5,6 @@ use serde_json::value::RawValue;
 
 use super::input::{RECORDS, Strings};
 use crate::cli::failure::Place;
-use crate::error::bad_input;
 use crate::files::MAX_FILE_BYTES;
 use crate::{Error, Rational, Result, parse_rational};
 
@@ -24,7 +23,7 @@ impl<'de> Visitor<'de> for EveryKey {
         f.write_str("an object")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> std::result::Result<Keys, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Keys, A::Error> {
         let mut keys = Vec::new();
         while let Some((key, value)) = map.next_entry::<String, Box<RawValue>>()? {
             keys.extend((value.get() != "null").then_some((key, value)));
@@ -36,19 +35,19 @@ impl<'de> Visitor<'de> for EveryKey {
 impl Keys {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         if bytes.len() > MAX_FILE_BYTES {
-            return Err(bad_input!("the line is longer than the limit of {} MB", MAX_FILE_BYTES >> 20));
+            refuse!("the line is longer than the limit of {} MB", MAX_FILE_BYTES >> 20);
         } else if let Err(error) = std::str::from_utf8(bytes) {
-            return Err(bad_input!(
+            refuse!(
                 "byte {} of the line is not UTF-8, so the file is probably in a legacy code page, such as Windows-1252; \
                  save it with the encoding UTF-8",
                 error.valid_up_to() + 1
-            ));
+            );
         } else if bytes.contains(&0) {
-            return Err(bad_input!(
+            refuse!(
                 "the line has a zero byte, so the file is binary, or UTF-16 with no byte-order mark; save it as UTF-8",
-            ));
+            );
         } else if !bytes.trim_ascii_start().starts_with(b"{") {
-            return Err(bad_input!("the line is not a JSON object such as {{\"h\": [[\"1/2\"]]}}"));
+            refuse!("the line is not a JSON object such as {{\"h\": [[\"1/2\"]]}}");
         }
         let strict = nan_as_null(bytes.trim_ascii_end());
         let mut json = serde_json::Deserializer::from_slice(&strict);
@@ -70,9 +69,8 @@ impl Keys {
 
     /// A string, or a number as it was written.
     pub fn text(&mut self, spellings: &[&str]) -> Result<Option<String>> {
-        Ok(self
-            .raw(spellings)?
-            .map(|value| serde_json::from_str(value.get()).unwrap_or_else(|_| value.get().to_owned())))
+        let unquoted = |json: &str| serde_json::from_str(json).unwrap_or_else(|_| json.to_owned());
+        Ok(self.raw(spellings)?.map(|value| unquoted(value.get())))
     }
 
     pub fn parsed<T>(&mut self, key: &str, parse: impl Fn(&str) -> Result<T>) -> Result<Option<T>> {

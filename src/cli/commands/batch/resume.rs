@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::cli::failure::{Exit, Place, warn};
-use crate::error::bad_input;
 use crate::files::MAX_FILE_BYTES;
 
 const FORMAT: &str = "pep-run/batch";
@@ -31,11 +30,8 @@ impl Origin {
     /// `defaults` spells out the flags that change what a line means.
     pub fn new(line: usize, defaults: &str, bytes: &[u8]) -> Self {
         // 64-bit FNV-1a. Stored files rely on it, so it cannot be std's hasher, which may change.
-        let hash = defaults
-            .as_bytes()
-            .iter()
-            .chain(bytes)
-            .fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        let hash = defaults.as_bytes().iter().chain(bytes).fold(0xcbf2_9ce4_8422_2325, mix);
         Self { format: FORMAT.into(), version: 1, line, input_hash: format!("{hash:016x}") }
     }
 }

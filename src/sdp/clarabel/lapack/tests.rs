@@ -24,10 +24,8 @@ fn triangle(matrix: &Matrix, uplo: &std::ffi::CStr, elsewhere: f64) -> Matrix {
 #[track_caller]
 fn assert_close(actual: &Matrix, expected: &Matrix) {
     for (actual, expected) in actual.iter().zip(expected) {
-        assert!(
-            (actual - expected).abs() < 1e-10 || (actual.is_nan() && expected.is_nan()),
-            "{actual} against {expected}"
-        );
+        let agrees = (actual - expected).abs() < 1e-10 || (actual.is_nan() && expected.is_nan());
+        assert!(agrees, "{actual} against {expected}");
     }
 }
 
@@ -36,23 +34,10 @@ fn dgemm_transposes_and_ignores_c_when_beta_is_zero() {
     let (a, b) = (sample(4, 3), sample(4, 2));
     for (beta, before) in [(0.0, f64::NAN), (0.5, 2.0)] {
         let mut c = Matrix::repeat(3, 2, before);
-        unsafe {
-            dgemm_(
-                c"T".as_ptr(),
-                c"N".as_ptr(),
-                &3,
-                &2,
-                &4,
-                &2.0,
-                a.as_ptr(),
-                &4,
-                b.as_ptr(),
-                &4,
-                &beta,
-                c.as_mut_ptr(),
-                &3,
-            )
-        };
+        #[rustfmt::skip]
+        unsafe { dgemm_(
+            c"T".as_ptr(), c"N".as_ptr(), &3, &2, &4, &2.0, a.as_ptr(), &4, b.as_ptr(), &4, &beta, c.as_mut_ptr(), &3,
+        ) };
         assert_close(&c, &(a.transpose() * &b * 2.0).add_scalar(2.0 * beta));
     }
 }
@@ -65,22 +50,10 @@ fn dsyrk_and_dsyr2k_write_only_the_named_triangle() {
         unsafe { dsyrk_(uplo.as_ptr(), c"T".as_ptr(), &3, &4, &2.0, a.as_ptr(), &4, &0.0, c.as_mut_ptr(), &3) };
         assert_close(&c, &triangle(&(a.transpose() * &a * 2.0), uplo, f64::NAN));
         let mut c = Matrix::repeat(4, 4, 7.0);
-        unsafe {
-            dsyr2k_(
-                uplo.as_ptr(),
-                c"N".as_ptr(),
-                &4,
-                &3,
-                &1.0,
-                a.as_ptr(),
-                &4,
-                b.as_ptr(),
-                &4,
-                &2.0,
-                c.as_mut_ptr(),
-                &4,
-            )
-        };
+        #[rustfmt::skip]
+        unsafe { dsyr2k_(
+            uplo.as_ptr(), c"N".as_ptr(), &4, &3, &1.0, a.as_ptr(), &4, b.as_ptr(), &4, &2.0, c.as_mut_ptr(), &4,
+        ) };
         assert_close(&c, &triangle(&(&a * b.transpose() + &b * a.transpose()).add_scalar(14.0), uplo, 7.0));
     }
 }
@@ -108,31 +81,12 @@ fn dsyevr_answers_queries_and_decomposes() {
         let (mut work, mut iwork, mut found, mut info) = (0.0, 0, 0, 9);
         for lwork in [-1, 1] {
             assert_eq!(values.amax(), 0.0, "a query must compute nothing");
-            unsafe {
-                dsyevr_(
-                    c"V".as_ptr(),
-                    c"A".as_ptr(),
-                    uplo.as_ptr(),
-                    &150,
-                    input.as_mut_ptr(),
-                    &150,
-                    null(),
-                    null(),
-                    null(),
-                    null(),
-                    null(),
-                    &mut found,
-                    values.as_mut_ptr(),
-                    vectors.as_mut_ptr(),
-                    &150,
-                    null_mut(),
-                    &mut work,
-                    &lwork,
-                    &mut iwork,
-                    &lwork,
-                    &mut info,
-                );
-            }
+            #[rustfmt::skip]
+            unsafe { dsyevr_(
+                c"V".as_ptr(), c"A".as_ptr(), uplo.as_ptr(), &150, input.as_mut_ptr(), &150, null(), null(), null(),
+                null(), null(), &mut found, values.as_mut_ptr(), vectors.as_mut_ptr(), &150, null_mut(), &mut work,
+                &lwork, &mut iwork, &lwork, &mut info,
+            ) };
             assert_eq!((work, iwork, info), (1.0, 1, 0));
         }
         assert!(found == 150 && values.as_slice().is_sorted());
@@ -147,24 +101,11 @@ fn dgesdd_and_dgesvd_decompose_and_report_nan() {
         let (mut u, mut s, mut vt) = (Matrix::zeros(m, rank), DVector::zeros(rank), Matrix::zeros(rank, n));
         let (m, n, rank, mut work, mut info) = (m as i32, n as i32, rank as i32, 0.0, 9);
         for lwork in [-1, 1] {
-            unsafe {
-                dgesdd_(
-                    c"S".as_ptr(),
-                    &m,
-                    &n,
-                    a.clone().as_mut_ptr(),
-                    &m,
-                    s.as_mut_ptr(),
-                    u.as_mut_ptr(),
-                    &m,
-                    vt.as_mut_ptr(),
-                    &rank,
-                    &mut work,
-                    &lwork,
-                    null_mut(),
-                    &mut info,
-                );
-            }
+            #[rustfmt::skip]
+            unsafe { dgesdd_(
+                c"S".as_ptr(), &m, &n, a.clone().as_mut_ptr(), &m, s.as_mut_ptr(), u.as_mut_ptr(), &m,
+                vt.as_mut_ptr(), &rank, &mut work, &lwork, null_mut(), &mut info,
+            ) };
         }
         assert_eq!(info, i32::from(scale.is_nan()));
         if info == 0 {
