@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::statement::blurred::Blurred;
+use crate::statement::inexact::Inexact;
 
 /// Rounds of scaling, each of which halves the digits by which the rows differ in size.
 const SCALING_ROUNDS: usize = 12;
@@ -11,15 +11,15 @@ const CROSSING_SHARE: f64 = 0.2;
 const DIAGONAL_SHARE: f64 = 0.6;
 
 /// A symmetric matrix, by its entries (i, j) with i ≥ j.
-pub type Triangle = BTreeMap<(usize, usize), Blurred>;
+pub type Triangle = BTreeMap<(usize, usize), Inexact>;
 /// The unknowns in a form, each with its scale.
 pub type Scales = BTreeMap<usize, f64>;
 
 /// Σ weight·⟨row i, row j⟩
 #[derive(Default)]
 pub struct Factors {
-    pub rows: Vec<Vec<Blurred>>,
-    pub products: Vec<(usize, usize, Blurred)>,
+    pub rows: Vec<Vec<Inexact>>,
+    pub products: Vec<(usize, usize, Inexact)>,
     /// For each row, the size of its pivot beside the scales.
     pub pivots: Vec<f64>,
     /// That of the largest entry that is left.
@@ -27,9 +27,9 @@ pub struct Factors {
 }
 
 /// Adds `weight`·⟨unknown i, unknown j⟩.
-pub fn add(triangle: &mut Triangle, i: usize, j: usize, weight: Blurred) {
+pub fn add(triangle: &mut Triangle, i: usize, j: usize, weight: Inexact) {
     let entry = triangle.entry((i.max(j), i.min(j))).or_default();
-    *entry = *entry + weight * Blurred::new(if i == j { 1.0 } else { 0.5 });
+    *entry = *entry + weight * Inexact::new(if i == j { 1.0 } else { 0.5 });
 }
 
 /// Powers of two, whose products are about the largest entries of their rows.
@@ -61,23 +61,23 @@ impl Factors {
             crate::cancel::checkpoint();
             let (first, rows) = (factors.rows.len(), [rest[i].clone(), rest[j].clone()]);
             for row in &rows[..1 + usize::from(i != j)] {
-                let mut entries = vec![Blurred::default(); size];
+                let mut entries = vec![Inexact::default(); size];
                 for ((&place, scale), &entry) in scales.iter().zip(row) {
-                    entries[place] = Blurred { value: entry * scale, size: entry.abs().max(1.0) * scale };
+                    entries[place] = Inexact { value: entry * scale, size: entry.abs().max(1.0) * scale };
                 }
                 factors.rows.push(entries);
                 factors.pivots.push(rest[i][j].abs());
             }
-            let blurred = |value: f64| Blurred {
+            let inexact = |value: f64| Inexact {
                 value: if value.abs() <= noise { 0.0 } else { value },
                 size: value.abs().max(1.0),
             };
-            let [a, b, c] = [rest[i][i], rest[i][j], rest[j][j]].map(blurred);
+            let [a, b, c] = [rest[i][i], rest[i][j], rest[j][j]].map(inexact);
             // The inverse of the pivot's block.
             let products = match a * c - b * b {
-                _ if i == j => vec![(0, 0, Blurred::new(1.0) / a)],
+                _ if i == j => vec![(0, 0, Inexact::new(1.0) / a)],
                 determinant => {
-                    vec![(0, 0, c / determinant), (0, 1, b * Blurred::new(-2.0) / determinant), (1, 1, a / determinant)]
+                    vec![(0, 0, c / determinant), (0, 1, b * Inexact::new(-2.0) / determinant), (1, 1, a / determinant)]
                 }
             };
             for (k, l, weight) in products.into_iter().filter(|(_, _, weight)| weight.value != 0.0) {

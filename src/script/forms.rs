@@ -9,7 +9,7 @@ use super::residue::Terms;
 use super::vectors::{Combination, Known, MOST_DRIFT};
 use crate::exact::{Linear, Vector, from_f64};
 use crate::statement::Form;
-use crate::statement::blurred::{Blurred, NOISE};
+use crate::statement::inexact::{Inexact, NOISE};
 use crate::{Rational, to_f64};
 
 /// Multiplying out leaves errors of up to this share of a form's size. A term that is less is lost.
@@ -20,12 +20,12 @@ const THIN: f64 = 1e-7;
 const MOST_MESSY: usize = 30;
 
 pub fn read(Expression { products, numbers, constant }: &Expression, known: &Known, fractions: &mut Fractions) -> Form {
-    let mut sums: BTreeMap<usize, Blurred> = BTreeMap::new();
+    let mut sums: BTreeMap<usize, Inexact> = BTreeMap::new();
     for &(number, weight) in numbers {
-        sums.insert(number, sums.get(&number).copied().unwrap_or_default() + Blurred::new(weight));
+        sums.insert(number, sums.get(&number).copied().unwrap_or_default() + Inexact::new(weight));
     }
     let mut triangle = Triangle::new();
-    products.iter().for_each(|&(i, j, weight)| add(&mut triangle, i, j, Blurred::new(weight)));
+    products.iter().for_each(|&(i, j, weight)| add(&mut triangle, i, j, Inexact::new(weight)));
     fractions.is_rounded |= triangle.values().any(|entry| entry.value != 0.0 && entry.is_noise());
     triangle.retain(|_, entry| !entry.is_noise());
     let terms = Terms { products: triangle, numbers: sums, constant: *constant };
@@ -67,7 +67,7 @@ fn rest(form: &Form, triangle: &Triangle) -> Triangle {
     let mut rest = triangle.clone();
     for (weight, [u, v]) in &form.products {
         let terms = product_terms(-to_f64(weight), u, v);
-        terms.into_iter().for_each(|(i, j, entry)| add(&mut rest, i, j, Blurred::new(entry)));
+        terms.into_iter().for_each(|(i, j, entry)| add(&mut rest, i, j, Inexact::new(entry)));
     }
     rest
 }
@@ -83,7 +83,7 @@ fn in_known(factors: &Factors, triangle: &Triangle, scales: &Scales, known: &Kno
         of_entries.filter(is_near).or_else(|| Some(factors.form(&combinations, known, fractions)).filter(is_near));
     found.unwrap_or_else(|| {
         let entries =
-            |row: &Vec<Blurred>| row.iter().copied().enumerate().filter(|(_, entry)| !entry.is_noise()).collect();
+            |row: &Vec<Inexact>| row.iter().copied().enumerate().filter(|(_, entry)| !entry.is_noise()).collect();
         factors.form(&factors.rows.iter().map(entries).collect::<Vec<_>>(), known, fractions)
     })
 }
@@ -114,7 +114,7 @@ impl Factors {
         let exact = |value: f64| from_f64(value).unwrap_or_default();
         let vector =
             |row: usize| Vector::of(&self.rows[row].iter().map(|entry| exact(entry.value)).collect::<Vec<_>>());
-        let term = |sum: Form, &(k, l, weight): &(usize, usize, Blurred)| {
+        let term = |sum: Form, &(k, l, weight): &(usize, usize, Inexact)| {
             sum.plus(&exact(weight.value * factor(self.pivots[k])), &Form::dot(vector(k), vector(l)))
         };
         self.products.iter().fold(Form::default(), term)
@@ -135,10 +135,10 @@ impl Factors {
     fn form(&self, rows: &[Combination], known: &Known, fractions: &mut Fractions) -> Form {
         let scaled = |row: &Combination| {
             let clearest = row.iter().map(|&(_, entry)| entry).max_by(|a, b| a.clarity().total_cmp(&b.clarity()));
-            let unit = clearest.unwrap_or(Blurred::new(1.0));
+            let unit = clearest.unwrap_or(Inexact::new(1.0));
             (unit, known.sum(&row.iter().map(|&(place, weight)| (place, weight / unit)).collect(), fractions))
         };
-        let rows: Vec<(Blurred, Vector)> = rows.iter().map(scaled).collect();
+        let rows: Vec<(Inexact, Vector)> = rows.iter().map(scaled).collect();
         self.products.iter().fold(Form::default(), |sum, &(k, l, weight)| {
             sum.plus(&fractions.read(weight * rows[k].0 * rows[l].0), &Form::dot(rows[k].1.clone(), rows[l].1.clone()))
         })

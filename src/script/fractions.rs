@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::exact::from_f64;
-use crate::statement::blurred::Blurred;
+use crate::statement::inexact::Inexact;
 use crate::{Rational, parse_rational};
 
 /// A script's number is within this share of its size of the number that was meant.
@@ -55,7 +55,7 @@ impl Fractions {
     }
 
     /// A short float, a simple fraction or a short decimal, if it is one.
-    pub fn simple(&mut self, number @ Blurred { value, size }: Blurred) -> Option<Rational> {
+    pub fn simple(&mut self, number @ Inexact { value, size }: Inexact) -> Option<Rational> {
         if is_short(value) && (value == 0.0 || number.clarity() > CHANCE) {
             return from_f64(value);
         }
@@ -67,7 +67,7 @@ impl Fractions {
     }
 
     /// A number that is not simple is read as an earlier one that it equals or that makes 1 with it, or else as its float.
-    pub fn read(&mut self, number @ Blurred { value, size }: Blurred) -> Rational {
+    pub fn read(&mut self, number @ Inexact { value, size }: Inexact) -> Rational {
         let simple = self.simple(number);
         let known = simple.or_else(|| self.earlier(value, size)).or_else(|| {
             let is_comparable = (CHANCE..=CHANCE.recip()).contains(&value.abs());
@@ -82,7 +82,7 @@ impl Fractions {
     }
 
     pub fn of(&mut self, value: f64) -> Rational {
-        self.read(Blurred::new(value))
+        self.read(Inexact::new(value))
     }
 
     fn earlier(&self, value: f64, size: f64) -> Option<Rational> {

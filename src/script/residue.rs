@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::factors::Triangle;
 use super::float_problem::ROUNDING;
 use super::vectors::Known;
-use crate::statement::blurred::Blurred;
+use crate::statement::inexact::Inexact;
 
 /// A weight is meant if it is above this, or above this share of what the steps give its two vectors.
 const CLEARLY: f64 = 1e-3;
@@ -21,7 +21,7 @@ const ALLOWANCE: f64 = 100.0;
 #[derive(Clone, Default)]
 pub struct Terms {
     pub products: Triangle,
-    pub numbers: BTreeMap<usize, Blurred>,
+    pub numbers: BTreeMap<usize, Inexact>,
     pub constant: f64,
 }
 
@@ -38,7 +38,7 @@ impl Terms {
     /// `None` if there is none.
     pub fn without_residue(&self, known: &Known) -> Option<Self> {
         let Self { products, numbers, constant } = self;
-        let is_meant = |&(&(i, j), weight): &(&(usize, usize), &Blurred)| {
+        let is_meant = |&(&(i, j), weight): &(&(usize, usize), &Inexact)| {
             let [a, b] = [i, j].map(|unknown| known.step(unknown));
             !is_tiny(weight.value, a.max(1.0) * b.max(1.0)) || weight.value.abs() > CLEARLY * a * b
         };

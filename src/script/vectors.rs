@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::float_problem::Sparse;
 use super::fractions::Fractions;
 use crate::exact::Vector;
-use crate::statement::blurred::Blurred;
+use crate::statement::inexact::Inexact;
 use crate::{Rational, to_f64};
 
 /// A weight below this share of an earlier one of the same unknown is what is left where the two cancelled.
@@ -16,7 +16,7 @@ const MOST_BITS: usize = 1200;
 pub const MOST_DRIFT: f64 = 1e-12;
 
 /// Weights of known vectors.
-pub type Combination = Vec<(usize, Blurred)>;
+pub type Combination = Vec<(usize, Inexact)>;
 
 pub struct Known {
     /// The unknowns come first.
@@ -74,10 +74,10 @@ impl Known {
         if self.places.contains_key(&key(&vector)) {
             return;
         }
-        let mut entries = vec![Blurred::default(); self.size()];
-        vector.iter().for_each(|&(place, weight)| entries[place] = Blurred::new(weight));
+        let mut entries = vec![Inexact::default(); self.size()];
+        vector.iter().for_each(|&(place, weight)| entries[place] = Inexact::new(weight));
         let simple =
-            |(place, &entry): (usize, &Blurred)| fractions.simple(entry).filter(|_| !self.is_left_over(place, entry));
+            |(place, &entry): (usize, &Inexact)| fractions.simple(entry).filter(|_| !self.is_left_over(place, entry));
         let exact = match entries.iter().enumerate().map(simple).collect::<Option<Vec<Rational>>>() {
             Some(simple) => Vector::of(&simple),
             None => {
@@ -94,23 +94,23 @@ impl Known {
         self.floats.push(vector);
     }
 
-    fn is_left_over(&self, place: usize, entry: Blurred) -> bool {
+    fn is_left_over(&self, place: usize, entry: Inexact) -> bool {
         entry.value != 0.0 && entry.value.abs() <= LEFT_OVER * self.largest[place]
     }
 
-    fn entry_by_entry(&self, entries: &[Blurred], fractions: &mut Fractions) -> Vector {
-        let entry = |(place, &entry): (usize, &Blurred)| match self.is_left_over(place, entry) {
+    fn entry_by_entry(&self, entries: &[Inexact], fractions: &mut Fractions) -> Vector {
+        let entry = |(place, &entry): (usize, &Inexact)| match self.is_left_over(place, entry) {
             true => Rational::ZERO,
             false => fractions.read(entry),
         };
         Vector::of(&entries.iter().enumerate().map(entry).collect::<Vec<_>>())
     }
 
-    fn combined(&self, entries: &[Blurred], fractions: &mut Fractions) -> Option<Vector> {
+    fn combined(&self, entries: &[Inexact], fractions: &mut Fractions) -> Option<Vector> {
         let combination = self.combination(entries.to_vec());
         let is_simple = combination.iter().all(|&(_, weight)| fractions.simple(weight).is_some());
         let exact = self.sum(&combination, fractions);
-        let is_near = |(place, &entry): (usize, &Blurred)| match entry.value == 0.0 || self.is_left_over(place, entry) {
+        let is_near = |(place, &entry): (usize, &Inexact)| match entry.value == 0.0 || self.is_left_over(place, entry) {
             // A weight that only nearly cancels would tie the vector to an unknown that it has nothing to do with.
             true => exact.get(place).is_zero() || (is_simple && entry.value != 0.0),
             false => {
@@ -127,31 +127,31 @@ impl Known {
     }
 
     /// Takes off the known vector that clears the most unknowns, for as long as one clears more than a unit vector would.
-    pub fn combination(&self, mut rest: Vec<Blurred>) -> Combination {
+    pub fn combination(&self, mut rest: Vec<Inexact>) -> Combination {
         let mut combination = Vec::new();
         while let Some((known, factor)) = self.best_multiple(&rest) {
             let entries = self.floats[known].iter();
-            entries.for_each(|&(place, entry)| rest[place] = rest[place] - factor * Blurred::new(entry));
+            entries.for_each(|&(place, entry)| rest[place] = rest[place] - factor * Inexact::new(entry));
             combination.push((known, factor));
         }
-        let is_left = |&(place, entry): &(usize, Blurred)| !entry.is_noise() && !self.is_left_over(place, entry);
+        let is_left = |&(place, entry): &(usize, Inexact)| !entry.is_noise() && !self.is_left_over(place, entry);
         combination.extend(rest.into_iter().enumerate().filter(is_left));
         combination
     }
 
     /// A step adds to a vector's latest unknowns, so its factor is sought at the first too.
-    fn best_multiple(&self, rest: &[Blurred]) -> Option<(usize, Blurred)> {
+    fn best_multiple(&self, rest: &[Inexact]) -> Option<(usize, Inexact)> {
         crate::cancel::checkpoint();
         let ends = (0..rest.len()).filter(|&last| !rest[last].is_noise());
         let multiples = ends.flat_map(|last| &self.ending_at[last]).flat_map(|&known| {
             let entries = &self.floats[known];
             let tried = [0, entries.len() - 2, entries.len() - 1].map(|i| entries[i]);
             let open = tried.into_iter().filter(|&(place, _)| !rest[place].is_noise());
-            open.map(move |(place, entry)| (known, rest[place] / Blurred::new(entry)))
+            open.map(move |(place, entry)| (known, rest[place] / Inexact::new(entry)))
         });
-        let gain = |&(known, factor): &(usize, Blurred)| -> isize {
+        let gain = |&(known, factor): &(usize, Inexact)| -> isize {
             let change = |&(place, entry): &(usize, f64)| {
-                isize::from((rest[place] - factor * Blurred::new(entry)).is_noise())
+                isize::from((rest[place] - factor * Inexact::new(entry)).is_noise())
                     - isize::from(rest[place].is_noise())
             };
             self.floats[known].iter().map(change).sum()

@@ -6,12 +6,12 @@
 //! A vector has one of three [`Notation`]s. By default it is written out, with a fraction for each unknown. For every n those are ratios
 //! of polynomials. As a text first gives it, it is [`Defined`] by a few earlier vectors.
 
-pub mod blurred;
 mod definitions;
 mod evidence;
 mod form;
 mod identify;
 pub mod induction;
+pub mod inexact;
 mod levels;
 mod metric;
 mod sum;

@@ -15,12 +15,12 @@ use crate::statement::{Oracle, Statement};
 const PIVOT_SHARE: f64 = 0.1;
 
 /// It has 32 digits, of which a text's weights have 21.
-type Blurred = super::blurred::Blurred<fx128>;
-type Floats = Vec<(usize, Blurred)>;
+type Inexact = super::inexact::Inexact<fx128>;
+type Floats = Vec<(usize, Inexact)>;
 
 struct Directions {
     /// Each is 1 at its own place, and 0 at the others'.
-    basis: Vec<(usize, Vec<Blurred>)>,
+    basis: Vec<(usize, Vec<Inexact>)>,
     /// A direction is free if all but this share of its effect cancels.
     tolerance: f64,
 }
@@ -41,10 +41,10 @@ impl Directions {
     }
 
     /// Keeps those whose `image` is zero.
-    fn restrict(&mut self, image: impl Fn(&[Blurred]) -> Vec<Blurred>) {
+    fn restrict(&mut self, image: impl Fn(&[Inexact]) -> Vec<Inexact>) {
         crate::cancel::checkpoint();
         let tolerance = self.tolerance;
-        let mut images: Vec<Vec<Blurred>> = self.basis.iter().map(|(_, member)| image(member)).collect();
+        let mut images: Vec<Vec<Inexact>> = self.basis.iter().map(|(_, member)| image(member)).collect();
         loop {
             let of_image = |k: usize| images[k].iter().enumerate().map(move |(i, entry)| (k, i, entry.clarity()));
             let entries = || (0..images.len()).flat_map(of_image);
@@ -69,11 +69,11 @@ impl Directions {
     }
 }
 
-fn long([high, low]: [f64; 2]) -> Blurred {
-    Blurred::new(fx128::from_f64(high) + fx128::from_f64(low))
+fn long([high, low]: [f64; 2]) -> Inexact {
+    Inexact::new(fx128::from_f64(high) + fx128::from_f64(low))
 }
 
-fn blurred(value: &Rational) -> Blurred {
+fn inexact(value: &Rational) -> Inexact {
     long(split_in_floats(value.numerator(), value.denominator()))
 }
 
@@ -81,8 +81,8 @@ fn floats(vector: &Vector) -> Floats {
     vector.split_in_floats().map(|(place, entry)| (place, long(entry))).collect()
 }
 
-fn dot(vector: &Floats, direction: &[Blurred]) -> Blurred {
-    vector.iter().fold(Blurred::default(), |sum, &(place, entry)| sum + entry * direction[place])
+fn dot(vector: &Floats, direction: &[Inexact]) -> Inexact {
+    vector.iter().fold(Inexact::default(), |sum, &(place, entry)| sum + entry * direction[place])
 }
 
 /// The unknown vectors that may as well be zero.
@@ -106,14 +106,14 @@ fn free_vectors(statement: &Statement, tolerance: f64) -> Vec<Vector> {
         if free.basis.is_empty() {
             break;
         }
-        let parts = form.numbers.terms().map(|(number, weight)| (blurred(weight), &levels[number]));
-        let mut products: Vec<(Blurred, [Floats; 2])> = Vec::new();
+        let parts = form.numbers.terms().map(|(number, weight)| (inexact(weight), &levels[number]));
+        let mut products: Vec<(Inexact, [Floats; 2])> = Vec::new();
         for (factor, part) in parts.chain([(long([1.0, 0.0]), form)]) {
             let terms = part.products.iter();
-            products.extend(terms.map(|(weight, sides)| (factor * blurred(weight), sides.each_ref().map(floats))));
+            products.extend(terms.map(|(weight, sides)| (factor * inexact(weight), sides.each_ref().map(floats))));
         }
         free.restrict(|direction| {
-            let mut image = vec![Blurred::default(); size];
+            let mut image = vec![Inexact::default(); size];
             for (weight, [u, v]) in &products {
                 for (side, other) in [(u, v), (v, u)] {
                     let factor = *weight * dot(other, direction);
@@ -137,7 +137,7 @@ fn drop_free_numbers(statement: &mut Statement, tolerance: f64) {
     let mut free = Directions::all(leaders.len(), tolerance);
     free.basis.retain(|&(place, _)| leaders[place] == place);
     for form in statement.forms() {
-        let weights: Floats = form.numbers.terms().map(|(number, weight)| (leaders[number], blurred(weight))).collect();
+        let weights: Floats = form.numbers.terms().map(|(number, weight)| (leaders[number], inexact(weight))).collect();
         free.restrict(|direction| vec![dot(&weights, direction)]);
     }
     for form in statement.forms_mut() {

@@ -76,7 +76,7 @@ fn feg_has_its_sources_rate_on_comonotone_operators() {
         analysed("feg:rho=-1/3", 10, &Setting::default()).solution().value().unwrap(),
         0.36,
         1e-7,
-        "own class",
+        "its default class",
     );
     assert!(analysed("feg:rho=0", 10, &on("monotone:rho=-1/3")).solution().primal > 269.0);
 }

@@ -25,8 +25,8 @@ pub struct Plan {
     pub warnings: Vec<String>,
 }
 
-/// How far floats can be trusted.
-struct Doubt {
+/// What a run in floats leaves for exact numbers to confirm.
+struct Unconfirmed {
     calls: usize,
     has_opaque_weights: bool,
 }
@@ -36,14 +36,14 @@ impl Plan {
         let exactly = |needs_exact_numbers| {
             Self::in_arithmetic::<Number>(program, steps, Vec::new()).map(|plan| Self { needs_exact_numbers, ..plan })
         };
-        let Ok((guess, doubt)) = dry_run::<f64>(program, steps, Vec::new()) else { return exactly(true) };
-        if doubt.has_opaque_weights && steps <= MOST_EXACT_POINTS {
+        let Ok((guess, open)) = dry_run::<f64>(program, steps, Vec::new()) else { return exactly(true) };
+        if open.has_opaque_weights && steps <= MOST_EXACT_POINTS {
             return match exactly(guess.needs_exact_numbers) {
-                Err(Error::TooLarge(_)) if doubt.calls == 0 => Ok(guess),
+                Err(Error::TooLarge(_)) if open.calls == 0 => Ok(guess),
                 plan => plan,
             };
         }
-        let is_confirmed = doubt.calls == 0 || confirms(program, steps, &guess.repeats, doubt.calls)?;
+        let is_confirmed = open.calls == 0 || confirms(program, steps, &guess.repeats, open.calls)?;
         if is_confirmed { Ok(guess) } else { exactly(guess.needs_exact_numbers) }
     }
 
@@ -57,13 +57,17 @@ impl Plan {
     }
 }
 
-fn dry_run<T: Arithmetic>(program: &Program, steps: usize, unknowns: Vec<Vec<Marked<T>>>) -> Result<(Plan, Doubt)> {
+fn dry_run<T: Arithmetic>(
+    program: &Program,
+    steps: usize,
+    unknowns: Vec<Vec<Marked<T>>>,
+) -> Result<(Plan, Unconfirmed)> {
     let (mut matcher, none) = (Matcher::<T>::new(program), Repeats::default());
     let warnings = Machine::new(program, steps, &none, &mut matcher).with_unknowns(unknowns).checked().run()?.warnings;
-    let doubt = Doubt { calls: matcher.unconfirmed, has_opaque_weights: matcher.has_opaque_weights };
+    let open = Unconfirmed { calls: matcher.unconfirmed, has_opaque_weights: matcher.has_opaque_weights };
     let (needs_exact_numbers, is_huge) = (matcher.has_spoilt_weights, matcher.has_huge_weights);
     let (repeats, n) = matcher.finish();
-    Ok((Plan { repeats, n, needs_exact_numbers, needs_matrix: is_huge && n <= MOST_EXACT_POINTS, warnings }, doubt))
+    Ok((Plan { repeats, n, needs_exact_numbers, needs_matrix: is_huge && n <= MOST_EXACT_POINTS, warnings }, open))
 }
 
 /// Whether exact arithmetic finds the same repeats among this many first calls. False too if those go past the steps.

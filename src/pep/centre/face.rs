@@ -135,7 +135,7 @@ fn pair_weights(later: &Sample, earlier: &Sample) -> Option<[Rational; 2]> {
 }
 
 /// What one centring has shown of a face. It is kept until the solve seems to have no interior, since to try it costs more.
-pub struct Sighting {
+pub struct FaceEstimate {
     /// For each row, the growth of the squares of its two sides and of its slack, and its weight.
     rows: Vec<([f64; 2], f64, f64)>,
     spectrum: Vec<f64>,
@@ -144,7 +144,7 @@ pub struct Sighting {
     frame: Option<Frame>,
 }
 
-impl Sighting {
+impl FaceEstimate {
     /// `found` is a point of the `model`, and `frame` is that point's.
     pub fn new(model: &Model, found: &Centring, frame: Option<Frame>) -> Option<Self> {
         let (growth, spectrum) = (side_growths(&model.sdp, found), spectrum(found)?);

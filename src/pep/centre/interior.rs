@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::face::Sighting;
+use super::face::FaceEstimate;
 use super::frame::Frame;
 use super::ray;
 use super::reduce::Ray;
@@ -48,7 +48,7 @@ impl Job<'_> {
         let (mut end, mut stalls, mut has_grown) = (End::Shrank, 0, false);
         let lost = |has_grown: bool| if has_grown { Obstacle::Failure(NO_RAY) } else { Obstacle::NoInterior };
         let (mut fewest, mut alike, mut last) = (usize::MAX, 0, End::Stalled);
-        let (mut sightings, SearchLimits { most_alike, most_work }) = (Vec::new(), self.options.search_limits);
+        let (mut estimates, SearchLimits { most_alike, most_work }) = (Vec::new(), self.options.search_limits);
         for count in 0..ROUTE.most_frames {
             let obstacle = if count == 0 { Obstacle::Failure(OUT_OF_RANGE) } else { lost(has_grown) };
             let model = frame.model(rows).ok_or(obstacle)?;
@@ -70,11 +70,11 @@ impl Job<'_> {
             // A point may seem to be reached while some slacks have all but vanished.
             let is_suspect = end != End::Reached || count > 0 || found.changed() > 0;
             if goal == Goal::Feasible && count < ROUTE.frames_for_faces && is_suspect {
-                sightings.extend(Sighting::new(&model, &found, next.clone()));
+                estimates.extend(FaceEstimate::new(&model, &found, next.clone()));
             }
             // In a problem that is only badly scaled, fewer lengths shrink in each frame.
             if stalls > 0 || alike > 1 || next.is_none() {
-                let face = sightings.drain(..).find_map(|seen| seen.face(rows, statement.is_rounded(), most_work));
+                let face = estimates.drain(..).find_map(|guess| guess.face(rows, statement.is_rounded(), most_work));
                 face.map_or(Ok(()), |face| Err(Obstacle::Face(face)))?;
             }
             frame = next.filter(|_| stalls < 3).ok_or_else(|| lost(has_grown))?;

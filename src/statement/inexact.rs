@@ -30,25 +30,25 @@ impl Float for fx128 {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Blurred<T = f64> {
+pub struct Inexact<T = f64> {
     pub value: T,
     /// That of the largest term that went into it. Its error is some roundings of this.
     pub size: f64,
 }
 
-impl<T: Float> Default for Blurred<T> {
+impl<T: Float> Default for Inexact<T> {
     fn default() -> Self {
         Self::new(T::ZERO)
     }
 }
 
-impl Blurred {
+impl Inexact {
     pub fn is_noise(self) -> bool {
         self.value.abs() <= NOISE * self.size
     }
 }
 
-impl<T: Float> Blurred<T> {
+impl<T: Float> Inexact<T> {
     pub fn new(value: T) -> Self {
         Self { value, size: value.magnitude() }
     }
@@ -59,7 +59,7 @@ impl<T: Float> Blurred<T> {
     }
 }
 
-impl<T: Float> Add for Blurred<T> {
+impl<T: Float> Add for Inexact<T> {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -68,7 +68,7 @@ impl<T: Float> Add for Blurred<T> {
     }
 }
 
-impl<T: Float> Sub for Blurred<T> {
+impl<T: Float> Sub for Inexact<T> {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -76,7 +76,7 @@ impl<T: Float> Sub for Blurred<T> {
     }
 }
 
-impl<T: Float> Mul for Blurred<T> {
+impl<T: Float> Mul for Inexact<T> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -85,7 +85,7 @@ impl<T: Float> Mul for Blurred<T> {
     }
 }
 
-impl<T: Float> Div for Blurred<T> {
+impl<T: Float> Div for Inexact<T> {
     type Output = Self;
 
     fn div(self, other: Self) -> Self {
