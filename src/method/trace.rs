@@ -252,7 +252,7 @@ impl Tracer {
         } else if total.is_one() || is_rounding() {
             Ok(())
         } else {
-            Err(bad_input!("{}", unbalanced("the point", to_f64(&total))))
+            Err(bad_input!("{}", unbalanced(Some("the point"), to_f64(&total))))
         }
     }
 

@@ -241,7 +241,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         if let (Some(total), Some(other), false) = (&output.imbalance, other, program.output.is_named) {
             let kind = match total.float() {
                 total if total.abs() < 1e-9 => "it is a direction, not a point".into(),
-                total => unbalanced("it", total).replace("of it ", ""),
+                total => unbalanced(None, total),
             };
             let name = &program.variables[other].name;
             let value = if program.variables[other].is_sequence { format!("{name}[n]") } else { name.clone() };
@@ -419,13 +419,13 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     pub(super) fn require_balance(&self, point: &Shared<T, S>, span: &Span) -> Result<()> {
         let Some(total) = &point.imbalance else { return Ok(()) };
         let Some((variable, index)) = point.origin else {
-            return Err(span.error(unbalanced(&format!("this point{}", self.numbers.when()), total.float())));
+            return Err(span.error(unbalanced(Some(&format!("this point{}", self.numbers.when())), total.float())));
         };
         let setters = || self.numbers.program.setters(variable);
         let is_given = self.given[variable].contains(&index);
         let setter = setters().find(|statement| statement.runs_each_step() != is_given).or_else(|| setters().next());
         let span = setter.map_or(span, |statement| &statement.value.span);
-        Err(span.error(unbalanced(&self.numbers.label(variable, index), total.float())))
+        Err(span.error(unbalanced(Some(&self.numbers.label(variable, index)), total.float())))
     }
 }
 
@@ -444,7 +444,8 @@ fn degree(index: &Expression) -> Option<usize> {
 }
 
 /// Why `what`, whose weights have this `total`, is no point of a method.
-pub fn unbalanced(what: &str, total: f64) -> String {
+pub fn unbalanced(what: Option<&str>, total: f64) -> String {
+    let of = what.map_or_else(String::new, |what| format!(" of {what}"));
     let shown = if (total - 1.0).abs() < 1e-9 { "nearly 1, but not exactly".into() } else { crate::text::short(total) };
-    format!("the weights of {what} sum to {shown}; they must sum to 1, or the method depends on where the origin is")
+    format!("the weights{of} sum to {shown}; they must sum to 1, or the method depends on where the origin is")
 }

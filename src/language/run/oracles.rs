@@ -102,7 +102,7 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
             return Ok(point);
         }
         let what = if expression.reference().is_some() { self.label_of(expression) } else { "this point".into() };
-        Err(expression.span.error(unbalanced(&(what + &self.numbers.when()), weight(&point).float())))
+        Err(expression.span.error(unbalanced(Some(&(what + &self.numbers.when())), weight(&point).float())))
     }
 
     fn direction(&mut self, expression: &Expression) -> Result<Shared<T, S>> {
