@@ -1,5 +1,5 @@
-//! The verifier. To audit it, read this file, `Oracle::slack` and `Oracle::applies`, which define the
-//! classes' inequalities, `statement/evidence.rs`, `statement/sum.rs` and `exact/`. It uses no floating point, and nothing of the solvers.
+//! The verifier. To audit it, read this file, `class/law.rs` and `Oracle::slack`, which define the classes' inequalities,
+//! `statement/evidence.rs`, `statement/sum.rs` and `exact/`. It uses no floating point, and nothing of the solvers.
 //!
 //! **Lower bound.** A PSD matrix is the Gram matrix of some vectors. If those and the numbers meet every inequality and
 //! every given, the run reaches their least measure on those samples. A tight class has a member through them.
