@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use dashu_int::IBig;
 
-use super::{Rational, bits, is_negative, over_common_denominator};
+use super::{Rational, bits, over_common_denominator};
 
 /// Its coefficients, from the constant one on. The last is not zero.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -153,11 +153,6 @@ impl Polynomial {
             std::iter::successors(Some(pair[0].0.clone()), |n| Some(n + 1)).take_while(move |n| *n < end)
         };
         zeros.flat_map(each).collect()
-    }
-
-    /// Whether it is negative for all large n.
-    pub fn ends_negative(&self) -> bool {
-        is_negative(&self.leading())
     }
 }
 

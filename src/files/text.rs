@@ -30,9 +30,8 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     if let Some(place) = text.find(|c: char| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER)) {
         let (line, name) = (line_of(&text, place), encoding.name());
         refuse!("line {line}: this is not {name} text; it may be a binary file, so {}", binary::GENERAL_ADVICE);
-    } else if text.trim().is_empty() {
-        refuse!("the file is empty");
     }
+    refuse_if!(text.trim().is_empty(), "the file is empty");
     Ok(text)
 }
 

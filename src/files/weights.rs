@@ -26,9 +26,8 @@ pub fn read_weights(bytes: &[u8]) -> Result<Vec<Vec<Rational>>> {
     refuse_if!(n == 0, "n must be at least 1");
     let mut table: Vec<Vec<Option<Rational>>> = (1..n).map(|k| vec![None; k]).collect();
     for (place, Weight { k, j, value, .. }) in weights.into_iter().enumerate() {
-        if j == 0 || j >= k || k > n {
-            refuse!("weights[{place}] needs 1 ≤ j < k ≤ n = {n}");
-        } else if table[k - 2][j - 1].replace(value.0).is_some() {
+        refuse_if!(j == 0 || j >= k || k > n, "weights[{place}] needs 1 ≤ j < k ≤ n = {n}");
+        if table[k - 2][j - 1].replace(value.0).is_some() {
             refuse!("weights[{place}] gives the pair ({k},{j}) a second time");
         }
     }

@@ -7,15 +7,12 @@ use crate::{CatalogueEntry, method, operator};
 pub(crate) type Entry<Text = &'static str> = (&'static str, [Text; 4]);
 
 /// The entries that read a file, which the command line knows too.
-const WEIGHTS: Entry = (
-    "weights",
-    [
-        "file=FILE, a table like an H-matrix or the JSON of `pep-run check`",
-        "the method whose proof has these weights on its pairs",
-        "4/N², tight and optimal, if no weight is negative",
-        "design from weights",
-    ],
-);
+const WEIGHTS: [&str; 4] = [
+    "file=FILE, a table like an H-matrix or the JSON of `pep-run check`",
+    "the method whose proof has these weights on its pairs",
+    "4/N², tight and optimal, if no weight is negative",
+    "design from weights",
+];
 const AFFINE: [&str; 4] =
     ["file=FILE, of the format pep-run/affine", "y ↦ A y + b", "y⋆ is computed, if there is one", "your file"];
 const SAMPLED: [&str; 4] = [
@@ -48,7 +45,7 @@ pub fn methods() -> Listing {
         title: "methods",
         has_recursions: true,
         keys: ["parameters", "recursion", "rate", "source"],
-        entries: [entries(method::CATALOGUE, &[WEIGHTS]), entries(method::PROBLEMS, &[])].concat(),
+        entries: [entries(method::CATALOGUE, &[("weights", WEIGHTS)]), entries(method::PROBLEMS, &[])].concat(),
         usage: "Write --method NAME:key=value,… with -N N or --steps n, or paste a recursion into --recursion.\n\
                 Steps count from k = 0, A is I − T, and rates are the worst squared residual for ‖y0 − y⋆‖ = 1.\n\
                 A text that declares names states its own problem, and its rate is that of its measure, at the defaults.\n\

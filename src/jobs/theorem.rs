@@ -100,8 +100,7 @@ pub fn counterexample(
         refuse!(
             "an exact counterexample needs an exact verdict, and this one is rounded; for a file, add --snap or --exact"
         );
-    } else if n > MAX_N {
-        return Err(too_large!("N = {n} is above the limit of {MAX_N} for an exact counterexample"));
     }
+    too_large_if!(n > MAX_N, "N = {n} is above the limit of {MAX_N} for an exact counterexample");
     theory::counterexample(h, extras.pair).map_err(|error| error.at("--pair"))
 }

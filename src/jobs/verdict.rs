@@ -127,8 +127,7 @@ pub fn reason(judgement: &Judgement, n: usize) -> String {
         let miss = missed.miss().map_or_else(String::new, |miss| format!(" (off by {miss})"));
         return format!("the invariant P({},{m}) is {}, not {}{miss}", n - 1, value.text(), target.text());
     }
-    let negative: Vec<CertificateRow> =
-        certificates(judgement).into_iter().filter(|entry| entry.value.is_negative()).collect();
+    let negative = Vec::from_iter(certificates(judgement).into_iter().filter(|entry| entry.value.is_negative()));
     let equation = |CertificateRow { k, j, value }: &CertificateRow| format!("λ⋆({k},{j}) = {}", value.text());
     let listed: Vec<String> = negative.iter().take(SHOWN).map(equation).collect();
     match negative.len() {

@@ -134,16 +134,12 @@ fn proof_factor<T: Scalar>(
 pub fn vertex(parents: &[usize]) -> Result<HMatrix> {
     let n = parents.len() + 1;
     require_size(n)?;
-    let mut weights = zero_weights(n);
+    let mut weights: Vec<_> = (1..n).map(|k| vec![Rational::ZERO; k]).collect();
     for (&parent, j) in parents.iter().zip(1..) {
         refuse_if!(parent <= j || parent > n, "parent {j} is {parent}, but must be from {} to N = {n}", j + 1);
         weights[parent - 2][j - 1] = Rational::ONE;
     }
     Ok(design(&weights, Weights::AsGiven)?.0)
-}
-
-fn zero_weights(n: usize) -> Vec<Vec<Rational>> {
-    (1..n).map(|k| vec![Rational::ZERO; k]).collect()
 }
 
 /// The parents of all (N−1)! vertices, in lexicographic order. Give each to [`vertex`].

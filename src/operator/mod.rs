@@ -73,9 +73,7 @@ struct Fallible<F>(F);
 
 impl<F: Fn(ArrayView1<f64>, ArrayViewMut1<f64>) -> Result<()>> Operator for Fallible<F> {
     fn apply(&self, point: ArrayView1<f64>, mut image: ArrayViewMut1<f64>) {
-        if self.try_apply(point, image.view_mut()).is_err() {
-            image.fill(f64::NAN);
-        }
+        self.try_apply(point, image.view_mut()).unwrap_or_else(|_| image.fill(f64::NAN));
     }
 
     fn try_apply(&self, point: ArrayView1<f64>, image: ArrayViewMut1<f64>) -> Result<()> {
@@ -152,9 +150,8 @@ impl Instance {
     /// The same instance, where a method sees each residual with an error of length `level`·‖y_0 − y⋆‖ in
     /// a random direction. These replace any errors that came with the operator.
     pub fn with_noise(self, level: f64, seed: u64) -> Result<Self> {
-        if !(0.0..=1e50).contains(&level) {
-            refuse!("the noise must be from 0 to 1e50");
-        } else if level == 0.0 {
+        refuse_if!(!(0.0..=1e50).contains(&level), "the noise must be from 0 to 1e50");
+        if level == 0.0 {
             return Ok(Self { noise: None, ..self });
         }
         let unknown = || bad_input!("the noise is a share of ‖y0 − y⋆‖, and no fixed point is known");

@@ -150,12 +150,8 @@ impl Family {
     pub fn with_starts(self, name: &str, values: &[f64]) -> Result<Self> {
         match self.range(name)?.len() {
             count if count != values.len() => {
-                refuse!(
-                    "{} takes {}, and the list has {}",
-                    quoted(name),
-                    crate::text::counted(count, "value"),
-                    values.len()
-                )
+                let count = crate::text::counted(count, "value");
+                refuse!("{} takes {count}, and the list has {}", quoted(name), values.len())
             }
             1 => self.with_start(name, values[0]),
             _ => values.iter().enumerate().try_fold(self, |family, (index, &value)| {

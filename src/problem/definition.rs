@@ -119,15 +119,9 @@ impl Problem {
             steps.iter().for_each(|step| *sum += step);
             Some(sum.clone())
         });
-        match sums.position(|sum| is_negative(&sum)) {
-            Some(row) => Err(bad_input!(
-                "the residual of y_{} is unbounded on the class {}: the steps that lead to it have a negative sum, so it \
-                 moves against the displacement v",
-                row + 1,
-                self.class
-            )),
-            None => Ok(()),
-        }
+        let Some(row) = sums.position(|sum| is_negative(&sum)) else { return Ok(()) };
+        let cause = "the steps that lead to it have a negative sum, so it moves against the displacement v";
+        refuse!("the residual of y_{} is unbounded on the class {}: {cause}", row + 1, self.class)
     }
 
     /// The number of vectors in the paper's basis.
@@ -154,8 +148,6 @@ pub(crate) fn require_metric(class: &Class, metric: Metric, n: usize) -> Result<
 }
 
 pub(crate) fn require_noise(noise: &Rational) -> Result<()> {
-    if !noise.is_zero() && !(1e-50..=1e50).contains(&to_f64(noise)) {
-        refuse!("the noise must be 0, or from 1e-50 to 1e50");
-    }
-    Ok(())
+    let is_in_range = noise.is_zero() || (1e-50..=1e50).contains(&to_f64(noise));
+    if is_in_range { Ok(()) } else { refuse!("the noise must be 0, or from 1e-50 to 1e50") }
 }

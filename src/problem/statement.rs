@@ -59,13 +59,11 @@ impl Problem {
             samples.push(sample(k + 1, point, residual(places[k])));
         }
 
-        let measure = |output: Output| Measure {
-            label: self.metric().to_string(),
-            form: Form::square(match output {
-                Output::Residual(k) => samples[k].value.clone(),
-                Output::Gap(k, j) => samples[k].point.minus(&samples[j].point),
-            }),
+        let vector = |output: Output| match output {
+            Output::Residual(k) => samples[k].value.clone(),
+            Output::Gap(k, j) => samples[k].point.minus(&samples[j].point),
         };
+        let measure = |output| Measure { label: self.metric().to_string(), form: Form::square(vector(output)) };
         let measures = self.metric().outputs(n).into_iter().map(measure).collect();
         let (radius, square) = (Form::square(Vector::unit(n)), |place| Form::square(Vector::unit(place)));
         let allowed = Form::default().plus(&self.noise().sqr(), &radius);

@@ -72,11 +72,9 @@ impl Statement {
         let Oracle { class, samples, .. } = &self.oracles[oracle];
         let distance = samples[i].point.minus(&samples[j].point);
         let slope = (!distance.is_zero()).then(|| samples[i].value.minus(&samples[j].value).over(&distance));
-        let Some(terms) = slope.flatten().and_then(|slope| class.laws[law].terms_at_slope(&slope)) else {
-            return false;
-        };
-        let size: f64 = terms.iter().map(|term| to_f64(term).abs()).sum();
-        to_f64(&total(terms)).abs() <= rounding * size
+        let terms = slope.flatten().and_then(|slope| class.laws[law].terms_at_slope(&slope));
+        let size: f64 = terms.iter().flatten().map(|term| to_f64(term).abs()).sum();
+        terms.is_some_and(|terms| to_f64(&total(terms)).abs() <= rounding * size)
     }
 
     /// The one that this makes zero.

@@ -196,12 +196,8 @@ impl<V: Notation> Statement<V> {
     /// The same statement in another notation.
     pub fn map<U: Notation>(&self, vector: impl Fn(&V) -> U, weight: impl Fn(&V::Weight) -> U::Weight) -> Statement<U> {
         let form = |form: &Form<V>| form.map(&vector, &weight);
-        let input = |&Input::<V> { ref name, vector: ref given, is_point, is_star }| Input {
-            name: name.clone(),
-            vector: vector(given),
-            is_point,
-            is_star,
-        };
+        let input =
+            |Input { name, vector: old, is_point, is_star }| Input { name, vector: vector(&old), is_point, is_star };
         let sample = |Sample { label, point, value, level, origin }: &Sample<V>| Sample {
             label: label.clone(),
             point: vector(point),
@@ -213,16 +209,13 @@ impl<V: Notation> Statement<V> {
             omitted: omitted.clone(),
             ..Oracle::new(name.clone(), class.clone(), samples.iter().map(sample).collect(), *solution)
         };
-        let given = |given: &Given<V>| Given {
-            label: given.label.clone(),
-            form: form(&given.form),
-            is_equality: given.is_equality,
-        };
+        let given =
+            |old: &Given<V>| Given { label: old.label.clone(), form: form(&old.form), is_equality: old.is_equality };
         let measure = |measure: &Measure<V>| Measure { label: measure.label.clone(), form: form(&measure.form) };
         Statement {
             vectors: self.vectors.clone(),
             numbers: self.numbers.clone(),
-            inputs: self.inputs.iter().map(input).collect(),
+            inputs: self.inputs.iter().cloned().map(input).collect(),
             oracles: self.oracles.iter().map(oracle).collect(),
             givens: self.givens.iter().map(given).collect(),
             measures: self.measures.iter().map(measure).collect(),

@@ -94,9 +94,8 @@ fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<Si
     let start: Option<Vec<f64>> = args.start.as_ref().map(|start| start.iter().map(to_f64).collect());
     if args.noise.is_some() {
         refuse!("--noise is for methods on one operator; a text that declares its oracles runs with none",);
-    } else if file.is_some() && start.is_some() {
-        refuse!("--start: samples replay only from their own start");
     }
+    refuse_if!(file.is_some() && start.is_some(), "--start: samples replay only from their own start");
     let samples = file.map(|path| read_input(path, |bytes| Ok(bytes.to_vec()))).transpose()?;
     Spinner::during("simulating", |_| match &samples {
         Some(bytes) => Simulation::on_samples(methods, &args.operator, bytes),

@@ -159,14 +159,9 @@ impl ShapeArgs {
     }
 
     fn of_stated_length(&self, method: Method) -> Result<Method> {
-        match self.stated_n().filter(|&n| n != method.n()) {
-            Some(n) => Err(bad_input!(
-                "the matrix has N = {}, its rows plus one, but {}",
-                method.n(),
-                if self.n.is_some() { format!("-N is {n}") } else { format!("--steps is {}", n - 1) }
-            )),
-            None => self.derive(method),
-        }
+        let Some(n) = self.stated_n().filter(|&n| n != method.n()) else { return self.derive(method) };
+        let flag = if self.n.is_some() { format!("-N is {n}") } else { format!("--steps is {}", n - 1) };
+        refuse!("the matrix has N = {}, its rows plus one, but {flag}", method.n())
     }
 
     fn derive(&self, method: Method) -> Result<Method> {

@@ -41,10 +41,9 @@ pub(super) fn value(text: &str, wanted: Option<&str>, warnings: &mut Vec<String>
         refuse!("the object has no key {} with a list of rows{advice}", quoted(wanted.unwrap_or("h")));
     };
     if let Some((_, second)) = matches.next() {
+        let (line, name) = (line(second), quoted(name));
         refuse!(
-            "line {}: a second {}, so it is ambiguous which matrix is meant; `pep-run batch` takes several",
-            line(second),
-            quoted(name)
+            "line {line}: a second {name}, so it is ambiguous which matrix is meant; `pep-run batch` takes several"
         );
     }
     let mut depth = 0;

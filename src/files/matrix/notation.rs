@@ -84,15 +84,10 @@ pub(super) fn simplify(text: &str) -> Result<String> {
 
 /// Refuses a display that leaves entries out.
 pub(super) fn require_whole(text: &str) -> Result<()> {
-    match (!is_plain(text)).then(|| ELISION.find(text)).flatten() {
-        Some(found) => Err(bad_input!(
-            "line {}: {} stands for entries that were left out; print the whole matrix \
-             (in NumPy, np.set_printoptions(threshold=sys.maxsize)), or save it to a file",
-            line_of(text, found.start()),
-            quoted(found.as_str())
-        )),
-        None => Ok(()),
-    }
+    let Some(found) = (!is_plain(text)).then(|| ELISION.find(text)).flatten() else { return Ok(()) };
+    let (line, dots) = (line_of(text, found.start()), quoted(found.as_str()));
+    let advice = "print the whole matrix (in NumPy, np.set_printoptions(threshold=sys.maxsize)), or save it to a file";
+    refuse!("line {line}: {dots} stands for entries that were left out; {advice}")
 }
 
 /// Whether no rewrite could apply. Compiling them takes longer than a small solve.

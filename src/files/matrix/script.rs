@@ -77,12 +77,7 @@ fn require_unchanged(text: &str, name: &str, from: usize) -> Result<()> {
     let is_change = |&at: &usize| {
         !text[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_') && CHANGE.is_match(&text[at + name.len()..])
     };
-    match text[from..].match_indices(name).map(|(at, _)| from + at).find(is_change) {
-        Some(at) => Err(bad_input!(
-            "line {}: {} is changed here, and a script is not run; run it, and save the result",
-            line_of(text, at),
-            quoted(name)
-        )),
-        None => Ok(()),
-    }
+    let Some(at) = text[from..].match_indices(name).map(|(at, _)| from + at).find(is_change) else { return Ok(()) };
+    let (line, name) = (line_of(text, at), quoted(name));
+    refuse!("line {line}: {name} is changed here, and a script is not run; run it, and save the result")
 }

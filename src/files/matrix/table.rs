@@ -237,9 +237,8 @@ fn numeral(cell: &str, exponent: Option<&str>, may_be_blank: bool) -> Result<Num
     let is_blank = matches!(cell, "" | "null" | "None");
     if matches!(cell, "⋅" | "·") || (is_blank && may_be_blank) {
         return Ok(Numeral::exact(Rational::ZERO));
-    } else if is_blank {
-        refuse!("the entry is empty; write 0 for a zero");
     }
+    refuse_if!(is_blank, "the entry is empty; write 0 for a zero");
     let parsed = match exponent {
         Some(exponent) if cell.contains('.') => Numeral::parse(&format!("{cell}e{exponent}")),
         Some(_) if cell != "0" => Err(bad_input!("{} is not a decimal, but the scale line needs one", quoted(cell))),

@@ -88,9 +88,6 @@ fn listing<T>(all: &[Variable<T>]) -> String {
         }
     };
     let rest = if all.len() > LISTED { format!(" and {} more", all.len() - LISTED) } else { String::new() };
-    if all.is_empty() {
-        "none".into()
-    } else {
-        all.iter().take(LISTED).map(entry).collect::<Vec<_>>().join(", ") + &rest
-    }
+    let listed: Vec<String> = all.iter().take(LISTED).map(entry).collect();
+    if all.is_empty() { "none".into() } else { listed.join(", ") + &rest }
 }

@@ -13,7 +13,7 @@ use crate::method::Length;
 use crate::pep::{Milestones, Options, Status};
 use crate::rate::{self, Found, Stage};
 use crate::verify::rate::Subject;
-use crate::{Method, Result, text};
+use crate::{Error, Method, Result, text};
 pub use report::Rate;
 pub(crate) use report::{Case, Theorem};
 
@@ -125,14 +125,12 @@ impl RateSearch {
         let (name, text, class, method) = match &self.text {
             Some(text) => (self.name.clone(), text.clone(), setting.chosen_class(), self.method(SOME_STEPS).ok()),
             None => {
-                let has_length = || bad_input!("method {}: {ONE_LENGTH}", quoted(&self.name));
+                let has_length = format!("method {}: {ONE_LENGTH}", quoted(&self.name));
                 // A list gives a method its length. Without one, it is refused before it is built.
-                if Method::named_with(&self.name, None).is_ok() {
-                    return Err(has_length());
-                }
+                refuse_if!(Method::named_with(&self.name, None).is_ok(), "{has_length}");
                 let method = self.method(SOME_STEPS)?;
                 let fitted = setting.fitted(&method)?;
-                let text = fitted.named_text().ok_or_else(has_length)?;
+                let text = fitted.named_text().ok_or(Error::Input(has_length))?;
                 (fitted.name().into(), text, setting.class(&method)?, Some(method))
             }
         };

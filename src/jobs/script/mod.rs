@@ -59,9 +59,8 @@ pub fn solve(json: &str, options: &Options, extras: &Extras) -> Result<Solved> {
 /// Proves both bounds on the value of the problem as it was read.
 pub fn prove(json: &str, options: &Options) -> Result<Proved> {
     job(json, options, |reading, options| {
-        if reading.problem.measures.is_empty() {
-            refuse!("{NAME}: {NO_MEASURE}");
-        } else if reading.posed.is_none() {
+        refuse_if!(reading.problem.measures.is_empty(), "{NAME}: {NO_MEASURE}");
+        if reading.posed.is_none() {
             return Err(Error::TooLarge(reading.problem.excess(MOST_MATRIX_ENTRIES, "a proof")));
         }
         let proved = |of: &Reading| Proved::of_stated(question(of, Source::Statement), reading.size(), options);

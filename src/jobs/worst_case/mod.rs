@@ -41,7 +41,7 @@ impl Worst {
             };
             let mut worst = Self { witness, should_attain: false, stop: None };
             if let Mode::Search(search) = mode {
-                worst.should_attain = !search.has_dimension();
+                worst.should_attain = search.dimension.is_none();
                 worst.stop = worst.solution().and_then(|solution| solution.early_end).or(options.stop());
             }
             Ok(worst)

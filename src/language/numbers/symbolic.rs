@@ -164,7 +164,7 @@ impl Arithmetic for Symbolic {
 
     /// A root counts for either answer, since min, max and abs are continuous.
     fn is_negative(&self) -> bool {
-        let is_negative = self.fraction().above().ends_negative();
+        let is_negative = self.fraction().above().leading() < Rational::ZERO;
         if let Varying(value, _, threshold) = self {
             threshold.raise(value, |sign| sign != 0 && (sign < 0) != is_negative);
         }

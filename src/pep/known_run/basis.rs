@@ -164,9 +164,8 @@ impl Basis {
             }));
         }
         rows.push(vec![T::of(&layout.givens.noise, precision)]);
-        rows.extend(
-            layout.errors.iter().flat_map(|&coordinate| [sources[coordinate].clone(), negated(&sources[coordinate])]),
-        );
+        let errors = layout.errors.iter().map(|&coordinate| &sources[coordinate]);
+        rows.extend(errors.flat_map(|error| [error.clone(), negated(error)]));
         let shortest = residuals[1..].iter().map(|residual| norm(&residual.iter().map(T::float).collect::<Vec<_>>()));
         let best_length = layout.is_least.then(|| 0.7 * shortest.fold(f64::INFINITY, f64::min));
         let mut best = vec![T::ZERO; best_length.map_or(0, |_| layout.coordinates())];

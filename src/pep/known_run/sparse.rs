@@ -12,10 +12,7 @@ use crate::to_f64;
 /// each slack has a factor that is a difference of residuals.
 pub(crate) fn sparse_form(basis: &Basis, model: &Model) -> Option<SparseForm> {
     let (sdp, layout, n) = (&model.sdp, &basis.layout, basis.size());
-    let is_sparse = layout.is_tight() && layout.inequalities[0].dd.is_zero() && n == layout.points();
-    if !is_sparse {
-        return None;
-    }
+    (layout.is_tight() && layout.inequalities[0].dd.is_zero() && n == layout.points()).then_some(())?;
     let mut change = basis.columns([Vector::Point(1)].into_iter().chain((1..n).map(Vector::Residual)));
     let lengths: Vec<f64> = (0..n).map(|d| normalise(change.col_as_slice_mut(d))).collect();
     let residuals = Mat::from_fn(n, n, |i, d| if d > 0 && i == d { lengths[d] } else { 0.0 });

@@ -50,7 +50,7 @@ pub fn worst_operator(problem: &Problem, options: &Options, search: &OperatorSea
         Finder::new(problem, solved, &solution, options, search.seed).and_then(|finder| match search.dimension {
             Some(dimension) => finder.in_dimension(dimension, search.restarts.max(1), false),
             None if search.reduces_rank => finder.in_least_dimension(),
-            None => finder.at_full_rank(),
+            None => finder.realise(&finder.factor),
         });
     let found = found.ok_or_else(|| numerical!("no operator was found: the solver gave no usable Gram matrix"))?;
     Ok(WorstCase { solution: Some(solution), ..found })
@@ -165,10 +165,6 @@ impl<'a> Finder<'a> {
         replay::best_repair(self.problem, &self.method, samples, rows(basis, basis.errors(), factor))
     }
 
-    fn at_full_rank(&self) -> Option<WorstCase> {
-        self.realise(&self.factor)
-    }
-
     /// The best operator from the worst rotation and `starts` local searches. It stops once one keeps the value.
     fn in_dimension(&self, dimension: usize, starts: usize, only_if_attained: bool) -> Option<WorstCase> {
         let turning = &self.rotation.factor;
@@ -216,6 +212,6 @@ impl<'a> Finder<'a> {
         let next = (rank - 1).min(affordable_dimension(self.factor.nrows(), MAX_REDUCTION_WORK));
         let lower = (next > 2).then(|| searched(next)).flatten();
         let lowest = lower.as_ref().and_then(|_| least_by_bisection(2, next, searched).1);
-        lowest.or(lower).or(cut).or_else(|| self.at_full_rank())
+        lowest.or(lower).or(cut).or_else(|| self.realise(&self.factor))
     }
 }

@@ -3,7 +3,7 @@
 /// In which dimension [`worst_operator`](crate::pep::worst_operator) looks. The default is the least that keeps the SDP's value.
 #[derive(Debug, Clone)]
 pub struct OperatorSearch {
-    pub(super) dimension: Option<usize>,
+    pub(crate) dimension: Option<usize>,
     pub(super) reduces_rank: bool,
     pub(super) restarts: usize,
     pub(super) seed: u64,
@@ -19,10 +19,6 @@ impl OperatorSearch {
     /// Looks in this dimension only, by a local search from `restarts` starting points.
     pub fn with_dimension(self, dimension: usize, restarts: usize) -> Self {
         Self { dimension: Some(dimension), restarts, ..self }
-    }
-
-    pub(crate) fn has_dimension(&self) -> bool {
-        self.dimension.is_some()
     }
 
     /// Whether to reduce the rank of the SDP's solution, when no dimension is given.

@@ -115,11 +115,10 @@ fn condition(out: &mut dyn Write, theorem: &Theorem, place: usize, rest: &Quanti
     let Theorem { proof, induction, .. } = theorem;
     let (window, RateProof { first, weight, factor, .. }) = (induction.windows()[place], proof);
     let (title, left, frames) = match place {
-        0 => (
-            "The opening",
-            sum([fraction(&proof.first_limit().into()), format!("-V_{{{first}}}")]),
-            vec![first.to_string()],
-        ),
+        0 => {
+            let limit = fraction(&proof.first_limit().into());
+            ("The opening", sum([limit, format!("-V_{{{first}}}")]), vec![first.to_string()])
+        }
         1 => {
             let growth = Some(proof.growth()).filter(|growth| !growth.is_zero()).map(|growth| fraction(&growth));
             let left = [times(&factor.clone().into(), "V_n"), "-V_{n+1}".into()].into_iter().chain(growth);

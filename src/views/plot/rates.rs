@@ -157,9 +157,6 @@ fn measures(operator: &str, runs: &[TextRun]) -> Figure {
 /// The problem, short enough for a title.
 pub(super) fn caption(problem: &Problem) -> String {
     let (n, class, noise) = (problem.h().n(), problem.class(), problem.noise());
-    if noise.is_zero() {
-        format!("N = {n}, {class}")
-    } else {
-        format!("N = {n}, {class}, noise {}", text::fraction(noise))
-    }
+    let noise = if noise.is_zero() { String::new() } else { format!(", noise {}", text::fraction(noise)) };
+    format!("N = {n}, {class}{noise}")
 }

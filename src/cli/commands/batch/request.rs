@@ -34,9 +34,8 @@ impl<'de> Visitor<'de> for EveryKey {
 
 impl Keys {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        if bytes.len() > MAX_FILE_BYTES {
-            refuse!("the line is longer than the limit of {} MB", MAX_FILE_BYTES >> 20);
-        } else if let Err(error) = std::str::from_utf8(bytes) {
+        refuse_if!(bytes.len() > MAX_FILE_BYTES, "the line is longer than the limit of {} MB", MAX_FILE_BYTES >> 20);
+        if let Err(error) = std::str::from_utf8(bytes) {
             refuse!(
                 "byte {} of the line is not UTF-8, so the file is probably in a legacy code page, such as Windows-1252; \
                  save it with the encoding UTF-8",
