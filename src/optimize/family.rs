@@ -119,7 +119,7 @@ impl Family {
 
     /// The methods that `build` makes, which must all have one N. Its parameters are called `x`.
     ///
-    /// The search steps back from parameters that `build` refuses, unless that is with an [`Error::Operator`], which ends it.
+    /// The search steps back from parameters that `build` refuses, unless that is with an [`Error::Operator`](crate::Error::Operator), which ends it.
     pub fn from_fn(start: &[f64], build: impl Fn(&[f64]) -> Result<Method> + Send + Sync + 'static) -> Result<Self> {
         refuse_if!(!start.iter().all(|value| value.is_finite()), "the start must be finite");
         Self::new(Kind::Function(Box::new(build)), vec![("x".into(), Some(start.len()))], start.to_vec())
