@@ -23,7 +23,7 @@ pub enum Error {
 }
 
 /// The result of a call that can fail with an [`Error`].
-pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     /// The same error, with `place` in front of its message.

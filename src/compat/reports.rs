@@ -34,7 +34,7 @@ macro_rules! views {
         }
 
         impl Serialize for $view {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
                 self.whole.serialize(serializer)
             }
         }

@@ -62,7 +62,7 @@ pub fn from_fn(apply: impl Fn(ArrayView1<f64>, ArrayViewMut1<f64>)) -> impl Oper
 
 /// The operator that a closure computes, as in [`Operator::try_apply`]. Where it fails, `apply` gives NaN.
 pub fn try_from_fn<E: std::fmt::Display>(
-    apply: impl Fn(ArrayView1<f64>, ArrayViewMut1<f64>) -> Result<(), E>,
+    apply: impl Fn(ArrayView1<f64>, ArrayViewMut1<f64>) -> std::result::Result<(), E>,
 ) -> impl Operator {
     Fallible(move |point: ArrayView1<f64>, image: ArrayViewMut1<f64>| {
         apply(point, image).map_err(|error| crate::Error::Operator(error.to_string()))

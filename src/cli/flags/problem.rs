@@ -84,7 +84,7 @@ pub struct PairArgs {
     pair: Option<(usize, usize)>,
 }
 
-pub fn parse_pair(text: &str) -> Result<(usize, usize), &'static str> {
+pub fn parse_pair(text: &str) -> std::result::Result<(usize, usize), &'static str> {
     let pair = text.split_once(',').and_then(|(k, j)| Some((k.trim().parse().ok()?, j.trim().parse().ok()?)));
     pair.ok_or("expected two whole numbers, as in 4,2")
 }

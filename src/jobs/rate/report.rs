@@ -21,7 +21,7 @@ pub struct Rate {
     pub(crate) at_star: Option<&'static str>,
     pub(crate) is_tight: bool,
     /// The error is why none was found, or the first condition that a file's proof fails.
-    pub(crate) outcome: Result<Theorem, String>,
+    pub(crate) outcome: std::result::Result<Theorem, String>,
     pub(crate) cases: Vec<Case>,
     pub(crate) early_end: Option<&'static str>,
     pub(crate) warnings: Vec<String>,

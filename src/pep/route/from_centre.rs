@@ -61,7 +61,7 @@ impl Job<'_> {
         statement: &Statement,
         mut rows: Rows,
         solver: Solver,
-    ) -> Result<Outcome, Vec<(Source, Rational)>> {
+    ) -> std::result::Result<Outcome, Vec<(Source, Rational)>> {
         let mut chain = Vec::new();
         let ended =
             |status, reason: &str| Ok(Outcome::without_bounds(Solution::without_bounds(solver, status, reason)));
@@ -111,7 +111,7 @@ impl Job<'_> {
     }
 
     /// A shift costs digits, so once the value's size is known, the least that will do is tried.
-    fn solve_rows(&self, statement: &Statement, rows: &Rows, solver: Solver) -> Result<Attempt, Obstacle> {
+    fn solve_rows(&self, statement: &Statement, rows: &Rows, solver: Solver) -> std::result::Result<Attempt, Obstacle> {
         let (frame, shift) = with_measures(rows, self.feasible(statement, rows)?).ok_or(Obstacle::NoInterior)?;
         let attempt = |frame: Frame, shift: Rational| {
             let rows = rows.clone().shifted(&shift);

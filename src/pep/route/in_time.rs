@@ -13,7 +13,7 @@ impl Options {
         &self,
         blank: Solution,
         solve: impl FnOnce(&Self) -> Result<T> + Send + 'static,
-    ) -> Result<Result<T, Solution>> {
+    ) -> Result<std::result::Result<T, Solution>> {
         let (best, listener, started) = (Arc::new(Mutex::new(blank)), self.progress.clone(), Instant::now());
         let shared = best.clone();
         let options = self.clone().with_progress(move |progress| {

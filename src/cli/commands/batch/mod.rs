@@ -60,7 +60,7 @@ pub struct Args {
     solver: TimedSolverArgs,
 }
 
-fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
+fn parse_shard(text: &str) -> std::result::Result<(usize, usize), &'static str> {
     let shard = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
     shard.filter(|&(index, count)| 1 <= index && index <= count).ok_or("expected I/K with 1 ≤ I ≤ K, as in 2/8")
 }

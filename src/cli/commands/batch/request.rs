@@ -23,7 +23,7 @@ impl<'de> Visitor<'de> for EveryKey {
         f.write_str("an object")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Keys, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> std::result::Result<Keys, A::Error> {
         let mut keys = Vec::new();
         while let Some((key, value)) = map.next_entry::<String, Box<RawValue>>()? {
             keys.extend((value.get() != "null").then_some((key, value)));
