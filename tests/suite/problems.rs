@@ -56,6 +56,17 @@ fn a_declared_map_is_solved_on_a_working_set_as_t_is() {
 }
 
 #[test]
+fn a_text_whose_known_run_is_far_from_its_worst_case_takes_no_detour() {
+    let text = "A in monotone:L=1,mu=1/2; x[k+1] = x[k] - A(x[k]); measure norm(A(x[n]))^2";
+    // No run is known where a given is an equation, so this goes straight to the centre.
+    let [free, pinned] = [text, &format!("{text}; given norm(x[0] - star)^2 == 1")]
+        .map(|text| answer(&Method::recursion(text, 42).unwrap(), Solver::Auto));
+    // The steps are nonexpansive, and keep the residual's length on the rotation by 60°.
+    assert_close(free.value().unwrap(), 1.0, 1e-7, text);
+    assert!(free.iterations < 2 * pinned.iterations, "{} against {}", free.iterations, pinned.iterations);
+}
+
+#[test]
 fn named_texts_have_their_closed_forms() {
     for steps in [1, 2, 7, 16] {
         let n = steps as f64;

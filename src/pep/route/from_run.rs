@@ -9,15 +9,14 @@ use super::attempt::{Attempt, Coordinates};
 use super::outcome::Outcome;
 use crate::Result;
 use crate::pep::control::{Job, Options, Solver, iterations_left, memory};
-use crate::pep::known_run::{Basis, Layout, Pair, fitted_basis, worst_rotation};
+use crate::pep::known_run::{Basis, Pair, worst_rotation};
 use crate::pep::settings::ROUTE;
 use crate::pep::working_set::{Budget, Limit, WORKING_SET, cost, first_pairs};
 use crate::sdp::structured::{self, Limits};
 use crate::sdp::{Bounds, Lower, Primal, contradicts};
 
-/// It begins with the solver `first`. `None` if the lengths of the run are out of range.
-pub fn solve(layout: Layout, first: Solver, n: usize, options: &Options) -> Result<Option<Outcome>> {
-    let Some(basis) = fitted_basis(layout) else { return Ok(None) };
+/// It begins with the solver `first`.
+pub fn solve(basis: Basis, first: Solver, n: usize, options: &Options) -> Result<Outcome> {
     let mut best = in_basis(basis, first, n, options)?;
     let mut latest = best.enlargement(options);
     for _ in 0..ROUTE.most_rescalings {
@@ -28,7 +27,7 @@ pub fn solve(layout: Layout, first: Solver, n: usize, options: &Options) -> Resu
         again.bounds.iterations += best.bounds.iterations;
         best = again.or(best);
     }
-    Ok(Some(Outcome::new(best, None, options)))
+    Ok(Outcome::new(best, None, options))
 }
 
 fn in_basis(basis: Basis, first: Solver, n: usize, options: &Options) -> Result<Attempt> {
@@ -166,6 +165,7 @@ mod tests {
     use super::*;
     use crate::Method;
     use crate::method::Length;
+    use crate::pep::known_run::{Layout, fitted_basis};
     use crate::problem::Problem;
 
     #[test]

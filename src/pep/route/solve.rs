@@ -9,7 +9,7 @@ use super::outcome::Outcome;
 use super::{from_centre, from_run};
 use crate::Result;
 use crate::pep::control::{Job, Options, SOLVING, Solver, Start, require_memory};
-use crate::pep::known_run::Layout;
+use crate::pep::known_run::{Basis, Layout, fitted_basis};
 use crate::pep::settings::ROUTE;
 use crate::pep::solution::{Solution, Status};
 use crate::statement::{Instance, Statement};
@@ -39,8 +39,10 @@ pub fn solve_here(statement: Cow<Statement>, n: usize, options: &Options) -> Res
             let (layout, solver) = (Layout::of(&statement), options.solver.or(default));
             // At N = 1000 it takes a tenth of the solve's memory.
             drop(statement);
-            let outcome = layout.map_or(Ok(None), |layout| from_run::solve(layout, solver, n, options))?;
-            Ok(outcome.unwrap_or_else(|| Outcome::without_bounds(Solution::failed(solver, OUT_OF_RANGE))))
+            match layout.and_then(fitted_basis) {
+                Some(basis) => from_run::solve(basis, solver, n, options),
+                None => Ok(Outcome::without_bounds(Solution::failed(solver, OUT_OF_RANGE))),
+            }
         }
     })?;
     outcome.solution.seconds = started.elapsed().as_secs_f64();
@@ -49,22 +51,23 @@ pub fn solve_here(statement: Cow<Statement>, n: usize, options: &Options) -> Res
 
 /// The centre takes over where a known run misses, and is the one to say if there is too little memory.
 fn from_either(statement: &Statement, n: usize, options: &Options) -> Result<Outcome> {
-    let from_run = |layout| from_run::solve(layout, options.solver.or(Solver::Structured), n, options).ok()?;
+    let from_run = |basis| from_run::solve(basis, options.solver.or(Solver::Structured), n, options).ok();
     let from_centre = || from_centre::solve(statement, &|_| true, n, options);
-    match long_layout(statement, options).and_then(from_run) {
-        None => from_centre(),
-        Some(first) if first.solution.status == Status::Solved || first.solution.early_end.is_some() => Ok(first),
-        Some(first) => {
-            Ok(from_centre().ok().filter(|second| second.solution.gap < first.solution.gap).unwrap_or(first))
-        }
-    }
+    let Some(first) = promising_basis(statement, options).and_then(from_run) else { return from_centre() };
+    let has_missed = first.solution.status != Status::Solved && first.solution.early_end.is_none();
+    let Some(Ok(second)) = has_missed.then(from_centre) else { return Ok(first) };
+    let iterations = first.solution.iterations + second.solution.iterations;
+    let mut better = if second.solution.gap < first.solution.gap { second } else { first };
+    better.solution.iterations = iterations;
+    Ok(better)
 }
 
 /// That of a statement that is better started from its known run. With a drift, no run of finite vectors attains a bound.
-fn long_layout(statement: &Statement, options: &Options) -> Option<Layout> {
+fn promising_basis(statement: &Statement, options: &Options) -> Option<Basis> {
     let samples = statement.oracles.first()?.samples.len();
     (samples > ROUTE.most_samples_from_centre && require_memory(samples, options).is_ok()).then_some(())?;
-    Layout::of(statement).filter(|layout| layout.drift.is_none() && !statement.has_zero_by_rounding())
+    let layout = Layout::of(statement).filter(|layout| layout.drift.is_none() && !statement.has_zero_by_rounding())?;
+    fitted_basis(layout).filter(|basis| basis.changes.len() <= ROUTE.most_enlargements_before_centre)
 }
 
 impl Outcome {
