@@ -17,8 +17,6 @@ pub struct RouteSettings {
     pub most_stretch: f64,
     /// Each such change covers five powers of ten, so this many cover the whole range of lengths.
     pub most_enlargements: usize,
-    /// A text whose known run needs more starts at the centre. Solves from such a run often stall, at twenty times the cost.
-    pub most_enlargements_before_centre: usize,
     /// A missed solve whose Gram matrix is this much larger than the identity is tried again in a basis that fits it.
     pub poor_scaling: f64,
     /// Each such try costs a whole solve.
@@ -62,7 +60,6 @@ pub const ROUTE: RouteSettings = RouteSettings {
     clarabel_cost: 600.0,
     most_stretch: 1e5,
     most_enlargements: 16,
-    most_enlargements_before_centre: 1,
     poor_scaling: 1e3,
     most_rescalings: 4,
     most_frames: 48,

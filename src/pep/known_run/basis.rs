@@ -35,7 +35,7 @@ pub(crate) struct Basis {
     pub drift: Vec<f64>,
     table: Box<dyn Table>,
     /// The changes of basis since the scaling operator's.
-    pub changes: Vec<Mat<f64>>,
+    changes: Vec<Mat<f64>>,
 }
 
 /// A vector of the table.

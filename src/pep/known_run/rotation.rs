@@ -135,11 +135,14 @@ pub(crate) fn worst_rotation(basis: &Basis) -> Rotation {
 }
 
 /// The basis that a solve starts in. The scaling operator comes from a disc, and a class with corners has rotations that are
-/// far worse. `None` if the iterates overflow or underflow.
-pub(crate) fn fitted_basis(layout: Layout) -> Option<Basis> {
+/// far worse. `None` if the iterates overflow or underflow, or if one change of basis does not reach those and it `must_be_near`.
+pub(crate) fn fitted_basis(layout: Layout, must_be_near: bool) -> Option<Basis> {
     let (is_disc, mut basis) = (layout.is_tight(), Basis::new(layout)?);
     for _ in (0..ROUTE.most_enlargements).filter(|_| !is_disc) {
         let (factor, was_cut) = rotations_all_round(&basis);
+        if was_cut && must_be_near {
+            return None;
+        }
         basis = basis.enlarged(&factor, &[])?;
         if !was_cut {
             break;

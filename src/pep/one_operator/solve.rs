@@ -55,7 +55,7 @@ pub fn attempt_of(outcome: &Outcome) -> Result<&Attempt> {
 /// `None` if the method is out of range.
 pub fn basis_of(problem: &Problem) -> Option<Arc<Basis>> {
     let layout = Layout::of(&problem.stated(true).statement)?;
-    fitted_basis(layout).map(Arc::new)
+    fitted_basis(layout, false).map(Arc::new)
 }
 
 /// Which pairs a search's solve has.

@@ -172,7 +172,7 @@ mod tests {
     fn a_factor_that_outgrows_the_memory_ends_the_solve_with_true_bounds() {
         let h = Method::named_with("eag", Some(Length::Steps(12))).unwrap().h_matrix().unwrap();
         let stated = Problem::new(h).with_class("monotone".parse().unwrap()).stated(true);
-        let basis = Arc::new(fitted_basis(Layout::of(&stated.statement).unwrap()).unwrap());
+        let basis = Arc::new(fitted_basis(Layout::of(&stated.statement).unwrap(), false).unwrap());
         let within = |most_heavy: usize| {
             Attempt::relaxed(&basis, basis.layout.pairs(), Limits { most_heavy, ..Limits::only(1e-7) })
         };

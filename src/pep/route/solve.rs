@@ -39,7 +39,7 @@ pub fn solve_here(statement: Cow<Statement>, n: usize, options: &Options) -> Res
             let (layout, solver) = (Layout::of(&statement), options.solver.or(default));
             // At N = 1000 it takes a tenth of the solve's memory.
             drop(statement);
-            match layout.and_then(fitted_basis) {
+            match layout.and_then(|layout| fitted_basis(layout, false)) {
                 Some(basis) => from_run::solve(basis, solver, n, options),
                 None => Ok(Outcome::without_bounds(Solution::failed(solver, OUT_OF_RANGE))),
             }
@@ -67,7 +67,8 @@ fn promising_basis(statement: &Statement, options: &Options) -> Option<Basis> {
     let samples = statement.oracles.first()?.samples.len();
     (samples > ROUTE.most_samples_from_centre && require_memory(samples, options).is_ok()).then_some(())?;
     let layout = Layout::of(statement).filter(|layout| layout.drift.is_none() && !statement.has_zero_by_rounding())?;
-    fitted_basis(layout).filter(|basis| basis.changes.len() <= ROUTE.most_enlargements_before_centre)
+    // A solve from a run that is far from the class's rotations often stalls, at twenty times the centre's cost.
+    fitted_basis(layout, true)
 }
 
 impl Outcome {
