@@ -1,46 +1,46 @@
 //! The tuned constants of the route from a statement to its bounds. None of them bears on whether a bound is true.
 
-pub struct RouteSettings {
+crate::sdp::settings::settings! { pub const ROUTE = RouteSettings {
     /// A text with no more samples than this starts at the centre, which costs little there. Its frame takes in every
     /// inequality, and has a rescue where they are nearly all tight.
-    pub most_samples_from_centre: usize,
+    most_samples_from_centre: usize = 40,
     /// Up to this N, Clarabel answers within a few hundredths of a second.
-    pub clarabel_first_n: usize,
+    clarabel_first_n: usize = 15,
     /// Up to this N, Clarabel is worth a second opinion on a known run. Beyond, it takes minutes.
-    pub clarabel_second_n: usize,
+    clarabel_second_n: usize = 40,
     /// The same for the centre, in coordinates. Its rows are dense, and a function has twice as many.
-    pub clarabel_second_size: usize,
+    clarabel_second_size: usize = 30,
     /// Clarabel's cost, in dense factorisations of the order of its inequalities, as measured.
-    pub clarabel_cost: f64,
+    clarabel_cost: f64 = 600.0,
 
     /// One change of a known run's basis stretches by at most this much, so that the identity survives beside it in `f64`.
-    pub most_stretch: f64,
+    most_stretch: f64 = 1e5,
     /// Each such change covers five powers of ten, so this many cover the whole range of lengths.
-    pub most_enlargements: usize,
+    most_enlargements: usize = 16,
     /// A missed solve whose Gram matrix is this much larger than the identity is tried again in a basis that fits it.
-    pub poor_scaling: f64,
+    poor_scaling: f64 = 1e3,
     /// Each such try costs a whole solve.
-    pub most_rescalings: usize,
+    most_rescalings: usize = 4,
 
     /// Each change of frame towards the centre covers six powers of ten, so this many cover the range of floats.
-    pub most_frames: usize,
+    most_frames: usize = 48,
     /// A face is sought in what this many first frames show. Later ones have lost the lengths that shrink.
-    pub frames_for_faces: usize,
+    frames_for_faces: usize = 6,
     /// The laws between samples that are this near fix the scales of a frame, so they are solved for first.
-    pub neighbours: usize,
+    neighbours: usize = 2,
     /// That pays only if they are fewer than all laws by this factor.
-    pub neighbours_saving: usize,
+    neighbours_saving: usize = 3,
     /// A measure counts as positive at a point if it is this share of its terms, far above their rounding.
-    pub clearly_positive: f64,
+    clearly_positive: f64 = 1e-6,
     /// A shifted value is at least half the shift, and its gap is judged without that. So its solve gets this share of the tolerance.
-    pub shifted_tolerance: f64,
+    shifted_tolerance: f64 = 0.25,
     /// For a solve that must succeed if it can.
-    pub full_search: SearchLimits,
+    full_search: SearchLimits = SearchLimits { most_alike: usize::MAX, most_work: 10_000_000 },
     /// It still follows lengths as far apart as floats can hold them in one sum.
-    pub medium_search: SearchLimits,
+    medium_search: SearchLimits = SearchLimits { most_alike: 6, most_work: 300_000 },
     /// For a solve that has a cheaper stand-in.
-    pub short_search: SearchLimits,
-}
+    short_search: SearchLimits = SearchLimits { most_alike: 3, most_work: 30_000 },
+}}
 
 /// How long a centre is sought where the feasible set seems to have no interior, or no end.
 #[derive(Clone, Copy)]
@@ -51,24 +51,3 @@ pub struct SearchLimits {
     /// The most words of fractions that are spent on making one guess of a ray or a face exact. A million take a few seconds.
     pub most_work: usize,
 }
-
-pub const ROUTE: RouteSettings = RouteSettings {
-    most_samples_from_centre: 40,
-    clarabel_first_n: 15,
-    clarabel_second_n: 40,
-    clarabel_second_size: 30,
-    clarabel_cost: 600.0,
-    most_stretch: 1e5,
-    most_enlargements: 16,
-    poor_scaling: 1e3,
-    most_rescalings: 4,
-    most_frames: 48,
-    frames_for_faces: 6,
-    neighbours: 2,
-    neighbours_saving: 3,
-    clearly_positive: 1e-6,
-    shifted_tolerance: 0.25,
-    full_search: SearchLimits { most_alike: usize::MAX, most_work: 10_000_000 },
-    medium_search: SearchLimits { most_alike: 6, most_work: 300_000 },
-    short_search: SearchLimits { most_alike: 3, most_work: 30_000 },
-};
