@@ -41,12 +41,12 @@ pub(crate) fn near_weights(weights: &[Vec<Rational>]) -> Result<HMatrix> {
     let settle = |entry: Rational, _: &Rational| {
         if bits(&entry) <= SHORT_BITS { entry } else { Rational::from((entry * &grid).floor()) / &grid }
     };
-    Ok(HMatrix::from_column_sums(&design_from(proof_factor(weights, settle, |_| false)?)?.0))
+    Ok(HMatrix::from_column_sums(&design_with(weights, settle, |_| false)?.0))
 }
 
 /// The rows of H for these weights, in floats.
 pub(crate) fn float_design(weights: &[Vec<f64>]) -> Result<Vec<Vec<f64>>> {
-    Ok(super::h_matrix::float_steps(&design_from(proof_factor(weights, |entry, _| entry, |_| false)?)?.0))
+    Ok(super::h_matrix::float_steps(&design_with(weights, |entry, _| entry, |_| false)?.0))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,13 +63,17 @@ fn design(weights: &[Vec<Rational>], kind: Weights) -> Result<(HMatrix, Vec<Rati
         Weights::Rounded if is_negative(weight) => entry.ceil().into(),
         Weights::Rounded => entry.floor().into(),
     };
-    let (sums, scales) = design_from(proof_factor(weights, settle, |pivot| bits(pivot) > MAX_BITS)?)?;
+    let (sums, scales) = design_with(weights, settle, |pivot| bits(pivot) > MAX_BITS)?;
     Ok((HMatrix::from_column_sums(&sums), scales))
 }
 
-/// The column sums of H, and the scales, from the columns of C.
-fn design_from<T: Scalar>(columns: Vec<Vec<T>>) -> Result<(Vec<Vec<T>>, Vec<T>)> {
-    let n = columns.len();
+/// The column sums of H, and the scales.
+fn design_with<T: Scalar>(
+    weights: &[Vec<T>],
+    settle: impl Fn(T, &T) -> T,
+    is_too_long: fn(&T) -> bool,
+) -> Result<(Vec<Vec<T>>, Vec<T>)> {
+    let (n, columns) = (weights.len() + 1, proof_factor(weights, settle, is_too_long)?);
     let rows: Vec<Vec<T>> = (0..n).map(|k| (0..=k).map(|j| columns[j][k].clone()).collect()).collect();
     // Solves C x = b in the rows from `first` on, above which b is zero.
     let solve = |first: usize, right_side: &mut dyn FnMut(usize) -> T| {

@@ -7,6 +7,7 @@ use super::recursion::{Recursion, exact_matrix};
 use super::unknowns::{lists, require_unknowns, unknowns};
 use crate::exact::Number;
 use crate::language::{Arithmetic, Machine, Marked, Plan, Program, Space, statements};
+use crate::linalg::add_multiple;
 use crate::method::h_matrix::float_steps;
 use crate::method::{HMatrix, Length, Method};
 use crate::{Rational, Result};
@@ -75,7 +76,7 @@ impl Space<Marked<f64>> for FloatTracer {
     fn combine<'a>(&mut self, terms: impl Iterator<Item = (&'a Marked<f64>, &'a Vec<f64>)>) -> Result<Vec<f64>> {
         let mut sum = vec![0.0; self.0.len()];
         terms.for_each(|(weight, point)| {
-            sum.iter_mut().zip(point).for_each(|(sum, entry)| *sum += weight.value * entry)
+            add_multiple(&mut sum, weight.value, point);
         });
         Ok(sum)
     }

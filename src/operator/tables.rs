@@ -3,7 +3,7 @@
 use ndarray::Array1;
 
 use crate::language::{Call, Oracles, Seen, length};
-use crate::statement::{Oracle, Origin, Pattern};
+use crate::statement::{Oracle, Origin, Pattern, Sample};
 use crate::{Result, text, to_f64};
 
 /// A call is answered by a sample that is this near, beside the longest vector.
@@ -39,14 +39,18 @@ impl Table {
     /// The most by which two samples miss an inequality of the class, with their labels. It is a share of what the
     /// terms would be for a point and a value of these lengths.
     fn violation(&self, lengths: [f64; 2]) -> (f64, [&str; 2]) {
-        let oracle: Oracle = Oracle::new(String::new(), self.class.clone(), Vec::new(), None);
-        let pairs = || (0..self.rows.len()).flat_map(|i| (0..self.rows.len()).map(move |j| (i, j)));
+        let blank = |row: &Row| {
+            let (point, value): (crate::exact::Vector, _) = Default::default();
+            Sample { label: String::new(), point, value, level: None, origin: row.origin }
+        };
+        let samples = self.rows.iter().map(blank).collect();
+        let oracle = Oracle::new(String::new(), self.class.clone(), samples, self.solution);
         let mut worst = (0.0, [""; 2]);
-        for (law, Pattern { form, matrix }) in self.class.laws.iter().zip(Pattern::all(&oracle)) {
+        for (law, Pattern { form, matrix }) in Pattern::all(&oracle).into_iter().enumerate() {
             let (matrix, constant) = (matrix.map(|entry| to_f64(&entry)), to_f64(&form.constant));
             let least: f64 =
                 (0..16).map(|entry| matrix[entry].abs() * lengths[entry % 2] * lengths[entry / 4 % 2]).sum();
-            for (i, j) in pairs().filter(|&(i, j)| law.applies(i, j, self.solution)) {
+            for (i, j) in oracle.pairs(law) {
                 crate::cancel::checkpoint();
                 let pair = [&self.rows[i].seen, &self.rows[j].seen];
                 let vectors = [&pair[0].point, &pair[0].value, &pair[1].point, &pair[1].value];

@@ -14,7 +14,6 @@ use crate::error::quoted;
 use crate::files::MAX_FILE_BYTES;
 use crate::{Error, Result};
 
-const DAMAGED: &str = "the .mat file is damaged or truncated";
 const HEADER_BYTES: usize = 128;
 /// Holds an array's flags, shape and name.
 const PREVIEW_BYTES: usize = 1024;
@@ -52,7 +51,7 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Table> {
 }
 
 fn damaged() -> Error {
-    bad_input!("{DAMAGED}")
+    bad_input!("the .mat file is damaged or truncated")
 }
 
 /// The first `most` bytes, at least, of an array's elements.
@@ -164,7 +163,9 @@ impl<'a> Elements<'a> {
         let [rows, columns] = array::require_shape(&shape)?;
         let values =
             if class == class::SPARSE { self.sparse_values([rows, columns], is_logical)? } else { self.numbers()? };
-        refuse_if!(values.len() != rows * columns, "{DAMAGED}");
+        if values.len() != rows * columns {
+            return Err(damaged());
+        }
         array::table([rows, columns], class == class::SINGLE, |i, j| values[j * rows + i])
     }
 
@@ -173,7 +174,9 @@ impl<'a> Elements<'a> {
         // MATLAB writes one byte for each logical value, and may tag them as doubles all the same.
         let stored =
             self.decoded((if is_logical && kind == 9 && data.len() < 8 * row_of.len() { 2 } else { kind }, data))?;
-        refuse_if!(column_starts.len() != columns + 1 || !column_starts.is_sorted(), "{DAMAGED}");
+        if column_starts.len() != columns + 1 || !column_starts.is_sorted() {
+            return Err(damaged());
+        }
         let mut values = vec![Entry::Whole(0); rows * columns];
         for (j, place) in
             (0..columns).flat_map(|j| (column_starts[j]..column_starts[j + 1]).map(move |place| (j, place)))

@@ -3,7 +3,7 @@
 use ndarray::Array1;
 
 use crate::exact::Vector;
-use crate::linalg::dot;
+use crate::linalg::{add_multiple, dot};
 use crate::pep::centre::original;
 use crate::pep::route::{Attempt, Coordinates, Outcome};
 use crate::sdp::Primal;
@@ -28,7 +28,7 @@ impl Attempt {
                 for (unknown, weight) in vector.floats() {
                     let (source, share) = basis.unknown(unknown);
                     let weight = radius * weight * to_f64(&share);
-                    sum.iter_mut().zip(basis.vector(source)).for_each(|(sum, entry)| *sum += weight * entry);
+                    add_multiple(&mut sum, weight, &basis.vector(source));
                 }
                 sum
             }

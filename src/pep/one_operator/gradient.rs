@@ -7,7 +7,7 @@ use faer::Mat;
 
 use super::solve::{attempt_of, outcome_of};
 use crate::exact::ratio;
-use crate::linalg::product;
+use crate::linalg::{add_multiple, product};
 use crate::pep::control::Options;
 use crate::pep::known_run::Vector;
 use crate::pep::model::Source;
@@ -46,7 +46,7 @@ pub(crate) fn gradient_at(attempt: &Attempt) -> Option<Vec<Vec<f64>>> {
     let (mut pulls, mut of_lengths) = (Mat::<f64>::zeros(basis.size(), n + 1), vec![0.0; n + 1]);
     let mut pull = |k: usize, j: usize, weight: f64, vector: Vec<f64>| {
         for (point, weight) in [(k, weight), (j, -weight)] {
-            pulls.col_as_slice_mut(point).iter_mut().zip(&vector).for_each(|(sum, entry)| *sum += weight * entry);
+            add_multiple(pulls.col_as_slice_mut(point), weight, &vector);
         }
     };
     if let [(_, Output::Gap(k, j))] = basis.layout.outputs[..] {
