@@ -9,7 +9,7 @@ use rand::rngs::ChaCha8Rng;
 
 use super::catalogue;
 use super::dense::{gaussian, largest};
-use super::part::{Fit, Part};
+use super::part::Part;
 use super::splitting::{Feasibility, Lasso, minimiser};
 use crate::class::Law;
 use crate::error::quoted;
@@ -142,8 +142,9 @@ impl Sum {
         }
         let (mut terms, mut factor) = (Vec::new(), f64::INFINITY);
         for (part, oracle) in order.iter().map(|&place| offer.parts[place].clone()).zip(oracles) {
-            let Fit { shift, most_factor } = part.fit(&oracle.class).expect("it was matched");
-            factor = factor.min(most_factor);
+            let fit = part.fit(&oracle.class);
+            factor = fit.as_ref().map_or(factor, |fit| factor.min(fit.most_factor));
+            let shift = fit.map_or(0.0, |fit| fit.shift);
             terms.push(Term { part, shift, at_star: Array1::zeros(dimension) });
         }
         // Where no class has a slope to match, the steepest linear part gets the slope 1.

@@ -19,11 +19,11 @@ const JUMPS: &str =
 /// The value and its gradient.
 type Solved = (f64, Vec<f64>);
 
-pub fn solve(template: &ProblemTemplate, values: &[f64], tolerance: f64, with_slope: bool) -> Result<Solved> {
+pub fn solve(template: &ProblemTemplate, values: &[f64], tolerance: f64, needs_gradient: bool) -> Result<Solved> {
     let nudged = || values.iter().zip(1..).map(|(value, place)| value + NUDGE * (2.0 + f64::from(place * place).sin()));
-    match solve_at(template, values, tolerance, with_slope)? {
+    match solve_at(template, values, tolerance, needs_gradient)? {
         Some(solved) => Ok(solved),
-        None => solve_at(template, &nudged().collect::<Vec<_>>(), tolerance, with_slope)
+        None => solve_at(template, &nudged().collect::<Vec<_>>(), tolerance, needs_gradient)
             .map_err(|error| error.at(JUMPS))?
             .ok_or_else(unsolved),
     }
@@ -37,7 +37,12 @@ fn shape(statement: &Statement) -> impl PartialEq {
 }
 
 /// `None` if the statement has another shape just beside.
-fn solve_at(template: &ProblemTemplate, values: &[f64], tolerance: f64, with_slope: bool) -> Result<Option<Solved>> {
+fn solve_at(
+    template: &ProblemTemplate,
+    values: &[f64],
+    tolerance: f64,
+    needs_gradient: bool,
+) -> Result<Option<Solved>> {
     let values: Vec<Rational> =
         values.iter().map(|&value| from_f64(value)).collect::<Option<_>>().ok_or_else(unsolved)?;
     let statement = template.stated(&values)?.statement;
@@ -48,7 +53,7 @@ fn solve_at(template: &ProblemTemplate, values: &[f64], tolerance: f64, with_slo
         return Err(Error::Numerical(cause));
     }
     (solution.gap <= LENIENCE * tolerance).then_some(()).ok_or_else(unsolved)?;
-    if !with_slope {
+    if !needs_gradient {
         return Ok(Some((solution.dual, vec![0.0; values.len()])));
     }
     let (point, weights) =

@@ -35,8 +35,9 @@ pub fn self_orthogonal(statement: &Statement) -> (Vec<Vector>, Linear) {
                     directions.len() - 1
                 })
             });
-            let mut pair = |u, v| _ = partners.entry(u).or_default().insert(v, (given, weight * &a * &b));
-            [(u, v), (v, u)].into_iter().for_each(|(u, v)| pair(u, v));
+            for (u, v) in [(u, v), (v, u)] {
+                partners.entry(u).or_default().insert(v, (given, weight * &a * &b));
+            }
         }
     }
     let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();

@@ -34,7 +34,13 @@ impl Constraints {
     }
 
     pub fn selected(&self, places: &[usize]) -> Self {
-        let chosen = |vectors: &Mat<f64>| Mat::from_fn(vectors.nrows(), places.len(), |i, j| vectors[(i, places[j])]);
+        let chosen = |vectors: &Mat<f64>| {
+            let mut chosen = Mat::zeros(vectors.nrows(), places.len());
+            for (j, &place) in places.iter().enumerate() {
+                chosen.col_as_slice_mut(j).copy_from_slice(vectors.col_as_slice(place));
+            }
+            chosen
+        };
         Self { u: chosen(&self.u), v: chosen(&self.v) }
     }
 

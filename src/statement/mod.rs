@@ -196,8 +196,12 @@ impl<V: Notation> Statement<V> {
     /// The same statement in another notation.
     pub fn map<U: Notation>(&self, vector: impl Fn(&V) -> U, weight: impl Fn(&V::Weight) -> U::Weight) -> Statement<U> {
         let form = |form: &Form<V>| form.map(&vector, &weight);
-        let input =
-            |Input { name, vector: old, is_point, is_star }| Input { name, vector: vector(&old), is_point, is_star };
+        let input = |&Input::<V> { ref name, vector: ref old, is_point, is_star }| Input {
+            name: name.clone(),
+            vector: vector(old),
+            is_point,
+            is_star,
+        };
         let sample = |Sample { label, point, value, level, origin }: &Sample<V>| Sample {
             label: label.clone(),
             point: vector(point),
@@ -215,7 +219,7 @@ impl<V: Notation> Statement<V> {
         Statement {
             vectors: self.vectors.clone(),
             numbers: self.numbers.clone(),
-            inputs: self.inputs.iter().cloned().map(input).collect(),
+            inputs: self.inputs.iter().map(input).collect(),
             oracles: self.oracles.iter().map(oracle).collect(),
             givens: self.givens.iter().map(given).collect(),
             measures: self.measures.iter().map(measure).collect(),

@@ -93,7 +93,7 @@ fn on_operator(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<S
 fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<Simulation> {
     let start: Option<Vec<f64>> = args.start.as_ref().map(|start| start.iter().map(to_f64).collect());
     if args.noise.is_some() {
-        refuse!("--noise is for methods on one operator; a text that declares its oracles runs with none",);
+        refuse!("--noise is for methods on one operator; a text that declares its oracles runs with none");
     }
     refuse_if!(file.is_some() && start.is_some(), "--start: samples replay only from their own start");
     let samples = file.map(|path| read_input(path, |bytes| Ok(bytes.to_vec()))).transpose()?;
