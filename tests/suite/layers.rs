@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use regex::Regex;
 
-const GUIDE: &str = include_str!("../../docs/architecture.md");
+const GUIDE: &str = include_str!("../../docs/inside/architecture.md");
 
 fn quoted(text: &str) -> impl Iterator<Item = &str> {
     text.split('`').skip(1).step_by(2)
