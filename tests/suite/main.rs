@@ -7,8 +7,6 @@ mod classes;
 mod commands;
 #[cfg(feature = "cli")]
 mod desk;
-#[cfg(all(feature = "cli", unix))]
-mod gallery;
 mod interpreter;
 mod interruption;
 mod layers;
