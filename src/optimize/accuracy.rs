@@ -2,6 +2,7 @@
 
 use crate::Error;
 
+/// A tenth of the default tolerance, so that the last steps see gains as small as a report shows.
 pub(super) const FINEST_TOLERANCE: f64 = 1e-8;
 /// A solve counts if its gap is within this many times its tolerance.
 pub(super) const LENIENCE: f64 = 30.0;

@@ -10,6 +10,7 @@ use super::trust::{self, End};
 use crate::{Error, Result};
 
 /// The solves' tolerance goes from the first to the second, as this share of a step's recent gain.
+/// Early steps gain so much that a rough solve, which is cheaper, shows the way down.
 const TOLERANCES: [f64; 2] = [1e-3, FINEST_TOLERANCE];
 const SHARE_OF_GAIN: f64 = 0.1;
 /// The search has converged once this many steps, and one more for each parameter, together gain less than this.

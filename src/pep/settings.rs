@@ -14,6 +14,7 @@ crate::sdp::settings::settings! { pub const ROUTE = RouteSettings {
     clarabel_cost: f64 = 600.0,
 
     /// One change of a known run's basis stretches by at most this much, so that the identity survives beside it in `f64`.
+    /// A text whose rotations make a run longer than this starts at the centre, since a solve from the run would stall.
     most_stretch: f64 = 1e5,
     /// Each such change covers five powers of ten, so this many cover the whole range of lengths.
     most_enlargements: usize = 16,

@@ -15,6 +15,7 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     /// An opening with more vectors than this gets a budget in proportion.
     usual_opening: f64 = 8.0,
     /// A constant that is not known exactly lies between these multiples of the best.
+    /// The best itself leaves no room for rounding. Each later pair is for when the one before left too little.
     constant_margins: [[f64; 2]; 3] = [[1.001, 1.008], [1.01, 1.05], [1.2, 1.6]],
     /// The best c is known to this share of itself.
     sure_share: f64 = 1e-4,
@@ -35,7 +36,7 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     exact_share: f64 = 3e-7,
     /// A linear rate whose constant is above this, in the measure's units, is taken for none.
     most_constant: f64 = 1e10,
-    /// A factor that is not known exactly gives away at most this much.
+    /// A factor that is not known exactly gives away at most this much, to leave room for rounding.
     factor_margins: [f64; 3] = [4e-4, 4e-3, 4e-2],
     /// A potential with more memory must gain this much.
     least_odds_gain: f64 = 4e-4,

@@ -11,8 +11,9 @@ use crate::sdp::clarabel::conic::{Affine, Conic, Ending, Optimum, place_in_trian
 use crate::statement::{Form, Instance, Statement};
 use crate::{Result, to_f64};
 
-/// Squared, and as multiples of the problem's scale.
+/// Squared, and as multiples of the problem's scale. They are far enough apart for an infinite value to grow.
 const RADII: [f64; 2] = [1e3, 1e5];
+/// Values within this share of each other are the same, since each is only an estimate.
 const LEVEL: f64 = 1e-2;
 
 pub struct Estimate {

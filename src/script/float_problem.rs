@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::Result;
 
-/// A script's floats may miss an identity by this share.
+/// A script's floats may miss an identity by this share, since errors add up as its steps are multiplied out.
 pub const ROUNDING: f64 = 1e-12;
 /// Squares of products of such numbers are still floats.
 const LARGEST: f64 = 1e70;

@@ -7,6 +7,7 @@ use crate::statement::inexact::Inexact;
 use crate::{Rational, parse_rational};
 
 /// A script's number is within this share of its size of the number that was meant.
+/// That allows for the few dozen operations that may have made it.
 const ROUNDING: f64 = 1e-14;
 /// A fraction is believed if about this share of all numbers is as near to one as simple. A wrong belief is a rounding too.
 const CHANCE: f64 = 1e-3;

@@ -5,6 +5,7 @@ use std::ops::{Add, Div, Mul, Sub};
 use faer::fx128;
 
 /// A value below this share of its size is what rounding has left of zero.
+/// That leaves room for the errors of a few hundred operations.
 pub const NOISE: f64 = 1e-13;
 
 pub trait Float: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> {

@@ -10,6 +10,7 @@ use crate::exact::{Linear, Vector, bits, from_f64};
 use crate::{Rational, to_f64};
 
 /// A point is sought among the vectors of this many samples.
+/// A longer memory would make a chain's blocks large, and their cost grows as the sixth power.
 const WINDOW: usize = 8;
 const MOST_INPUTS: usize = 3;
 /// An entry has cancelled if this share of its terms is left. With rounded weights, the recurrence must meet each entry so nearly.

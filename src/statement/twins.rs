@@ -51,6 +51,7 @@ impl Weight for Twin {
     }
 }
 
+/// Finer rounding takes nearly all of noise away, and nearly nothing of a true weight, so half parts the two.
 fn is_noise(coarse: f64, finer: f64) -> bool {
     (coarse - finer).abs() > coarse.abs() / 2.0
 }

@@ -13,7 +13,8 @@ use crate::Rational;
 use crate::exact::{Accuracy, MAX_BITS, Number, bits, power_of_two};
 use crate::language::syntax::tree::{Function, Literal};
 
-/// The binary places of the two stand-ins, or more for a tiny number.
+/// The binary places of the two stand-ins, or more for a tiny number. The first is well past a float, so no solve
+/// sees the rounding. The second has 32 more, so what rounding leaves of zero is far smaller there.
 const PLACES: [isize; 2] = [72, 104];
 /// A stand-in is chosen afresh once cancellation has left it fewer true bits than this.
 const LEAST_TRUE_BITS: f32 = 48.0;
