@@ -1,7 +1,7 @@
 site_name: pep-run
 site_description: Worst-case analysis of fixed-point, splitting and gradient methods
 site_dir: target/site
-# Links name their files, so that the site can also be read from a folder.
+# Links name their files, so that the site can also be read from a folder. Only its search needs a server.
 use_directory_urls: false
 
 strict: true

@@ -14,6 +14,9 @@ LOG = logging.getLogger("mkdocs.hooks.formulas")
 FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 VERBATIM = re.compile(r"<(code|math)\b.*?</\1>", re.DOTALL)
 ENVIRONMENTS = {"aligned", "array", "bmatrix", "cases", "matrix", "pmatrix", "smallmatrix", "vmatrix"}
+# The converter leaves these as they are after \big and its like.
+FENCES = {r"\lVert": "‖", r"\rVert": "‖", r"\|": "‖", r"\langle": "⟨", r"\rangle": "⟩", r"\{": "{", r"\}": "}"}
+RELATIONS = set("⪰⪯≽≼≻≺")
 ARGUMENT_COUNTS = {"mfrac": 2, "msub": 2, "msup": 2, "msubsup": 3}
 
 
@@ -37,14 +40,18 @@ def mathml(latex: str, display: str) -> str:
 
 
 def _repair(element: ElementTree.Element) -> None:
-    element.text = text = html.unescape(element.text or "")
+    text = html.unescape(element.text or "")
+    element.text = text = FENCES.get(text, text)
     if re.search(r"\\.", text) or (text == "&" and element.tag == "mi"):
         raise ValueError(f"{text} is not understood")
     if len(element) != ARGUMENT_COUNTS.get(element.tag, len(element)):
         raise ValueError("a fraction, a subscript or a superscript lacks a part")
     if element.get("linebreak"):
         raise ValueError("a line break needs an environment such as aligned")
-    if element.tag == "mo" and text == "‖" and not element.attrib:
+    # The rest gives symbols the spacing that they have in LaTeX.
+    if element.tag == "mi" and text in RELATIONS:
+        element.tag = "mo"
+    elif element.tag == "mo" and text in ("‖", "/", ".") and not element.attrib:
         element.attrib.update(stretchy="false", lspace="0", rspace="0")
     elif element.tag == "mo" and text.isascii() and text.isalpha():
         element.attrib.update(lspace="0", rspace="0.17em")

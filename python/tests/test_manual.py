@@ -138,7 +138,8 @@ def agree(shown, printed):
 
 
 def begins(shown, printed):
-    shown, printed = (re.findall(r"[^ ,;]+", line) for line in (shown, printed))
+    """A line may be cut short after any word, and before a comma, a semicolon or a colon."""
+    shown, printed = (re.findall(r"[^ ,;:]+", line) for line in (shown, printed))
     return len(shown) <= len(printed) and all(map(agree, shown, printed))
 
 

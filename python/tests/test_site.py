@@ -28,6 +28,10 @@ def test_formulas_become_mathml(tmp_path):
     assert "<mo>&lt;</mo>" in page and "<code>$x</code>" in page
 
 
+def test_a_norm_can_be_enlarged():
+    assert formulas.mathml(r"\Bigl\lVert x \Bigr\rVert", "block").count("‖") == 2
+
+
 @pytest.mark.parametrize("text", [r"$\unknown x$", "An open $x", "[A page](missing.md)", "[A heading](#missing)"])
 def test_a_fault_in_a_page_fails_the_build(text, tmp_path):
     with pytest.raises(Abort):
