@@ -17,7 +17,9 @@ PACKAGE = ROOT / "python" / "pep_run"
 PAGE = ROOT / "docs" / "reference" / "python-api.md"
 WIDTH = 120
 # A longer signature has a line for each argument.
-SIGNATURE_WIDTH = 88
+SIGNATURE_WIDTH = 80
+# Docstrings write y_k and h_{k,j}.
+SUBSCRIPT = re.compile(r"(?<=\b\w)_(?:\{(.*?)}|(\w)\b)")
 
 INTRODUCTION = """\
 # Python API
@@ -28,7 +30,8 @@ This page lists every public function and class of the package, with the text th
 [Python guide](python.md) shows them at work, and the [glossary](glossary.md) explains the terms.
 
 In the signatures, `Array` is a NumPy array of floats, and `FilePath` is a string or a `Path`. A `Number` is an int, a
-float, a `Fraction` or a string such as `"3/4"`. `PEP` is PEPit's class of problems.
+float, a `Fraction` or a string such as `"3/4"`. `PEP` is PEPit's class of problems. `Metric`, `Solver`, `Form` and
+`Decimals` are strings, whose values are listed with the argument, and a `Range` is a pair (low, high).
 
 Every result prints as the report of the matching command, and shows as a table in a notebook."""
 
@@ -148,7 +151,7 @@ def page() -> str:
     public, known = read_package(PACKAGE / "pepit")
     parts += ["## PEPit scripts", "These are in the module `pep_run.pepit`. See [PEPit scripts](pepit.md)."]
     parts += (part for name in public for part in described(name, known, "pepit."))
-    return "\n\n".join(parts) + "\n"
+    return SUBSCRIPT.sub(r"<sub>\1\2</sub>", "\n\n".join(parts)) + "\n"
 
 
 if __name__ == "__main__":

@@ -1,4 +1,8 @@
-"""Worst-case analysis of fixed-point methods.
+"""Worst-case analysis of fixed-point, splitting and gradient methods, by performance estimation.
+
+Make a `Method` from a loop, a name, a recursion or a matrix, and pass it to `analyse`, `prove` or `worst_case`.
+This finds the largest ‖y − T y‖² after nine averaged steps, over all nonexpansive operators T and all starts within
+distance 1 of a fixed point:
 
 >>> import pep_run as pr
 >>> def km(T, y):

@@ -49,13 +49,13 @@ def script_of(problem: object, *not_taken: object) -> str | None:
 
 
 class Report(Result):
-    """The worst case of a method, beside the verdict of the theory."""
+    """The result of `analyse`: the worst case of a method, bounds on it, and whether the method is optimal."""
 
     def __init__(self, reply: "_native._Analysis") -> None:
         words, self._gram, self._multipliers, drawing = reply
         super().__init__(words)
         self.figure = Figure(drawing)
-        """The worst case of each iterate that was solved for."""
+        """A `Figure` of the worst case after each step that was solved for. See `all_iterates` in `analyse`."""
 
     def _evidence(self, key: str, at_hand: object) -> Any:
         """On one operator it is at hand. For declared oracles it takes work, and is in the JSON if it was asked for."""
@@ -69,7 +69,9 @@ class Report(Result):
 
     @property
     def value(self) -> float:
-        """The worst case, or an upper bound on it if the class is not `tight`. Raises if the SDP was not solved."""
+        """The worst case, or an upper bound on it if `tight` is false. Reading it raises `NotSolvedError` unless
+        `status` is "solved".
+        """
         solution = self._fields["pep"]
         if self.status in ("unbounded", "infeasible"):
             raise NotSolvedError(f"{self.status}: {solution['reason']}")
@@ -81,25 +83,31 @@ class Report(Result):
 
     @property
     def lower(self) -> float:
-        """A lower bound on the SDP's value, whatever the status."""
+        """A lower bound on `value`. It holds even if the solve did not finish."""
         lower = self._fields["pep"]["primal"]
         # A metric is a square, and a measure may have either sign.
         return float(lower) if lower is not None else 0.0 if self._fields["metric"] else -math.inf
 
     @property
     def upper(self) -> float:
-        """An upper bound on the worst case, whatever the status."""
+        """An upper bound on the worst case. It holds even if the solve did not finish, and may then be infinite."""
         upper = self._fields["pep"]["dual"]
         return math.inf if upper is None else float(upper)
 
     @property
     def status(self) -> str:
-        """One of "solved", "inaccurate" and "failed", or for a text with oracles "unbounded" or "infeasible"."""
+        """How the solve ended. It is "solved" if the bounds agree to the tolerance, "inaccurate" if they agree only
+        to 1%, and otherwise "failed". A text that declares its own operators or functions, or a PEPit problem, can
+        also be "unbounded" or "infeasible".
+        """
         return str(self._fields["pep"]["status"])
 
     @property
     def verdict(self) -> str:
-        """The verdict at L = 1, whatever the class: "optimal", "negative-certificate" or "not-invariant"."""
+        """Whether the method is optimal on nonexpansive operators, whatever class was analysed. The values are
+        those of `Check.verdict`. Reading it raises `InputError` unless this is a method on one operator with N ≤
+        1000.
+        """
         if self._fields["verdict"] is None and "oracles" not in self._fields:
             raise InputError(str(self._fields["note"]))
         if self._fields["verdict"] is None:
@@ -108,35 +116,39 @@ class Report(Result):
 
     @property
     def class_verdict(self) -> str | None:
-        """The verdict on the problem's own class, or None where the paper's theorem does not carry over to it."""
+        """The same verdict for the class that was analysed, or None if the optimality theorem does not cover it."""
         judged = self._fields["class_verdict"]
         return None if judged is None else str(judged["verdict"])
 
     @property
     def tight(self) -> bool:
-        """Whether the class's inequalities are sufficient, so that `value` is the worst case itself."""
+        """Whether the class's inequalities describe it exactly, so that `value` is the worst case itself."""
         return bool(self._fields["tight"])
 
     @property
     def gram(self) -> Array:
-        """A worst Gram matrix of (g_1, …, g_N, y_0 − y⋆), and with noise e_1, …, e_{N−1}.
+        """The Gram matrix, or matrix of inner products, of a worst run.
 
-        For a text that declares its oracles, `to_dict()["solution"]["names"]` says which vectors it is of.
+        Its vectors are g_1, …, g_N and y_0 − y⋆, where g_k = (y_{k−1} − T y_{k−1})/2. With noise, the errors e_1,
+        …, e_{N−1} follow. For a text that declares its own operators or functions, `to_dict()["solution"]["names"]`
+        names the vectors.
         """
         entries = np.ravel(self._evidence("gram", floats(self._gram)))
         return entries.reshape(math.isqrt(entries.size), math.isqrt(entries.size))
 
     @property
     def multipliers(self) -> list[dict[str, Any]]:
-        """The weights that prove the upper bound, as records with the keys k, j, inequality and value.
+        """The weights with which the class's inequalities add up to a proof of the upper bound.
 
-        For a text that declares its oracles, the keys are oracle, i, j, inequality and value.
+        Each is a dict. Its `k` and `j` number a pair of points, `inequality` says which of the class's inequalities
+        is meant, and `value` is the weight. For a text that declares its own operators or functions, the pair is
+        `i` and `j`, and `oracle` names the operator or function.
         """
         at_hand = (zip(("k", "j", "inequality", "value"), entry, strict=True) for entry in self._multipliers)
         return [dict(entry) for entry in self._evidence("multipliers", at_hand)]
 
     def to_record(self) -> dict[str, Any]:
-        """One flat row, for `pandas.DataFrame`. Its value is None unless the SDP was solved."""
+        """Returns the main fields as one row for `pandas.DataFrame`. Its value is None unless the solve succeeded."""
         fields, solution = self._fields, self._fields["pep"]
         return {
             **{key: fields[key] for key in ("name", "n", "class", "metric")},
@@ -150,7 +162,10 @@ class Report(Result):
         }
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draws the worst case of each iterate that was solved for: ask for `all_iterates`."""
+        """Draws the worst case after each step. Call `analyse` with `all_iterates=True` to get more than the last.
+
+        It draws on the matplotlib axes `ax`, or on new ones, and returns them. `style` is passed on to matplotlib.
+        """
         if self._fields["n"] is None:
             raise InputError("a PEPit problem has no steps to draw its value against")
         solved = [each for each in self._fields.get("iterates", [self._fields]) if each["pep"]["value"] is not None]
@@ -163,7 +178,7 @@ class Report(Result):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a solve. `report` has the best bounds so far."""
+    """Ctrl-C ended a solve. Its attribute `report` is a `Report` with the best bounds so far."""
 
     def __init__(self, report: Report) -> None:
         super().__init__(report)
@@ -187,15 +202,33 @@ def analyse(
     max_seconds: float | None = None,
     solution: bool = False,
 ) -> Report:
-    """The worst squared `metric` of `method` over a class of `classes()`, for ‖y0 − y⋆‖ = 1.
+    """Computes the worst case of a method, by solving its performance estimation problem.
 
-    The default class is the nonexpansive one, or the one that a named method is made for. The method sees each
-    residual with an error of at most `noise`. `tol` is the largest relative gap that counts as solved.
+    By default this is the largest ‖y − T y‖² at the last iterate, over all nonexpansive operators T and all starts
+    y0 at distance 1 from a fixed point y⋆.
 
-    A text that declares its oracles takes no class, metric or noise, and nor does a PEPit problem. Their report has
-    `gram` and `multipliers` only with `solution`, which also adds them to `to_dict()`.
+    - `method` is a `Method` or a PEPit problem.
+    - `operator_class` is a name from `classes()` with its parameters, such as "lipschitz:L=0.9". The default is the
+      nonexpansive class, or the class that a named method is made for.
+    - `metric` is the quantity whose square is bounded: the last "residual" ‖y − T y‖, the last "distance" to y⋆,
+      the "best-residual" of all the points, or the length of the last "step".
+    - `noise` allows an error of up to this length in each residual that the method sees.
+    - `solver` is "clarabel", a general solver for semidefinite programs, or "structured", which is pep-run's own.
+      "auto" chooses between them.
+    - `tol` is the largest relative gap between the lower and the upper bound that counts as solved. The default is
+      1e-7.
+    - `all_pairs` imposes the class's inequalities on every pair of points from the start. Otherwise the solver
+      leaves out the pairs that it finds it does not need.
+    - `all_iterates` also finds the worst case after each earlier step, for `Report.plot` and `Report.figure`.
+    - `counterexample` adds an exact counterexample to the report of a method that is not optimal.
+    - `max_seconds` limits the time. When it runs out, the report has the best bounds so far.
+    - `solution` adds the Gram matrix and the multipliers to `Report.to_dict()`.
 
-    After `max_seconds`, the report has the best bounds so far. Ctrl-C raises `Interrupted`, which holds such a report.
+    A PEPit problem states its own assumptions, and so does a text that declares its own operators or functions.
+    Neither takes `operator_class`, `metric` or `noise`, and their report has `gram` and `multipliers` only with
+    `solution=True`.
+
+    Ctrl-C raises `Interrupted`, which holds a report with the bounds so far.
     """
     options = {"tol": tol, "all_pairs": all_pairs, "all_iterates": all_iterates, "counterexample": counterexample}
     more = {"solver": solver, "max_seconds": max_seconds, "solution": solution}
@@ -212,31 +245,40 @@ def analyse(
 
 
 class Check(Result):
-    """A method's invariants, certificates and verdict."""
+    """The result of `check`: whether a method is optimal, and the numbers that decide it.
+
+    A method is optimal if its worst squared residual on nonexpansive operators is 4/N², which no method can beat.
+    By the theorem of Yoon, Ryu and Grimmer, that is so exactly when its `invariants` have certain values and none
+    of its `certificates` is negative.
+    """
 
     def __init__(self, reply: tuple[Words, str | None, _native.Drawing]) -> None:
         words, self._latex, drawing = reply
         super().__init__(words)
         self.figure = Figure(drawing)
-        """An invariant method's certificates."""
+        """A `Figure` of the certificates, if the invariants have the required values."""
 
     @property
     def verdict(self) -> str:
-        """One of "optimal", "negative-certificate" and "not-invariant"."""
+        """It is "optimal", or "not-invariant" if an invariant is wrong, or else "negative-certificate"."""
         return str(self._fields["verdict"])
 
     @property
     def invariants(self) -> list[Fraction | float]:
-        """P(N−1, m) for m = 1, …, N−1. They are floats if the verdict was reached in floats."""
+        """The polynomials P(N−1, m) in the step sizes, for m = 1, …, N−1. An optimal method has P(N−1, m) = C(N,
+        m+1)/N. They are floats if the check was made in floats.
+        """
         return [_number(row["value"]) for row in self._fields["invariants"]]
 
     @property
     def certificates(self) -> dict[tuple[int, int], Fraction | float]:
-        """λ⋆ for each pair (k, j) where it is not zero."""
+        """The weight λ⋆ that the proof of the rate 4/N² puts on the inequality between points k and j, by the pair
+        (k, j). Weights of zero are left out.
+        """
         return {(row["k"], row["j"]): _number(row["value"]) for row in self._fields["certificates"]}
 
     def to_latex(self) -> str:
-        """An optimal method's convergence proof, as a document."""
+        """Returns a LaTeX document that proves an optimal method's rate. Any other method raises `InputError`."""
         if self._latex is None:
             raise InputError("only a method that is exactly optimal has this proof; prove(method) bounds any")
         return self._latex
@@ -254,7 +296,14 @@ def check(
     all_iterates: bool = False,
     counterexample: bool = False,
 ) -> Check:
-    """Whether `method` is optimal, and why, with no SDP. `floats` is for large N, and holds up to rounding."""
+    """Decides in exact arithmetic whether a method is optimal. It solves no semidefinite program.
+
+    - `method` is a method on one operator.
+    - `operator_class` is as in `analyse`.
+    - `floats` works in floating point, which is quicker for large N. The verdict then holds up to rounding.
+    - `all_iterates` also judges the method when it is stopped after each earlier step.
+    - `counterexample` adds an exact counterexample if the method is not optimal.
+    """
     options = {"floats": floats, "all_iterates": all_iterates, "counterexample": counterexample}
     return Check(_native.check(native(method), request(operator_class=operator_class, **options)))
 
@@ -262,9 +311,10 @@ def check(
 def gradient(
     method: Method, operator_class: str | None = None, metric: Metric = "residual", noise: Number = 0
 ) -> Array:
-    """The gradient of the worst case that `analyse` finds, with respect to H.
+    """Returns the derivative of the worst case with respect to each step size, as an array shaped like `method.H`.
 
-    That is `method.H`, unless the defaults of a named method follow the class, and then there is a warning.
+    The arguments are those of `analyse`. Some named methods choose their default steps to suit the class. The
+    derivative is then taken at those steps, with a warning that they are not `method.H`.
     """
     return square(_native.gradient(native(method), problem_request(operator_class, metric, noise)))
 
@@ -272,5 +322,8 @@ def gradient(
 def write_sdpa(
     method: Method, path: FilePath, operator_class: str | None = None, metric: Metric = "residual", noise: Number = 0
 ) -> None:
-    """Writes the SDP in SDPA's sparse format, for another solver."""
+    """Writes the semidefinite program of `analyse` to `path`, in SDPA's sparse format, for another solver.
+
+    The other arguments are those of `analyse`.
+    """
     write(path, _native.sdpa(native(method), problem_request(operator_class, metric, noise)))

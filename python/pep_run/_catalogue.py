@@ -8,7 +8,7 @@ from ._display import table
 
 
 class Listing(list[dict[str, Any]]):
-    """A catalogue: one record for each name."""
+    """A list with one dict for each built-in name. A notebook shows it as a table."""
 
     def _repr_html_(self) -> str:
         keys = ["name", *(key for key in self[0] if key not in ("name", "is_recursion"))] if self else []
@@ -20,15 +20,15 @@ def _listing(title: str) -> Listing:
 
 
 def methods() -> Listing:
-    """The methods of `Method.named`, each with its recursion, rate and source."""
+    """Lists the methods that `Method.named` knows, each with its recursion, its rate and its source."""
     return _listing("methods")
 
 
 def classes() -> Listing:
-    """The classes of operators, each with its inequality, its source, and whether it is tight."""
+    """Lists the classes of operators, each with its inequality, its source, and whether that describes it exactly."""
     return _listing("classes")
 
 
 def operators() -> Listing:
-    """The operators of `Operator.named`."""
+    """Lists the example operators that `Operator.named` and `simulate` know."""
     return _listing("operators")

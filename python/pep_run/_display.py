@@ -20,7 +20,7 @@ Words: TypeAlias = tuple[str, str, str]
 
 
 class Figure:
-    """The command line's plot. A notebook shows it by itself."""
+    """A result's plot, as the command line draws it. It needs no matplotlib, and a notebook shows it by itself."""
 
     # The figures of an earlier release's pickles have none.
     _svg: bytes | None = None
@@ -39,7 +39,7 @@ class Figure:
         return self._svg
 
     def save(self, path: FilePath) -> None:
-        """Writes it as .svg or .png."""
+        """Writes the plot to `path`, which must end in .svg or .png."""
         suffix = Path(path).suffix.lower()
         if suffix not in (".svg", ".png"):
             raise InputError(f"{path}: a plot's name must end in .svg or .png")
@@ -80,7 +80,7 @@ class Result:
         return self.to_dict()
 
     def to_dict(self) -> dict[str, Any]:
-        """The command line's JSON."""
+        """Returns all the fields that the matching command prints with `--json`."""
         fields: dict[str, Any] = json.loads(self._json)
         return fields
 

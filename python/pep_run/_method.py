@@ -65,13 +65,27 @@ def _table(rows: Any) -> bytes:
 
 
 class Method:
-    """A fixed-point method with fixed step sizes: y_k = y_{k−1} − Σ_j h_{k,j} (y_{j−1} − T y_{j−1})."""
+    """A method with fixed step sizes and a fixed number of steps.
+
+    A method on one operator T takes the steps y_k = y_{k−1} − Σ_j h_{k,j} (y_{j−1} − T y_{j−1}), for j = 1, …, k,
+    and returns y_{N−1}. The lower-triangular matrix of the step sizes h_{k,j} is its H-matrix.
+
+    A method can also be a text that declares its own operators, functions or sets, such as FISTA. It then has no
+    H-matrix.
+    """
 
     def __init__(self, H: Any, *, name: str = "H", form: Form | None = None, decimals: Decimals = "rounded") -> None:
-        """The method with this lower-triangular matrix: an array, a SymPy matrix, or rows of any numbers.
+        """Makes a method from its H-matrix.
 
-        `form` says how it is meant. `decimals` says whether the verdict allows for the rounding of floats
-        ("rounded"), takes the simplest fractions near them ("snapped"), or takes them as they are ("exact").
+        - `H` is a lower-triangular array, a SymPy matrix, or a list of rows. An entry may be any real number, or a
+          string such as "1/3".
+        - `name` is what reports call the method.
+        - `form` says what row k holds. With "steps", the default, it holds the h_{k,j}. With "cumulative" it holds
+          the c_{k,j} in y_k = y_0 − Σ_j c_{k,j} (y_{j−1} − T y_{j−1}). With "mann" it holds the weights of y_0,
+          T y_0, …, T y_{k−1} in y_k.
+        - `decimals` says how floats are read. "rounded" solves with them as they are, but allows for their rounding
+          when it judges whether the method is optimal. "snapped" replaces them by the simplest fractions near them.
+          "exact" makes no allowance.
         """
         self.__setstate__(({"name": name, "form": form, "decimals": decimals}, _table(H)))
 
@@ -92,10 +106,15 @@ class Method:
     def trace(
         cls, loop: Callable[..., Any], *, name: str | None = None, shape: int | Sequence[int] | None = None
     ) -> "Method":
-        """The method that `loop(T, y0)` runs. The loop is the one that runs on arrays, and returns its last point.
+        """Makes a method from a Python loop, by running it and recording its steps.
 
-        It runs more than once, since the trace is checked on real arrays, and must take the same steps each time.
-        `shape` is that of y0, for a loop that runs in one shape only.
+        - `loop` is a function of an operator `T` and a start `y0` that returns its last point. It may add points,
+          scale them by numbers and pass them to `T`.
+        - `name` is what reports call the method. The default is the function's name.
+        - `shape` is the shape of `y0`. It is needed only if the loop works in one shape alone.
+
+        The loop runs several times, and must take the same steps each time. If its steps are found to depend on its
+        points, this raises `TraceError`.
         """
         if not callable(loop):
             raise InputError(f"trace takes a function of (T, y0), not a {type(loop).__name__}")
@@ -109,71 +128,94 @@ class Method:
     def named(
         cls, spec: str, N: int | None = None, *, steps: int | None = None, **parameters: Number | Iterable[Number]
     ) -> "Method":
-        """A method of `methods()`, as in `named("km:alpha=3/4", N=10)` or `named("km", alpha=[0.5, 0.75])`."""
+        """Makes a built-in method, as in `named("km:alpha=3/4", N=10)` or `named("km", alpha=[0.5, 0.75])`.
+
+        - `spec` is a name from `methods()`. Parameters may follow a colon.
+        - `steps` is the number of steps. For a method that evaluates T once a step you may give `N`, which is
+          `steps + 1`.
+        - `parameters` are the method's parameters. A list gives one value for each step, and so sets the length. A
+          float means the decimal that it prints as, so give a `Fraction` for a number such as 1/3.
+        """
         for key, value in parameters.items():
             spec = f"{spec}{',' if ':' in spec else ':'}{key}={_parameter(value)}"
         return cls._of(str(spec).encode(), kind="named", N=N, steps=steps)
 
     @classmethod
     def recursion(cls, text: str, steps: int | None = None, *, N: int | None = None) -> "Method":
-        """A method as its paper writes it, such as "y[k+1] = (y[k] + T(y[k]))/2", or a whole problem as text."""
+        """Makes a method from its recursion, such as "y[k+1] = (y[k] + T(y[k]))/2".
+
+        `text` may also declare its own operators, functions and sets, and say what is to be bounded. `steps` and
+        `N` give the length, as in `Method.named`.
+        """
         return cls._of(str(text).encode(), kind="recursion", N=N, steps=steps)
 
     @classmethod
     def load(
         cls, path: FilePath, *, form: Form | None = None, variable: str | None = None, decimals: Decimals = "rounded"
     ) -> "Method":
-        """The matrix in any file that `pep-run --h` reads: JSON, CSV, .npy, .npz, .mat, LaTeX or a script."""
+        """Reads an H-matrix from the file at `path`: JSON, CSV, .npy, .npz, .mat, LaTeX or a script.
+
+        `variable` names the matrix if the file holds several. `form` and `decimals` are as in `Method(H)`.
+        """
         return cls._of(Path(path).read_bytes(), name=Path(path).name, form=form, variable=variable, decimals=decimals)
 
     @classmethod
     def from_weights(cls, weights: Any) -> "Method":
-        """The method whose proof has these weights: a triangle like H, or a file. None negative makes it optimal."""
+        """Designs a method from the weights that its convergence proof is to put on each pair of points.
+
+        `weights` is a triangle whose row k−1 holds the weights of the pairs (k, 1) to (k, k−1), or the path of a
+        file of weights. If no weight is negative and each column has a positive one, the method is optimal. Its
+        certificates are these weights, rescaled.
+        """
         data = Path(weights).read_bytes() if isinstance(weights, str | Path) else _table(weights)
         return cls._of(data, kind="weights", name="from weights")
 
     @classmethod
     def vertex(cls, parents: Sequence[int]) -> "Method":
-        """The optimal method whose proof uses only the pairs (parents[j−1], j)."""
+        """Makes the optimal method whose proof compares each point j with just one later point, `parents[j−1]`.
+
+        Points are numbered from 1 to N, so `parents` has N−1 entries. For N = 4, [2, 3, 4] gives the optimal
+        Halpern method, and [4, 4, 4] gives its H-dual.
+        """
         return cls.named("vertex:parents=" + "-".join(map(str, parents))) if len(parents) else cls.named("ohm", 1)
 
     def _changed(self, change: object) -> "Method":
         return self._of(self._data, **{**self._recipe, "changes": [*self._recipe.get("changes", []), change]})
 
     def dual(self) -> "Method":
-        """The H-dual."""
+        """Returns the H-dual: the method whose H-matrix is this one's, reflected in its anti-diagonal."""
         return self._changed("dual")
 
     def then_ohm(self, steps: int) -> "Method":
-        """This method, followed by so many steps of OHM."""
+        """Returns this method followed by `steps` more steps of the optimal Halpern method (OHM)."""
         return self._changed({"then_ohm": steps})
 
     @property
     def name(self) -> str:
-        """The name in reports."""
+        """What reports call the method."""
         return self._native.name
 
     @property
     def N(self) -> int:
-        """The number of points, which is the number of rows of H plus one."""
+        """The number of points y_0, …, y_{N−1}, which is one more than the number of rows of H."""
         return self._native.n
 
     @property
     def fractions(self) -> list[list[Fraction]]:
-        """The rows of H up to the diagonal, exactly."""
+        """The rows of the H-matrix up to the diagonal, as exact fractions."""
         return [[fraction(entry) for entry in row] for row in json.loads(self.to_text("json"))["h"]]
 
     @property
     def H(self) -> Array:
-        """H as a square array."""
+        """The H-matrix, as a square array of floats."""
         return square([[float(entry) for entry in row] for row in self.fractions])
 
     def to_text(self, format: Literal["json", "csv", "latex"] = "json") -> str:
-        """The exact H, as `pep-run matrix` prints it."""
+        """Returns the exact H-matrix as text in the given `format`, as `pep-run matrix` prints it."""
         return self._native.text(format)
 
     def save(self, path: FilePath) -> None:
-        """Writes the exact H: as a table to .csv, as LaTeX to .tex, and otherwise as JSON."""
+        """Writes the exact H-matrix to `path`: as CSV if it ends in .csv, as LaTeX for .tex, and otherwise as JSON."""
         suffix = Path(path).suffix.lower()
         write(path, self.to_text("csv" if suffix == ".csv" else "latex" if suffix == ".tex" else "json").encode())
 
@@ -196,5 +238,5 @@ def native(method: object) -> _native.Method:
 
 
 def vertices(N: int) -> Iterator[Method]:
-    """All (N−1)! vertices of the optimal set, one at a time."""
+    """Yields the (N−1)! optimal methods with `N` points that `Method.vertex` can make, one at a time."""
     return map(Method.vertex, _native.vertices(request(N=N)))

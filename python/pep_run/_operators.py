@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 
 
 class Operator:
-    """One of the library's operators, as a function of arrays."""
+    """A built-in or saved operator T. Call it on an array, or pass it to `simulate`."""
 
     def __init__(self, name: str, recipe: str, file: bytes) -> None:
         self.name, self._recipe, self._file = name, recipe, file
         self.start: Array = floats(self._native.start)
-        """Its own starting point."""
+        """The point from which `simulate` starts by default."""
         self.fixed_point: Array | None = None if (known := self._native.fixed_point) is None else floats(known)
-        """A fixed point, if one is known."""
+        """A fixed point, or None if none is known."""
 
     @cached_property
     def _native(self) -> _native.Operator:
@@ -36,16 +36,19 @@ class Operator:
 
     @staticmethod
     def named(spec: str, N: int | None = None) -> "Operator":
-        """An operator of `operators()`, such as "lasso:dim=200". `N` is the cyclic operator's default dimension."""
+        """Makes a built-in operator. `spec` is a name from `operators()`, such as "lasso:dim=200".
+
+        `N` matters only to the operator "cyclic", for which it is the default dimension.
+        """
         return Operator(spec, request(spec=spec, N=N), b"")
 
     @staticmethod
     def load(path: FilePath) -> "Operator":
-        """The operator in a file of the format pep-run/operator or pep-run/affine."""
+        """Reads an operator from `path`: a file that `WorstCase.save` wrote, or an affine map (pep-run/affine)."""
         return Operator(str(path), request(), Path(path).read_bytes())
 
     def __call__(self, point: ArrayLike) -> Array:
-        """T(point)."""
+        """Returns T(point), in the shape of `point`."""
         values = array(point, "the point")
         return floats(self._native.apply(values.tobytes())).reshape(values.shape)
 
@@ -54,9 +57,11 @@ class Operator:
 
 
 class WorstCase(Result, Operator):
-    """An operator on which a method does worst, with ‖start − fixed_point‖ = 1.
+    """The result of `worst_case`: an operator on which a method does worst, from a start at distance 1 from y⋆.
 
-    For a text that declares its oracles, it is samples of each, on which `simulate` replays the text.
+    For a text that declares its own operators or functions, it holds their samples instead: the points at which the
+    method evaluates them, and their values there. It cannot then be called, but `simulate` can replay the method on
+    it.
     """
 
     def __init__(self, reply: tuple[Words, bytes, _native.Drawing]) -> None:
@@ -70,7 +75,7 @@ class WorstCase(Result, Operator):
         else:
             Operator.__init__(self, f"the worst operator of {self._fields['name']}", request(), file)
         self.figure = Figure(drawing)
-        """The method's trajectory on it."""
+        """A `Figure` of the method's run on it."""
 
     @property
     def _is_samples(self) -> bool:
@@ -84,29 +89,32 @@ class WorstCase(Result, Operator):
 
     @property
     def attained(self) -> float:
-        """The metric of the method's run on it."""
+        """The value that the method reaches when it is run on this operator."""
         return float(self._fields["attained"])
 
     @property
     def is_operator(self) -> bool:
-        """If not, these are only samples of the class, and a call at any other point raises."""
+        """Whether it is defined everywhere. If not, it is known only at `points`, and a call elsewhere raises."""
         return bool(self._fields["is_operator"])
 
     @property
     def points(self) -> Array:
-        """The sample points, as rows: the fixed point and then the iterates, or those of each oracle in turn."""
+        """The points at which it was sampled, as rows: the fixed point, and then the iterates. With several
+        operators or functions, the points of each follow in turn.
+        """
         return np.vstack([samples["points"] for samples in self.oracles.values() if "points" in samples])
 
     @property
     def images(self) -> Array:
-        """Their images: for a function, its gradients."""
+        """The operator's value at each of `points`, as rows. For a function, these are its gradients."""
         return np.vstack([samples["values"] for samples in self.oracles.values() if "values" in samples])
 
     @property
     def oracles(self) -> dict[str, dict[str, Any]]:
-        """The `points` and `values` by the name of their oracle, which is T unless a text declares its own.
+        """The samples of each operator or function, by its name. The name is "T" unless a text declares its own.
 
-        Those have `labels` too, and a function has `function_values`.
+        Each is a dict with the arrays `points` and `values`. One that a text declares also has `labels`, which name
+        the points, and a function has `function_values`.
         """
         stored = json.loads(self._file)
         if self._is_samples:
@@ -114,13 +122,15 @@ class WorstCase(Result, Operator):
         return {"T": {"points": np.array(stored["points"]), "values": np.array(stored["images"])}}
 
     def save(self, path: FilePath) -> None:
-        """Writes the file that `Operator.load` and `pep-run simulate` read."""
+        """Writes it to `path`, for `pep-run simulate`. `Operator.load` also reads the file of a single operator."""
         write(path, self._file)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draws the samples: the graph of T on a line, or else each residual in the first two coordinates.
+        """Draws the graph of T in one dimension, and otherwise the iterates and their images in two coordinates.
 
-        For declared oracles, it draws each one's samples on a line, or else its points.
+        For a text that declares its own operators or functions, it draws the samples of each.
+
+        It draws on the matplotlib axes `ax`, or on new ones, and returns them. `style` is passed on to matplotlib.
         """
         if self._is_samples:
             return _plot_oracles(self.oracles, self.start.size == 1, ax, style)
@@ -171,7 +181,7 @@ def _records(run: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 class Simulation(Result):
-    """The run of a method on an operator, or of a text on its oracles. For several, each array has a row for each."""
+    """The result of `simulate`. If a list of methods was run, each array has one row for each method."""
 
     def __init__(self, reply: "_native._Simulation", shape: tuple[int, ...], is_single: bool) -> None:
         words, self._csv, last, drawing = reply
@@ -179,15 +189,17 @@ class Simulation(Result):
         self._is_single = is_single
         points = np.array([floats(point).reshape(shape) for point in last])
         self.last: Array = points[0] if is_single and last else points
-        """The last iterate. It is empty for a text that declares its oracles, which has no one output."""
+        """The last iterate. It is empty for a text that declares its own operators or functions."""
         self.figure = Figure(drawing)
-        """The residuals."""
+        """A `Figure` of the residuals."""
 
     @property
     def residuals(self) -> Array:
-        """‖y_k − T y_k‖² for k = 0, …, N−1. NaN follows the end of a run that overflowed or was shorter.
+        """The squared residuals ‖y_k − T y_k‖² for k = 0, …, N−1. A run that overflowed, or that is shorter than
+        the others, is padded with NaN.
 
-        For a text it is the measure after k = 0, …, n steps, with NaN at 0 and where it is missing or not finite.
+        For a text that declares its own operators or functions, entry k is the quantity that it measures, after k
+        steps. It is NaN at k = 0, and wherever that quantity is unknown or not finite.
         """
         runs = self._fields["runs"]
         rows = np.full((len(runs), max(run.get("n") or run["steps"] + 1 for run in runs)), np.nan)
@@ -196,15 +208,22 @@ class Simulation(Result):
         return rows[0] if self._is_single else rows
 
     def to_records(self) -> list[dict[str, Any]]:
-        """One row for each method and iterate, for `pandas.DataFrame`. A text's has any bound that was solved for."""
+        """Returns one row for each method and step, for `pandas.DataFrame`.
+
+        The keys are `method`, `k` and `residual`. A text that declares its own operators or functions has `measure`
+        in the place of `residual`, and the worst-case `bound` at the steps where that was computed.
+        """
         return [{"method": run["method"], **record} for run in self._fields["runs"] for record in _records(run)]
 
     def save(self, path: FilePath) -> None:
-        """Writes every residual as CSV."""
+        """Writes every residual to `path`, as CSV."""
         write(path, self._csv)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draws the squared residuals, or the measures and their bounds."""
+        """Draws the squared residuals, or the quantity that a text measures beside its worst-case bound.
+
+        It draws on the matplotlib axes `ax`, or on new ones, and returns them. `style` is passed on to matplotlib.
+        """
         runs = self._fields["runs"]
         ax = axes(ax, *(("iterate k", "squared residual") if "residuals" in runs[0] else ("steps n", "measure")))
         for run in runs:

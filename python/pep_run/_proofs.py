@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Proof(Result):
-    """Exact bounds on a worst case, with their evidence."""
+    """The result of `prove`: a lower and an upper bound on a worst case, as fractions, with a proof of each."""
 
     def __init__(self, reply: "_native._Proved") -> None:
         words, self._file, self._document = reply
@@ -34,21 +34,21 @@ class Proof(Result):
 
     @classmethod
     def load(cls, path: FilePath) -> "Proof":
-        """Reads a proof and checks it: see `valid` and `reason`."""
+        """Reads the proof at `path` and checks it. A wrong proof raises nothing here: see `valid` and `reason`."""
         return cls(_native.verify(str(path), Path(path).read_bytes()))
 
     def save(self, path: FilePath) -> None:
-        """Writes the file that `pep-run verify` checks."""
+        """Writes the proof to `path`, as the JSON file that `verify` and `pep-run verify` check."""
         write(path, self._file)
 
     @property
     def valid(self) -> bool:
-        """Whether both bounds hold."""
+        """Whether the proofs of both bounds pass the check in exact arithmetic."""
         return bool(self._fields["valid"])
 
     @property
     def reason(self) -> str | None:
-        """The first condition that fails."""
+        """The first condition that fails, or None if the proof is valid."""
         return None if self.valid else str(self._fields["reason"])
 
     def _require_valid(self) -> None:
@@ -61,23 +61,27 @@ class Proof(Result):
 
     @property
     def lower(self) -> Fraction:
-        """The lower bound. On a class that is not tight, it bounds the SDP's value and not the worst case."""
+        """The lower bound. If the class's inequalities are only necessary, it bounds the best that they can prove,
+        and the true worst case may be smaller.
+        """
         self._require_valid()
         self._require_one_n()
         return fraction(self._fields["lower"])
 
     @property
     def upper(self) -> Fraction:
-        """The upper bound."""
+        """The upper bound on the worst case."""
         self._require_valid()
         self._require_one_n()
         return fraction(self._fields["upper"])
 
     @property
     def gram(self) -> list[list[Fraction]]:
-        """The Gram matrix that reaches the lower bound.
+        """The exact Gram matrix, or matrix of inner products, of a run that reaches the lower bound.
 
-        The proof of a long text holds a run instead. The matrix then takes a proof on all pairs, which is slow.
+        A proof for very many steps may store the run in another form. For a text that declares its own operators or
+        functions, reading this then makes a new proof, which is slow. For a method on one operator it raises
+        `InputError`.
         """
         self._require_one_n()
         file = json.loads(self._file)
@@ -90,13 +94,13 @@ class Proof(Result):
 
     @property
     def multipliers(self) -> list[dict[str, Any]]:
-        """The weights that give the upper bound, as records with the keys of `Report.multipliers`."""
+        """The exact weights of the inequalities that prove the upper bound, in the form of `Report.multipliers`."""
         self._require_one_n()
         entries = json.loads(self._file)["upper"]["multipliers"]
         return [{"inequality": 0, **entry, "value": fraction(entry["value"])} for entry in entries]
 
     def to_latex(self) -> str:
-        """The upper bound's inequalities and weights, as a document."""
+        """Returns a LaTeX document with the inequalities and weights that prove the upper bound."""
         self._require_valid()
         return self._latex or ""
 
@@ -111,14 +115,21 @@ def prove(
     tol: float | None = None,
     max_seconds: float | None = None,
 ) -> Proof:
-    """Proves both bounds on the worst case, in exact arithmetic. The arguments are those of `analyse`."""
+    """Proves a lower and an upper bound on the worst case, in exact arithmetic.
+
+    The arguments are those of `analyse`. A smaller `tol` brings the bounds closer. If no proof is found, this
+    raises `NumericalError`.
+    """
     asked = problem_request(operator_class, metric, noise, solver=solver, tol=tol, max_seconds=max_seconds)
     script = script_of(method, sets_problem(operator_class, metric, noise))
     return Proof(_native.prove(native(method), asked) if script is None else _native.prove_script(script, asked))
 
 
 def verify(proof: Proof | Rate | FilePath) -> bool:
-    """Checks a proof, or the file at this path, afresh. `Proof.load(path).reason` says why one fails."""
+    """Checks a proof in exact arithmetic, and returns whether it is valid.
+
+    `proof` is a `Proof`, a `Rate`, or the path of a saved one. `Proof.load(path).reason` says why a file fails.
+    """
     if isinstance(proof, Proof | Rate):
         return Proof(_native.verify("proof", proof._file)).valid
     if not isinstance(proof, str) and not hasattr(proof, "__fspath__"):

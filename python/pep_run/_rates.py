@@ -13,13 +13,13 @@ _NAME = re.compile(r"\s*[\w-]+\s*(:|$)")
 
 
 class Rate(Result):
-    """A bound for every n with its proof, or the reason why there is none."""
+    """The result of `rate`: a proved bound for every number of steps n, or the reason why none was found."""
 
     def __init__(self, reply: "_native._Rate") -> None:
         words, self._proof, drawing = reply
         super().__init__(words)
         self.figure = Figure(drawing)
-        """The bound, beside the worst case at a few n."""
+        """A `Figure` of the bound, beside the worst case at a few n."""
 
     @property
     def _file(self) -> bytes:
@@ -32,12 +32,12 @@ class Rate(Result):
 
     @property
     def kind(self) -> str:
-        """One of "polynomial", "linear" and "none"."""
+        """It is "polynomial" for a bound in O(1/nᵖ), "linear" for a geometric one, and "none" if none was found."""
         return str(self._fields["kind"])
 
     @property
     def bound(self) -> str | None:
-        """A formula in n, such as "4/(n+1)^2"."""
+        """The bound as a formula in n, such as "4/(n+1)^2", or None."""
         return self._text_of("bound")
 
     @property
@@ -52,35 +52,37 @@ class Rate(Result):
 
     @property
     def factor(self) -> Fraction | None:
-        """The factor of each step, for a linear rate."""
+        """The factor by which a linear rate's bound shrinks at each step."""
         return None if self._fields["factor"] is None else fraction(self._fields["factor"])
 
     @property
     def potential(self) -> str | None:
-        """The potential function, in the names of the text."""
+        """The potential (Lyapunov) function of the proof, written in the recursion's own names."""
         return self._text_of("potential")
 
     @property
     def reason(self) -> str | None:
-        """Why there is no proof."""
+        """Why no bound was found."""
         return self._text_of("reason")
 
     def save(self, path: FilePath) -> None:
-        """Writes the file that `pep-run verify` checks."""
+        """Writes the proof to `path`, for `verify`. If no bound was found, this raises `NotSolvedError`."""
         write(path, self._file)
 
     def to_latex(self) -> str:
-        """The theorem and its proof, as a document."""
+        """Returns a LaTeX document with the theorem and its proof."""
         return _native.verify(self._fields["name"], self._file)[2].latex() or ""
 
 
 def rate(
     method: str, operator_class: str | None = None, metric: Metric = "residual", *, max_seconds: float | None = None
 ) -> Rate:
-    """Finds a bound on what `analyse` gives after n steps, and proves it exactly for every n.
+    """Finds a bound on the worst case after n steps, and proves it exactly for every n.
 
-    `method` is a name such as "fast-km:alpha=4", or a text. Its steps must be ratios of polynomials in k. The class and
-    the metric are those of `analyse`. After `max_seconds`, the result has the best bound so far.
+    - `method` is a name such as "fast-km:alpha=4", or the text of a recursion. It is not a `Method`, since that has
+      a fixed number of steps. The step sizes must be ratios of polynomials in k.
+    - `operator_class` and `metric` are as in `analyse`.
+    - `max_seconds` limits the time. When it runs out, the result has the best bound so far.
     """
     if not isinstance(method, str):
         raise InputError(

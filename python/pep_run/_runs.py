@@ -29,12 +29,18 @@ def worst_case(
     pair: tuple[int, int] | None = None,
     max_seconds: float | None = None,
 ) -> WorstCase:
-    """An operator that attains the worst case, in the least dimension that keeps its value.
+    """Finds an operator on which a method does worst, in as few dimensions as a local search can reach.
 
-    Or else the worst in a given `dimension`, the worst rotation (`linear`), the SDP's own solution (`full_rank`),
-    or the paper's counterexample for a negative certificate (`pair`). `max_seconds` limits the solve and the search.
+    - `method`, `operator_class`, `metric`, `noise` and `solver` are as in `analyse`.
+    - `dimension` searches in this dimension only. The operator may then fall short of the worst case.
+    - `restarts` is the number of starting points of the search, and `seed` seeds them.
+    - `linear` finds the worst rotation of the plane instead, which may also fall short.
+    - `full_rank` keeps the solver's solution as it is, with no search for a lower dimension.
+    - `pair` is the (k, j) of a negative entry of `Check.certificates`. The result is then an operator that shows by
+      that entry that the method is not optimal.
+    - `max_seconds` limits the time of the solve and the search.
 
-    For a text that declares its oracles, the result has samples of each, in `oracles`.
+    For a text that declares its own operators or functions, the result has points and values of each, in `oracles`.
     """
     mode = {"dimension": dimension, "linear": linear, "full_rank": full_rank, "pair": pair, "max_seconds": max_seconds}
     asked = problem_request(operator_class, metric, noise, solver=solver, restarts=restarts, seed=seed, **mode)
@@ -50,11 +56,17 @@ def simulate(
     noise: Number | None = None,
     seed: int = 0,
 ) -> Simulation:
-    """Runs one method or several on any function of arrays, on an `Operator`, or on a name of `operators()`.
+    """Runs a method on one particular operator, and records its residuals.
 
-    `noise` adds seeded errors of length noise·‖start − fixed_point‖ to the residuals that a method sees.
+    - `method` is a `Method`, or a list of methods to compare.
+    - `operator` is any function from arrays to arrays, an `Operator`, or a name from `operators()`.
+    - `start` is the first point. It is required for a function of your own.
+    - `fixed_point` is a fixed point of the operator, if you know one.
+    - `noise` adds an error of length noise·‖start − fixed_point‖ to each residual that the method sees. `seed`
+      seeds the directions of the errors.
 
-    A text that declares its oracles runs on "lasso", "feasibility" or "bilinear", or on its worst samples.
+    For a text that declares its own operators or functions, `operator` is "lasso", "feasibility" or "bilinear", the
+    result of `worst_case`, or the `Path` of a file in which that was saved.
     """
     methods = [native(each) for each in (method if isinstance(method, Sequence) else [method])]
     if not methods:

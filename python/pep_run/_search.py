@@ -23,36 +23,36 @@ Range = tuple[float | None, float | None]
 
 
 class Optimum(Result):
-    """The best method that a search found."""
+    """The result of `optimize`: the best method that the search found."""
 
     def __init__(self, reply: tuple[Words, "_native._Analysis", _native.Drawing]) -> None:
         words, analysis, drawing = reply
         super().__init__(words)
         self.report = Report(analysis)
-        """A fresh analysis of exactly `method`."""
+        """The `Report` of a separate analysis of `method`, made after the search."""
         fields, name = self._fields, self.report._fields["name"]
         self.method = (
             Method.recursion(fields["text"], fields["steps"])
             if "text" in fields
             else Method._of(json.dumps(fields["h"]).encode(), name=name)
         )
-        """The method itself."""
+        """The `Method` that was found."""
         self.figure = Figure(drawing)
-        """Its steps, and the descent of each restart."""
+        """A `Figure` of its step sizes, and of the progress of each local search."""
 
     @property
     def value(self) -> float:
-        """Its worst case. Raises if that SDP was not solved."""
+        """The method's worst case. Reading it raises `NotSolvedError` if that was not solved for."""
         return self.report.value
 
     @property
     def optimal(self) -> bool:
-        """Whether it meets a proved lower bound on all methods. Otherwise it is only the best found."""
+        """Whether it meets a proved lower bound on all methods. If not, it is only the best that was found."""
         return bool(self._fields["optimal"])
 
     @property
     def parameters(self) -> dict[str, Fraction | list[Fraction]]:
-        """The value of each unknown."""
+        """The value of each unknown, by its name. A sequence has a list of values."""
         return {
             name: fraction(value) if isinstance(value, str) else [fraction(entry) for entry in value]
             for name, value in self._fields["parameters"].items()
@@ -60,11 +60,14 @@ class Optimum(Result):
 
     @property
     def x(self) -> Array:
-        """All the parameters, in the order of `parameters`. For a function, the argument that builds `method`."""
+        """All the `parameters` in one array. If the family is a function, this is the argument that gives `method`."""
         return np.hstack([np.array(value, dtype=float) for value in self.parameters.values()])
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draws the parameters."""
+        """Draws the parameters.
+
+        It draws on the matplotlib axes `ax`, or on new ones, and returns them. `style` is passed on to matplotlib.
+        """
         ax = axes(ax, "index", "parameter")
         for name, value in self.parameters.items():
             ax.plot(np.array(value, dtype=float, ndmin=1), **{"marker": "o", "label": name, **style})
@@ -87,11 +90,27 @@ def optimize(
     seed: int = 0,
     max_seconds: float | None = None,
 ) -> Optimum:
-    """Searches for the method with the least worst case.
+    """Searches a family of methods for the one with the least worst case. The search is local.
 
-    `family` is "full", "halpern", "km", "banded:width=W" or "optimal", or a recursion with unknowns; both take `N`
-    or `steps`, and `start` and `bounds` by name. Or it is a function from an array to a `Method`, which takes the
-    start `x0`, and `bounds` as one (low, high) for each entry. That function is called from other threads.
+    `family` is one of these:
+
+    - "full" varies every entry of the H-matrix, and "banded:width=W" varies those on W diagonals.
+    - "km" varies the α_k in y + α_k (T y − y), and "halpern" the β_k in β_k y_0 + (1 − β_k) T y.
+    - "optimal" ranges over the methods that are optimal on nonexpansive operators, for a second aim such as noise.
+    - The text of a recursion varies the names that it never assigns, such as `a` or `h[k]`.
+    - A function from an array to a `Method` on one operator varies that array. It is called from other threads.
+
+    The other arguments are:
+
+    - `x0` is the array at which the search starts, if `family` is a function.
+    - `N` or `steps` is the length, as in `Method.named`, if `family` is a name or a text.
+    - `operator_class`, `metric` and `noise` are as in `analyse`.
+    - `start` gives starting values by name, such as `{"a": 0.3}`.
+    - `bounds` gives ranges by name, such as `{"a": (0, 1)}`. For a function it is a list with one range for each
+      entry. An end may be None.
+    - `restarts` is the number of local searches, 8 by default. All but the first begin at random points, which
+      `seed` seeds.
+    - `max_seconds` limits the time. When it runs out, the result is the best so far.
 
     Ctrl-C ends the search and returns the best so far, with a warning. A second one raises `KeyboardInterrupt`.
     """

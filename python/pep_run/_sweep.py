@@ -78,12 +78,17 @@ def sweep(
     progress: bool | Callable[[int, int], object] | None = None,
     **defaults: Any,
 ) -> list[Record]:
-    """Analyses many problems, and returns a flat record for each, in order, ready for `pandas.DataFrame`.
+    """Analyses many problems in parallel, and returns one row for each, in order, for `pandas.DataFrame`.
 
-    A problem is a `Method`, or a mapping of `analyse`'s arguments; `defaults` fills in the rest. A problem that
-    raises gets a record with the status "error" and the message in "error", and the others go on. Without an
-    `executor`, all local cores work. Progress shows on a terminal or in a notebook, or goes to a function of
-    (done, total).
+    - `problems` holds methods, or dicts of the arguments of `analyse`.
+    - `executor` runs them. It is an executor of `concurrent.futures`, a Dask `Client` or a `multiprocessing.Pool`.
+      By default all the local cores work.
+    - `progress` turns the count of finished problems on or off, or is a function to call with (done, total). By
+      default the count shows on a terminal and in a notebook.
+    - `defaults` are arguments of `analyse` for each problem that does not give its own.
+
+    A row is that of `Report.to_record`, with one more key, "error". If a problem raises, its row has the status
+    "error" and the message under that key, and the other problems go on.
     """
     if unknown := defaults.keys() - _ANALYSE.parameters.keys():
         raise InputError(f"analyse has no argument {', '.join(sorted(unknown))}")

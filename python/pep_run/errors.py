@@ -27,7 +27,7 @@ class TooLargeError(InputError):
 
 
 class TraceError(InputError):
-    """A traced loop does something that no H-matrix can."""
+    """A loop that was given to `Method.trace` is not a method with fixed step sizes."""
 
 
 class NumericalError(PepRunError, ArithmeticError):
@@ -35,11 +35,11 @@ class NumericalError(PepRunError, ArithmeticError):
 
 
 class NotSolvedError(NumericalError):
-    """The value of an unsolved SDP was read. The message has both bounds."""
+    """A value was asked for that the solver did not find. The message says why, and has any bounds that it reached."""
 
 
 class PepRunWarning(UserWarning):
-    """What the command line would print as a warning."""
+    """The category of the package's warnings. They are those that the command line prints."""
 
 
 def warn(message: str) -> None:

@@ -28,7 +28,10 @@ class _Installer:
 
 
 def install(*, tol: float | None = None, max_seconds: float | None = None) -> None:
-    """From here on, `PEP.solve()` runs on pep-run. `tol` and `max_seconds` are those of `analyse`, for each solve."""
+    """Makes PEPit's `PEP.solve()` use pep-run's solver from now on.
+
+    `tol` and `max_seconds` are as in `analyse`, and apply to each solve.
+    """
     require_pepit()
     from PEPit import PEP
 
@@ -50,7 +53,7 @@ def install(*, tol: float | None = None, max_seconds: float | None = None) -> No
 
 
 def uninstall() -> None:
-    """Gives `PEP.solve()` back to PEPit. Problems that were solved keep their values."""
+    """Restores PEPit's own `PEP.solve()`. Problems that were already solved keep their values."""
     while _replaced:
         (owner, name), original = _replaced.popitem()
         setattr(owner, name, original)
