@@ -157,7 +157,7 @@ impl Instance {
         let unknown = || bad_input!("the noise is a share of ‖y0 − y⋆‖, and no fixed point is known");
         let radius = self.radius().ok_or_else(unknown)?;
         let replaces_stored = matches!(self.noise, Some(Noise::Stored(_)));
-        Ok(Self { noise: Some(Noise::Seeded { length: level * radius, seed, replaces_stored }), ..self })
+        Ok(Self { noise: Some(Noise::Seeded { level, length: level * radius, seed, replaces_stored }), ..self })
     }
 
     /// R = ‖y_0 − y⋆‖, if a fixed point is known, or else a point of least residual.

@@ -1,5 +1,7 @@
 //! The errors in the residuals that a method sees.
 
+use std::fmt;
+
 use ndarray::Array2;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
@@ -8,10 +10,20 @@ use super::dense::gaussian;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Noise {
-    /// Errors of this length, in uniformly random directions.
-    Seeded { length: f64, seed: u64, replaces_stored: bool },
+    /// Errors of this length, which is `level` times ‖y_0 − y⋆‖, in uniformly random directions.
+    Seeded { level: f64, length: f64, seed: u64, replaces_stored: bool },
     /// One error a row. Evaluations past the last row have none.
     Stored(Array2<f64>),
+}
+
+/// It follows the word "with" in a report or a figure.
+impl fmt::Display for Noise {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Seeded { level, seed, .. } => write!(f, "noise {} (seed {seed})", crate::text::short(*level)),
+            Self::Stored(_) => f.write_str("noise (the stored errors)"),
+        }
+    }
 }
 
 impl Noise {

@@ -19,7 +19,7 @@ impl Serialize for Simulation {
                 .with("lipschitz", runs.lipschitz)
                 .with("radius", runs.radius)
                 .with("fixed_point", runs.fixed_point)
-                .with("noisy", runs.is_noisy)
+                .with("noisy", runs.noise.is_some())
                 .with("displacement", runs.displacement)
                 .with("runs", runs.residuals().collect::<Vec<_>>()),
             Runs::OfTexts(runs) => object.with("runs", runs),
@@ -151,7 +151,10 @@ fn on_operator(f: &mut dyn Page, runs: &OperatorRuns, place: &str, rows: &[Vec<S
         (_, Some(radius)) => format!("R = ‖y0 − y⋆‖ = {}, with y⋆ {}", text::digits(radius, 6), runs.fixed_point),
         _ => "no fixed point was found, so there is no bound".into(),
     };
-    let (minus, noise) = (runs.displacement.map_or("", |_| " − v"), if runs.is_noisy { ", with noise" } else { "" });
+    let (minus, noise) = (
+        runs.displacement.map_or("", |_| " − v"),
+        runs.noise.as_ref().map_or_else(String::new, |noise| format!(", with {noise}")),
+    );
     writeln!(f, "‖y_k − T y_k{minus}‖² {place}{noise}; {start}")?;
     f.table(rows)?;
     if runs.residuals().flat_map(Residuals::shown).any(|&value| 0.0 < value && value < runs.doubtful_below) {

@@ -17,7 +17,8 @@ pub(crate) struct OperatorRuns {
     pub lipschitz: f64,
     is_expansive: bool,
     is_monotone: bool,
-    pub is_noisy: bool,
+    /// In words.
+    pub noise: Option<String>,
     has_replaced_errors: bool,
     /// ‖v‖², if there is no fixed point, and each run's ‖y − T y − v‖².
     pub displacement: Option<f64>,
@@ -76,7 +77,7 @@ impl OperatorRuns {
             lipschitz: instance.lipschitz,
             is_expansive: instance.is_expansive(),
             is_monotone: instance.is_monotone,
-            is_noisy: noise.is_some(),
+            noise: noise.as_ref().map(Noise::to_string),
             has_replaced_errors: matches!(noise, Some(Noise::Seeded { replaces_stored: true, .. })),
             displacement: least.map(|least| least.dot(least)),
             excesses,
@@ -126,7 +127,10 @@ impl OperatorRuns {
     /// R, if the bound 4R²/(k+1)² applies.
     pub fn bounding_radius(&self) -> Option<f64> {
         self.radius.filter(|radius| {
-            !self.is_expansive && !self.is_noisy && self.displacement.is_none() && (4.0 * radius * radius).is_finite()
+            !self.is_expansive
+                && self.noise.is_none()
+                && self.displacement.is_none()
+                && (4.0 * radius * radius).is_finite()
         })
     }
 }

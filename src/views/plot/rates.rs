@@ -29,7 +29,13 @@ pub fn simulation(Simulation { operator, runs, .. }: &Simulation) -> Figure {
     match runs {
         Runs::OnOperator(runs) => {
             let named: Vec<_> = runs.residuals().map(|run| (run.method, run.shown())).collect();
-            residuals(&format!("Residuals on {operator}"), runs.displacement.is_none(), &named, runs.bounding_radius())
+            let noise = runs.noise.as_ref().map_or_else(String::new, |noise| format!(" with {noise}"));
+            residuals(
+                &format!("Residuals{noise} on {operator}"),
+                runs.displacement.is_none(),
+                &named,
+                runs.bounding_radius(),
+            )
         }
         Runs::OfTexts(runs) => measures(operator, runs),
     }
