@@ -57,9 +57,13 @@ impl<'a> Spec<'a> {
     }
 
     pub fn whole<T: std::str::FromStr>(&mut self, key: &'static str) -> Result<Option<T>> {
-        let parse =
-            |text: String| text.parse().map_err(|_| bad_input!("{key} must be a whole number, not {}", quoted(&text)));
-        self.text(key).map(parse).transpose()
+        self.text(key).map(|text| parse_whole(key, &text)).transpose()
+    }
+
+    /// The value of a key that is no parameter, so that no message lists it. Here the case counts.
+    pub fn take(&mut self, key: &str) -> Option<String> {
+        let place = self.unread.iter().position(|(name, _)| *name == key)?;
+        Some(self.unread.remove(place).1)
     }
 
     /// Refuses any parameter that nobody asked for.
@@ -75,6 +79,10 @@ impl<'a> Spec<'a> {
             }
         }
     }
+}
+
+pub(crate) fn parse_whole<T: std::str::FromStr>(key: &str, text: &str) -> Result<T> {
+    text.parse().map_err(|_| bad_input!("{key} must be a whole number, not {}", quoted(text)))
 }
 
 /// `Dual_OHM` is `dual-ohm`.

@@ -4,7 +4,7 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 
 use super::parameters::{needs_length, parents, require_split};
-use super::{HMatrix, design, families};
+use super::{HMatrix, design, families, join};
 use crate::spec::Spec;
 use crate::{CatalogueEntry, Result};
 
@@ -63,6 +63,7 @@ const fn gradient_steps(parameters: &'static [(&'static str, Parameter)]) -> Rec
 const GRADIENT_STEPS: Recipe = gradient_steps(&[("step", Positive), ("L", Positive)]);
 
 const PAPER: &str = "Yoon, Ryu and Grimmer, H-invariance theory";
+const GLUING: &str = "gluing, as --glue does it";
 const OPTIMAL: &str = "4/N², tight and optimal";
 
 const OHM: &str = "y[k+1] = y[0]/(k+2) + (k+1)/(k+2)*T(y[k])";
@@ -277,6 +278,27 @@ pub(super) const DEFINITIONS: &[Definition] = &[
         recipe: Recipe::Designed(|spec, n| mixed(families::second_family, spec, n)),
     },
     Definition {
+        name: "repeated-dual-ohm",
+        parameters: "period, which must divide N",
+        definition: "Dual-OHM with as many points as the period, glued on again and again",
+        known: "4/N², tight and optimal at every N that is a multiple of the period",
+        source: GLUING,
+        recipe: Recipe::Designed(|spec, n| {
+            let period = spec.whole("period")?;
+            spec.finish()?;
+            let period = period.ok_or_else(|| bad_input!("it needs a period, as in repeated-dual-ohm:period=8"))?;
+            join::repeated_dual_ohm(matrix_length(n)?, period)
+        }),
+    },
+    Definition {
+        name: "self-dual",
+        parameters: "",
+        definition: "the method of half the N, glued to itself; N is a power of two",
+        known: "4/N², tight and optimal at every N that is a power of two; it is its own H-dual",
+        source: GLUING,
+        recipe: Recipe::Designed(|_, n| join::self_dual(matrix_length(n)?)),
+    },
+    Definition {
         name: "strange",
         parameters: "",
         definition: "the vertex with the parents 3-4-4, whose H is [3/4; −1/4, 4/7; −1/12, −1/14, 7/12]",
@@ -318,9 +340,13 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
 ];
 
-fn mixed(family: fn(usize, usize) -> HMatrix, spec: &mut Spec, n: Option<usize>) -> Result<HMatrix> {
+fn matrix_length(n: Option<usize>) -> Result<usize> {
     let n = n.ok_or_else(needs_length)?;
-    HMatrix::require_size(n)?;
+    HMatrix::require_size(n).map(|()| n)
+}
+
+fn mixed(family: fn(usize, usize) -> HMatrix, spec: &mut Spec, n: Option<usize>) -> Result<HMatrix> {
+    let n = matrix_length(n)?;
     Ok(family(n, require_split(spec.whole("split")?.unwrap_or(n / 2), n)?))
 }
 

@@ -29,7 +29,7 @@ pub fn from_weights(weights: &[Vec<Rational>]) -> Result<HMatrix> {
     Ok(design(weights.rows(), Weights::AsGiven)?.0)
 }
 
-fn require_size(n: usize) -> Result<()> {
+pub(super) fn require_size(n: usize) -> Result<()> {
     too_large_if!(n > MAX_N, "N = {n} is above the limit of {MAX_N} for a designed method");
     Ok(())
 }
@@ -144,32 +144,6 @@ pub fn vertex(parents: &[usize]) -> Result<HMatrix> {
         weights[parent - 2][j - 1] = Rational::ONE;
     }
     Ok(design(&weights, Weights::AsGiven)?.0)
-}
-
-/// The parents of all (N−1)! vertices, in lexicographic order. Give each to [`vertex`].
-pub fn vertices(n: usize) -> Result<Vertices> {
-    super::require_length(n)?;
-    require_size(n)?;
-    Ok(Vertices { next: Some((2..=n).collect()) })
-}
-
-/// The iterator that [`vertices`] returns.
-#[derive(Debug, Clone)]
-pub struct Vertices {
-    next: Option<Vec<usize>>,
-}
-
-impl Iterator for Vertices {
-    type Item = Vec<usize>;
-
-    fn next(&mut self) -> Option<Vec<usize>> {
-        let current = self.next.take()?;
-        let n = current.len() + 1;
-        let place = current.iter().rposition(|&parent| parent < n);
-        let raised = |at: usize| current[..at].iter().copied().chain([current[at] + 1]).chain(at + 3..=n).collect();
-        self.next = place.map(raised);
-        Some(current)
-    }
 }
 
 /// Weights from 1 to 9, in a unit that makes their rounding a small change.

@@ -12,6 +12,10 @@ fn dual_ohm_entry(n: usize, k: usize, j: usize) -> Rational {
     ohm_entry(n - j, n - k)
 }
 
+pub(super) fn dual_ohm(n: usize) -> HMatrix {
+    HMatrix::from_fn(n, |k, j| dual_ohm_entry(n, k, j))
+}
+
 /// OHM's sparsity pattern in the columns before `split`, and Dual-OHM's from there.
 pub(super) fn first_family(n: usize, split: usize) -> HMatrix {
     use std::cmp::Ordering::{Equal, Greater, Less};

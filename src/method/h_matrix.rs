@@ -1,12 +1,12 @@
 //! The lower-triangular matrix of step sizes.
 
-use crate::exact::{Scalar, ratio, to_f64};
+use crate::exact::{Scalar, to_f64};
 use crate::{Rational, Result};
 
 /// The exact step sizes h_{k,j}, for 1 ≤ j ≤ k ≤ N−1, of a method.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct HMatrix {
-    rows: Vec<Vec<Rational>>,
+    pub(super) rows: Vec<Vec<Rational>>,
 }
 
 impl HMatrix {
@@ -82,28 +82,17 @@ impl HMatrix {
         Self { rows: self.rows.iter().take(steps).cloned().collect() }
     }
 
+    /// The diagonal block of the steps between these points, which count from y_0.
+    pub(crate) fn block(&self, points: std::ops::Range<usize>) -> Self {
+        Self::from_fn(points.len(), |k, j| self.rows[points.start + k - 1][points.start + j - 1].clone())
+    }
+
     pub(crate) fn scaled(&self, factor: &Rational) -> Self {
         Self::from_fn(self.n(), |k, j| &self.rows[k - 1][j - 1] * factor)
     }
 
     pub(crate) fn float_rows(&self) -> Vec<Vec<f64>> {
         self.rows.iter().map(|row| row.iter().map(to_f64).collect()).collect()
-    }
-
-    pub(super) fn then_ohm(mut self, steps: usize) -> Self {
-        if steps == 0 {
-            return self;
-        }
-        let mut sums = column_sums(&self.rows).pop().unwrap_or_default();
-        for k in self.n()..self.n() + steps {
-            // y_k − y_{k−1} = (y_0 − y_{k−1})/(k+1) − k/(k+1) r_k
-            let pull = -ratio(1, k + 1);
-            let row: Vec<Rational> = sums.iter().map(|sum| sum * &pull).chain([ratio(k, k + 1)]).collect();
-            sums.push(Rational::ZERO);
-            sums.iter_mut().zip(&row).for_each(|(sum, entry)| *sum += entry);
-            self.rows.push(row);
-        }
-        self
     }
 }
 

@@ -5,10 +5,12 @@
 
 mod body;
 mod catalogue;
+mod derived;
 mod design;
 mod families;
 mod form;
 mod h_matrix;
+mod join;
 mod length;
 mod named;
 mod parameters;
@@ -20,17 +22,20 @@ mod rounding;
 mod template;
 mod trace;
 mod unknowns;
+mod vertices;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(crate) use body::Body;
 pub use catalogue::CATALOGUE;
-pub use design::{Vertices, from_weights, vertex, vertices};
+use derived::Derivation;
 pub(crate) use design::{float_design, near_weights};
+pub use design::{from_weights, vertex};
 pub use form::Form;
 pub use h_matrix::HMatrix;
 pub(crate) use h_matrix::column_sums;
+pub(crate) use join::{Joint, Seam};
 pub use length::Length;
 use length::require_length;
 use named::Named;
@@ -41,11 +46,12 @@ use recursion::Recursion;
 pub(crate) use rounding::{Precision, Rounding, Written, require_mann_weights};
 pub(crate) use template::Template;
 pub use trace::{Point, Tracer, Weight};
+pub use vertices::{Vertices, dual_optimal_vertices, self_dual_vertices, vertices};
+pub(crate) use vertices::{has_crossing_arcs, vertex_name};
 
-use crate::class::Constants;
 use crate::error::quoted;
 use crate::exact::Accuracy;
-use crate::{Error, Rational, Result};
+use crate::{Error, Result};
 
 /// A method of fixed length, with a name. One that has a recursion keeps it, and so runs without its
 /// H-matrix ever being built.
@@ -58,8 +64,8 @@ pub struct Method {
     /// That of a matrix. A recursion's is known once it is traced.
     accuracy: Accuracy,
     origin: Origin,
-    /// What was done since the origin.
-    changes: Vec<Change>,
+    /// How it was made from another method, if it was.
+    derivation: Option<Derivation>,
     warnings: Vec<String>,
 }
 
@@ -73,18 +79,10 @@ enum Origin {
     Single,
 }
 
-#[derive(Debug, Clone, PartialEq)]
-enum Change {
-    Scale(Rational),
-    Dual,
-    ThenOhm(usize),
-    Leading(usize),
-}
-
 impl Method {
     /// A method of the [`CATALOGUE`], written `NAME[:key=value,…]`, with N = `n`.
     ///
-    /// `n` may be `None` where the method fixes its own length.
+    /// `n` may be `None` where the method fixes its own length, or the name has it, as `ohm:N=5` and `feg:steps=4` do.
     ///
     /// ```
     /// use pep_run::Method;
@@ -127,7 +125,7 @@ impl Method {
 
     /// The method with this H-matrix.
     pub fn from_matrix(name: impl Into<String>, h: HMatrix) -> Self {
-        Self::of(name, Body::Matrix(h))
+        Self::of(name, Body::Matrix(h.into()))
     }
 
     pub(crate) fn from_written(name: impl Into<String>, h: HMatrix, written: Arc<Written>) -> Self {
@@ -137,7 +135,7 @@ impl Method {
     fn of(name: impl Into<String>, body: Body) -> Self {
         let warnings = if let Body::Recursion(recursion) = &body { recursion.warnings().to_vec() } else { Vec::new() };
         let (accuracy, origin) = (Accuracy::Exact, Origin::Plain);
-        Self { name: name.into(), warnings, body, ohm_steps: 0, accuracy, origin, changes: Vec::new() }
+        Self { name: name.into(), warnings, body, ohm_steps: 0, accuracy, origin, derivation: None }
     }
 
     /// The same method under another name.
@@ -178,14 +176,17 @@ impl Method {
         self.require_one_operator()?;
         HMatrix::require_size(self.n())?;
         let (body, accuracy) = match &self.body {
-            Body::Matrix(h) => (Cow::Borrowed(h), self.accuracy),
+            Body::Matrix(h) => (Cow::Borrowed(&**h), self.accuracy),
             Body::Recursion(recursion) => {
                 let (h, accuracy) = recursion.h_matrix().map_err(|error| error.at(&self.name))?;
                 (Cow::Owned(h), accuracy)
             }
             Body::Problem(_) => return Err(self.has_no_matrix()),
         };
-        Ok((if self.ohm_steps == 0 { body } else { Cow::Owned(body.into_owned().then_ohm(self.ohm_steps)) }, accuracy))
+        if self.ohm_steps == 0 {
+            return Ok((body, accuracy));
+        }
+        Ok((Cow::Owned(body.into_owned().glued(std::iter::repeat_n(&HMatrix::one_point(), self.ohm_steps))), accuracy))
     }
 
     /// The text of a method that declares its oracles, and so states a whole problem. `None` for one on one operator.
@@ -223,91 +224,13 @@ impl Method {
 
     /// The same method with its matrix worked out, for those who will ask for it often.
     pub(crate) fn expanded(&self) -> Result<Self> {
-        self.with_matrix(HMatrix::clone)
+        self.with_matrix(|h| h.into_owned())
     }
 
-    fn with_matrix(&self, change: impl FnOnce(&HMatrix) -> HMatrix) -> Result<Self> {
+    fn with_matrix(&self, change: impl FnOnce(Cow<HMatrix>) -> HMatrix) -> Result<Self> {
         let (h, accuracy) = self.steps_with_accuracy()?;
-        let (origin, changes, warnings) = (self.origin.clone(), self.changes.clone(), self.warnings.clone());
-        Ok(Self { accuracy, origin, changes, warnings, ..Self::from_matrix(&self.name, change(&h)) })
-    }
-
-    /// The H-dual.
-    pub fn dual(&self) -> Result<Self> {
-        Ok(self.changed(Change::Dual)?.with_name(format!("H-dual of {}", self.name)))
-    }
-
-    /// This method followed by `steps` steps of OHM's recursion, anchored at y_0.
-    pub fn then_ohm(&self, steps: usize) -> Result<Self> {
-        require_length(self.n().saturating_add(steps))?;
-        Ok(self.changed(Change::ThenOhm(steps))?.with_name(format!("{} then OHM", self.name)))
-    }
-
-    /// The method that stops after at most this many rows of H.
-    pub(crate) fn leading(&self, rows: usize) -> Result<Self> {
-        self.changed(Change::Leading(rows))
-    }
-
-    /// The method with every step this many times as long.
-    pub(crate) fn scaled(&self, factor: &Rational) -> Result<Self> {
-        self.changed(Change::Scale(factor.clone()))
-    }
-
-    /// The class that a named method is made for, unless that is the nonexpansive one, and whether it is its default.
-    pub(crate) fn intended_class(&self) -> Option<(String, bool)> {
-        let is_scaled = self.changes.iter().any(|change| matches!(change, Change::Scale(_)));
-        if let (Origin::Named(named), false) = (&self.origin, is_scaled) { named.class() } else { None }
-    }
-
-    fn changed(&self, change: Change) -> Result<Self> {
-        self.require_one_operator()?;
-        let short_dual = match (&self.origin, &self.changes[..]) {
-            (Origin::Named(named), []) if change == Change::Dual => named.dual_body(),
-            (Origin::Named(named), [Change::Dual]) if change == Change::Dual => Some(named.body()),
-            _ => None,
-        };
-        let mut changed = match (change.clone(), short_dual) {
-            (_, Some(body)) => Self { body: body?, ..self.clone() },
-            (Change::Dual, _) => self.with_matrix(HMatrix::dual)?,
-            (Change::Scale(factor), _) => self.with_matrix(|h| h.scaled(&factor))?,
-            (Change::Leading(rows), _) => self.with_matrix(|h| h.leading(rows))?,
-            (Change::ThenOhm(steps), _) => Self { ohm_steps: self.ohm_steps + steps, ..self.clone() },
-        };
-        changed.changes.push(change);
-        Ok(changed)
-    }
-
-    /// `start` after the changes that this method went through.
-    fn replayed_on(&self, start: Self) -> Result<Self> {
-        self.changes.iter().try_fold(start, |method, change| method.changed(change.clone()))
-    }
-
-    /// The same method, with the defaults that depend on the class, such as OC-Halpern's γ, set for this one.
-    pub(crate) fn fitted_to(&self, constants: &Constants) -> Result<Cow<'_, Self>> {
-        let Origin::Named(named) = &self.origin else { return Ok(Cow::Borrowed(self)) };
-        let Some(fitted) = named.fitted_to(constants)? else { return Ok(Cow::Borrowed(self)) };
-        let is_named_by_spec = self.name.trim_start_matches("H-dual of ").trim_end_matches(" then OHM") == named.spec;
-        let name = if is_named_by_spec { self.name.replacen(&named.spec, &fitted.spec, 1) } else { self.name.clone() };
-        let body = fitted.body()?;
-        self.replayed_on(Self { origin: Origin::Named(fitted), ..Self::of(name, body) }).map(Cow::Owned)
-    }
-
-    fn written(&self) -> Option<&Written> {
-        if let Origin::Written(written) = &self.origin { Some(written) } else { None }
-    }
-
-    pub(crate) fn has_rounded_decimals(&self) -> bool {
-        self.written().is_some_and(Written::has_rounded_decimals)
-    }
-
-    /// The matrix that the file's rounded decimals seem to stand for.
-    pub(crate) fn snapped(&self) -> Option<HMatrix> {
-        self.replayed_on(Self::from_matrix("", self.written()?.snapped()?.clone())).ok()?.h_matrix().ok()
-    }
-
-    /// The floats that its numbers are, if they have all their digits.
-    pub(crate) fn precision(&self) -> Option<Precision> {
-        if let Origin::Single = self.origin { Some(Precision::Single) } else { self.written()?.rounding.precision() }
+        let (origin, derivation, warnings) = (self.origin.clone(), self.derivation.clone(), self.warnings.clone());
+        Ok(Self { accuracy, origin, derivation, warnings, ..Self::from_matrix(&self.name, change(h)) })
     }
 }
 

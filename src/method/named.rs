@@ -4,7 +4,7 @@
 //! replaces the right side of the statement that assigns it.
 
 use super::catalogue::{DEFINITIONS, Definition, Parameter, Recipe};
-use super::parameters::{needs_length, require_split, unbracketed};
+use super::parameters::{length_of, needs_length, require_split, unbracketed};
 use super::recursion::Recursion;
 use super::{Body, CATALOGUE, Length, PROBLEMS};
 use crate::class::Constants;
@@ -26,6 +26,7 @@ pub(super) struct Named {
 
 pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<Named>)> {
     let mut spec = Spec::parse(text)?;
+    let length = length_of(&mut spec, length)?;
     if let Some(entry) = PROBLEMS.iter().find(|entry| entry.name == spec.name) {
         return Ok((Body::Problem(super::problems::build(entry, spec, length)?), None));
     }
@@ -39,7 +40,7 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
     let keys = match definition.recipe {
         Recipe::Designed(design) => {
             let h = design(&mut spec, n)?;
-            return spec.finish().and(require_n(h.n())).map(|()| (Body::Matrix(h), None));
+            return spec.finish().and(require_n(h.n())).map(|()| (Body::Matrix(h.into()), None));
         }
         Recipe::Recursion { parameters, .. } => parameters,
     };

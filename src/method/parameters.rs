@@ -1,11 +1,35 @@
 //! What the parameters of several named methods share.
 
+use super::Length;
 use crate::Result;
 use crate::error::quoted;
-use crate::spec::Spec;
+use crate::spec::{Spec, parse_whole};
 
 pub(super) fn needs_length() -> crate::Error {
-    bad_input!("it needs a length: give N with -N, or the number of steps with --steps")
+    bad_input!(
+        "it needs a length: give N with -N, the number of steps with --steps, or either in the name, as in ohm:N=5"
+    )
+}
+
+/// The length in a name such as `ohm:N=5` or `feg:steps=4`, or else the one that is given beside the name.
+pub(super) fn length_of(spec: &mut Spec, beside: Option<Length>) -> Result<Option<Length>> {
+    refuse_if!(
+        spec.take("n").is_some(),
+        "n could be the number of points or the number of steps; write N=… for the first, or steps=… for the second"
+    );
+    let mut whole = |key: &str| spec.take(key).map(|text| parse_whole(key, &text)).transpose();
+    let in_name = match (whole("N")?, whole("steps")?) {
+        (Some(_), Some(_)) => refuse!("give either N or steps, but not both"),
+        (n, steps) => n.map(Length::N).or(steps.map(Length::Steps)),
+    };
+    if let (Some(in_name), Some(beside)) = (in_name, beside) {
+        let (named, other) = (in_name.steps()?, beside.steps()?);
+        refuse_if!(
+            named != other,
+            "its name asks for {named} steps, but the length beside it for {other}; give only one"
+        );
+    }
+    Ok(in_name.or(beside))
 }
 
 /// The paper's N′. It takes 2 ≤ N′ ≤ N−2; the two ends beyond give OHM and Dual-OHM.

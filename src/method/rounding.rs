@@ -14,8 +14,8 @@ const MIN_PLACES: isize = 4;
 const FULL_PRECISION_DIGITS: usize = 15;
 const SINGLE_DIGITS: usize = 7;
 
-/// The floats that the entries went through.
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// The floats that the entries went through, from fine to coarse.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Precision {
     Double,
     Single,

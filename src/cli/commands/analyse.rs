@@ -33,7 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
-    require_distinct(args.job.method.input(), &[&args.plot, &args.sdpa])?;
+    require_distinct(args.job.method.inputs(), &[&args.plot, &args.sdpa])?;
     let (plot_file, sdpa_file) = (PlotFile::check(&args.plot)?, OutputFile::check(&args.sdpa)?);
     let (method, setting, options) = args.job.load()?;
     let extras =

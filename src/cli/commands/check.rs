@@ -45,7 +45,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
-    require_distinct(args.method.input(), &[&args.plot])?;
+    require_distinct(args.method.inputs(), &[&args.plot])?;
     let plot_file = PlotFile::check(&args.plot)?;
     let extras = args.pair.extras().with_all_iterates(args.all_iterates).with_floats(args.float);
     let mut method = args.method.load()?;

@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
-    require_distinct(args.job.method.input(), &[&args.output, &args.latex])?;
+    require_distinct(args.job.method.inputs(), &[&args.output, &args.latex])?;
     let (file, latex_file) = (OutputFile::check(&args.output)?, OutputFile::check(&args.latex)?);
     let (method, setting, options) = args.job.load()?;
     let report = Spinner::during("proving", |spinner| Proved::new(&method, &setting, &spinner.following(&options)))?;

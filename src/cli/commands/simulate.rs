@@ -58,7 +58,7 @@ pub fn run(args: &Args, matches: &ArgMatches, out: &mut Console) -> Result<Exit>
     let weights = args.method.iter().filter_map(|spec| weights_path(spec));
     let texts = args.recursion.iter().filter_map(|text| recursion_path(text));
     let inputs = args.h.iter().map(PathBuf::as_path).chain(weights).chain(texts).chain(operator_file);
-    require_distinct(inputs, &[&args.plot, &args.csv])?;
+    require_distinct(inputs.chain(args.shape.joins.inputs()), &[&args.plot, &args.csv])?;
     let prints_csv = args.csv.as_deref().is_some_and(is_standard_stream);
     refuse_if!(prints_csv && args.json, "--csv - and --json both want standard output; give --csv a file");
     let (plot_file, csv_file) = (PlotFile::check(&args.plot)?, OutputFile::check(&args.csv)?);
@@ -118,15 +118,12 @@ fn methods(args: &Args, matches: &ArgMatches) -> Result<Vec<Method>> {
     for (place, path) in places("h").zip(&args.h) {
         let method = args.shape.read(path)?;
         let is_namesake = |other: &PathBuf| other != path && other.file_name() == path.file_name();
-        let name = match path.file_name().filter(|_| args.h.iter().any(is_namesake)) {
-            Some(short) => method.name().replacen(&*short.to_string_lossy(), &path.to_string_lossy(), 1),
-            None => method.name().to_owned(),
-        };
-        methods.push((place, method.with_name(name)));
+        let has_namesake = args.h.iter().any(is_namesake);
+        methods.push((place, if has_namesake { method.with_name(path.to_string_lossy()) } else { method }));
     }
     let mut inherited = args.shape.clone();
     if args.shape.steps.is_none() {
-        inherited.n = args.shape.n.or(methods.first().map(|(_, method)| method.n() - args.shape.then_ohm.unwrap_or(0)));
+        inherited.n = args.shape.n.or(methods.first().map(|(_, method)| method.n()));
     }
     for (place, spec) in places("method").zip(&args.method) {
         methods.push((place, args.shape.named(spec).or_else(|_| inherited.named(spec))?));
@@ -136,5 +133,5 @@ fn methods(args: &Args, matches: &ArgMatches) -> Result<Vec<Method>> {
         methods.push((place, args.shape.recursion(text, &name).or_else(|_| inherited.recursion(text, &name))?));
     }
     methods.sort_by_key(|(place, _)| *place);
-    Ok(methods.into_iter().map(|(_, method)| method).collect())
+    args.shape.derived(methods.into_iter().map(|(_, method)| method).collect())
 }

@@ -13,11 +13,19 @@ use crate::{Result, method};
 const CHUNK_ENTRIES: usize = 8192;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pep-run vertices -N 5 | pep-run batch -")]
+#[command(after_help = "Examples:
+  pep-run vertices -N 5 | pep-run batch -
+  pep-run vertices -N 8 --self-dual")]
 pub struct Args {
     /// The number of steps plus one
     #[arg(short = 'N', value_name = "N")]
     n: usize,
+    /// Keep only the vertices whose H-dual is optimal too
+    #[arg(long)]
+    dual_optimal: bool,
+    /// Keep only the vertices that are their own H-dual; for an odd N above 1 there are none
+    #[arg(long)]
+    self_dual: bool,
 }
 
 #[derive(Serialize)]
@@ -32,14 +40,18 @@ struct Line {
 fn describe(parents: Vec<usize>) -> Result<Line> {
     let h = method::vertex(&parents)?;
     let dual = h.dual();
-    let name = format!("vertex:parents={}", parents.iter().map(usize::to_string).collect::<Vec<_>>().join("-"));
+    let name = method::vertex_name(&parents);
     let rows = h.rows().iter().map(|row| row.iter().map(ToString::to_string).collect()).collect();
     let dual_optimal = theory::check(&dual).verdict == Verdict::Optimal;
     Ok(Line { name, parents, h: rows, dual_optimal, self_dual: dual == h })
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
-    let mut remaining = method::vertices(args.n)?;
+    let mut remaining = match (args.self_dual, args.dual_optimal) {
+        (true, _) => method::self_dual_vertices(args.n),
+        (_, true) => method::dual_optimal_vertices(args.n),
+        _ => method::vertices(args.n),
+    }?;
     loop {
         let chunk: Vec<Vec<usize>> = remaining.by_ref().take(CHUNK_ENTRIES.div_ceil(args.n * args.n)).collect();
         if chunk.is_empty() || out.is_closed() {

@@ -50,7 +50,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
-    require_distinct(args.job.method.input(), &[&args.output, &args.plot])?;
+    require_distinct(args.job.method.inputs(), &[&args.output, &args.plot])?;
     let (file, plot_file) = (OutputFile::check(&args.output)?, PlotFile::check(&args.plot)?);
     let (method, setting, options) = args.job.load()?;
     let search = OperatorSearch::default().with_seed(args.seed).with_rank_reduction(!args.full_rank);

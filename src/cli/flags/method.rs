@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use super::joins::{Join, Joins, matrix_path};
 use crate::cli::failure::{Place, warn};
 use crate::cli::io::{input_name, is_standard_stream, read_input};
 use crate::files::{self, Decimals, MatrixFile, ReadOptions};
-use crate::method::{Form, Length, from_weights};
+use crate::method::{Form, Joint, Length, from_weights};
 use crate::{Method, Result};
 
 const WEIGHTS: &str = "weights:file=";
@@ -49,9 +50,8 @@ pub struct ShapeArgs {
     /// Take the H-dual
     #[arg(long)]
     pub dual: bool,
-    /// Continue with this many steps of OHM, after --dual; N grows by as many
-    #[arg(long, value_name = "STEPS")]
-    pub then_ohm: Option<usize>,
+    #[command(flatten)]
+    pub joins: Joins,
     /// Replace rounded decimals by the simplest fractions within their rounding
     #[arg(long)]
     snap: bool,
@@ -70,13 +70,14 @@ impl MethodArgs {
                 "give a method with --recursion TEXT --steps n, --h FILE, or --method NAME -N N; `pep-run methods` lists the names",
             )),
         };
-        method.inspect(warn_of)
+        self.shape.derived(vec![method?]).map(|mut methods| methods.remove(0)).inspect(warn_of)
     }
 
-    /// The file that the method is read from.
-    pub fn input(&self) -> Option<&Path> {
+    /// The files that the method is read from.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         let recursion = || recursion_path(self.recursion.as_ref()?);
-        self.h.as_deref().or_else(|| weights_path(self.method.as_ref()?)).or_else(recursion)
+        let first = self.h.as_deref().or_else(|| weights_path(self.method.as_ref()?)).or_else(recursion);
+        first.into_iter().chain(self.shape.joins.inputs())
     }
 }
 
@@ -129,7 +130,7 @@ impl ShapeArgs {
 
     pub fn typed(&self, name: String, file: &MatrixFile) -> Result<Method> {
         if self.snap && file.snapped().is_none() {
-            warn("--snap changes nothing: the matrix has no decimals of four or more places");
+            warn(format!("{name}: --snap changes nothing: the matrix has no decimals of four or more places"));
         }
         let decimals = match (self.snap, self.exact) {
             (true, _) => Decimals::Snapped,
@@ -146,7 +147,7 @@ impl ShapeArgs {
         } else if spec.starts_with("weights") {
             Err(bad_input!("a method from weights is written {WEIGHTS}FILE"))
         } else {
-            self.derive(Method::named_with(spec, self.length())?)
+            Method::named_with(spec, self.length())
         }
     }
 
@@ -155,17 +156,40 @@ impl ShapeArgs {
     }
 
     pub fn inline_recursion(&self, text: &str, name: &str) -> Result<Method> {
-        self.derive(Method::recursion_with(text, self.length()).at(name)?.with_name(name))
+        Ok(Method::recursion_with(text, self.length()).at(name)?.with_name(name))
     }
 
     fn of_stated_length(&self, method: Method) -> Result<Method> {
-        let Some(n) = self.stated_n().filter(|&n| n != method.n()) else { return self.derive(method) };
+        let Some(n) = self.stated_n().filter(|&n| n != method.n()) else { return Ok(method) };
         let flag = if self.n.is_some() { format!("-N is {n}") } else { format!("--steps is {}", n - 1) };
         refuse!("the matrix has N = {}, its rows plus one, but {flag}", method.n())
     }
 
-    fn derive(&self, method: Method) -> Result<Method> {
-        let method = if self.dual { method.dual()? } else { method };
-        self.then_ohm.into_iter().try_fold(method, |method, steps| method.then_ohm(steps))
+    /// Each method after `--dual` and the joins. A method that is joined on is read only once.
+    pub fn derived(&self, mut methods: Vec<Method>) -> Result<Vec<Method>> {
+        if self.dual {
+            methods = methods.iter().map(Method::dual).collect::<Result<_>>()?;
+        }
+        self.joins.0.iter().try_fold(methods, |methods, join| match join {
+            Join::OhmSteps(steps) => methods.iter().map(|method| method.then_ohm(*steps)).collect(),
+            Join::Method(joint, value) => {
+                let flag = if *joint == Joint::Glue { "--glue" } else { "--then" };
+                let second = self.second_part(value).at(flag)?;
+                methods.iter().map(|method| method.joined(*joint, &second).at(flag)).collect()
+            }
+        })
+    }
+
+    /// The length and the form are those of the first method alone.
+    fn second_part(&self, value: &str) -> Result<Method> {
+        let plain = Self { snap: self.snap, exact: self.exact, ..Self::default() };
+        match matrix_path(value) {
+            Some(path) => plain.read(path),
+            None if value.split(':').next().is_some_and(|name| name.contains('=')) => refuse!(
+                "this takes a matrix file, or a name with its length such as dual-ohm:N=5; \
+                 `pep-run matrix --recursion TEXT --steps n` prints the matrix of a recursion"
+            ),
+            None => plain.named(value),
+        }
     }
 }

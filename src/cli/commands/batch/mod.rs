@@ -267,6 +267,8 @@ fn read(
     shape.form = keys.parsed("form", str::parse)?.or(settings.form);
     shape.steps = keys.whole(&["steps"])?;
     refuse_if!(shape.steps.is_some() && shape.n.is_some(), "give either \"n\", which is N, or \"steps\", but not both");
+    shape.joins = keys.joins()?;
+    let derivation = shape.clone();
     let source = (keys.raw(&["h", "H"])?, keys.text(&["method"])?, keys.text(&["recursion"])?);
     warnings.extend(keys.unknown().map(|key| format!("the key {key:?} is not one that a batch reads, and is ignored")));
     let method = match source {
@@ -286,6 +288,10 @@ fn read(
                 "the line needs one of \"h\", a list of rows; \"method\", a name that reads no file; and \"recursion\", its text",
             );
         }
+    };
+    let method = match derivation.dual || !derivation.joins.0.is_empty() {
+        true => options.job(READING, move |_| derivation.derived(vec![method]))?.remove(0),
+        false => method,
     };
     warnings.extend(method.warnings().iter().map(|warning| format!("line {number}: {warning}")));
     Ok((method, problem.setting()?))

@@ -5,7 +5,9 @@ use serde_json::value::RawValue;
 
 use super::input::{RECORDS, Strings};
 use crate::cli::failure::Place;
+use crate::cli::flags::{Join, Joins};
 use crate::files::MAX_FILE_BYTES;
+use crate::method::Joint;
 use crate::{Error, Rational, Result, parse_rational};
 
 /// What `pep-run vertices` writes beside the method.
@@ -92,6 +94,26 @@ impl Keys {
             Some("true" | "1" | "1.0") => Ok(true),
             Some(other) => Err(bad_input!("{key}: {other:.40} is neither true nor false")),
         }
+    }
+
+    /// The keys `glue` and `then`. Each has a name with its length, or a list of them.
+    pub fn joins(&mut self) -> Result<Joins> {
+        let (key, joint, json) = match (self.raw(&["glue"])?, self.raw(&["then"])?) {
+            (None, None) => return Ok(Joins::default()),
+            (Some(json), None) => ("glue", Joint::Glue, json),
+            (None, Some(json)) => ("then", Joint::Restart, json),
+            _ => refuse!(
+                "with both \"glue\" and \"then\", either could come first; give as \"h\" the matrix that `pep-run matrix` prints"
+            ),
+        };
+        let names =
+            serde_json::from_str(json.get()).or_else(|_| serde_json::from_str(json.get()).map(|name| vec![name]));
+        let joins =
+            names.map(|names: Vec<String>| Joins(names.into_iter().map(|name| Join::Method(joint, name)).collect()));
+        let joins = joins.ok().filter(|joins| joins.inputs().next().is_none());
+        joins.ok_or_else(|| {
+            bad_input!("{key}: give a name that reads no file, such as \"dual-ohm:N=5\", or a list of them")
+        })
     }
 
     pub fn unknown(self) -> impl Iterator<Item = String> {
