@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::setting::{Extras, other_class, require_exact_size};
+use super::structure::{Judged, Structure};
 use super::theorem::counterexample;
 use super::verdict::{self, InvariantRow, VerdictFields};
 use crate::method::{Precision, column_sums};
@@ -18,6 +19,7 @@ pub struct CheckReport {
     pub(crate) judged: HMatrix,
     judgement: Judgement,
     pub(crate) counterexample: Option<Counterexample>,
+    pub(crate) structure: Structure,
     pub(crate) iterates: Option<Vec<Iterate>>,
 }
 
@@ -31,6 +33,8 @@ pub(crate) struct Iterate {
 }
 
 /// Says whether `method` is optimal for the residual on nonexpansive operators, and why.
+///
+/// The report also says how the method splits into glued parts, at which smaller N it is optimal, and whether its H-dual is.
 pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
     if !extras.floats {
         require_exact_size(method.n())?;
@@ -54,7 +58,8 @@ pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
     };
     let all_iterates = || (1..=method.n()).into_par_iter().map(iterate).collect::<Result<_>>();
     let iterates = extras.all_iterates.then(all_iterates).transpose()?;
-    Ok(CheckReport { method, judged, judgement, counterexample, iterates })
+    let structure = Judged { method: &method, h: &judged, judgement: &judgement, judge: &judge }.structure()?;
+    Ok(CheckReport { method, judged, judgement, counterexample, structure, iterates })
 }
 
 impl CheckReport {

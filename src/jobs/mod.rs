@@ -18,6 +18,7 @@ mod setting;
 pub(crate) mod simulation;
 pub(crate) mod solution;
 mod stated_problem;
+pub(crate) mod structure;
 mod theorem;
 mod unjudged;
 pub(crate) mod verdict;

@@ -115,8 +115,12 @@ pub fn certificates(judgement: &Judgement) -> Vec<CertificateRow> {
     }
 }
 
+pub fn basis(is_exact: bool) -> &'static str {
+    if is_exact { "exact" } else { "rounded" }
+}
+
 pub fn fields(judgement: &Judgement, n: usize) -> VerdictFields {
-    let basis = if judgement.is_exact() { "exact" } else { "rounded" };
+    let basis = basis(judgement.is_exact());
     VerdictFields { verdict: judgement.verdict().to_string(), basis, reason: reason(judgement, n) }
 }
 

@@ -7,6 +7,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::{Check, Invariant, certificates, invariant_with, invariants, not_invariant};
+use crate::exact::Scalar;
 use crate::method::{Precision, column_sums};
 use crate::{Error, HMatrix, Result};
 
@@ -17,6 +18,11 @@ impl Precision {
     /// The relative error of an entry. Spreadsheets print a double to 15 digits.
     fn entry_error(self) -> f64 {
         if self == Self::Double { 5e-15 } else { 6e-8 }
+    }
+
+    /// The most by which rounding moves a sum of so many entries, as a share of their size.
+    pub(crate) fn error_of_sum(self, terms: usize) -> f64 {
+        NOISE_MARGIN * terms as f64 * self.entry_error()
     }
 
     /// With more relative noise than this, "equal up to rounding" would mean nothing.
@@ -68,6 +74,21 @@ pub(crate) fn check_rounded(h: &HMatrix, precision: Precision) -> Result<Check<f
         return Err(undecided());
     }
     Ok(invariant_with(certificates::above(&proof, &proof_noise)))
+}
+
+/// For each leading block, whether it misses an invariant by more than any rounding that [`check_rounded`] allows.
+pub(super) fn misses_by_length(h: &HMatrix, precision: Precision) -> Vec<bool> {
+    // On T = Z, errors in the coefficients add up to at most 1/(1 − |Z|) times the largest.
+    const Z: f64 = -0.7;
+    let (mut point, mut series, mut residuals, mut misses) = (1.0, 1.0, Vec::new(), vec![false]);
+    for (row, n) in h.float_rows().iter().zip(2..) {
+        residuals.push(point * (1.0 - Z));
+        point -= f64::dot(row, &residuals);
+        series = series * Z + 1.0;
+        let miss = (point * f64::from(n) - series).abs();
+        misses.push(miss.is_nan() || miss > precision.max_noise() / (1.0 - Z.abs()));
+    }
+    misses
 }
 
 /// Infinite if anything is NaN.

@@ -88,19 +88,25 @@ pub(crate) fn exactly(sums: &[Vec<Rational>]) -> impl Iterator<Item = Invariant>
 }
 
 /// True only if some invariant is missed, and false for such a method about once in 10¹⁵.
+pub(super) fn misses_any(h: &HMatrix) -> bool {
+    misses_by_length(h).last() == Some(&true)
+}
+
+/// [`misses_any`] for the leading blocks with N = 1, 2, and so on.
 ///
 /// An invariant method ends at (1 + z + … + z^(N−1))/N on the operator T = z. This runs it modulo a prime, in O(N²).
-pub(super) fn misses_any(h: &HMatrix) -> bool {
+pub(super) fn misses_by_length(h: &HMatrix) -> Vec<bool> {
     let (z, one) = (Residue::unrelated(&[]), Residue::whole(1));
-    let (mut point, mut series, mut residuals) = (one, one, Vec::new());
-    for row in h.rows() {
+    let (mut point, mut series, mut residuals, mut misses) = (one, one, Vec::new(), vec![false]);
+    for (row, n) in h.rows().iter().zip(2..) {
         residuals.push(point.multiply(z.add(one.negate())));
         for (step, residual) in row.iter().zip(&residuals) {
             point = point.add(Residue::of(step).multiply(*residual));
         }
         series = series.multiply(z).add(one);
+        misses.push(point.is_defined() && point.multiply(Residue::whole(n)) != series);
     }
-    point.is_defined() && point.multiply(Residue::whole(h.n() as i64)) != series
+    misses
 }
 
 /// The paper's P(k, m). Zero for m > k, and `None` for k past the last step.

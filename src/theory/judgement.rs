@@ -1,6 +1,6 @@
 //! The verdict, with its allowance for rounding.
 
-use super::invariants::misses_any;
+use super::invariants::{misses_any, misses_by_length};
 use super::{Check, Verdict, check, check_rounded};
 use crate::exact::Accuracy;
 use crate::method::Precision;
@@ -42,6 +42,17 @@ pub(crate) fn judge(method: &Method) -> Result<Judgement> {
             check_rounded(&h, precision).map_or_else(|_| Judgement::Snapped(check(&h)), Judgement::Float)
         }
     })
+}
+
+/// For N = 1, 2, and so on: false only if [`judge`] would find that leading block not invariant. It takes O(N²) in all.
+pub(crate) fn may_be_invariant(method: &Method, precision: Option<Precision>) -> Result<Vec<bool>> {
+    let h = method.steps_with_accuracy()?.0;
+    let readings = [
+        Some(misses_by_length(&h)),
+        method.snapped().map(|snapped| misses_by_length(&snapped)),
+        precision.map(|precision| super::float::misses_by_length(&h, precision)),
+    ];
+    Ok((0..h.n()).map(|place| readings.iter().flatten().any(|misses| !misses[place])).collect())
 }
 
 pub(crate) fn judge_typed(

@@ -18,6 +18,7 @@ mod float;
 mod invariants;
 mod judgement;
 mod q_functions;
+mod splits;
 
 pub use certificates::{Certificate, identity_coefficients};
 pub(crate) use counterexample::rescaled;
@@ -27,8 +28,9 @@ pub use float::{check_float, invariants_float};
 pub use invariants::{Invariant, d_function, invariants, p_function};
 pub(crate) use invariants::{exactly as exact_invariants, polynomials, targets as invariant_targets};
 pub use judgement::Judgement;
-pub(crate) use judgement::{judge, judge_typed};
+pub(crate) use judgement::{judge, judge_typed, may_be_invariant};
 pub use q_functions::{h_from_q_functions, q_function};
+pub(crate) use splits::{Split, Splitter};
 
 use crate::exact::{Scalar, ratio};
 use crate::method::column_sums;

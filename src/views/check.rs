@@ -26,6 +26,7 @@ impl Serialize for CheckReport {
             .with("invariants", self.invariants(usize::MAX))
             .with("certificates", certificates(self.judgement()))
             .with("counterexample", self.counterexample.as_ref().map(counterexample_fields))
+            .with_structure(&self.structure)
             .with_some("iterates", iterates)
             .with_some("anytime_optimal", iterates.map(|iterates| iterates.iter().all(|iterate| iterate.is_optimal)))
             .end()
@@ -37,6 +38,7 @@ impl LaidOut for CheckReport {
         let (method, certificates) = (self.method(), certificates(self.judgement()));
         let mut lines = verdict::lines(self.judgement(), method);
         lines.extend(self.counterexample.as_ref().map(|found| counterexample_line(found, "4/N²")));
+        lines.extend(super::structure::lines(&self.structure, f.is_full()));
         lines.extend(self.note().map(|words| ("class", words)));
         lines.extend(self.iterates.as_deref().map(|iterates| ("anytime", anytime_text(iterates))));
         f.fields(&format!("{}, N = {}", method.name(), method.n()), &lines)?;

@@ -15,5 +15,6 @@ mod question;
 mod rate;
 mod simulation;
 mod solution;
+mod structure;
 mod verdict;
 mod worst_case;

@@ -1,0 +1,133 @@
+//! What `check` says beyond the verdict: how a method is glued, where else it is optimal, and what its H-dual is.
+
+use super::verdict::certificates;
+use crate::exact::{Accuracy, Scalar, bits};
+use crate::method::{Precision, has_crossing_arcs};
+use crate::theory::{self, Judgement, Split, Splitter, Verdict};
+use crate::{HMatrix, Method, Result};
+
+/// Past both of these, the exact verdict of the H-dual can take thirty times as long as the method's own.
+const MOST_POINTS_OF_LONG_DUAL: usize = 30;
+const SHORT_ENTRY_BITS: usize = 128;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Structure {
+    pub splits: Vec<Split>,
+    /// Each smaller N at which the method could stop and be optimal.
+    pub optimal_earlier: Vec<usize>,
+    /// Whether those two hold only up to rounding.
+    pub is_rounded: bool,
+    /// `None` if floats cannot decide it, and exact arithmetic would be slow.
+    pub dual: Option<Dual>,
+    pub is_self_dual: bool,
+    pub parents: Option<Vec<usize>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Dual {
+    pub is_optimal: bool,
+    pub is_exact: bool,
+}
+
+/// A method with its verdict.
+pub(super) struct Judged<'a> {
+    pub method: &'a Method,
+    /// The matrix that the judgement speaks of.
+    pub h: &'a HMatrix,
+    pub judgement: &'a Judgement,
+    /// Gives the verdict of a shorter method in the same way.
+    pub judge: &'a dyn Fn(&Method) -> Result<Judgement>,
+}
+
+impl Judged<'_> {
+    pub fn structure(&self) -> Result<Structure> {
+        let Some(precision) = self.float_precision() else { return self.in_numbers(self.h.rows(), &|a, b| a == b) };
+        let tolerance = precision.error_of_sum(self.h.n());
+        self.in_numbers(&self.h.float_rows(), &|a, b| (a - b).abs() <= tolerance * a.abs().max(1.0))
+    }
+
+    /// That of the entries, unless they are compared exactly.
+    fn float_precision(&self) -> Option<Precision> {
+        let is_rounded = self.method.accuracy() == Accuracy::Rounded;
+        match self.judgement {
+            Judgement::AsTyped(check) if check.verdict == Verdict::NotInvariant => self.method.precision(),
+            Judgement::AsTyped(_) | Judgement::Snapped(_) if !is_rounded => None,
+            _ => self.method.precision().or(Some(Precision::Double)),
+        }
+    }
+
+    fn in_numbers<T: Scalar>(&self, rows: &[Vec<T>], are_equal: &dyn Fn(&T, &T) -> bool) -> Result<Structure> {
+        let (splitter, n) = (Splitter::new(rows, are_equal), self.h.n());
+        let (optimal_earlier, are_exact) = self.optimal_earlier(&splitter)?;
+        let is_mirrored = |k: usize| (0..=k).all(|j| are_equal(&rows[k][j], &rows[n - 2 - j][n - 2 - k]));
+        let parents = self.parents();
+        Ok(Structure {
+            splits: splitter.all(),
+            optimal_earlier,
+            is_rounded: !are_exact || !self.judgement.is_exact() || self.float_precision().is_some(),
+            dual: self.dual(parents.as_deref()),
+            is_self_dual: (0..n - 1).all(is_mirrored),
+            parents,
+        })
+    }
+
+    /// With whether they are exact. Judging each length afresh would take N⁴ operations. So a quick test passes over
+    /// those that are not invariant, and a glued one gets its verdict from those of its two parts.
+    fn optimal_earlier<T: Scalar>(&self, splitter: &Splitter<T>) -> Result<(Vec<usize>, bool)> {
+        let may_be_invariant = theory::may_be_invariant(self.method, self.float_precision())?;
+        let (mut verdicts, mut are_exact) = (vec![Verdict::NotInvariant; self.h.n()], true);
+        for n in (1..self.h.n()).filter(|n| may_be_invariant[n - 1]) {
+            let from_parts = splitter.split(0..n).and_then(|Split { first, .. }| {
+                match (verdicts[first], self.verdict_of(&self.h.block(first..n))?) {
+                    (Verdict::NotInvariant, _) | (_, Verdict::NotInvariant) => None,
+                    (Verdict::Optimal, verdict) | (verdict, _) => Some(verdict),
+                }
+            });
+            if let Some(verdict) = from_parts {
+                verdicts[n] = verdict;
+            } else if let Ok(judgement) = (self.judge)(&self.method.leading(n - 1)?) {
+                verdicts[n] = judgement.verdict();
+                are_exact &= judgement.is_exact() || verdicts[n] != Verdict::Optimal;
+            }
+        }
+        Ok(((1..self.h.n()).filter(|&n| verdicts[n] == Verdict::Optimal).collect(), are_exact))
+    }
+
+    fn verdict_of(&self, h: &HMatrix) -> Option<Verdict> {
+        match self.float_precision() {
+            Some(precision) => theory::check_rounded(h, precision).ok().map(|check| check.verdict),
+            None => Some(theory::check(h).verdict),
+        }
+    }
+
+    /// A vertex is optimal, and has one certificate for each point but the last.
+    fn parents(&self) -> Option<Vec<usize>> {
+        let mut pairs = Vec::from_iter(certificates(self.judgement).iter().map(|entry| (entry.j, entry.k)));
+        pairs.sort_unstable();
+        let is_vertex = self.judgement.verdict() == Verdict::Optimal && pairs.iter().map(|(j, _)| *j).eq(1..self.h.n());
+        is_vertex.then(|| pairs.into_iter().map(|(_, k)| k).collect())
+    }
+
+    fn dual(&self, parents: Option<&[usize]>) -> Option<Dual> {
+        let found = |is_optimal: bool| Some(Dual { is_optimal, is_exact: self.judgement.is_exact() });
+        if self.judgement.verdict() == Verdict::NotInvariant {
+            // The H-dual has the same invariants.
+            return found(false);
+        } else if let Some(parents) = parents {
+            return found(!has_crossing_arcs(parents));
+        }
+        let dual = self.h.dual();
+        let is_long = |entry| bits(entry) > SHORT_ENTRY_BITS;
+        if self.float_precision().is_none()
+            && dual.n() > MOST_POINTS_OF_LONG_DUAL
+            && dual.rows().iter().flatten().any(is_long)
+        {
+            match theory::check_float(&dual).ok()?.verdict {
+                Verdict::NegativeCertificate => return Some(Dual { is_optimal: false, is_exact: false }),
+                Verdict::NotInvariant => return None,
+                Verdict::Optimal => {}
+            }
+        }
+        found(self.verdict_of(&dual)? == Verdict::Optimal)
+    }
+}
