@@ -1,4 +1,4 @@
-//! The paper's statements, each tested by a route that does not assume it.
+//! The paper's statements, and ours on gluing, each tested by a route that does not assume it.
 //!
 //! A claim lists cases, and has a check for one case. The tests hand each check a wrong case.
 
@@ -9,6 +9,7 @@ mod claim;
 mod corners;
 mod families;
 mod figures;
+mod gluing;
 mod perturbation;
 mod rates;
 mod report;

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::claim::{Claim, Evidence, Setup};
-use super::{anytime, families, perturbation, rates};
+use super::{anytime, families, gluing, perturbation, rates};
 use crate::{Result, text};
 
 /// What became of each claim. It prints as text, and serialises as JSON.
@@ -14,24 +14,28 @@ pub struct ClaimsReport {
     max_n: usize,
     seed: u64,
     claims: Vec<Evidence>,
+    gluing_claims: Vec<Evidence>,
 }
 
-pub(super) fn all() -> impl Iterator<Item = &'static Claim> {
+pub(super) fn of_paper() -> impl Iterator<Item = &'static Claim> {
     [rates::CLAIMS, perturbation::CLAIMS, anytime::CLAIMS, families::CLAIMS].into_iter().flatten()
 }
 
 /// Tests every claim on methods up to N = `max_n`. `progress` hears the name of each as it starts.
 pub fn test(max_n: usize, seed: u64, progress: impl Fn(&str)) -> Result<ClaimsReport> {
     refuse_if!(!(4..=30).contains(&max_n), "the largest N must be from 4 to 30, not {max_n}");
-    let claims = all().inspect(|claim| progress(claim.name));
-    let claims = claims.map(|claim| Ok(claim.test_on(&(claim.cases)(&Setup { max_n, seed })?)));
-    Ok(ClaimsReport { max_n, seed, claims: claims.collect::<Result<_>>()? })
+    let evidence = |claim: &Claim| {
+        progress(claim.name);
+        Ok(claim.test_on(&(claim.cases)(&Setup { max_n, seed })?))
+    };
+    let claims = of_paper().map(evidence).collect::<Result<_>>()?;
+    Ok(ClaimsReport { max_n, seed, claims, gluing_claims: gluing::CLAIMS.iter().map(evidence).collect::<Result<_>>()? })
 }
 
 impl ClaimsReport {
     /// Whether no claim failed.
     pub fn all_hold(&self) -> bool {
-        self.claims.iter().all(|claim| claim.holds)
+        self.claims.iter().chain(&self.gluing_claims).all(|claim| claim.holds)
     }
 }
 
@@ -39,9 +43,15 @@ impl fmt::Display for ClaimsReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { max_n, seed, .. } = self;
         writeln!(f, "Yoon, Ryu and Grimmer, \"H-invariance theory\", up to N = {max_n} with seed {seed}\n")?;
-        self.claims.iter().try_for_each(|row| print_row(f, row))?;
-        writeln!(f, "\n{} of {} claims hold", self.claims.iter().filter(|row| row.holds).count(), self.claims.len())
+        print_rows(f, &self.claims)?;
+        writeln!(f, "\nStatements on gluing, which are not from that paper\n")?;
+        print_rows(f, &self.gluing_claims)
     }
+}
+
+fn print_rows(out: &mut fmt::Formatter, rows: &[Evidence]) -> fmt::Result {
+    rows.iter().try_for_each(|row| print_row(out, row))?;
+    writeln!(out, "\n{} of {} claims hold", rows.iter().filter(|row| row.holds).count(), rows.len())
 }
 
 fn print_row(out: &mut fmt::Formatter, row: &Evidence) -> fmt::Result {

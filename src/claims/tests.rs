@@ -2,10 +2,14 @@
 
 use super::cases::matrix;
 use super::claim::{Case, Claim, worse};
-use super::families;
-use super::report::all;
+use super::report::of_paper;
+use super::{families, gluing};
 use crate::Result;
 use crate::theory::Verdict;
+
+fn all() -> impl Iterator<Item = &'static Claim> {
+    of_paper().chain(gluing::CLAIMS)
+}
 
 fn wrong_case(name: &str) -> Result<Case> {
     let named = |spec: &str| Case::named(spec, 4);
@@ -22,6 +26,7 @@ fn wrong_case(name: &str) -> Result<Case> {
         "dual-ohm-profile" | "strange-dual" => named("strange")?,
         "first-family-profile" | "six-vertices" => Case { index: 2, ..named("mixed-second")? },
         "second-family-profile" | "second-family-dual" => Case { index: 2, ..named("mixed-first")? },
+        "glued-dual" | "uncrossed-vertices" => named("strange")?,
         _ => named("km")?,
     })
 }

@@ -69,7 +69,7 @@ fn bad_usage_exits_2_and_writes_nothing() {
         ("check --method km -N 4 --plot arcs.svg", "no certificates"),
         ("prove --method km -N 150 -o nowhere/proof.json", "folder does not exist"),
         ("worst-case --method km -N 4 -o same.svg --plot same.svg", "another output"),
-        ("simulate --method km -N 4 --operator rotation --plot decay.pdf", ".svg or .png"),
+        ("simulate --method km -N 4 --operator rotation --plot decay.pdf", ".svg, .png or .tex"),
         ("simulate --method km -N 4 --operator spin", "choose from rotation"),
         ("--method ohm -n 4", "the length is -N"),
         ("--method ohm -N 4 -L 0.9", "--lipschitz L"),
@@ -203,13 +203,15 @@ fn the_exported_sdp_is_that_of_the_definition() {
 #[test]
 fn the_claims_hold_and_their_figures_repeat() {
     let desk = Desk::new();
-    let claims = desk.run("claims --max-n 6 --seed 3 --json --plots first", 0).json()["claims"].clone();
-    assert!(
-        claims.as_array().unwrap().iter().all(|claim| claim["holds"] == true && claim["cases"].as_u64() > Some(0))
-            && claims[24]["name"].is_string()
-    );
+    let report = desk.run("claims --max-n 6 --seed 3 --json --plots first", 0).json();
+    for (list, count) in [("claims", 25), ("gluing_claims", 4)] {
+        let claims = report[list].as_array().unwrap();
+        assert!(claims.iter().all(|claim| claim["holds"] == true && claim["cases"].as_u64() > Some(0)));
+        assert_eq!(claims.len(), count);
+    }
     desk.run("claims --max-n 4 --plots second", 0);
-    for figure in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/plots")).unwrap() {
+    assert_eq!(fs::read_dir(desk.path("first")).unwrap().count(), 5);
+    for figure in fs::read_dir(desk.path("first")).unwrap() {
         let name = figure.unwrap().file_name().into_string().unwrap();
         assert_eq!(desk.read(&format!("first/{name}")), desk.read(&format!("second/{name}")));
     }
