@@ -1,4 +1,4 @@
-//! Figures. Each is drawn from a report, and renders as SVG or PNG.
+//! Figures. Each is drawn from a report, and renders as SVG, PNG or TikZ.
 
 use super::reports::{OptimizeReport, Report, SimulationReport, TextSimulation, WorstCaseReport, WorstSamples};
 use crate::Result;

@@ -7,6 +7,8 @@ mod classes;
 mod commands;
 #[cfg(feature = "cli")]
 mod desk;
+#[cfg(feature = "cli")]
+mod gluing;
 mod interpreter;
 mod interruption;
 mod layers;

@@ -87,11 +87,13 @@ type Render = fn(&Figure) -> io::Result<Vec<u8>>;
 impl PlotFile {
     pub fn check(wanted: &Option<PathBuf>) -> Result<Self> {
         let Some(path) = wanted else { return Ok(Self(None)) };
-        let render = match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-            Some("svg") => Figure::to_svg,
-            Some("png") => Figure::to_png,
-            _ => refuse!("{}: a plot's name must end in .svg or .png", path.display()),
-        };
+        let render: Render =
+            match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+                Some("svg") => Figure::to_svg,
+                Some("png") => Figure::to_png,
+                Some("tex") => |figure: &Figure| Ok(figure.to_tikz().into_bytes()),
+                _ => refuse!("{}: a plot's name must end in .svg, .png or .tex", path.display()),
+            };
         Ok(Self(Some((OutputFile::check(wanted)?, render))))
     }
 

@@ -1,5 +1,6 @@
 //! Shapes in points, with y downwards, and their rendering.
 
+use std::f64::consts::PI;
 use std::io::{Error, Result};
 use std::sync::Once;
 
@@ -42,17 +43,42 @@ pub enum Align {
     Upwards,
 }
 
-enum Shape {
-    Line { points: Vec<Point>, colour: Colour, width: f64 },
-    Area { points: Vec<Point>, colour: Colour, opacity: f64 },
-    Dot { centre: Point, radius: f64, colour: Colour },
-    Text { text: String, at: Point, align: Align, size: f64 },
+pub(super) enum Shape {
+    /// Half an ellipse, which hangs down if its second radius is positive.
+    Arc {
+        centre: Point,
+        radii: [f64; 2],
+        colour: Colour,
+        width: f64,
+        dashes: &'static [f64],
+    },
+    Line {
+        points: Vec<Point>,
+        colour: Colour,
+        width: f64,
+    },
+    Area {
+        points: Vec<Point>,
+        colour: Colour,
+        opacity: f64,
+    },
+    Dot {
+        centre: Point,
+        radius: f64,
+        colour: Colour,
+    },
+    Text {
+        text: String,
+        at: Point,
+        align: Align,
+        size: f64,
+    },
 }
 
 /// A finished figure.
 pub struct Figure {
     pub(super) height: f64,
-    shapes: Vec<Shape>,
+    pub(super) shapes: Vec<Shape>,
 }
 
 fn font(size: f64) -> FontDesc<'static> {
@@ -87,9 +113,11 @@ impl Figure {
 
     /// `dashes` alternates lengths on and off. It is empty for a solid line.
     pub(super) fn line(&mut self, points: &[Point], colour: Colour, width: f64, dashes: &[f64]) {
-        let pieces = if dashes.is_empty() { vec![points.to_vec()] } else { dashed(points, dashes) };
-        let pieces = pieces.into_iter().filter(|piece| piece.len() > 1);
-        self.shapes.extend(pieces.map(|points| Shape::Line { points, colour, width }));
+        self.shapes.extend(lines(points, colour, width, dashes));
+    }
+
+    pub(super) fn arc(&mut self, centre: Point, radii: [f64; 2], colour: Colour, width: f64, dashes: &'static [f64]) {
+        self.shapes.push(Shape::Arc { centre, radii, colour, width, dashes });
     }
 
     /// The outline of a plotting area.
@@ -141,48 +169,66 @@ impl Figure {
     }
 
     fn draw<Backend: DrawingBackend>(&self, area: &DrawingArea<Backend, Shift>, is_bitmap: bool) -> Result<()> {
-        let size = |points: f64| (points * MAGNIFICATION).round() as i32;
-        let pixel = |[x, y]: Point| (size(x), size(y));
-        let pixels = |points: &[Point]| points.iter().copied().map(pixel).collect::<Vec<_>>();
-        let draw_shape = |shape: &Shape| match shape {
-            // plotters' thick bitmap paths spike at sharp corners, so those go segment by segment.
-            Shape::Line { points, colour, width } if is_bitmap => {
-                points.windows(2).enumerate().try_for_each(|(index, ends)| {
-                    let [[x0, y0], [x1, y1]] = [ends[0], ends[1]];
-                    let scale = width / 2.0 / (x1 - x0).hypot(y1 - y0).max(1e-9);
-                    let (dx, dy) = ((y0 - y1) * scale, (x1 - x0) * scale);
-                    if index > 0 {
-                        area.draw(&Circle::new(pixel(ends[0]), size(width / 2.0), colour.filled()))?;
-                    }
-                    let corners = [[x0 + dx, y0 + dy], [x1 + dx, y1 + dy], [x1 - dx, y1 - dy], [x0 - dx, y0 - dy]];
-                    area.draw(&Polygon::new(pixels(&corners), colour))
-                })
-            }
-            Shape::Line { points, colour, width } => {
-                area.draw(&PathElement::new(pixels(points), colour.stroke_width(size(*width) as u32)))
-            }
-            Shape::Area { points, colour, opacity } => area.draw(&Polygon::new(pixels(points), colour.mix(*opacity))),
-            Shape::Dot { centre, radius, colour } => {
-                area.draw(&Circle::new(pixel(*centre), size(*radius), colour.filled()))
-            }
-            Shape::Text { text, at, align, size } => {
-                let (anchor, turn) = match align {
-                    Align::Left => (HPos::Left, FontTransform::None),
-                    Align::Centre => (HPos::Center, FontTransform::None),
-                    Align::Right => (HPos::Right, FontTransform::None),
-                    Align::Upwards => (HPos::Center, FontTransform::Rotate270),
-                };
-                // The bitmap backend centres the box from the ascender to the baseline, which sits high.
-                let drop = if is_bitmap { 0.13 * size } else { 0.0 };
-                let at = if matches!(align, Align::Upwards) { [at[0] + drop, at[1]] } else { [at[0], at[1] + drop] };
-                let style = font(*size).transform(turn).color(&INK).pos(Pos::new(anchor, VPos::Center));
-                area.draw_text(text, &style, pixel(at))
-            }
-        };
+        let draw = |shape| draw_shape(area, shape, is_bitmap);
         let drawn =
-            area.fill(&WHITE).and_then(|()| self.shapes.iter().try_for_each(draw_shape)).and_then(|()| area.present());
+            area.fill(&WHITE).and_then(|()| self.shapes.iter().try_for_each(draw)).and_then(|()| area.present());
         drawn.map_err(|error| Error::other(error.to_string()))
     }
+}
+
+fn draw_shape<Backend: DrawingBackend>(
+    area: &DrawingArea<Backend, Shift>,
+    shape: &Shape,
+    is_bitmap: bool,
+) -> DrawResult<(), Backend> {
+    let size = |points: f64| (points * MAGNIFICATION).round() as i32;
+    let pixel = |[x, y]: Point| (size(x), size(y));
+    let pixels = |points: &[Point]| points.iter().copied().map(pixel).collect::<Vec<_>>();
+    match shape {
+        &Shape::Arc { centre: [x, y], radii: [across, down], colour, width, dashes } => {
+            let angles = (0..=48).map(|step| (PI * f64::from(step) / 48.0).sin_cos());
+            let points: Vec<Point> = angles.map(|(sin, cos)| [x + across * cos, y + down * sin]).collect();
+            lines(&points, colour, width, dashes).iter().try_for_each(|line| draw_shape(area, line, is_bitmap))
+        }
+        // plotters' thick bitmap paths spike at sharp corners, so those go segment by segment.
+        Shape::Line { points, colour, width } if is_bitmap => {
+            points.windows(2).enumerate().try_for_each(|(index, ends)| {
+                let [[x0, y0], [x1, y1]] = [ends[0], ends[1]];
+                let scale = width / 2.0 / (x1 - x0).hypot(y1 - y0).max(1e-9);
+                let (dx, dy) = ((y0 - y1) * scale, (x1 - x0) * scale);
+                if index > 0 {
+                    area.draw(&Circle::new(pixel(ends[0]), size(width / 2.0), colour.filled()))?;
+                }
+                let corners = [[x0 + dx, y0 + dy], [x1 + dx, y1 + dy], [x1 - dx, y1 - dy], [x0 - dx, y0 - dy]];
+                area.draw(&Polygon::new(pixels(&corners), colour))
+            })
+        }
+        Shape::Line { points, colour, width } => {
+            area.draw(&PathElement::new(pixels(points), colour.stroke_width(size(*width) as u32)))
+        }
+        Shape::Area { points, colour, opacity } => area.draw(&Polygon::new(pixels(points), colour.mix(*opacity))),
+        Shape::Dot { centre, radius, colour } => {
+            area.draw(&Circle::new(pixel(*centre), size(*radius), colour.filled()))
+        }
+        Shape::Text { text, at, align, size } => {
+            let (anchor, turn) = match align {
+                Align::Left => (HPos::Left, FontTransform::None),
+                Align::Centre => (HPos::Center, FontTransform::None),
+                Align::Right => (HPos::Right, FontTransform::None),
+                Align::Upwards => (HPos::Center, FontTransform::Rotate270),
+            };
+            // The bitmap backend centres the box from the ascender to the baseline, which sits high.
+            let drop = if is_bitmap { 0.13 * size } else { 0.0 };
+            let at = if matches!(align, Align::Upwards) { [at[0] + drop, at[1]] } else { [at[0], at[1] + drop] };
+            let style = font(*size).transform(turn).color(&INK).pos(Pos::new(anchor, VPos::Center));
+            area.draw_text(text, &style, pixel(at))
+        }
+    }
+}
+
+fn lines(points: &[Point], colour: Colour, width: f64, dashes: &[f64]) -> Vec<Shape> {
+    let pieces = if dashes.is_empty() { vec![points.to_vec()] } else { dashed(points, dashes) };
+    pieces.into_iter().filter(|piece| piece.len() > 1).map(|points| Shape::Line { points, colour, width }).collect()
 }
 
 fn dashed(points: &[Point], dashes: &[f64]) -> Vec<Vec<Point>> {

@@ -1,13 +1,16 @@
-//! Figures. Each is drawn from a report, and renders as SVG or PNG.
+//! Figures. Each is drawn from a report, and renders as SVG, PNG or TikZ.
 
+mod arcs;
 mod axis;
 mod certificates;
 mod chart;
 mod figure;
+mod heat_map;
 mod rates;
 mod samples;
 mod search;
 mod solid;
+mod tikz;
 mod trajectory;
 
 pub(crate) use axis::Scale;
