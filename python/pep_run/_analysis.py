@@ -277,6 +277,30 @@ class Check(Result):
         """
         return {(row["k"], row["j"]): _number(row["value"]) for row in self._fields["certificates"]}
 
+    @property
+    def splits(self) -> list[tuple[int, int, int]]:
+        """Where the method is glued. `(start, first, second)` says that the points from y_start on are a method with
+        N = first, glued to one with N = second. The split of the whole method comes first, and then those of its parts.
+        """
+        return [(split["start"], split["first"], split["second"]) for split in self._fields["splits"]]
+
+    @property
+    def optimal_earlier(self) -> list[int]:
+        """Each smaller N at which the method could stop and be optimal. N = 1 takes no step, and is one."""
+        return list(self._fields["optimal_earlier"])
+
+    @property
+    def dual_optimal(self) -> bool | None:
+        """Whether the H-dual is optimal. It is None if that would be slow to decide; then check `method.dual()`."""
+        is_optimal: bool | None = self._fields["dual_optimal"]
+        return is_optimal
+
+    @property
+    def parents(self) -> list[int] | None:
+        """The list that `Method.vertex` takes to make this method, or None if it is no vertex."""
+        parents: list[int] | None = self._fields["parents"]
+        return parents
+
     def to_latex(self) -> str:
         """Returns a LaTeX document that proves an optimal method's rate. Any other method raises `InputError`."""
         if self._latex is None:

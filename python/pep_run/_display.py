@@ -28,10 +28,10 @@ class Figure:
     def __init__(self, drawing: _native.Drawing) -> None:
         self._drawing: _native.Drawing | None = drawing
 
-    def _render(self, is_png: bool) -> bytes:
+    def _render(self, suffix: str) -> bytes:
         if self._drawing is not None:
-            return self._drawing.render(is_png)
-        if is_png or self._svg is None:
+            return self._drawing.render(suffix)
+        if suffix != ".svg" or self._svg is None:
             kept = "nothing" if self._svg is None else "only its SVG"
             raise PepRunError(
                 f"this figure kept {kept} in its pickle; draw with the result's plot(), or run the job again"
@@ -39,17 +39,17 @@ class Figure:
         return self._svg
 
     def save(self, path: FilePath) -> None:
-        """Writes the plot to `path`, which must end in .svg or .png."""
+        """Writes the plot to `path`, which must end in .svg or .png, or in .tex for a TikZ picture."""
         suffix = Path(path).suffix.lower()
-        if suffix not in (".svg", ".png"):
-            raise InputError(f"{path}: a plot's name must end in .svg or .png")
-        write(path, self._render(suffix == ".png"))
+        if suffix not in (".svg", ".png", ".tex"):
+            raise InputError(f"{path}: a plot's name must end in .svg, .png or .tex")
+        write(path, self._render(suffix))
 
     @cached_property
     def _picture(self) -> bytes | PepRunError:
         """The SVG, or why there is none."""
         try:
-            return self._render(False)
+            return self._render(".svg")
         except PepRunError as error:
             return error
 

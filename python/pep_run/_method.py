@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
+from functools import reduce
 from pathlib import Path
 from typing import Any, Literal
 
@@ -94,7 +95,8 @@ class Method:
 
     def __setstate__(self, state: tuple[dict[str, Any], bytes]) -> None:
         self._recipe, self._data = state
-        self._native = _native.Method(request(**self._recipe), self._data)
+        first = _native.Method(request(**{**self._recipe, "changes": None}), self._data)
+        self._native = reduce(_after, self._recipe.get("changes", []), first)
 
     @classmethod
     def _of(cls, data: bytes, **recipe: object) -> "Method":
@@ -180,7 +182,10 @@ class Method:
         return cls.named("vertex:parents=" + "-".join(map(str, parents))) if len(parents) else cls.named("ohm", 1)
 
     def _changed(self, change: object) -> "Method":
-        return self._of(self._data, **{**self._recipe, "changes": [*self._recipe.get("changes", []), change]})
+        method = type(self).__new__(type(self))
+        method._native, method._data = _after(self._native, change), self._data
+        method._recipe = {**self._recipe, "changes": [*self._recipe.get("changes", []), change]}
+        return method
 
     def dual(self) -> "Method":
         """Returns the H-dual: the method whose H-matrix is this one's, reflected in its anti-diagonal."""
@@ -189,6 +194,14 @@ class Method:
     def then_ohm(self, steps: int) -> "Method":
         """Returns this method followed by `steps` more steps of the optimal Halpern method (OHM)."""
         return self._changed({"then_ohm": steps})
+
+    def glue(self, other: "Method") -> "Method":
+        """Returns this method with `other` glued on. Their N add, and two optimal methods give an optimal one."""
+        return self._changed(("glue", other))
+
+    def then(self, other: "Method") -> "Method":
+        """Returns a restart: this method, and then `other` from its output. Their steps add."""
+        return self._changed(("then", other))
 
     @property
     def name(self) -> str:
@@ -237,6 +250,17 @@ def native(method: object) -> _native.Method:
     return method._native
 
 
-def vertices(N: int) -> Iterator[Method]:
-    """Yields the (N−1)! optimal methods with `N` points that `Method.vertex` can make, one at a time."""
-    return map(Method.vertex, _native.vertices(request(N=N)))
+def _after(method: _native.Method, change: object) -> _native.Method:
+    """A change is JSON for the library, or else the way of joining with the method that is joined on."""
+    if isinstance(change, tuple):
+        return method.joined(native(change[1]), change[0] == "glue")
+    return method.changed(request(change=change))
+
+
+def vertices(N: int, *, dual_optimal: bool = False, self_dual: bool = False) -> Iterator[Method]:
+    """Yields the (N−1)! optimal methods with `N` points that `Method.vertex` can make, one at a time.
+
+    - `dual_optimal` keeps only those whose H-dual is optimal too.
+    - `self_dual` keeps only those that are their own H-dual.
+    """
+    return map(Method.vertex, _native.vertices(request(N=N, dual_optimal=dual_optimal, self_dual=self_dual)))

@@ -184,8 +184,13 @@ impl Parents {
 
 #[pyfunction]
 pub fn vertices(request: &str) -> PyResult<Parents> {
-    read::<Request>(request)
-        .and_then(|request| pep_run::method::vertices(request.n.unwrap_or_default()))
-        .map(Parents)
-        .map_err(exception)
+    let list = |request: Request| {
+        let n = request.n.unwrap_or_default();
+        match (request.self_dual, request.dual_optimal) {
+            (Some(true), _) => pep_run::method::self_dual_vertices(n),
+            (_, Some(true)) => pep_run::method::dual_optimal_vertices(n),
+            _ => pep_run::method::vertices(n),
+        }
+    };
+    read(request).and_then(list).map(Parents).map_err(exception)
 }

@@ -43,6 +43,11 @@ enum Change {
     ThenOhm(usize),
 }
 
+#[derive(Deserialize)]
+struct Changing {
+    change: Change,
+}
+
 /// Pickles keep these, so no field may go.
 #[derive(Deserialize)]
 struct Recipe {
@@ -56,7 +61,6 @@ struct Recipe {
     form: Option<String>,
     variable: Option<String>,
     decimals: Option<String>,
-    changes: Option<Vec<Change>>,
 }
 
 fn traced(operations: Vec<Operation>, output: usize) -> Result<Method> {
@@ -85,7 +89,7 @@ fn traced(operations: Vec<Operation>, output: usize) -> Result<Method> {
 fn built(recipe: Recipe, data: &[u8], mailbox: &Mailbox) -> Result<Method> {
     let mut calls = Vec::new();
     let text = || formats::read_text(data);
-    let mut method = match recipe.kind.as_deref() {
+    let method = match recipe.kind.as_deref() {
         Some("named") => pep_run::Method::named_with(&text()?, length(recipe.n, recipe.steps)?)?,
         Some("recursion") => pep_run::Method::recursion_with(&text()?, length(recipe.n, recipe.steps)?)?,
         Some("weights") => pep_run::Method::from_matrix("", method::from_weights(&formats::read_weights(data)?)?),
@@ -112,13 +116,7 @@ fn built(recipe: Recipe, data: &[u8], mailbox: &Mailbox) -> Result<Method> {
         }
     };
     method.warnings().iter().for_each(|warning| mailbox.warn(warning.clone()));
-    method = recipe.name.into_iter().fold(method, pep_run::Method::with_name);
-    let mut changes = recipe.changes.into_iter().flatten();
-    let changed = changes.try_fold(method, |method, change| match change {
-        Change::Dual => method.dual(),
-        Change::ThenOhm(steps) => method.then_ohm(steps),
-    });
-    Ok(Method(changed?, calls))
+    Ok(Method(recipe.name.into_iter().fold(method, pep_run::Method::with_name), calls))
 }
 
 /// A short trace is over before another thread would wake.
@@ -129,11 +127,31 @@ impl Method {
     #[new]
     fn new(py: Python<'_>, recipe: &str, data: &[u8]) -> PyResult<Self> {
         let call = Call::default();
-        let is_short = data.is_empty() && recipe.len() < QUICK_RECIPE_BYTES;
-        match is_short.then(|| read::<Recipe>(recipe)).transpose().map_err(exception)? {
-            Some(recipe) if recipe.changes.is_none() => call.run_here(py, || built(recipe, data, &call.mailbox)),
-            _ => call.run(py, || built(read(recipe)?, data, &call.mailbox)),
+        let build = || built(read(recipe)?, data, &call.mailbox);
+        if data.is_empty() && recipe.len() < QUICK_RECIPE_BYTES {
+            call.run_here(py, build)
+        } else {
+            call.run(py, build)
         }
+    }
+
+    fn changed(&self, py: Python<'_>, request: &str) -> PyResult<Self> {
+        let changed = Call::default().run(py, || match read::<Changing>(request)?.change {
+            Change::Dual => self.0.dual(),
+            Change::ThenOhm(steps) => self.0.then_ohm(steps),
+        });
+        Ok(Self(changed?, Vec::new()))
+    }
+
+    fn joined(&self, py: Python<'_>, second: &Self, is_glued: bool) -> PyResult<Self> {
+        let call = Call::default();
+        call.run(py, || {
+            let joined = if is_glued { self.0.glue(&second.0) } else { self.0.then(&second.0) }?;
+            // The parts gave theirs when they were made.
+            let is_new = |warning: &&String| [self, second].iter().all(|part| !part.0.warnings().contains(warning));
+            joined.warnings().iter().filter(is_new).for_each(|warning| call.mailbox.warn(warning.clone()));
+            Ok(Self(joined, Vec::new()))
+        })
     }
 
     #[getter]

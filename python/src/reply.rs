@@ -47,10 +47,15 @@ impl Drawing {
 
 #[pymethods]
 impl Drawing {
-    fn render(&self, py: Python<'_>, is_png: bool) -> PyResult<Vec<u8>> {
+    fn render(&self, py: Python<'_>, suffix: &str) -> PyResult<Vec<u8>> {
         Call::default().run(py, || {
             let figure = self.0()?;
-            if is_png { figure.to_png() } else { figure.to_svg() }.map_err(|error| Error::Numerical(error.to_string()))
+            let file = match suffix {
+                ".png" => figure.to_png(),
+                ".tex" => Ok(figure.to_tikz().into_bytes()),
+                _ => figure.to_svg(),
+            };
+            file.map_err(|error| Error::Numerical(error.to_string()))
         })
     }
 }

@@ -32,6 +32,9 @@ pub struct Request {
     counterexample: Option<bool>,
     pub pair: Option<(usize, usize)>,
 
+    pub dual_optimal: Option<bool>,
+    pub self_dual: Option<bool>,
+
     pub dimension: Option<usize>,
     pub linear: Option<bool>,
     pub full_rank: Option<bool>,
