@@ -16,9 +16,11 @@ pub(crate) struct Definition {
     pub source: &'static str,
     /// What it is in a text. `None` if it has no fixed point, so that no text can declare it.
     pub(super) kind: Option<Kind>,
-    /// These two take the parameters' values, in order.
+    /// These three take the parameters' values, in order.
     pub(super) description: fn(&[Rational]) -> String,
     pub(super) inequalities: fn(&[Rational]) -> Result<Vec<Inequality>>,
+    /// What each inequality says of the map or the operator, such as "is monotone".
+    pub(super) properties: fn(&[Rational]) -> Vec<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -45,6 +47,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         kind: Some(Kind::Map),
         description: |values| format!("{} operators", lipschitz_word(&values[0])),
         inequalities: |values| Ok(vec![lipschitz_t(&values[0])?]),
+        properties: |values| vec![format!("is {}", lipschitz_word(&values[0]))],
     },
     Definition {
         name: "averaged",
@@ -58,6 +61,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
             require(values[0] > Rational::ZERO && values[0] <= Rational::ONE, "alpha must be above 0 and at most 1")?;
             Ok(vec![Inequality::new(0, &values[0] + &values[0], -1)])
         },
+        properties: |values| vec![format!("is {}-averaged", fraction(&values[0]))],
     },
     Definition {
         name: "resolvent",
@@ -73,6 +77,10 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
             require(*rho > -ratio(1, 2), "rho must be above -1/2, or the resolvent is not averaged")?;
             require(mu * rho < ratio(1, 4), "mu·rho must be below 1/4, or no two operators meet the inequality")?;
             Ok(vec![Inequality::new(-mu, Rational::ONE + mu + mu, -(Rational::ONE + mu + rho))])
+        },
+        properties: |values| match values.iter().all(Rational::is_zero) {
+            true => vec!["is firmly nonexpansive".into()],
+            false => vec![format!("is the resolvent of a {} operator", monotone_word(&values[0], &values[1]))],
         },
     },
     Definition {
@@ -95,6 +103,10 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
             let strong = (!mu.is_zero()).then(|| Inequality::new(-mu, 1, 0));
             Ok([Inequality::new(0, 1, -beta)].into_iter().chain(strong).collect())
         },
+        properties: |values| {
+            let strong = (!values[1].is_zero()).then(|| is_monotone(&values[1], &Rational::ZERO));
+            [format!("is {}-cocoercive", fraction(&values[0]))].into_iter().chain(strong).collect()
+        },
     },
     Definition {
         name: "monotone",
@@ -112,6 +124,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
             require(!is_negative(mu) && mu < lipschitz, "mu must be from 0 to below L, or no two operators meet both")?;
             Ok(vec![bound, Inequality::new(-mu, 1, -rho)])
         },
+        properties: |values| vec![is_lipschitz(&values[0]), is_monotone(&values[1], &values[2])],
     },
     Definition {
         name: "quasi",
@@ -122,6 +135,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         kind: Some(Kind::Map),
         description: |values| format!("quasi-{} operators", lipschitz_word(&values[0])),
         inequalities: |values| Ok(vec![lipschitz_t(&values[0])?.only_with_fixed_point()]),
+        properties: |values| vec![format!("is quasi-{}", lipschitz_word(&values[0]))],
     },
     Definition {
         name: "weak-minty",
@@ -136,6 +150,12 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         inequalities: |values| {
             Ok(vec![lipschitz_a(&values[0])?, Inequality::new(0, 1, -&values[1]).only_with_fixed_point()])
         },
+        properties: |values| {
+            vec![
+                is_lipschitz(&values[0]),
+                format!("meets the weak Minty condition with rho = {}", fraction(&values[1])),
+            ]
+        },
     },
     Definition {
         name: "inconsistent",
@@ -146,6 +166,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
         kind: None,
         description: |_| "nonexpansive operators with no fixed point".into(),
         inequalities: |_| Ok(vec![lipschitz_t(&Rational::ONE)?]),
+        properties: |_| vec!["is nonexpansive".into()],
     },
 ];
 
@@ -170,6 +191,14 @@ fn lipschitz_a(constant: &Rational) -> Result<Inequality> {
 
 fn lipschitz_word(constant: &Rational) -> String {
     if constant.is_one() { "nonexpansive".into() } else { format!("{}-Lipschitz", fraction(constant)) }
+}
+
+pub(super) fn is_lipschitz(constant: &Rational) -> String {
+    format!("is {}-Lipschitz", fraction(constant))
+}
+
+pub(super) fn is_monotone(mu: &Rational, rho: &Rational) -> String {
+    format!("is {}", monotone_word(mu, rho))
 }
 
 fn monotone_word(mu: &Rational, rho: &Rational) -> String {

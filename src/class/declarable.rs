@@ -1,7 +1,9 @@
 //! The classes that only a text can declare. Each is its laws, its source and its parameters, in one entry.
 
+use super::catalogue::{is_lipschitz, is_monotone};
 use super::{Inequality, Kind, Law};
 use crate::exact::{is_negative, ratio};
+use crate::text::fraction;
 use crate::{Rational, Result};
 
 /// It must be tight: any samples that meet its laws come from a member.
@@ -12,8 +14,11 @@ pub(crate) struct Declarable {
     pub source: &'static str,
     pub(super) kind: Kind,
     /// From the parameters' values, with `None` for infinity.
-    pub(super) laws: fn(&[Option<Rational>]) -> Result<Vec<Law>>,
+    pub(super) laws: fn(&[Option<Rational>]) -> Result<Laws>,
 }
+
+/// Each with what it says of a member, such as "is convex".
+type Laws = Vec<(Law, String)>;
 
 const TAYLOR: &str = "Taylor, Hendrickx and Glineur 2017";
 
@@ -27,7 +32,7 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
         laws: |values| {
             let (mu, rho) = (not_negative(&values[0], "mu")?, finite(&values[1], "rho")?);
             refuse_if!(&mu * &rho >= ratio(1, 4), "mu·rho must be below 1/4, or no two operators meet the inequality");
-            Ok(vec![Law::Pairs(Inequality::new(-mu, 1, -rho))])
+            Ok(vec![(Law::Pairs(Inequality::new(-&mu, 1, -&rho)), is_monotone(&mu, &rho))])
         },
     },
     Declarable {
@@ -43,7 +48,9 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
                 "give mu or M: no function is strongly convex and Lipschitz everywhere. To bound the subgradients \
                      that the method meets, write a given"
             );
-            Ok([Law::Curvature { mu, compliance: Rational::ZERO }].into_iter().chain(slope.map(Law::Slope)).collect())
+            let property = format!("is {}", convex_word(&mu));
+            let slope = slope.map(|slope| (Law::Slope(slope.clone()), is_lipschitz(&slope)));
+            Ok([(Law::Curvature { mu, compliance: Rational::ZERO }, property)].into_iter().chain(slope).collect())
         },
     },
     Declarable {
@@ -55,7 +62,8 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
         laws: |values| {
             let (smoothness, mu) = (positive(&values[0], "L")?, not_negative(&values[1], "mu")?);
             refuse_if!(mu >= smoothness, "mu must be from 0 to below L");
-            Ok(vec![Law::Curvature { compliance: (smoothness - &mu).pow(-1), mu }])
+            let property = format!("is {}-smooth and {}", fraction(&smoothness), convex_word(&mu));
+            Ok(vec![(Law::Curvature { compliance: (smoothness - &mu).pow(-1), mu }, property)])
         },
     },
     Declarable {
@@ -66,7 +74,8 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
         kind: Kind::Function,
         laws: |values| {
             let smoothness = positive(&values[0], "L")?;
-            Ok(vec![Law::Curvature { compliance: (&smoothness + &smoothness).pow(-1), mu: -smoothness }])
+            let property = format!("is {}-smooth", fraction(&smoothness));
+            Ok(vec![(Law::Curvature { compliance: (&smoothness + &smoothness).pow(-1), mu: -smoothness }, property)])
         },
     },
     Declarable {
@@ -75,9 +84,17 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
         inequality: "⟨g_j,d⟩ ≤ 0 for normal vectors g, and ‖d‖ ≤ D, for a closed and convex set",
         source: TAYLOR,
         kind: Kind::Set,
-        laws: |values| Ok([Law::Normal].into_iter().chain(bound(&values[0], "D")?.map(Law::Diameter)).collect()),
+        laws: |values| {
+            let diameter = bound(&values[0], "D")?
+                .map(|most| (Law::Diameter(most.clone()), format!("has diameter at most {}", fraction(&most))));
+            Ok([(Law::Normal, "is convex".into())].into_iter().chain(diameter).collect())
+        },
     },
 ];
+
+fn convex_word(mu: &Rational) -> String {
+    if mu.is_zero() { "convex".into() } else { format!("{}-strongly convex", fraction(mu)) }
+}
 
 fn finite(value: &Option<Rational>, key: &str) -> Result<Rational> {
     value.clone().ok_or_else(|| bad_input!("{key} must be finite"))

@@ -1,4 +1,4 @@
-//! The laws that the samples of an oracle must meet, each with its formula, its name, and what follows from it.
+//! The laws that the samples of an oracle must meet, each with its formula and what follows from it.
 //!
 //! A sample is a point x, a value g, and for a function its level f. For the pair (i, j), d is x_i − x_j and a is g_i − g_j.
 
@@ -135,15 +135,13 @@ impl Law {
         }
     }
 
-    /// For the `oracle` at the points p and q. `number` tells it from the other laws of its class, if there are any.
-    pub fn name(&self, oracle: &str, [p, q]: [&str; 2], number: Option<usize>) -> String {
-        match (self, number) {
-            (Self::Pairs(_), Some(number)) => format!("inequality {number} of {oracle}, between {p} and {q}"),
-            (Self::Pairs(_), None) => format!("the inequality of {oracle}, between {p} and {q}"),
-            (Self::Curvature { .. }, _) => format!("the lower bound on {oracle}({p}) from {q}"),
-            (Self::Normal, _) => format!("the normal of {oracle} at {q}, against {p}"),
-            (Self::Diameter(_), _) => format!("the diameter of {oracle}, between {p} and {q}"),
-            (Self::Slope(_), _) => format!("the slope of {oracle} at {p}"),
+    /// What follows its name, to say that it is taken for the `oracle` at the points p and q.
+    pub fn at_points(&self, oracle: &str, [p, q]: [&str; 2]) -> String {
+        match self {
+            Self::Pairs(_) | Self::Diameter(_) => format!(", between {p} and {q}"),
+            Self::Curvature { .. } => format!(": {oracle}({p}) ≥ {oracle}({q}) + …"),
+            Self::Normal => format!(", by its normal at {q} against {p}"),
+            Self::Slope(_) => format!(", at {p}"),
         }
     }
 

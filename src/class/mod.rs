@@ -157,6 +157,21 @@ impl Class {
         }
     }
 
+    /// What its inequalities speak of: the map T, or A = I − T.
+    pub(crate) fn subject(&self) -> &'static str {
+        if self.named.as_ref().is_some_and(|named| named.definition.kind != Some(Kind::Operator)) { "T" } else { "A" }
+    }
+
+    /// What each inequality says of that subject, such as "is monotone".
+    pub(crate) fn properties(&self) -> Vec<String> {
+        match &self.named {
+            Some(named) => (named.definition.properties)(&named.values),
+            None => {
+                (1..=self.inequalities.len()).map(|number| format!("meets inequality {number} of its class")).collect()
+            }
+        }
+    }
+
     /// Words for a report's heading, such as "nonexpansive operators".
     pub(crate) fn description(&self) -> String {
         match &self.named {

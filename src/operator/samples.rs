@@ -80,7 +80,7 @@ impl Samples {
         } else if class.has_fixed_point() && !self.drift.is_empty() {
             refuse!("drift belongs to a class with no fixed point");
         }
-        for inequality in class.inequalities() {
+        for (inequality, property) in class.inequalities().iter().zip(class.properties()) {
             let disc = inequality.disc().filter(|_| self.drift.is_empty()).map(|disc| disc.shift_and_radius());
             let pairs = (0..errors.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
             for (i, j) in pairs.filter(|&(i, j)| inequality.is_for_all_pairs() || i == fixed || j == fixed) {
@@ -96,7 +96,8 @@ impl Samples {
                         );
                     }
                     _ => {
-                        refuse!("points[{j}] and points[{i}] break {inequality}, so they are not of the class {class}")
+                        let law = format!("\"{} {property}\"", class.subject());
+                        refuse!("points[{j}] and points[{i}] break {law}, so they are not of the class {class}")
                     }
                 }
             }

@@ -1,7 +1,7 @@
 //! The problem of a long method on one operator, as a recurrence. Its samples have the numbers that its statement gives them.
 
 use super::definition::Problem;
-use crate::class::{Class, Kind, OracleClass};
+use crate::class::{Class, OracleClass};
 use crate::exact::Vector;
 use crate::statement::{
     Form, Given, Measure, Metric, Oracle, Origin, Output, Placed, Recurrence, Rule, Sample, Statement,
@@ -90,7 +90,7 @@ impl Steps {
             is_equality: false,
         };
         let vectors = vec![String::new(); samples.len()];
-        let oracles = vec![Oracle::new("A".into(), OracleClass::of_operators(class, Kind::Operator), samples, Some(0))];
+        let oracles = vec![Oracle::new("A".into(), OracleClass::of_operators(class), samples, Some(0))];
         let statement = Statement { vectors, oracles, givens: vec![start], measures, ..Statement::default() };
         Recurrence { statement, rules, zeros: Vec::new() }
     }

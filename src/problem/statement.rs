@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 
 use super::definition::Problem;
 use crate::Rational;
-use crate::class::{Kind, OracleClass};
+use crate::class::OracleClass;
 use crate::exact::Vector;
 use crate::statement::{Form, Given, Instance, Measure, Oracle, Origin, Output, Sample, Statement, Weights};
 
@@ -79,7 +79,7 @@ impl Problem {
 
         let errors = (n + 1..size).map(|place| format!("e_{}", place - n));
         let names = (1..=n).map(|k| format!("g_{k}")).chain(["y0 − y⋆".into()]).chain(errors);
-        let class = OracleClass::of_operators(self.class(), Kind::Operator);
+        let class = OracleClass::of_operators(self.class());
         let oracles = vec![Oracle::new(String::new(), class, samples, Some(0))];
         let vectors = names.chain(has_drift.then(|| "v".into())).collect();
         OneOperator { statement: Statement { vectors, oracles, givens, measures, ..Statement::default() }, size }

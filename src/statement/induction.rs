@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Form, Instance, Notation, Statement};
+use super::{Form, Instance, Notation, Oracle, Statement};
 use crate::exact::{Fraction, Linear, ratio};
 
 /// Weights of numbered unknowns, which may depend on n.
@@ -94,6 +94,18 @@ impl Quantity {
         }
         entries.retain(|_, entry| !entry.is_zero());
         entries
+    }
+}
+
+impl Window {
+    /// The fact at this place, in words.
+    pub fn described(&self, place: usize) -> String {
+        let Instance { oracle, law, i, j } = match &self.facts[place].reason {
+            Reason::Given(label) => return label.clone(),
+            Reason::Law(instance) => *instance,
+        };
+        let Oracle { name, class, samples, .. } = &self.statement.oracles[oracle];
+        class.law_name(law, name) + &class.laws[law].at_points(name, [i, j].map(|place| samples[place].label.as_str()))
     }
 }
 

@@ -129,7 +129,8 @@ impl RateProof {
                 };
                 if let Some(n) = weight.below().roots(&self.first.into()).pop() {
                     return false_proof(format!(
-                        "in the {name}, the weight of inequality {place} divides by zero at n = {n}"
+                        "in the {name}, the weight of inequality {place} ({}) divides by zero at n = {n}",
+                        window.described(*place)
                     ));
                 }
                 *rest = std::mem::take(rest).plus(&-weight, &fact.slack);
@@ -147,7 +148,8 @@ impl RateProof {
         for (rest, ((window, multipliers), name)) in self.remainders(induction)?.iter().zip(conditions) {
             for (place, weight) in multipliers.iter().filter(|(place, _)| !window.facts[*place].is_equality) {
                 if let Some(n) = weight.first_negative(&first) {
-                    return Ok(Some((format!("in the {name}, inequality {place} has a negative weight"), n)));
+                    let fact = window.described(*place);
+                    return Ok(Some((format!("in the {name}, inequality {place} ({fact}) has a negative weight"), n)));
                 }
             }
             if let Some((number, weight)) = rest.numbers.terms().next() {

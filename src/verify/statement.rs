@@ -80,7 +80,7 @@ pub(crate) fn least_measure(statement: &Statement, point: &Point) -> Result<Rati
                 crate::cancel::checkpoint();
                 let quadratic = sum_of_products(pattern.products(i, j).map(|(place, weight)| (weight, entry(place))));
                 let slack = quadratic + pattern.numbers(oracle, i, j).at(numbers) + &pattern.form.constant;
-                require(!is_negative(&slack), || format!("the slack of {} is negative", name(oracle, i, j)))?;
+                require(!is_negative(&slack), || format!("the slack of {} is negative", name(oracle, law, i, j)))?;
             }
         }
     }
@@ -140,12 +140,12 @@ pub(super) fn require_signs(
         let exists = statement.oracles.get(oracle).is_some_and(|oracle| oracle.applies(law, i, j));
         require(exists, || format!("multiplier {place} is for no inequality of the statement"))?;
         require(!is_negative(weight), || {
-            format!("the multiplier of {} is negative", name(&statement.oracles[oracle], i, j))
+            format!("the multiplier of {} is negative", name(&statement.oracles[oracle], law, i, j))
         })?;
     }
     Ok(())
 }
 
-fn name(Oracle { name, samples, .. }: &Oracle<impl Notation>, i: usize, j: usize) -> String {
-    format!("the pair ({},{}){}{name}", samples[i].label, samples[j].label, if name.is_empty() { "" } else { " of " })
+fn name(Oracle { name, class, samples, .. }: &Oracle<impl Notation>, law: usize, i: usize, j: usize) -> String {
+    format!("the pair ({},{}) in \"{}\"", samples[i].label, samples[j].label, class.law_name(law, name))
 }

@@ -4,8 +4,7 @@ use serde::Serialize;
 
 use crate::exact::{Fraction, Polynomial};
 use crate::jobs::rate::Theorem;
-use crate::statement::Instance;
-use crate::statement::induction::{Induction, Reason, Term, Window};
+use crate::statement::induction::{Induction, Term};
 use crate::verify::rate::{CONDITIONS, RateProof};
 
 #[derive(Serialize)]
@@ -60,20 +59,10 @@ impl Theorem {
         let each = conditions.flat_map(|((condition, window), multipliers)| {
             multipliers.iter().map(move |(place, weight)| Use {
                 condition,
-                inequality: described(window, &window.facts[*place].reason),
+                inequality: window.described(*place),
                 weight: weight.to_string(),
             })
         });
         each.collect()
     }
-}
-
-fn described(window: &Window, reason: &Reason) -> String {
-    let Instance { oracle, law, i, j } = match reason {
-        Reason::Given(label) => return label.clone(),
-        Reason::Law(instance) => *instance,
-    };
-    let sampled = &window.statement.oracles[oracle];
-    let (laws, points) = (&sampled.class.laws, [i, j].map(|place| sampled.samples[place].label.as_str()));
-    laws[law].name(&sampled.name, points, (laws.len() > 1).then_some(law + 1))
 }

@@ -102,7 +102,7 @@ impl Rate {
                 lines.push(("potential", format!("V[n] = {}", theorem.potential())));
                 lines.push(("shows", theorem.argument(&self.measure)));
                 for uses in theorem.uses().chunk_by(|used, next| used.condition == next.condition) {
-                    let terms = uses.iter().map(|used| format!("{} × {}", used.weight, used.inequality));
+                    let terms = uses.iter().map(|used| format!("{} × ({})", used.weight, used.inequality));
                     lines.extend(block(uses[0].condition, terms));
                 }
                 lines.extend(is_checked.then(|| validity(None)));

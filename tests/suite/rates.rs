@@ -281,6 +281,29 @@ fn a_change_to_any_part_of_a_proof_is_refused() {
     }
 }
 
+#[test]
+fn reports_latex_and_the_verifier_say_what_each_inequality_is() {
+    for (method, law, points, since) in [
+        ("ohm", "T is nonexpansive", ", between y[n+1] and y[n]", "Since $T$ is nonexpansive,"),
+        ("feg", "A is monotone", ", between x[n+1] and x[n]", "Since $A$ is 1-Lipschitz,"),
+        (
+            "gradient-descent",
+            "f is 1-smooth and convex",
+            ": f(star) ≥ f(x[n]) + …",
+            "Since $f$ is 1-smooth and convex,",
+        ),
+    ] {
+        let (rate, mut file) = (Asked(method, None, None).search().unwrap(), Vec::new());
+        assert!(rate.to_string().contains(&format!("× ({law}{points})")), "{rate}");
+        assert!(rate.latex().unwrap().contains(since), "{method}");
+        rate.write(&mut file).unwrap();
+        let mut file: Value = serde_json::from_slice(&file).unwrap();
+        file["closing"][0]["weight"] = json!(["-1"]);
+        let reason = verdict(&file).unwrap_err();
+        assert!(reason.contains(law) && reason.contains("has a negative weight"), "{reason}");
+    }
+}
+
 /// T is a contraction by 1/2, and the step is nearly 1 at every k but one.
 #[test]
 fn a_proof_that_fails_at_one_large_k_alone_is_refused() {

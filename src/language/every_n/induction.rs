@@ -7,7 +7,7 @@ use super::state::State;
 use super::stepwise::{LastStep, MOST_FIRST_STEPS, Stepwise};
 use super::stretch::Stretch;
 use crate::Result;
-use crate::class::{Class, Kind, OracleClass};
+use crate::class::{Class, OracleClass};
 use crate::language::check::program::Program;
 use crate::language::numbers::coefficient::Rounding;
 use crate::language::numbers::symbolic::Threshold;
@@ -55,7 +55,7 @@ impl Stepwise {
         };
         let method = Self {
             last_step: LastStep::default(),
-            oracles: vec![("A".into(), OracleClass::of_operators(class, Kind::Operator))],
+            oracles: vec![("A".into(), OracleClass::of_operators(class))],
             metric: Some(metric),
             has_drift: !class.has_fixed_point(),
             has_star: true,

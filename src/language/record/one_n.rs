@@ -73,7 +73,7 @@ impl Vectors for DefinedVectors {
 
 /// The laws follow once the parameters are known.
 fn lawless(kind: Kind) -> OracleClass {
-    OracleClass { spec: String::new(), kind, laws: Vec::new(), is_tight: true }
+    OracleClass { spec: String::new(), kind, laws: Vec::new(), properties: Vec::new(), subject: None, is_tight: true }
 }
 
 impl Compact {

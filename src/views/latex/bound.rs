@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::{escaped, listing, number, numbered, steps};
+use super::{escaped, listing, number, numbered, since, steps};
 use crate::Rational;
 use crate::class::Inequality;
 use crate::exact::is_negative;
@@ -42,9 +42,10 @@ fn setting(out: &mut dyn Write, problem: &Problem) -> fmt::Result {
     writeln!(out, "with these step sizes.")?;
     steps(out, problem.h())?;
     write!(out, r"Number the points $p_0 = y_\star$ and $p_k = y_{{k-1}}$. ")?;
-    writeln!(out, "For $j < k$, with $d = p_k - p_j$ and $a = A p_k - A p_j$, the class gives")?;
-    for (place, inequality) in class.inequalities().iter().enumerate() {
+    writeln!(out, "For $j < k$, put $d = p_k - p_j$ and $a = A p_k - A p_j$.")?;
+    for (place, (inequality, property)) in class.inequalities().iter().zip(class.properties()).enumerate() {
         let scope = if inequality.is_for_all_pairs() { "" } else { r" \quad \text{for } j = 0" };
+        writeln!(out, "{}", since(class.subject(), &property))?;
         writeln!(out, r"\[ s{}_{{k,j}} = {} \ge 0{scope}. \]", mark(problem, place), form(inequality))?;
     }
     Ok(())

@@ -45,6 +45,11 @@ fn escaped(name: &str) -> String {
     format!("\\texttt{{{}}}", name.chars().map(escape).collect::<String>())
 }
 
+/// The words before an inequality, which name it. A long parameter is shown rounded.
+fn since(subject: &str, property: &str) -> String {
+    format!("Since ${subject}$ {},", property.replace('≈', r"$\approx$"))
+}
+
 /// Weights with their indices, from 1.
 fn numbered(weights: &[Rational]) -> impl Iterator<Item = (String, &Rational)> {
     (1..).map(|index: usize| index.to_string()).zip(weights)

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::bound::form;
-use super::{escaped, listing, number, numbered};
+use super::{escaped, listing, number, numbered, since};
 use crate::Rational;
 use crate::class::{Kind, Law};
 use crate::exact::ratio;
@@ -87,9 +87,9 @@ pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle<impl Notation>) 
         Kind::Function => format!("$g_p$ be the gradient or subgradient of ${name}$ that the run uses at $p$"),
         Kind::Set => format!("$g_p$ be the normal vector of ${name}$ that the run uses at $p$, or else zero"),
     };
-    let class = escaped(&oracle.class.spec);
-    writeln!(out, "\n\\paragraph{{The inequalities of ${name}$.}} It is of the class {class}.")?;
-    writeln!(out, "Let {value}. For two of its points $p$ and $q$, with $d = p - q$ and $a = g_p - g_q$,")?;
+    let (class, subject) = (escaped(&oracle.class.spec), oracle.class.subject.map_or(name.clone(), symbol));
+    writeln!(out, "\n\\paragraph{{The inequalities of ${name}$.}} The class of ${subject}$ is {class}.")?;
+    writeln!(out, "Let {value}. For two of its points $p$ and $q$, put $d = p - q$ and $a = g_p - g_q$.")?;
     let term = |weight: Rational, square: &str| match weight.is_zero() {
         true => String::new(),
         false => format!(" - {}{square}", number(&weight)).replace("- -", "+ "),
@@ -108,6 +108,7 @@ pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle<impl Notation>) 
             Law::Diameter(bound) => (format!(r"{} - \|d\|^2", number(&bound.sqr())), ""),
             Law::Slope(bound) => (format!(r"{} - \|g_p\|^2", number(&bound.sqr())), r" \quad \text{for } q = p"),
         };
+        writeln!(out, "{}", since(&subject, &oracle.class.properties[place]))?;
         writeln!(out, r"\[ s{}_{{p,q}} = {slack} \ge 0{scope}. \]", mark(oracle, place))?;
     }
     Ok(())
