@@ -1,4 +1,4 @@
-//! Worst-case analysis of fixed-point methods with fixed step sizes.
+//! Performance estimation: worst-case analysis of fixed-point, splitting and gradient methods.
 //!
 //! ```
 //! use pep_run::theory::Verdict;

@@ -62,7 +62,7 @@ class Report(Result):
         if "oracles" not in self._fields:
             return at_hand
         if "solution" not in self._fields:
-            raise InputError("for a problem that declares its oracles, ask for this with analyse(..., solution=True)")
+            raise InputError("for declared functions or operators, ask for this with analyse(..., solution=True)")
         if self._fields["solution"][key] is None:
             raise NotSolvedError(f"the solve reached no {key}; its status is {self.status}")
         return self._fields["solution"][key]
@@ -111,7 +111,7 @@ class Report(Result):
         if self._fields["verdict"] is None and "oracles" not in self._fields:
             raise InputError(str(self._fields["note"]))
         if self._fields["verdict"] is None:
-            raise InputError("the verdict is about a method on one operator, and this problem declares its oracles")
+            raise InputError("the verdict is about a method on one operator, and this problem declares its own")
         return str(self._fields["verdict"])
 
     @property

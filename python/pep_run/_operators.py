@@ -84,7 +84,7 @@ class WorstCase(Result, Operator):
     @cached_property
     def _native(self) -> _native.Operator:
         if self._is_samples:
-            raise InputError("these are samples of a text's oracles, and no one operator; see their `oracles`")
+            raise InputError("these are samples of declared functions or operators, not of T; see their `oracles`")
         return super()._native
 
     @property

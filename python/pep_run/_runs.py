@@ -113,6 +113,6 @@ def _run_texts(methods: list[_native.Method], operator: object, start: ArrayLike
     if start is None and isinstance(operator, WorstCase) and operator._is_samples:
         return _native.simulate_texts(methods, operator.name, operator._file, None)
     raise InputError(
-        "a text that declares its oracles runs on a name of operators(), or from their own start on the samples of "
-        "worst_case or the Path of their file"
+        "a method that declares its own functions or operators runs on a name from operators(), or on the samples of "
+        "worst_case or the Path of their file, from their own start"
     )

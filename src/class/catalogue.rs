@@ -129,7 +129,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
     Definition {
         name: "quasi",
         parameters: &[("L", "1")],
-        inequality: "‖t‖² ≤ L²‖d‖², only against the fixed point",
+        inequality: "‖t‖² ≤ L²‖d‖², only between a point and the fixed point",
         tight: "yes",
         source: "Diaz and Metcalf 1967",
         kind: Some(Kind::Map),
@@ -140,7 +140,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
     Definition {
         name: "weak-minty",
         parameters: &[("L", "1"), ("rho", "0")],
-        inequality: "‖a‖² ≤ L²‖d‖²; and ⟨a,d⟩ ≥ ρ‖a‖², only against the fixed point",
+        inequality: "‖a‖² ≤ L²‖d‖²; and ⟨a,d⟩ ≥ ρ‖a‖², only between a point and the fixed point",
         tight: "no",
         source: "Diakonikolas, Daskalakis and Jordan 2021",
         kind: Some(Kind::Operator),
@@ -160,7 +160,7 @@ pub(crate) const DEFINITIONS: &[Definition] = &[
     Definition {
         name: "inconsistent",
         parameters: &[],
-        inequality: "‖t‖² ≤ ‖d‖², with no fixed point; y⋆ attains the least displacement v, and the residual is A y − v",
+        inequality: "‖t‖² ≤ ‖d‖², with no fixed point; v = A y⋆ is the shortest value of A, and the residual is A y − v",
         tight: "as a supremum",
         source: "Park and Ryu 2023",
         kind: None,

@@ -46,7 +46,7 @@ pub(crate) const DECLARABLE: &[Declarable] = &[
             refuse_if!(
                 slope.is_some() && !mu.is_zero(),
                 "give mu or M: no function is strongly convex and Lipschitz everywhere. To bound the subgradients \
-                     that the method meets, write a given"
+                     that the method meets, add a condition such as given norm(grad(f, x[k]))^2 <= 1"
             );
             let property = format!("is {}", convex_word(&mu));
             let slope = slope.map(|slope| (Law::Slope(slope.clone()), is_lipschitz(&slope)));

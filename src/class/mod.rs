@@ -193,7 +193,7 @@ impl std::str::FromStr for Class {
     fn from_str(spec: &str) -> Result<Self> {
         let name = crate::spec::canonical(spec.split(':').next().unwrap_or_default());
         if DECLARABLE.iter().any(|class| class.name == name) {
-            refuse!("the class {name} is declared inside a text, as in --recursion 'f in {name}; …'");
+            refuse!("the class {name} must be declared inside the recursion, as in --recursion 'f in {name}; …'");
         }
         Self::named(spec).map_err(|error| error.at(format!("class {}", quoted(spec))))
     }

@@ -29,7 +29,11 @@ impl Kind {
         DECLARABLE.iter().find(|class| class.name == name).map(|class| class.kind).ok_or_else(|| {
             let operators = DEFINITIONS.iter().filter(|class| class.kind.is_some()).map(|class| class.name);
             let names: Vec<&str> = DECLARABLE.iter().map(|class| class.name).chain(operators).collect();
-            bad_input!("this is no class;{} choose from {}", suggestion(&name, names.iter().copied()), names.join(", "))
+            bad_input!(
+                "there is no class of this name;{} choose from {}",
+                suggestion(&name, names.iter().copied()),
+                names.join(", ")
+            )
         })
     }
 }

@@ -17,19 +17,31 @@ use io::Console;
 pub use process::allocator;
 use process::signals;
 
-/// Worst-case analysis of fixed-point methods.
+/// Performance estimation: worst-case analysis of fixed-point, splitting and gradient methods.
 ///
-/// With no command, solves the performance-estimation SDP of a method, gives the exact verdict on
-/// its optimality, and says whether the two agree.
+/// With no command, computes a method's worst case after a given number of steps, by solving a
+/// semidefinite program (SDP). A method either declares its own functions and operators, as in the
+/// first example below, or looks for a fixed point y⋆ of one operator T, and may write A for I − T.
+///
+/// For a method on a nonexpansive T, the report also gives an exact verdict: whether the worst
+/// ‖y − T y‖² is 4/N², the least that any method can have. N is the number of steps plus one. The
+/// verdict rests on a theorem of Yoon, Ryu and Grimmer: a method is optimal exactly when certain
+/// polynomials in its step sizes (the invariants) have the right values, and none of the multipliers
+/// in its proof (the certificates) is negative.
 #[derive(Parser)]
 #[command(name = "pep-run", version, max_term_width = 100)]
 #[command(args_conflicts_with_subcommands = true, arg_required_else_help = true)]
 #[command(after_help = "Examples:
+  pep-run --steps 5 --recursion \\
+      'f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure f(x[n]) - f(star)'
   pep-run --recursion 'y[k+1] = (y[k] + T(y[k]))/2' --steps 9
   pep-run --h examples/matrix.json
   pep-run --method km:alpha=3/4 -N 20 --lipschitz 9/10 --json
   pep-run --method feg --steps 8 --class monotone:L=2 --noise 0.01
   pep-run --method dual-ohm -N 12 --all-iterates --plot iterates.svg
+
+OHM is the optimal Halpern method, KM the Krasnoselskii–Mann iteration, FEG the fast extragradient
+method, and EAG the extra anchored gradient method. `pep-run methods` lists all named methods.
 
 Exit status: 0 for an answer, 1 if a proof, a claim or a solver fails, 2 for bad input.")]
 struct Cli {
@@ -41,36 +53,39 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Invariants, certificates and verdict, with no SDP
+    /// Decide exactly whether a fixed-point method is optimal, without solving an SDP
     Check(check::Args),
-    /// Print a method's exact H-matrix
+    /// Print a fixed-point method's step sizes as an exact matrix, its H-matrix
     Matrix(matrix::Args),
     /// List the named methods
     #[command(after_help = "Example:\n  pep-run methods")]
     Methods(ListArgs),
-    /// List the classes of operators
+    /// List the classes of operators, functions and sets
     #[command(after_help = "Example:\n  pep-run classes")]
     Classes(ListArgs),
-    /// Stream the (N−1)! vertices of the optimal set as JSON Lines
+    /// List the (N−1)! vertices of the set of optimal fixed-point methods, as JSON Lines
     Vertices(vertices::Args),
-    /// Find an operator that attains the worst case
+    /// Find an operator or a function on which a method does worst
     WorstCase(worst_case::Args),
-    /// Write an exact proof of both bounds
+    /// Prove a lower and an upper bound on the worst case, in exact arithmetic
     Prove(prove::Args),
     /// Find and prove a bound for every number of steps
+    ///
+    /// The proof is an induction on a potential (Lyapunov) function V[n]. The report lists the inequalities that
+    /// each part of it adds up, with their multipliers, and --latex writes them out in full.
     Rate(rate::Args),
-    /// Check a proof in exact arithmetic
+    /// Check a proof file from `prove` or `rate`, in exact arithmetic
     Verify(verify::Args),
     /// Search for the step sizes with the least worst case
     Optimize(optimize::Args),
-    /// Run methods on an operator
+    /// Run methods on a concrete problem, and compare them with their bounds
     Simulate(simulate::Args),
-    /// List the built-in operators
+    /// List the built-in operators and problems that `simulate` runs on
     #[command(after_help = "Example:\n  pep-run operators")]
     Operators(ListArgs),
-    /// Analyse many methods: JSON Lines in and out
+    /// Compute the worst cases of many methods, reading and writing JSON Lines
     Batch(batch::Args),
-    /// Check the statements of Yoon, Ryu and Grimmer, "H-invariance theory"
+    /// Check the statements of the paper "H-invariance theory" by Yoon, Ryu and Grimmer
     Claims(claims::Args),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  pep-run completions bash > ~/.local/share/bash-completion/completions/pep-run")]

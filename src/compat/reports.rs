@@ -243,7 +243,8 @@ pub struct WorstSamples {
 impl WorstSamples {
     /// Finds the samples, and runs the text on them. The setting must be the default, and the mode a search.
     pub fn new(method: &Method, setting: &Setting, options: &Options, mode: &Mode) -> Result<Self> {
-        let on_operator = || bad_input!("{} declares no oracles, so its worst case is one operator", method.name());
+        let on_operator =
+            || bad_input!("{} declares no functions or operators, so its worst case is one operator", method.name());
         method.problem().ok_or_else(on_operator)?;
         let whole = Worst::new(method, setting, options, mode)?;
         let Witness::Samples(replay) = whole.witness.clone() else { return Err(on_operator()) };

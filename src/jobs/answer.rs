@@ -88,7 +88,10 @@ fn on_operator(method: &Method, setting: &Setting, options: &Options, extras: &E
 
 fn of_text(name: &str, text: &ProblemText, options: &Options, extras: &Extras) -> Result<Answer> {
     if extras.asks_for_counterexample() {
-        refuse!("{name} declares its oracles, and the paper's counterexample is for a method on one operator");
+        refuse!(
+            "{name} declares its own functions or operators, and the counterexample to optimality is only \
+             for a method on one operator"
+        );
     }
     let answer = if extras.solution { with_evidence(name, text, options) } else { bounded(name, text, options) }?;
     let (is_solved, has_begun) = (answer.solution.value().is_some(), Cell::new(false));
@@ -135,7 +138,8 @@ fn with_evidence(name: &str, text: &ProblemText, options: &Options) -> Result<An
 fn explained(stated: &Stated, mut solution: Solution) -> Solution {
     if let Some(reason) = &mut solution.reason {
         if solution.status == Status::Unbounded && stated.has_given_start {
-            *reason += &format!(". A given with no k takes the place of {DEFAULT_START}");
+            *reason +=
+                &format!(". A `given` statement with no k replaces the default initial condition, {DEFAULT_START}");
         }
         if stated.statement.is_rounded() && solution.early_end.is_none() && !solution.dual.is_finite() {
             *reason += &format!(". {MISSED_IDENTITY}");

@@ -9,15 +9,15 @@ pub(crate) type Entry<Text = &'static str> = (&'static str, [Text; 4]);
 /// The entries that read a file, which the command line knows too.
 const WEIGHTS: [&str; 4] = [
     "file=FILE, a table like an H-matrix or the JSON of `pep-run check`",
-    "the method whose proof has these weights on its pairs",
+    "the method whose proof has these weights as the multipliers of its pairs",
     "4/N², tight and optimal, if no weight is negative",
-    "design from weights",
+    "built from the multipliers of its proof",
 ];
 const AFFINE: [&str; 4] =
     ["file=FILE, of the format pep-run/affine", "y ↦ A y + b", "y⋆ is computed, if there is one", "your file"];
 const SAMPLED: [&str; 4] = [
     "",
-    "the Kirszbraun extension of the samples in a pep-run/operator file",
+    "an operator through the points and images in a pep-run/operator file, by Kirszbraun extension",
     "y⋆ is in the file",
     "`pep-run worst-case`",
 ];
@@ -46,10 +46,17 @@ pub fn methods() -> Listing {
         has_recursions: true,
         keys: ["parameters", "recursion", "rate", "source"],
         entries: [entries(method::CATALOGUE, &[("weights", WEIGHTS)]), entries(method::PROBLEMS, &[])].concat(),
-        usage: "Write --method NAME:key=value,… with -N N or --steps n, or paste a recursion into --recursion.\n\
-                Steps count from k = 0, A is I − T, and rates are the worst squared residual for ‖y0 − y⋆‖ = 1.\n\
-                A text that declares names states its own problem, and its rate is that of its measure, at the defaults.\n\
-                --dual and --then-ohm STEPS apply to any other method.",
+        usage: "Write --method NAME:key=value,… with --steps n or -N N, or paste a recursion into --recursion.\n\
+                n is the number of steps, N is the number of points (n + 1, if a step evaluates T once), and k counts from 0.\n\
+                A method on T looks for a fixed point y⋆, and A is I − T. Its rate is the worst ‖y − T y‖² at the last\n\
+                iterate, for ‖y0 − y⋆‖ = 1. Only these methods take --dual and --then-ohm STEPS.\n\
+                The methods from gradient-descent on declare their own functions or operators, and star is a solution.\n\
+                Their rate bounds what follows the word measure, with the default parameters.\n\
+                A rate is tight if some problem attains it, and optimal if no method has a better one.\n\
+                OHM is the optimal Halpern method, KM the Krasnoselskii–Mann iteration, FEG the fast extragradient\n\
+                method, EAG the extra anchored gradient method, and OC-Halpern the optimal contractive Halpern method.\n\
+                The H-matrix holds a method's step sizes, and the H-dual has that matrix reflected in its anti-diagonal.\n\
+                Some methods are defined by their proof, in which the pair (k,j) is the inequality between y[k−1] and y[j−1].",
     }
 }
 
@@ -61,8 +68,12 @@ pub fn operators() -> Listing {
         keys: ["parameters", "definition", "fixed_point", "source"],
         entries: entries(operator::CATALOGUE, &[("affine", AFFINE), ("FILE", SAMPLED)]),
         usage: "Write pep-run simulate --operator NAME:key=value,…\n\
-                A text that declares its oracles takes one part for each, which parts=… chooses: from lasso, squares,l1 and\n\
-                orthant; from feasibility, orthant,affine; from bilinear, saddle, and box and l1. The first are the default.",
+                N is the number of steps plus one. A method on T runs on any of these. A method that declares its own\n\
+                functions or operators runs on one of the three below, and takes one part of the problem for each\n\
+                name that it declares. Choose other parts as in lasso:parts=squares,orthant.\n  \
+                lasso        squares and l1 by default; also orthant\n  \
+                feasibility  orthant and affine\n  \
+                bilinear     saddle by default; also box and l1",
     }
 }
 
@@ -82,11 +93,13 @@ pub fn classes() -> Listing {
         has_recursions: false,
         keys: ["parameters", "inequality", "tight", "source"],
         entries: of_operators.chain(declarable).collect(),
-        usage: "Write --class NAME:key=value,… With A = I − T, and for any two points, y⋆ included, d is their\n\
-                difference, a that of their residuals A y, and t = d − a that of their images.\n\
-                Where a class is not tight, the SDP's value is an upper bound on the worst case.\n\
-                A text declares f in NAME:key=value,… Only a text takes the classes from maximal-monotone on. There d is\n\
-                x_i − x_j and a is g_i − g_j, for the operator's values or the (sub)gradients g.",
+        usage: "For a method on T, write --class NAME:key=value,… Each inequality holds between any two points x and y,\n\
+                the fixed point y⋆ included, with d = x − y, t = T x − T y, a = A x − A y, and A = I − T.\n\
+                In a recursion, declare a function, an operator or a set as in f in NAME:key=value,… The classes from\n\
+                maximal-monotone on can be used only that way. For them d = x_i − x_j and a = g_i − g_j, where g_i is the\n\
+                operator's value or the (sub)gradient at x_i, and f_i is the function's value.\n\
+                A class is tight if its inequalities are interpolation conditions: any points that meet them come from\n\
+                a member of the class. If it is not, the computed value is only an upper bound on the worst case.",
     }
 }
 

@@ -12,7 +12,7 @@ use crate::{Method, Result};
 /// A run of at most this many steps shows every one of them.
 const MOST_SHOWN_STEPS: usize = 200;
 pub(super) const ROUNDED_STEPS: &str =
-    "the method has irrational weights, and this is about the method with those rounded to 20 digits or more";
+    "the method has irrational weights, and this result is for the method with those rounded to 20 digits or more";
 const TOO_LONG: NoBound = "it has more than 20000 steps";
 const NO_RECURSION: NoBound = "its points repeat, or are not each a combination of a few earlier points and residuals";
 /// All pairs of at most this many unknown vectors take some seconds.
@@ -58,7 +58,7 @@ impl Setting {
     /// Those of a long `method` on one operator that is fitted to this setting, or why no chain can solve it.
     pub(super) fn steps(&self, method: &Method, options: &Options) -> Result<std::result::Result<Steps, NoBound>> {
         let causes = [
-            (!pep::is_long(method.n(), ChainKind::OneOperator, options), "all pairs or Clarabel were asked for"),
+            (!pep::is_long(method.n(), ChainKind::OneOperator, options), "--all-pairs or Clarabel was asked for"),
             (!self.noise.is_zero(), "it has noise"),
             (!self.class(method)?.has_fixed_point(), "its class has no fixed point"),
             (method.n() > 2 * MOST_STEPS + 1, TOO_LONG),

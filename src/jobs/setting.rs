@@ -8,8 +8,9 @@ use crate::pep::{self, Metric, Options, Problem};
 use crate::problem::require_noise;
 use crate::{HMatrix, Method, Rational, Result, text, theory};
 
-const UNEVEN_STEPS: &str = "the text's steps do not give one point each. The metric step is about the last two points: the output, \
-    and the last other one at which the operator is evaluated";
+const UNEVEN_STEPS: &str = "a step of this method does not give exactly one new point. So --metric step is the \
+                            squared distance between the last two points: the output, and the last \
+                            other one at which the operator is evaluated";
 
 /// The first stage of most jobs.
 pub(super) const PREPARING: &str = "setting up the problem";
@@ -54,8 +55,8 @@ impl Setting {
     pub(super) fn require_none(&self, name: &str) -> Result<()> {
         refuse_if!(
             self.is_chosen || self.class.is_some(),
-            "{name} states its whole problem, so it takes no class, metric or noise; in a text, write NAME in CLASS, \
-                 measure …, and free e[k] with a given"
+            "{name} states its whole problem, so it takes no class, metric or noise; in the recursion, write NAME in \
+             CLASS for a class, measure … for a metric, and for noise add free e[k] and bound it with given …"
         );
         Ok(())
     }
@@ -88,7 +89,8 @@ impl Setting {
                 text::fraction(scale)
             ))),
             None => Err(bad_input!(
-                "the theorem gives no verdict on the class {class}; it does on nonexpansive, averaged and cocoercive operators and on resolvents, with no mu"
+                "there is no verdict on optimality for the class {class}; there is one for nonexpansive, averaged \
+                 and cocoercive operators and for resolvents, with no mu"
             )),
         }
     }
@@ -125,7 +127,7 @@ pub(super) fn joined(notes: [Option<String>; 2]) -> Option<String> {
 }
 
 pub(super) fn other_class(class: &str) -> String {
-    format!("this is about nonexpansive T, and the method is made for --class {class}")
+    format!("this is for nonexpansive T, but the method is made for --class {class}")
 }
 
 pub(crate) fn require_exact_size(n: usize) -> Result<()> {

@@ -8,9 +8,9 @@ use crate::method::ProblemText;
 use crate::script::Function;
 use crate::statement::{Oracle, Statement, Unwritten};
 
-const ROUNDED_TEXT: &str = "the text has irrational weights, or ones whose digits double at each step. This is about the \
+const ROUNDED_TEXT: &str = "the method has irrational weights, or ones whose digits double at each step. This result is for the \
                             method with those rounded to 21 digits";
-const ROUNDED_FLOATS: &str = "the script's numbers are rounded floats. This is about the problem with the fractions that \
+const ROUNDED_FLOATS: &str = "the script's numbers are rounded floats. This result is for the problem with the fractions that \
                               they were read as, which agree with them to about 12 digits";
 
 pub(super) const MISSED_IDENTITY: &str =

@@ -42,7 +42,8 @@ pub(super) fn past_the_verdict(
     let (class, metric, n) = (setting.class(method)?, setting.metric, method.n());
     let too_long = |n: usize| {
         too_large!(
-            "N = {n} is above the limit of {MAX_EXACT_N} for all pairs; `pep-run worst-case --linear` gives a lower bound at any N"
+            "N = {n} is above the limit of {MAX_EXACT_N} for an SDP with all pairs of points; `pep-run worst-case \
+             --linear` gives a lower bound at any N"
         )
     };
     let steps = setting.steps(method, options)?.map_err(|cause| pep::with_no_chain(too_long(n), cause))?;

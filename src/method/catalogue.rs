@@ -127,13 +127,13 @@ pub(super) const DEFINITIONS: &[Definition] = &[
         name: "halpern",
         parameters: "beta=1/(k+2), or another formula such as 1/sqrt(k+2), or a list such as 1/2,1/3,1/5",
         definition: "beta[k] = 1/(k+2); y[k+1] = beta[k]*y[0] + (1-beta[k])*T(y[k])",
-        known: "depends on the schedule; the default is OHM",
+        known: "depends on beta; the default is OHM",
         source: "Halpern 1967",
         recipe: one_call(&[("beta", Schedule)], Some(DUAL_HALPERN)),
     },
     Definition {
         name: "oc-halpern",
-        parameters: "gamma=1/L, where L is by default the class's",
+        parameters: "gamma=1/L, where L defaults to that of the class",
         definition: OC_HALPERN,
         known: "(1+1/γ)² / (Σ_{k<N} γ^k)² at L = 1/γ, tight",
         source: "Park and Ryu 2022",
@@ -141,7 +141,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
     Definition {
         name: "dual-oc-halpern",
-        parameters: "gamma=1/L, where L is by default the class's",
+        parameters: "gamma=1/L, where L defaults to that of the class",
         definition: DUAL_OC_HALPERN,
         known: "as oc-halpern",
         source: "the H-dual of oc-halpern",
@@ -153,14 +153,14 @@ pub(super) const DEFINITIONS: &[Definition] = &[
         definition: "alpha = 3; sigma = alpha; theta = alpha/2; first = 0; t[k] = T(y[k]); \
                      m[k] = min(k + first, 1)*(1 - alpha/(k+sigma)); \
                      y[k+1] = y[k] + theta/(k+sigma)*(t[k] - y[k]) + m[k]*(t[k] - t[k-1])",
-        known: "no closed form; θ = 1 and α = σ = 2 give OHM. Step 0 has no momentum. With first=1 it has, as in the \
-                authors' code; the two differ where σ ≠ α",
+        known: "no closed form; θ = 1 and α = σ = 2 give OHM. The first step has momentum only with first=1, as in \
+                the authors' code, which matters only if σ ≠ α",
         source: "Boţ, Chenchene and Fadili 2024, arXiv 2411.18574",
         recipe: one_call(&[("alpha", Number), ("sigma", Positive), ("theta", Number), ("first", Number)], None),
     },
     Definition {
         name: "inertial-km",
-        parameters: "alpha=1/2, inertia=3/10; each may be a schedule",
+        parameters: "alpha=1/2, inertia=3/10; each may be a formula in k or a list",
         definition: "alpha[k] = 1/2; inertia[k] = 3/10; z[k] = y[k] + inertia[k]*(y[k] - y[k-1]); \
                      y[k+1] = (1-alpha[k])*z[k] + alpha[k]*T(z[k])",
         known: "no closed form",
@@ -208,7 +208,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
     Definition {
         name: "extragradient",
-        parameters: "step=1/(2L), where L is by default the class's",
+        parameters: "step=1/(2L), where L defaults to that of the class",
         definition: "L = 1; step = 1/(2*L); z[k] = x[k] - step*A(x[k]); x[k+1] = x[k] - step*A(z[k])",
         known: "at most 1/(step² (1 − L² step²) (n+1)) on monotone operators, for step ≤ 1/(√2 L)",
         source: "Korpelevich 1976; the rate: Gorbunov, Loizou and Gidel 2022",
@@ -216,7 +216,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
     Definition {
         name: "optimistic-gradient",
-        parameters: "step=1/(3L), where L is by default the class's",
+        parameters: "step=1/(3L), where L defaults to that of the class",
         definition: "L = 1; step = 1/(3*L); x[k+1] = x[k] - step*(2*A(x[k]) - A(x[k-1]))",
         known: "O(1/n) on monotone operators",
         source: "Popov 1980; the rate: Gorbunov, Taylor and Gidel 2022",
@@ -224,7 +224,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
     Definition {
         name: "eag",
-        parameters: "step=1/(8L), where L is by default the class's",
+        parameters: "step=1/(8L), where L defaults to that of the class",
         definition: "L = 1; step = 1/(8*L); u[k] = x[k] + (x[0] - x[k])/(k+2); z[k] = u[k] - step*A(x[k]); \
                      x[k+1] = u[k] - step*A(z[k])",
         known: "at most 260 L²/(n+1)² on monotone operators, at the default step",
@@ -233,7 +233,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
     Definition {
         name: "feg",
-        parameters: "step=1/L, rho=0, where L and rho are by default the class's",
+        parameters: "step=1/L, rho=0, where L and rho default to those of the class",
         definition: "L = 1; step = 1/L; rho = 0; u[k] = x[k] + (x[0] - x[k])/(k+1); \
                      z[k] = u[k] - k/(k+1)*(step + 2*rho)*A(x[k]); \
                      x[k+1] = u[k] - step*A(z[k]) - k/(k+1)*2*rho*A(x[k])",
@@ -243,7 +243,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
     Definition {
         name: "dual-feg",
-        parameters: "step=1/L, where L is by default the class's",
+        parameters: "step=1/L, where L defaults to that of the class",
         definition: "L = 1; step = 1/L; v[0] = 0; z[k] = x[k] - step*(v[k] + A(x[k])); \
                      x[k+1] = z[k] - (n-k-1)/(n-k)*step*(A(z[k]) - A(x[k])); \
                      v[k+1] = ((n-k-1)*v[k] - A(z[k]))/(n-k); output = x[n]",
@@ -253,7 +253,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
     Definition {
         name: "dual-ohm-then-ohm",
-        parameters: "split=N/2, the paper's N′",
+        parameters: "split=N/2, written N′ below",
         definition: "split = floor(N/2); left[k] = max(N-split-k, 0); t[k] = T(y[k]); \
                      dual[k] = y[k] + left[k]/(left[k]+1)*(t[k] - t[k-1]); \
                      y[k+1] = min(left[k], 1)*dual[k] + max(1-left[k], 0)*(y[0] + (k+1)*t[k])/(k+2)",
@@ -263,16 +263,17 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     },
     Definition {
         name: "mixed-first",
-        parameters: "split=N/2, the paper's N′",
-        definition: "proved with the pairs (j+1,j) for j < N′ and (N,j) from there; self-dual if N′ is N/2",
+        parameters: "split=N/2, written N′ below",
+        definition: "the method whose proof uses the pairs (j+1,j) for j < N′ and (N,j) from there on; it is its own \
+                     H-dual if N′ is N/2",
         known: OPTIMAL,
         source: PAPER,
         recipe: Recipe::Designed(|spec, n| mixed(families::first_family, spec, n)),
     },
     Definition {
         name: "mixed-second",
-        parameters: "split=N/2, the paper's N′",
-        definition: "proved with the pairs (N,j) for j < N′ and (j+1,j) from there",
+        parameters: "split=N/2, written N′ below",
+        definition: "the method whose proof uses the pairs (N,j) for j < N′ and (j+1,j) from there on",
         known: OPTIMAL,
         source: PAPER,
         recipe: Recipe::Designed(|spec, n| mixed(families::second_family, spec, n)),
@@ -301,7 +302,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     Definition {
         name: "strange",
         parameters: "",
-        definition: "the vertex with the parents 3-4-4, whose H is [3/4; −1/4, 4/7; −1/12, −1/14, 7/12]",
+        definition: "vertex:parents=3-4-4, whose H-matrix is [3/4; −1/4, 4/7; −1/12, −1/14, 7/12]",
         known: "1/4, tight and optimal; its H-dual is not optimal",
         source: PAPER,
         recipe: Recipe::Designed(|_, _| design::vertex(&[3, 4, 4])),
@@ -309,7 +310,7 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     Definition {
         name: "vertex",
         parameters: "parents=3-4-4, one for each j < N, with j < parent ≤ N",
-        definition: "the method proved with the pairs (parent of j, j) alone",
+        definition: "a vertex of the set of optimal methods: its proof uses only the pairs (parent of j, j)",
         known: OPTIMAL,
         source: PAPER,
         recipe: Recipe::Designed(|spec, _| design::vertex(&parents(spec)?)),
@@ -317,9 +318,9 @@ pub(super) const DEFINITIONS: &[Definition] = &[
     Definition {
         name: "random-optimal",
         parameters: "seed=0",
-        definition: "an interior point of the optimal set, designed from random positive proof weights",
+        definition: "an optimal method whose proof has a random positive multiplier for every pair",
         known: OPTIMAL,
-        source: "design from weights",
+        source: "built from the multipliers of its proof",
         recipe: Recipe::Designed(|spec, n| seeded(design::random_optimal, spec, n)),
     },
     Definition {
@@ -327,15 +328,15 @@ pub(super) const DEFINITIONS: &[Definition] = &[
         parameters: "seed=0",
         definition: "a vertex with random parents",
         known: OPTIMAL,
-        source: "design from weights",
+        source: "built from the multipliers of its proof",
         recipe: Recipe::Designed(|spec, n| seeded(design::random_vertex, spec, n)),
     },
     Definition {
         name: "random-invariant",
         parameters: "seed=0",
-        definition: "as random-optimal, with one weight made negative",
+        definition: "as random-optimal, with one multiplier made negative",
         known: "above 4/N²",
-        source: "design from weights",
+        source: "built from the multipliers of its proof",
         recipe: Recipe::Designed(|spec, n| seeded(design::random_invariant, spec, n)),
     },
 ];

@@ -30,7 +30,7 @@ impl ProblemText {
         let program = Program::parse(text)?.complete()?;
         refuse_if!(
             program.declared.oracles.is_empty() && program.calls() > 0,
-            "it calls T or A, and declares no oracle"
+            "it calls T or A, and declares no function or operator"
         );
         let has_steps = !program.each_step.is_empty()
             || program.declared.expressions().any(|expression| expression.mentions_step());
@@ -129,7 +129,7 @@ impl ProblemText {
     /// The problem in a size that is linear in its steps. The error says why it has none.
     pub fn recurrence(&self) -> std::result::Result<Recurrence, &'static str> {
         let compact = self.compact.as_ref().map_err(|_| "it is too long")?;
-        compact.stated.at_star.ok_or("it has no star")?;
+        compact.stated.at_star.ok_or("it never mentions the solution, star")?;
         let recurrence =
             Recurrence::of_text(&self.program, [self.steps, self.length], &[]).map_err(|_| "it is too long")?;
         let cause = "it has irrational weights, together with an equation between vectors or with weights that only nearly sum to 1";

@@ -65,7 +65,9 @@ impl Offer {
                 let parts = [Part::Saddle(saddle.into())].into_iter().chain(others).collect();
                 Self { parts, start, star: Some(Array1::zeros(dimension)) }
             }
-            _ => refuse!("a text that declares its oracles runs on lasso, feasibility or bilinear"),
+            _ => {
+                refuse!("a method that declares its own functions or operators runs on lasso, feasibility or bilinear")
+            }
         })
     }
 
@@ -130,7 +132,7 @@ impl Sum {
             let classes: Vec<String> =
                 oracles.iter().map(|oracle| format!("{} in {}", oracle.name, oracle.class.spec)).collect();
             let advice = match fitting(oracles)?.join(" or ") {
-                specs if specs.is_empty() => "no built-in problem does".into(),
+                specs if specs.is_empty() => "no built-in problem fits them".into(),
                 specs => format!("try {specs}"),
             };
             let (names, classes) = (offer.names(&chosen), classes.join(" and "));

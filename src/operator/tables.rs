@@ -135,7 +135,9 @@ impl Tables {
 
     fn row(&self, oracle: usize, place: Option<usize>) -> Result<Seen> {
         let Table { name, rows, .. } = &self.oracles[oracle];
-        let missing = || bad_input!("{name} has no sample there; samples replay only the run that they were found for");
+        let missing = || {
+            bad_input!("{name} has no sample there; a file of samples can repeat only the run that they were found for")
+        };
         place.map(|place| rows[place].seen.clone()).ok_or_else(missing)
     }
 }

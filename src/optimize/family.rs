@@ -230,7 +230,9 @@ impl Family {
             Kind::Band { n, width } => Ok(triangle(*n, *width, values)),
             Kind::Optimal { n } => float_design(&triangle(*n, *n, values)),
             Kind::Recursion(template) => template.float_steps(values),
-            Kind::Problem(_) => Err(bad_input!("a text that declares its oracles has no H-matrix")),
+            Kind::Problem(_) => {
+                Err(bad_input!("a method that declares its own functions or operators has no H-matrix"))
+            }
             Kind::Function(build) => Ok(build(values)?.h_matrix()?.float_rows()),
         }
     }
@@ -263,7 +265,7 @@ impl Family {
             if other.len() != steps.len() {
                 let [here, beside] = [steps.len() + 1, other.len() + 1];
                 refuse!(
-                    "the method has N = {here} here and N = {beside} just beside; start where no two of its points coincide"
+                    "the method has N = {here} here and N = {beside} at nearby values; start where no two of its points coincide"
                 );
             }
             let changes = other.iter().flatten().zip(steps.iter().flatten()).map(|(other, step)| other - step);

@@ -13,8 +13,8 @@ use crate::{Error, Rational, Result, to_f64};
 const DIFFERENCE: isize = -30;
 /// The move away from parameters at which points of the run coincide.
 const NUDGE: f64 = 1e-6;
-const JUMPS: &str =
-    "these values have a worst case, but points of the run meet there, and a search needs the values just beside";
+const JUMPS: &str = "these values have a worst case, but two points of the run coincide there, and a search needs the worst case at \
+     nearby values too";
 
 /// The value and its gradient.
 type Solved = (f64, Vec<f64>);

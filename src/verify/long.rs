@@ -37,7 +37,8 @@ pub struct LongProof {
     pub has_last: bool,
 }
 
-/// A multiple of the run from (1, 0) on one member for each oracle. Free vectors are zero. With each kink at the same multiple, that is a
+/// A multiple of the run from (1, 0) on one example for each function or operator. Free vectors are zero. With each
+/// kink at the same multiple, that is a
 /// run too.
 #[derive(Debug, Clone, PartialEq)]
 pub struct PlaneRun {
@@ -85,9 +86,13 @@ fn rounded_up(value: &Rational, unit: &Rational) -> Rational {
 pub(crate) fn reached(recurrence: &Recurrence, PlaneRun { members, scale, places }: &PlaneRun) -> Result<Rational> {
     let (statement, unit) = (&recurrence.statement, power_of_two(-(*places.min(&MOST_PLACES) as isize)));
     require(*scale > Rational::ZERO, || "the scale is not positive".into())?;
-    require(members.len() == statement.oracles.len(), || "there is not one member for each oracle".into())?;
+    require(members.len() == statement.oracles.len(), || {
+        "there is not one example for each function or operator".into()
+    })?;
     for (member, oracle) in members.iter().zip(&statement.oracles) {
-        require(member.is_in(&oracle.class), || format!("a member is not of the class {}", oracle.class.spec))?;
+        require(member.is_in(&oracle.class), || {
+            format!("the lower bound's example is not of the class {}", oracle.class.spec)
+        })?;
     }
     let (mut vectors, mut levels) =
         (Vec::<Ball<Complex<Rational>>>::new(), vec![Ball::default(); statement.numbers.len()]);
@@ -102,10 +107,10 @@ pub(crate) fn reached(recurrence: &Recurrence, PlaneRun { members, scale, places
             ),
             Rule::Call { oracle, sample, argument, step } => {
                 let (member, Ball { centre, error }) = (&members[*oracle], &vectors[argument.0]);
-                let ((value, level), square) = member
-                    .answer(centre, step)
-                    .zip(member.squared_gain(step))
-                    .ok_or_else(|| Error::FalseProof("a member's resolvent has no one value".into()))?;
+                let ((value, level), square) =
+                    member.answer(centre, step).zip(member.squared_gain(step)).ok_or_else(|| {
+                        Error::FalseProof("the resolvent of the lower bound's example has no single value".into())
+                    })?;
                 // Whatever t > 0 is, (t + square/t)/2 is at least the root.
                 let root = if square.is_zero() { Rational::ONE } else { square_root(&square) };
                 let of_value = (&square / &root + root) * ratio(1, 2) * error;

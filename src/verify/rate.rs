@@ -19,7 +19,10 @@ use crate::statement::Metric;
 use crate::statement::induction::{Induction, Quantity, Term, Window};
 use crate::{Error, Rational, Result};
 
+/// The three conditions, as files and JSON name them.
 pub(crate) const CONDITIONS: [&str; 3] = ["opening", "step", "closing"];
+/// The same, as a reader is told of them.
+pub(crate) const PARTS: [&str; 3] = ["base case", "induction", "conclusion"];
 
 /// What a bound is about.
 #[derive(Debug, Clone)]
@@ -76,16 +79,14 @@ impl RateProof {
     pub fn bound(&self) -> Result<Bound> {
         let Self { weight, limit, factor, .. } = self;
         let Some((from, 1)) = weight.signs(&self.first.into()).pop() else {
-            return false_proof("the weight is not positive for large n");
+            return false_proof("the weight of the measure is not positive for large n");
         };
         let falls = match factor.is_one() {
             true => weight.degree() > limit.degree(),
             false => Rational::ZERO < *factor && *factor < Rational::ONE && weight.degree() + limit.degree() == 0,
         };
         if !falls {
-            return false_proof(
-                "the bound neither falls as a power of n, nor is a constant times a factor from 0 to 1 for each step",
-            );
+            return false_proof("the bound falls neither as a power of n nor geometrically");
         }
         Ok(Bound { scale: Fraction::new(limit, weight), factor: factor.clone(), from })
     }
@@ -121,7 +122,7 @@ impl RateProof {
             self.potential(closing, 0)?.plus(&(-&self.weight).into(), measure),
         ];
         for (((rest, window), multipliers), name) in
-            rests.iter_mut().zip(induction.windows()).zip(&self.multipliers).zip(CONDITIONS)
+            rests.iter_mut().zip(induction.windows()).zip(&self.multipliers).zip(PARTS)
         {
             for (place, weight) in multipliers {
                 let Some(fact) = window.facts.get(*place) else {
@@ -144,7 +145,7 @@ impl RateProof {
     /// The first condition that fails, with an n at which it does.
     pub fn failure(&self, induction: &Induction) -> Result<Option<(String, IBig)>> {
         let first = IBig::from(self.first);
-        let conditions = induction.windows().into_iter().zip(&self.multipliers).zip(CONDITIONS);
+        let conditions = induction.windows().into_iter().zip(&self.multipliers).zip(PARTS);
         for (rest, ((window, multipliers), name)) in self.remainders(induction)?.iter().zip(conditions) {
             for (place, weight) in multipliers.iter().filter(|(place, _)| !window.facts[*place].is_equality) {
                 if let Some(n) = weight.first_negative(&first) {

@@ -150,9 +150,10 @@ pub(super) fn value_lines(answer: &Answer) -> Vec<Line> {
     };
     let mut lines = vec![(value_label(answer), value)];
     lines.extend(
-        answer.estimate.map(|value| ("estimate", format!("{}, by Clarabel; it is no bound", digits(value, 6)))),
+        answer.estimate.map(|value| ("estimate", format!("{}, by Clarabel; it is not a bound", digits(value, 6)))),
     );
-    let meaning = "it may be less: the inequalities of a class that is not tight are necessary, but not sufficient";
+    let meaning = "may be less, since the inequalities of a class that is not tight are necessary conditions, but \
+                   not sufficient ones";
     lines.extend((!problem.is_tight()).then(|| ("worst case", meaning.into())));
     [lines, assumptions(problem)].concat()
 }
@@ -165,7 +166,7 @@ fn compared(answer: &Answer, terms: Terms, headline: String) -> Vec<Line> {
             format!(" = {} × {}", sure_digits(value / to_f64(&rate.value), solution), rate.name)
         }
         (Some(_), _) if !class.has_fixed_point() => {
-            ", a supremum over all displacements v, of the residual minus v".into()
+            ", the supremum of ‖A y − v‖², where v is the shortest value of A = I − T".into()
         }
         _ => String::new(),
     };
@@ -200,9 +201,12 @@ impl LaidOut for Answer {
     fn lay_out(&self, f: &mut dyn Page) -> fmt::Result {
         let (mut lines, solution) = (value_lines(self), self.solution());
         let monotone = solution.value().filter(|_| self.question().terms().is_some_and(Terms::is_standard));
-        lines.extend(
-            monotone.map(|value| ("monotone form", format!("‖g_N‖² = {}", sure_digits(value / 4.0, solution)))),
-        );
+        lines.extend(monotone.map(|value| {
+            (
+                "monotone form",
+                format!("‖(y − T y)/2‖² = {}, a quarter of the worst case", sure_digits(value / 4.0, solution)),
+            )
+        }));
         lines.extend(bounds_line(self));
         let Solution { solver, status, iterations, seconds, .. } = solution;
         lines.push(("solver", format!("{solver}: {status}, {}, {seconds:.3} s", counted(*iterations, "iteration"))));
@@ -226,9 +230,9 @@ impl LaidOut for Answer {
             _ if self.is_whole => Ok(()),
             Some(judged) if !is_sampled(self.question().steps()) => {
                 let (first, last) = (judged.problem.metric().first_iterate() + earlier.len(), judged.method.n() - 2);
-                writeln!(f, "k = {first} to {last} are left out, since the job ended early")
+                writeln!(f, "k = {first} to {last} are left out, since the computation ended early")
             }
-            _ => writeln!(f, "any other steps are left out, since the job ended early"),
+            _ => writeln!(f, "any other steps are left out, since the computation ended early"),
         }
     }
 }

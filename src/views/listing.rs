@@ -32,7 +32,7 @@ impl LaidOut for Listing {
                 match self.is_recursion(values).filter(|_| place == DEFINITION) {
                     // One statement a line, so that none is wrapped and all can be pasted.
                     Some(true) => fields.extend(block(&labels[place], value.split("; "))),
-                    Some(false) => fields.push(("designed", value.clone())),
+                    Some(false) => fields.push(("definition", value.clone())),
                     None => fields.push((&labels[place], value.clone())),
                 }
             }

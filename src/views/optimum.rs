@@ -51,7 +51,7 @@ impl LaidOut for Optimum {
             _ if self.is_optimal() => {
                 "optimal: it is within 1e-6 of a lower bound on all methods of this length".into()
             }
-            _ if self.descents.is_empty() => "the start, since the time ran out in the first solve".into(),
+            _ if self.descents.is_empty() => "the first guess, since the time ran out in the first solve".into(),
             0 => "best found; it is better than where any restart ended".into(),
             count => {
                 format!("best found; {count} of {} agreed on it, to 1e-6", counted(self.descents.len(), "restart"))
@@ -59,7 +59,10 @@ impl LaidOut for Optimum {
         };
         lines.push(("result", result));
         lines.extend(block("parameters", parameters(self)));
-        lines.extend(self.start_value.map(|value| ("at the start", sure_digits(value, answer.solution()))));
+        lines.extend(
+            self.start_value
+                .map(|value| ("first guess", format!("its worst case was {}", sure_digits(value, answer.solution())))),
+        );
         let ending = match self.stopped {
             Stopped::Converged => "it converged",
             Stopped::LowerBound => "it met the lower bound",
@@ -67,7 +70,7 @@ impl LaidOut for Optimum {
             Stopped::MaxSeconds => "its time was up (max-seconds), and it has NOT converged",
             Stopped::Interrupted => "it was interrupted, and has NOT converged",
         };
-        lines.push(("search", format!("{}; {ending}", counted(self.solves, "solve"))));
+        lines.push(("search", format!("{}; {ending}", counted(self.solves, "SDP solve"))));
         f.fields(&heading(answer.question()), &lines)
     }
 }

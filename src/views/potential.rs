@@ -45,13 +45,17 @@ impl Theorem {
         crate::text::sum(self.proof.potential.iter().rev().map(term))
     }
 
-    /// The three conditions.
-    pub(super) fn argument(&self, measure: &str) -> String {
+    /// What each of the three conditions says.
+    pub(super) fn argument(&self, measure: &str) -> [String; 3] {
         let RateProof { first, weight, factor, .. } = &self.proof;
         let (at_first, growth) = (self.proof.first_limit(), self.proof.growth());
         let growth = if growth.is_zero() { String::new() } else { format!(" + {growth}") };
         let (now, measure) = (times(&factor.clone().into(), "V[n]"), times(weight, &bracketed(measure)));
-        format!("V[{first}] ≤ {at_first}; and for n ≥ {first}, V[n+1] ≤ {now}{growth} and {measure} ≤ V[n]")
+        [
+            format!("V[{first}] ≤ {at_first}"),
+            format!("V[n+1] ≤ {now}{growth} for n ≥ {first}"),
+            format!("{measure} ≤ V[n] for n ≥ {first}"),
+        ]
     }
 
     pub(super) fn uses(&self) -> Vec<Use> {

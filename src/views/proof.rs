@@ -75,23 +75,24 @@ fn class_lines(class: &Class) -> Vec<Line> {
     let mut lines: Vec<Line> = unnamed.map(|inequality| ("inequality", inequality.to_string())).collect();
     if !class.is_tight() {
         let meaning = "the class is not tight. The upper bound holds for the worst case. The lower one says only that these \
-                       inequalities prove nothing better: its samples need not come from an operator";
-        lines.push(("meaning", meaning.into()));
+                       inequalities prove nothing better: the points that attain it need not come from an operator";
+        lines.push(("note", meaning.into()));
     } else if !class.has_fixed_point() {
-        lines.push(("meaning", "both bounds are on a supremum, which operators approach as ‖v‖ grows".into()));
+        lines.push(("note", "both bounds are on a supremum, which operators approach as ‖v‖ grows".into()));
     }
     lines
 }
 
 fn problem_lines(problem: &StatedProblem) -> Vec<Line> {
-    let mut lines = block("text", problem.text().unwrap_or_default().lines().map(str::trim));
+    let mut lines = block("method", problem.text().unwrap_or_default().lines().map(str::trim));
     lines.extend(assumptions(problem));
     if problem.text().is_none() {
         let meaning = "both bounds are on the SDP that the proof's file states. Nothing checks that against a script";
-        lines.push(("meaning", meaning.into()));
+        lines.push(("note", meaning.into()));
     } else if !problem.is_tight() {
-        let meaning = "the upper bound holds for the worst case. The lower one says only that these inequalities prove nothing better";
-        lines.push(("meaning", meaning.into()));
+        let meaning = "a class is not tight. The upper bound holds for the worst case. The lower one says only that \
+                       these inequalities prove nothing better";
+        lines.push(("note", meaning.into()));
     }
     lines
 }

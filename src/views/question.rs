@@ -47,6 +47,11 @@ pub(super) fn heading(question: Question) -> String {
     }
 }
 
+/// What makes star a solution.
+pub(super) fn solution_line(rule: &str) -> Line {
+    ("solution", format!("called star; assumed there: {rule}"))
+}
+
 /// The classes and the givens, for which the heading has no room.
 pub(super) fn assumptions(problem: &StatedProblem) -> Vec<Line> {
     let (oracles, givens) = (problem.oracles(), problem.givens());
@@ -54,14 +59,10 @@ pub(super) fn assumptions(problem: &StatedProblem) -> Vec<Line> {
     let class =
         |oracle: &Function| format!("{} in {}{}", oracle.name, oracle.class, if oracle.tight { "" } else { doubt });
     let classes = problem.listed(&oracles.iter().map(class).collect::<Vec<_>>(), "; ");
-    let all_tight = match oracles.len() {
-        _ if !problem.is_tight() => "",
-        1 => "; tight",
-        _ => "; all tight",
-    };
-    let mut lines = Vec::from_iter((!oracles.is_empty()).then(|| ("classes", classes + all_tight)));
+    let tightness = if problem.is_tight() { "; the interpolation conditions are tight" } else { "" };
+    let mut lines = Vec::from_iter((!oracles.is_empty()).then(|| ("classes", classes + tightness)));
     lines.extend((!givens.is_empty()).then(|| ("given", problem.listed(&givens, "; "))));
-    lines.extend(problem.stated.at_star.map(|rule| ("at star", rule.into())));
+    lines.extend(problem.stated.at_star.map(solution_line));
     lines.extend(problem.rounding().map(|words| ("rounding", words.into())));
     lines
 }

@@ -6,12 +6,13 @@ use serde::{Serialize, Serializer};
 
 use super::json::object;
 use super::page::{LaidOut, Page, block, validity};
+use super::question::solution_line;
 use crate::jobs::rate::{Case, Rate, Theorem};
 use crate::text;
-use crate::verify::rate::Bound;
+use crate::verify::rate::{Bound, CONDITIONS, PARTS};
 
 pub(super) const ROUNDED: &str =
-    "the text has irrational constants. This is about the method with those rounded, to 21 digits or more";
+    "the method has irrational constants, and this result is for the method with those rounded to 21 digits or more";
 /// The table shows the worst cases at these n, and at the last.
 const SHOWN: [usize; 6] = [0, 1, 2, 5, 10, 20];
 
@@ -92,7 +93,7 @@ impl Rate {
             None => ("classes", declared.collect::<Vec<_>>().join("; ")),
         });
         lines.push(("given", self.givens.join("; ")));
-        lines.extend(self.at_star.map(|rule| ("at star", rule.into())));
+        lines.extend(self.at_star.map(solution_line));
         lines.extend(self.is_rounded.then(|| ("rounding", ROUNDED.into())));
         let measure = shown_measure(self);
         let heading = match &self.outcome {
@@ -100,10 +101,13 @@ impl Rate {
                 let Bound { factor, from, .. } = &theorem.bound;
                 lines.extend((!factor.is_one()).then(|| ("factor", text::bound(factor, 8, true))));
                 lines.push(("potential", format!("V[n] = {}", theorem.potential())));
-                lines.push(("shows", theorem.argument(&self.measure)));
-                for uses in theorem.uses().chunk_by(|used, next| used.condition == next.condition) {
-                    let terms = uses.iter().map(|used| format!("{} × ({})", used.weight, used.inequality));
-                    lines.extend(block(uses[0].condition, terms));
+                let uses = theorem.uses();
+                for ((condition, part), claim) in CONDITIONS.into_iter().zip(PARTS).zip(theorem.argument(&self.measure))
+                {
+                    let used = uses.iter().filter(|used| used.condition == condition);
+                    let terms: Vec<_> = used.map(|used| format!("{} × ({})", used.weight, used.inequality)).collect();
+                    let how = if terms.is_empty() { "needs no inequality" } else { "follows from" };
+                    lines.extend(block(part, [format!("{claim}, which {how}")].into_iter().chain(terms)));
                 }
                 lines.extend(is_checked.then(|| validity(None)));
                 let exactly = if self.is_rounded { "proved exactly for rounded constants" } else { "proved exactly" };
@@ -127,7 +131,7 @@ impl Rate {
             [steps.to_string(), text::digits(value, 7)].into_iter().chain(bound).collect()
         };
         let titles =
-            ["n", if self.is_tight { "worst case" } else { "SDP's bound" }, "bound", "ratio"].map(String::from);
+            ["n", if self.is_tight { "worst case" } else { "SDP's value" }, "bound", "ratio"].map(String::from);
         let mut rows = vec![titles[..if self.theorem().is_some() { 4 } else { 2 }].to_vec()];
         rows.extend(self.cases.iter().filter(|case| SHOWN.contains(&case.steps) || case.steps == last.steps).map(row));
         writeln!(f)?;

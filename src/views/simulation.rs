@@ -166,7 +166,7 @@ fn on_operator(f: &mut dyn Page, runs: &OperatorRuns, place: &str, rows: &[Vec<S
 fn of_texts(f: &mut dyn Page, runs: &[TextRun], place: &str, rows: &[Vec<String>]) -> fmt::Result {
     let line = |run: &TextRun| match run.parts.join(", ") {
         parts if parts.is_empty() => run.measure.clone(),
-        parts => format!("{}, with {parts}, and lengths times {}", run.measure, text::digits(run.magnification, 6)),
+        parts => format!("{}, with {parts}, and lengths scaled by {}", run.measure, text::digits(run.magnification, 6)),
     };
     let lines: Vec<(&str, String)> = runs.iter().map(|run| (run.method.as_str(), line(run))).collect();
     f.fields(&format!("The measure after n steps {place}"), &lines)?;
@@ -176,13 +176,14 @@ fn of_texts(f: &mut dyn Page, runs: &[TextRun], place: &str, rows: &[Vec<String>
         writeln!(f, "{} diverges: it overflows", run.method)?;
     }
     if runs.iter().any(|run| run.bounds.iter().any(|bound| run.measures[bound.steps - 1] > bound.upper)) {
-        let cause = "the run is in f64, and rounding spoils any below about 1e-16 of its terms";
+        let cause = "the run is in double precision, which cannot resolve a measure below about 1e-16 of its terms";
         writeln!(f, "a measure is above its bound; {cause}")?;
     }
     if runs.iter().any(|run| run.bounds.last().is_none_or(|bound| bound.steps < run.steps)) {
         writeln!(
             f,
-            "a bound is left out where it is infinite, or would take more than about a second; the main job solves those"
+            "a bound is left out where it is infinite, or would take more than about a second; pep-run with no \
+             command computes those"
         )?;
     }
     Ok(())

@@ -12,9 +12,9 @@ use crate::pep::Solution;
 use crate::theory::{Certificate, Counterexample, Judgement, Verdict};
 use crate::{Method, text, to_f64};
 
-const ROUNDED: &str = "the method has irrational numbers, floats, or a schedule whose digits double at each step, so it \
+const ROUNDED: &str = "the method has irrational numbers, floats, or step sizes whose digits double at each step, so it \
                        is worked out to 38 digits, and its H-matrix rounded to 20";
-const GUESSED: &str = "each float of the method was taken as the simple fraction that it rounds";
+const GUESSED: &str = "each float of the method was taken as the simple fraction that rounds to it";
 
 impl<M: SerializeMap> Object<M> {
     pub fn with_verdict(self, judgement: &Judgement, n: usize) -> Self {
@@ -38,8 +38,8 @@ pub fn lines(judgement: &Judgement, method: &Method) -> Vec<Line> {
         (Accuracy::Rounded, _) => Some(&*in_verdict),
         (Accuracy::Guessed, _) => Some(GUESSED),
         (_, Judgement::Snapped(_)) => Some(
-            "the decimals as typed are not invariant, so the verdict is that of the simplest fractions within their \
-             rounding; --snap uses those throughout, and --exact judges what is typed",
+            "the decimals as typed miss the invariants, so the verdict is for the simplest fractions that round to \
+             them; --snap uses those fractions throughout, and --exact judges what is typed",
         ),
         (_, Judgement::Float(_)) if is_invariant => {
             Some("the verdict was reached in floats, where differences at rounding level count as zero")
@@ -102,7 +102,7 @@ pub fn theorem_lines(theorem: &Theorem, method: &Method, solution: &Solution) ->
         }
         Agreement::Unknown | Agreement::NotApplicable => "not compared: the SDP was not solved".into(),
     };
-    lines.push(("SDP vs theorem", agreement));
+    lines.push(("SDP vs verdict", agreement));
     lines
 }
 
@@ -127,11 +127,11 @@ pub fn counterexample_fields(found: &Counterexample) -> CounterexampleFields {
 }
 
 pub fn counterexample_line(found: &Counterexample, rate: &str) -> Line {
-    let instance = found.perturbation.as_ref().map_or("the cyclic operator".into(), |step| {
+    let instance = found.perturbation.as_ref().map_or("on the cyclic operator".into(), |step| {
         let (Certificate { k, j, .. }, epsilon) = (&step.certificate, text::fraction(&step.epsilon));
-        format!("G₀ + εδ for the pair ({k},{j}), with ε = {epsilon},")
+        format!("on an operator built from λ⋆({k},{j}) < 0, with a perturbation ε = {epsilon}")
     });
     let percent = 100.0 * to_f64(&(&found.excess / (&found.value - &found.excess)));
     let share = if percent.is_normal() { format!(" ({}%)", text::digits(percent, 3)) } else { String::new() };
-    ("counterexample", format!("{instance} exceeds {rate} by {}{share}", text::fraction(&found.excess)))
+    ("counterexample", format!("{instance}, the method exceeds {rate} by {}{share}", text::fraction(&found.excess)))
 }

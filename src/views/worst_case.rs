@@ -90,15 +90,19 @@ fn operator_lines(worst: &WorstOperator, is_faithful: bool) -> Vec<Line> {
             vec![("operator", space + &shape), ("attained", format!("{attained} in a simulation, which is {meaning}"))]
         }
         (false, true) => vec![
-            ("samples", space + ", with v taken out; operators approach them as ‖v‖ grows"),
-            ("on them", format!("{attained}, which is {meaning}")),
+            ("samples", space + ", less the shortest residual v; operators approach them as ‖v‖ grows"),
+            ("their value", format!("{attained}, which is {meaning}")),
         ],
         (false, false) => vec![
             ("samples", space + "; they meet the class's inequalities, but need not come from an operator"),
-            ("on them", attained + ", which need not be a lower bound on the worst case; --linear gives one"),
+            ("their value", attained + ", which need not be a lower bound on the worst case; --linear gives one"),
         ],
     };
-    lines.extend(operator.errors().map(|errors| ("errors", format!("the worst {} come with it", errors.nrows()))));
+    lines.extend(
+        operator
+            .errors()
+            .map(|errors| ("noise", format!("the operator comes with the {} worst errors", errors.nrows()))),
+    );
     lines.extend(found.solution.as_ref().map(|solution| ("SDP's value", value_text(solution))));
     lines
 }
@@ -113,8 +117,8 @@ fn replay_lines(replay: &ReplayedSamples) -> Vec<Line> {
     let (dimension, violation) = (replay.tables.start.len(), replay.violation.max(f64::EPSILON));
     let miss = text::float_bound(violation, 1, true).replace(".e", "e");
     vec![
-        ("samples", format!("in dimension {dimension}; they meet each inequality to {miss} of its size")),
-        ("attained", format!("{} in a replay, which {meaning}", text::digits(replay.attained, 8))),
+        ("samples", format!("in dimension {dimension}; they meet each inequality to a relative error of {miss}")),
+        ("attained", format!("{} when the method runs on them, which {meaning}", text::digits(replay.attained, 8))),
         ("SDP's value", headline(true, &replay.solution)),
     ]
 }

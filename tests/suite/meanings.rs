@@ -216,7 +216,10 @@ fn points_that_the_inequalities_force_together_are_solved_for() {
 fn a_cycle_that_is_ruled_out_is_not_taken_for_a_missing_free() {
     let text = format!("f in smooth-convex; g = 1; {DESCENT}; given x[n] = x[0]; measure norm(x[1] - x[0])^2");
     let warnings = Method::recursion(&text, 2).unwrap().warnings().concat();
-    assert!(warnings.contains("that the givens and the classes allow") && !warnings.contains("free"), "{warnings}");
+    assert!(
+        warnings.contains("that the `given` conditions and the classes allow") && !warnings.contains("free"),
+        "{warnings}"
+    );
 }
 
 #[test]
@@ -237,7 +240,7 @@ fn the_metric_step_says_when_it_passes_over_a_step_of_zero() {
         let setting = analysis::Setting::default().with_metric(pep_run::pep::Metric::Step);
         json!(analysis::analyse(&method, &setting, &Default::default()).unwrap())["note"].clone()
     };
-    assert!(note("0").to_string().contains("do not give one point each") && note("1/2").is_null());
+    assert!(note("0").to_string().contains("does not give exactly one new point") && note("1/2").is_null());
 }
 
 #[test]
@@ -257,7 +260,7 @@ fn a_search_says_where_the_worst_case_jumps() {
     let found = analysis::Optimum::new(&level, &Default::default(), &Default::default(), &Search::default());
     assert_eq!(json!(found.unwrap())["restarts_agreeing"], 8);
     let error = search("convex", "f(x[n]) - f(star)", 1.0).unwrap_err().to_string();
-    assert!(error.contains("just beside: unbounded"), "{error}");
+    assert!(error.contains("at nearby values too: unbounded"), "{error}");
 }
 
 #[test]

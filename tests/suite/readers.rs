@@ -266,7 +266,7 @@ fn a_variable_can_be_chosen_and_a_guess_is_announced() {
     let warning = |text: &str| formats::read_matrix(text.as_bytes()).unwrap().warnings().concat();
     assert!(warning("N = 3; A = [2 0; 2 3]").contains("A is taken") && warning("N = 3; H = [2 0; 2 3]").is_empty());
     assert!(
-        warning("2,1e-17\n2,3").contains("dust")
+        warning("2,1e-17\n2,3").contains("taken as rounding errors")
             && warning("{\"h\": [[2]], \"metric\": \"distance\"}").contains("metric")
     );
 }

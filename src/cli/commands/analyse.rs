@@ -23,7 +23,7 @@ pub struct Args {
     /// Plot the worst case of every iterate, as .svg or .png; implies --all-iterates
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Also write the SDP in SDPA's sparse format
+    /// Also write the SDP in SDPA's sparse format, for another solver
     #[arg(long, value_name = "FILE")]
     sdpa: Option<PathBuf>,
     #[command(flatten)]

@@ -11,7 +11,7 @@ use crate::files::matrix::write::{MatrixFormat, text_and_rounding};
   pep-run matrix --method ohm -N 5
   pep-run matrix --method strange --dual --format latex")]
 pub struct Args {
-    /// The form to print; --h reads each of them back
+    /// The format to print; --h can read each of them
     #[arg(long, value_enum, default_value = "json")]
     format: Format,
     /// The same as --format json

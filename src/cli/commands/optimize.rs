@@ -17,14 +17,17 @@ use crate::{Result, parse_rational, to_f64};
   pep-run optimize --family halpern -N 12
   pep-run optimize --family banded:width=2 -N 8 -o banded.json --plot banded.svg
   pep-run optimize --recursion 'y[k+1] = y[k] - a*A(y[k])' --steps 7 --start a=0.9 --bounds a=0:1
-  pep-run optimize --recursion 'f in smooth-convex; x[k+1] = x[k] - h[k]*grad(f, x[k]); measure f(x[n]) - f(star)' --steps 3
+  pep-run optimize --steps 3 --recursion \\
+      'f in smooth-convex; x[k+1] = x[k] - h[k]*grad(f, x[k]); measure f(x[n]) - f(star)'
 
 Ctrl-C stops the search and keeps the best so far.")]
 pub struct Args {
-    /// full, halpern, km, banded:width=W, or optimal: the paper's optimal set, for a second aim such as noise
+    /// The fixed-point methods to search among. full: all with fixed step sizes. halpern: Halpern iterations. km:
+    /// Krasnoselskii–Mann iterations. banded:width=W: those whose steps use only the last W values of y − T y. optimal: those
+    /// with the least possible worst case, 4/N², to find the best for a second aim such as --noise
     #[arg(long, value_name = "NAME", required_unless_present = "recursion", conflicts_with = "recursion")]
     family: Option<String>,
-    /// A recursion, or a file that holds one. The names that it never assigns are searched for
+    /// A method with unknown step sizes, or a file that holds one. The unknowns are the names that it gives no value
     #[arg(long, value_name = "TEXT")]
     recursion: Option<String>,
     /// The number of steps plus one
@@ -42,16 +45,17 @@ pub struct Args {
     /// The number of local searches: one from the start, the rest from random points [default: 8]
     #[arg(long, value_name = "COUNT")]
     restarts: Option<usize>,
-    /// Seeds the random points
+    /// The seed of the random points
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Stop after this long, and keep the best so far
+    /// Stop after this many seconds, and keep the best so far
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     max_seconds: Option<f64>,
-    /// Write the H-matrix, for --h, or a text that declares its oracles with the values filled in; - is standard output
+    /// Write the best method: its matrix of step sizes, for --h, or if it declares its own functions or operators, its
+    /// recursion with the values filled in; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Plot the steps and the descent, as .svg or .png
+    /// Plot the step sizes and the search's progress, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Print one JSON document

@@ -9,14 +9,14 @@ use crate::cli::io::{Console, OutputFile, Spinner, require_distinct};
 use crate::jobs::Proved;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  pep-run prove --method strange --dual -o proof.json\n  pep-run prove --method km -N 8 --latex > proof.tex"
-)]
+#[command(after_help = "Examples:
+  pep-run prove --method gradient-descent --steps 5 -o proof.json
+  pep-run prove --method km -N 8 --latex > proof.tex")]
 pub struct Args {
     /// The proof file to write; - is standard output
     #[arg(short, long, value_name = "FILE", required_unless_present = "latex")]
     output: Option<PathBuf>,
-    /// Write the upper bound's inequalities and weights as a LaTeX document, to FILE or else to standard output
+    /// Write the upper bound's inequalities and their multipliers as a LaTeX document, to FILE or else to standard output
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     latex: Option<PathBuf>,
     /// Print one JSON document

@@ -15,13 +15,14 @@ use crate::views::plot;
 #[command(after_help = "Examples:
   pep-run rate --method ohm
   pep-run rate --method fast-km:alpha=4 -o proof.json --latex proof.tex --plot rate.svg
-  pep-run rate --recursion 'f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure f(x[n]) - f(star)'")]
+  pep-run rate --recursion \\
+      'f in smooth-convex; x[k+1] = x[k] - grad(f, x[k]); measure f(x[n]) - f(star)'")]
 #[command(mut_arg("noise", |flag| flag.hide(true)))]
 pub struct Args {
     /// A named method, as NAME or NAME:key=value,...; see `pep-run methods`
     #[arg(long, value_name = "NAME")]
     method: Option<String>,
-    /// A method as its paper writes it, or a file that holds one
+    /// A method as its paper writes it, such as 'y[k+1] = (y[k] + T(y[k]))/2', or a file that holds one
     #[arg(long, value_name = "TEXT", conflicts_with = "method")]
     recursion: Option<String>,
     /// The proof file to write; - is standard output
@@ -33,7 +34,7 @@ pub struct Args {
     /// Plot the bound and the worst case, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// End the search after this long, with the best bound so far
+    /// End the search after this many seconds, with the best bound so far
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     max_seconds: Option<f64>,
     /// Print one JSON document

@@ -14,27 +14,28 @@ use crate::{Method, Rational, Result, files, parse_rational, to_f64};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  pep-run simulate --method ohm --method dual-ohm --method km -N 200 --operator rotation --plot decay.svg
+  pep-run simulate --method ohm --method dual-ohm --method km -N 200 --operator rotation
   pep-run simulate --method ohm -N 1000 --operator lasso:dim=200,seed=1 --csv residuals.csv
-  pep-run simulate --method fista --method proximal-gradient --steps 100 --operator lasso --plot gap.svg
+  pep-run simulate --method fista --method proximal-gradient --steps 100 --operator lasso \\
+      --plot gap.svg
   pep-run simulate --method feg --method extragradient --steps 200 --operator bilinear --noise 0.001")]
 pub struct Args {
-    /// An operator's name with parameters (see `pep-run operators`), or an operator file
+    /// What to run on: NAME or NAME:key=value,... from `pep-run operators`, or a file from `pep-run worst-case`
     #[arg(long, value_name = "SPEC")]
     operator: String,
     /// Start here, not at the operator's own starting point
     #[arg(long, value_name = "X,Y,...", value_delimiter = ',', value_parser = parse_rational, allow_hyphen_values = true)]
     start: Option<Vec<Rational>>,
-    /// Add to each residual that a method sees an error of length DELTA·‖y0 − y⋆‖, in a random direction
+    /// Add to each evaluation of T an error of length DELTA·‖y0 − y⋆‖, in a random direction
     #[arg(long, value_name = "DELTA", value_parser = parse_rational, allow_negative_numbers = true)]
     noise: Option<Rational>,
-    /// Seeds the noise
+    /// The seed of the noise
     #[arg(long, default_value_t = 0, requires = "noise")]
     seed: u64,
-    /// Plot the residuals, as .svg or .png
+    /// Plot each step's squared residual, or the method's own measure, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Write every residual as CSV; - is standard output
+    /// Write those values as CSV; - is standard output
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
     /// Print one JSON document
@@ -46,7 +47,7 @@ pub struct Args {
     /// A recursion, or a file that holds one; repeat for several
     #[arg(long, value_name = "TEXT", help_heading = "Methods")]
     recursion: Vec<String>,
-    /// A file with an H-matrix; repeat for several
+    /// A file with an H-matrix, the step sizes h(k,j) in y[k] = y[k−1] − Σ h(k,j)·(y[j−1] − T y[j−1]); repeat for several
     #[arg(long = "h", value_name = "FILE", help_heading = "Methods")]
     h: Vec<PathBuf>,
     #[command(flatten, next_help_heading = "Methods")]
@@ -93,9 +94,15 @@ fn on_operator(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<S
 fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<Simulation> {
     let start: Option<Vec<f64>> = args.start.as_ref().map(|start| start.iter().map(to_f64).collect());
     if args.noise.is_some() {
-        refuse!("--noise is for methods on one operator; a text that declares its oracles runs with none");
+        refuse!(
+            "--noise is for methods on one operator; a method that declares its own functions or operators \
+                 runs without noise"
+        );
     }
-    refuse_if!(file.is_some() && start.is_some(), "--start: samples replay only from their own start");
+    refuse_if!(
+        file.is_some() && start.is_some(),
+        "--start: a file of worst-case samples can be run only from its own starting point"
+    );
     let samples = file.map(|path| read_input(path, |bytes| Ok(bytes.to_vec()))).transpose()?;
     Spinner::during("simulating", |_| match &samples {
         Some(bytes) => Simulation::on_samples(methods, &args.operator, bytes),

@@ -8,7 +8,7 @@ use crate::cli::io::{Console, Spinner, input_name, read_input};
 use crate::jobs::Proved;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pep-run verify proof.json")]
+#[command(after_help = "Example:\n  pep-run rate --method ohm -o proof.json\n  pep-run verify proof.json")]
 pub struct Args {
     /// The proof file; - is standard input
     file: PathBuf,

@@ -18,28 +18,29 @@ use crate::views::plot;
   pep-run worst-case --method gradient-descent --steps 5 --plot huber.svg
   pep-run worst-case --method strange --dual --pair 4,2 -o counterexample.json")]
 pub struct Args {
-    /// The operator file to write, or for a text that declares its oracles, the samples; - is standard output
+    /// Write the worst operator, or the points and values of the functions and operators that the method declares, for
+    /// `pep-run simulate`; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Search in this dimension; the result is a lower bound
+    /// Search only in this dimension, which gives a lower bound on the worst case
     #[arg(long, value_name = "D", group = "mode")]
     dim: Option<usize>,
     /// The number of starting points of the search
     #[arg(long, value_name = "COUNT", default_value_t = 20, requires = "dim")]
     restarts: usize,
-    /// Seeds the starting points
+    /// The seed of the starting points
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Keep the SDP's solution at its full rank
+    /// Keep the SDP's solution at its full rank, and do not look for an example in fewer dimensions
     #[arg(long, group = "mode")]
     full_rank: bool,
-    /// Find the worst rotation, with no SDP; the result is a lower bound
+    /// Search only among scaled rotations of the plane, which needs no SDP and gives a lower bound on the worst case
     #[arg(long, group = "mode")]
     linear: bool,
-    /// Export the paper's counterexample for this negative certificate
+    /// Build the exact example that exceeds 4/N² from the negative certificate λ⋆(K,J), which `pep-run check` lists
     #[arg(long, value_name = "K,J", value_parser = parse_pair, group = "mode")]
     pair: Option<(usize, usize)>,
-    /// Plot the method's trajectory on the operator, as .svg or .png
+    /// Plot the method's run on the worst operator or function, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Print one JSON document

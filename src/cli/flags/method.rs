@@ -16,9 +16,9 @@ pub const READING: &str = "reading the method";
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
-    /// A file with the lower-triangular H-matrix, whose row k holds the h(k,j) of
-    /// y[k] = y[k−1] − Σ h(k,j)·(y[j−1] − T y[j−1]), for j = 1, …, k.
-    /// JSON, CSV, .npy, .npz, .mat, LaTeX, a script or a tool's display; - is standard input
+    /// A file with the method's H-matrix: the lower-triangular matrix of the step sizes h(k,j) in
+    /// y[k] = y[k−1] − Σ h(k,j)·(y[j−1] − T y[j−1]), summed over j = 1, …, k. It may be JSON, CSV, .npy, .npz,
+    /// .mat, LaTeX, or a matrix as NumPy, MATLAB or Julia writes or prints it; - is standard input
     #[arg(long = "h", value_name = "FILE", conflicts_with_all = ["method", "recursion"])]
     h: Option<PathBuf>,
     /// A named method, as NAME or NAME:key=value,...; see `pep-run methods`
@@ -33,29 +33,29 @@ pub struct MethodArgs {
 
 #[derive(clap::Args, Clone, Default)]
 pub struct ShapeArgs {
-    /// The number of steps plus one
+    /// The number of steps plus one, which counts the points y[0], …, y[N−1]
     #[arg(short = 'N', value_name = "N")]
     pub n: Option<usize>,
-    /// The number of steps, n; a method that evaluates the operator twice a step needs this, and not -N
+    /// The number of steps, n. Use this and not -N if a step evaluates the operator more than once
     #[arg(long, value_name = "n", conflicts_with = "n")]
     pub steps: Option<usize>,
-    /// How --h is meant: steps, as above; cumulative, y[k] = y[0] − Σ c(k,j)·(y[j−1] − T y[j−1]); or
-    /// mann, N rows with the weights of y[0], T y[0], …, T y[k−1] in y[k]. With this flag, a zero
-    /// first row stands for y[0] [default: steps]
+    /// What the matrix of --h holds. steps: the h(k,j) above. cumulative: the c(k,j) in
+    /// y[k] = y[0] − Σ c(k,j)·(y[j−1] − T y[j−1]). mann: N rows, with the weights of y[0], T y[0], …, T y[k−1]
+    /// in y[k]. When this flag is given, a first row of zeros stands for y[0] [default: steps]
     #[arg(long, value_name = "FORM", requires = "h", value_parser = str::parse::<Form>)]
     pub form: Option<Form>,
     /// The variable of --h to read, where the file has several and none is named H
     #[arg(long, value_name = "NAME", requires = "h")]
     variable: Option<String>,
-    /// Take the H-dual
+    /// Use the method's H-dual, whose H-matrix is the method's own reflected in the anti-diagonal
     #[arg(long)]
     pub dual: bool,
     #[command(flatten)]
     pub joins: Joins,
-    /// Replace rounded decimals by the simplest fractions within their rounding
+    /// Replace the matrix's decimals by the simplest fractions that round to them, such as 1/3 for 0.3333
     #[arg(long)]
     snap: bool,
-    /// Judge decimals exactly as typed, with no allowance for rounding
+    /// Take decimals exactly as typed in the verdict on optimality, with no allowance for rounding
     #[arg(long, conflicts_with = "snap")]
     pub exact: bool,
 }

@@ -13,16 +13,18 @@ use crate::{Method, Rational, Result, parse_rational};
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Problem")]
 pub struct ProblemArgs {
-    /// The class of operators; see `pep-run classes` [default: nonexpansive, or the class that a named method is made for]
+    /// The class of T, or of A = I − T; see `pep-run classes` [default: nonexpansive, or the class that a named method
+    /// is made for]
     #[arg(long, value_name = "SPEC", value_parser = str::parse::<Class>)]
     pub class: Option<Class>,
-    /// The operators' Lipschitz constant, as a decimal or a fraction: short for --class lipschitz:L=L
+    /// The Lipschitz constant of T, as a decimal or a fraction: short for --class lipschitz:L=L
     #[arg(long, value_name = "L", value_parser = parse_rational, allow_negative_numbers = true, conflicts_with = "class")]
     pub lipschitz: Option<Rational>,
-    /// What is squared: the last iterate's residual or its distance to the fixed point, the least residual, or the last step [default: residual]
+    /// What to bound for a method on T. residual: ‖y − T y‖² at the last iterate. distance: ‖y − y⋆‖² there.
+    /// best-residual: the least ‖y − T y‖² of all iterates. step: the squared length of the last step [default: residual]
     #[arg(long, value_parser = PossibleValuesParser::new(["residual", "distance", "best-residual", "step"]).try_map(|name| name.parse::<Metric>()))]
     pub metric: Option<Metric>,
-    /// The method sees each residual with an error of at most DELTA·‖y0 − y⋆‖ [default: 0]
+    /// Allow each evaluation of T an error of length at most DELTA·‖y0 − y⋆‖ [default: 0]
     #[arg(long, value_name = "DELTA", value_parser = parse_rational, allow_negative_numbers = true)]
     pub noise: Option<Rational>,
 }
@@ -39,13 +41,14 @@ impl ProblemArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Solver")]
 pub struct SolverArgs {
-    /// The SDP solver; auto takes Clarabel for Lipschitz operators up to N = 15, and the other one if the first misses
+    /// The solver of the semidefinite program (SDP); structured is pep-run's own. auto starts with Clarabel for
+    /// Lipschitz operators up to N = 15, and tries the other solver if the first misses the tolerance
     #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto", "clarabel", "structured"]).try_map(|name| name.parse::<Solver>()))]
     solver: Solver,
-    /// The largest relative gap between the bounds that counts as solved [default: 1e-7]
+    /// The largest relative gap between the lower and the upper bound that counts as solved [default: 1e-7]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tol: Option<f64>,
-    /// Always solve the whole SDP; otherwise pairs are taken in as they are needed
+    /// Use the inequalities between all pairs of points from the start; by default they are added as needed
     #[arg(long)]
     all_pairs: bool,
 }
@@ -56,7 +59,7 @@ pub struct SolverArgs {
 pub struct TimedSolverArgs {
     #[command(flatten)]
     solver: SolverArgs,
-    /// End within two seconds after this long, with the best bounds so far; in a batch, that of each line
+    /// Stop after this many seconds (at most two more), with the best bounds so far; in a batch, each line has this long
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     max_seconds: Option<f64>,
 }
@@ -76,10 +79,10 @@ impl SolverArgs {
 
 #[derive(clap::Args)]
 pub struct PairArgs {
-    /// Give the paper's exact counterexample at any N; up to N = 15 it comes unasked
+    /// For a method that is not optimal, give an exact example on which it exceeds 4/N²; up to N = 15 this is the default
     #[arg(long)]
     counterexample: bool,
-    /// Build the counterexample from this negative certificate, not the most negative one
+    /// Build that example from the negative certificate λ⋆(K,J), and not from the most negative one
     #[arg(long, value_name = "K,J", value_parser = parse_pair)]
     pair: Option<(usize, usize)>,
 }

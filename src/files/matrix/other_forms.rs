@@ -40,7 +40,10 @@ pub(super) fn other_reading(file: &MatrixFile, stated_n: Option<usize>) -> Optio
     } else {
         let is_cumulative = has_invariant_diagonal(n) && is_near(last_sum, (n - 1) as f64 / 2.0) && !is_invariant(file);
         (is_cumulative && is_invariant_as(Form::Cumulative)).then(|| {
-            format!("the table is invariant as cumulative steps, but {read_as}; if they are cumulative, add --form cumulative")
+            format!(
+                "the table has the invariants of an optimal method if read as cumulative steps, but {read_as}; \
+                     if they are cumulative, add --form cumulative"
+            )
         })
     }
 }

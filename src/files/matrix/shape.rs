@@ -38,7 +38,10 @@ pub(super) fn triangle(table: &mut Table, options: &ReadOptions) -> Result<(HMat
         }
     }
     if count > 0 {
-        warnings.push(format!("rounding dust above the diagonal is taken as zero: {count} of at most {most:.1e}"));
+        warnings.push(format!(
+            "tiny entries above the diagonal are taken as rounding errors, and set to zero: \
+                               {count} of at most {most:.1e}"
+        ));
     }
 
     let rounding = Rounding::of(rows, *is_single);

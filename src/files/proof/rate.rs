@@ -136,7 +136,9 @@ pub(super) fn read(json: &str) -> Result<StoredRate> {
         let read = |Multiplier { inequality, weight, over }| match over
             .map_or(Ok(Polynomial::one()), |stored| polynomial(stored, field))?
         {
-            below if below.is_zero() => Err(bad_input!("{field}: the weight of inequality {inequality} is over zero")),
+            below if below.is_zero() => {
+                Err(bad_input!("{field}: the weight of inequality {inequality} has a zero denominator"))
+            }
             below => Ok((inequality, Fraction::new(&polynomial(weight, field)?, &below))),
         };
         all.into_iter().map(read).collect()

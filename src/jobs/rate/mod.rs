@@ -25,7 +25,7 @@ const SOME_STEPS: usize = 8;
 /// A log hears of the search after this many seconds, and then whenever the time has doubled.
 const FIRST_MILESTONE: f64 = 2.0;
 const ONE_LENGTH: &str =
-    "it is a matrix or a list for one length, and a bound for every n needs steps that are formulas in k";
+    "it is a matrix or a list for one number of steps, and a bound for every n needs steps that are formulas in k";
 const SEARCHING: &str = "searching for a potential function";
 
 type Listener = dyn Fn(&str, bool) + Send + Sync;
@@ -140,7 +140,8 @@ impl RateSearch {
             Some((class, setting.metric))
         } else {
             refuse!(
-                "with noise no bound tends to zero; for errors that shrink, declare the operator in a text, with free e[k] and a given"
+                "with noise no bound tends to zero; for errors that shrink, declare the operator in the recursion, \
+                 add free e[k], and bound it with given …"
             );
         };
         Ok((name, Subject { text, operator }, method))
@@ -157,7 +158,9 @@ impl RateSearch {
             cases.extend(solution.value().map(|value| Case { steps, value, lower: solution.primal }));
             hopeless = match solution.status {
                 Status::Unbounded => Some(format!("its worst case is infinite at n = {steps}")),
-                Status::Infeasible => Some(format!("no run of {} meets the givens", text::counted(steps, "step"))),
+                Status::Infeasible => {
+                    Some(format!("no run of {} meets the `given` conditions", text::counted(steps, "step")))
+                }
                 _ => None,
             };
         }

@@ -149,7 +149,7 @@ impl Solved {
         let upper =
             || solution.dual.is_finite().then(|| format!("at most {}", text::float_bound(solution.dual, 10, true)));
         let bounds = solution::bounds(solution).or_else(upper);
-        let bounds = bounds.map_or(String::new(), |bounds| format!(". What is sure: {bounds}"));
+        let bounds = bounds.map_or(String::new(), |bounds| format!(". What is certain: {bounds}"));
         Some(format!("the value {what}: {reason}{bounds}"))
     }
 

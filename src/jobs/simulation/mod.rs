@@ -72,7 +72,9 @@ impl Simulation {
 fn problem(method: &Method) -> Result<&ProblemText> {
     let name = method.name();
     let text = method.problem_text().ok_or_else(|| {
-        bad_input!("{name} is on one operator, so it cannot run beside a text that declares its oracles")
+        bad_input!(
+            "{name} is on one operator, so it cannot run beside a method that declares its own functions or operators"
+        )
     })?;
     if text.steps == 0 { Err(bad_input!("{name} has no steps to simulate; give --steps")) } else { Ok(text) }
 }

@@ -8,7 +8,7 @@ use crate::pep::{self, Chained, Metric, OperatorSearch, Options, WorstCase};
 use crate::theory::Counterexample;
 use crate::{Method, Rational, Result, to_f64};
 
-const NO_PAIR: &str = "--pair: the paper's counterexample is for the residual on nonexpansive operators, or on a scaled \
+const NO_PAIR: &str = "--pair: the counterexample to optimality is for the residual on nonexpansive operators, or on a scaled \
                        copy of that class, with no noise";
 
 /// Which operator to look for.

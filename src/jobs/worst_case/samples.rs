@@ -26,7 +26,10 @@ pub(crate) struct ReplayedSamples {
 impl ReplayedSamples {
     pub(super) fn search(name: &str, text: &ProblemText, options: &Options, mode: &Mode) -> Result<Self> {
         let Mode::Search(search) = mode else {
-            refuse!("{name} declares its oracles, and rotations and the paper's counterexample are for one operator");
+            refuse!(
+                "{name} declares its own functions or operators, and rotations and the counterexample to \
+                     optimality are only for one operator, T"
+            );
         };
         let problem = StatedProblem::new(name, text)?;
         let settled = search.takes_any_plane().then(|| settled_chain(text, options)).flatten();
@@ -50,13 +53,13 @@ impl ReplayedSamples {
 
     fn replayed(problem: StatedProblem, text: &ProblemText, solution: Solution, tables: Tables) -> Result<Self> {
         let (ending, violation) = (text.replay(&problem.stated, &tables).ending(text.steps), tables.violation());
-        let ending = ending.map_err(|error| numerical!("the replay on the samples failed: {error}"))?;
+        let ending = ending.map_err(|error| numerical!("running the method on the samples failed: {error}"))?;
         let attained = ending.measure;
         let fault = match ending.unmet(TOLERANCE) {
             _ if attained.is_nan() || attained > solution.dual + MEETING * solution.size() => {
-                Some("it is above the SDP's bound, so it is the rounding of the replay".into())
+                Some("it is above the SDP's bound, so it comes from rounding in the run".into())
             }
-            Some(given) => Some(format!("the replay does not meet {given}")),
+            Some(given) => Some(format!("the run on the samples does not meet {given}")),
             None => (violation > TOLERANCE).then(|| "the samples miss an inequality of their class".into()),
         };
         Ok(Self { problem, tables, solution, attained, violation, fault })

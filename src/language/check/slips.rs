@@ -147,7 +147,7 @@ fn left_at_default<'a>(program: &'a Program, constant: &Statement) -> Option<(&'
     })
 }
 
-/// For a text that has a star, and a given in place of the rule that the oracles sum to zero there.
+/// For a text that has a star, and a given in place of the rule that the operators and gradients sum to zero there.
 pub fn silent_at_star(program: &Program) -> Option<String> {
     let (rule, Declared { oracles, clauses }) = (program.rule_at_star()?, &program.declared);
     let is_bound = |oracle: usize| {
@@ -161,7 +161,8 @@ pub fn silent_at_star(program: &Program) -> Option<String> {
         (0..oracles.len()).filter(|&oracle| !is_bound(oracle)).map(|oracle| &*oracles[oracle].name).collect();
     (!unbound.is_empty()).then(|| {
         rule.span.pointing(format!(
-            "this takes the place of the rule that the oracles sum to zero at star, and nothing is said of {} there",
+            "this takes the place of the rule that the operators and gradients sum to zero at star, and nothing is \
+             said of {} there",
             unbound.join(" and ")
         ))
     })

@@ -243,6 +243,7 @@ fn no_formula(method: &Stepwise, variable: usize) -> Error {
     let what =
         if declared.is_point { format!("the weights of {name} sum to") } else { format!("the schedule {name} is") };
     setter.map_or(&declared.span, |statement| &statement.value.span).error(format!(
-        "{what} no ratio of polynomials in k, as an irrational or a geometric one is not, and a bound for every n needs steps that are"
+        "{what} no ratio of polynomials in k; a bound for every n needs step sizes that are such ratios, so not \
+         irrational or geometric ones"
     ))
 }

@@ -197,7 +197,8 @@ impl Reading {
         program.declared.clauses.iter().try_for_each(|clause| self.read_at_each_step(&mut run, program, clause))?;
         if program.has_default_start() && !run.has_read_start {
             self.warnings.push(format!(
-                "nothing begins at the common start, so {DEFAULT_START} bounds nothing; write a given, as in given norm(x[0] - star)^2 <= 1"
+                "nothing begins at the common start, so {DEFAULT_START} bounds nothing; write an initial condition, \
+                 as in given norm(x[0] - star)^2 <= 1"
             ));
         }
         Ok(())

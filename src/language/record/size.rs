@@ -20,8 +20,12 @@ pub fn require_steps(steps: usize) -> Result<()> {
 
 /// For the unknown vectors of one that is written out.
 fn require_count(count: usize) -> Result<()> {
-    let cause =
-        || format!("the run has more than {MOST_VECTORS} calls or free vectors, which is the limit for all pairs");
+    let cause = || {
+        format!(
+            "the run has more than {MOST_VECTORS} calls or free vectors, which is the limit for an SDP with \
+                    all pairs of points"
+        )
+    };
     if count > MOST_VECTORS { Err(Error::TooLarge(cause())) } else { Ok(()) }
 }
 

@@ -13,7 +13,7 @@ use crate::{Rational, Result};
 
 const TERMS_CANCEL: &str = "this has the same value on every run, since its terms cancel; all sequences share one start, \
     unless you write free w[0]";
-const POINTS_MEET: &str = "this has the same value on every run that the givens and the classes allow";
+const POINTS_MEET: &str = "this has the same value on every run that the `given` conditions and the classes allow";
 
 /// What a text says, for one number of steps.
 #[derive(Debug, Clone, Default)]

@@ -84,7 +84,9 @@ impl<T: Arithmetic> Numbers<'_, T> {
 
     #[cold]
     fn not_rational(span: &Span) -> Error {
-        span.error("this is no ratio of polynomials in k, and a bound for every n needs steps that are")
+        span.error(
+            "this is no ratio of polynomials in k, and a bound for every n needs step sizes that are such ratios",
+        )
     }
 
     /// "k runs from 0 to 4"

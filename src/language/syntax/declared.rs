@@ -128,9 +128,10 @@ impl Parser {
             ("star", _) if self.peek() == Some('[') => return Err(span.error("star is one point, and has no index")),
             ("star", _) => return Ok(Some(Node::Ask(Query::Star, Vec::new()))),
             ("T" | "A", None) => {
-                return Err(
-                    span.error(format!("{name} is not declared; in a text that declares names, write {name} in CLASS"))
-                );
+                return Err(span.error(format!(
+                    "{name} is not declared; once a recursion declares one function or operator \
+                     it must declare all, so write {name} in CLASS"
+                )));
             }
             (_, Some((_, Kind::Set))) => {
                 return Err(span.error(format!(

@@ -24,7 +24,10 @@ pub fn declares(text: &str) -> bool {
 pub fn statements(text: &str) -> Result<Vec<Statement>> {
     let (statements, declared) = whole(text)?;
     match declared.oracles.first() {
-        Some(first) => Err(first.span.error("a text that declares names is not taken here; this needs one on T or A")),
+        Some(first) => Err(first.span.error(
+            "a recursion that declares its own functions or operators is not taken \
+                                             here; this needs one on T or A",
+        )),
         None => Ok(statements),
     }
 }
@@ -96,7 +99,9 @@ impl Parser {
             }
             Some('(') => return Err(self.here().error("an index goes in square brackets, as in y[k+1]")),
             _ if matches!(span.as_str(), "free" | "given" | "measure") => {
-                return Err(span.error("this belongs to a text that declares its oracles, as in f in smooth-convex"));
+                return Err(span.error(
+                    "this needs a recursion that declares its own functions or operators, as in f in smooth-convex",
+                ));
             }
             _ => return Err(self.here().error("expected = here")),
         }

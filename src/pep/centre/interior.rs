@@ -28,8 +28,7 @@ pub enum Obstacle {
 }
 
 const OUT_OF_RANGE: &str = "the squared lengths in the run leave the range 1e-140 to 1e140";
-const NO_RAY: &str =
-    "the feasible set is huge or has no end, and no exact direction shows which; bound what grows with a given";
+const NO_RAY: &str = "the feasible set is huge or unbounded, and it could not be decided which; bound what grows with a `given` condition";
 
 impl Job<'_> {
     pub fn limits_for(&self, model: &Model) -> Limits<'_> {

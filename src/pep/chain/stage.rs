@@ -18,10 +18,12 @@ use crate::{Error, Rational, Result, to_f64};
 pub type NoBound = &'static str;
 
 const HAS_SET: &str = "it declares a set";
-const NO_RUN: &str = "no run on simple members of its classes meets the givens and has a measure above 1e-250";
+const NO_RUN: &str = "no run on simple functions and operators of its classes meets the `given` conditions and has a \
+                      measure above 1e-250";
 const OVERFLOWS: &str = "its measure can be above 1e250, near the end of the range of floats";
 const RANGE: [f64; 2] = [1e-250, 1e250];
-const NO_CHAIN: &str = "its steps, givens or measures use too many earlier vectors, an oracle has no sample at star, or a \
+const NO_CHAIN: &str = "its steps, givens or measures use too many earlier vectors, a function or operator is not \
+                        evaluated at star, or a \
                         function's value counts by itself and not in a difference";
 const NO_BOUND: &str = "they gave no upper bound, which happens mostly if the method diverges";
 
@@ -245,7 +247,7 @@ pub fn then_all_pairs(
             let cause = "the upper bound uses only the inequalities between nearby steps, and the lower one only simple functions \
                          and operators";
             let reason = format!(
-                "{}. That is because {cause}. All pairs cannot be taken: {limit}",
+                "{}. That is because {cause}. The inequalities between all pairs of points cannot be used: {limit}",
                 chain.reason.as_deref().unwrap_or_default()
             );
             Ok(Solution { reason: Some(reason), near_miss: None, ..chain })

@@ -13,8 +13,8 @@ use crate::sdp::structured::Goal;
 use crate::statement::{Instance, Statement};
 use crate::{Rational, Result};
 
-const NO_INTERIOR: &str = "no run was found that meets every inequality strictly. Where the givens make two points equal, \
-    or a vector zero, say that with a given between vectors. Steps below 1e-7 of a function's scale have this effect too";
+const NO_INTERIOR: &str = "no run was found that meets every inequality strictly. If the conditions force two points \
+                           to be equal, or a vector to be zero, state that as an equation, given u = v. Steps below 1e-7 of a function's scale have this effect too";
 const GROWS_BY_ROUNDING: &str = "the measure grows without end, but so slowly that rounding alone may make it do so";
 const MEETS_BY_ROUNDING: &str = "rounding alone decides whether two points must be the same, since the slope between \
     them is at a limit of their class. Write each irrational number once, and the others in terms of it, as in 2/L";
@@ -88,7 +88,7 @@ impl Job<'_> {
                 Err(Obstacle::NoInterior)
                     if chain.iter().all(|reduction| reduction.crosses.is_empty()) && self.is_infeasible(statement) =>
                 {
-                    return ended(Status::Infeasible, "the givens contradict each other, or the classes");
+                    return ended(Status::Infeasible, "the `given` conditions contradict each other, or the classes");
                 }
                 Err(Obstacle::NoInterior) => return Ok(self.failed(solver, NO_INTERIOR)),
                 Err(Obstacle::NoMemory) => return Ok(ended_early(solver, self.options.stop().unwrap_or(NO_MEMORY))),

@@ -63,7 +63,11 @@ pub(crate) fn what_grows(statement: &Statement, chain: &[Reduction], ray: &Ray) 
     let names: Vec<&str> = vectors.chain(numbers).map(String::as_str).collect();
     let more = names.len().checked_sub(MOST_NAMES + 1).map_or(String::new(), |more| format!(" and {} more", more + 1));
     match names[..names.len().min(MOST_NAMES)].join(", ") {
-        list if list.is_empty() => "the measure can grow without end, and no given or class stops it".into(),
-        list => format!("the measure grows without end along with {list}{more}, which no given or class bounds"),
+        list if list.is_empty() => {
+            "the measure can grow without end, and no `given` condition or class stops it".into()
+        }
+        list => {
+            format!("the measure grows without end along with {list}{more}, which no `given` condition or class bounds")
+        }
     }
 }

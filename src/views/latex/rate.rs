@@ -50,7 +50,7 @@ impl Rate {
 }
 
 fn setting(out: &mut dyn Write, rate: &Rate, induction: &Induction) -> fmt::Result {
-    writeln!(out, "The method is this text.\n{QUOTE}")?;
+    writeln!(out, "The method is as follows.\n{QUOTE}")?;
     statements(out, rate.subject.text.lines().flat_map(|line| line.split('#').take(1)))?;
     writeln!(out, "\\end{{quote}}")?;
     if let Some((class, _)) = &rate.subject.operator {
@@ -117,14 +117,14 @@ fn condition(out: &mut dyn Write, theorem: &Theorem, place: usize, rest: &Quanti
     let (title, left, frames) = match place {
         0 => {
             let limit = fraction(&proof.first_limit().into());
-            ("The opening", sum([limit, format!("-V_{{{first}}}")]), vec![first.to_string()])
+            ("The base case", sum([limit, format!("-V_{{{first}}}")]), vec![first.to_string()])
         }
         1 => {
             let growth = Some(proof.growth()).filter(|growth| !growth.is_zero()).map(|growth| fraction(&growth));
             let left = [times(&factor.clone().into(), "V_n"), "-V_{n+1}".into()].into_iter().chain(growth);
-            ("The step", sum(left), vec!["n".into(), "n+1".into()])
+            ("The induction", sum(left), vec!["n".into(), "n+1".into()])
         }
-        _ => ("The closing", sum(["V_n".into(), times(&(-weight).into(), "M_n")]), vec!["n".into()]),
+        _ => ("The conclusion", sum(["V_n".into(), times(&(-weight).into(), "M_n")]), vec!["n".into()]),
     };
     let mut shown = Shown { window, unknowns: Vec::new(), givens: 0, points: Vec::new(), lines: Vec::new() };
     let [vectors, numbers] = parts(proof);

@@ -15,11 +15,11 @@ const GREEK: [&str; 12] =
 
 pub(super) fn introduce(out: &mut dyn Write, problem: &StatedProblem) -> fmt::Result {
     if let Some(text) = problem.text() {
-        writeln!(out, "The problem is this text, with $n = {}$.\n\\begin{{flushleft}}", problem.steps)?;
+        writeln!(out, "The problem is as follows, with $n = {}$.\n\\begin{{flushleft}}", problem.steps)?;
         statements(out, text.lines())?;
         writeln!(out, "\\end{{flushleft}}")?;
     } else {
-        writeln!(out, "The problem is a script's, as the proof's file states it.")?;
+        writeln!(out, "The problem comes from a script, and is stated in the proof's file.")?;
     }
     if let Some(rounding) = problem.rounding() {
         writeln!(out, "Note that {rounding}.")?;
@@ -115,8 +115,8 @@ pub(super) fn inequalities(out: &mut dyn Write, oracle: &Oracle<impl Notation>) 
 }
 
 fn argument(out: &mut dyn Write, statement: &Statement<impl Notation>, upper: &str, weights: &Weights) -> fmt::Result {
-    write!(out, "\n\\paragraph{{The givens and the measures.}} ")?;
-    writeln!(out, "Each $c_i$ is the greater side of a given minus the lesser,")?;
+    write!(out, "\n\\paragraph{{The assumptions and the performance measures.}} ")?;
+    writeln!(out, "Each $c_i$ is the greater side of an assumed inequality minus the lesser,")?;
     writeln!(out, "or the right side of an equality minus the left.\n\\begin{{flushleft}}")?;
     for (given, index) in statement.givens.iter().zip(1..).filter(|(given, _)| given.form != Form::default()) {
         let sign = if given.is_equality { "=" } else { r"\ge" };

@@ -34,7 +34,10 @@ const LINES_AHEAD: usize = 32;
   pep-run vertices -N 6 | pep-run batch - -o vertices.jsonl
   pep-run batch methods.jsonl --shard 2/8 -o part-2.jsonl --resume")]
 pub struct Args {
-    /// JSON Lines, or a JSON array, of objects with "h", or with "method" or "recursion" and "n" or "steps", and optionally "class" or "lipschitz", "metric", "noise", "form", "dual" and "name"; - is standard input
+    /// The methods, as JSON Lines or a JSON array; - is standard input. Each is an object such as
+    /// {"method": "km", "steps": 9}. It has "h" (a matrix of step sizes), or else "method" or "recursion" together
+    /// with "steps" or "n" (the steps plus one). It may also have "class" or "lipschitz", "metric", "noise", "form",
+    /// "dual" and "name"
     file: PathBuf,
     /// Write here and not to standard output
     #[arg(short, long, value_name = "FILE")]
@@ -42,16 +45,16 @@ pub struct Args {
     /// Keep the finished lines of the output file, and do the rest
     #[arg(long, requires = "output")]
     resume: bool,
-    /// Take only each K-th method, starting with the I-th
+    /// Take only each K-th method, starting with the I-th, to share a batch among K machines
     #[arg(long, value_name = "I/K", value_parser = parse_shard, default_value = "1/1")]
     shard: (usize, usize),
     /// The number of cores to use [default: all]
     #[arg(short, long)]
     jobs: Option<NonZeroUsize>,
-    /// Judge decimals exactly as typed, with no allowance for rounding
+    /// Take decimals exactly as typed in the verdict on optimality, with no allowance for rounding
     #[arg(long)]
     exact: bool,
-    /// How "h" is meant where a line does not say: steps, cumulative or mann [default: steps]
+    /// What "h" holds where a line has no "form": steps, cumulative or mann, as in `pep-run --help` [default: steps]
     #[arg(long, value_name = "FORM", value_parser = str::parse::<Form>)]
     form: Option<Form>,
     #[command(flatten)]

@@ -82,7 +82,7 @@ pub fn open(path: &Path, resumes: bool, lines: &mut impl Iterator<Item = Result<
             .map_err(|_| refuse(format!("line {number} is not a record of `pep-run batch`")))?;
         if lines.next().transpose()?.is_none_or(|line| line.origin != stored.origin) {
             return Err(refuse(format!(
-                "line {number} answers another input, shard, problem or tolerance than this one, so the file cannot be resumed"
+                "line {number} was written for another input, shard, problem or tolerance, so the file cannot be resumed"
             )));
         }
         let is_sound =
