@@ -210,7 +210,9 @@ impl Method {
 
     pub(crate) fn has_no_matrix(&self) -> Error {
         let name = &self.name;
-        bad_input!("{name} declares its oracles, so it has no H-matrix; this needs a method on one operator, T or A")
+        bad_input!(
+            "{name} declares its own functions or operators, so it has no H-matrix; this needs a method on one operator, T or A"
+        )
     }
 
     pub(crate) fn require_one_operator(&self) -> Result<()> {

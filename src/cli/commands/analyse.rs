@@ -20,7 +20,7 @@ pub struct Args {
     /// Also solve for the worst case of every earlier iterate
     #[arg(long)]
     all_iterates: bool,
-    /// Plot the worst case of every iterate, as .svg or .png; implies --all-iterates
+    /// Plot the worst case of every iterate, as .svg, .png or .tex (TikZ); implies --all-iterates
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Also write the SDP in SDPA's sparse format, for another solver

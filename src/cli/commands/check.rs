@@ -13,6 +13,7 @@ use crate::{Result, jobs};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pep-run check --method strange --dual
+  pep-run check --method ohm -N 3 --glue dual-ohm:N=5 --plot arcs.tex
   pep-run check --method dual-ohm -N 8 --all-iterates
   pep-run check --method ohm -N 1000 --float
   pep-run check --method strange --latex > proof.tex")]
@@ -23,19 +24,19 @@ pub struct Args {
     /// Print an optimal method's convergence proof as a LaTeX document
     #[arg(long, conflicts_with_all = ["json", "float", "all_iterates"])]
     latex: bool,
-    /// Also give the verdict of each leading block of H, that is, of every iterate
+    /// Also give the verdict for the method that stops at each earlier iterate
     #[arg(long)]
     all_iterates: bool,
-    /// Work in f64, for large N; the verdict then holds up to rounding
+    /// Work in floating point, for large N; the verdict then holds up to rounding
     #[arg(long, conflicts_with_all = ["exact", "counterexample", "pair"])]
     float: bool,
-    /// Judge it on this class, which must be a scaled copy of the nonexpansive one, such as resolvent
+    /// Judge it on this class of operators: averaged, cocoercive or resolvent, which the theorem also covers
     #[arg(long, value_name = "SPEC", value_parser = str::parse::<Class>)]
     class: Option<Class>,
-    /// Print long tables whole
+    /// Print long tables and lists in full
     #[arg(long)]
     full: bool,
-    /// Plot the certificates, as .svg or .png
+    /// Draw the certificates, which are the weights of the inequalities in the method's proof, as .svg, .png or .tex (TikZ)
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     #[command(flatten)]

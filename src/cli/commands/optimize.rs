@@ -55,7 +55,7 @@ pub struct Args {
     /// recursion with the values filled in; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Plot the step sizes and the search's progress, as .svg or .png
+    /// Plot the step sizes and the search's progress, as .svg, .png or .tex (TikZ)
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Print one JSON document

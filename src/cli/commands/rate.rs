@@ -31,7 +31,7 @@ pub struct Args {
     /// Write the theorem and its proof as a LaTeX document, to FILE or else to standard output
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
     latex: Option<PathBuf>,
-    /// Plot the bound and the worst case, as .svg or .png
+    /// Plot the bound and the worst case, as .svg, .png or .tex (TikZ)
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// End the search after this many seconds, with the best bound so far

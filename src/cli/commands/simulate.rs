@@ -32,7 +32,7 @@ pub struct Args {
     /// The seed of the noise
     #[arg(long, default_value_t = 0, requires = "noise")]
     seed: u64,
-    /// Plot each step's squared residual, or the method's own measure, as .svg or .png
+    /// Plot each step's squared residual, or the method's own measure, as .svg, .png or .tex (TikZ)
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Write those values as CSV; - is standard output

@@ -40,7 +40,7 @@ pub struct Args {
     /// Build the exact example that exceeds 4/N² from the negative certificate λ⋆(K,J), which `pep-run check` lists
     #[arg(long, value_name = "K,J", value_parser = parse_pair, group = "mode")]
     pair: Option<(usize, usize)>,
-    /// Plot the method's run on the worst operator or function, as .svg or .png
+    /// Plot the method's run on the worst operator or function, as .svg, .png or .tex (TikZ)
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Print one JSON document
