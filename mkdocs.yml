@@ -21,6 +21,9 @@ theme:
     - navigation.sections
     - search.highlight
 
+extra_css:
+  - manual.css
+
 plugins:
   - search
 
