@@ -28,10 +28,10 @@ class Figure:
     def __init__(self, drawing: _native.Drawing) -> None:
         self._drawing: _native.Drawing | None = drawing
 
-    def _render(self, suffix: str) -> bytes:
+    def _render(self, name: str) -> bytes:
         if self._drawing is not None:
-            return self._drawing.render(suffix)
-        if suffix != ".svg" or self._svg is None:
+            return self._drawing.render(name)
+        if not name.lower().endswith(".svg") or self._svg is None:
             kept = "nothing" if self._svg is None else "only its SVG"
             raise PepRunError(
                 f"this figure kept {kept} in its pickle; draw with the result's plot(), or run the job again"
@@ -40,16 +40,13 @@ class Figure:
 
     def save(self, path: FilePath) -> None:
         """Writes the plot to `path`, which must end in .svg or .png, or in .tex for a TikZ picture."""
-        suffix = Path(path).suffix.lower()
-        if suffix not in (".svg", ".png", ".tex"):
-            raise InputError(f"{path}: a plot's name must end in .svg, .png or .tex")
-        write(path, self._render(suffix))
+        write(path, self._render(str(Path(path))))
 
     @cached_property
     def _picture(self) -> bytes | PepRunError:
         """The SVG, or why there is none."""
         try:
-            return self._render(".svg")
+            return self._render("figure.svg")
         except PepRunError as error:
             return error
 

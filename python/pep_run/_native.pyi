@@ -42,7 +42,7 @@ class Document:
 
 @final
 class Drawing:
-    def render(self, suffix: str) -> bytes: ...
+    def render(self, name: str) -> bytes: ...
 
 @final
 class Method:

@@ -185,12 +185,8 @@ impl Parents {
 #[pyfunction]
 pub fn vertices(request: &str) -> PyResult<Parents> {
     let list = |request: Request| {
-        let n = request.n.unwrap_or_default();
-        match (request.self_dual, request.dual_optimal) {
-            (Some(true), _) => pep_run::method::self_dual_vertices(n),
-            (_, Some(true)) => pep_run::method::dual_optimal_vertices(n),
-            _ => pep_run::method::vertices(n),
-        }
+        let all = pep_run::method::vertices(request.n.unwrap_or_default())?;
+        Ok(all.with_optimal_dual(request.dual_optimal == Some(true)).with_self_dual(request.self_dual == Some(true)))
     };
     read(request).and_then(list).map(Parents).map_err(exception)
 }

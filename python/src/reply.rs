@@ -47,15 +47,9 @@ impl Drawing {
 
 #[pymethods]
 impl Drawing {
-    fn render(&self, py: Python<'_>, suffix: &str) -> PyResult<Vec<u8>> {
+    fn render(&self, py: Python<'_>, name: &str) -> PyResult<Vec<u8>> {
         Call::default().run(py, || {
-            let figure = self.0()?;
-            let file = match suffix {
-                ".png" => figure.to_png(),
-                ".tex" => Ok(figure.to_tikz().into_bytes()),
-                _ => figure.to_svg(),
-            };
-            file.map_err(|error| Error::Numerical(error.to_string()))
+            pep_run::plot::renderer(name.as_ref())?(&self.0()?).map_err(|error| Error::Numerical(error.to_string()))
         })
     }
 }

@@ -46,7 +46,7 @@ use recursion::Recursion;
 pub(crate) use rounding::{Precision, Rounding, Written, require_mann_weights};
 pub(crate) use template::Template;
 pub use trace::{Point, Tracer, Weight};
-pub use vertices::{Vertices, dual_optimal_vertices, self_dual_vertices, vertices};
+pub use vertices::{Vertices, vertices};
 pub(crate) use vertices::{has_crossing_arcs, vertex_name};
 
 use crate::error::quoted;

@@ -8,28 +8,21 @@ use crate::Result;
 
 /// The parents of all (N−1)! vertices, in lexicographic order. Give each to [`vertex`](super::vertex).
 pub fn vertices(n: usize) -> Result<Vertices> {
-    Vertices::new(n, Kind::Any)
-}
-
-/// As [`vertices`], but only those whose H-dual is optimal. Their count is a Catalan number.
-pub fn dual_optimal_vertices(n: usize) -> Result<Vertices> {
-    Vertices::new(n, Kind::Uncrossed)
-}
-
-/// As [`vertices`], but only those that are their own H-dual. There are none for an odd N above 1.
-pub fn self_dual_vertices(n: usize) -> Result<Vertices> {
-    Vertices::new(n, if n == 1 { Kind::Any } else { Kind::SelfDual })
+    require_length(n).and(require_size(n))?;
+    Ok(Vertices::new(n, Kind::Any))
 }
 
 /// The iterator that [`vertices`] returns.
 #[derive(Debug, Clone)]
 pub struct Vertices {
+    n: usize,
     kind: Kind,
     /// For a self-dual vertex, the parents of its first half.
     next: Option<Vec<usize>>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// Each is a part of the one before it.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 enum Kind {
     Any,
     Uncrossed,
@@ -38,10 +31,23 @@ enum Kind {
 }
 
 impl Vertices {
-    fn new(n: usize, kind: Kind) -> Result<Self> {
-        require_length(n).and(require_size(n))?;
+    fn new(n: usize, kind: Kind) -> Self {
         let listed = if kind == Kind::SelfDual { n.is_multiple_of(2).then_some(n / 2) } else { Some(n) };
-        Ok(Self { kind, next: listed.map(|n| (2..=n).collect()) })
+        Self { n, kind, next: listed.map(|n| (2..=n).collect()) }
+    }
+
+    /// If `only` is true, begins again with only the vertices whose H-dual is optimal. It goes straight to those.
+    pub fn with_optimal_dual(self, only: bool) -> Self {
+        self.narrowed(only, Kind::Uncrossed)
+    }
+
+    /// The same for the vertices that are their own H-dual. There are none for an odd N above 1.
+    pub fn with_self_dual(self, only: bool) -> Self {
+        self.narrowed(only, Kind::SelfDual)
+    }
+
+    fn narrowed(self, only: bool, kind: Kind) -> Self {
+        if only && self.n > 1 && kind > self.kind { Self::new(self.n, kind) } else { self }
     }
 }
 

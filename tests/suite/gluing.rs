@@ -115,8 +115,8 @@ fn the_listed_vertices_are_those_that_the_exact_verdict_keeps() {
         };
         let dual_optimal = kept(|h| theory::check(&h.dual()).verdict == Verdict::Optimal);
         assert_eq!(dual_optimal.len(), catalan);
-        assert_eq!(Vec::from_iter(method::dual_optimal_vertices(n).unwrap()), dual_optimal);
-        assert_eq!(Vec::from_iter(method::self_dual_vertices(n).unwrap()), kept(|h| h.dual() == *h));
+        assert_eq!(Vec::from_iter(method::vertices(n).unwrap().with_optimal_dual(true)), dual_optimal);
+        assert_eq!(Vec::from_iter(method::vertices(n).unwrap().with_self_dual(true)), kept(|h| h.dual() == *h));
     }
     let lines = Desk::new().run("vertices -N 12 --self-dual", 0).out;
     assert_eq!(lines.matches(r#""dual_optimal":true,"self_dual":true"#).count(), 42);

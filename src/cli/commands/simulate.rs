@@ -6,7 +6,9 @@ use clap::ArgMatches;
 
 use crate::cli::failure::{Exit, Place, warn};
 use crate::cli::flags::{ShapeArgs, recursion_path, warn_of, weights_path};
-use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, is_standard_stream, read_input, require_distinct};
+use crate::cli::io::{
+    Console, OutputFile, PlotFile, Spinner, is_standard_stream, path_unless_named, read_input, require_distinct,
+};
 use crate::jobs::Simulation;
 use crate::operator::{self, Instance};
 use crate::views::plot;
@@ -110,12 +112,8 @@ fn on_oracles(args: &Args, methods: &[Method], file: Option<&Path>) -> Result<Si
     })
 }
 
-/// A built-in name wins over a file of that name, which `./NAME` still reaches.
 fn operator_path(spec: &str) -> Option<&Path> {
-    let name = spec.split(':').next().unwrap_or_default();
-    let is_file = operator::CATALOGUE.iter().all(|entry| !entry.name.eq_ignore_ascii_case(name))
-        && (name.contains(['.', '/', '\\']) || spec == "-" || Path::new(spec).exists());
-    spec.strip_prefix("affine:file=").or(is_file.then_some(spec)).map(Path::new)
+    spec.strip_prefix("affine:file=").map(Path::new).or_else(|| path_unless_named(spec, operator::CATALOGUE))
 }
 
 /// In the order of the command line. Without -N, a method that needs one takes the first file's.

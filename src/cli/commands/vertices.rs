@@ -47,11 +47,7 @@ fn describe(parents: Vec<usize>) -> Result<Line> {
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
-    let mut remaining = match (args.self_dual, args.dual_optimal) {
-        (true, _) => method::self_dual_vertices(args.n),
-        (_, true) => method::dual_optimal_vertices(args.n),
-        _ => method::vertices(args.n),
-    }?;
+    let mut remaining = method::vertices(args.n)?.with_optimal_dual(args.dual_optimal).with_self_dual(args.self_dual);
     loop {
         let chunk: Vec<Vec<usize>> = remaining.by_ref().take(CHUNK_ENTRIES.div_ceil(args.n * args.n)).collect();
         if chunk.is_empty() || out.is_closed() {

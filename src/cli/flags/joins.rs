@@ -5,9 +5,8 @@ use std::path::Path;
 use clap::{ArgMatches, Command, FromArgMatches};
 
 use super::method::weights_path;
-use crate::cli::io::is_standard_stream;
+use crate::cli::io::path_unless_named;
 use crate::method::{CATALOGUE, Joint, PROBLEMS};
-use crate::spec::canonical;
 
 #[derive(clap::Args)]
 struct Flags {
@@ -41,12 +40,8 @@ impl Joins {
     }
 }
 
-/// A method's name wins over a file of that name, which `./NAME` still reaches.
 pub fn matrix_path(value: &str) -> Option<&Path> {
-    let (name, path) = (value.split(':').next().unwrap_or_default(), Path::new(value));
-    let is_named = CATALOGUE.iter().chain(PROBLEMS).any(|entry| entry.name == canonical(name));
-    let looks_like_file = name.contains(['.', '/', '\\']) && !name.contains('=');
-    (!is_named && (looks_like_file || is_standard_stream(path) || path.exists())).then_some(path)
+    path_unless_named(value, CATALOGUE.iter().chain(PROBLEMS))
 }
 
 impl FromArgMatches for Joins {

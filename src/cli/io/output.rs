@@ -9,7 +9,7 @@ use super::destination::{Destination, folder_of, open_stream};
 use super::temporary::Temporary;
 use crate::Result;
 use crate::cli::failure::Place;
-use crate::views::plot::Figure;
+use crate::views::plot::{Figure, Render, renderer};
 
 /// A path that was writable before the work started. If none was asked for, nothing is written.
 pub struct OutputFile(Option<(PathBuf, Destination)>);
@@ -82,18 +82,10 @@ fn inherit_access(file: &File, replaced: &Path) -> io::Result<()> {
 
 pub struct PlotFile(Option<(OutputFile, Render)>);
 
-type Render = fn(&Figure) -> io::Result<Vec<u8>>;
-
 impl PlotFile {
     pub fn check(wanted: &Option<PathBuf>) -> Result<Self> {
         let Some(path) = wanted else { return Ok(Self(None)) };
-        let render: Render =
-            match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-                Some("svg") => Figure::to_svg,
-                Some("png") => Figure::to_png,
-                Some("tex") => |figure: &Figure| Ok(figure.to_tikz().into_bytes()),
-                _ => refuse!("{}: a plot's name must end in .svg, .png or .tex", path.display()),
-            };
+        let render = renderer(path)?;
         Ok(Self(Some((OutputFile::check(wanted)?, render))))
     }
 

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 use std::io::{Error, Result};
+use std::path::Path;
 use std::sync::Once;
 
 use plotters::coord::Shift;
@@ -79,6 +80,19 @@ pub(super) enum Shape {
 pub struct Figure {
     pub(super) height: f64,
     pub(super) shapes: Vec<Shape>,
+}
+
+/// Turns a figure into the bytes of a file.
+pub type Render = fn(&Figure) -> Result<Vec<u8>>;
+
+/// The format that the end of a file's name asks for.
+pub fn renderer(path: &Path) -> crate::Result<Render> {
+    match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+        Some("svg") => Ok(Figure::to_svg),
+        Some("png") => Ok(Figure::to_png),
+        Some("tex") => Ok(|figure| Ok(figure.to_tikz().into_bytes())),
+        _ => refuse!("{}: a plot's name must end in .svg, .png or .tex", path.display()),
+    }
 }
 
 fn font(size: f64) -> FontDesc<'static> {

@@ -16,7 +16,7 @@ mod trajectory;
 pub(crate) use axis::Scale;
 pub use certificates::certificates;
 pub(crate) use chart::{Chart, Series};
-pub use figure::Figure;
+pub use figure::{Figure, Render, renderer};
 pub(crate) use rates::residuals;
 pub use rates::{answer, rate, simulation};
 pub(crate) use samples::samples;
