@@ -556,6 +556,39 @@ def test_a_long_script_is_solved_and_still_has_its_run():
     assert problem.list_of_constraints[0].eval_dual() == pytest.approx(value, rel=1e-6)
 
 
+def proximal_gradient(steps, *, smooth_first=True, each_step=False):
+    """It evaluates the sum, for which PEPit takes a second subgradient where a proximal step has given one."""
+    problem = PEP()
+    f = problem.declare_function(functions.SmoothConvexFunction, L=1)
+    h = problem.declare_function(functions.ConvexFunction)
+    total = f + h if smooth_first else h + f
+    star, x = total.stationary_point(), problem.set_initial_point()
+    problem.set_initial_condition((x - star) ** 2 <= 1)
+    for _ in range(steps):
+        x, _, _ = proximal_step(x - f.gradient(x), h, 1)
+        if each_step:
+            total(x)
+    return problem, total, x, star
+
+
+@pytest.mark.parametrize("smooth_first", [True, False])
+@pytest.mark.parametrize("each_step", [False, True])
+def test_a_subgradient_that_nothing_reads_does_not_hide_a_chain(smooth_first, each_step):
+    # On all pairs, so many steps would pass the limit on unknown vectors.
+    problem, total, x, star = proximal_gradient(510, smooth_first=smooth_first, each_step=each_step)
+    problem.set_performance_metric(total(x) - total(star))
+    assert pr.analyse(problem).value == pytest.approx(1 / 2040, rel=1e-7)
+
+
+def test_a_second_subgradient_that_is_read_stays_free():
+    problem, total, x, star = proximal_gradient(22)
+    gradient = total.gradient(x)
+    problem.add_constraint(gradient**2 <= 4)
+    problem.set_performance_metric(gradient**2)
+    # At a kink of h, the second subgradient can be as long as the constraint allows.
+    assert pr.analyse(problem).value == pytest.approx(4, rel=1e-6)
+
+
 def test_a_tiny_term_that_decides_the_value_is_not_taken_for_rounding():
     # On x²/4 each step halves x, so the run ends at 2^-40 + 1e-11/4.
     assert pr.analyse(kicked_descent(40, 0.5, 1e-11)[0]).upper >= (2**-40 + 1e-11 / 4) ** 2 / 4

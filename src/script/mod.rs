@@ -23,3 +23,4 @@ pub use estimate::{Aim, Estimate, estimate, plateau};
 pub use float_problem::{FloatProblem, Function, ROUNDING};
 pub use reading::{MOST_MATRIX_ENTRIES, Reading};
 pub use runs::{lightest, worst_run};
+pub use zeros::without_idle_samples;

@@ -1,19 +1,18 @@
-//! Vectors that may as well be zero, or must be. Left in, they would leave the SDP with no strictly feasible point.
+//! Vectors that nothing reads, or that must be zero. Left in, they would leave the SDP with no strictly feasible point, or
+//! hide its chain.
 
-use std::collections::{BTreeMap, HashMap};
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::Rational;
 use crate::class::Kind;
 use crate::exact::{Linear, Vector, null_space};
-use crate::statement::{Given, Statement};
+use crate::statement::{Given, Oracle, Statement};
 
 /// The normal vectors that nothing else depends on. A script makes one whenever it evaluates an indicator function.
 pub fn idle_normals(statement: &Statement) -> Vec<Vector> {
-    let samples =
-        statement.oracles.iter().flat_map(|oracle| &oracle.samples).flat_map(|sample| [&sample.point, &sample.value]);
-    let products = statement.forms().flat_map(|form| &form.products).flat_map(|(_, vectors)| vectors);
     let mut uses = vec![0_usize; statement.vectors.len()];
-    samples.chain(products).flat_map(Vector::support).for_each(|place| uses[place] += 1);
+    vectors_of(statement).flat_map(Vector::support).for_each(|place| uses[place] += 1);
     let sets = statement.oracles.iter().filter(|oracle| oracle.class.kind == Kind::Set);
     let normals = sets.flat_map(|oracle| &oracle.samples).map(|sample| &sample.value);
     normals.filter(|normal| normal.support().any(|place| uses[place] == 1)).cloned().collect()
@@ -63,4 +62,43 @@ pub fn self_orthogonal(statement: &Statement) -> (Vec<Vector>, Linear) {
         }
     }
     (zeros, weights)
+}
+
+/// The same problem without each sample that repeats an earlier one but for a subgradient that nothing reads. A script makes
+/// one whenever it evaluates a sum of functions after a proximal step. That subgradient may as well be the earlier one.
+pub fn without_idle_samples(statement: &Statement) -> Cow<'_, Statement> {
+    let mut kept = Cow::Borrowed(statement);
+    for (place, oracle) in statement.oracles.iter().enumerate().filter(|(_, oracle)| oracle.omitted.is_empty()) {
+        let mut seen = HashSet::new();
+        let repeats =
+            (0..oracle.samples.len()).filter(|&i| !seen.insert((&oracle.samples[i].point, oracle.samples[i].level)));
+        for i in Vec::from_iter(repeats).into_iter().rev() {
+            if Some(i) != oracle.solution && is_idle(&oracle.samples[i].value, statement) {
+                let Oracle { samples, solution, .. } = &mut kept.to_mut().oracles[place];
+                samples.remove(i);
+                *solution = solution.map(|at| at - usize::from(at > i));
+            }
+        }
+    }
+    kept
+}
+
+/// Whether one of the statement's vectors can move while all others stay, by a change of one unknown or of two together.
+fn is_idle(vector: &Vector, statement: &Statement) -> bool {
+    let others = || vectors_of(statement).filter(|other| !std::ptr::eq(*other, vector));
+    vector.support().any(|unknown| {
+        let Some(reader) = others().find(|other| !other.get(unknown).is_zero()) else { return true };
+        let mut partners = reader.support().filter(|&partner| partner != unknown);
+        partners.any(|partner| {
+            let stays =
+                |other: &Vector| other.get(unknown) * reader.get(partner) == other.get(partner) * reader.get(unknown);
+            !stays(vector) && others().all(stays)
+        })
+    })
+}
+
+fn vectors_of(statement: &Statement) -> impl Iterator<Item = &Vector> {
+    let samples =
+        statement.oracles.iter().flat_map(|oracle| &oracle.samples).flat_map(|sample| [&sample.point, &sample.value]);
+    samples.chain(statement.forms().flat_map(|form| &form.products).flat_map(|(_, vectors)| vectors))
 }

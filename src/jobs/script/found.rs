@@ -71,7 +71,8 @@ impl Found {
     pub fn of_chain(reading: &Arc<Reading>, options: &Options) -> Option<Self> {
         let posed = reading.posed.as_ref().filter(|_| reading.problem.matrices.is_empty() && !reading.has_thin)?;
         let kind = ChainKind::Stated(posed.statement.oracles.len());
-        let recurrence = is_long(reading.size(), kind, options).then(|| posed.statement.realised())??;
+        let recurrence = is_long(reading.size(), kind, options)
+            .then(|| crate::script::without_idle_samples(&posed.statement).realised())??;
         let Chained { solution, witness, .. } = solve_chain(&recurrence, kind, reading.size(), options).ok()?;
         // The recurrence only nearly has the script's rounded weights, and a tiny value may rest on the difference.
         if let Some(drift) = recurrence.statement.rounding {
