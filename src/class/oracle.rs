@@ -29,8 +29,13 @@ impl Kind {
         DECLARABLE.iter().find(|class| class.name == name).map(|class| class.kind).ok_or_else(|| {
             let operators = DEFINITIONS.iter().filter(|class| class.kind.is_some()).map(|class| class.name);
             let names: Vec<&str> = DECLARABLE.iter().map(|class| class.name).chain(operators).collect();
+            let strong = if name.contains("strong") {
+                " strong convexity or monotonicity is a parameter, as in smooth-convex:mu=1/10;"
+            } else {
+                ""
+            };
             bad_input!(
-                "there is no class of this name;{} choose from {}",
+                "there is no class of this name;{strong}{} choose from {}",
                 suggestion(&name, names.iter().copied()),
                 names.join(", ")
             )

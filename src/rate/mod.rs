@@ -95,7 +95,10 @@ impl<'a> Search<'a> {
 
     fn say(&self, what: &str, pieces: &Pieces, plan: &Plan) {
         let (memory, degree) = (pieces.induction.memory, plan.potential_degree);
-        (self.progress)(Stage::Trying(format!("{what}, with a potential of degree {degree} and memory {memory}")));
+        (self.progress)(Stage::Trying(format!(
+            "{what}, with a potential of degree {degree} that looks {} back",
+            crate::text::counted(memory, "step")
+        )));
     }
 
     /// Keeps the proof of this plan as the best, if it finds one.

@@ -67,7 +67,7 @@ impl<'a> Search<'a> {
     /// Proves 1/`weight`, if it can.
     fn meet(&self, weight: &Polynomial) -> bool {
         self.shapes(weight.degree()).any(|(pieces, shape)| {
-            self.say("the bound that the worst cases meet", pieces, &shape.plan(weight));
+            self.say("to prove the exact worst case", pieces, &shape.plan(weight));
             self.prove(pieces, &shape.plan(weight))
         })
     }

@@ -2,8 +2,10 @@
 
 use serde::Serialize;
 
+use crate::class::{Inequality, Kind, Law};
 use crate::exact::{Fraction, Polynomial};
 use crate::jobs::rate::Theorem;
+use crate::statement::Oracle;
 use crate::statement::induction::{Induction, Term};
 use crate::verify::rate::{CONDITIONS, RateProof};
 
@@ -56,6 +58,26 @@ impl Theorem {
             format!("V[n+1] ≤ {now}{growth} for n ≥ {first}"),
             format!("{measure} ≤ V[n] for n ≥ {first}"),
         ]
+    }
+
+    /// What the weights multiply. A function's inequality has one usual form, but an operator's can be scaled in many ways.
+    pub(super) fn operator_inequalities(&self) -> Vec<String> {
+        let mut meanings = Vec::new();
+        for Oracle { name, class, .. } in &self.induction.windows()[0].statement.oracles {
+            let values = if class.kind == Kind::Map { format!("I − {name}") } else { name.clone() };
+            for (place, law) in class.laws.iter().enumerate() {
+                let Law::Pairs(Inequality { dd, ad, aa, .. }) = law else { continue };
+                let products = [(dd, "norm(d)^2"), (ad, "dot(a, d)"), (aa, "norm(a)^2")];
+                let terms = products.into_iter().filter(|(weight, _)| !weight.is_zero());
+                let sum = crate::text::sum(terms.map(|(weight, product)| times(&weight.clone().into(), product)));
+                meanings.push(format!(
+                    "({}) stands for {sum} >= 0, where d is the difference of the two points, and a that of the \
+                     values of {values}",
+                    class.law_name(place, name)
+                ));
+            }
+        }
+        meanings
     }
 
     pub(super) fn uses(&self) -> Vec<Use> {

@@ -49,7 +49,7 @@ pub(super) fn heading(question: Question) -> String {
 
 /// What makes star a solution.
 pub(super) fn solution_line(rule: &str) -> Line {
-    ("solution", format!("called star; assumed there: {rule}"))
+    ("solution", format!("star, where {rule}"))
 }
 
 /// The classes and the givens, for which the heading has no room.

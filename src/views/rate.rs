@@ -99,7 +99,9 @@ impl Rate {
         let heading = match &self.outcome {
             Ok(theorem) => {
                 let Bound { factor, from, .. } = &theorem.bound;
-                lines.extend((!factor.is_one()).then(|| ("factor", text::bound(factor, 8, true))));
+                lines.extend(
+                    (!factor.is_one()).then(|| ("factor", format!("{} at each step", text::bound(factor, 8, true)))),
+                );
                 lines.push(("potential", format!("V[n] = {}", theorem.potential())));
                 let uses = theorem.uses();
                 for ((condition, part), claim) in CONDITIONS.into_iter().zip(PARTS).zip(theorem.argument(&self.measure))
@@ -109,6 +111,7 @@ impl Rate {
                     let how = if terms.is_empty() { "needs no inequality" } else { "follows from" };
                     lines.extend(block(part, [format!("{claim}, which {how}")].into_iter().chain(terms)));
                 }
+                lines.extend(block("here", theorem.operator_inequalities()));
                 lines.extend(is_checked.then(|| validity(None)));
                 let exactly = if self.is_rounded { "proved exactly for rounded constants" } else { "proved exactly" };
                 let measure = if self.is_least { format!("({measure})") } else { measure };
@@ -116,7 +119,7 @@ impl Rate {
             }
             Err(reason) if !is_checked => {
                 lines.push(("reason", reason.clone()));
-                format!("{}: no bound on {measure} for every n", self.name)
+                format!("{}: the search found no bound on {measure} for every n", self.name)
             }
             Err(cause) => {
                 lines.push(validity(Some(cause)));

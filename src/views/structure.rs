@@ -34,16 +34,16 @@ pub fn lines(structure: &Structure, is_full: bool) -> Vec<Line> {
         let parts = format!("from a method with N = {first} and one with N = {second}{}", caveat(!is_rounded));
         lines.push(("glued", parts));
         let in_full = Some(expression(splits)).filter(fits).map(|words| match words.contains('+') {
-            true => format!("{words}, where + is gluing"),
-            false => words,
+            true => ("its parts", format!("{words}, where + is gluing")),
+            false => ("known as", words),
         });
-        lines.push(("its parts", in_full.unwrap_or_else(|| "too many to list; --full or --json has them".into())));
+        lines.push(in_full.unwrap_or_else(|| ("its parts", "too many to list; --full or --json has them".into())));
     } else {
         lines.push(("glued", "no: it does not split into two methods".into()));
     }
     match optimal_earlier[..] {
         [] => {}
-        [_] => lines.push(("earlier N", "it is optimal at none but N = 1, which takes no step".into())),
+        [_] => lines.push(("earlier N", "it is not optimal after any earlier step".into())),
         _ => {
             let listed = Some(runs(optimal_earlier)).filter(fits);
             let counted = || format!("{} of them, which --full or --json lists", optimal_earlier.len());

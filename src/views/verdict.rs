@@ -133,5 +133,11 @@ pub fn counterexample_line(found: &Counterexample, rate: &str) -> Line {
     });
     let percent = 100.0 * to_f64(&(&found.excess / (&found.value - &found.excess)));
     let share = if percent.is_normal() { format!(" ({}%)", text::digits(percent, 3)) } else { String::new() };
-    ("counterexample", format!("{instance}, the method exceeds {rate} by {}{share}", text::fraction(&found.excess)))
+    (
+        "counterexample",
+        format!(
+            "{instance}, the method exceeds {rate} by {}{share}; this is exact, but need not be its worst case",
+            text::fraction(&found.excess)
+        ),
+    )
 }

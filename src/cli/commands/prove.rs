@@ -14,7 +14,7 @@ use crate::jobs::Proved;
   pep-run prove --method km -N 8 --latex > proof.tex")]
 pub struct Args {
     /// The proof file to write; - is standard output
-    #[arg(short, long, value_name = "FILE", required_unless_present = "latex")]
+    #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Write the upper bound's inequalities and their multipliers as a LaTeX document, to FILE or else to standard output
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
@@ -27,6 +27,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
+    refuse_if!(
+        args.output.is_none() && args.latex.is_none(),
+        "say where the proof goes: give -o FILE, or --latex, or both"
+    );
     require_distinct(args.job.method.inputs(), &[&args.output, &args.latex])?;
     let (file, latex_file) = (OutputFile::check(&args.output)?, OutputFile::check(&args.latex)?);
     let (method, setting, options) = args.job.load()?;

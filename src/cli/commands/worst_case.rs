@@ -67,6 +67,8 @@ pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     plot_file.save(out, || plot::worst(&worst))?;
     out.report(&worst, args.json)?;
     let runs = worst.runs();
-    out.note_file(saved, args.json, |name| format!("run {runs} on it with `pep-run simulate --operator {name}`"))?;
+    out.note_file(saved, args.json, |name| {
+        format!("to run {runs} on it, give `pep-run simulate` the method and --operator {name}")
+    })?;
     Ok(Exit::answer_if(worst.is_sound()))
 }

@@ -174,9 +174,10 @@ fn require_kinds(expression: &Expression) -> Result<()> {
         Node::Operator { argument, .. } => {
             (!argument.is_point).then(|| argument.span.error("the operator takes a point, and this is a number"))
         }
-        _ => points
-            .next()
-            .map(|point| point.span.error(format!("a number is needed here, and this is a point; {LINEAR}"))),
+        _ => points.next().map(|point| {
+            let square = "In a given or a measure, a squared length is written norm(…)^2";
+            point.span.error(format!("a number is needed here, and this is a point; {LINEAR}. {square}"))
+        }),
     };
     slip.map_or(Ok(()), Err)
 }

@@ -83,7 +83,7 @@ impl Program {
                  or for any vector write free {name}[0]. The start is the unset index 0 or -1 of a sequence that is assigned"
             ));
         } else if self.is_declared() {
-            return unknown.span.error(format!("the name {name} is unknown, because nothing assigns it;{guess} give it a value, let `pep-run optimize` search for one, or for any vector write free {name}"));
+            return unknown.span.error(format!("the name {name} is unknown, because nothing assigns it;{guess} give it a value, let `pep-run optimize` search for one, or for any vector write free {name}. The solution is called star, and a constant such as L must be a number"));
         }
         unknown.span.error(format!(
             "the name {name} is unknown, because nothing assigns it;{guess} give it a value, or let `pep-run optimize` search for one"

@@ -26,7 +26,7 @@ fn n_as_the_step(program: &Program) -> Option<String> {
     let mut parts = program.each_step.iter().filter(is_constant).flat_map(|each| each.value.outside_indices());
     let n = parts.find(|part| matches!(part.node, Node::Steps))?;
     Some(n.span.pointing(
-        "n is the number of steps, so this is the same at every step; if n counts the steps, write k, and otherwise N-1",
+        "n is the number of steps, so this is the same at every step; for the current step write k, or else write N-1 to silence this",
     ))
 }
 

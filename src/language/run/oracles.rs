@@ -101,8 +101,17 @@ impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
         if self.weighs(&point, &T::whole(1)) {
             return Ok(point);
         }
-        let what = if expression.reference().is_some() { self.label_of(expression) } else { "this point".into() };
-        Err(expression.span.error(unbalanced(Some(&(what + &self.numbers.when())), weight(&point).float())))
+        let (total, when) = (weight(&point).float(), self.numbers.when());
+        Err(expression.span.error(match expression.reference() {
+            Some(_) => {
+                let name = self.label_of(expression);
+                format!(
+                    "{}. It is used here{when}, so look at the statement that gives it",
+                    unbalanced(Some(&name), total)
+                )
+            }
+            None => unbalanced(Some(&format!("this point{when}")), total),
+        }))
     }
 
     fn direction(&mut self, expression: &Expression) -> Result<Shared<T, S>> {

@@ -138,6 +138,12 @@ impl Parser {
                     "a set has no value; write proj({name}, p), grad({name}, p) for a normal vector, or given p in {name}"
                 )));
             }
+            (_, Some((_, Kind::Function))) if self.peek() != Some('(') => {
+                return Err(span.error(format!(
+                    "{name} needs parentheses, as in {name}(point); its gradient is grad({name}, point), and a sum of \
+                     functions is written term by term"
+                )));
+            }
             (_, Some(_)) => (format!("{name}(point)"), 1),
             ("grad", _) => ("grad(f, point)".into(), 1),
             ("proj", _) => ("proj(C, point)".into(), 1),
@@ -178,8 +184,8 @@ impl Parser {
             }
             ("proj", _) => Query::Project(self.oracle_argument(&[Set], "proj takes a declared set")?.0),
             ("prox", _) => {
-                let refusal = "prox takes a declared operator, function or set. For a map S it could be the resolvent of S or \
-                               of I − S, so declare that operator";
+                let refusal = "prox(B, step, point) takes a declared operator, function or set first. For a map S it could be \
+                               the resolvent of S or of I − S, so declare that operator";
                 Query::Prox(self.oracle_argument(&[Operator, Function, Set], refusal)?.0)
             }
             ("norm", _) => Query::Norm,

@@ -270,7 +270,9 @@ impl Parser {
             assignments.into_iter().any(|(target, _)| target.split('[').next().map(str::trim) == Some(name));
         let has_point = self.rest().split(')').next().is_some_and(|argument| argument.contains('['));
         let guess = suggestion(name, FUNCTIONS.iter().map(|(known, ..)| *known).filter(|_| name.len() > 1));
-        if !self.oracles.is_empty() && !is_assigned && guess.is_empty() {
+        if matches!(name, "sum" | "mean") && !is_assigned {
+            return format!("there is no {name}; keep a running average, as in z[k+1] = z[k] + (x[k+1] - z[k])/(k+2)");
+        } else if !self.oracles.is_empty() && !is_assigned && guess.is_empty() {
             return format!("{name} is not declared; write {name} in CLASS, and see `pep-run classes`");
         } else if has_point && !is_assigned && guess.is_empty() {
             let factor = if name.starts_with(char::is_lowercase) { ". If it is a factor, a * is missing" } else { "" };
