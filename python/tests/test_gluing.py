@@ -52,3 +52,12 @@ def test_vertices_can_be_kept_by_their_duals():
     dual_optimal = [vertex.name for vertex in every if pr.check(vertex.dual()).verdict == "optimal"]
     assert [vertex.name for vertex in pr.vertices(6, self_dual=True)] == self_dual
     assert [vertex.name for vertex in pr.vertices(6, dual_optimal=True)] == dual_optimal
+
+
+def test_a_search_over_joined_methods_follows_the_class():
+    def restarted(steps):
+        return pr.Method([[steps[0]]]).then(named("oc-halpern:N=3"))
+
+    found = pr.optimize(restarted, x0=[0.3], operator_class="lipschitz:L=1/2", restarts=1)
+    # The best first step contracts by 1/2, and OC-Halpern then has its known rate.
+    assert found.value == pytest.approx((1 / 2) ** 2 * (3 / 2 / 7) ** 2, rel=1e-6)

@@ -54,6 +54,9 @@ impl Optimum {
         search: &Search,
         timed: Option<&Options>,
     ) -> Result<Self> {
+        let chosen = setting.clone();
+        let fitted = family.with_each_method(move |method| Ok(chosen.fitted(&method)?.into_owned()));
+        let family = fitted.as_ref().unwrap_or(family);
         let (started, first) = (Instant::now(), optimize::start_method(family)?);
         let problem = match setting.whole_problem(&first)?.filter(|_| matches!(family.kind, Kind::Problem(_))) {
             Some(_) => None,

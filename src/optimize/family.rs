@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rand_distr::StandardNormal;
+use std::sync::Arc;
 
 use crate::error::quoted;
 use crate::method::{Length, ProblemTemplate, Template, float_design, near_weights, vertices};
@@ -23,7 +24,7 @@ const HOP: f64 = 0.3;
 const HALPERN: &str = "y[k+1] = beta[k]*y[0] + (1-beta[k])*T(y[k])";
 const KM: &str = "y[k+1] = (1-alpha[k])*y[k] + alpha[k]*T(y[k])";
 
-type Build = Box<dyn Fn(&[f64]) -> Result<Method> + Send + Sync>;
+type Build = Arc<dyn Fn(&[f64]) -> Result<Method> + Send + Sync>;
 pub(super) type Rows = Vec<Vec<f64>>;
 
 /// A map from parameters to methods, with the parameters' start and bounds.
@@ -122,8 +123,26 @@ impl Family {
     /// The search steps back from parameters that `build` refuses, unless that is with an [`Error::Operator`](crate::Error::Operator), which ends it.
     pub fn from_fn(start: &[f64], build: impl Fn(&[f64]) -> Result<Method> + Send + Sync + 'static) -> Result<Self> {
         refuse_if!(!start.iter().all(|value| value.is_finite()), "the start must be finite");
-        Self::new(Kind::Function(Box::new(build)), vec![("x".into(), Some(start.len()))], start.to_vec())
+        Self::new(Kind::Function(Arc::new(build)), vec![("x".into(), Some(start.len()))], start.to_vec())
             .map(|family| Self { name: "function".into(), ..family })
+    }
+
+    /// The same family with each method changed, if a function builds them. No other kind has defaults to set.
+    pub(crate) fn with_each_method(
+        &self,
+        change: impl Fn(Method) -> Result<Method> + Send + Sync + 'static,
+    ) -> Option<Self> {
+        let Kind::Function(build) = &self.kind else { return None };
+        let (build, Self { name, unknowns, start, bounds, .. }) = (build.clone(), self);
+        let kind = Kind::Function(Arc::new(move |values| change(build(values)?)));
+        Some(Self {
+            name: name.clone(),
+            kind,
+            unknowns: unknowns.clone(),
+            start: start.clone(),
+            bounds: bounds.clone(),
+            ..*self
+        })
     }
 
     fn new(kind: Kind, unknowns: Vec<(String, Option<usize>)>, start: Vec<f64>) -> Result<Self> {
