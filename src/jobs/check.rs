@@ -7,7 +7,7 @@ use super::setting::{Extras, other_class, require_exact_size};
 use super::structure::{Judged, Structure};
 use super::theorem::counterexample;
 use super::verdict::{self, InvariantRow, VerdictFields};
-use crate::method::{Precision, column_sums};
+use crate::method::column_sums;
 use crate::theory::{self, Counterexample, Judgement, Verdict};
 use crate::{HMatrix, Method, Result};
 
@@ -40,13 +40,7 @@ pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
         require_exact_size(method.n())?;
     }
     let method = method.expanded()?;
-    let judge = |method: &Method| match extras.floats {
-        true => {
-            theory::check_rounded(&method.steps_with_accuracy()?.0, method.precision().unwrap_or(Precision::Double))
-                .map(Judgement::Float)
-        }
-        false => theory::judge(method),
-    };
+    let judge = if extras.floats { theory::judge_in_floats } else { theory::judge };
     let judgement = judge(&method)?;
     let snapped = matches!(judgement, Judgement::Snapped(_)).then(|| method.snapped()).flatten();
     let judged = snapped.map_or_else(|| method.h_matrix(), Ok)?;
@@ -58,7 +52,7 @@ pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
     };
     let all_iterates = || (1..=method.n()).into_par_iter().map(iterate).collect::<Result<_>>();
     let iterates = extras.all_iterates.then(all_iterates).transpose()?;
-    let structure = Judged { method: &method, h: &judged, judgement: &judgement, judge: &judge }.structure()?;
+    let structure = Judged { method: &method, h: &judged, judgement: &judgement, judge }.structure()?;
     Ok(CheckReport { method, judged, judgement, counterexample, structure, iterates })
 }
 

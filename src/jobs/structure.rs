@@ -36,7 +36,7 @@ pub(super) struct Judged<'a> {
     pub h: &'a HMatrix,
     pub judgement: &'a Judgement,
     /// Gives the verdict of a shorter method in the same way.
-    pub judge: &'a dyn Fn(&Method) -> Result<Judgement>,
+    pub judge: fn(&Method) -> Result<Judgement>,
 }
 
 impl Judged<'_> {
@@ -50,8 +50,9 @@ impl Judged<'_> {
     fn float_precision(&self) -> Option<Precision> {
         let is_rounded = self.method.accuracy() == Accuracy::Rounded;
         match self.judgement {
-            Judgement::AsTyped(check) if check.verdict == Verdict::NotInvariant => self.method.precision(),
-            Judgement::AsTyped(_) | Judgement::Snapped(_) if !is_rounded => None,
+            Judgement::AsTyped(check) | Judgement::Snapped(check) if !is_rounded => {
+                self.method.precision().filter(|_| check.verdict == Verdict::NotInvariant)
+            }
             _ => self.method.precision().or(Some(Precision::Double)),
         }
     }
@@ -93,9 +94,10 @@ impl Judged<'_> {
         Ok(((1..self.h.n()).filter(|&n| verdicts[n] == Verdict::Optimal).collect(), are_exact))
     }
 
+    /// It allows only for double precision, since the block may be exact where another part is coarser.
     fn verdict_of(&self, h: &HMatrix) -> Option<Verdict> {
         match self.float_precision() {
-            Some(precision) => theory::check_rounded(h, precision).ok().map(|check| check.verdict),
+            Some(_) => theory::check_float(h).ok().map(|check| check.verdict),
             None => Some(theory::check(h).verdict),
         }
     }
@@ -115,19 +117,19 @@ impl Judged<'_> {
             return found(false);
         } else if let Some(parents) = parents {
             return found(!has_crossing_arcs(parents));
+        } else if self.float_precision().is_some() {
+            let verdict = (self.judge)(&self.method.dual().ok()?).ok()?.verdict();
+            return (verdict != Verdict::NotInvariant).then(|| found(verdict == Verdict::Optimal))?;
         }
         let dual = self.h.dual();
         let is_long = |entry| bits(entry) > SHORT_ENTRY_BITS;
-        if self.float_precision().is_none()
-            && dual.n() > MOST_POINTS_OF_LONG_DUAL
-            && dual.rows().iter().flatten().any(is_long)
-        {
+        if dual.n() > MOST_POINTS_OF_LONG_DUAL && dual.rows().iter().flatten().any(is_long) {
             match theory::check_float(&dual).ok()?.verdict {
                 Verdict::NegativeCertificate => return Some(Dual { is_optimal: false, is_exact: false }),
                 Verdict::NotInvariant => return None,
                 Verdict::Optimal => {}
             }
         }
-        found(self.verdict_of(&dual)? == Verdict::Optimal)
+        found(theory::check(&dual).verdict == Verdict::Optimal)
     }
 }

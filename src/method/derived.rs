@@ -12,14 +12,14 @@ use crate::{Rational, Result};
 
 #[derive(Debug, Clone)]
 pub(super) struct Derivation {
-    first: Arc<Method>,
+    pub first: Arc<Method>,
     changes: Vec<Change>,
     /// The name that the changes give. The method's own may have been set since.
     name: String,
 }
 
 #[derive(Debug, Clone)]
-enum Change {
+pub(super) enum Change {
     Scale(Rational),
     Dual,
     ThenOhm(usize),
@@ -70,7 +70,7 @@ impl Method {
         self.changed(Change::Scale(factor.clone()))
     }
 
-    fn changes(&self) -> &[Change] {
+    pub(super) fn changes(&self) -> &[Change] {
         self.derivation.as_ref().map_or(&[], |derivation| &derivation.changes)
     }
 
@@ -90,7 +90,7 @@ impl Method {
             (Change::Join(joint, second), _) => self.with_second_part(*joint, second)?,
         };
         let name = match &change {
-            Change::Dual => format!("H-dual of {}", self.enclosed_name()),
+            Change::Dual => format!("H-dual of {}", self.enclosed_name(|change| matches!(change, Change::Join(..)))),
             Change::ThenOhm(_) => format!("{} then OHM", self.name),
             Change::Join(joint, second) => {
                 let is_dual = matches!(self.changes().last(), Some(Change::Dual)) && self.has_derived_name();
@@ -98,7 +98,7 @@ impl Method {
                 format!(
                     "{first} {} {}",
                     if *joint == Joint::Glue { "glued to" } else { "then" },
-                    second.enclosed_name()
+                    second.enclosed_name(|change| matches!(change, Change::Join(..) | Change::ThenOhm(_)))
                 )
             }
             Change::Scale(_) | Change::Leading(_) => self.name.clone(),
@@ -114,8 +114,8 @@ impl Method {
     }
 
     /// A name reads from left to right, so that of a joined method needs brackets within another.
-    fn enclosed_name(&self) -> Cow<'_, str> {
-        let is_joined = self.changes().iter().any(|change| matches!(change, Change::Join(..)));
+    fn enclosed_name(&self, is_join: fn(&Change) -> bool) -> Cow<'_, str> {
+        let is_joined = self.changes().iter().any(is_join);
         if is_joined && self.has_derived_name() { format!("({})", self.name).into() } else { self.name.as_str().into() }
     }
 

@@ -3,6 +3,7 @@
 //! A method with an H-matrix of N−1 rows takes the steps
 //! y_k = y_{k−1} − Σ_{j≤k} h_{k,j} (y_{j−1} − T y_{j−1}) and returns y_{N−1}.
 
+mod assembly;
 mod body;
 mod catalogue;
 mod derived;
@@ -27,6 +28,7 @@ mod vertices;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+pub(crate) use assembly::Assembly;
 pub(crate) use body::Body;
 pub use catalogue::CATALOGUE;
 use derived::Derivation;
@@ -39,6 +41,7 @@ pub(crate) use join::{Joint, Seam};
 pub use length::Length;
 use length::require_length;
 use named::Named;
+pub(crate) use named::names_a_matrix;
 pub(crate) use problem_template::ProblemTemplate;
 pub(crate) use problem_text::ProblemText;
 pub(crate) use problems::PROBLEMS;

@@ -60,6 +60,13 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
     Ok((named.body()?, Some(named)))
 }
 
+/// Whether the method of this name has no recursion.
+pub(crate) fn names_a_matrix(text: &str) -> bool {
+    let is_matrix =
+        |name: &str| DEFINITIONS.iter().any(|known| known.name == name && matches!(known.recipe, Recipe::Designed(_)));
+    Spec::parse(text).is_ok_and(|spec| is_matrix(&spec.name))
+}
+
 fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression> {
     let (text, is_list) = unbracketed(text);
     let items = text.split('-').count();

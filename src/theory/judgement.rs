@@ -1,10 +1,10 @@
 //! The verdict, with its allowance for rounding.
 
 use super::invariants::{misses_any, misses_by_length};
-use super::{Check, Verdict, check, check_rounded};
+use super::{Certificate, Check, Verdict, check, check_rounded};
 use crate::exact::Accuracy;
-use crate::method::Precision;
-use crate::{HMatrix, Method, Result};
+use crate::method::{Assembly, Precision};
+use crate::{HMatrix, Method, Result, to_f64};
 
 /// A verdict that allows for rounded decimals, and what it rests on. No other case will be added.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,6 +26,21 @@ impl Judgement {
         }
     }
 
+    fn invariant_in_floats(self) -> Option<Check<f64>> {
+        let check = match self {
+            Self::Float(check) => check,
+            Self::AsTyped(Check { verdict, certificates, .. }) | Self::Snapped(Check { verdict, certificates, .. }) => {
+                let in_floats = |Certificate { k, j, value }| Certificate { k, j, value: to_f64(&value) };
+                Check {
+                    verdict,
+                    missed_invariant: None,
+                    certificates: certificates.into_iter().map(in_floats).collect(),
+                }
+            }
+        };
+        (check.verdict != Verdict::NotInvariant).then_some(check)
+    }
+
     pub(crate) fn is_exact(&self) -> bool {
         matches!(self, Self::AsTyped(_))
     }
@@ -33,26 +48,60 @@ impl Judgement {
 
 /// The verdict of `method`, allowing for the rounding of its file's decimals, or of its floats and irrational numbers.
 pub(crate) fn judge(method: &Method) -> Result<Judgement> {
-    let (h, accuracy) = method.steps_with_accuracy()?;
-    Ok(match accuracy {
-        Accuracy::Exact => judge_typed(&h, || method.snapped(), method.precision()),
+    let ((h, accuracy), precision) = (method.steps_with_accuracy()?, method.precision());
+    let is_rounded = accuracy != Accuracy::Exact || precision.is_some() || method.has_rounded_decimals();
+    let assembly = is_rounded.then(|| method.assembly()).flatten();
+    let whole = match accuracy {
+        Accuracy::Exact => judge_typed(&h, || method.snapped(), precision.filter(|_| assembly.is_none())),
         Accuracy::Guessed => Judgement::Snapped(check(&h)),
-        Accuracy::Rounded => {
-            let precision = method.precision().unwrap_or(Precision::Double);
-            check_rounded(&h, precision).map_or_else(|_| Judgement::Snapped(check(&h)), Judgement::Float)
-        }
-    })
+        Accuracy::Rounded => check_rounded(&h, precision.filter(|_| assembly.is_none()).unwrap_or(Precision::Double))
+            .map_or_else(|_| Judgement::Snapped(check(&h)), Judgement::Float),
+    };
+    let is_settled = accuracy != Accuracy::Rounded && whole.verdict() != Verdict::NotInvariant;
+    Ok(assembly.filter(|_| !is_settled).and_then(|parts| from_parts(&parts, &judge)).map_or(whole, Judgement::Float))
+}
+
+/// The verdict in floats, which takes any decimals as they are typed.
+pub(crate) fn judge_in_floats(method: &Method) -> Result<Judgement> {
+    let precision = method.precision().unwrap_or(Precision::Double);
+    let assembly = (precision == Precision::Single).then(|| method.assembly()).flatten();
+    let whole = || {
+        let precision = if assembly.is_some() { Precision::Double } else { precision };
+        check_rounded(&method.steps_with_accuracy()?.0, precision)
+    };
+    assembly.as_ref().and_then(|parts| from_parts(parts, &judge_in_floats)).map_or_else(whole, Ok).map(Judgement::Float)
+}
+
+/// The certificates of a glued method, from those of its parts, if each is invariant. So a part is allowed its own
+/// rounding, and no other part's: single precision elsewhere could hide a small negative certificate.
+fn from_parts(assembly: &Assembly, judge: &dyn Fn(&Method) -> Result<Judgement>) -> Option<Check<f64>> {
+    let [(first, first_n), (second, second_n)] = match assembly {
+        Assembly::Part(method) => return judge(method).ok()?.invariant_in_floats(),
+        Assembly::Glued(parts) => &**parts,
+        Assembly::Restarted(..) => return None,
+    };
+    let (mut glued, later, n) = (from_parts(first, judge)?, from_parts(second, judge)?, first_n + second_n);
+    let share = |above: usize, below: usize| above as f64 / below as f64;
+    glued.certificates.iter_mut().for_each(|certificate| certificate.value *= share(*first_n, n));
+    let moved = |Certificate { k, j, value }| Certificate {
+        k: k + first_n,
+        j: j + first_n,
+        value: value * share(n, *second_n),
+    };
+    let seam = Certificate { k: n, j: *first_n, value: share(*first_n, *second_n) };
+    glued.certificates.extend(later.certificates.into_iter().map(moved).chain([seam]));
+    glued.certificates.sort_by_key(|certificate| (certificate.k, certificate.j));
+    Some(if later.verdict == Verdict::Optimal { glued } else { Check { verdict: later.verdict, ..glued } })
 }
 
 /// For N = 1, 2, and so on: false only if [`judge`] would find that leading block not invariant. It takes O(N²) in all.
 pub(crate) fn may_be_invariant(method: &Method, precision: Option<Precision>) -> Result<Vec<bool>> {
-    let h = method.steps_with_accuracy()?.0;
-    let readings = [
-        Some(misses_by_length(&h)),
-        method.snapped().map(|snapped| misses_by_length(&snapped)),
-        precision.map(|precision| super::float::misses_by_length(&h, precision)),
-    ];
-    Ok((0..h.n()).map(|place| readings.iter().flatten().any(|misses| !misses[place])).collect())
+    let (h, snapped) = (method.steps_with_accuracy()?.0, method.snapped());
+    let tests = |h: &HMatrix| {
+        [Some(misses_by_length(h)), precision.map(|precision| super::float::misses_by_length(h, precision))]
+    };
+    let readings = Vec::from_iter(std::iter::once(&*h).chain(&snapped).flat_map(tests).flatten());
+    Ok((0..h.n()).map(|place| readings.iter().any(|misses| !misses[place])).collect())
 }
 
 pub(crate) fn judge_typed(

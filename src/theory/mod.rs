@@ -23,12 +23,12 @@ mod splits;
 pub use certificates::{Certificate, identity_coefficients};
 pub(crate) use counterexample::rescaled;
 pub use counterexample::{Counterexample, Perturbation, counterexample, cyclic_gram};
-pub(crate) use float::check_rounded;
+use float::check_rounded;
 pub use float::{check_float, invariants_float};
 pub use invariants::{Invariant, d_function, invariants, p_function};
 pub(crate) use invariants::{exactly as exact_invariants, polynomials, targets as invariant_targets};
 pub use judgement::Judgement;
-pub(crate) use judgement::{judge, judge_typed, may_be_invariant};
+pub(crate) use judgement::{judge, judge_in_floats, judge_typed, may_be_invariant};
 pub use q_functions::{h_from_q_functions, q_function};
 pub(crate) use splits::{Split, Splitter};
 

@@ -1,0 +1,62 @@
+//! A joined method as a tree of its parts, each of which still knows how its numbers were rounded.
+
+use super::derived::Change;
+use super::{HMatrix, Joint, Method};
+
+pub(crate) enum Assembly {
+    Part(Box<Method>),
+    /// With the N of each.
+    Glued(Box<[(Assembly, usize); 2]>),
+    /// A method that goes on in another way after this first part, which has this N.
+    Restarted(Box<Assembly>, usize),
+}
+
+impl Method {
+    /// `None` if nothing was joined on, or if a later change has cut across the parts.
+    pub(crate) fn assembly(&self) -> Option<Assembly> {
+        let is_joined = self.changes().iter().any(|change| matches!(change, Change::Join(..) | Change::ThenOhm(_)));
+        let first = &self.derivation.as_ref().filter(|_| is_joined)?.first;
+        let part =
+            |method: &Self| (method.assembly().unwrap_or_else(|| Assembly::Part(method.clone().into())), method.n());
+        let glued = |first: (Assembly, usize), second: (Assembly, usize)| {
+            let n = first.1 + second.1;
+            (Assembly::Glued([first, second].into()), n)
+        };
+        let point = Self::from_matrix("", HMatrix::one_point());
+        let whole = self.changes().iter().try_fold(part(first), |(so_far, n), change| match change {
+            Change::Join(Joint::Glue, second) => Some(glued((so_far, n), part(second))),
+            Change::Join(_, second) if second.n() == 1 => Some((so_far, n)),
+            Change::Join(_, second) if n == 1 => Some(part(second)),
+            Change::Join(joint, second) => Some((Assembly::Restarted(so_far.into(), n), joint.n(n, second.n()))),
+            Change::ThenOhm(steps) => Some((0..*steps).fold((so_far, n), |whole, _| glued(whole, part(&point)))),
+            Change::Dual => Some((so_far.dual()?, n)),
+            Change::Leading(rows) if rows + 1 >= n => Some((so_far, n)),
+            Change::Leading(rows) => Some((so_far.leading(rows + 1)?, rows + 1)),
+            Change::Scale(_) => None,
+        });
+        whole.map(|(assembly, _)| assembly)
+    }
+}
+
+impl Assembly {
+    fn dual(self) -> Option<Self> {
+        match self {
+            Self::Part(method) => Some(Self::Part(method.dual().ok()?.into())),
+            Self::Glued(parts) => {
+                let [(first, first_n), (second, second_n)] = *parts;
+                Some(Self::Glued([(second.dual()?, second_n), (first.dual()?, first_n)].into()))
+            }
+            Self::Restarted(..) => None,
+        }
+    }
+
+    /// Its first `n` points, which are not all of them.
+    fn leading(self, n: usize) -> Option<Self> {
+        let (first, first_n) = match self {
+            Self::Part(method) => return Some(Self::Part(method.leading(n - 1).ok()?.into())),
+            Self::Glued(parts) => parts.into_iter().next()?,
+            Self::Restarted(first, first_n) => (*first, first_n),
+        };
+        if n < first_n { first.leading(n) } else { (n == first_n).then_some(first) }
+    }
+}
