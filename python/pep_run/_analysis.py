@@ -272,8 +272,8 @@ class Check(Result):
 
     @property
     def certificates(self) -> dict[tuple[int, int], Fraction | float]:
-        """The weight λ⋆ that the proof of the rate 4/N² puts on the inequality between points k and j, by the pair
-        (k, j). Weights of zero are left out.
+        """Up to a common factor, the weight λ⋆ that the proof of the rate 4/N² puts on the inequality between points k
+        and j, by the pair (k, j). Weights of zero are left out.
         """
         return {(row["k"], row["j"]): _number(row["value"]) for row in self._fields["certificates"]}
 

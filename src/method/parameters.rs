@@ -6,9 +6,7 @@ use crate::error::quoted;
 use crate::spec::{Spec, parse_whole};
 
 pub(super) fn needs_length() -> crate::Error {
-    bad_input!(
-        "it needs a length: give N with -N, the number of steps with --steps, or either in the name, as in ohm:N=5"
-    )
+    bad_input!("it needs a length: put one in the name, as in ohm:N=5 or feg:steps=4, or give -N or --steps")
 }
 
 /// The length in a name such as `ohm:N=5` or `feg:steps=4`, or else the one that is given beside the name.

@@ -46,7 +46,7 @@ pub fn lines(structure: &Structure, is_full: bool) -> Vec<Line> {
         [_] => lines.push(("earlier N", "it is not optimal after any earlier step".into())),
         _ => {
             let listed = Some(runs(optimal_earlier)).filter(fits);
-            let counted = || format!("{} of them, which --full or --json lists", optimal_earlier.len());
+            let counted = || format!("{} lengths, which --full or --json lists", optimal_earlier.len());
             let lengths = listed.map_or_else(counted, |listed| format!("N = {listed}"));
             lines.push(("earlier N", format!("it is optimal at {lengths}{}", caveat(!is_rounded))));
         }

@@ -136,7 +136,7 @@ pub fn counterexample_line(found: &Counterexample, rate: &str) -> Line {
     (
         "counterexample",
         format!(
-            "{instance}, the method exceeds {rate} by {}{share}; this is exact, but need not be its worst case",
+            "{instance}, the method exceeds {rate} by {}{share}; its worst case may be larger still",
             text::fraction(&found.excess)
         ),
     )

@@ -193,11 +193,55 @@ fn every_part_follows_the_class_and_keeps_its_rounding() {
 }
 
 #[test]
+fn each_part_is_allowed_its_own_rounding_and_no_other() {
+    let desk = Desk::new();
+    let rows = named("random-optimal:seed=3", 5).rows().to_vec();
+    let floats = |round: fn(f64) -> f64| {
+        format!(
+            "{:?}",
+            Vec::from_iter(rows.iter().map(|row| Vec::from_iter(row.iter().map(pep_run::to_f64).map(round))))
+        )
+    };
+    desk.write("double.json", floats(|entry| entry));
+    desk.write("single.json", floats(|entry| f64::from(entry as f32)));
+    desk.write("rounded.csv", "0.7500\n-0.2500,0.5714\n-0.0833,-0.0714,0.5833\n");
+    let (exact, irrational) = ("random-optimal:seed=3,N=5", "halpern:beta=sqrt(2)*sqrt(2)/(2*k+4),N=4");
+    for flags in [
+        "--method strange --dual --glue single.json --then-ohm 150".to_owned(),
+        "--method strange --dual --glue single.json --glue ohm:N=150 --float".into(),
+        "--h single.json --glue random-invariant:N=25 --glue ohm:N=1".into(),
+        "--h rounded.csv --glue double.json --glue single.json --glue ohm:N=2".into(),
+        "--h rounded.csv --dual --glue double.json --then km:N=3".into(),
+        format!("--h rounded.csv --glue {irrational} --then km:N=2"),
+    ] {
+        let meant =
+            flags.replace("--h single.json", "--method single.json").replace("--h rounded.csv", "--method strange");
+        let meant = meant.replace("single.json", exact).replace("double.json", exact).replace(irrational, "ohm:N=4");
+        let [found, expected] = [&flags, &meant].map(|flags| desk.run(&format!("check {flags} --json"), 0).json());
+        for field in ["verdict", "optimal_earlier", "dual_optimal", "parents"] {
+            assert_eq!(found[field], expected[field], "{flags}: {field}");
+        }
+        let value = |entry: &Value| {
+            entry["value"]
+                .as_f64()
+                .unwrap_or_else(|| pep_run::to_f64(&crate::support::exact(entry["value"].as_str().unwrap())))
+        };
+        for (found, expected) in
+            found["certificates"].as_array().unwrap().iter().zip(expected["certificates"].as_array().unwrap())
+        {
+            assert_eq!((&found["k"], &found["j"]), (&expected["k"], &expected["j"]), "{flags}");
+            assert_close(value(found), value(expected), 1e-3, &flags);
+        }
+    }
+}
+
+#[test]
 fn a_bad_part_is_refused_with_its_flag_and_its_cause() {
     let desk = Desk::new();
     desk.write("part.svg", "1/2");
     for (flags, cause) in [
         ("--glue dual-ohm", "as in ohm:N=5"),
+        ("--then feg:N=3", "put steps=… in this name"),
         ("--glue dual-ohm:n=5", "write N=… for the first, or steps=… for the second"),
         ("--then fista:steps=3", "--then: fista:steps=3 declares"),
         ("--glue missing.json", "--glue: missing.json"),
@@ -212,6 +256,7 @@ fn a_bad_part_is_refused_with_its_flag_and_its_cause() {
         assert!(error.contains(cause), "{flags}: {error}");
     }
     assert!(desk.run("check --method ohm:N=4 -N 3", 2).err.contains("give only one"));
+    assert!(desk.run("rate --method self-dual", 2).err.contains("it is for one number of steps"));
     let both = desk.pipe(r#"{"method": "ohm", "n": 3, "glue": "strange", "then": "strange"}"#, "batch -", 2).json();
     assert!(both["error"].as_str().unwrap().contains("either could come first"));
 }

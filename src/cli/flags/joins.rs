@@ -17,7 +17,8 @@ struct Flags {
     /// Restart: run METHOD from the output so far, which adds the steps. It is given and repeated as --glue is
     #[arg(long, value_name = "METHOD")]
     then: Vec<String>,
-    /// Continue with this many steps of the optimal Halpern method (OHM), in order with --glue and --then; N grows by as many
+    /// Continue with this many steps of the optimal Halpern method (OHM), anchored at the first start. This is no
+    /// restart: it glues on single points, in order with --glue and --then; N grows by as many
     #[arg(long, value_name = "STEPS")]
     then_ohm: Option<usize>,
 }

@@ -7,7 +7,7 @@ use crate::cli::failure::{Place, warn};
 use crate::cli::io::{input_name, is_standard_stream, read_input};
 use crate::files::{self, Decimals, MatrixFile, ReadOptions};
 use crate::method::{Form, Joint, Length, from_weights};
-use crate::{Method, Result};
+use crate::{Error, Method, Result};
 
 const WEIGHTS: &str = "weights:file=";
 
@@ -58,6 +58,9 @@ pub struct ShapeArgs {
     /// Take decimals exactly as typed in the verdict on optimality, with no allowance for rounding
     #[arg(long, conflicts_with = "snap")]
     pub exact: bool,
+    /// Whether this reads a method that is joined on.
+    #[arg(skip)]
+    is_for_part: bool,
 }
 
 impl MethodArgs {
@@ -120,7 +123,7 @@ impl ShapeArgs {
 
     pub fn read(&self, path: &Path) -> Result<Method> {
         let file = read_input(path, |bytes| files::read_matrix_with(bytes, &self.read_options()))?;
-        file.warnings().iter().for_each(|warning| warn(format!("{}: {warning}", input_name(path))));
+        file.warnings().iter().for_each(|warning| warn(format!("{}: {}", input_name(path), self.advice(warning))));
         self.typed(short_name(path), &file).at(input_name(path))
     }
 
@@ -182,14 +185,29 @@ impl ShapeArgs {
 
     /// The length and the form are those of the first method alone.
     fn second_part(&self, value: &str) -> Result<Method> {
-        let plain = Self { snap: self.snap, exact: self.exact, ..Self::default() };
-        match matrix_path(value) {
+        let plain = Self { snap: self.snap, exact: self.exact, is_for_part: true, ..Self::default() };
+        let part = match matrix_path(value) {
             Some(path) => plain.read(path),
             None if value.split(':').next().is_some_and(|name| name.contains('=')) => refuse!(
                 "this takes a matrix file, or a name with its length such as dual-ohm:N=5; \
                  `pep-run matrix --recursion TEXT --steps n` prints the matrix of a recursion"
             ),
             None => plain.named(value),
+        };
+        part.map_err(|error| if let Error::Input(cause) = &error { Error::Input(plain.advice(cause)) } else { error })
+    }
+
+    /// A message may advise a flag, which would not reach a method that is joined on.
+    fn advice(&self, message: &str) -> String {
+        let names = |flags: &[&str]| self.is_for_part && flags.iter().any(|flag| message.contains(flag));
+        match (names(&["--steps"]), names(&["--form", "--variable"])) {
+            (true, _) => {
+                format!("{message}. But flags set only the first method's length, so put steps=… in this name")
+            }
+            (_, true) => {
+                format!("{message}. But that flag is only for --h, so first convert this file with `pep-run matrix`")
+            }
+            _ => message.into(),
         }
     }
 }

@@ -10,6 +10,7 @@ use super::setting::Setting;
 use crate::error::quoted;
 use crate::language::{Rounding, Stepwise, declares};
 use crate::method::Length;
+use crate::method::names_a_matrix;
 use crate::pep::{Milestones, Options, Status};
 use crate::rate::{self, Found, Stage};
 use crate::verify::rate::Subject;
@@ -24,8 +25,8 @@ const MOST_CALLS: usize = 42;
 const SOME_STEPS: usize = 8;
 /// A log hears of the search after this many seconds, and then whenever the time has doubled.
 const FIRST_MILESTONE: f64 = 2.0;
-const ONE_LENGTH: &str =
-    "it is a matrix or a list for one number of steps, and a bound for every n needs steps that are formulas in k";
+const ONE_LENGTH: &str = "it is for one number of steps, since it is a matrix or a list, or its name has a length; a bound for every n \
+     needs steps that are formulas in k";
 const SEARCHING: &str = "searching for a potential function";
 
 type Listener = dyn Fn(&str, bool) + Send + Sync;
@@ -127,7 +128,7 @@ impl RateSearch {
             None => {
                 let has_length = format!("method {}: {ONE_LENGTH}", quoted(&self.name));
                 // A list gives a method its length. Without one, it is refused before it is built.
-                refuse_if!(Method::named_with(&self.name, None).is_ok(), "{has_length}");
+                refuse_if!(names_a_matrix(&self.name) || Method::named_with(&self.name, None).is_ok(), "{has_length}");
                 let method = self.method(SOME_STEPS)?;
                 let fitted = setting.fitted(&method)?;
                 let text = fitted.named_text().ok_or(Error::Input(has_length))?;

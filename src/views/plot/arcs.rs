@@ -186,6 +186,7 @@ pub(super) fn draw(figure: &mut Figure, n: usize, certificates: &[CertificateRow
             labels_in_table(figure, &by_start);
         }
     }
+    captions.extend((!has_labels).then_some("the weights are too many to print here; the report lists them"));
     for caption in captions {
         figure.text(caption, [WIDTH / 2.0, figure.height + 16.0], Align::Centre, TEXT_SIZE);
         figure.height += 18.0;

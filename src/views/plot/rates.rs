@@ -133,7 +133,11 @@ pub fn rate(rate: &Rate) -> Figure {
     let cases = rate.cases.iter().filter(|case| steps.contains(&case.steps));
     let cases: Vec<Point> = cases.map(|case| [case.steps as f64, case.value]).collect();
     let bounds: Vec<Point> = steps.filter_map(|n| Some([n as f64, rate.at(n)?])).collect();
-    let mut chart = over_steps(0, &shown_measure(rate), cases.iter().chain(&bounds).map(|point| point[1]));
+    let mut chart = over_steps(
+        0,
+        &shown_measure(rate).replace("y_n", "yₙ").replace("x_n", "xₙ"),
+        cases.iter().chain(&bounds).map(|point| point[1]),
+    );
     chart.x_scale = if is_power { Scale::Log } else { Scale::Count };
     let label = rate.bound().map(|formula| format!("{}, proved", raised(&formula)));
     chart.series.extend(label.map(|label| Series::reference(&label, bounds)));

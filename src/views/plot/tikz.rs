@@ -13,7 +13,9 @@ const UNIT: f64 = 0.53;
 const FONT_SCALE: f64 = 1.12;
 
 const SUPERSCRIPTS: [&str; 2] = ["⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "0123456789-n"];
-const SUBSCRIPTS: [&str; 2] = ["₀₁₂₃₄₅₆₇₈₉₋ₖ", "0123456789-k"];
+const SUBSCRIPTS: [&str; 2] = ["₀₁₂₃₄₅₆₇₈₉₋ₖₙ", "0123456789-kn"];
+/// The accented Latin letters that LaTeX's default font lacks.
+const NEEDS_OTHER_FONT: &str = "ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų";
 const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon θ\theta λ\lambda μ\mu ρ\rho σ\sigma ‖\| ⋆^\star −- ≈\approx ≤\le ≥\ge ×\times ·\cdot ∞\infty …\ldots ′' °^\circ ▼\nabla << >> || \\backslash ~\sim ^\wedge";
 
 impl Figure {
@@ -78,7 +80,7 @@ fn draw(out: &mut dyn Write, shape: &Shape) -> fmt::Result {
     }
 }
 
-/// Our text in characters that pdfLaTeX knows. Any other is given by its code.
+/// Our text in characters that pdfLaTeX knows. Any other becomes a question mark, which takes no more room.
 fn latex(words: &str) -> String {
     let script = |[signs, plain]: [&str; 2], sign: char| {
         Some(signs.chars().zip(plain.chars()).find(|(known, _)| *known == sign)?.1)
@@ -91,7 +93,8 @@ fn latex(words: &str) -> String {
             ('#' | '$' | '%' | '&' | '_' | '{' | '}', _) => format!("\\{sign}"),
             ('–', _) => "--".into(),
             (' '..='~', _) => sign.into(),
-            _ => format!("U+{:04X}", u32::from(sign)),
+            ('À'..='ž', _) if !NEEDS_OTHER_FONT.contains(sign) => sign.into(),
+            _ => "?".into(),
         },
     };
     words.chars().map(piece).collect()

@@ -8,7 +8,7 @@ use super::figure::{Figure, GREY, Point};
 use super::samples::{plane, samples};
 use crate::jobs::{Witness, Worst};
 use crate::operator::SampledOperator;
-use crate::{Method, Result, simulate};
+use crate::{Method, Rational, Result, simulate, text};
 
 /// A longer run is drawn at evenly spaced iterates.
 const MOST_ITERATES: usize = 20_000;
@@ -18,12 +18,12 @@ const MOST_IMAGES: usize = 40;
 /// The method's iterates on its worst operator, or a text's worst samples.
 pub fn worst(worst: &Worst) -> Result<Figure> {
     match &worst.witness {
-        Witness::Operator(worst) => trajectory(&worst.method, &worst.found.operator),
+        Witness::Operator(worst) => trajectory(&worst.method, &worst.found.operator, &worst.noise),
         Witness::Samples(replay) => Ok(samples(replay)),
     }
 }
 
-fn trajectory(method: &Method, operator: &SampledOperator) -> Result<Figure> {
+fn trajectory(method: &Method, operator: &SampledOperator, noise: &Rational) -> Result<Figure> {
     let (n, dimension) = (method.n(), operator.start().len());
     let (mut samples, mut k): (Vec<[Array1<f64>; 2]>, usize) = (Vec::new(), 0);
     simulate::run_noisy(method, operator, operator.start(), operator.noise.as_ref(), &mut |point, image| {
@@ -48,7 +48,8 @@ fn trajectory(method: &Method, operator: &SampledOperator) -> Result<Figure> {
     chart.notes.extend(ends.into_iter().filter_map(|(point, k)| Some((*point?, label(k)))));
     chart.series.push(Series::data(0, "iterates yₖ", points));
     let kind = if operator.is_extended() { "an operator" } else { "samples" };
-    Ok(chart.figure(&format!("{} on {kind} in dimension {dimension}, N = {n}", method.name())))
+    let noise = if noise.is_zero() { String::new() } else { format!(" with noise {}", text::fraction(noise)) };
+    Ok(chart.figure(&format!("{}{noise} on {kind} in dimension {dimension}, N = {n}", method.name())))
 }
 
 fn over_time(samples: &[[Array1<f64>; 2]], n: usize) -> (Chart, [Vec<Point>; 2]) {

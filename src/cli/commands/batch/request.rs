@@ -98,7 +98,8 @@ impl Keys {
 
     /// The keys `glue` and `then`. Each has a name with its length, or a list of them.
     pub fn joins(&mut self) -> Result<Joins> {
-        let (key, joint, json) = match (self.raw(&["glue"])?, self.raw(&["then"])?) {
+        let mut list = |key| self.raw(&[key]).map(|json| json.filter(|json| json.get() != "[]"));
+        let (key, joint, json) = match (list("glue")?, list("then")?) {
             (None, None) => return Ok(Joins::default()),
             (Some(json), None) => ("glue", Joint::Glue, json),
             (None, Some(json)) => ("then", Joint::Restart, json),
