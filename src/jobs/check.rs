@@ -41,10 +41,8 @@ pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
     }
     let method = method.expanded()?;
     let judge = if extras.floats { theory::judge_in_floats } else { theory::judge };
-    let judgement = judge(&method)?;
-    let snapped = matches!(judgement, Judgement::Snapped(_)).then(|| method.snapped()).flatten();
-    let judged = snapped.map_or_else(|| method.h_matrix(), Ok)?;
-    let counterexample = counterexample(&judged, &judgement, extras, true)?;
+    let whole = Judged::new(&method, judge)?;
+    let counterexample = counterexample(&whole.h, &whole.judgement, extras, true)?;
     // Only a summary of each block is kept: all their certificates would take N³ of memory.
     let iterate = |n: usize| {
         let judgement = judge(&method.leading(n - 1)?)?;
@@ -52,7 +50,7 @@ pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
     };
     let all_iterates = || (1..=method.n()).into_par_iter().map(iterate).collect::<Result<_>>();
     let iterates = extras.all_iterates.then(all_iterates).transpose()?;
-    let structure = Judged { method: &method, h: &judged, judgement: &judgement, judge }.structure()?;
+    let (structure, Judged { h: judged, judgement, .. }) = (whole.structure()?, whole);
     Ok(CheckReport { method, judged, judgement, counterexample, structure, iterates })
 }
 

@@ -1,10 +1,10 @@
 //! What `check` says beyond the verdict: how a method is glued, where else it is optimal, and what its H-dual is.
 
 use super::verdict::certificates;
-use crate::exact::{Accuracy, Scalar, bits};
-use crate::method::{Precision, has_crossing_arcs};
-use crate::theory::{self, Judgement, Split, Splitter, Verdict};
-use crate::{HMatrix, Method, Result};
+use crate::exact::{Accuracy, bits};
+use crate::method::{Assembly, Precision, has_crossing_arcs};
+use crate::theory::{self, Judgement, Split, Verdict};
+use crate::{HMatrix, Method, Result, to_f64};
 
 /// Past both of these, the exact verdict of the H-dual can take thirty times as long as the method's own.
 const MOST_POINTS_OF_LONG_DUAL: usize = 30;
@@ -29,27 +29,46 @@ pub(crate) struct Dual {
     pub is_exact: bool,
 }
 
+type Judge = fn(&Method) -> Result<Judgement>;
+
 /// A method with its verdict.
 pub(super) struct Judged<'a> {
-    pub method: &'a Method,
+    method: &'a Method,
     /// The matrix that the judgement speaks of.
-    pub h: &'a HMatrix,
-    pub judgement: &'a Judgement,
-    /// Gives the verdict of a shorter method in the same way.
-    pub judge: fn(&Method) -> Result<Judgement>,
+    pub h: HMatrix,
+    pub judgement: Judgement,
+    judge: Judge,
 }
 
-impl Judged<'_> {
+impl<'a> Judged<'a> {
+    pub fn new(method: &'a Method, judge: Judge) -> Result<Self> {
+        let judgement = judge(method)?;
+        let snapped = matches!(judgement, Judgement::Snapped(_)).then(|| method.snapped()).flatten();
+        Ok(Self { method, h: snapped.map_or_else(|| method.h_matrix(), Ok)?, judgement, judge })
+    }
+
     pub fn structure(&self) -> Result<Structure> {
-        let Some(precision) = self.float_precision() else { return self.in_numbers(self.h.rows(), &|a, b| a == b) };
-        let tolerance = precision.error_of_sum(self.h.n());
-        self.in_numbers(&self.h.float_rows(), &|a, b| (a - b).abs() <= tolerance * a.abs().max(1.0))
+        let assembly = self.method.rounded_assembly();
+        // Joins are exact, and one part's rounding says nothing of another's.
+        let precision = self.float_precision().filter(|_| assembly.is_none());
+        let ((optimal_earlier, are_exact), parents) = (self.optimal_earlier(precision)?, self.parents());
+        Ok(Structure {
+            splits: assembly.as_ref().map_or_else(|| self.splits(), |parts| self.splits_of(parts, 0)),
+            optimal_earlier,
+            is_rounded: !are_exact
+                || !self.judgement.is_exact()
+                || self.float_precision().is_some()
+                || assembly.is_some(),
+            dual: self.dual(parents.as_deref()),
+            is_self_dual: self.is_self_dual(),
+            parents,
+        })
     }
 
     /// That of the entries, unless they are compared exactly.
     fn float_precision(&self) -> Option<Precision> {
         let is_rounded = self.method.accuracy() == Accuracy::Rounded;
-        match self.judgement {
+        match &self.judgement {
             Judgement::AsTyped(check) | Judgement::Snapped(check) if !is_rounded => {
                 self.method.precision().filter(|_| check.verdict == Verdict::NotInvariant)
             }
@@ -57,29 +76,45 @@ impl Judged<'_> {
         }
     }
 
-    fn in_numbers<T: Scalar>(&self, rows: &[Vec<T>], are_equal: &dyn Fn(&T, &T) -> bool) -> Result<Structure> {
-        let (splitter, n) = (Splitter::new(rows, are_equal), self.h.n());
-        let (optimal_earlier, are_exact) = self.optimal_earlier(&splitter)?;
-        let is_mirrored = |k: usize| (0..=k).all(|j| are_equal(&rows[k][j], &rows[n - 2 - j][n - 2 - k]));
-        let parents = self.parents();
-        Ok(Structure {
-            splits: splitter.all(),
-            optimal_earlier,
-            is_rounded: !are_exact || !self.judgement.is_exact() || self.float_precision().is_some(),
-            dual: self.dual(parents.as_deref()),
-            is_self_dual: (0..n - 1).all(is_mirrored),
-            parents,
-        })
+    fn splits(&self) -> Vec<Split> {
+        theory::all_splits(0..self.h.n(), &theory::splitter(&self.h, self.float_precision()))
+    }
+
+    /// Each part is split up to its own rounding.
+    fn splits_of(&self, assembly: &Assembly, start: usize) -> Vec<Split> {
+        match assembly {
+            Assembly::Part(method) => {
+                let splits = Judged::new(method, self.judge).map(|part| part.splits()).unwrap_or_default();
+                splits.into_iter().map(|split| Split { start: start + split.start, ..split }).collect()
+            }
+            Assembly::Glued(parts) => {
+                let [(left, first), (right, second)] = &**parts;
+                let whole = vec![Split { start, first: *first, second: *second }];
+                [whole, self.splits_of(left, start), self.splits_of(right, start + first)].concat()
+            }
+            Assembly::Restarted(..) => Vec::new(),
+        }
+    }
+
+    fn is_self_dual(&self) -> bool {
+        let (rows, n, precision) = (self.h.rows(), self.h.n(), self.float_precision());
+        let are_equal = |a, b| precision.map_or(a == b, |precision| precision.are_sums_equal(1, to_f64(a), to_f64(b)));
+        (0..n - 1).all(|k| (0..=k).all(|j| are_equal(&rows[k][j], &rows[n - 2 - j][n - 2 - k])))
     }
 
     /// With whether they are exact. Judging each length afresh would take N⁴ operations. So a quick test passes over
     /// those that are not invariant, and a glued one gets its verdict from those of its two parts.
-    fn optimal_earlier<T: Scalar>(&self, splitter: &Splitter<T>) -> Result<(Vec<usize>, bool)> {
+    fn optimal_earlier(&self, precision: Option<Precision>) -> Result<(Vec<usize>, bool)> {
+        let splitter = theory::splitter(&self.h, precision);
+        let verdict_of = |h: &HMatrix| match precision {
+            Some(_) => theory::check_float(h).ok().map(|check| check.verdict),
+            None => Some(theory::check(h).verdict),
+        };
         let may_be_invariant = theory::may_be_invariant(self.method, self.float_precision())?;
         let (mut verdicts, mut are_exact) = (vec![Verdict::NotInvariant; self.h.n()], true);
         for n in (1..self.h.n()).filter(|n| may_be_invariant[n - 1]) {
-            let from_parts = splitter.split(0..n).and_then(|Split { first, .. }| {
-                match (verdicts[first], self.verdict_of(&self.h.block(first..n))?) {
+            let from_parts = splitter(0..n).and_then(|Split { first, .. }| {
+                match (verdicts[first], verdict_of(&self.h.block(first..n))?) {
                     (Verdict::NotInvariant, _) | (_, Verdict::NotInvariant) => None,
                     (Verdict::Optimal, verdict) | (verdict, _) => Some(verdict),
                 }
@@ -94,17 +129,9 @@ impl Judged<'_> {
         Ok(((1..self.h.n()).filter(|&n| verdicts[n] == Verdict::Optimal).collect(), are_exact))
     }
 
-    /// It allows only for double precision, since the block may be exact where another part is coarser.
-    fn verdict_of(&self, h: &HMatrix) -> Option<Verdict> {
-        match self.float_precision() {
-            Some(_) => theory::check_float(h).ok().map(|check| check.verdict),
-            None => Some(theory::check(h).verdict),
-        }
-    }
-
     /// A vertex is optimal, and has one certificate for each point but the last.
     fn parents(&self) -> Option<Vec<usize>> {
-        let mut pairs = Vec::from_iter(certificates(self.judgement).iter().map(|entry| (entry.j, entry.k)));
+        let mut pairs = Vec::from_iter(certificates(&self.judgement).iter().map(|entry| (entry.j, entry.k)));
         pairs.sort_unstable();
         let is_vertex = self.judgement.verdict() == Verdict::Optimal && pairs.iter().map(|(j, _)| *j).eq(1..self.h.n());
         is_vertex.then(|| pairs.into_iter().map(|(_, k)| k).collect())

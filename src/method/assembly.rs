@@ -2,6 +2,7 @@
 
 use super::derived::Change;
 use super::{HMatrix, Joint, Method};
+use crate::exact::Accuracy;
 
 pub(crate) enum Assembly {
     Part(Box<Method>),
@@ -12,8 +13,14 @@ pub(crate) enum Assembly {
 }
 
 impl Method {
+    /// `None` if all its numbers are exact, so that it can be judged as one matrix.
+    pub(crate) fn rounded_assembly(&self) -> Option<Assembly> {
+        let is_rounded = self.accuracy != Accuracy::Exact || self.precision().is_some() || self.has_rounded_decimals();
+        is_rounded.then(|| self.assembly())?
+    }
+
     /// `None` if nothing was joined on, or if a later change has cut across the parts.
-    pub(crate) fn assembly(&self) -> Option<Assembly> {
+    fn assembly(&self) -> Option<Assembly> {
         let is_joined = self.changes().iter().any(|change| matches!(change, Change::Join(..) | Change::ThenOhm(_)));
         let first = &self.derivation.as_ref().filter(|_| is_joined)?.first;
         let part =

@@ -20,9 +20,9 @@ impl Precision {
         if self == Self::Double { 5e-15 } else { 6e-8 }
     }
 
-    /// The most by which rounding moves a sum of so many entries, as a share of their size.
-    pub(crate) fn error_of_sum(self, terms: usize) -> f64 {
-        NOISE_MARGIN * terms as f64 * self.entry_error()
+    /// Whether two sums of up to so many entries are equal up to rounding.
+    pub(crate) fn are_sums_equal(self, terms: usize, a: f64, b: f64) -> bool {
+        (a - b).abs() <= NOISE_MARGIN * terms as f64 * self.entry_error() * a.abs().max(1.0)
     }
 
     /// With more relative noise than this, "equal up to rounding" would mean nothing.

@@ -1,9 +1,9 @@
 //! The verdict, with its allowance for rounding.
 
-use super::invariants::{misses_any, misses_by_length};
-use super::{Certificate, Check, Verdict, check, check_rounded};
+use super::invariants::{exactly, misses_any, misses_by_length};
+use super::{Certificate, Check, Verdict, check, check_float, check_rounded};
 use crate::exact::Accuracy;
-use crate::method::{Assembly, Precision};
+use crate::method::{Assembly, Precision, column_sums};
 use crate::{HMatrix, Method, Result, to_f64};
 
 /// A verdict that allows for rounded decimals, and what it rests on. No other case will be added.
@@ -41,6 +41,15 @@ impl Judgement {
         (check.verdict != Verdict::NotInvariant).then_some(check)
     }
 
+    /// Names the invariant of degree `m` as the one that is missed, unless its exact value would be slow to find.
+    fn with_missed(mut self, h: &HMatrix, m: usize) -> Self {
+        const MOST_DEGREE: usize = 8;
+        if let (Self::AsTyped(check) | Self::Snapped(check), ..=MOST_DEGREE) = (&mut self, m) {
+            check.missed_invariant = exactly(&column_sums(h.rows())).nth(m - 1);
+        }
+        self
+    }
+
     pub(crate) fn is_exact(&self) -> bool {
         matches!(self, Self::AsTyped(_))
     }
@@ -49,32 +58,49 @@ impl Judgement {
 /// The verdict of `method`, allowing for the rounding of its file's decimals, or of its floats and irrational numbers.
 pub(crate) fn judge(method: &Method) -> Result<Judgement> {
     let ((h, accuracy), precision) = (method.steps_with_accuracy()?, method.precision());
-    let is_rounded = accuracy != Accuracy::Exact || precision.is_some() || method.has_rounded_decimals();
-    let assembly = is_rounded.then(|| method.assembly()).flatten();
-    let whole = match accuracy {
-        Accuracy::Exact => judge_typed(&h, || method.snapped(), precision.filter(|_| assembly.is_none())),
+    let as_one = |precision: Option<Precision>| match accuracy {
+        Accuracy::Exact => judge_typed(&h, || method.snapped(), precision),
         Accuracy::Guessed => Judgement::Snapped(check(&h)),
-        Accuracy::Rounded => check_rounded(&h, precision.filter(|_| assembly.is_none()).unwrap_or(Precision::Double))
+        Accuracy::Rounded => check_rounded(&h, precision.unwrap_or(Precision::Double))
             .map_or_else(|_| Judgement::Snapped(check(&h)), Judgement::Float),
     };
-    let is_settled = accuracy != Accuracy::Rounded && whole.verdict() != Verdict::NotInvariant;
-    Ok(assembly.filter(|_| !is_settled).and_then(|parts| from_parts(&parts, &judge)).map_or(whole, Judgement::Float))
+    let assembly = match method.rounded_assembly() {
+        None => return Ok(as_one(precision)),
+        Some(Assembly::Part(only)) => return judge(&only),
+        Some(assembly) => assembly,
+    };
+    let whole = as_one(None);
+    if accuracy != Accuracy::Rounded && whole.verdict() != Verdict::NotInvariant {
+        return Ok(whole);
+    } else if let Some(glued) = from_parts(&assembly, judge) {
+        return Ok(Judgement::Float(glued));
+    }
+    // The first invariant that misses may do so only by rounding, so floats pick one that truly does.
+    Ok(match check_rounded(&h, precision.unwrap_or(Precision::Double)) {
+        Ok(Check { missed_invariant: Some(clear), .. }) => whole.with_missed(&h, clear.m),
+        _ if matches!(assembly, Assembly::Glued(_)) && whole.verdict() != Verdict::NotInvariant => {
+            Judgement::Snapped(check(&h))
+        }
+        _ => {
+            check_float(&h).ok().filter(|_| matches!(assembly, Assembly::Restarted(..))).map_or(whole, Judgement::Float)
+        }
+    })
 }
 
 /// The verdict in floats, which takes any decimals as they are typed.
 pub(crate) fn judge_in_floats(method: &Method) -> Result<Judgement> {
-    let precision = method.precision().unwrap_or(Precision::Double);
-    let assembly = (precision == Precision::Single).then(|| method.assembly()).flatten();
-    let whole = || {
-        let precision = if assembly.is_some() { Precision::Double } else { precision };
-        check_rounded(&method.steps_with_accuracy()?.0, precision)
-    };
-    assembly.as_ref().and_then(|parts| from_parts(parts, &judge_in_floats)).map_or_else(whole, Ok).map(Judgement::Float)
+    let whole = |precision| check_rounded(&method.steps_with_accuracy()?.0, precision).map(Judgement::Float);
+    match method.rounded_assembly() {
+        None => whole(method.precision().unwrap_or(Precision::Double)),
+        Some(Assembly::Part(only)) => judge_in_floats(&only),
+        Some(parts) => from_parts(&parts, judge_in_floats)
+            .map_or_else(|| whole(Precision::Double), |glued| Ok(Judgement::Float(glued))),
+    }
 }
 
 /// The certificates of a glued method, from those of its parts, if each is invariant. So a part is allowed its own
 /// rounding, and no other part's: single precision elsewhere could hide a small negative certificate.
-fn from_parts(assembly: &Assembly, judge: &dyn Fn(&Method) -> Result<Judgement>) -> Option<Check<f64>> {
+fn from_parts(assembly: &Assembly, judge: fn(&Method) -> Result<Judgement>) -> Option<Check<f64>> {
     let [(first, first_n), (second, second_n)] = match assembly {
         Assembly::Part(method) => return judge(method).ok()?.invariant_in_floats(),
         Assembly::Glued(parts) => &**parts,

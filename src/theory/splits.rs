@@ -1,10 +1,12 @@
 //! Undoes gluing: finds where an H-matrix is two methods that were glued together.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::ops::Range;
 
+use crate::HMatrix;
 use crate::exact::Scalar;
-use crate::method::{Seam, column_sums};
+use crate::method::{Precision, Seam, column_sums};
 
 /// The points from y_start on are a method with N = `first`, glued to one with N = `second`.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
@@ -14,45 +16,55 @@ pub(crate) struct Split {
     pub second: usize,
 }
 
-/// Tests the diagonal blocks of one matrix. A block is given by its points, which count from y_0.
-pub(crate) struct Splitter<'a, T> {
-    rows: &'a [Vec<T>],
-    are_equal: &'a dyn Fn(&T, &T) -> bool,
+/// Gives the split of a diagonal block, whose points count from y_0. An invariant method has at most one. Another may
+/// have more, and this gives the first.
+pub(crate) type Splitter<'a> = Box<dyn Fn(Range<usize>) -> Option<Split> + 'a>;
+
+/// It compares entries in floats of this precision, or else exactly.
+pub(crate) fn splitter(h: &HMatrix, precision: Option<Precision>) -> Splitter<'_> {
+    let n = h.n();
+    match precision {
+        None => Blocks::splitter(h.rows().into(), |a, b| a == b),
+        Some(precision) => Blocks::splitter(h.float_rows().into(), move |a, b| precision.are_sums_equal(n, *a, *b)),
+    }
+}
+
+/// The split of these points, and then those of its parts, for as long as they have one.
+pub(crate) fn all_splits(points: Range<usize>, splitter: &Splitter) -> Vec<Split> {
+    let (mut splits, mut parts) = (Vec::new(), vec![points]);
+    while let Some(part) = parts.pop() {
+        if let Some(split) = splitter(part.clone()) {
+            parts.extend([part.start + split.first..part.end, part.start..part.start + split.first]);
+            splits.push(split);
+        }
+    }
+    splits
+}
+
+struct Blocks<'a, T: Clone, Equal> {
+    rows: Cow<'a, [Vec<T>]>,
+    are_equal: Equal,
     /// Most methods fail at the diagonal entry, and never need these sums.
     column_sums: OnceCell<Vec<Vec<T>>>,
     sums_from_right: OnceCell<Vec<Vec<T>>>,
 }
 
-impl<'a, T: Scalar> Splitter<'a, T> {
-    pub fn new(rows: &'a [Vec<T>], are_equal: &'a dyn Fn(&T, &T) -> bool) -> Self {
-        Self { rows, are_equal, column_sums: OnceCell::new(), sums_from_right: OnceCell::new() }
-    }
-
-    /// The split of the whole matrix, and then those of its parts, for as long as they have one.
-    pub fn all(&self) -> Vec<Split> {
-        let (mut splits, mut parts) = (Vec::new(), Vec::new());
-        parts.push(0..self.rows.len() + 1);
-        while let Some(part) = parts.pop() {
-            if let Some(split) = self.split(part.clone()) {
-                parts.extend([part.start + split.first..part.end, part.start..part.start + split.first]);
-                splits.push(split);
-            }
-        }
-        splits
-    }
-
-    /// An invariant method has at most one split. Another may have more, and this gives the first.
-    pub fn split(&self, points: Range<usize>) -> Option<Split> {
-        crate::cancel::checkpoint();
-        let (start, n) = (points.start, points.len());
-        (1..n).map(|first| Split { start, first, second: n - first }).find(|split| self.is_glued(*split))
+impl<'a, T: Scalar, Equal: Fn(&T, &T) -> bool + 'a> Blocks<'a, T, Equal> {
+    fn splitter(rows: Cow<'a, [Vec<T>]>, are_equal: Equal) -> Splitter<'a> {
+        let blocks = Self { rows, are_equal, column_sums: OnceCell::new(), sums_from_right: OnceCell::new() };
+        Box::new(move |points| {
+            crate::cancel::checkpoint();
+            let (start, n) = (points.start, points.len());
+            (1..n).map(|first| Split { start, first, second: n - first }).find(|split| blocks.is_glued(*split))
+        })
     }
 
     fn is_glued(&self, Split { start, first, second }: Split) -> bool {
         let (seam, at) = (Seam::<T>::between(first, second), start + first - 1);
-        let (later_rows, are_equal) = (at + 1..at + second, self.are_equal);
-        let column_sum = |j: usize| self.column_sums.get_or_init(|| column_sums(self.rows))[at][j].clone();
-        let row_sum = |k: usize| self.sums_from_right.get_or_init(|| sums_from_right(self.rows))[k][k - at - 1].clone();
+        let (later_rows, are_equal) = (at + 1..at + second, &self.are_equal);
+        let column_sum = |j: usize| self.column_sums.get_or_init(|| column_sums(&self.rows))[at][j].clone();
+        let row_sum =
+            |k: usize| self.sums_from_right.get_or_init(|| sums_from_right(&self.rows))[k][k - at - 1].clone();
         are_equal(&self.rows[at][at], &seam.diagonal)
             && later_rows.clone().all(|k| self.rows[k][start..at].iter().all(|entry| are_equal(entry, &T::zero())))
             && (start..at).all(|j| are_equal(&self.rows[at][j], &(column_sum(j) * seam.of_column.clone())))
