@@ -41,7 +41,7 @@ pub(crate) use join::{Joint, Seam};
 pub use length::Length;
 use length::require_length;
 use named::Named;
-pub(crate) use named::names_a_matrix;
+pub(crate) use named::{ONE_LENGTH, require_any_length};
 pub(crate) use problem_template::ProblemTemplate;
 pub(crate) use problem_text::ProblemText;
 pub(crate) use problems::PROBLEMS;

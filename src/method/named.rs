@@ -14,6 +14,9 @@ use crate::language::{Expression, Node, expressions, statements};
 use crate::spec::{Spec, unknown_name};
 use crate::{Rational, Result};
 
+pub(crate) const ONE_LENGTH: &str =
+    "it is a matrix or a list for one number of steps, and a bound for every n needs steps that are formulas in k";
+
 /// What a named recursion is built from, kept so that it can be built again with a change.
 #[derive(Debug, Clone)]
 pub(super) struct Named {
@@ -60,11 +63,17 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
     Ok((named.body()?, Some(named)))
 }
 
-/// Whether the method of this name has no recursion.
-pub(crate) fn names_a_matrix(text: &str) -> bool {
+/// Refuses a name that fixes the number of steps, by its length, by a list, or by having no recursion.
+pub(crate) fn require_any_length(text: &str) -> Result<()> {
+    let Ok(mut spec) = Spec::parse(text) else { return Ok(()) };
     let is_matrix =
-        |name: &str| DEFINITIONS.iter().any(|known| known.name == name && matches!(known.recipe, Recipe::Designed(_)));
-    Spec::parse(text).is_ok_and(|spec| is_matrix(&spec.name))
+        DEFINITIONS.iter().any(|known| known.name == spec.name && matches!(known.recipe, Recipe::Designed(_)));
+    refuse_if!(
+        !is_matrix && length_of(&mut spec, None)?.is_some(),
+        "the bound is for every n, so leave the length out"
+    );
+    refuse_if!(is_matrix || build(text, None).is_ok(), "{ONE_LENGTH}");
+    Ok(())
 }
 
 fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression> {

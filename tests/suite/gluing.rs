@@ -236,12 +236,33 @@ fn each_part_is_allowed_its_own_rounding_and_no_other() {
 }
 
 #[test]
+fn an_exact_part_stays_exact_beside_a_rounded_one() {
+    let desk = Desk::new();
+    desk.write("near.json", r#"[["499999/1000000"], ["-250000000003/1499997000000", "1000000/1499997"]]"#);
+    desk.write("single.json", "[[0.5], [-0.16666667, 0.6666667]]");
+    desk.write("double.json", "[[0.5], [-0.16666666666666666, 0.6666666666666666]]");
+    for join in
+        ["--glue single.json", "--then single.json", "--glue single.json --float", "--glue km:alpha=sqrt(1/4),N=2"]
+    {
+        let report = desk.run(&format!("check --h near.json {join} --json"), 0).json();
+        assert_eq!(report["optimal_earlier"], json!([1]), "{join}");
+        assert!(
+            report["splits"].as_array().unwrap().iter().all(|split| split["first"] == 3 || split["start"] != 0),
+            "{join}"
+        );
+    }
+    let splits = |flags: &str| desk.run(&format!("check {flags} --json"), 0).json()["splits"].clone();
+    assert_eq!(splits("--h single.json --glue double.json"), splits("--method ohm:N=3 --glue ohm:N=3"));
+    assert!(desk.run("check --h double.json --then double.json", 0).out.contains("P(4,2)"));
+}
+
+#[test]
 fn a_bad_part_is_refused_with_its_flag_and_its_cause() {
     let desk = Desk::new();
     desk.write("part.svg", "1/2");
     for (flags, cause) in [
-        ("--glue dual-ohm", "as in ohm:N=5"),
-        ("--then feg:N=3", "put steps=… in this name"),
+        ("--glue dual-ohm", "as in dual-ohm:N=5"),
+        ("--then feg:N=3", "as in feg:steps=4"),
         ("--glue dual-ohm:n=5", "write N=… for the first, or steps=… for the second"),
         ("--then fista:steps=3", "--then: fista:steps=3 declares"),
         ("--glue missing.json", "--glue: missing.json"),
@@ -256,7 +277,8 @@ fn a_bad_part_is_refused_with_its_flag_and_its_cause() {
         assert!(error.contains(cause), "{flags}: {error}");
     }
     assert!(desk.run("check --method ohm:N=4 -N 3", 2).err.contains("give only one"));
-    assert!(desk.run("rate --method self-dual", 2).err.contains("it is for one number of steps"));
+    assert!(desk.run("rate --method self-dual", 2).err.contains("for one number of steps"));
+    assert!(desk.run("rate --method ohm:N=5", 2).err.contains("leave the length out"));
     let both = desk.pipe(r#"{"method": "ohm", "n": 3, "glue": "strange", "then": "strange"}"#, "batch -", 2).json();
     assert!(both["error"].as_str().unwrap().contains("either could come first"));
 }

@@ -202,11 +202,9 @@ impl ShapeArgs {
         let names = |flags: &[&str]| self.is_for_part && flags.iter().any(|flag| message.contains(flag));
         match (names(&["--steps"]), names(&["--form", "--variable"])) {
             (true, _) => {
-                format!("{message}. But flags set only the first method's length, so put steps=… in this name")
+                "put its length in its name, as in dual-ohm:N=5, or as in feg:steps=4 if a step has two calls".into()
             }
-            (_, true) => {
-                format!("{message}. But that flag is only for --h, so first convert this file with `pep-run matrix`")
-            }
+            (_, true) => format!("{message}. Do that in `pep-run matrix --h`, and join on the matrix that it prints"),
             _ => message.into(),
         }
     }

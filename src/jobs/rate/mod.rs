@@ -10,7 +10,7 @@ use super::setting::Setting;
 use crate::error::quoted;
 use crate::language::{Rounding, Stepwise, declares};
 use crate::method::Length;
-use crate::method::names_a_matrix;
+use crate::method::{ONE_LENGTH, require_any_length};
 use crate::pep::{Milestones, Options, Status};
 use crate::rate::{self, Found, Stage};
 use crate::verify::rate::Subject;
@@ -25,8 +25,6 @@ const MOST_CALLS: usize = 42;
 const SOME_STEPS: usize = 8;
 /// A log hears of the search after this many seconds, and then whenever the time has doubled.
 const FIRST_MILESTONE: f64 = 2.0;
-const ONE_LENGTH: &str = "it is for one number of steps, since it is a matrix or a list, or its name has a length; a bound for every n \
-     needs steps that are formulas in k";
 const SEARCHING: &str = "searching for a potential function";
 
 type Listener = dyn Fn(&str, bool) + Send + Sync;
@@ -126,12 +124,11 @@ impl RateSearch {
         let (name, text, class, method) = match &self.text {
             Some(text) => (self.name.clone(), text.clone(), setting.chosen_class(), self.method(SOME_STEPS).ok()),
             None => {
-                let has_length = format!("method {}: {ONE_LENGTH}", quoted(&self.name));
-                // A list gives a method its length. Without one, it is refused before it is built.
-                refuse_if!(names_a_matrix(&self.name) || Method::named_with(&self.name, None).is_ok(), "{has_length}");
+                let place = format!("method {}", quoted(&self.name));
+                require_any_length(&self.name).map_err(|error| error.at(&place))?;
                 let method = self.method(SOME_STEPS)?;
                 let fitted = setting.fitted(&method)?;
-                let text = fitted.named_text().ok_or(Error::Input(has_length))?;
+                let text = fitted.named_text().ok_or(Error::Input(format!("{place}: {ONE_LENGTH}")))?;
                 (fitted.name().into(), text, setting.class(&method)?, Some(method))
             }
         };

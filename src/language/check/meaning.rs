@@ -175,7 +175,8 @@ fn require_kinds(expression: &Expression) -> Result<()> {
             (!argument.is_point).then(|| argument.span.error("the operator takes a point, and this is a number"))
         }
         _ => points.next().map(|point| {
-            let square = "In a given or a measure, a squared length is written norm(…)^2";
+            let square =
+                "In a given or a measure, a squared length is written norm(…)^2, and an inner product dot(u, v)";
             point.span.error(format!("a number is needed here, and this is a point; {LINEAR}. {square}"))
         }),
     };

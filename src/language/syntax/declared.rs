@@ -184,8 +184,13 @@ impl Parser {
             }
             ("proj", _) => Query::Project(self.oracle_argument(&[Set], "proj takes a declared set")?.0),
             ("prox", _) => {
-                let refusal = "prox(B, step, point) takes a declared operator, function or set first. For a map S it could be \
-                               the resolvent of S or of I − S, so declare that operator";
+                let refusal = match self.oracles.iter().any(|(_, kind)| *kind == Kind::Map) {
+                    true => {
+                        "prox(B, step, point) takes a declared operator, function or set first. For a map S it could be \
+                             the resolvent of S or of I − S, so declare that operator"
+                    }
+                    false => "prox(B, step, point) takes a declared operator, function or set first",
+                };
                 Query::Prox(self.oracle_argument(&[Operator, Function, Set], refusal)?.0)
             }
             ("norm", _) => Query::Norm,

@@ -270,8 +270,14 @@ impl Parser {
             assignments.into_iter().any(|(target, _)| target.split('[').next().map(str::trim) == Some(name));
         let has_point = self.rest().split(')').next().is_some_and(|argument| argument.contains('['));
         let guess = suggestion(name, FUNCTIONS.iter().map(|(known, ..)| *known).filter(|_| name.len() > 1));
-        if matches!(name, "sum" | "mean") && !is_assigned {
-            return format!("there is no {name}; keep a running average, as in z[k+1] = z[k] + (x[k+1] - z[k])/(k+2)");
+        let instead = match name {
+            "sum" | "mean" => Some("keep a running average, as in z[k+1] = z[k] + (x[k+1] - z[k])/(k+2)"),
+            "proximal_step" => Some("write prox(h, step, point)"),
+            "gradient" | "subgradient" => Some("write grad(f, point)"),
+            _ => None,
+        };
+        if let Some(instead) = instead.filter(|_| !is_assigned) {
+            return format!("there is no {name}; {instead}");
         } else if !self.oracles.is_empty() && !is_assigned && guess.is_empty() {
             return format!("{name} is not declared; write {name} in CLASS, and see `pep-run classes`");
         } else if has_point && !is_assigned && guess.is_empty() {

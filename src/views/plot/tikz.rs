@@ -93,7 +93,7 @@ fn latex(words: &str) -> String {
             ('#' | '$' | '%' | '&' | '_' | '{' | '}', _) => format!("\\{sign}"),
             ('–', _) => "--".into(),
             (' '..='~', _) => sign.into(),
-            ('À'..='ž', _) if !NEEDS_OTHER_FONT.contains(sign) => sign.into(),
+            ('À'..='ž' | 'Ș'..='ț', _) if !NEEDS_OTHER_FONT.contains(sign) => sign.into(),
             _ => "?".into(),
         },
     };
