@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
 from ._values import FilePath, write
-from .errors import InputError, PepRunError
+from .errors import PepRunError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

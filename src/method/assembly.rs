@@ -2,6 +2,7 @@
 
 use super::derived::Change;
 use super::{HMatrix, Joint, Method};
+use crate::Rational;
 use crate::exact::Accuracy;
 
 pub(crate) enum Assembly {
@@ -39,7 +40,7 @@ impl Method {
             Change::Dual => Some((so_far.dual()?, n)),
             Change::Leading(rows) if rows + 1 >= n => Some((so_far, n)),
             Change::Leading(rows) => Some((so_far.leading(rows + 1)?, rows + 1)),
-            Change::Scale(_) => None,
+            Change::Scale(factor) => Some((so_far.scaled(factor)?, n)),
         });
         whole.map(|(assembly, _)| assembly)
     }
@@ -57,13 +58,32 @@ impl Assembly {
         }
     }
 
+    /// Longer steps spoil a seam, so only the first part stays one.
+    fn scaled(self, factor: &Rational) -> Option<Self> {
+        match self.first_part() {
+            Ok((first, first_n)) => Some(Self::Restarted(first.scaled(factor)?.into(), first_n)),
+            Err(method) => Some(Self::Part(method.scaled(factor).ok()?.into())),
+        }
+    }
+
     /// Its first `n` points, which are not all of them.
     fn leading(self, n: usize) -> Option<Self> {
-        let (first, first_n) = match self {
-            Self::Part(method) => return Some(Self::Part(method.leading(n - 1).ok()?.into())),
-            Self::Glued(parts) => parts.into_iter().next()?,
-            Self::Restarted(first, first_n) => (*first, first_n),
-        };
-        if n < first_n { first.leading(n) } else { (n == first_n).then_some(first) }
+        match self.first_part() {
+            Ok((first, first_n)) if n < first_n => first.leading(n),
+            Ok((first, first_n)) => (n == first_n).then_some(first),
+            Err(method) => Some(Self::Part(method.leading(n - 1).ok()?.into())),
+        }
+    }
+
+    /// With its N, or else the one method that it is.
+    fn first_part(self) -> Result<(Self, usize), Box<Method>> {
+        match self {
+            Self::Part(method) => Err(method),
+            Self::Glued(parts) => {
+                let [first, _] = *parts;
+                Ok(first)
+            }
+            Self::Restarted(first, first_n) => Ok((*first, first_n)),
+        }
     }
 }

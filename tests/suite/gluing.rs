@@ -251,6 +251,9 @@ fn an_exact_part_stays_exact_beside_a_rounded_one() {
             "{join}"
         );
     }
+    desk.write("twice.json", r#"[["499999/500000"], ["-250000000003/749998500000", "2000000/1499997"]]"#);
+    let on_resolvents = desk.run("check --h twice.json --then single.json --class resolvent --json", 0).json();
+    assert_eq!(on_resolvents["optimal_earlier"], json!([1]));
     let splits = |flags: &str| desk.run(&format!("check {flags} --json"), 0).json()["splits"].clone();
     assert_eq!(splits("--h single.json --glue double.json"), splits("--method ohm:N=3 --glue ohm:N=3"));
     assert!(desk.run("check --h double.json --then double.json", 0).out.contains("P(4,2)"));
