@@ -61,3 +61,15 @@ def test_a_search_over_joined_methods_follows_the_class():
     found = pr.optimize(restarted, x0=[0.3], operator_class="lipschitz:L=1/2", restarts=1)
     # The best first step contracts by 1/2, and OC-Halpern then has its known rate.
     assert found.value == pytest.approx((1 / 2) ** 2 * (3 / 2 / 7) ** 2, rel=1e-6)
+
+
+def test_the_dual_of_a_restart_keeps_each_parts_rounding():
+    first = Fraction(1, 2) - Fraction(1, 10**18)
+    nearly_ohm = pr.Method([[first], [1 - first - 1 / (3 * first), 1 / (3 * first)]])
+    assert pr.check(nearly_ohm.dual()).verdict == "negative-certificate"
+    assert pr.check(pr.Method(named("ohm", 4).H).then(nearly_ohm).dual()).optimal_earlier == [1]
+
+
+def test_parts_that_are_rounded_in_two_ways_can_be_each_others_dual():
+    irrational = named("halpern:beta=sqrt(2)*sqrt(3)/sqrt(6)/(k+2)", 3)
+    assert pr.check(irrational.glue(pr.Method([["0.6667"], ["-0.1667", "0.5000"]]))).to_dict()["self_dual"]

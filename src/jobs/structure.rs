@@ -97,7 +97,13 @@ impl<'a> Judged<'a> {
     }
 
     fn is_self_dual(&self) -> bool {
-        let (rows, n, precision) = (self.h.rows(), self.h.n(), self.float_precision());
+        // A verdict in floats may rest on one part's simple fractions, and on another's floats.
+        let snapped = matches!(self.judgement, Judgement::Float(_)).then(|| self.method.snapped()).flatten();
+        [Some(&self.h), snapped.as_ref()].into_iter().flatten().any(|h| self.is_mirrored(h))
+    }
+
+    fn is_mirrored(&self, h: &HMatrix) -> bool {
+        let (rows, n, precision) = (h.rows(), h.n(), self.float_precision());
         let are_equal = |a, b| precision.map_or(a == b, |precision| precision.are_sums_equal(1, to_f64(a), to_f64(b)));
         (0..n - 1).all(|k| (0..=k).all(|j| are_equal(&rows[k][j], &rows[n - 2 - j][n - 2 - k])))
     }

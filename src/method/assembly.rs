@@ -9,8 +9,8 @@ pub(crate) enum Assembly {
     Part(Box<Method>),
     /// With the N of each.
     Glued(Box<[(Assembly, usize); 2]>),
-    /// A method that goes on in another way after this first part, which has this N.
-    Restarted(Box<Assembly>, usize),
+    /// A method that goes on in another way after its first part. The second is known if it is a restart.
+    Restarted(Box<(Assembly, usize)>, Option<Box<(Assembly, usize)>>),
 }
 
 impl Method {
@@ -35,7 +35,9 @@ impl Method {
             Change::Join(Joint::Glue, second) => Some(glued((so_far, n), part(second))),
             Change::Join(_, second) if second.n() == 1 => Some((so_far, n)),
             Change::Join(_, second) if n == 1 => Some(part(second)),
-            Change::Join(joint, second) => Some((Assembly::Restarted(so_far.into(), n), joint.n(n, second.n()))),
+            Change::Join(joint, second) => {
+                Some((Assembly::Restarted((so_far, n).into(), Some(part(second).into())), joint.n(n, second.n())))
+            }
             Change::ThenOhm(steps) => Some((0..*steps).fold((so_far, n), |whole, _| glued(whole, part(&point)))),
             Change::Dual => Some((so_far.dual()?, n)),
             Change::Leading(rows) if rows + 1 >= n => Some((so_far, n)),
@@ -47,21 +49,25 @@ impl Method {
 }
 
 impl Assembly {
+    /// The H-duals of its parts, in the reverse order.
     fn dual(self) -> Option<Self> {
-        match self {
-            Self::Part(method) => Some(Self::Part(method.dual().ok()?.into())),
+        let mirrored = |(part, n): (Self, usize)| Some((part.dual()?, n));
+        Some(match self {
+            Self::Part(method) => Self::Part(method.dual().ok()?.into()),
             Self::Glued(parts) => {
-                let [(first, first_n), (second, second_n)] = *parts;
-                Some(Self::Glued([(second.dual()?, second_n), (first.dual()?, first_n)].into()))
+                let [first, second] = *parts;
+                Self::Glued([mirrored(second)?, mirrored(first)?].into())
             }
-            Self::Restarted(..) => None,
-        }
+            Self::Restarted(first, second) => {
+                Self::Restarted(mirrored(*second?)?.into(), Some(mirrored(*first)?.into()))
+            }
+        })
     }
 
     /// Longer steps spoil a seam, so only the first part stays one.
     fn scaled(self, factor: &Rational) -> Option<Self> {
         match self.first_part() {
-            Ok((first, first_n)) => Some(Self::Restarted(first.scaled(factor)?.into(), first_n)),
+            Ok((first, first_n)) => Some(Self::Restarted((first.scaled(factor)?, first_n).into(), None)),
             Err(method) => Some(Self::Part(method.scaled(factor).ok()?.into())),
         }
     }
@@ -83,7 +89,7 @@ impl Assembly {
                 let [first, _] = *parts;
                 Ok(first)
             }
-            Self::Restarted(first, first_n) => Ok((*first, first_n)),
+            Self::Restarted(first, _) => Ok(*first),
         }
     }
 }
