@@ -49,7 +49,7 @@ pub fn methods() -> Listing {
         usage: "Write --method NAME:key=value,… with --steps n or -N N, or paste a recursion into --recursion.\n\
                 n is the number of steps, N is the number of points (n + 1, if a step evaluates T once), and k counts from 0.\n\
                 A method on T looks for a fixed point y⋆, and A is I − T. Its rate is the worst ‖y − T y‖² at the last\n\
-                iterate, for ‖y0 − y⋆‖ = 1. Only these methods take --dual and --then-ohm STEPS.\n\
+                iterate, for ‖y0 − y⋆‖ = 1. Only these methods take --dual, --glue, --then and --then-ohm.\n\
                 The methods from gradient-descent on declare their own functions or operators, and star is a solution.\n\
                 Their rate bounds what follows the word measure, with the default parameters.\n\
                 A rate is tight if some problem attains it, and optimal if no method has a better one.\n\

@@ -37,7 +37,7 @@ pub struct Args {
     /// The methods, as JSON Lines or a JSON array; - is standard input. Each is an object such as
     /// {"method": "km", "steps": 9}. It has "h" (a matrix of step sizes), or else "method" or "recursion" together
     /// with "steps" or "n" (the steps plus one). It may also have "class" or "lipschitz", "metric", "noise", "form",
-    /// "dual" and "name"
+    /// "dual", "glue" or "then", and "name"
     file: PathBuf,
     /// Write here and not to standard output
     #[arg(short, long, value_name = "FILE")]
