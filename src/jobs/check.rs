@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::setting::{Extras, other_class, require_exact_size};
-use super::structure::{Judged, Structure};
+use super::structure::{Examined, Structure};
 use super::theorem::counterexample;
 use super::verdict::{self, InvariantRow, VerdictFields};
 use crate::method::column_sums;
@@ -41,7 +41,7 @@ pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
     }
     let method = method.expanded()?;
     let judge = if extras.floats { theory::judge_in_floats } else { theory::judge };
-    let whole = Judged::new(&method, judge)?;
+    let whole = Examined::new(&method, judge)?;
     let counterexample = counterexample(&whole.h, &whole.judgement, extras, true)?;
     // Only a summary of each block is kept: all their certificates would take N³ of memory.
     let iterate = |n: usize| {
@@ -50,7 +50,7 @@ pub fn check(method: &Method, extras: &Extras) -> Result<CheckReport> {
     };
     let all_iterates = || (1..=method.n()).into_par_iter().map(iterate).collect::<Result<_>>();
     let iterates = extras.all_iterates.then(all_iterates).transpose()?;
-    let (structure, Judged { h: judged, judgement, .. }) = (whole.structure()?, whole);
+    let (structure, Examined { h: judged, judgement, .. }) = (whole.structure()?, whole);
     Ok(CheckReport { method, judged, judgement, counterexample, structure, iterates })
 }
 

@@ -3,7 +3,7 @@
 use super::verdict::certificates;
 use crate::exact::{Accuracy, bits};
 use crate::method::{Assembly, Precision, has_crossing_arcs};
-use crate::theory::{self, Judgement, Split, Verdict};
+use crate::theory::{self, Judgement, Split, Splitter, Verdict};
 use crate::{HMatrix, Method, Result, to_f64};
 
 /// Past both of these, the exact verdict of the H-dual can take thirty times as long as the method's own.
@@ -32,7 +32,7 @@ pub(crate) struct Dual {
 type Judge = fn(&Method) -> Result<Judgement>;
 
 /// A method with its verdict.
-pub(super) struct Judged<'a> {
+pub(super) struct Examined<'a> {
     method: &'a Method,
     /// The matrix that the judgement speaks of.
     pub h: HMatrix,
@@ -40,7 +40,7 @@ pub(super) struct Judged<'a> {
     judge: Judge,
 }
 
-impl<'a> Judged<'a> {
+impl<'a> Examined<'a> {
     pub fn new(method: &'a Method, judge: Judge) -> Result<Self> {
         let judgement = judge(method)?;
         let snapped = matches!(judgement, Judgement::Snapped(_)).then(|| method.snapped()).flatten();
@@ -51,9 +51,12 @@ impl<'a> Judged<'a> {
         let assembly = self.method.rounded_assembly();
         // Joins are exact, and one part's rounding says nothing of another's.
         let precision = self.float_precision().filter(|_| assembly.is_none());
-        let ((optimal_earlier, are_exact), parents) = (self.optimal_earlier(precision)?, self.parents());
+        let splitter = theory::splitter(&self.h, precision);
+        let ((optimal_earlier, are_exact), parents) = (self.optimal_earlier(&splitter, precision)?, self.parents());
         Ok(Structure {
-            splits: assembly.as_ref().map_or_else(|| self.splits(), |parts| self.splits_of(parts, 0)),
+            splits: assembly
+                .as_ref()
+                .map_or_else(|| theory::all_splits(self.h.n(), &splitter), |parts| self.splits_of(parts, 0)),
             optimal_earlier,
             is_rounded: !are_exact
                 || !self.judgement.is_exact()
@@ -76,15 +79,14 @@ impl<'a> Judged<'a> {
         }
     }
 
-    fn splits(&self) -> Vec<Split> {
-        theory::all_splits(0..self.h.n(), &theory::splitter(&self.h, self.float_precision()))
-    }
-
     /// Each part is split up to its own rounding.
     fn splits_of(&self, assembly: &Assembly, start: usize) -> Vec<Split> {
         match assembly {
             Assembly::Part(method) => {
-                let splits = Judged::new(method, self.judge).map(|part| part.splits()).unwrap_or_default();
+                let splits = Examined::new(method, self.judge).map_or_else(
+                    |_| Vec::new(),
+                    |part| theory::all_splits(part.h.n(), &theory::splitter(&part.h, part.float_precision())),
+                );
                 splits.into_iter().map(|split| Split { start: start + split.start, ..split }).collect()
             }
             Assembly::Glued(parts) => {
@@ -110,8 +112,7 @@ impl<'a> Judged<'a> {
 
     /// With whether they are exact. Judging each length afresh would take N⁴ operations. So a quick test passes over
     /// those that are not invariant, and a glued one gets its verdict from those of its two parts.
-    fn optimal_earlier(&self, precision: Option<Precision>) -> Result<(Vec<usize>, bool)> {
-        let splitter = theory::splitter(&self.h, precision);
+    fn optimal_earlier(&self, splitter: &Splitter, precision: Option<Precision>) -> Result<(Vec<usize>, bool)> {
         let verdict_of = |h: &HMatrix| match precision {
             Some(_) => theory::check_float(h).ok().map(|check| check.verdict),
             None => Some(theory::check(h).verdict),

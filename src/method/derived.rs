@@ -14,8 +14,8 @@ use crate::{Rational, Result};
 pub(super) struct Derivation {
     pub first: Arc<Method>,
     changes: Vec<Change>,
-    /// The name that the changes give. The method's own may have been set since.
-    name: String,
+    /// Whether the method was given another name than the one that the changes give.
+    pub is_renamed: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -105,12 +105,12 @@ impl Method {
         };
         let first = self.derivation.as_ref().map_or_else(|| Arc::new(self.clone()), |earlier| earlier.first.clone());
         let changes = [self.changes(), &[change]].concat();
-        let derived_name = if self.has_derived_name() { name.clone() } else { String::new() };
-        Ok(Self { name, derivation: Some(Derivation { first, changes, name: derived_name }), ..changed })
+        let is_renamed = !self.has_derived_name();
+        Ok(Self { name, derivation: Some(Derivation { first, changes, is_renamed }), ..changed })
     }
 
     fn has_derived_name(&self) -> bool {
-        self.derivation.as_ref().is_none_or(|derivation| derivation.name == self.name)
+        self.derivation.as_ref().is_none_or(|derivation| !derivation.is_renamed)
     }
 
     /// A name reads from left to right, so that of a joined method needs brackets within another.

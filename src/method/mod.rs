@@ -142,8 +142,12 @@ impl Method {
     }
 
     /// The same method under another name.
-    pub fn with_name(self, name: impl Into<String>) -> Self {
-        Self { name: name.into(), ..self }
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        let name = name.into();
+        if let Some(derivation) = &mut self.derivation {
+            derivation.is_renamed |= name != self.name;
+        }
+        Self { name, ..self }
     }
 
     /// Where the text was read as documented, but may have been meant otherwise.

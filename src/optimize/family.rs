@@ -1,10 +1,11 @@
 //! The methods that a search chooses from.
 
+use std::sync::Arc;
+
 use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rand_distr::StandardNormal;
-use std::sync::Arc;
 
 use crate::error::quoted;
 use crate::method::{Length, ProblemTemplate, Template, float_design, near_weights, vertices};

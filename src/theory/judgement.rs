@@ -76,14 +76,14 @@ pub(crate) fn judge(method: &Method) -> Result<Judgement> {
         return Ok(Judgement::Float(glued));
     }
     // The first invariant that misses may do so only by rounding, so floats pick one that truly does.
-    Ok(match check_rounded(&h, precision.unwrap_or(Precision::Double)) {
-        Ok(Check { missed_invariant: Some(clear), .. }) => whole.with_missed(&h, clear.m),
-        _ if matches!(assembly, Assembly::Glued(_)) && whole.verdict() != Verdict::NotInvariant => {
-            Judgement::Snapped(check(&h))
-        }
-        _ => {
-            check_float(&h).ok().filter(|_| matches!(assembly, Assembly::Restarted(..))).map_or(whole, Judgement::Float)
-        }
+    let clear_miss =
+        check_rounded(&h, precision.unwrap_or(Precision::Double)).ok().and_then(|check| check.missed_invariant);
+    Ok(match (clear_miss, assembly) {
+        (Some(miss), _) => whole.with_missed(&h, miss.m),
+        (None, Assembly::Restarted(..)) => check_float(&h).map_or(whole, Judgement::Float),
+        // Some part is not invariant, though by too little for floats to see.
+        _ if whole.verdict() != Verdict::NotInvariant => Judgement::Snapped(check(&h)),
+        _ => whole,
     })
 }
 

@@ -30,7 +30,7 @@ pub(crate) use invariants::{exactly as exact_invariants, polynomials, targets as
 pub use judgement::Judgement;
 pub(crate) use judgement::{judge, judge_in_floats, judge_typed, may_be_invariant};
 pub use q_functions::{h_from_q_functions, q_function};
-pub(crate) use splits::{Split, all_splits, splitter};
+pub(crate) use splits::{Split, Splitter, all_splits, splitter};
 
 use crate::exact::{Scalar, ratio};
 use crate::method::column_sums;

@@ -29,9 +29,9 @@ pub(crate) fn splitter(h: &HMatrix, precision: Option<Precision>) -> Splitter<'_
     }
 }
 
-/// The split of these points, and then those of its parts, for as long as they have one.
-pub(crate) fn all_splits(points: Range<usize>, splitter: &Splitter) -> Vec<Split> {
-    let (mut splits, mut parts) = (Vec::new(), vec![points]);
+/// The split of all `n` points, and then those of its parts, for as long as they have one.
+pub(crate) fn all_splits(n: usize, splitter: &Splitter) -> Vec<Split> {
+    let (mut splits, mut parts) = (Vec::new(), Vec::from_iter(std::iter::once(0..n)));
     while let Some(part) = parts.pop() {
         if let Some(split) = splitter(part.clone()) {
             parts.extend([part.start + split.first..part.end, part.start..part.start + split.first]);

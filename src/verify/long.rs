@@ -38,8 +38,7 @@ pub struct LongProof {
 }
 
 /// A multiple of the run from (1, 0) on one example for each function or operator. Free vectors are zero. With each
-/// kink at the same multiple, that is a
-/// run too.
+/// kink at the same multiple, that is a run too.
 #[derive(Debug, Clone, PartialEq)]
 pub struct PlaneRun {
     pub members: Vec<Member<Rational>>,
