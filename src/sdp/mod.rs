@@ -19,6 +19,7 @@ mod equations;
 pub mod long;
 pub mod low_rank;
 pub mod settings;
+mod small;
 pub mod structured;
 
 use std::ops::Range;

@@ -6,10 +6,10 @@
 
 mod path;
 mod settings;
-mod small;
 mod stage;
 mod sweep;
 
+use super::small;
 use faer::fx128;
 pub use path::Path;
 use settings::CHAIN;

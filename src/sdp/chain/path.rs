@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::settings::CHAIN;
-use super::small::vectorised;
 use super::stage::{Link, Stage};
 use super::{Chain, Start, sweep};
+use crate::sdp::small::vectorised;
 
 pub struct Path<'a> {
     stages: Vec<Stage<'a>>,

@@ -8,10 +8,10 @@
 use faer::fx128;
 
 use super::settings::CHAIN;
-use super::small::{self, add_product, cholesky, packing, pairs, product, transposed, triangle, unpacked};
 use super::sweep::{Panel, add_multiple, dot};
 use super::{Block, Combination, Start};
 use crate::real::{Real, set_to_combination};
+use crate::sdp::small::{self, add_product, cholesky, packing, pairs, product, transposed, triangle, unpacked};
 
 /// The relative error of a sum of terms: that of the data, of the rounded vectors, and of the arithmetic.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;

@@ -7,7 +7,7 @@
 //! The reflections act on Aᵀ below a square of zeros. That is the modified Gram–Schmidt method in the form in which it is backward
 //! stable (Björck and Paige 1992), and every column keeps its full length, which suits vector instructions.
 
-use super::small::vectorised;
+use crate::sdp::small::vectorised;
 
 const LANES: usize = 4;
 type Lanes = [f64; LANES];
@@ -138,7 +138,7 @@ pub fn project(parts: &mut [(&Panel, &mut [f64])], residual: &[f64]) -> Vec<f64>
                 let (v, change) = (&mut v[panel.equations()], &mut above[panel.equations()]);
                 for (j, row) in panel.triangle.chunks_exact(panel.width.max(1)).take(panel.settled()).enumerate().rev()
                 {
-                    change[j] = (change[j] - v[j] - super::small::dot(&row[j + 1..], &change[j + 1..])) / row[j];
+                    change[j] = (change[j] - v[j] - crate::sdp::small::dot(&row[j + 1..], &change[j + 1..])) / row[j];
                 }
                 for ((column, &reflection), above) in panel.columns().zip(&panel.reflections).zip(v).rev() {
                     reflect(reflection, column, above, vector);
