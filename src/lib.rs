@@ -55,6 +55,7 @@ mod problem;
 mod prove;
 mod rate;
 mod real;
+mod scan;
 mod script;
 mod sdp;
 pub mod simulate;

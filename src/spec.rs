@@ -81,6 +81,30 @@ impl<'a> Spec<'a> {
     }
 }
 
+/// The same spec with this value of the key.
+pub(crate) fn with_key(spec: &str, key: &str, value: &str) -> String {
+    let Ok(Spec { name, unread, .. }) = Spec::parse(spec) else { return spec.into() };
+    let kept = unread.iter().filter(|(other, _)| !other.eq_ignore_ascii_case(key));
+    let items = kept.map(|(key, value)| (*key, value.as_str())).chain([(key, value)]);
+    format!("{name}:{}", items.map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(","))
+}
+
+/// The same spec with this `value` for a `name` in its formulas.
+pub(crate) fn with_name_replaced(spec: &str, name: &str, value: &str) -> String {
+    let Some((head, keys)) = spec.split_once(':') else { return spec.into() };
+    let is_separator = |symbol: char| !symbol.is_alphanumeric() && symbol != '_';
+    let word = |word: &str| match word.strip_prefix(name) {
+        Some(end) if end.chars().all(is_separator) && end != "=" => format!("({value}){end}"),
+        _ => word.to_owned(),
+    };
+    format!("{head}:{}", keys.split_inclusive(is_separator).map(word).collect::<String>())
+}
+
+/// Whether a formula in the spec has this name.
+pub(crate) fn reads(spec: &str, name: &str) -> bool {
+    name.starts_with(char::is_alphabetic) && with_name_replaced(spec, name, "") != spec
+}
+
 pub(crate) fn parse_whole<T: std::str::FromStr>(key: &str, text: &str) -> Result<T> {
     text.parse().map_err(|_| bad_input!("{key} must be a whole number, not {}", quoted(text)))
 }

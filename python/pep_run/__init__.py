@@ -22,6 +22,7 @@ from ._operators import Operator, Simulation, WorstCase
 from ._proofs import Proof, prove, verify
 from ._rates import Rate, rate
 from ._runs import simulate, worst_case
+from ._scan import Scan, scan
 from ._search import Optimum, optimize
 from ._sweep import sweep
 from .errors import InputError, NotSolvedError, NumericalError, PepRunError, PepRunWarning, TooLargeError, TraceError
@@ -43,6 +44,7 @@ __all__ = [
     "Proof",
     "Rate",
     "Report",
+    "Scan",
     "Simulation",
     "TooLargeError",
     "TraceError",
@@ -56,6 +58,7 @@ __all__ = [
     "optimize",
     "prove",
     "rate",
+    "scan",
     "simulate",
     "sweep",
     "verify",

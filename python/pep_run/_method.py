@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _native
 from ._trace import traced
-from ._values import Array, FilePath, Number, exact_text, fraction, number_text, request, square, write
+from ._values import Array, FilePath, Number, assignments, exact_text, fraction, number_text, request, square, write
 from .errors import InputError
 
 Form = Literal["steps", "cumulative", "mann"]
@@ -143,13 +143,16 @@ class Method:
         return cls._of(str(spec).encode(), kind="named", N=N, steps=steps)
 
     @classmethod
-    def recursion(cls, text: str, steps: int | None = None, *, N: int | None = None) -> "Method":
+    def recursion(
+        cls, text: str, steps: int | None = None, *, N: int | None = None, set: Mapping[str, Number] | None = None
+    ) -> "Method":
         """Makes a method from its recursion, such as "y[k+1] = (y[k] + T(y[k]))/2".
 
         `text` may also declare its own operators, functions and sets, and say what is to be bounded. `steps` and
-        `N` give the length, as in `Method.named`.
+        `N` give the length, as in `Method.named`. `set` gives numbers to its parameters or constants, as in
+        `{"g": 0.5}`.
         """
-        return cls._of(str(text).encode(), kind="recursion", N=N, steps=steps)
+        return cls._of(str(text).encode(), kind="recursion", N=N, steps=steps, set=assignments(set))
 
     @classmethod
     def load(

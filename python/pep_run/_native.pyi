@@ -19,6 +19,8 @@ __all__ = [
     "prove",
     "prove_script",
     "rate",
+    "scan",
+    "scan_point",
     "sdpa",
     "simulate",
     "simulate_texts",
@@ -35,6 +37,9 @@ _Analysis: TypeAlias = tuple[_Words, bytes, list[tuple[int, int, int, float]], D
 _Proved: TypeAlias = tuple[_Words, bytes, Document]
 _Simulation: TypeAlias = tuple[_Words, bytes, list[bytes], Drawing]
 _Rate: TypeAlias = tuple[_Words, bytes | None, Drawing]
+_Scan: TypeAlias = tuple[_Words, _Proved | None, Drawing]
+_Source: TypeAlias = Method | tuple[str, str]
+_Build: TypeAlias = Callable[[str], _Source]
 
 @final
 class Document:
@@ -85,6 +90,10 @@ def optimize(request: str, build: Callable[[list[float]], Method] | None) -> tup
 def prove(method: Method, request: str) -> _Proved: ...
 def prove_script(float_problem: str, request: str) -> _Proved: ...
 def rate(request: str) -> _Rate: ...
+def scan(
+    request: str, methods: list[_Source], build: _Build | None, run: Callable[[list[str]], Iterator[str | None]] | None
+) -> tuple[_Scan, bool]: ...
+def scan_point(request: str, methods: list[_Source], build: _Build | None, task: str) -> str: ...
 def sdpa(method: Method, request: str) -> bytes: ...
 def simulate(
     methods: list[Method],

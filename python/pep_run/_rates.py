@@ -1,15 +1,19 @@
 """Bounds for every number of steps."""
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 
 from . import _native
 from ._analysis import Metric, problem_request
 from ._display import Figure, Result
-from ._values import FilePath, fraction, write
+from ._values import FilePath, Number, assignments, fraction, write
 from .errors import InputError, NotSolvedError
 
-_NAME = re.compile(r"\s*[\w-]+\s*(:|$)")
+
+def is_name(method: str) -> bool:
+    """Whether this is the name of a method, and not its text."""
+    return re.match(r"\s*[\w-]+\s*(:|$)", method) is not None
 
 
 class Rate(Result):
@@ -75,7 +79,12 @@ class Rate(Result):
 
 
 def rate(
-    method: str, operator_class: str | None = None, metric: Metric = "residual", *, max_seconds: float | None = None
+    method: str,
+    operator_class: str | None = None,
+    metric: Metric = "residual",
+    *,
+    max_seconds: float | None = None,
+    set: Mapping[str, Number] | None = None,
 ) -> Rate:
     """Finds a bound on the worst case after n steps, and proves it exactly for every n.
 
@@ -83,11 +92,13 @@ def rate(
       a fixed number of steps. The step sizes must be ratios of polynomials in k.
     - `operator_class` and `metric` are as in `analyse`.
     - `max_seconds` limits the time. When it runs out, the result has the best bound so far.
+    - `set` gives numbers to parameters of the text, or to keys of the method or the class, as in `{"g": 0.5}`.
     """
     if not isinstance(method, str):
         raise InputError(
             f"a bound for every n is about a method with no length, so give its name or its text, "
             f"not a {type(method).__name__}"
         )
-    given = {"name": method.strip()} if _NAME.match(method) else {"name": "recursion", "recursion": method}
-    return Rate(_native.rate(problem_request(operator_class, metric, 0, max_seconds=max_seconds, **given)))
+    given = {"name": method.strip()} if is_name(method) else {"name": "recursion", "recursion": method}
+    asked = problem_request(operator_class, metric, 0, max_seconds=max_seconds, set=assignments(set), **given)
+    return Rate(_native.rate(asked))

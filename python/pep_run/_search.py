@@ -13,7 +13,7 @@ from . import _native
 from ._analysis import Metric, Report, problem_request
 from ._display import Figure, Result, Words, axes
 from ._method import Method, native
-from ._values import Array, Number, array, fraction
+from ._values import Array, Number, array, assignments, fraction
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -89,6 +89,7 @@ def optimize(
     restarts: int | None = None,
     seed: int = 0,
     max_seconds: float | None = None,
+    set: Mapping[str, Number] | None = None,
 ) -> Optimum:
     """Searches a family of methods for the one with the least worst case. The search is local.
 
@@ -97,7 +98,8 @@ def optimize(
     - "full" varies every entry of the H-matrix, and "banded:width=W" varies those on W diagonals.
     - "km" varies the α_k in y + α_k (T y − y), and "halpern" the β_k in β_k y_0 + (1 − β_k) T y.
     - "optimal" ranges over the methods that are optimal on nonexpansive operators, for a second aim such as noise.
-    - The text of a recursion varies the names that it never assigns, such as `a` or `h[k]`.
+    - The text of a recursion varies the names that it never assigns, such as `a` or `h[k]`. A parameter, as in
+      `g in (0, 2)`, stays in its range.
     - A function from an array to a `Method` on one operator varies that array. It is called from other threads.
 
     The other arguments are:
@@ -111,11 +113,14 @@ def optimize(
     - `restarts` is the number of local searches, 8 by default. All but the first begin at random points, which
       `seed` seeds.
     - `max_seconds` limits the time. When it runs out, the result is the best so far.
+    - `set` gives numbers to some names of a text, as in `{"mu": 0.1}`, which the search then leaves alone.
 
     Ctrl-C ends the search and returns the best so far, with a warning. A second one raises `KeyboardInterrupt`.
     """
     if callable(family) == (x0 is None) or not (callable(family) or isinstance(family, str)):
         raise InputError("give a function with its start x0, or else a family's name or a recursion with N or steps")
+    if callable(family) and set:
+        raise InputError("set is for the names of a text, and a function has none")
     first = array([] if x0 is None else x0, "x0")
     ranges = bounds if isinstance(bounds, Mapping) else {f"x[{i}]": ends for i, ends in enumerate(bounds or [])}
     # The name of a family has no parenthesis, and a recursion calls an oracle.
@@ -134,6 +139,7 @@ def optimize(
         ],
         restarts=restarts,
         seed=seed,
+        set=assignments(set),
         max_seconds=max_seconds,
         **text,
     )

@@ -1,5 +1,6 @@
 """Many problems, on local cores or on any executor."""
 
+import difflib
 import inspect
 import os
 import sys
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from . import _native
 from ._analysis import Report, analyse, problem_request
 from ._method import Method, native
-from .errors import InputError
+from .errors import InputError, warn
 
 if TYPE_CHECKING:
     from multiprocessing.pool import Pool
@@ -20,12 +21,13 @@ if TYPE_CHECKING:
 Record = dict[str, Any]
 
 _ANALYSE = inspect.signature(analyse)
+_RESULTS = {"value", "lower", "upper", "status", "error"}
 
 
 class Executor(Protocol):
     """A pool of `concurrent.futures`, a `dask.distributed.Client`, or anything else whose futures are like theirs."""
 
-    def submit(self, function: Callable[[], Record], /) -> Any: ...
+    def submit(self, function: Callable[[], Any], /) -> Any: ...
 
 
 class _PoolExecutor:
@@ -34,16 +36,36 @@ class _PoolExecutor:
     def __init__(self, pool: "Pool") -> None:
         self.pool = pool
 
-    def submit(self, function: Callable[[], Record], /) -> Any:
-        return SimpleNamespace(result=self.pool.apply_async(function).get, cancel=lambda: False)
+    def submit(self, function: Callable[[], Any], /) -> Any:
+        started = self.pool.apply_async(function)
+        return SimpleNamespace(result=started.get, done=started.ready, cancel=lambda: False)
+
+
+def checked(executor: "Executor | Pool") -> Executor:
+    # Importing it with the package would slow every start.
+    from multiprocessing.pool import Pool
+
+    if isinstance(executor, Pool):
+        return _PoolExecutor(executor)
+    if not hasattr(executor, "submit"):
+        raise InputError(f"an executor has submit, or is a multiprocessing.Pool; this is a {type(executor).__name__}")
+    return executor
+
+
+def _parts(problem: object) -> tuple[Record, Record]:
+    """The arguments of `analyse`, and the caller's own keys."""
+    given = dict(problem) if isinstance(problem, Mapping) else {"method": problem}
+    own = {key: value for key, value in given.items() if key not in _ANALYSE.parameters}
+    if taken := own.keys() & _RESULTS:
+        raise InputError(f"a row has its own {', '.join(sorted(taken))}, so give your key another name")
+    return {key: value for key, value in given.items() if key not in own}, own
 
 
 class _Job:
     """An object and not a call with arguments, so that no scheduler looks inside the problem."""
 
-    def __init__(self, problem: object, defaults: Mapping[str, Any], stop: threading.Event | None) -> None:
-        self.defaults, self.stop = defaults, stop
-        self.arguments = dict(problem) if isinstance(problem, Mapping) else {"method": problem}
+    def __init__(self, arguments: Record, defaults: Mapping[str, Any], stop: threading.Event | None) -> None:
+        self.arguments, self.defaults, self.stop = arguments, defaults, stop
 
     def _poll(self) -> None:
         if self.stop is not None and self.stop.is_set():
@@ -80,7 +102,8 @@ def sweep(
 ) -> list[Record]:
     """Analyses many problems in parallel, and returns one row for each, in order, for `pandas.DataFrame`.
 
-    - `problems` holds methods, or dicts of the arguments of `analyse`.
+    - `problems` holds methods, or dicts of the arguments of `analyse`. Any other key of a dict, such as a step size
+      that you want to plot against, is copied to its row.
     - `executor` runs them. It is an executor of `concurrent.futures`, a Dask `Client` or a `multiprocessing.Pool`.
       By default all the local cores work.
     - `progress` turns the count of finished problems on or off, or is a function to call with (done, total). By
@@ -95,21 +118,21 @@ def sweep(
     if progress is None:
         progress = sys.stderr.isatty() or "ipykernel" in sys.modules
     report = progress if callable(progress) else _show if progress else lambda *_: None
-    if executor is not None:
-        # Importing it with the package would slow every start.
-        from multiprocessing.pool import Pool
+    parts = [_parts(problem) for problem in problems]
+    for key in sorted({key for _, own in parts for key in own if isinstance(key, str)}):
+        for meant in difflib.get_close_matches(key, _ANALYSE.parameters, n=1, cutoff=0.8) or ["operator_class"] * (key == "class"):
+            warn(f"the key {key!r} is only copied to its row; the argument of analyse is {meant!r}")
 
-        if isinstance(executor, Pool):
-            executor = _PoolExecutor(executor)
-        if not hasattr(executor, "submit"):
-            raise InputError(
-                f"an executor has submit, or is a multiprocessing.Pool; this is a {type(executor).__name__}"
-            )
-        return _gather([_Job(problem, defaults, None) for problem in problems], executor, report)
+    def gathered(executor: Executor, stop: threading.Event | None) -> list[Record]:
+        records = _gather([_Job(arguments, defaults, stop) for arguments, _ in parts], executor, report)
+        return [{**record, **own} for record, (_, own) in zip(records, parts, strict=True)]
+
+    if executor is not None:
+        return gathered(checked(executor), None)
     stop = threading.Event()
     with ThreadPoolExecutor(len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()) as pool:
         try:
-            return _gather([_Job(problem, defaults, stop) for problem in problems], pool, report)
+            return gathered(pool, stop)
         finally:
             stop.set()
 

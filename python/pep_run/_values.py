@@ -5,7 +5,7 @@ import math
 import numbers
 import os
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -31,6 +31,13 @@ def exact_text(value: object) -> str | None:
 def number_text(value: object) -> str | None:
     """A float means the decimal that it prints as, as on the command line."""
     return None if value is None else (exact_text(value) or str(value)).removesuffix("/1")
+
+
+def assignments(values: Mapping[str, Number] | None) -> list[str] | None:
+    """The argument `set`, as the command line's `--set` takes it."""
+    if not isinstance(values, Mapping | None):
+        raise InputError(f'set is a dict from names to numbers, such as {{"g": 0.5}}, not a {type(values).__name__}')
+    return [f"{name}={number_text(value)}" for name, value in values.items()] if values else None
 
 
 def fraction(text: str) -> Fraction:

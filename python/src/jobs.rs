@@ -2,12 +2,12 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use pep_run::analysis::{self, Answer, Mode, Proved, RateSearch, Worst};
+use pep_run::analysis::{self, Answer, Mode, Proved, RateSearch, Source, Worst};
 use pep_run::pep::{self, OperatorSearch, Options};
 use pep_run::{Error, Result, formats, plot};
 use pyo3::prelude::*;
 
-use crate::guest::{Call, exception};
+use crate::guest::{Call, Mailbox, exception};
 use crate::method::Method;
 use crate::reply::{Document, Drawing, Words, bytes_of, words, written};
 use crate::request::{Request, read};
@@ -29,7 +29,7 @@ pub fn solving<T: Send>(
     py: Python<'_>,
     request: &str,
     poll: Option<Py<PyAny>>,
-    work: impl FnOnce(&Request, &Options) -> Result<T> + Send,
+    work: impl FnOnce(&Request, &Options, &Mailbox) -> Result<T> + Send,
 ) -> PyResult<(T, bool)> {
     let request = read::<Request>(request).map_err(exception)?;
     let call = Call { threads: request.threads, poll, ..Call::default() };
@@ -40,14 +40,14 @@ pub fn solving<T: Send>(
             wind_down.is_offered.store(true, Relaxed);
             wind_down.is_asked.load(Relaxed)
         });
-        work(&request, &options)
+        work(&request, &options, &call.mailbox)
     })?;
     Ok((solved, call.wind_down.is_asked.load(Relaxed)))
 }
 
 #[pyfunction]
 pub fn analyse(py: Python<'_>, method: &Method, request: &str, poll: Option<Py<PyAny>>) -> PyResult<(Analysis, bool)> {
-    solving(py, request, poll, |request, options| {
+    solving(py, request, poll, |request, options, _| {
         analysis_of(analysis::solve(&method.0, &request.setting()?, options, &request.extras())?)
     })
 }
@@ -74,7 +74,7 @@ pub fn check(py: Python<'_>, method: &Method, request: &str) -> PyResult<(Words,
     })
 }
 
-fn proved(report: Proved) -> Result<Proof> {
+pub fn proved(report: Proved) -> Result<Proof> {
     Ok((words(&report)?, written(|out| report.write(out))?, Document(report)))
 }
 
@@ -100,10 +100,14 @@ pub fn verify(py: Python<'_>, name: &str, data: &[u8]) -> PyResult<Proof> {
 pub fn rate(py: Python<'_>, request: &str) -> PyResult<(Words, Option<Vec<u8>>, Drawing)> {
     job(py, request, |request, call| {
         let (name, mailbox) = (request.name.as_deref().unwrap_or_default(), call.mailbox.clone());
-        let text = request.recursion.as_ref();
-        let search = text.map_or_else(|| RateSearch::named(name), |text| RateSearch::recursion(name, text));
-        let search = search.with_progress(move |line, is_milestone| _ = is_milestone.then(|| mailbox.tell(line)));
-        let rate = search.run(&request.setting()?, &request.options(&call.mailbox)?)?;
+        let source = match request.recursion.clone() {
+            Some(text) => Source::Text { name: name.into(), text },
+            None => Source::Named(name.into()),
+        };
+        let (source, setting) = request.values()?.put_in_one(source, Some(&request.setting()?))?;
+        let search = RateSearch::from(source)
+            .with_progress(move |line, is_milestone| _ = is_milestone.then(|| mailbox.tell(line)));
+        let rate = search.run(&setting, &request.options(&call.mailbox)?)?;
         rate.warnings().into_iter().for_each(|warning| call.mailbox.warn(warning));
         let file = rate.bound().map(|_| written(|out| rate.write(out))).transpose()?;
         Ok((words(&rate)?, file, Drawing::new(move || Ok(plot::rate(&rate)))))

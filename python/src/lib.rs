@@ -6,6 +6,7 @@ mod method;
 mod operator;
 mod reply;
 mod request;
+mod scan;
 mod script;
 mod search;
 
@@ -21,6 +22,8 @@ mod _native {
     use crate::operator::{Operator, simulate, simulate_texts};
     #[pymodule_export]
     use crate::reply::{Document, Drawing};
+    #[pymodule_export]
+    use crate::scan::{scan, scan_point};
     #[pymodule_export]
     use crate::script::{SolvedScript, prove_script, solve_script};
     #[pymodule_export]

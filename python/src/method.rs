@@ -1,5 +1,6 @@
 //! A method, from the recipe that its Python object keeps for pickling.
 
+use pep_run::analysis::{Source, Values};
 use pep_run::formats::{self, Decimals, MatrixFormat, ReadOptions};
 use pep_run::method::{self, Point, Tracer, Weight};
 use pep_run::{Error, Result, parse_rational, to_f64};
@@ -61,6 +62,7 @@ struct Recipe {
     form: Option<String>,
     variable: Option<String>,
     decimals: Option<String>,
+    set: Option<Vec<String>>,
 }
 
 fn traced(operations: Vec<Operation>, output: usize) -> Result<Method> {
@@ -91,6 +93,11 @@ fn built(recipe: Recipe, data: &[u8], mailbox: &Mailbox) -> Result<Method> {
     let text = || formats::read_text(data);
     let method = match recipe.kind.as_deref() {
         Some("named") => pep_run::Method::named_with(&text()?, length(recipe.n, recipe.steps)?)?,
+        Some("recursion") if recipe.set.is_some() => {
+            let (source, _) = Values::parse(&recipe.set.unwrap_or_default())?
+                .put_in_one(Source::Text { name: "recursion".into(), text: text()? }, None)?;
+            source.method(length(recipe.n, recipe.steps)?)?
+        }
         Some("recursion") => pep_run::Method::recursion_with(&text()?, length(recipe.n, recipe.steps)?)?,
         Some("weights") => pep_run::Method::from_matrix("", method::from_weights(&formats::read_weights(data)?)?),
         Some("trace") => {

@@ -1,6 +1,6 @@
 //! The keyword arguments of a call. One that is `None` takes the library's default.
 
-use pep_run::analysis::{Extras, Setting};
+use pep_run::analysis::{Extras, Setting, Values};
 use pep_run::method::Length;
 use pep_run::pep::Options;
 use pep_run::{Error, Result, parse_rational};
@@ -48,6 +48,17 @@ pub struct Request {
     pub start_lists: Option<Vec<(String, Vec<f64>)>>,
     pub bounds: Option<Vec<Bounds>>,
 
+    /// Each is `NAME=VALUE`.
+    set: Option<Vec<String>>,
+    pub vary: Option<Vec<String>>,
+    pub lengths: Option<String>,
+    pub counts_points: Option<bool>,
+    pub rate: Option<bool>,
+    pub points: Option<usize>,
+    pub claim: Option<String>,
+    /// The parameters that a scan's function takes.
+    pub taken: Option<Vec<String>>,
+
     /// An operator's name in a report, and its entry in the catalogue.
     pub name: Option<String>,
     pub spec: Option<String>,
@@ -87,6 +98,10 @@ impl Request {
         let setting = class.into_iter().fold(Setting::default(), Setting::with_class);
         let setting = parsed("metric", &self.metric, str::parse)?.into_iter().fold(setting, Setting::with_metric);
         parsed("noise", &self.noise, parse_rational)?.into_iter().try_fold(setting, Setting::with_noise)
+    }
+
+    pub fn values(&self) -> Result<Values> {
+        Values::parse(self.set.as_deref().unwrap_or_default())
     }
 
     pub fn options(&self, mailbox: &Mailbox) -> Result<Options> {

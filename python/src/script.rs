@@ -14,7 +14,7 @@ pub struct SolvedScript(Solved);
 /// The solve, and whether Ctrl-C cut it short.
 #[pyfunction]
 pub fn solve_script(py: Python<'_>, float_problem: &str, request: &str) -> PyResult<(SolvedScript, bool)> {
-    solving(py, request, None, |request, options| {
+    solving(py, request, None, |request, options, _| {
         Ok(SolvedScript(script::solve(float_problem, options, &request.extras())?))
     })
 }

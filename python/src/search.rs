@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use pep_run::analysis::{Setting, Source};
 use pep_run::optimize::{Family, Search};
 use pep_run::{Error, Result, analysis, plot};
 use pyo3::prelude::*;
@@ -12,16 +13,18 @@ use crate::method::Method;
 use crate::reply::{Drawing, Words, words};
 use crate::request::Request;
 
-fn family(request: &Request, build: Option<Py<PyAny>>, mailbox: Mailbox) -> Result<Family> {
+fn family(request: &Request, build: Option<Py<PyAny>>, mailbox: Mailbox) -> Result<(Family, Setting)> {
     let length = || request.length()?.ok_or_else(|| Error::Input("give the length, as N or as steps".into()));
-    let mut family = match (build, &request.recursion) {
+    let (values, setting) = (request.values()?, request.setting()?);
+    let (mut family, setting) = match (build, request.recursion.clone()) {
         (Some(build), _) => Family::from_fn(request.x0.as_deref().unwrap_or_default(), move |values| {
             let method =
                 Python::attach(|py| Ok(build.call1(py, (values.to_vec(),))?.cast_bound::<Method>(py)?.get().0.clone()));
             method.map_err(|exception| mailbox.raise(exception))
-        }),
-        (_, Some(text)) => Family::recursion(text, length()?),
-        _ => Family::named(request.family.as_deref().unwrap_or_default(), length()?),
+        })
+        .map(|family| (family, setting)),
+        (_, Some(text)) => values.family(Source::Text { name: "recursion".into(), text }, length()?, &setting),
+        _ => values.family(Source::Named(request.family.clone().unwrap_or_default()), length()?, &setting),
     }?;
     for (name, values) in request.start_lists.iter().flatten() {
         family = family.with_starts(name, values)?;
@@ -32,7 +35,7 @@ fn family(request: &Request, build: Option<Py<PyAny>>, mailbox: Mailbox) -> Resu
     for (name, low, high) in request.bounds.iter().flatten() {
         family = family.with_bounds(name, low.unwrap_or(f64::NEG_INFINITY), high.unwrap_or(f64::INFINITY))?;
     }
-    Ok(family)
+    Ok((family, setting))
 }
 
 /// The search's report, the analysis of what it found, and the figure.
@@ -47,9 +50,10 @@ pub fn optimize(py: Python<'_>, request: &str, build: Option<Py<PyAny>>) -> PyRe
             wind_down.is_offered.fetch_or(state.best.is_finite(), Relaxed);
             !wind_down.is_asked.load(Relaxed)
         });
+        let (family, setting) = family(&request, build, call.mailbox.clone())?;
         let found = analysis::Optimum::new(
-            &family(&request, build, call.mailbox.clone())?,
-            &request.setting()?,
+            &family,
+            &setting,
             // The search has the time limit.
             &request.options(&call.mailbox)?.with_max_seconds(f64::INFINITY)?,
             &search,

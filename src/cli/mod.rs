@@ -9,7 +9,9 @@ mod process;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::{Result, jobs};
-use commands::{analyse, batch, check, claims, matrix, optimize, prove, rate, simulate, verify, vertices, worst_case};
+use commands::{
+    analyse, batch, check, claims, matrix, optimize, prove, rate, scan, simulate, verify, vertices, worst_case,
+};
 use failure::{Exit, Place, no_threads};
 use flags::tips;
 use io::Console;
@@ -74,6 +76,11 @@ enum Command {
     /// The proof is an induction on a potential (Lyapunov) function V[n]. The report lists the inequalities that
     /// each part of it adds up, with their multipliers, and --latex writes them out in full.
     Rate(rate::Args),
+    /// Compute worst cases over ranges of parameters and lengths, and test a claimed bound
+    ///
+    /// One parameter gives curves, and two give a map. The report has the best parameters, and a closed form if one
+    /// fits. With --rate it has linear factors in the place of worst cases.
+    Scan(scan::Args),
     /// Check a proof file from `prove` or `rate`, in exact arithmetic
     Verify(verify::Args),
     /// Search for the step sizes with the least worst case
@@ -143,6 +150,7 @@ fn run(matches: &clap::ArgMatches, out: &mut Console) -> Result<Exit> {
         Some(Command::WorstCase(args)) => worst_case::run(&args, out),
         Some(Command::Prove(args)) => prove::run(&args, out),
         Some(Command::Rate(args)) => rate::run(&args, out),
+        Some(Command::Scan(args)) => scan::run(&args, out),
         Some(Command::Verify(args)) => verify::run(&args, out),
         Some(Command::Optimize(args)) => optimize::run(&args, out),
         Some(Command::Simulate(args)) => {

@@ -24,4 +24,4 @@ pub use crate::views::page::Html;
 
 // Only the command line and the Python package call these. They are no part of the API.
 #[doc(hidden)]
-pub use crate::jobs::{Simulation, Worst, script};
+pub use crate::jobs::{Simulation, Source, Values, Worst, scan, script};

@@ -5,7 +5,7 @@ use crate::Result;
 pub use crate::views::plot::{Figure, answer, certificates, optimum, rate};
 // Only the command line and the Python package call these. They are no part of the API.
 #[doc(hidden)]
-pub use crate::views::plot::{Render, renderer, simulation, worst};
+pub use crate::views::plot::{Render, renderer, scan, simulation, worst};
 
 /// The worst case of each iterate that the report has.
 pub fn worst_iterates(report: &Report) -> Figure {

@@ -3,12 +3,15 @@
 use std::time::Instant;
 
 use super::answer::{Answer, solve};
+use super::parameters::Values;
 use super::setting::{Extras, Setting};
 use super::solution::meets;
+use super::source::Source;
 use crate::files::{MatrixFormat, matrix_text};
+use crate::method::Length;
 use crate::optimize::{self, Descent, Family, Found, Kind, Search, Stopped};
 use crate::pep::{Options, Problem};
-use crate::{Error, Method, Rational, Result, cancel};
+use crate::{Error, HMatrix, Method, Rational, Result, cancel};
 
 /// Two restarts whose values are this near agree.
 const SAME: f64 = 1e-6;
@@ -31,6 +34,22 @@ pub struct Optimum {
     pub(crate) descents: Vec<Descent>,
     pub(crate) solves: usize,
     pub(crate) stopped: Stopped,
+}
+
+impl Values {
+    /// The family of a recursion, or the one of this name, and its setting, with these values.
+    pub fn family(&self, source: Source, length: Length, setting: &Setting) -> Result<(Family, Setting)> {
+        let Source::Text { .. } = source else {
+            // A named family has no number to set, as a method of one point has none.
+            let blank = Source::Whole(Method::from_matrix(source.name(), HMatrix::one_point()).into());
+            return Ok((Family::named(source.name(), length)?, self.put_in_one(blank, Some(setting))?.1));
+        };
+        let (source, setting) = self.put_in_one(source, Some(setting))?;
+        Ok((
+            Family::recursion(source.text().unwrap_or_default(), length).map_err(|error| error.at("recursion"))?,
+            setting,
+        ))
+    }
 }
 
 impl Optimum {

@@ -61,6 +61,10 @@ impl Setting {
         Ok(())
     }
 
+    pub(super) fn given_class(&self) -> Option<&Class> {
+        self.class.as_ref()
+    }
+
     /// That of a method that is made for no class.
     pub(super) fn chosen_class(&self) -> Class {
         self.class.clone().unwrap_or_default()

@@ -2,11 +2,12 @@
 //!
 //! [`syntax`] reads a text, [`check`] makes a program of it, and [`run`] runs that on some kind of [`numbers`]. What a run gives depends
 //! on its [`Space`]: an H-matrix, a simulation, a [`replay`] on given oracles, or the statement that [`record`] writes down.
-//! [`every_n`] records a few steps with their number as a symbol.
+//! [`every_n`] records a few steps with their number as a symbol. [`parameters`] writes numbers into a text that leaves some open.
 
 mod check;
 mod every_n;
 mod numbers;
+mod parameters;
 mod record;
 mod replay;
 mod run;
@@ -22,6 +23,9 @@ pub use numbers::coefficient::Rounding;
 pub use numbers::formula::formula;
 pub use numbers::marked::Marked;
 pub use numbers::symbolic::{MOST_BITS, MOST_DEGREE};
+pub use parameters::open::{Blank, OpenText};
+pub use parameters::region::{Extent, Interval, Region};
+pub use parameters::scope::{Known, Scope, Value, one_formula};
 pub use record::one_n::DEFAULT_START;
 pub use record::size::MOST_STEPS;
 pub use record::stated::{Compact, Stated};
@@ -31,4 +35,5 @@ pub use run::machine::{Finish, Machine, unbalanced};
 pub use run::plan::{MOST_EXACT_POINTS, Plan};
 pub use run::space::Space;
 pub use syntax::parser::{declares, expressions, statements};
+pub use syntax::range::Parameter;
 pub use syntax::tree::{Expression, Node, Statement};

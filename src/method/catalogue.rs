@@ -12,7 +12,7 @@ use crate::{CatalogueEntry, Result};
 #[derive(Debug)]
 pub(super) struct Definition {
     pub name: &'static str,
-    parameters: &'static str,
+    pub parameters: &'static str,
     pub definition: &'static str,
     known: &'static str,
     source: &'static str,

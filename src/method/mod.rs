@@ -41,10 +41,10 @@ pub(crate) use join::{Joint, Seam};
 pub use length::Length;
 use length::require_length;
 use named::Named;
-pub(crate) use named::{ONE_LENGTH, require_any_length};
+pub(crate) use named::{ONE_LENGTH, default_class, keys_of, require_any_length, require_known};
 pub(crate) use problem_template::ProblemTemplate;
 pub(crate) use problem_text::ProblemText;
-pub(crate) use problems::PROBLEMS;
+pub(crate) use problems::{PROBLEMS, text_of_problem};
 use recursion::Recursion;
 pub(crate) use rounding::{Precision, Rounding, Written, require_mann_weights};
 pub(crate) use template::Template;
@@ -172,6 +172,14 @@ impl Method {
                 Body::Recursion(recursion) => recursion.n(),
                 Body::Problem(problem) => problem.steps + 1,
             }
+    }
+
+    /// Those of its text, or else the rows of H. With two calls a step, N is more than these plus one.
+    pub(crate) fn steps(&self) -> usize {
+        match &self.body {
+            Body::Recursion(recursion) if recursion.steps() > 0 => recursion.steps() + self.ohm_steps,
+            _ => self.n() - 1,
+        }
     }
 
     /// The H-matrix. It is exact, unless something irrational was met: then it has 20 digits.

@@ -2,7 +2,7 @@
 //!
 //! Each is built from the very text that the catalogue prints. A parameter replaces the statement that assigns it.
 
-use super::parameters::{needs_length, unbracketed};
+use super::parameters::{length_of, needs_length, unbracketed};
 use super::{Length, ProblemText};
 use crate::language::expressions;
 use crate::spec::Spec;
@@ -107,7 +107,24 @@ pub(crate) const PROBLEMS: &[CatalogueEntry] = &[
     },
 ];
 
-pub(super) fn build(entry: &'static CatalogueEntry, mut spec: Spec, mut length: Option<Length>) -> Result<ProblemText> {
+pub(super) fn build(entry: &'static CatalogueEntry, spec: Spec, length: Option<Length>) -> Result<ProblemText> {
+    let (text, length) = text(entry, spec, length)?;
+    ProblemText::parse(&text, Some(length.ok_or_else(needs_length)?))
+}
+
+/// The text of a named method, if it is one of these.
+pub(crate) fn text_of_problem(spec: &str) -> Result<Option<String>> {
+    let mut spec = Spec::parse(spec)?;
+    let (length, entry) = (length_of(&mut spec, None)?, PROBLEMS.iter().find(|entry| entry.name == spec.name));
+    entry.map(|entry| Ok(text(entry, spec, length)?.0)).transpose()
+}
+
+/// With the length, which a list may fix.
+fn text(
+    entry: &'static CatalogueEntry,
+    mut spec: Spec,
+    mut length: Option<Length>,
+) -> Result<(String, Option<Length>)> {
     let mut statements: Vec<String> = entry.definition.split("; ").map(String::from).collect();
     for key in entry.parameters.split(", ").filter_map(|parameter| Some(parameter.split_once('=')?.0)) {
         let Some(text) = spec.text(key) else { continue };
@@ -129,6 +146,5 @@ pub(super) fn build(entry: &'static CatalogueEntry, mut spec: Spec, mut length: 
             *statement = entries.collect::<Vec<_>>().join("; ");
         }
     }
-    spec.finish()?;
-    ProblemText::parse(&statements.join("; "), Some(length.ok_or_else(needs_length)?))
+    spec.finish().map(|()| (statements.join("; "), length))
 }

@@ -99,6 +99,10 @@ impl Recursion {
         self.plan.n
     }
 
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
     /// Whether its steps give more or fewer points than one each, as with two calls a step, or a step of zero.
     pub fn has_uneven_steps(&self) -> bool {
         !self.program.each_step.is_empty() && self.plan.n != self.steps + 1

@@ -8,6 +8,8 @@ use rand::seq::SliceRandom;
 use rand_distr::StandardNormal;
 
 use crate::error::quoted;
+use crate::exact::from_f64;
+use crate::language::{OpenText, Parameter, Region};
 use crate::method::{Length, ProblemTemplate, Template, float_design, near_weights, vertices};
 use crate::spec::{Spec, suggestion};
 use crate::{HMatrix, Method, Rational, Result};
@@ -37,6 +39,9 @@ pub struct Family {
     pub(super) start: Vec<f64>,
     pub(super) bounds: Vec<[f64; 2]>,
     has_given_start: bool,
+    /// That of a recursion's parameters, and their places among the values.
+    region: Region,
+    in_region: Vec<usize>,
 }
 
 pub(crate) enum Kind {
@@ -107,12 +112,34 @@ impl Family {
     }
 
     /// The unknowns of a recursion: the names that nothing assigns. Each starts at 1/2.
+    ///
+    /// A parameter, as in `g in (1, 2)`, is an unknown that stays in its range. It starts in the middle if 1/2 is not inside.
     pub fn recursion(text: &str, length: impl Into<Length>) -> Result<Self> {
+        let open = OpenText::parse(text)?;
+        let mut family = Self::of_unknowns(&open.without_ranges(), length.into())?;
+        let region = Region::new(open.parameters().to_vec(), open.constants());
+        let mut starts = Vec::new();
+        for parameter @ Parameter { name, span, .. } in &region.parameters {
+            let place = family.range(name).map_err(|_| span.error(format!("nothing reads {name}")))?.start;
+            let [low, high] = region.closed_ends(&starts)?;
+            let middle =
+                if (high - low).is_finite() { low.midpoint(high) } else { 0.5_f64.clamp(low + 0.5, high - 0.5) };
+            family.start[place] = if low < 0.5 && 0.5 < high { 0.5 } else { middle };
+            if region.scope.extent(parameter, &[]).is_ok() {
+                family.bounds[place] = [low, high];
+            }
+            family.in_region.push(place);
+            starts.extend(from_f64(family.start[place]));
+        }
+        Ok(Self { region, ..family })
+    }
+
+    fn of_unknowns(text: &str, length: Length) -> Result<Self> {
         let (unknowns, kind) = if crate::language::declares(text) {
-            let template = ProblemTemplate::parse(text, length.into())?;
+            let template = ProblemTemplate::parse(text, length)?;
             (template.unknowns(), Kind::Problem(template.into()))
         } else {
-            let template = Template::parse(text, length.into())?;
+            let template = Template::parse(text, length)?;
             (template.unknowns(), Kind::Recursion(template.into()))
         };
         let start = vec![0.5; unknowns.iter().map(|(_, length)| length.unwrap_or(1)).sum()];
@@ -142,6 +169,8 @@ impl Family {
             unknowns: unknowns.clone(),
             start: start.clone(),
             bounds: bounds.clone(),
+            region: Region::default(),
+            in_region: Vec::new(),
             ..*self
         })
     }
@@ -154,7 +183,8 @@ impl Family {
             }
             count => {
                 let bounds = vec![[f64::NEG_INFINITY, f64::INFINITY]; count];
-                Ok(Self { name: "recursion".into(), kind, unknowns, start, bounds, has_given_start: false })
+                let (name, (region, in_region)) = ("recursion".into(), Default::default());
+                Ok(Self { name, kind, unknowns, start, bounds, has_given_start: false, region, in_region })
             }
         }
     }
@@ -207,7 +237,25 @@ impl Family {
     }
 
     pub(super) fn clamped(&self, values: &[f64]) -> Vec<f64> {
-        values.iter().zip(&self.bounds).map(|(value, [low, high])| value.clamp(*low, *high)).collect()
+        let mut values: Vec<f64> =
+            values.iter().zip(&self.bounds).map(|(value, [low, high])| value.clamp(*low, *high)).collect();
+        let inside = self.region.clamped(&self.in_region.iter().map(|&place| values[place]).collect::<Vec<_>>());
+        self.in_region.iter().zip(inside.unwrap_or_default()).for_each(|(&place, value)| values[place] = value);
+        values
+    }
+
+    /// What moving each parameter adds to the slope of a function of the [`clamped`](Self::clamped) values, through the ends that
+    /// depend on it. `slopes` are that function's.
+    pub(super) fn slopes_through_ends(&self, values: &[f64], slopes: &[f64]) -> Vec<f64> {
+        let (inside, mut added) = (self.clamped(values), vec![0.0; values.len()]);
+        for &place in self.in_region.iter().filter(|_| inside != values) {
+            let mut moved = values.to_vec();
+            moved[place] += DIFFERENCE;
+            let moves = self.clamped(&moved).into_iter().zip(&inside).map(|(moved, here)| (moved - here) / DIFFERENCE);
+            added[place] =
+                moves.zip(slopes).enumerate().filter(|(other, _)| *other != place).map(|(_, (a, b))| a * b).sum();
+        }
+        added
     }
 
     /// Starts to choose the first from.

@@ -100,11 +100,14 @@ impl<'a> Objective<'a> {
             self.floor.get_or_insert(FLOOR * value.abs().max(f64::MIN_POSITIVE / FLOOR));
         }
         let [height, unit] = self.height(value);
-        let mut sample = Sample { value: height, gradient, point };
-        for ((slope, coordinate), inside) in sample.gradient.iter_mut().zip(&sample.point).zip(inside) {
-            sample.value += (coordinate - inside).abs();
-            *slope = if *coordinate != inside { (coordinate - inside).signum() } else { *slope / unit };
-        }
+        let excess: Vec<f64> = point.iter().zip(inside).map(|(coordinate, inside)| coordinate - inside).collect();
+        let side = |excess: f64| if excess == 0.0 { 0.0 } else { excess.signum() };
+        let of_inside: Vec<f64> =
+            gradient.iter().zip(&excess).map(|(slope, &excess)| slope / unit - side(excess)).collect();
+        let through_ends = self.family.slopes_through_ends(&point, &of_inside);
+        let slope = |i: usize| through_ends[i] + if excess[i] == 0.0 { of_inside[i] } else { side(excess[i]) };
+        let value = excess.iter().fold(height, |value, excess| value + excess.abs());
+        let sample = Sample { value, gradient: (0..point.len()).map(slope).collect(), point };
         if sample.gradient.iter().all(|slope| slope.is_finite()) {
             Ok(sample)
         } else {

@@ -40,6 +40,7 @@ pub use crate::problem::{Multiplier, Problem};
 pub use crate::statement::Metric;
 pub(crate) use chain::{
     Chained, Kind as ChainKind, NoBound, Whole, Witness, is_long, solve as solve_chain, then_all_pairs, with_no_chain,
+    worst_linear,
 };
 pub(crate) use control::{JUDGING, Milestones, SOLVE_SHARE, SOLVING};
 pub use control::{Options, Progress, Solver, require_memory};

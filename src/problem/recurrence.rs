@@ -37,6 +37,18 @@ impl Problem {
 }
 
 impl Steps {
+    /// Each point reads all earlier residuals, so this takes quadratic space.
+    pub fn of_matrix(h: &HMatrix) -> Self {
+        let call = |point: usize| Rule::Call { oracle: 0, sample: 0, argument: Placed(point), step: Rational::ZERO };
+        let mut rules = vec![Rule::Sum(Vec::new()), Rule::Input, call(1)];
+        for row in h.rows() {
+            let residuals = row.iter().zip(1..).map(|(step, j)| (-step, Placed(2 * j)));
+            rules.push(Rule::Sum([(Rational::ONE, Placed(rules.len() - 2))].into_iter().chain(residuals).collect()));
+            rules.push(call(rules.len() - 1));
+        }
+        Self { rules, is_rounded: false }
+    }
+
     /// Each call's place, and that of its point.
     fn calls(&self) -> impl Iterator<Item = [Placed; 2]> {
         let call = |(place, rule): (usize, &Rule)| {

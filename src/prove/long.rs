@@ -23,7 +23,8 @@ pub fn prove(recurrence: &Recurrence, Chained { witness, weights, has_last, .. }
     Some(LongProof { lower, run, upper, weights, has_last: *has_last })
 }
 
-fn exact_run(
+/// The lower bound that the run on these members proves, and that run.
+pub fn exact_run(
     recurrence: &Recurrence,
     Witness { members, radius, lower, .. }: &Witness,
 ) -> Option<(Rational, PlaneRun)> {

@@ -7,7 +7,7 @@ mod rounding;
 mod statement;
 
 pub use both_bounds::{verify, verify_long, verify_statement};
-pub use long::prove as prove_long;
+pub use long::{exact_run, prove as prove_long};
 pub use one_operator::prove;
 pub(crate) use one_operator::prove_with_early_end;
 pub use statement::prove as prove_statement;

@@ -9,7 +9,7 @@ use super::{MEMORIES, Search};
 use crate::exact::Polynomial;
 use crate::{Rational, to_f64};
 
-fn factor(odds: f64) -> f64 {
+pub(super) fn factor(odds: f64) -> f64 {
     1.0 / (1.0 + (-odds).exp())
 }
 

@@ -7,8 +7,11 @@
 //! | Those at a few n, in long floats | [`sampled`] |
 //! | An exact proof from that | [`settle`], [`shorten`] |
 //! | Which forms to try | [`linear`], [`polynomial`], with [`guess`] |
+//!
+//! [`floats`] finds only the factor of a linear rate, far more quickly.
 
 mod effort;
+mod floats;
 mod guess;
 mod linear;
 mod pieces;
@@ -27,7 +30,9 @@ use crate::statement::induction::Induction;
 use crate::verify::rate::{Bound, RateProof};
 use crate::{Rational, to_f64};
 use effort::Effort;
-use guess::{Cases, recognised, simplest};
+pub use floats::{Convergence, convergence};
+pub use guess::recognised;
+use guess::{Cases, simplest};
 use pieces::Pieces;
 use settings::SEARCH;
 use settle::{Settled, best_gain, settle};

@@ -157,14 +157,14 @@ impl Basis {
 }
 
 /// The size of each unknown vector, where distances are 1. With it the search does not depend on the units of L or of a step.
-struct Units {
-    vectors: Vec<Rational>,
+pub(super) struct Units {
+    pub vectors: Vec<Rational>,
     /// That of a gradient, and so of a level.
-    slope: Rational,
+    pub slope: Rational,
 }
 
 impl Units {
-    fn new(window: &Window, first: usize) -> Self {
+    pub fn new(window: &Window, first: usize) -> Self {
         let samples = || window.statement.oracles.iter().flat_map(|oracle| &oracle.samples);
         // A resolvent's point is its argument, less the step times its value.
         let of_step = |sample: &Sample<Combination>| {
@@ -174,9 +174,13 @@ impl Units {
         let of_class =
             window.statement.oracles.iter().flat_map(|oracle| &oracle.class.laws).find_map(Law::size_of_values);
         let slope = of_class.or_else(|| samples().find_map(of_step)).filter(|slope| *slope > Rational::ZERO);
-        let slope = slope.map_or(Rational::ONE, |slope| short(&slope));
+        Self::with_slope(window, slope.map_or(Rational::ONE, |slope| short(&slope)))
+    }
+
+    pub fn with_slope(window: &Window, slope: Rational) -> Self {
         let mut vectors = vec![Rational::ONE; window.statement.vectors.len()];
-        samples().filter_map(|sample| sample.value.last()).for_each(|unknown| vectors[unknown] = slope.clone());
+        let samples = window.statement.oracles.iter().flat_map(|oracle| &oracle.samples);
+        samples.filter_map(|sample| sample.value.last()).for_each(|unknown| vectors[unknown] = slope.clone());
         Self { vectors, slope }
     }
 

@@ -40,6 +40,16 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     factor_margins: [f64; 3] = [4e-4, 4e-3, 4e-2],
     /// A potential with more memory must gain this much.
     least_odds_gain: f64 = 4e-4,
+    /// In plain floats the bisection ends here, which is a factor of 1 − 1e-7,
+    most_float_odds: f64 = 16.0,
+    /// and at this width.
+    float_odds_width: f64 = 5e-7,
+    /// The heavy ball with L/μ = 1000 has few cycles that are longer than this, and no shorter one.
+    most_period: usize = 30,
+    /// With several calls a step, the search for a cycle ends at the period that has this many unknowns.
+    most_cycle_unknowns: usize = 40,
+    /// A cycle may miss each inequality by this share of its size.
+    cycle_slack: f64 = 1e-9,
 
     /// Each order adds a power to every polynomial, so the search stops at this one.
     most_order: usize = 6,

@@ -16,6 +16,7 @@ pub mod clarabel;
 mod constraints;
 mod dual_slack;
 mod equations;
+pub mod interior;
 pub mod long;
 pub mod low_rank;
 pub mod settings;

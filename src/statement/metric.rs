@@ -57,6 +57,17 @@ impl Metric {
         }
     }
 
+    /// As a figure names it, at the iterate k.
+    pub(crate) fn quantity(self, has_fixed_point: bool) -> &'static str {
+        match self {
+            Self::Residual if !has_fixed_point => "‖yₖ − T yₖ − v‖²",
+            Self::Residual => "‖yₖ − T yₖ‖²",
+            Self::Distance => "‖yₖ − y⋆‖²",
+            Self::BestResidual => "least squared residual so far",
+            Self::Step => "‖yₖ − yₖ₋₁‖²",
+        }
+    }
+
     /// The least k for which y_k has a value.
     pub(crate) fn first_iterate(self) -> usize {
         usize::from(self == Self::Step)

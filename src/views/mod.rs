@@ -13,6 +13,7 @@ mod potential;
 mod proof;
 mod question;
 mod rate;
+mod scan;
 mod simulation;
 mod solution;
 mod structure;

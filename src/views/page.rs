@@ -97,4 +97,4 @@ macro_rules! views {
     )*};
 }
 
-views!(Answer, CheckReport, Listing, Optimum, Proved, Rate, Simulation, Worst);
+views!(Answer, CheckReport, Listing, Optimum, Proved, Rate, Scan, Simulation, Worst);

@@ -49,9 +49,10 @@ pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     require_distinct(args.method.inputs(), &[&args.plot])?;
     let plot_file = PlotFile::check(&args.plot)?;
     let extras = args.pair.extras().with_all_iterates(args.all_iterates).with_floats(args.float);
-    let mut method = args.method.load()?;
-    if let Some(class) = &args.class {
-        method = jobs::Setting::default().with_class(class.clone()).as_nonexpansive(&method)?;
+    let setting = args.class.clone().map(|class| jobs::Setting::default().with_class(class));
+    let (mut method, setting) = args.method.load(setting.as_ref())?;
+    if args.class.is_some() {
+        method = setting.as_nonexpansive(&method)?;
     }
     let report = Spinner::during("checking", |_| jobs::check(&method, &extras))?;
     plot_file.save(out, || plot::certificates(&report).at("--plot"))?;

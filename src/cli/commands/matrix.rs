@@ -34,7 +34,7 @@ pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
         Format::Csv => MatrixFormat::Csv,
         Format::Latex => MatrixFormat::Latex,
     };
-    let (text, is_rounded) = text_and_rounding(&args.method.load()?, format)?;
+    let (text, is_rounded) = text_and_rounding(&args.method.load(None)?.0, format)?;
     if is_rounded {
         warn("the method is not exact: it is worked out to 38 digits, and its H-matrix rounded to 20");
     }

@@ -8,6 +8,7 @@ pub mod matrix;
 pub mod optimize;
 pub mod prove;
 pub mod rate;
+pub mod scan;
 pub mod simulate;
 pub mod verify;
 pub mod vertices;

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use crate::cli::failure::{Exit, Place};
-use crate::cli::flags::{ProblemArgs, SolverArgs, recursion_path, recursion_text, warn_of};
+use crate::cli::flags::{ProblemArgs, SetArgs, SolverArgs, recursion_path, recursion_source, warn_of};
 use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, require_distinct};
 use crate::cli::process::signals;
-use crate::jobs::Optimum;
+use crate::jobs::{Optimum, Source};
 use crate::method::Length;
 use crate::optimize::{Family, Search};
 use crate::views::plot;
@@ -27,9 +27,12 @@ pub struct Args {
     /// with the least possible worst case, 4/N², to find the best for a second aim such as --noise
     #[arg(long, value_name = "NAME", required_unless_present = "recursion", conflicts_with = "recursion")]
     family: Option<String>,
-    /// A method with unknown step sizes, or a file that holds one. The unknowns are the names that it gives no value
+    /// A method with unknown step sizes, or a file that holds one. The unknowns are the names that it gives no value,
+    /// or only a range, as in 'g in (0, 2)'
     #[arg(long, value_name = "TEXT")]
     recursion: Option<String>,
+    #[command(flatten)]
+    set: SetArgs,
     /// The number of steps plus one
     #[arg(short = 'N', value_name = "N", required_unless_present = "steps")]
     n: Option<usize>,
@@ -70,7 +73,13 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     require_distinct(args.recursion.as_deref().and_then(recursion_path), &[&args.output, &args.plot])?;
     let (file, plot_file) = (OutputFile::check(&args.output)?, PlotFile::check(&args.plot)?);
-    let (family, setting, options) = (family(args)?, args.problem.setting()?, args.solver.options()?);
+    let length = args.steps.map_or(Length::N(args.n.unwrap_or_default()), Length::Steps);
+    let source = match &args.recursion {
+        Some(value) => recursion_source(value, "recursion")?,
+        None => Source::Named(args.family.clone().unwrap_or_default()),
+    };
+    let (family, setting) = args.set.values()?.family(source, length, &args.problem.setting()?)?;
+    let (family, options) = (with_starts_and_bounds(family, args)?, args.solver.options()?);
     let search = args.restarts.into_iter().fold(Search::default().with_seed(args.seed), Search::with_restarts);
     let search = args.max_seconds.into_iter().try_fold(search, Search::with_max_seconds).at("--max-seconds")?;
     signals::hold_one_interrupt();
@@ -94,12 +103,7 @@ pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     Ok(Exit::answer_if(found.answer().is_sound()))
 }
 
-fn family(args: &Args) -> Result<Family> {
-    let length = args.steps.map_or(Length::N(args.n.unwrap_or_default()), Length::Steps);
-    let mut family = match (&args.family, &args.recursion) {
-        (_, Some(value)) => Family::recursion(&recursion_text(value, "recursion")?.1, length).at("recursion")?,
-        (spec, _) => Family::named(spec.as_deref().unwrap_or_default(), length)?,
-    };
+fn with_starts_and_bounds(mut family: Family, args: &Args) -> Result<Family> {
     let number = |text: &str| parse_rational(text.trim()).map(|value| to_f64(&value));
     // The commas of a list have split it, so an item with no name goes on the one before.
     for items in args.start.chunk_by(|_, next| !next.contains('=')) {

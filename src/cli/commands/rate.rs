@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use crate::Result;
 use crate::cli::failure::{Exit, Place, warn};
-use crate::cli::flags::{ProblemArgs, recursion_path, recursion_text};
+use crate::cli::flags::{ProblemArgs, SetArgs, recursion_path, recursion_source};
 use crate::cli::io::{Console, OutputFile, PlotFile, Spinner, require_distinct};
 use crate::cli::process::signals;
-use crate::jobs::RateSearch;
+use crate::jobs::{RateSearch, Source};
 use crate::pep::Options;
 use crate::views::plot;
 
@@ -25,6 +25,8 @@ pub struct Args {
     /// A method as its paper writes it, such as 'y[k+1] = (y[k] + T(y[k]))/2', or a file that holds one
     #[arg(long, value_name = "TEXT", conflicts_with = "method")]
     recursion: Option<String>,
+    #[command(flatten)]
+    set: SetArgs,
     /// The proof file to write; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -52,14 +54,16 @@ pub fn run(args: &Args, out: &mut Console) -> Result<Exit> {
     let (plot_file, setting) = (PlotFile::check(&args.plot)?, args.problem.setting()?);
     let options =
         args.max_seconds.into_iter().try_fold(Options::default(), Options::with_max_seconds).at("--max-seconds")?;
-    let search = match (&args.method, &args.recursion) {
+    let source = match (&args.method, &args.recursion) {
         _ if args.steps.is_some() => {
             Err(bad_input!("the bound is for every n, so give no --steps or -N; `pep-run prove` is for one n"))
         }
-        (Some(spec), _) => Ok(RateSearch::named(spec)),
-        (_, Some(value)) => recursion_text(value, "recursion").map(|(name, text)| RateSearch::recursion(&name, &text)),
+        (Some(spec), _) => Ok(Source::Named(spec.clone())),
+        (_, Some(value)) => recursion_source(value, "recursion"),
         _ => Err(bad_input!("give a method with --recursion TEXT or --method NAME; `pep-run methods` lists the names")),
     }?;
+    let (source, setting) = args.set.values()?.put_in_one(source, Some(&setting))?;
+    let search = RateSearch::from(source);
     signals::defer_one_interrupt();
     let rate = Spinner::during("preparing", |spinner| {
         search.with_progress(spinner.reporter()).run(&setting, &options.with_interruption(signals::was_interrupted))

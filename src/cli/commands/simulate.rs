@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::ArgMatches;
 
 use crate::cli::failure::{Exit, Place, warn};
-use crate::cli::flags::{ShapeArgs, recursion_path, warn_of, weights_path};
+use crate::cli::flags::{SetArgs, ShapeArgs, recursion_path, recursion_sources, warn_of, weights_path};
 use crate::cli::io::{
     Console, OutputFile, PlotFile, Spinner, is_standard_stream, path_unless_named, read_input, require_distinct,
 };
-use crate::jobs::Simulation;
+use crate::jobs::{Simulation, Source};
 use crate::operator::{self, Instance};
 use crate::views::plot;
 use crate::{Method, Rational, Result, files, parse_rational, to_f64};
@@ -52,6 +52,8 @@ pub struct Args {
     /// A file with an H-matrix, the step sizes h(k,j) in y[k] = y[k−1] − Σ h(k,j)·(y[j−1] − T y[j−1]); repeat for several
     #[arg(long = "h", value_name = "FILE", help_heading = "Methods")]
     h: Vec<PathBuf>,
+    #[command(flatten, next_help_heading = "Methods")]
+    set: SetArgs,
     #[command(flatten, next_help_heading = "Methods")]
     shape: ShapeArgs,
 }
@@ -130,12 +132,13 @@ fn methods(args: &Args, matches: &ArgMatches) -> Result<Vec<Method>> {
     if args.shape.steps.is_none() {
         inherited.n = args.shape.n.or(methods.first().map(|(_, method)| method.n()));
     }
-    for (place, spec) in places("method").zip(&args.method) {
-        methods.push((place, args.shape.named(spec).or_else(|_| inherited.named(spec))?));
-    }
-    for ((place, text), number) in places("recursion").zip(&args.recursion).zip(1..) {
-        let name = if args.recursion.len() > 1 { format!("recursion {number}") } else { "recursion".into() };
-        methods.push((place, args.shape.recursion(text, &name).or_else(|_| inherited.recursion(text, &name))?));
+    let mut sources: Vec<Source> =
+        args.method.iter().map(|spec| args.shape.source_of_name(spec)).collect::<Result<_>>()?;
+    sources.extend(recursion_sources(&args.recursion)?);
+    for (place, (source, _)) in
+        places("method").chain(places("recursion")).zip(args.set.values()?.put_in(sources, None)?)
+    {
+        methods.push((place, args.shape.built(&source).or_else(|_| inherited.built(&source))?));
     }
     methods.sort_by_key(|(place, _)| *place);
     args.shape.derived(methods.into_iter().map(|(_, method)| method).collect())

@@ -6,6 +6,7 @@ use super::joins::{Join, Joins, matrix_path};
 use crate::cli::failure::{Place, warn};
 use crate::cli::io::{input_name, is_standard_stream, read_input};
 use crate::files::{self, Decimals, MatrixFile, ReadOptions};
+use crate::jobs::{Setting, Source, Values};
 use crate::method::{Form, Joint, Length, from_weights};
 use crate::{Error, Method, Result};
 
@@ -28,7 +29,23 @@ pub struct MethodArgs {
     #[arg(long, value_name = "TEXT", conflicts_with = "method")]
     recursion: Option<String>,
     #[command(flatten)]
+    set: SetArgs,
+    #[command(flatten)]
     shape: ShapeArgs,
+}
+
+#[derive(clap::Args, Clone, Default)]
+pub struct SetArgs {
+    /// Give a number to a parameter or a constant of the recursion, or to a key of the named method or of the class, as
+    /// in g=1/2; repeat for several
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl SetArgs {
+    pub fn values(&self) -> Result<Values> {
+        Values::parse(&self.set)
+    }
 }
 
 #[derive(clap::Args, Clone, Default)]
@@ -64,16 +81,20 @@ pub struct ShapeArgs {
 }
 
 impl MethodArgs {
-    pub fn load(&self) -> Result<Method> {
-        let method = match (&self.h, &self.method, &self.recursion) {
-            (Some(path), ..) => self.shape.read(path),
-            (_, Some(spec), _) => self.shape.named(spec),
-            (.., Some(text)) => self.shape.recursion(text, "recursion"),
+    /// With the `setting`, if the job has one, after `--set`.
+    pub fn load(&self, setting: Option<&Setting>) -> Result<(Method, Setting)> {
+        let source = match (&self.h, &self.method, &self.recursion) {
+            (Some(path), ..) => self.shape.read(path).map(|method| Source::Whole(method.into())),
+            (_, Some(spec), _) => self.shape.source_of_name(spec),
+            (.., Some(text)) => recursion_source(text, "recursion"),
             _ => Err(bad_input!(
                 "give a method with --recursion TEXT --steps n, --h FILE, or --method NAME -N N; `pep-run methods` lists the names",
             )),
         };
-        self.shape.derived(vec![method?]).map(|mut methods| methods.remove(0)).inspect(warn_of)
+        let (source, setting) = self.set.values()?.put_in_one(source?, setting)?;
+        let method = self.shape.derived(vec![self.shape.built(&source)?])?.remove(0);
+        warn_of(&method);
+        Ok((method, setting))
     }
 
     /// The files that the method is read from.
@@ -96,15 +117,21 @@ pub fn recursion_path(value: &str) -> Option<&Path> {
     (!value.contains('=')).then(|| Path::new(value))
 }
 
-/// The name and the text of a recursion. `name` is for one that is not in a file.
-pub fn recursion_text(value: &str, name: &str) -> Result<(String, String)> {
+/// `name` is for one that is not in a file.
+pub fn recursion_source(value: &str, name: &str) -> Result<Source> {
     match recursion_path(value) {
         Some(path) if !path.exists() && !is_standard_stream(path) => Err(bad_input!(
             "--recursion: {value} has no = and is no file; a recursion looks like 'y[k+1] = (y[k] + T(y[k]))/2'"
         )),
-        Some(path) => Ok((short_name(path), read_input(path, files::read_text)?)),
-        None => Ok((name.into(), value.into())),
+        Some(path) => Ok(Source::Text { name: short_name(path), text: read_input(path, files::read_text)? }),
+        None => Ok(Source::Text { name: name.into(), text: value.into() }),
     }
+}
+
+/// Several get a number each.
+pub fn recursion_sources(values: &[String]) -> Result<Vec<Source>> {
+    let name = |number: usize| if values.len() > 1 { format!("recursion {number}") } else { "recursion".into() };
+    values.iter().zip(1..).map(|(value, number)| recursion_source(value, &name(number))).collect()
 }
 
 fn short_name(path: &Path) -> String {
@@ -143,23 +170,21 @@ impl ShapeArgs {
         self.of_stated_length(file.method(name, decimals))
     }
 
-    pub fn named(&self, spec: &str) -> Result<Method> {
+    pub fn source_of_name(&self, spec: &str) -> Result<Source> {
         if let Some(path) = weights_path(spec) {
             let design = |bytes: &[u8]| from_weights(&files::read_weights(bytes)?);
-            self.of_stated_length(Method::from_matrix(spec, read_input(path, design)?))
+            Ok(Source::Whole(Method::from_matrix(spec, read_input(path, design)?).into()))
         } else if spec.starts_with("weights") {
             Err(bad_input!("a method from weights is written {WEIGHTS}FILE"))
         } else {
-            Method::named_with(spec, self.length())
+            Ok(Source::Named(spec.into()))
         }
     }
 
-    pub fn recursion(&self, value: &str, name: &str) -> Result<Method> {
-        recursion_text(value, name).and_then(|(name, text)| self.inline_recursion(&text, &name))
-    }
-
-    pub fn inline_recursion(&self, text: &str, name: &str) -> Result<Method> {
-        Ok(Method::recursion_with(text, self.length()).at(name)?.with_name(name))
+    /// The method of the length that is given.
+    pub fn built(&self, source: &Source) -> Result<Method> {
+        let method = source.method(self.length())?;
+        if let Source::Whole(_) = source { self.of_stated_length(method) } else { Ok(method) }
     }
 
     fn of_stated_length(&self, method: Method) -> Result<Method> {
@@ -192,7 +217,7 @@ impl ShapeArgs {
                 "this takes a matrix file, or a name with its length such as dual-ohm:N=5; \
                  `pep-run matrix --recursion TEXT --steps n` prints the matrix of a recursion"
             ),
-            None => plain.named(value),
+            None => plain.source_of_name(value).and_then(|source| plain.built(&source)),
         };
         part.map_err(|error| if let Error::Input(cause) = &error { Error::Input(plain.advice(cause)) } else { error })
     }

@@ -113,7 +113,8 @@ impl JobArgs {
     /// The job's clock starts here, so the method is read within its time.
     pub fn load(&self) -> Result<(Method, Setting, Options)> {
         let (args, options) = (self.method.clone(), self.solver.options()?.started());
-        let method = options.clone().with_progress(log).job(READING, move |_| args.load())?;
-        Ok((method, self.problem.setting()?, options))
+        let setting = self.problem.setting()?;
+        let (method, setting) = options.clone().with_progress(log).job(READING, move |_| args.load(Some(&setting)))?;
+        Ok((method, setting, options))
     }
 }

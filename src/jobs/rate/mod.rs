@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use super::answer::solve;
 use super::setting::Setting;
+use super::source::Source;
 use crate::error::quoted;
 use crate::language::{Rounding, Stepwise, declares};
 use crate::method::{Length, ONE_LENGTH, require_any_length};
@@ -38,27 +39,32 @@ type Listener = dyn Fn(&str, bool) + Send + Sync;
 /// ```
 #[derive(Clone)]
 pub struct RateSearch {
-    name: String,
-    /// `None` for a named method.
-    text: Option<String>,
+    source: Source,
     progress: Arc<Listener>,
 }
 
 impl std::fmt::Debug for RateSearch {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("RateSearch").field("name", &self.name).field("text", &self.text).finish()
+        f.debug_struct("RateSearch").field("source", &self.source).finish()
+    }
+}
+
+#[doc(hidden)]
+impl From<Source> for RateSearch {
+    fn from(source: Source) -> Self {
+        Self { source, progress: Arc::new(|_, _| ()) }
     }
 }
 
 impl RateSearch {
     /// A named method, written `NAME[:key=value,…]`.
     pub fn named(spec: &str) -> Self {
-        Self { name: spec.into(), text: None, progress: Arc::new(|_, _| ()) }
+        Source::Named(spec.into()).into()
     }
 
     /// The method of this text. `name` is for reports.
     pub fn recursion(name: &str, text: &str) -> Self {
-        Self { text: Some(text.into()), ..Self::named(name) }
+        Source::Text { name: name.into(), text: text.into() }.into()
     }
 
     /// Tells `progress` what the search is at, and whether that is worth a line in a log.
@@ -75,12 +81,12 @@ impl RateSearch {
     }
 
     fn run_here(&self, setting: &Setting, options: &Options) -> Result<Rate> {
-        let (name, subject, at_some_length) = self.subject(setting)?;
+        let (name, subject) = self.source.subject(setting)?;
         let method = subject.stepwise(Rounding::AtSource).map_err(|error| error.at(&name))?;
         let plain = method.induction(method.least_memory(), 0).map_err(|error| error.at(&name))?;
         let mut rate = Rate::new(name, subject, &method, &plain);
-        rate.warnings.extend(at_some_length.and_then(|method| setting.note(&method)));
-        if self.text.is_some() {
+        rate.warnings.extend(self.method(SOME_STEPS).ok().and_then(|method| setting.note(&method)));
+        if self.source.text().is_some() {
             rate.warnings.extend(method.idle_constants());
         }
         (self.progress)("the worst cases at a few n", false);
@@ -112,36 +118,7 @@ impl RateSearch {
     }
 
     fn method(&self, steps: usize) -> Result<Method> {
-        match &self.text {
-            Some(text) => Method::recursion(text, steps),
-            None => Method::named_with(&self.name, Some(Length::Steps(steps))),
-        }
-    }
-
-    /// With the name for the report, which has the defaults that follow the class, and the method at some length.
-    fn subject(&self, setting: &Setting) -> Result<(String, Subject, Option<Method>)> {
-        let (name, text, class, method) = match &self.text {
-            Some(text) => (self.name.clone(), text.clone(), setting.chosen_class(), self.method(SOME_STEPS).ok()),
-            None => {
-                let place = format!("method {}", quoted(&self.name));
-                require_any_length(&self.name).map_err(|error| error.at(&place))?;
-                let method = self.method(SOME_STEPS)?;
-                let fitted = setting.fitted(&method)?;
-                let text = fitted.named_text().ok_or(Error::Input(format!("{place}: {ONE_LENGTH}")))?;
-                (fitted.name().into(), text, setting.class(&method)?, Some(method))
-            }
-        };
-        let operator = if declares(&text) {
-            setting.require_none(&name).map(|()| None)?
-        } else if setting.noise.is_zero() {
-            Some((class, setting.metric))
-        } else {
-            refuse!(
-                "with noise no bound tends to zero; for errors that shrink, declare the operator in the recursion, \
-                 add free e[k], and bound it with given …"
-            );
-        };
-        Ok((name, Subject { text, operator }, method))
+        self.source.method(Some(Length::Steps(steps)))
     }
 
     /// With why there can be no bound, if a case shows that.
@@ -162,6 +139,35 @@ impl RateSearch {
             };
         }
         (cases, hopeless)
+    }
+}
+
+impl Source {
+    /// What a bound for every n is about, and the name for its report, which has the defaults that follow the class.
+    pub(super) fn subject(&self, setting: &Setting) -> Result<(String, Subject)> {
+        let place = format!("method {}", quoted(self.name()));
+        let one_length = || Error::Input(format!("{place}: {ONE_LENGTH}"));
+        let (name, text, class) = match self {
+            Self::Text { name, text } => (name.clone(), text.clone(), setting.chosen_class()),
+            Self::Named(spec) => {
+                require_any_length(spec).map_err(|error| error.at(&place))?;
+                let method = self.method(Some(Length::Steps(SOME_STEPS)))?;
+                let fitted = setting.fitted(&method)?;
+                (fitted.name().into(), fitted.named_text().ok_or_else(one_length)?, setting.class(&method)?)
+            }
+            Self::Whole(_) => return Err(one_length()),
+        };
+        let operator = if declares(&text) {
+            setting.require_none(&name).map(|()| None)?
+        } else if setting.noise.is_zero() {
+            Some((class, setting.metric))
+        } else {
+            refuse!(
+                "with noise no bound tends to zero; for errors that shrink, declare the operator in the recursion, \
+                 add free e[k], and bound it with given …"
+            );
+        };
+        Ok((name, Subject { text, operator }))
     }
 }
 

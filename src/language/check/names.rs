@@ -13,9 +13,22 @@ impl Program {
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        let (statements, declared) = crate::language::syntax::parser::whole(text)?;
-        let program = Self::with_declared(statements, declared)?;
+        let program = Self::with_parameters(text)?;
+        program.declared.require_no_range()?;
         program.require_no_unknown_parameter().map(|()| program)
+    }
+
+    /// Its parameters are unknowns.
+    pub fn with_parameters(text: &str) -> Result<Self> {
+        let (statements, declared) = crate::language::syntax::parser::whole(text)?;
+        Self::with_declared(statements, declared)
+    }
+
+    /// One with no statement, whose unknowns are the names of this formula, and the formula with those resolved.
+    pub fn of_formula(mut formula: Expression) -> Result<(Self, Expression)> {
+        let mut variables = Vec::new();
+        resolve_all(&mut formula, &mut variables)?;
+        Ok((Self::with_no_statement(variables, &formula.span), formula))
     }
 
     fn with_declared(mut statements: Vec<Statement>, mut declared: Declared) -> Result<Self> {
@@ -83,7 +96,7 @@ impl Program {
                  or for any vector write free {name}[0]. The start is the unset index 0 or -1 of a sequence that is assigned"
             ));
         } else if self.is_declared() {
-            return unknown.span.error(format!("the name {name} is unknown, because nothing assigns it;{guess} give it a value, let `pep-run optimize` search for one, or for any vector write free {name}. The solution is called star, and a constant such as L must be a number"));
+            return unknown.span.error(format!("the name {name} is unknown, because nothing assigns it;{guess} give it a value, let `pep-run optimize` search for one, or for any vector write free {name}. The solution is called star. For a constant such as L, write {name} = 1, or a range such as {name} in (0, 1] for `pep-run scan`"));
         }
         unknown.span.error(format!(
             "the name {name} is unknown, because nothing assigns it;{guess} give it a value, or let `pep-run optimize` search for one"

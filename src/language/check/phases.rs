@@ -3,15 +3,19 @@
 use super::program::{OUTPUT, Output, Program, Variable, value_at};
 use crate::Rational;
 use crate::language::syntax::declaration::Declared;
-use crate::language::syntax::tree::{Expression, Query, Reference, Statement};
+use crate::language::syntax::tree::{Expression, Query, Reference, Span, Statement};
 
 impl Program {
+    pub fn with_no_statement(variables: Vec<Variable>, span: &Span) -> Self {
+        let output = Output { variable: 0, is_named: false, span: span.clone() };
+        let (before, each_step, after, ahead, declared) = Default::default();
+        Self { variables, before, each_step, after, ahead, first_step: 0, output, declared }
+    }
+
     /// There is at least one statement.
     pub fn in_phases(variables: Vec<Variable>, statements: Vec<Statement>, declared: Declared) -> Self {
-        let output =
-            Output { variable: statements[0].target.variable, is_named: false, span: statements[0].span.clone() };
-        let (before, each_step, after, ahead) = Default::default();
-        let mut program = Self { variables, before, each_step, after, ahead, first_step: 0, output, declared };
+        let mut program = Self { declared, ..Self::with_no_statement(variables, &statements[0].span) };
+        program.output.variable = statements[0].target.variable;
         for statement in statements {
             let phase = match () {
                 () if statement.runs_each_step() => &mut program.each_step,

@@ -149,7 +149,7 @@ fn left_at_default<'a>(program: &'a Program, constant: &Statement) -> Option<(&'
 
 /// For a text that has a star, and a given in place of the rule that the operators and gradients sum to zero there.
 pub fn silent_at_star(program: &Program) -> Option<String> {
-    let (rule, Declared { oracles, clauses }) = (program.rule_at_star()?, &program.declared);
+    let (rule, Declared { oracles, clauses, .. }) = (program.rule_at_star()?, &program.declared);
     let is_bound = |oracle: usize| {
         let calls_it = |part: &Expression| part.asks(Query::Star) && calls(part, oracle);
         clauses.iter().filter(|clause| clause.mentions_star()).any(|clause| {

@@ -65,18 +65,8 @@ pub struct Finish<V> {
 impl<'a, T: Arithmetic, S: Space<T>> Machine<'a, T, S> {
     pub fn new(program: &'a Program, steps: usize, repeats: &'a Repeats, space: &'a mut S) -> Self {
         let count = program.variables.len();
-        let values = (0..count).map(|_| History::new()).collect();
         Self {
-            numbers: Numbers {
-                program,
-                steps,
-                length: steps,
-                step: None,
-                values,
-                unknowns: Vec::new(),
-                offset: None,
-                rounding: Default::default(),
-            },
+            numbers: Numbers::new(program, steps),
             start: Point { vector: space.start(), imbalance: None, is_start: true, origin: None }.into(),
             space,
             points: (0..count).map(|_| History::new()).collect(),

@@ -27,7 +27,13 @@ pub struct Numbers<'a, T> {
     pub rounding: Rounding,
 }
 
-impl<T: Arithmetic> Numbers<'_, T> {
+impl<'a, T: Arithmetic> Numbers<'a, T> {
+    /// Before the steps, with no value set.
+    pub fn new(program: &'a Program, steps: usize) -> Self {
+        let (values, (unknowns, rounding)) = (vec![History::new(); program.variables.len()], Default::default());
+        Self { program, steps, length: steps, step: None, values, unknowns, offset: None, rounding }
+    }
+
     /// " at k = 3", while the steps run.
     pub fn when(&self) -> String {
         self.step.map_or_else(String::new, |k| format!(" at k = {}", self.count(k as i64)))

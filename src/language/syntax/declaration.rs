@@ -1,5 +1,6 @@
 //! What a text that states a whole problem has beside its assignments.
 
+use super::range::Parameter;
 use super::tree::{Expression, Query, Span};
 use crate::class::Kind;
 
@@ -37,9 +38,15 @@ pub struct Clause {
 pub struct Declared {
     pub oracles: Vec<Declaration>,
     pub clauses: Vec<Clause>,
+    /// A text on T or A may have these too.
+    pub ranges: Vec<Parameter>,
 }
 
 impl Declared {
+    pub fn require_no_range(&self) -> crate::Result<()> {
+        self.ranges.first().map_or(Ok(()), |parameter| Err(parameter.needs_number()))
+    }
+
     /// The values that the classes' parameters are given.
     pub fn parameters(&self) -> impl Iterator<Item = &Expression> {
         self.oracles.iter().flat_map(|oracle| &oracle.parameters).flat_map(|(_, value)| value)

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::declaration::{Clause, Declaration, Declared, Role};
+use super::range::{BRACKETS, EXAMPLE};
 use super::scanner::{KEYWORDS, Parser, is_builtin, starts_name};
 use super::tree::{Expression, Node, Query, Span, Statement};
 use super::typography::key_of;
@@ -25,7 +26,11 @@ pub(super) fn declared_names(text: &std::sync::Arc<str>) -> Result<Vec<(String, 
     for (name, class) in START.captures_iter(text).filter_map(|found| found.get(1).zip(found.get(2))) {
         let [name, class] = [name, class].map(|part| Span { text: text.clone(), start: part.start(), end: part.end() });
         let word = name.as_str();
-        if KEYWORDS.contains(&word) || (is_builtin(word) && !matches!(word, "T" | "A")) {
+        if class.as_str().is_empty() && text[class.end..].starts_with(BRACKETS) {
+            continue;
+        } else if !class.as_str().starts_with(starts_name) {
+            return Err(class.error(format!("expected a class or a range here; {EXAMPLE}")));
+        } else if KEYWORDS.contains(&word) || (is_builtin(word) && !matches!(word, "T" | "A")) {
             return Err(name.error(format!("{word} has a meaning already, and cannot be declared")));
         } else if names.iter().any(|(known, _)| known == word) {
             return Err(name.error(format!("{word} is declared twice")));

@@ -23,6 +23,7 @@ pub fn declares(text: &str) -> bool {
 /// Those of a text that declares nothing.
 pub fn statements(text: &str) -> Result<Vec<Statement>> {
     let (statements, declared) = whole(text)?;
+    declared.require_no_range()?;
     match declared.oracles.first() {
         Some(first) => Err(first.span.error(
             "a recursion that declares its own functions or operators is not taken \
@@ -48,7 +49,9 @@ fn read_all(mut parser: Parser) -> Result<(Vec<Statement>, Declared)> {
             let all = frees.into_iter().chain(assignments).enumerate();
             return Ok((all.map(|(place, statement)| Statement { place, ..statement }).collect(), declared));
         }
-        if parser.oracles.is_empty() || !parser.special(&mut declared, &mut frees)? {
+        if let Some(parameter) = parser.parameter()? {
+            declared.ranges.push(parameter);
+        } else if parser.oracles.is_empty() || !parser.special(&mut declared, &mut frees)? {
             assignments.extend(parser.assignment()?);
         }
         if parser.peek().is_some_and(|next| !";\n".contains(next)) {
@@ -59,16 +62,20 @@ fn read_all(mut parser: Parser) -> Result<(Vec<Statement>, Declared)> {
 
 /// One expression, or several with commas between them.
 pub fn expressions(text: &str) -> Result<Vec<Expression>> {
-    let mut parser = Parser { text: text.into(), at: 0, depth: 0, brackets: 0, oracles: Vec::new() };
+    let mut parser = Parser::of_formula(text);
     let all = parser.arguments()?;
     if parser.peek().is_some() { Err(parser.stray()) } else { Ok(all) }
 }
 
 impl Parser {
+    pub(super) fn of_formula(text: &str) -> Self {
+        Self { text: text.into(), at: 0, depth: 0, brackets: 0, oracles: Vec::new() }
+    }
+
     fn new(text: &str) -> Result<Self> {
         too_large_if!(text.chars().count() > MAX_LENGTH, "a recursion has at most {MAX_LENGTH} characters");
-        let text = text.into();
-        Ok(Self { oracles: declared::declared_names(&text)?, text, at: 0, depth: 0, brackets: 0 })
+        let plain = Self::of_formula(text);
+        Ok(Self { oracles: declared::declared_names(&plain.text)?, ..plain })
     }
 
     pub(super) fn target(&mut self) -> Result<(Reference, Span)> {

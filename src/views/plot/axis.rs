@@ -26,13 +26,22 @@ pub struct Tick {
 impl Axis {
     /// Covers the values with a small margin. A log axis ignores those that are not positive.
     pub fn around(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
+        Self::with_margin(scale, values, 0.04)
+    }
+
+    /// The same with no margin.
+    pub fn from_end_to_end(scale: Scale, values: impl Iterator<Item = f64>) -> Self {
+        Self::with_margin(scale, values, 0.0)
+    }
+
+    fn with_margin(scale: Scale, values: impl Iterator<Item = f64>, share: f64) -> Self {
         let placed = values.map(|value| if scale == Scale::Log { value.log10() } else { value });
         let placed = placed.filter(|value| value.is_finite());
         let (low, high) =
             placed.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 0.0) };
-        let is_flat = high - low <= if scale == Scale::Log { 0.5 } else { 1e-9 * high.abs() };
-        let margin = if is_flat { 0.5 } else { 0.04 * (high - low) };
+        let is_flat = high - low <= if scale == Scale::Log { 0.5 } else { 1e-6 * high.abs() };
+        let margin = if is_flat { 0.5 } else { share * (high - low) };
         Self { scale, low: low - margin, high: high + margin }
     }
 

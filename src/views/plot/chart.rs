@@ -6,7 +6,7 @@ use super::figure::{
 };
 
 const DASHES: [&[f64]; 5] = [&[], &[9.0, 4.0], &[12.0, 3.0, 2.5, 3.0], &[4.0, 3.5], &[18.0, 5.0]];
-const LEFT: f64 = 78.0;
+pub(super) const LEFT: f64 = 78.0;
 const RIGHT: f64 = WIDTH - 18.0;
 /// A series with more points than this has no markers.
 const MOST_MARKERS: usize = 40;
@@ -21,6 +21,34 @@ pub struct Series {
     pub(super) width: f64,
     pub(super) dashes: &'static [f64],
     pub(super) marker: f64,
+    pub(super) glyph: Glyph,
+}
+
+/// The shape of a marker.
+#[derive(Clone, Copy)]
+pub enum Glyph {
+    Dot,
+    Triangle,
+    Cross,
+    Bar,
+    Square,
+}
+
+impl Glyph {
+    fn draw(self, figure: &mut Figure, [x, y]: Point, radius: f64, colour: Colour) {
+        let far = 1.3 * radius;
+        match self {
+            Self::Dot => figure.dot([x, y], radius, colour),
+            Self::Triangle => figure.area(&[[x - far, y + far], [x + far, y + far], [x, y - far]], colour, 1.0),
+            Self::Cross => [far, -far]
+                .into_iter()
+                .for_each(|rise| figure.line(&[[x - far, y - rise], [x + far, y + rise]], colour, 1.6, &[])),
+            Self::Bar => figure.line(&[[x, y - far], [x, y + far]], colour, 1.6, &[]),
+            Self::Square => {
+                figure.rectangle([x - 2.0 * radius, y - 2.0 * radius], [x + 2.0 * radius, y + 2.0 * radius], colour)
+            }
+        }
+    }
 }
 
 impl Series {
@@ -28,12 +56,17 @@ impl Series {
     pub fn data(index: usize, label: &str, points: Vec<Point>) -> Self {
         let marker = if points.len() <= MOST_MARKERS { 2.8 } else { 0.0 };
         let (colour, dashes) = (PALETTE[index % PALETTE.len()], DASHES[index % DASHES.len()]);
-        Self { label: label.into(), points, colour, width: 1.8, dashes, marker }
+        Self { label: label.into(), points, colour, width: 1.8, dashes, marker, glyph: Glyph::Dot }
     }
 
     /// A bound or a level to compare with.
     pub fn reference(label: &str, points: Vec<Point>) -> Self {
-        Self { label: label.into(), points, colour: INK, width: 1.0, dashes: &[], marker: 0.0 }
+        Self { label: label.into(), points, colour: INK, width: 1.0, dashes: &[], marker: 0.0, glyph: Glyph::Dot }
+    }
+
+    /// Points with no line. One of infinite height is on the top edge.
+    pub(super) fn marks(label: &str, glyph: Glyph, colour: Colour, points: Vec<Point>) -> Self {
+        Self { glyph, colour, ..Self::reference(label, points).markers_only(3.2) }
     }
 
     pub fn markers_only(self, radius: f64) -> Self {
@@ -52,7 +85,10 @@ impl Series {
         if self.width > 0.0 {
             figure.line(line, self.colour, self.width, self.dashes);
         }
-        markers.iter().filter(|_| self.marker > 0.0).for_each(|&point| figure.dot(point, self.marker, self.colour));
+        markers
+            .iter()
+            .filter(|_| self.marker > 0.0)
+            .for_each(|&point| self.glyph.draw(figure, point, self.marker, self.colour));
     }
 }
 
@@ -96,9 +132,7 @@ impl Chart {
         let place = |[x, y]: Point| {
             [LEFT + (RIGHT - LEFT) * x_axis.place(x), bottom - height * if y < floor { 0.0 } else { y_axis.place(y) }]
         };
-        draw_frame(figure, [&x_axis, &y_axis], bottom, height);
-        figure.text(&self.x_label, [f64::midpoint(LEFT, RIGHT), bottom + 34.0], Align::Centre, TEXT_SIZE);
-        figure.text(&self.y_label, [14.0, bottom - height / 2.0], Align::Upwards, TEXT_SIZE);
+        draw_frame(figure, [&x_axis, &y_axis], [&self.x_label, &self.y_label], [RIGHT, bottom, height], true);
 
         let (mut has_zeros, mut lines) = (false, Vec::new());
         for series in &self.series {
@@ -165,13 +199,20 @@ fn clearest_spot([x, y]: Point, width: f64, lines: &[Vec<Point>], [top, bottom]:
     around.max_by(|a, b| clearance(a).total_cmp(&clearance(b))).unwrap_or([x, y])
 }
 
-fn draw_frame(figure: &mut Figure, [x_axis, y_axis]: [&Axis; 2], bottom: f64, height: f64) {
+pub(super) fn draw_frame(
+    figure: &mut Figure,
+    [x_axis, y_axis]: [&Axis; 2],
+    [x_label, y_label]: [&str; 2],
+    [right, bottom, height]: [f64; 3],
+    has_grid: bool,
+) {
     let top = bottom - height;
+    let grid_line = |figure: &mut Figure, ends: [Point; 2]| has_grid.then(|| figure.line(&ends, GRID, 0.6, &[]));
     for tick in x_axis.ticks(8) {
-        let x = LEFT + (RIGHT - LEFT) * x_axis.place(tick.value);
+        let x = LEFT + (right - LEFT) * x_axis.place(tick.value);
         figure.line(&[[x, bottom], [x, bottom + if tick.label.is_empty() { 2.5 } else { 5.0 }]], GREY, 0.8, &[]);
         if !tick.label.is_empty() {
-            figure.line(&[[x, top], [x, bottom]], GRID, 0.6, &[]);
+            grid_line(figure, [[x, top], [x, bottom]]);
             figure.text(&tick.label, [x, bottom + 15.0], Align::Centre, TICK_SIZE);
         }
     }
@@ -179,11 +220,13 @@ fn draw_frame(figure: &mut Figure, [x_axis, y_axis]: [&Axis; 2], bottom: f64, he
         let y = bottom - height * y_axis.place(tick.value);
         figure.line(&[[LEFT, y], [LEFT - if tick.label.is_empty() { 2.5 } else { 5.0 }, y]], GREY, 0.8, &[]);
         if !tick.label.is_empty() {
-            figure.line(&[[LEFT, y], [RIGHT, y]], GRID, 0.6, &[]);
+            grid_line(figure, [[LEFT, y], [right, y]]);
             figure.text(&tick.label, [LEFT - 8.0, y], Align::Right, TICK_SIZE);
         }
     }
-    figure.frame([LEFT, top], [RIGHT, bottom]);
+    figure.frame([LEFT, top], [right, bottom]);
+    figure.text(x_label, [f64::midpoint(LEFT, right), bottom + 34.0], Align::Centre, TEXT_SIZE);
+    figure.text(y_label, [14.0, bottom - height / 2.0], Align::Upwards, TEXT_SIZE);
 }
 
 /// Grows the figure by centred rows of keys, one for each series with a label.

@@ -44,7 +44,7 @@ pub fn simulation(Simulation { operator, runs, .. }: &Simulation) -> Figure {
 /// Each run's squared residuals, with the bound if the distance to a fixed point is known.
 pub(crate) fn residuals(title: &str, has_fixed_point: bool, runs: &[(&str, &[f64])], radius: Option<f64>) -> Figure {
     let n = runs.iter().map(|(_, residuals)| residuals.len()).max().unwrap_or(0);
-    let (mut chart, x) = over_iterates(n, &format!("squared residual {}", quantity(Metric::Residual, has_fixed_point)));
+    let (mut chart, x) = over_iterates(n, &format!("squared residual {}", Metric::Residual.quantity(has_fixed_point)));
     chart.is_simulated = true;
     for (index, (name, residuals)) in runs.iter().enumerate() {
         let points = residuals.iter().enumerate().map(|(k, &residual)| [x(k), residual]);
@@ -77,7 +77,7 @@ pub fn answer(answer: &Answer) -> Figure {
     match question {
         Question::OnOperator { terms, .. } => {
             let (kind, of) = if question.is_tight() { ("worst", "of") } else { ("bound on", "for") };
-            let quantity = quantity(terms.metric, terms.class.has_fixed_point());
+            let quantity = terms.metric.quantity(terms.class.has_fixed_point());
             let (mut chart, x) = over_iterates(last + 1, &format!("{kind} {quantity} / R²"));
             let (series, which) = solved(
                 &x,
@@ -96,16 +96,6 @@ pub fn answer(answer: &Answer) -> Figure {
             chart.series.push(series);
             chart.figure(&format!("{title} after {which}"))
         }
-    }
-}
-
-fn quantity(metric: Metric, has_fixed_point: bool) -> &'static str {
-    match metric {
-        Metric::Residual if !has_fixed_point => "‖yₖ − T yₖ − v‖²",
-        Metric::Residual => "‖yₖ − T yₖ‖²",
-        Metric::Distance => "‖yₖ − y⋆‖²",
-        Metric::BestResidual => "least squared residual so far",
-        Metric::Step => "‖yₖ − yₖ₋₁‖²",
     }
 }
 

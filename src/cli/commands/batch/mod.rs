@@ -14,9 +14,9 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use serde::Serialize;
 
 use crate::cli::failure::{Exit, Place, no_threads, warn};
-use crate::cli::flags::{ProblemArgs, READING, ShapeArgs, TimedSolverArgs};
+use crate::cli::flags::{ProblemArgs, READING, SetArgs, ShapeArgs, TimedSolverArgs};
 use crate::cli::io::{self, Console, Destination, Spinner};
-use crate::jobs::{self, Setting};
+use crate::jobs::{self, Setting, Source, Values};
 use crate::method::Form;
 use crate::pep::Options;
 use crate::{Error, Method, Rational, Result, files};
@@ -37,7 +37,7 @@ pub struct Args {
     /// The methods, as JSON Lines or a JSON array; - is standard input. Each is an object such as
     /// {"method": "km", "steps": 9}. It has "h" (a matrix of step sizes), or else "method" or "recursion" together
     /// with "steps" or "n" (the steps plus one). It may also have "class" or "lipschitz", "metric", "noise", "form",
-    /// "dual", "glue" or "then", and "name"
+    /// "dual", "glue" or "then", "set" (such as "g=1/2", or a list of those), and "name"
     file: PathBuf,
     /// Write here and not to standard output
     #[arg(short, long, value_name = "FILE")]
@@ -57,6 +57,8 @@ pub struct Args {
     /// What "h" holds where a line has no "form": steps, cumulative or mann, as in `pep-run --help` [default: steps]
     #[arg(long, value_name = "FORM", value_parser = str::parse::<Form>)]
     form: Option<Form>,
+    #[command(flatten)]
+    set: SetArgs,
     #[command(flatten)]
     problem: ProblemArgs,
     #[command(flatten)]
@@ -90,6 +92,8 @@ struct Answer {
 }
 
 struct Settings {
+    /// For the lines that have no "set".
+    set: Vec<String>,
     problem: ProblemArgs,
     options: Options,
     exact: bool,
@@ -105,7 +109,15 @@ pub fn run(args: &Args, stdout: &mut Console) -> Result<Exit> {
     let available = rayon::current_num_threads();
     let jobs = args.jobs.map_or(available, |jobs| jobs.get().min(available));
     let (problem, options) = (args.problem.clone(), args.solver.options()?.with_progress(io::log));
-    let settings = Settings { problem, options, exact: args.exact, form: args.form, jobs, cores: pool(jobs)?.into() };
+    let settings = Settings {
+        set: args.set.set.clone(),
+        problem,
+        options,
+        exact: args.exact,
+        form: args.form,
+        jobs,
+        cores: pool(jobs)?.into(),
+    };
     let mut lines = read_lines(args)?;
     let (mut sink, mut counts) = Sink::open(&output, args.resume, &mut lines)?;
 
@@ -182,6 +194,7 @@ fn read_lines(args: &Args) -> Result<impl Iterator<Item = Result<Line>> + Send +
         args.form.map(|form| format!(" form={form}")),
         problem.class.as_ref().map(|class| format!(" class={class}")),
         problem.noise.as_ref().filter(|noise| !noise.is_zero()).map(|noise| format!(" noise={noise}")),
+        (!args.set.set.is_empty()).then(|| format!(" set={:?}", args.set.set)),
     ];
     let (lipschitz, metric) = (problem.lipschitz.clone().unwrap_or(Rational::ONE), problem.metric.unwrap_or_default());
     let (tolerance, later) = (args.solver.options()?.tolerance(), String::from_iter(later.into_iter().flatten()));
@@ -271,33 +284,32 @@ fn read(
     shape.steps = keys.whole(&["steps"])?;
     refuse_if!(shape.steps.is_some() && shape.n.is_some(), "give either \"n\", which is N, or \"steps\", but not both");
     shape.joins = keys.joins()?;
-    let derivation = shape.clone();
+    let values = Values::parse(&keys.texts("set")?.unwrap_or_else(|| settings.set.clone()))?;
     let source = (keys.raw(&["h", "H"])?, keys.text(&["method"])?, keys.text(&["recursion"])?);
     warnings.extend(keys.unknown().map(|key| format!("the key {key:?} is not one that a batch reads, and is ignored")));
-    let method = match source {
+    let source = match source {
         (Some(h), None, None) if h.get().starts_with('[') => {
             let file = files::read_matrix_with(h.get().as_bytes(), &shape.read_options())
                 .map_err(|error| Error::Input(error.to_string().replace("line 1, ", "")))
                 .at("h")?;
             warnings.extend(file.warnings().iter().map(|warning| format!("line {number}: {warning}")));
-            shape.typed(format!("line {number}"), &file)?
+            Source::Whole(shape.typed(format!("line {number}"), &file)?.into())
         }
-        (None, Some(spec), None) if !spec.starts_with("weights") => {
-            options.job(READING, move |_| shape.named(&spec))?
-        }
-        (None, None, Some(text)) => options.job(READING, move |_| shape.inline_recursion(&text, "recursion"))?,
+        (None, Some(spec), None) if !spec.starts_with("weights") => Source::Named(spec),
+        (None, None, Some(text)) => Source::Text { name: "recursion".into(), text },
         _ => {
             refuse!(
                 "the line needs one of \"h\", a list of rows; \"method\", a name that reads no file; and \"recursion\", its text",
             );
         }
     };
-    let method = match derivation.dual || !derivation.joins.0.is_empty() {
-        true => options.job(READING, move |_| derivation.derived(vec![method]))?.remove(0),
-        false => method,
+    let (source, setting) = values.put_in_one(source, Some(&problem.setting()?))?;
+    let method = match source {
+        Source::Whole(method) if !shape.dual && shape.joins.0.is_empty() => *method,
+        _ => options.job(READING, move |_| shape.derived(vec![shape.built(&source)?]))?.remove(0),
     };
     warnings.extend(method.warnings().iter().map(|warning| format!("line {number}: {warning}")));
-    Ok((method, problem.setting()?))
+    Ok((method, setting))
 }
 
 fn analyse(

@@ -61,7 +61,7 @@ impl Keys {
         let mut found = self.0.extract_if(.., |(key, _)| spellings.contains(&key.as_str()));
         match (found.next(), found.next()) {
             (_, Some((key, _))) => Err(bad_input!("the key {key:?} is given twice")),
-            (Some((key, value)), _) if value.get().starts_with('{') => Err(bad_input!(
+            (Some((key, value)), _) if value.get().starts_with('{') && key != "set" => Err(bad_input!(
                 "{key}: the value is an object; if this is a data frame by columns, write it with {RECORDS}"
             )),
             (first, _) => Ok(first.map(|(_, value)| value)),
@@ -96,22 +96,30 @@ impl Keys {
         }
     }
 
+    /// A string, or a list of them.
+    pub fn texts(&mut self, key: &str) -> Result<Option<Vec<String>>> {
+        let Some(json) = self.raw(&[key])?.filter(|json| json.get() != "[]") else { return Ok(None) };
+        let texts =
+            serde_json::from_str(json.get()).or_else(|_| serde_json::from_str(json.get()).map(|text| vec![text]));
+        texts.map(Some).map_err(|_| {
+            bad_input!(
+                "{key}: give a string, or a list of strings, as in \"set\": \"g=1/2\" or \"glue\": \"dual-ohm:N=5\""
+            )
+        })
+    }
+
     /// The keys `glue` and `then`. Each has a name with its length, or a list of them.
     pub fn joins(&mut self) -> Result<Joins> {
-        let mut list = |key| self.raw(&[key]).map(|json| json.filter(|json| json.get() != "[]"));
-        let (key, joint, json) = match (list("glue")?, list("then")?) {
+        let (key, joint, names) = match (self.texts("glue")?, self.texts("then")?) {
             (None, None) => return Ok(Joins::default()),
-            (Some(json), None) => ("glue", Joint::Glue, json),
-            (None, Some(json)) => ("then", Joint::Restart, json),
+            (Some(names), None) => ("glue", Joint::Glue, names),
+            (None, Some(names)) => ("then", Joint::Restart, names),
             _ => refuse!(
                 "with both \"glue\" and \"then\", either could come first; give as \"h\" the matrix that `pep-run matrix` prints"
             ),
         };
-        let names =
-            serde_json::from_str(json.get()).or_else(|_| serde_json::from_str(json.get()).map(|name| vec![name]));
-        let joins =
-            names.map(|names: Vec<String>| Joins(names.into_iter().map(|name| Join::Method(joint, name)).collect()));
-        let joins = joins.ok().filter(|joins| joins.inputs().next().is_none());
+        let joins = Joins(names.into_iter().map(|name| Join::Method(joint, name)).collect());
+        let joins = Some(joins).filter(|joins| joins.inputs().next().is_none());
         joins.ok_or_else(|| {
             bad_input!("{key}: give a name that reads no file, such as \"dual-ohm:N=5\", or a list of them")
         })

@@ -1,0 +1,267 @@
+//! The test of a claimed bound. Only an exact proof refutes one.
+
+use super::subject::{Posed, Subject};
+use crate::class::Member;
+use crate::error::quoted;
+use crate::exact::{Number, from_f64, rounded};
+use crate::jobs::{Proved, script};
+use crate::language::{Expression, one_formula};
+use crate::pep::{Options, worst_linear};
+use crate::problem::Steps;
+use crate::prove::exact_run;
+use crate::scan::{Probe, Row, SCAN, Scanner, Status, grouped};
+use crate::statement::Recurrence;
+use crate::{Error, Method, Rational, Result, to_f64};
+
+/// A bound must be exceeded by this share. That is far more than rounding the method's weights or the claim could explain.
+const MARGIN: f64 = 1e-9;
+/// A proof is tried at this many points.
+const MOST_PROOFS: usize = 6;
+/// On a class that is not tight, members are sought at this many points.
+const MOST_MEMBERS: usize = 200;
+
+pub struct Claim<'a> {
+    formula: Expression,
+    subject: &'a Subject<'a>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Verdict {
+    pub formula: String,
+    /// Where the worst case is largest beside the claim, and how many times as large. The row has the proof, if there is one.
+    pub worst: Option<(Row, f64)>,
+    pub refutation: Option<Refutation>,
+    /// Why there is no proof, although some row is above the claim.
+    pub doubt: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Refutation {
+    pub proof: Proved,
+    /// What is proved of the worst case, and the claim there.
+    pub lower: Rational,
+    pub claimed: Rational,
+    /// On a class that is not tight, each oracle's name, and the complex number that the member multiplies by.
+    pub members: Vec<(String, [f64; 2])>,
+    /// The further measure that stood in for an infinite worst case.
+    pub cap: Option<Rational>,
+}
+
+impl Verdict {
+    pub fn is_doubtful(&self) -> bool {
+        self.doubt.is_some()
+    }
+
+    /// The worst case over the claim. It is above 1 exactly where the claim fails, whatever their signs.
+    pub fn ratio(Row { outcome, claimed, .. }: &Row) -> Option<f64> {
+        let is_unbounded = outcome.status == Status::Unbounded;
+        Some(share(if is_unbounded { f64::INFINITY } else { outcome.value.or(outcome.lower)? }, (*claimed)?))
+    }
+}
+
+fn share(value: f64, claimed: f64) -> f64 {
+    match () {
+        () if claimed > 0.0 => value / claimed,
+        () if value < 0.0 => claimed / value,
+        () if value > claimed => f64::INFINITY,
+        () => 1.0,
+    }
+}
+
+fn exceeds(value: f64, claimed: f64) -> bool {
+    value > claimed + MARGIN * claimed.abs()
+}
+
+impl<'a> Claim<'a> {
+    /// It must have a value at one of the `probes`.
+    pub fn new(text: &str, subject: &'a Subject, probes: &[Probe]) -> Result<Self> {
+        let place = |error: Error| error.at("--claim");
+        let claim = Self { formula: one_formula(text).map_err(place)?, subject };
+        for of_method in probes.chunk_by(|a, b| a.method == b.method) {
+            claim.value(&of_method[0]).map(drop).map_err(place)?;
+        }
+        match probes.iter().any(|probe| claim.number(probe).is_some()) {
+            true => Ok(claim),
+            false => claim.value(&probes[0])?.map(|_| claim).map_err(place),
+        }
+    }
+
+    /// The first error is one of its names, and the second one of this point.
+    fn value(&self, Probe { method, steps, point }: &Probe) -> Result<Result<Number>> {
+        Ok(self
+            .subject
+            .scope(*method)
+            .value(&self.formula, *steps, &self.subject.grid.region.known(&point.values))?
+            .number)
+    }
+
+    fn number(&self, probe: &Probe) -> Option<Rational> {
+        Some(self.value(probe).ok()?.ok()?.value)
+    }
+
+    pub fn float(&self, probe: &Probe) -> Option<f64> {
+        self.number(probe).as_ref().map(to_f64)
+    }
+
+    /// Whether the solver's lower bound is above it.
+    fn fails_at(&self, row: &Row) -> bool {
+        let lower = if row.outcome.status == Status::Unbounded { Some(f64::INFINITY) } else { row.outcome.lower };
+        lower.zip(row.claimed).is_some_and(|(lower, claimed)| exceeds(lower, claimed))
+    }
+
+    /// From the worst for the claim down. Of those that the solver cannot tell apart, the shortest and simplest comes first.
+    fn ranked<'r>(&self, rows: impl IntoIterator<Item = &'r Row>) -> Vec<(&'r Row, f64)> {
+        let mut ranked: Vec<_> = rows.into_iter().filter_map(|row| Some((row, Verdict::ratio(row)?))).collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let top = ranked.first().map_or(0.0, |(_, ratio)| *ratio);
+        let ties = ranked
+            .iter()
+            .take_while(|(_, ratio)| *ratio == top || top - ratio <= SCAN.least_gain * ratio.abs())
+            .count();
+        ranked[..ties].sort_by_cached_key(|(row, _)| (!self.fails_at(row), row.probe.steps, row.digits()));
+        ranked
+    }
+
+    /// Adds the rows at which the searches end: near the open ends, and uphill from the worst rows.
+    fn search(&self, scanner: &mut Scanner) -> Result<()> {
+        let has_failed = scanner.rows.iter().any(|row| self.fails_at(row));
+        let at_ends = if has_failed { Vec::new() } else { scanner.tried(scanner.near_open_ends())? };
+        let curves = grouped(scanner.rows.iter().chain(&at_ends), |probe| scanner.grid.curve(probe));
+        // A row at which the claim is tight to the last digit says nothing of the bumps elsewhere.
+        let is_slack = |row: &&Row| Verdict::ratio(row).is_some_and(|ratio| ratio < 1.0 - SCAN.tight);
+        let peaks = curves.iter().flat_map(|rows| peaks(rows, &Verdict::ratio, scanner.grid.points));
+        let (slack, others): (Vec<&Row>, Vec<&Row>) = peaks.partition(is_slack);
+        let first = |rows: Vec<&'_ Row>| {
+            Vec::from_iter(self.ranked(rows).into_iter().take(SCAN.claim_starts).map(|(row, _)| row.clone()))
+        };
+        let starts = [first(others), if has_failed { Vec::new() } else { first(slack) }].concat();
+        let least_gain = |ratio: f64| (SCAN.least_gain * ratio.abs()).max(SCAN.least_excess_gain * (ratio - 1.0));
+        let ends = scanner.climb(starts, &Verdict::ratio, &least_gain)?;
+        let worst = self.ranked(scanner.rows.iter().chain(&ends)).first().map(|(row, _)| Row::clone(row));
+        scanner.keep(worst.into_iter().collect());
+        Ok(())
+    }
+
+    pub fn judge(&self, scanner: &mut Scanner, options: &Options) -> Result<Verdict> {
+        self.search(scanner)?;
+        let ranked = self.ranked(&scanner.rows);
+        let mut verdict = Verdict {
+            formula: self.formula.span.on_one_line(),
+            worst: ranked.first().map(|(row, ratio)| (Row::clone(row), *ratio)),
+            refutation: None,
+            doubt: None,
+        };
+        let failing = ranked.into_iter().filter(|(row, _)| self.fails_at(row));
+        let (mut suspects, loose): (Vec<_>, Vec<_>) = failing.partition(|(row, _)| row.outcome.is_tight == Some(true));
+        if !loose.is_empty() {
+            verdict.doubt = Some(NO_MEMBER.into());
+            let stride = loose.len().div_ceil(MOST_MEMBERS);
+            let on_member = |&(row, _): &(&'_ Row, f64)| {
+                let (lower, claimed) =
+                    (worst_linear(&self.recurrence(&row.probe)?, f64::INFINITY)?.lower, row.claimed?);
+                exceeds(lower, claimed).then(|| share(lower, claimed))
+            };
+            let tried = loose.iter().step_by(stride).take_while(|_| options.stop().is_none());
+            suspects.extend(tried.filter_map(|suspect| Some((suspect.0, on_member(suspect)?))));
+            suspects.sort_by(|a, b| b.1.total_cmp(&a.1));
+        }
+        // Where the worst points are too hard, a short run at simple parameters refutes as well.
+        let later = suspects.len().min(MOST_PROOFS / 3);
+        suspects[later..].sort_by_key(|(row, _)| (row.probe.steps, row.digits()));
+        for (row, ratio) in suspects.into_iter().take(MOST_PROOFS) {
+            match self.refutation(row, options) {
+                Ok(refutation) => {
+                    return Ok(Verdict {
+                        worst: Some((row.clone(), ratio)),
+                        refutation: Some(refutation),
+                        doubt: None,
+                        ..verdict
+                    });
+                }
+                Err(error @ (Error::Operator(_) | Error::Cancelled)) => return Err(error),
+                Err(error) => {
+                    verdict.doubt = Some(format!(
+                        "The solver's values exceed the claim, so it is probably false, but that could not be proved: {error}"
+                    ))
+                }
+            }
+        }
+        Ok(verdict)
+    }
+
+    fn posed(&self, Probe { method, steps, point }: &Probe) -> Result<Posed> {
+        self.subject.posed(&self.subject.task(*method, *steps, &point.values))
+    }
+
+    /// It has no noise, so its runs are among those with noise too.
+    fn recurrence(&self, probe: &Probe) -> Option<Recurrence> {
+        let Ok(Posed::Method(source, setting)) = self.posed(probe) else { return None };
+        let method = self.subject.method(&source, probe.steps).ok()?;
+        match method.problem_text() {
+            Some(text) => text.recurrence().ok(),
+            None => {
+                let problem = setting.problem(&method).ok()?;
+                Some(Steps::of_matrix(problem.h()).recurrence(problem.class(), problem.metric()))
+            }
+        }
+    }
+
+    fn refutation(&self, row: &Row, options: &Options) -> Result<Refutation> {
+        let (claimed, mut cap) = (self.number(&row.probe).unwrap_or_default(), None);
+        let threshold = &claimed + dashu_base::Abs::abs(claimed.clone()) * from_f64(MARGIN / 2.0).unwrap_or_default();
+        let proof = match self.posed(&row.probe)? {
+            Posed::Script(json) => script::prove(&json, options)?,
+            Posed::Method(source, setting) => {
+                let mut method = self.subject.method(&source, row.probe.steps)?;
+                // A proof has two finite bounds. The least of the measure and a number has them, and is no more than the measure.
+                if let Some(text) = method.problem().filter(|_| row.outcome.status == Status::Unbounded) {
+                    let above =
+                        rounded(&(dashu_base::Abs::abs(claimed.clone()) + Rational::ONE), 1, true) * Rational::from(2);
+                    method = Method::recursion(&format!("{text}\nmeasure {above}"), method.n() - 1)?
+                        .with_name(method.name());
+                    cap = Some(above);
+                }
+                Proved::new(&method, &setting, options)?
+            }
+        };
+        let [mut lower, _] = proof.bounds().ok_or_else(|| numerical!("the proof is not valid"))?;
+        let mut members = Vec::new();
+        if row.outcome.is_tight != Some(true) {
+            let run = self.recurrence(&row.probe).and_then(|recurrence| {
+                let (reached, run) = exact_run(&recurrence, &worst_linear(&recurrence, f64::INFINITY)?)?;
+                let slope = |member: &Member<Rational>| {
+                    if let Member::Linear(slope) = member { slope.each_ref().map(to_f64) } else { [0.0; 2] }
+                };
+                members.extend(
+                    recurrence
+                        .statement
+                        .oracles
+                        .iter()
+                        .map(|oracle| oracle.name.clone())
+                        .zip(run.members.iter().map(slope)),
+                );
+                Some(reached)
+            });
+            lower = lower
+                .min(run.ok_or_else(|| numerical!("the run on a member of the class did not pass the exact check"))?);
+        }
+        match lower > threshold {
+            true => Ok(Refutation { proof, lower, claimed, members, cap }),
+            false => Err(numerical!("the exact lower bound is not above {}", quoted(&crate::text::fraction(&claimed)))),
+        }
+    }
+}
+
+const NO_MEMBER: &str = "The SDP's value exceeds the claim, but the class is not known to be tight, so that is only an upper bound. No \
+    linear member of the class was found that exceeds the claim";
+
+/// The rows that are no lower than any other within a step or so of the grid.
+fn peaks<'r>(rows: &[&'r Row], height: &dyn Fn(&Row) -> Option<f64>, points: usize) -> Vec<&'r Row> {
+    let mut ranked: Vec<(&Row, f64)> = rows.iter().filter_map(|&row| Some((row, height(row)?))).collect();
+    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let is_near = |a: &Row, b: &Row| {
+        a.probe.point.shares.iter().zip(&b.probe.point.shares).all(|(a, b)| (a - b).abs() < 1.5 / points as f64)
+    };
+    let is_peak = |place: &usize| ranked[..*place].iter().rev().all(|(higher, _)| !is_near(higher, ranked[*place].0));
+    (0..ranked.len()).filter(is_peak).map(|place| ranked[place].0).collect()
+}

@@ -1,0 +1,223 @@
+//! The methods of a scan with their parameters, and the problem that each poses at one point.
+
+use super::points::Task;
+use super::{Built, Request};
+use crate::error::quoted;
+use crate::jobs::parameters::{Assigned, Open, Target, bare, require_read};
+use crate::jobs::{Setting, Source};
+use crate::language::{Blank, OpenText, Parameter, Region, Scope};
+use crate::method::Length;
+use crate::scan::{Grid, Point};
+use crate::{Method, Rational, Result, text};
+
+pub struct Subject<'a> {
+    pub request: &'a Request,
+    /// Of the methods.
+    pub names: Vec<String>,
+    /// None where a function builds them.
+    methods: Vec<Open>,
+    pub grid: Grid,
+    /// Each parameter's name as it was typed, which may say what it belongs to.
+    typed: Vec<String>,
+}
+
+pub enum Posed {
+    Method(Source, Box<Setting>),
+    Script(String),
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(request: &'a Request) -> Result<Self> {
+        let open = |source: &Source| Open::new(source.clone(), Some(&request.setting));
+        let methods: Vec<Open> = request.methods.iter().map(open).collect::<Result<_>>()?;
+        let names =
+            request.methods.iter().map(Source::name).chain(request.builder.iter().map(|builder| builder.name.as_str()));
+        let names: Vec<String> = names.map(String::from).collect();
+        refuse_if!(
+            names.is_empty(),
+            "give a method with --recursion TEXT, --method NAME or --h FILE; `pep-run methods` lists the names"
+        );
+
+        let mut parameters = parameters(request, &methods)?;
+        let is_in_a_range =
+            |name: &str| parameters.iter().flat_map(Parameter::formulas).any(|formula| formula.mentions(name));
+        let all = parameters.iter().map(|parameter| &parameter.name).chain(request.set.names());
+        all.filter(|name| request.builder.is_none() && !is_in_a_range(name) && !request.set.reads(name))
+            .try_for_each(|name| require_read(&methods, name))?;
+
+        // Where f.mu and h.mu both vary, a formula calls them f_mu and h_mu.
+        let mut typed: Vec<String> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
+        for Parameter { name, .. } in &mut parameters {
+            let namesakes = typed.iter().chain(request.set.names()).filter(|other| bare(other) == bare(name));
+            *name = if namesakes.count() > 1 { name.replace('.', "_") } else { bare(name).into() };
+        }
+        let scope = Scope(
+            methods.iter().flat_map(|method| method.scope(&request.set).0).chain(request.set.scope().0).collect(),
+        );
+        let region = Region::new(parameters.clone(), scope);
+        let place = |parameter: &Parameter| parameters.iter().position(|other| other.name == parameter.name);
+        typed = region.parameters.iter().filter_map(place).map(|place| typed[place].clone()).collect();
+        let subject = Self { request, names, methods, grid: Grid::new(region, request.points)?, typed };
+        for method in &subject.methods {
+            method.require_distinct(subject.typed.iter().chain(request.set.names()))?;
+        }
+        Ok(subject)
+    }
+
+    /// The names that a formula about this method may use.
+    pub fn scope(&self, method: usize) -> Scope {
+        self.methods.get(method).map_or_else(|| self.request.set.scope(), |method| method.scope(&self.request.set))
+    }
+
+    /// The class of the methods on one operator, without the keys that vary.
+    pub fn class(&self) -> Option<String> {
+        let mut classes = self.methods.iter().filter_map(|method| method.class(&method.source));
+        let class = classes.next().filter(|first| classes.all(|other| other == *first))?;
+        let names = self.typed.iter().chain(self.request.set.names());
+        let keys: Vec<_> = names.flat_map(|name| self.methods.iter().map(|method| method.target(name))).collect();
+        let is_varied = |item: &&str| {
+            keys.iter().any(|key| matches!(key, Ok(Some(Target::ClassKey(key))) if item.split('=').next() == Some(key)))
+        };
+        let (name, items) = class.split_once(':').unwrap_or((&class, ""));
+        let items: Vec<&str> = items.split_terminator(',').filter(|item| !is_varied(item)).collect();
+        Some(format!("class {name}:{}", items.join(",")).trim_end_matches(':').into())
+    }
+
+    /// The values that decide this method's problem.
+    pub fn values_read(&self, method: usize, values: &[Rational]) -> Vec<Option<Rational>> {
+        let is_read = |name: &String| {
+            self.request.set.reads(name)
+                || self.methods.get(method).is_none_or(|method| method.target(name) != Ok(None))
+        };
+        self.typed
+            .iter()
+            .zip(values)
+            .map(|(name, value)| (self.names.len() == 1 || is_read(name)).then(|| value.clone()))
+            .collect()
+    }
+
+    pub fn task(&self, method: usize, steps: Option<usize>, values: &[Rational]) -> Task {
+        let parameters = self.typed.iter().zip(values).map(|(name, value)| (name.clone(), value.to_string()));
+        Task { method, steps, parameters: parameters.collect() }
+    }
+
+    fn filled(&self, method: &Open, task: &Task, taken: &[String]) -> Result<Posed> {
+        let values: Vec<Rational> =
+            task.parameters.iter().map(|(_, value)| crate::parse_rational(value)).collect::<Result<_>>()?;
+        let mut assigned = method.set(&self.request.set, &self.scope(task.method), &self.grid.region.known(&values))?;
+        for (name, value) in self.typed.iter().zip(&values).filter(|(name, _)| !taken.contains(name)) {
+            assigned.extend(method.target(name)?.map(|target| Assigned { name, target, value: value.into() }));
+        }
+        method.filled(&assigned).map(|(source, setting)| Posed::Method(source, setting.into()))
+    }
+
+    pub fn posed(&self, task: &Task) -> Result<Posed> {
+        let Some(builder) = &self.request.builder else { return self.filled(&self.methods[task.method], task, &[]) };
+        let all = self.typed.iter().filter(|name| !builder.parameters.contains(name));
+        let mut others = all.chain(self.request.set.names());
+        match (builder.build)(task)? {
+            Built::Method(source) => {
+                let method = [Open::new(source, Some(&self.request.setting))?];
+                others.try_for_each(|name| require_read(&method, name))?;
+                self.filled(&method[0], task, &builder.parameters)
+            }
+            Built::Script(json) => {
+                self.request.setting.require_none("a PEPit problem")?;
+                let unread = |name: &String| Err(bad_input!("the function takes no argument {}", quoted(name)));
+                others.next().map_or(Ok(Posed::Script(json)), unread)
+            }
+        }
+    }
+
+    pub fn method(&self, source: &Source, steps: Option<usize>) -> Result<Method> {
+        let length =
+            |steps: usize| if self.request.counts_points { Length::N(steps + 1) } else { Length::Steps(steps) };
+        let method = source.method(steps.map(length))?;
+        // A function may have built a method of another length than its row's.
+        match steps.filter(|_| matches!(source, Source::Whole(_))) {
+            Some(steps) if method.steps() != steps => {
+                refuse!(
+                    "{} has {}, and the scan asks for {steps}",
+                    method.name(),
+                    text::counted(method.steps(), "step")
+                )
+            }
+            _ => Ok(method),
+        }
+    }
+
+    /// The number of steps of a method that fixes that itself.
+    pub fn own_steps(&self, method: usize, point: &Point) -> Option<usize> {
+        let method_here = self.methods.get(method).filter(|_| !self.request.is_rate)?;
+        let Ok(Posed::Method(source, _)) = self.filled(method_here, &self.task(method, None, &point.values), &[])
+        else {
+            return None;
+        };
+        source.method(None).ok().map(|method| method.steps())
+    }
+
+    /// The command that proves the linear rate of this method at one point.
+    pub fn rate_command(&self, method: usize, values: &[Rational]) -> Option<String> {
+        let Request { setting, set, vary, .. } = self.request;
+        let word = |text: &str| match text.chars().all(|symbol| symbol.is_alphanumeric() || "-_./:=,".contains(symbol))
+        {
+            true => text.to_owned(),
+            false => format!("'{text}'"),
+        };
+        let (mut source, mut setting, mut assignments) =
+            (self.methods.get(method)?.source.clone(), setting.clone(), Vec::new());
+        // --set would refuse a value from a range that has replaced the text's own.
+        if vary.is_empty() || self.methods[method].parameters().is_empty() {
+            let own = self.typed.iter().zip(values).map(|(name, value)| (name, text::number(value)));
+            let (scope, known) = (self.scope(method), self.grid.region.known(values));
+            let fixed =
+                set.0.iter().filter_map(|(name, value)| Some((name, scope.value(value, None, &known).ok()?.text)));
+            let read = fixed.chain(own).filter(|(name, _)| self.methods[method].target(name) != Ok(None));
+            assignments.extend(read.map(|(name, value)| format!(" --set {}", word(&format!("{name}={value}")))));
+        } else if let Ok(Posed::Method(filled, with_values)) = self.posed(&self.task(method, None, values)) {
+            (source, setting) = (filled, *with_values);
+        }
+        let method = source.text().map_or_else(
+            || format!("--method {}", word(source.name())),
+            |text| format!("--recursion {}", word(&OpenText::on_one_line(text))),
+        );
+        let class = setting.given_class().map(|class| format!(" --class {class}"));
+        let metric = (setting.metric != Default::default()).then(|| format!(" --metric {}", setting.metric));
+        Some(format!("pep-run rate {method}{}", String::from_iter(class.into_iter().chain(metric).chain(assignments))))
+    }
+}
+
+/// Those of the texts, and then those of `--vary`. One of these may replace one of those, and `--set` takes one away.
+fn parameters(request: &Request, methods: &[Open]) -> Result<Vec<Parameter>> {
+    let mut varied: Vec<Parameter> = Vec::new();
+    for text in &request.vary {
+        let parameter = Parameter::parse(text).map_err(|error| error.at("--vary"))?;
+        let name = &parameter.name;
+        refuse_if!(varied.iter().any(|other| other.name == *name), "--vary gives {name} two ranges");
+        refuse_if!(request.set.has(name), "{name} has both a value from --set and a range from --vary; keep one");
+        varied.push(parameter);
+    }
+    let mut parameters: Vec<Parameter> = Vec::new();
+    for method in methods {
+        let own_name = |typed: &str| match method.target(typed) {
+            Ok(Some(Target::Text(Blank::Parameter(place)))) => Some(place),
+            _ => None,
+        };
+        for (place, own) in method.parameters().iter().enumerate() {
+            let is_set = request.set.0.iter().any(|(name, _)| own_name(name) == Some(place));
+            let parameter = varied.iter().find(|other| own_name(&other.name) == Some(place)).unwrap_or(own);
+            match parameters.iter().find(|other| other.name == parameter.name) {
+                None => parameters.extend((!is_set).then(|| parameter.clone())),
+                Some(other) if other.span.as_str().replace(' ', "") == parameter.span.as_str().replace(' ', "") => {}
+                Some(_) => {
+                    return Err(own
+                        .span
+                        .error("another method gives this name another range; choose one with --vary")
+                        .at(method.source.name()));
+                }
+            }
+        }
+    }
+    varied.retain(|parameter| parameters.iter().all(|other| other.name != parameter.name));
+    Ok([parameters, varied].concat())
+}

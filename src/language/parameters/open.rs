@@ -1,0 +1,195 @@
+//! A text whose numbers are not all chosen, and the places where one can be written in.
+
+use super::scope::Scope;
+use crate::Result;
+use crate::class::OracleClass;
+use crate::language::check::program::Program;
+use crate::language::syntax::declaration::Declaration;
+use crate::language::syntax::range::Parameter;
+use crate::language::syntax::tree::{Expression, Span};
+use crate::language::syntax::typography::key_of;
+
+#[derive(Debug, Clone)]
+pub struct OpenText {
+    text: String,
+    program: Program,
+}
+
+/// What a name may stand for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Blank {
+    /// The parameter with this place among the text's.
+    Parameter(usize),
+    /// A variable that nothing assigns.
+    Unknown(usize),
+    /// A variable that one statement assigns.
+    Constant(usize),
+    /// A key of the class of the oracle with this place.
+    Key(usize, &'static str),
+}
+
+impl OpenText {
+    pub fn parse(text: &str) -> Result<Self> {
+        let program = Program::with_parameters(text)?;
+        for (place, Parameter { name, span, .. }) in program.declared.ranges.iter().enumerate() {
+            let variable = program.variables.iter().find(|variable| variable.name == *name);
+            if program.declared.ranges[..place].iter().any(|earlier| earlier.name == *name) {
+                return Err(span.error(format!("{name} has a range already")));
+            } else if variable.is_some_and(|variable| variable.is_assigned) {
+                return Err(span.error(format!("{name} has both this range and a statement that assigns it; keep one")));
+            } else if let Some(sequence) = variable.filter(|variable| variable.is_sequence) {
+                return Err(sequence.span.error(format!("the parameter {name} is one number, so it takes no index")));
+            }
+        }
+        Ok(Self { text: text.into(), program })
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.program.declared.ranges
+    }
+
+    pub fn is_declared(&self) -> bool {
+        self.program.is_declared()
+    }
+
+    /// The numbers that one statement assigns once.
+    pub fn constants(&self) -> Scope {
+        let is_alone = |variable: usize| self.program.setters(variable).count() == 1;
+        let plain = self.program.statements().filter(|each| each.target.index.is_none() && !each.value.is_point);
+        let alone = plain.filter(|statement| is_alone(statement.target.variable));
+        Scope(alone.map(|statement| (statement.target.name.clone(), statement.value.clone())).collect())
+    }
+
+    pub fn reads(&self, name: &str) -> bool {
+        let indices = self.program.statements().filter_map(|statement| statement.target.index.as_deref());
+        self.program.expressions().chain(indices).any(|expression| expression.mentions(name))
+    }
+
+    /// Those that can be given a value.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        let names = self.program.variables.iter().map(|variable| variable.name.as_str());
+        let numbers = names.filter(|name| self.blank(name).is_ok() && self.reads(name));
+        let keys = self.program.declared.oracles.iter().flat_map(|oracle| OracleClass::defaults(&oracle.class));
+        numbers.chain(keys.map(|(key, _)| *key)).map(String::from)
+    }
+
+    /// What the text itself means by this name.
+    pub fn blank(&self, name: &str) -> Result<Option<Blank>> {
+        if let Some(place) = self.parameters().iter().position(|parameter| parameter.name == name) {
+            return Ok(Some(Blank::Parameter(place)));
+        }
+        let variables = &self.program.variables;
+        let Some(variable) = variables.iter().position(|variable| variable.name == name) else { return Ok(None) };
+        match &self.program.setters(variable).collect::<Vec<_>>()[..] {
+            [] => Ok(Some(Blank::Unknown(variable))),
+            [first, ..] if variables[variable].is_point => {
+                Err(first.span.error(format!("{name} depends on the run, so it cannot be given a value")))
+            }
+            [_] => Ok(Some(Blank::Constant(variable))),
+            [_, second, ..] => Err(second.span.error(format!(
+                "{name} is assigned more than once, so a value could stand for any of these; give that one a name of its own"
+            ))),
+        }
+    }
+
+    /// The oracles whose class has a key of this name, each with the key, and with whether that follows the text's own name.
+    pub fn keys(&self, name: &str) -> impl Iterator<Item = (&str, Blank, bool)> {
+        self.program.declared.oracles.iter().enumerate().filter_map(move |(oracle, declaration)| {
+            let &(key, _) = OracleClass::defaults(&declaration.class).iter().find(|(key, _)| *key == key_of(name))?;
+            let given = declaration.parameters.iter().find(|(given, _)| given.eq_ignore_ascii_case(key));
+            let follows = given.and_then(|(_, value)| value.as_ref()).is_some_and(|value| value.mentions(name));
+            Some((declaration.name.as_str(), Blank::Key(oracle, key), follows))
+        })
+    }
+
+    /// The text with these values. Each statement stays on its line, so that errors still name the right one.
+    pub fn filled(&self, values: &[(Blank, &str)]) -> String {
+        let (mut front, mut changes) = (String::new(), Vec::new());
+        for &(blank, value) in values {
+            match blank {
+                Blank::Parameter(place) => {
+                    let Parameter { name, span, .. } = &self.parameters()[place];
+                    let assignment = format!("{name} = {value}");
+                    let reads =
+                        self.program.parts().filter(|part| part.reference().is_some_and(|read| read.name == *name));
+                    let first_read = reads.map(|part| part.span.start).min();
+                    // A range may stand below its use, and an assignment may not.
+                    if first_read.is_some_and(|first| first < span.start) {
+                        front += &format!("{assignment}; ");
+                    }
+                    let is_here = first_read.is_some_and(|first| first > span.start);
+                    changes.push((span.clone(), if is_here { assignment } else { String::new() }));
+                }
+                Blank::Unknown(variable) => {
+                    let variable = &self.program.variables[variable];
+                    front += &format!("{}{} = {value}; ", variable.name, if variable.is_sequence { "[k]" } else { "" });
+                }
+                Blank::Constant(variable) => {
+                    changes
+                        .extend(self.program.setters(variable).map(|setter| (setter.value.span.clone(), value.into())));
+                }
+                Blank::Key(..) => {}
+            }
+        }
+        for (oracle, declaration) in self.program.declared.oracles.iter().enumerate() {
+            let key = |&(blank, value): &(Blank, &'_ str)| match blank {
+                Blank::Key(of, key) if of == oracle => Some((key, value.to_owned())),
+                _ => None,
+            };
+            let keys: Vec<_> = values.iter().filter_map(key).collect();
+            changes.extend((!keys.is_empty()).then(|| (declaration.span.clone(), class_with(declaration, &keys))));
+        }
+        front + &self.changed(changes)
+    }
+
+    /// The text in which the parameters are plain unknowns.
+    pub fn without_ranges(&self) -> String {
+        self.changed(self.parameters().iter().map(|parameter| (parameter.span.clone(), String::new())).collect())
+    }
+
+    /// The text with no comment and no line break, as a command line can take it.
+    pub fn on_one_line(text: &str) -> String {
+        let mut joined = String::new();
+        for line in text
+            .split(['\n', '\r'])
+            .filter_map(|line| line.split('#').next())
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+        {
+            let is_open = joined.matches(['(', '[', '{']).count() > joined.matches([')', ']', '}']).count();
+            let goes_on = is_open || joined.ends_with(['+', '-', '*', '/', ';', '−', '–', '·', '×', '⋅']);
+            joined.extend([
+                if joined.is_empty() {
+                    ""
+                } else if goes_on {
+                    " "
+                } else {
+                    "; "
+                },
+                line,
+            ]);
+        }
+        joined
+    }
+
+    fn changed(&self, mut changes: Vec<(Span, String)>) -> String {
+        changes.sort_by_key(|(span, _)| std::cmp::Reverse(span.start));
+        let mut text = self.text.clone();
+        for (span, replacement) in changes {
+            let rest = &text[span.end..];
+            let separator =
+                rest.len() - rest.strip_prefix("; ").filter(|_| replacement.is_empty()).unwrap_or(rest).len();
+            let breaks = "\n".repeat(span.as_str().matches('\n').count());
+            text.replace_range(span.start..span.end + separator, &(replacement + &breaks));
+        }
+        text
+    }
+}
+
+fn class_with(Declaration { class, parameters, .. }: &Declaration, keys: &[(&str, String)]) -> String {
+    let kept = parameters.iter().filter(|(given, _)| keys.iter().all(|(key, _)| !key.eq_ignore_ascii_case(given)));
+    let spelled =
+        |value: &Option<Expression>| value.as_ref().map_or("inf".into(), |value| value.span.as_str().to_owned());
+    let all = kept.map(|(key, value)| (key.as_str(), spelled(value))).chain(keys.iter().cloned());
+    format!("{class}:{}", all.map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(","))
+}

@@ -1,0 +1,49 @@
+//! The limits and the tuned constants of a scan. A distance is a share of the parameter's interval.
+
+crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
+    /// The points of each interval, for one, two, and more of them.
+    points: [usize; 3] = [41, 21, 7],
+    /// A grid of more rows would take hours, unless each is tiny.
+    most_rows: usize = 100_000,
+
+    /// A map's cells are halved this often at an edge.
+    map_halvings: u32 = 2,
+    /// A round makes the gap around a kink five times as narrow, and that around an edge three times.
+    most_rounds: usize = 6,
+    /// A gap this narrow is left alone, since no figure could show it.
+    least_gap: f64 = 3e-4,
+    /// A gap has a kink if the curve bends this many times as sharply there as beside it,
+    kink_sharpness: f64 = 4.0,
+    /// and if the logarithm of the value leaves its chord by this much. Noise is a few hundred times less.
+    least_kink: f64 = 2e-5,
+
+    /// A local search ends with steps this short,
+    least_step: f64 = 2e-5,
+    /// or after this many rounds.
+    most_climbs: usize = 40,
+    /// A value must be better by this share to count as better, since the solver's are good to about that.
+    least_gain: f64 = 1e-7,
+    /// An open end is tried at these distances. With several intervals, only at the first.
+    near_ends: [f64; 2] = [1e-4, 1e-7],
+    /// The search against a claim climbs from this many points.
+    claim_starts: usize = 3,
+    /// Once a claim fails, a move must add this share to the excess. Smaller gains would only make the fractions long.
+    least_excess_gain: f64 = 0.02,
+    /// A claim is called tight where the worst case is within this share of it.
+    tight: f64 = 1e-5,
+
+    /// A closed form has this total degree at most: with one or two variables, and with more.
+    degrees: [u32; 2] = [4, 3],
+    /// It has at most this many terms above and below the line.
+    most_terms: usize = 10,
+    /// It is fitted to at most this many rows.
+    most_fitted: usize = 150,
+    /// A term that the earlier ones give to within this share may end a relation.
+    dependent: f64 = 1e-5,
+    /// A term that has less than this share in a relation is noise.
+    negligible: f64 = 1e-4,
+    /// A coefficient is taken for a simple fraction that is this near, in turn.
+    coefficient_shares: [f64; 3] = [1e-6, 1e-5, 1e-4],
+    /// A closed form is tested on this many points that are no rows.
+    fresh_points: usize = 6,
+}}

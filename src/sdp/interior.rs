@@ -1,0 +1,269 @@
+//! Decides in plain floats whether F₀ + Σ xᵢ Fᵢ ≻ 0 has a solution, for a few small dense blocks. It takes microseconds.
+//!
+//! It maximises t with S = F(x) − t·I ⪰ 0, along the path S Z = μI, with the steps of Helmberg, Kojima and Monteiro. It says yes
+//! only once it has a point with t > 0. So rounding can lose a solution, and cannot make one up.
+
+use nalgebra::ComplexField;
+
+use super::small;
+use crate::linalg::{add_multiple, dot, norm};
+
+super::settings::settings! { pub const INTERIOR = InteriorSettings {
+    /// Most questions are settled in a dozen.
+    most_iterations: usize = 50,
+    /// A t below this share of the point's size may be rounding.
+    least_margin: f64 = 1e-13,
+    /// A solution that is this many times as long as the present point, and as F₀, is taken for none.
+    reach: f64 = 1e4,
+    /// A term that the others give to within this share of its size adds nothing.
+    dependent: f64 = 1e-9,
+    /// An entry below this, among columns of length 1, is a rounded zero.
+    rounded_zero: f64 = 1e-11,
+    /// The lengths of a step that are tried. The one that is taken leaves some room to the boundary.
+    lengths: [f64; 14] = [1.0, 0.98, 0.95, 0.9, 0.82, 0.72, 0.6, 0.48, 0.36, 0.25, 0.15, 0.08, 0.03, 0.01],
+    /// That room, as a share of the step.
+    room: f64 = 0.015,
+}}
+
+/// A matrix is a flat list: first its diagonal part, and then each square block row by row.
+#[derive(Debug, Clone, Default)]
+pub struct Shape {
+    pub diagonal: usize,
+    pub blocks: Vec<usize>,
+}
+
+/// Combines the columns until their entries at these `rows` are zero, and drops one column for each independent row. The first
+/// `kept` are never added to others. False if one of those is left with such an entry.
+pub fn eliminate<T: ComplexField<RealField = f64> + Copy>(
+    columns: &mut Vec<Vec<T>>,
+    rows: &[usize],
+    kept: usize,
+) -> bool {
+    let mut rows = rows.to_vec();
+    loop {
+        let (mut largest, mut pivot) = (INTERIOR.rounded_zero, None);
+        for (column, entries) in columns.iter().enumerate().skip(kept) {
+            for (place, &row) in rows.iter().enumerate() {
+                if entries[row].norm1() > largest {
+                    (largest, pivot) = (entries[row].norm1(), Some((column, place)));
+                }
+            }
+        }
+        let Some((column, place)) = pivot else {
+            return columns[..kept]
+                .iter()
+                .all(|column| rows.iter().all(|&row| column[row].norm1() <= INTERIOR.rounded_zero));
+        };
+        let (pivot, row) = (columns.remove(column), rows.swap_remove(place));
+        for other in columns.iter_mut().filter(|other| !other[row].is_zero()) {
+            let factor = other[row] / pivot[row];
+            other.iter_mut().zip(&pivot).for_each(|(entry, &of_pivot)| *entry -= factor * of_pivot);
+        }
+    }
+}
+
+/// A basis of the combinations of these columns that are zero, each of length 1.
+pub fn kernel<T: ComplexField<RealField = f64> + Copy>(columns: Vec<Vec<T>>) -> Vec<Vec<T>> {
+    let count = columns.len();
+    let with_unit = |(place, column): (usize, Vec<T>)| {
+        (0..count).map(|i| T::from_real(f64::from(i == place))).chain(column).collect()
+    };
+    let mut columns: Vec<Vec<T>> = columns.into_iter().enumerate().map(with_unit).collect();
+    let rows: Vec<usize> = (count..columns.first().map_or(0, Vec::len)).collect();
+    eliminate(&mut columns, &rows, 0);
+    let scaled = |column: Vec<T>| {
+        let length = column[..count].iter().map(|entry| entry.modulus_squared()).sum::<f64>().sqrt();
+        column[..count].iter().map(|entry| entry.unscale(length)).collect()
+    };
+    columns.into_iter().map(scaled).collect()
+}
+
+impl Shape {
+    fn order(&self) -> usize {
+        self.diagonal + self.blocks.iter().sum::<usize>()
+    }
+
+    /// The matrix with these diagonal entries, and these blocks, which hear their size and their places.
+    #[inline(always)]
+    fn build(
+        &self,
+        entry: impl Fn(usize) -> f64,
+        block: impl Fn(usize, std::ops::Range<usize>) -> Option<Vec<f64>>,
+    ) -> Option<Vec<f64>> {
+        let mut matrix = Vec::with_capacity(self.diagonal + self.blocks.iter().map(|size| size * size).sum::<usize>());
+        matrix.extend((0..self.diagonal).map(entry));
+        for &size in &self.blocks {
+            matrix.extend(block(size, matrix.len()..matrix.len() + size * size)?);
+        }
+        Some(matrix)
+    }
+
+    fn identity(&self) -> Vec<f64> {
+        let block = |size: usize, _| Some((0..size * size).map(|at| f64::from(at % (size + 1) == 0)).collect());
+        self.build(|_| 1.0, block).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    fn product(&self, a: &[f64], b: &[f64]) -> Vec<f64> {
+        self.build(|i| a[i] * b[i], |size, at| Some(small::product(size, &a[at.clone()], &b[at]))).unwrap_or_default()
+    }
+
+    fn transposed(&self, a: &[f64]) -> Vec<f64> {
+        self.build(|i| a[i], |size, at| Some(small::transposed(size, a[at].to_vec()))).unwrap_or_default()
+    }
+
+    fn cholesky(&self, a: &[f64]) -> Option<Vec<f64>> {
+        a[..self.diagonal].iter().all(|entry| *entry > 0.0).then_some(())?;
+        self.build(|i| a[i].sqrt(), |size, at| small::cholesky(size, a[at].to_vec()))
+    }
+
+    fn inverse_of_factor(&self, lower: &[f64]) -> Vec<f64> {
+        self.build(|i| lower[i].recip(), |size, at| Some(small::inverse(size, &lower[at]))).unwrap_or_default()
+    }
+
+    fn longest_step(&self, matrix: &[f64], change: &[f64]) -> Option<f64> {
+        INTERIOR
+            .lengths
+            .into_iter()
+            .find(|length| self.cholesky(&plus(matrix, length * (1.0 + INTERIOR.room), change)).is_some())
+    }
+
+    /// Whether `constant` plus some combination of the `terms` is positive definite.
+    pub fn has_interior(&self, constant: Vec<f64>, terms: Vec<Vec<f64>>) -> bool {
+        small::vectorised(
+            #[inline(always)]
+            || self.search(constant, terms).is_some(),
+        )
+    }
+
+    #[inline(always)]
+    fn search(&self, mut constant: Vec<f64>, terms: Vec<Vec<f64>>) -> Option<()> {
+        let (mut terms, identity, order) = (orthonormal(terms), self.identity(), self.order() as f64);
+        terms.iter().for_each(|term| take_off(&mut constant, term));
+        let length = norm(&constant).max(f64::MIN_POSITIVE);
+        constant.iter_mut().for_each(|entry| *entry /= length);
+        // The last unknown is t.
+        let count = terms.len();
+        terms.push(identity.iter().map(|entry| -entry).collect());
+        let combined = |weights: &[f64], mut sum: Vec<f64>| {
+            terms.iter().zip(weights).for_each(|(term, weight)| add_multiple(&mut sum, *weight, term));
+            sum
+        };
+        let (mut x, mut dual) = (vec![0.0; count + 1], identity.iter().map(|entry| entry / order).collect::<Vec<_>>());
+        x[count] = -2.0;
+        for _ in 0..INTERIOR.most_iterations {
+            let slack = combined(&x, constant.clone());
+            let (lower, size) = (self.cholesky(&slack)?, norm(&x).max(1.0));
+            if x[count] > INTERIOR.least_margin * size {
+                return Some(());
+            }
+            // Any solution has ⟨F₀, Z⟩ + Σ xᵢ⟨Fᵢ, Z⟩ > 0.
+            let misses: Vec<f64> = terms[..count].iter().map(|term| dot(term, &dual)).collect();
+            (dot(&constant, &dual) + INTERIOR.reach * size * norm(&misses) > 0.0).then_some(())?;
+
+            let (left, right) = (self.inverse_of_factor(&lower), self.cholesky(&dual)?);
+            let (inverse, gap) = (self.product(&self.transposed(&left), &left), dot(&slack, &dual));
+            let mut scaled = Vec::with_capacity(count + 1);
+            for term in &terms {
+                scaled.push(self.product(&self.product(&left, term), &right));
+            }
+            let newton = newton_factor(&scaled)?;
+            // Z + dZ is the symmetric part of `goal` − S⁻¹·dS·Z.
+            let direction = |goal: Vec<f64>| {
+                let side = terms.iter().enumerate().map(|(i, term)| f64::from(i == count) + dot(term, &goal));
+                let dx = solved(&newton, side.collect());
+                let d_slack = combined(&dx, vec![0.0; slack.len()]);
+                let next = plus(&goal, -1.0, &self.product(&inverse, &self.product(&d_slack, &dual)));
+                let d_dual: Vec<f64> = next
+                    .iter()
+                    .zip(self.transposed(&next))
+                    .zip(&dual)
+                    .map(|((a, b), old)| a.midpoint(b) - old)
+                    .collect();
+                let lengths =
+                    [(&slack, &d_slack), (&dual, &d_dual)].map(|(from, by)| self.longest_step(from, by).unwrap_or(0.0));
+                (dx, d_slack, d_dual, lengths)
+            };
+            let (_, d_slack, d_dual, lengths) = direction(vec![0.0; slack.len()]);
+            let share = dot(&plus(&slack, lengths[0], &d_slack), &plus(&dual, lengths[1], &d_dual)) / gap;
+            let bend = plus(&self.product(&d_slack, &d_dual), -share.powi(2).clamp(1e-3, 1.0) * gap / order, &identity);
+            let (dx, _, d_dual, lengths) =
+                direction(self.product(&inverse, &bend).iter().map(|entry| -entry).collect());
+            (lengths != [0.0; 2]).then_some(())?;
+            add_multiple(&mut x, lengths[0], &dx);
+            add_multiple(&mut dual, lengths[1], &d_dual);
+        }
+        None
+    }
+}
+
+#[inline(always)]
+fn plus(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a + factor * b).collect()
+}
+
+#[inline(always)]
+fn take_off(vector: &mut [f64], unit: &[f64]) {
+    add_multiple(vector, -dot(vector, unit), unit);
+}
+
+#[inline(always)]
+fn orthonormal(vectors: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+    let mut basis: Vec<Vec<f64>> = Vec::new();
+    for mut vector in vectors {
+        let before = norm(&vector).max(1.0);
+        basis.iter().for_each(|unit| take_off(&mut vector, unit));
+        let length = norm(&vector);
+        if length > INTERIOR.dependent * before {
+            vector.iter_mut().for_each(|entry| *entry /= length);
+            basis.push(vector);
+        }
+    }
+    basis
+}
+
+/// The Cholesky factor of their Gram matrix. Near the end of the path that is singular to rounding, so its diagonal is raised.
+#[inline(always)]
+fn newton_factor(vectors: &[Vec<f64>]) -> Option<Vec<f64>> {
+    let count = vectors.len();
+    let mut gram = vec![0.0; count * count];
+    for (i, j) in small::pairs(count) {
+        gram[count * i + j] = dot(&vectors[i], &vectors[j]);
+    }
+    [1e-15, 1e-12, 1e-9].into_iter().find_map(|share| {
+        (0..count).for_each(|i| gram[(count + 1) * i] *= 1.0 + share);
+        small::cholesky(count, gram.clone())
+    })
+}
+
+/// (L Lᵀ)⁻¹ times the `side`.
+fn solved(lower: &[f64], mut side: Vec<f64>) -> Vec<f64> {
+    let count = side.len();
+    for (i, row) in lower.chunks_exact(count).enumerate() {
+        side[i] = (side[i] - dot(&row[..i], &side)) / row[i];
+    }
+    for (i, row) in lower.chunks_exact(count).enumerate().rev() {
+        side[i] /= row[i];
+        let known = side[i];
+        add_multiple(&mut side[..i], -known, row);
+    }
+    side
+}
+
+/// P ≻ 0 with P − AᵀP A ≻ 0 exists exactly if the eigenvalues of A are inside the unit circle.
+#[test]
+fn lyapunovs_inequality_has_an_interior_exactly_for_a_stable_matrix() {
+    let shape = Shape { diagonal: 0, blocks: vec![2, 2] };
+    for (radius, skew) in
+        [0.3, 0.999_999, 1.000_001, 2.0].into_iter().flat_map(|radius| [0.0, 5.0].map(|skew| (radius, skew)))
+    {
+        let a = nalgebra::Matrix2::new(radius, skew, 0.0, -0.5);
+        let term = |p: [f64; 4]| {
+            let p = nalgebra::Matrix2::from_row_slice(&p);
+            p.iter().chain(&(p - a.transpose() * p * a)).copied().collect::<Vec<f64>>()
+        };
+        let terms = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]].map(term).to_vec();
+        let constant = vec![-1.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0];
+        assert_eq!(shape.has_interior(constant, terms), radius < 1.0, "{radius}, {skew}");
+    }
+}
