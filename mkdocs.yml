@@ -51,6 +51,7 @@ nav:
   - Gallery: gallery.md
   - Reference:
       - reference/commands.md
+      - reference/scan.md
       - reference/language.md
       - reference/classes.md
       - reference/python.md

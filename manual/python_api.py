@@ -31,7 +31,8 @@ This page lists every public function and class of the package, with the text th
 
 In the signatures, `Array` is a NumPy array of floats, and `FilePath` is a string or a `Path`. A `Number` is an int, a
 float, a `Fraction` or a string such as `"3/4"`. `PEP` is PEPit's class of problems. `Metric`, `Solver`, `Form` and
-`Decimals` are strings, whose values are listed with the argument, and a `Range` is a pair (low, high).
+`Decimals` are strings, whose values are listed with the argument, and a `Range` is a pair (low, high). `Ranges` and
+`Lengths` are explained under `scan`.
 
 Every result prints as the report of the matching command, and shows as a table in a notebook."""
 
@@ -39,6 +40,7 @@ Every result prints as the report of the matching command, and shows as a table 
 SECTIONS = {
     "Giving a method": "Method vertices",
     "Computing the worst case": "analyse Report sweep gradient write_sdpa",
+    "Scanning parameters": "scan Scan",
     "Checking optimality": "check Check",
     "Proving a bound": "prove Proof verify rate Rate",
     "Worst operators and simulation": "worst_case WorstCase simulate Simulation Operator",

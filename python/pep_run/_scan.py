@@ -153,8 +153,8 @@ def _ranges(vary: Ranges | None) -> list[str]:
         if isinstance(values, tuple) and len(values) == 2:
             low, high = map(number_text, values)
             raise InputError(
-                f'{name}: a pair could be an interval or two values; write "({low}, {high})" or "[{low}, {high}]" for an '
-                f"interval, or the list [{low}, {high}] for the two values"
+                f'{name}: a pair could be an interval or two values; write "({low}, {high})" or "[{low}, {high}]" '
+                f"for an interval, or the list [{low}, {high}] for the two values"
             )
         if not isinstance(values, Iterable):
             raise InputError(f'{name}: a range is a string such as "(0, 1]", or a list; to fix one value, use set')

@@ -120,7 +120,9 @@ def sweep(
     report = progress if callable(progress) else _show if progress else lambda *_: None
     parts = [_parts(problem) for problem in problems]
     for key in sorted({key for _, own in parts for key in own if isinstance(key, str)}):
-        for meant in difflib.get_close_matches(key, _ANALYSE.parameters, n=1, cutoff=0.8) or ["operator_class"] * (key == "class"):
+        for meant in difflib.get_close_matches(key, _ANALYSE.parameters, n=1, cutoff=0.8) or ["operator_class"] * (
+            key == "class"
+        ):
             warn(f"the key {key!r} is only copied to its row; the argument of analyse is {meant!r}")
 
     def gathered(executor: Executor, stop: threading.Event | None) -> list[Record]:

@@ -48,3 +48,14 @@ def test_a_multiprocessing_pool_is_an_executor_and_records_have_the_classs_verdi
         proximal, bad, anchored = pr.sweep(problems, pool)
     assert (proximal["verdict"], proximal["class_verdict"]) == ("not-invariant", "optimal")
     assert (proximal["value"], bad["status"], anchored["class_verdict"]) == (pytest.approx(1 / 25), "error", None)
+
+
+def test_a_callers_own_keys_reach_the_records():
+    ohm = pr.Method.named("ohm", N=4)
+    good, bad = pr.sweep([{"method": ohm, "step": 0.5, "name": "mine"}, {"method": None, "step": 1}])
+    assert (good["step"], good["name"], good["value"]) == (0.5, "mine", pytest.approx(1 / 4))
+    assert (bad["step"], bad["status"]) == (1, "error")
+    with pytest.warns(pr.PepRunWarning, match="'noise'"):
+        pr.sweep([{"method": ohm, "nosie": 0.1}])
+    with pytest.raises(pr.InputError, match="value"):
+        pr.sweep([{"method": ohm, "value": 1}])

@@ -43,7 +43,7 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     /// In plain floats the bisection ends here, which is a factor of 1 − 1e-7,
     most_float_odds: f64 = 16.0,
     /// and at this width.
-    float_odds_width: f64 = 5e-7,
+    float_odds_width: f64 = 4e-6,
     /// The heavy ball with L/μ = 1000 has few cycles that are longer than this, and no shorter one.
     most_period: usize = 30,
     /// With several calls a step, the search for a cycle ends at the period that has this many unknowns.

@@ -41,7 +41,7 @@ impl Scanner<'_> {
         Ok(climbers.into_iter().map(|climber| climber.row).collect())
     }
 
-    /// Half the way to the neighbours, which on a curve may be near already.
+    /// Half the way to the nearest neighbour, which on a curve may be near already.
     fn first_step(&self, probe: &Probe) -> f64 {
         let even = 1.0 / self.grid.points as f64;
         let &[axis] = &self.grid.intervals[..] else { return even / 2.0 };
@@ -49,7 +49,7 @@ impl Scanner<'_> {
         let offsets: Vec<f64> = on_curve.map(|row| row.probe.point.shares[axis] - probe.point.shares[axis]).collect();
         let nearest =
             |sign: f64| offsets.iter().map(|offset| sign * offset).filter(|gap| *gap > 0.0).fold(even, f64::min);
-        nearest(1.0).max(nearest(-1.0)) / 2.0
+        (nearest(1.0).min(nearest(-1.0)) / 2.0).max(SCAN.least_step)
     }
 
     fn around(&self, Climber { row: Row { probe, .. }, step }: &Climber) -> Vec<Probe> {

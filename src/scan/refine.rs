@@ -95,17 +95,17 @@ fn along_curve(grid: &Grid, rows: &[&Row]) -> Vec<Probe> {
     for (gap, pair) in rows.windows(2).enumerate() {
         let (left, width) = (curve.shares[gap], curve.shares[gap + 1] - curve.shares[gap]);
         let is_edge = pair[0].outcome.status != pair[1].outcome.status;
-        let shares = match curve.kink(gap) {
-            // The kink itself is often at a simple fraction.
-            Some(kink) if width <= 5.0 * SCAN.least_gap => vec![kink],
-            Some(kink) => vec![kink - width / 10.0, kink + width / 10.0],
-            None if is_edge => vec![left + width / 3.0, left + width / 1.5],
-            None => Vec::new(),
+        let (shares, reach) = match curve.kink(gap) {
+            Some(kink) => (
+                vec![kink - width / SCAN.kink_straddle, kink + width / SCAN.kink_straddle],
+                width / SCAN.kink_straddle / 3.0,
+            ),
+            None if is_edge => (vec![left + width / 3.0, left + width / 1.5], width / 20.0),
+            None => continue,
         };
         let inside =
             shares.into_iter().filter(|share| width > SCAN.least_gap && left < *share && *share < left + width);
-        let points =
-            inside.filter_map(|share| grid.moved(&pair[0].probe.point, &[(axis, Aim::Near(share, width / 20.0))]));
+        let points = inside.filter_map(|share| grid.moved(&pair[0].probe.point, &[(axis, Aim::Near(share, reach))]));
         probes.extend(points.map(|point| pair[0].probe.at(point)));
     }
     probes

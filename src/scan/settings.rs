@@ -8,8 +8,10 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
 
     /// A map's cells are halved this often at an edge.
     map_halvings: u32 = 2,
-    /// A round makes the gap around a kink five times as narrow, and that around an edge three times.
+    /// A round cuts the gap at an edge in three.
     most_rounds: usize = 6,
+    /// At a kink, it puts a point on each side of the likely place, at the gap's width over this.
+    kink_straddle: f64 = 25.0,
     /// A gap this narrow is left alone, since no figure could show it.
     least_gap: f64 = 3e-4,
     /// A gap has a kink if the curve bends this many times as sharply there as beside it,
@@ -18,7 +20,7 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     least_kink: f64 = 2e-5,
 
     /// A local search ends with steps this short,
-    least_step: f64 = 2e-5,
+    least_step: f64 = 5e-5,
     /// or after this many rounds.
     most_climbs: usize = 40,
     /// A value must be better by this share to count as better, since the solver's are good to about that.
@@ -28,7 +30,7 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     /// The search against a claim climbs from this many points.
     claim_starts: usize = 3,
     /// Once a claim fails, a move must add this share to the excess. Smaller gains would only make the fractions long.
-    least_excess_gain: f64 = 0.02,
+    least_excess_gain: f64 = 0.05,
     /// A claim is called tight where the worst case is within this share of it.
     tight: f64 = 1e-5,
 

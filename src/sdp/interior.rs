@@ -3,6 +3,8 @@
 //! It maximises t with S = F(x) − t·I ⪰ 0, along the path S Z = μI, with the steps of Helmberg, Kojima and Monteiro. It says yes
 //! only once it has a point with t > 0. So rounding can lose a solution, and cannot make one up.
 
+use std::ops::Range;
+
 use nalgebra::ComplexField;
 
 use super::small;
@@ -14,7 +16,7 @@ super::settings::settings! { pub const INTERIOR = InteriorSettings {
     /// A t below this share of the point's size may be rounding.
     least_margin: f64 = 1e-13,
     /// A solution that is this many times as long as the present point, and as F₀, is taken for none.
-    reach: f64 = 1e4,
+    reach: f64 = 1e3,
     /// A term that the others give to within this share of its size adds nothing.
     dependent: f64 = 1e-9,
     /// An entry below this, among columns of length 1, is a rounded zero.
@@ -88,7 +90,7 @@ impl Shape {
     fn build(
         &self,
         entry: impl Fn(usize) -> f64,
-        block: impl Fn(usize, std::ops::Range<usize>) -> Option<Vec<f64>>,
+        block: impl Fn(usize, Range<usize>) -> Option<Vec<f64>>,
     ) -> Option<Vec<f64>> {
         let mut matrix = Vec::with_capacity(self.diagonal + self.blocks.iter().map(|size| size * size).sum::<usize>());
         matrix.extend((0..self.diagonal).map(entry));
@@ -103,9 +105,31 @@ impl Shape {
         self.build(|_| 1.0, block).unwrap_or_default()
     }
 
+    /// The size and the places of each block.
+    #[inline(always)]
+    fn places(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        self.blocks
+            .iter()
+            .scan(self.diagonal, |end, &size| Some((size, std::mem::replace(end, *end + size * size)..*end)))
+    }
+
     #[inline(always)]
     fn product(&self, a: &[f64], b: &[f64]) -> Vec<f64> {
-        self.build(|i| a[i] * b[i], |size, at| Some(small::product(size, &a[at.clone()], &b[at]))).unwrap_or_default()
+        let mut product: Vec<f64> = a.iter().zip(b).map(|(a, b)| a * b).collect();
+        for (size, at) in self.places() {
+            let (a, b, block) = (&a[at.clone()], &b[at.clone()], &mut product[at]);
+            // Most of the time goes here, and a size that the compiler knows makes it three times as quick.
+            macro_rules! sized {
+                ($($size:literal)*) => {
+                    match size {
+                        $($size => fixed_product::<$size>(a, b, block),)*
+                        _ => block.copy_from_slice(&small::product(size, a, b)),
+                    }
+                };
+            }
+            sized!(1 2 3 4 5 6 7 8 9 10);
+        }
+        product
     }
 
     fn transposed(&self, a: &[f64]) -> Vec<f64> {
@@ -121,11 +145,16 @@ impl Shape {
         self.build(|i| lower[i].recip(), |size, at| Some(small::inverse(size, &lower[at]))).unwrap_or_default()
     }
 
-    fn longest_step(&self, matrix: &[f64], change: &[f64]) -> Option<f64> {
-        INTERIOR
-            .lengths
-            .into_iter()
-            .find(|length| self.cholesky(&plus(matrix, length * (1.0 + INTERIOR.room), change)).is_some())
+    /// Zero if none of the lengths fits.
+    fn longest_step(&self, matrix: &[f64], change: &[f64]) -> f64 {
+        let fits_diagonal = |length: f64| (0..self.diagonal).all(|i| matrix[i] + length * change[i] > 0.0);
+        let mut lengths =
+            INTERIOR.lengths.into_iter().skip_while(|length| !fits_diagonal(length * (1.0 + INTERIOR.room))).peekable();
+        for (size, at) in self.places() {
+            let moved = |length: &f64| plus(&matrix[at.clone()], length * (1.0 + INTERIOR.room), &change[at.clone()]);
+            while lengths.next_if(|length| small::cholesky(size, moved(length)).is_none()).is_some() {}
+        }
+        lengths.next().unwrap_or(0.0)
     }
 
     /// Whether `constant` plus some combination of the `terms` is positive definite.
@@ -180,8 +209,7 @@ impl Shape {
                     .zip(&dual)
                     .map(|((a, b), old)| a.midpoint(b) - old)
                     .collect();
-                let lengths =
-                    [(&slack, &d_slack), (&dual, &d_dual)].map(|(from, by)| self.longest_step(from, by).unwrap_or(0.0));
+                let lengths = [(&slack, &d_slack), (&dual, &d_dual)].map(|(from, by)| self.longest_step(from, by));
                 (dx, d_slack, d_dual, lengths)
             };
             let (_, d_slack, d_dual, lengths) = direction(vec![0.0; slack.len()]);
@@ -194,6 +222,18 @@ impl Shape {
             add_multiple(&mut dual, lengths[1], &d_dual);
         }
         None
+    }
+}
+
+#[inline(always)]
+fn fixed_product<const N: usize>(a: &[f64], b: &[f64], product: &mut [f64]) {
+    let (a, b) = (&a.as_chunks::<N>().0[..N], &b.as_chunks::<N>().0[..N]);
+    for (target, weights) in product.as_chunks_mut::<N>().0.iter_mut().zip(a) {
+        let mut sum = [0.0; N];
+        for (weight, row) in weights.iter().zip(b) {
+            (0..N).for_each(|j| sum[j] += weight * row[j]);
+        }
+        *target = sum;
     }
 }
 

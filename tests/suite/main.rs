@@ -22,6 +22,8 @@ mod methods;
 mod optimize;
 #[cfg(all(feature = "cli", unix))]
 mod outputs;
+#[cfg(feature = "cli")]
+mod parameters;
 mod population;
 mod problems;
 mod proofs;
@@ -31,6 +33,8 @@ mod readings;
 mod recursions;
 mod reports;
 mod rewritings;
+#[cfg(feature = "cli")]
+mod scans;
 mod simulation;
 mod solvers;
 mod splittings;

@@ -16,7 +16,7 @@ use crate::scan::{Outcome, Probe, Status};
 use crate::{Error, Rational, Result};
 
 /// A factor from floats is good to about this much.
-const FACTOR_ACCURACY: f64 = 2e-6;
+const FACTOR_ACCURACY: f64 = 4e-6;
 
 /// One point of a scan, as it goes to another process.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -1,12 +1,12 @@
 //! The best linear factor in plain floats, in milliseconds and with no proof, or else a cycle.
 //!
-//! It tries the potentials that [`linear`](super::linear) does, in the same order.
+//! It has the potentials of [`linear`](super::linear), which takes one more step of memory for as long as that gains. A longer memory
+//! includes a shorter one, so here the bisection begins with the second, which is mostly the last.
 
 mod conditions;
 mod cycle;
 mod window;
 
-use super::MEMORIES;
 use super::linear::factor;
 use super::settings::SEARCH;
 use crate::language::Stepwise;
@@ -23,19 +23,21 @@ pub enum Convergence {
 
 /// `plain` is the induction with the least memory.
 pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
-    let (mut best, is_constant) = (None, window::is_constant(plain));
-    for depth in 0..MEMORIES {
-        if depth > usize::from(is_constant) + usize::from(best.is_some()) {
-            break;
-        }
-        let deeper = (depth > 0).then(|| method.induction(method.least_memory() + depth, 0));
-        let Ok(induction) = deeper.as_ref().map_or(Ok(plain), Result::as_ref) else { break };
-        match least_odds(induction, best.map_or(SEARCH.most_float_odds, |best| best - SEARCH.least_odds_gain)) {
-            Some(odds) => best = Some(odds),
-            None if best.is_some() => break,
-            None => {}
-        }
-    }
+    let is_constant = window::is_constant(plain);
+    let deeper = |depth: usize| Conditions::new(&method.induction(method.least_memory() + depth, 0).ok()?);
+    let least = || least_odds(&Conditions::new(plain)?, SEARCH.most_float_odds);
+    let best = if is_constant || least().is_some() {
+        deeper(1).and_then(|second| least_odds(&second, SEARCH.most_float_odds))
+    } else {
+        None
+    };
+    let with_third = |odds: f64| {
+        let third = deeper(2).filter(|third| third.hold_with(factor(odds - SEARCH.least_odds_gain)))?;
+        let has_gained =
+            Conditions::new(plain).is_none_or(|first| !first.hold_with(factor(odds + SEARCH.least_odds_gain)));
+        has_gained.then(|| least_odds(&third, odds - SEARCH.least_odds_gain))?
+    };
+    let best = best.map(|odds| with_third(odds).unwrap_or(odds)).or_else(least);
     let period = || is_constant.then(|| cycle::period(plain, method.has_least())).flatten();
     best.map(factor)
         .map(Convergence::Factor)
@@ -43,8 +45,8 @@ pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
         .unwrap_or(Convergence::Unknown)
 }
 
-fn least_odds(induction: &Induction, mut high: f64) -> Option<f64> {
-    let conditions = Conditions::new(induction).filter(|conditions| conditions.hold_with(factor(high)))?;
+fn least_odds(conditions: &Conditions, mut high: f64) -> Option<f64> {
+    conditions.hold_with(factor(high)).then_some(())?;
     let mut low = -SEARCH.most_float_odds;
     while high - low > SEARCH.float_odds_width {
         crate::cancel::checkpoint();

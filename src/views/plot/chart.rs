@@ -7,6 +7,7 @@ use super::figure::{
 
 const DASHES: [&[f64]; 5] = [&[], &[9.0, 4.0], &[12.0, 3.0, 2.5, 3.0], &[4.0, 3.5], &[18.0, 5.0]];
 pub(super) const LEFT: f64 = 78.0;
+const PALE: Colour = plotters::style::RGBColor(200, 200, 200);
 const RIGHT: f64 = WIDTH - 18.0;
 /// A series with more points than this has no markers.
 const MOST_MARKERS: usize = 40;
@@ -67,6 +68,11 @@ impl Series {
     /// Points with no line. One of infinite height is on the top edge.
     pub(super) fn marks(label: &str, glyph: Glyph, colour: Colour, points: Vec<Point>) -> Self {
         Self { glyph, colour, ..Self::reference(label, points).markers_only(3.2) }
+    }
+
+    /// A wide and pale line, for others to be drawn over.
+    pub(super) fn band(label: &str, points: Vec<Point>) -> Self {
+        Self { colour: PALE, width: 5.0, ..Self::reference(label, points) }
     }
 
     pub fn markers_only(self, radius: f64) -> Self {

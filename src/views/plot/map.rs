@@ -89,7 +89,8 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
         Axis::from_end_to_end(if is_endless { scale_for(values()) } else { Scale::Linear }, values())
     });
     let place = |[x, y]: Point| [LEFT + (RIGHT - LEFT) * axes[0].place(x), bottom - HEIGHT * axes[1].place(y)];
-    let heights = || rows.iter().filter_map(|row| (layer.height)(row)).filter(|height| *height <= layer.limit);
+    let heights =
+        || lattice.rows.values().filter_map(|row| (layer.height)(row)).filter(|height| *height <= layer.limit);
     let colours = Axis::from_end_to_end(if scan.is_rate { Scale::Linear } else { scale_for(heights()) }, heights());
     let of_height = |height: f64| if height > layer.limit { ABOVE_CLAIM } else { band(colours.place(height)) };
 

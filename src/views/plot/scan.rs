@@ -154,13 +154,13 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
         |claimed: &f64| *claimed <= WIDE * most.abs() && (y_scale != Scale::Log || *claimed >= least / WIDE);
     for (index, line) in lines.iter().enumerate() {
         let label = if index == 0 { format!("claim {}", lettered(&verdict.formula)) } else { String::new() };
-        chart.series.extend(stretches(points(line, &|row| row.claimed.filter(is_in_view)), &label, Series::reference));
+        chart.series.splice(..0, stretches(points(line, &|row| row.claimed.filter(is_in_view)), &label, Series::band));
     }
     let ratio = |row: &Row| Verdict::ratio(row).filter(|_| row.outcome.value.is_some());
     let ratio_scale = scale_for(all().filter_map(|(_, row)| ratio(row)));
     let mut below =
         Chart::new([&x_label, &format!("{} / claim", scan.subject())], [x_scale, ratio_scale], data(&ratio, false));
-    below.series.push(Series::reference("", all().map(|(at, _)| [to_f64(at), 1.0]).collect()));
+    below.series.insert(0, Series::band("", all().map(|(at, _)| [to_f64(at), 1.0]).collect()));
     if let Some((row, ratio)) = verdict.worst.as_ref().filter(|_| verdict.refutation.is_some()) {
         let at =
             all().find(|(_, other)| scan.grid.is_same(&other.probe, &row.probe)).map(|(at, _)| [to_f64(at), *ratio]);

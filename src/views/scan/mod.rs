@@ -82,12 +82,17 @@ impl Scan {
     }
 
     fn best_lines(&self) -> Vec<String> {
-        let line = |row: &Row| {
-            let is_at_end = self.grid.intervals.iter().any(|&axis| self.grid.is_at_open_end(&row.probe.point, axis));
-            let end = if is_at_end { ", next to an open end, where it may fall further" } else { "" };
-            format!("{} at {}{end}", self.value_text(row), self.place(row))
+        let best = spread(self.best(), MOST_LISTED);
+        let is_at_end =
+            |row: &Row| self.grid.intervals.iter().any(|&axis| self.grid.is_at_open_end(&row.probe.point, axis));
+        let line = |row: &&Row| {
+            format!("{} at {}{}", self.value_text(row), self.place(row), if is_at_end(row) { " (*)" } else { "" })
         };
-        spread(self.best(), MOST_LISTED).into_iter().map(line).collect()
+        let note = best
+            .iter()
+            .any(|row| is_at_end(row))
+            .then(|| "(*) is next to an open end of a range, and the value may fall further there".into());
+        best.iter().map(line).chain(note).collect()
     }
 
     fn slope_lines(&self) -> Vec<String> {
@@ -217,7 +222,7 @@ impl Scan {
             let cells = lines.iter().map(|line| {
                 line.points.iter().find(|(of, _)| of == at).map_or(String::new(), |(_, row)| self.value_text(row))
             });
-            [shown(at)].into_iter().chain(cells).collect()
+            [shown(at).split(" ≈ ").last().unwrap_or_default().to_owned()].into_iter().chain(cells).collect()
         };
         let titles = [axis].into_iter().chain(lines.iter().map(|line| title(&line.label))).collect();
         Some(
@@ -256,10 +261,12 @@ impl LaidOut for Scan {
         if let ([only], true) = (&self.rows[..], self.is_rate && ranges.is_empty()) {
             lines.extend(only.outcome.value.map(|_| ("factor", self.value_text(only))));
         }
-        lines.extend(block("best", self.best_lines()));
+        match &self.verdict {
+            Some(verdict) => lines.extend(self.claim_lines(verdict)),
+            None => lines.extend(block("best", self.best_lines())),
+        }
         lines.extend(block("slope", self.slope_lines()));
         lines.extend(block("formula", self.formula_lines()));
-        lines.extend(self.verdict.iter().flat_map(|verdict| self.claim_lines(verdict)));
         lines.extend(self.is_rate.then(|| ("note", NOT_PROVED.into())));
         lines.extend((!self.is_tight()).then(|| ("note", NOT_TIGHT.into())));
         let measure = self.measure().unwrap_or("each method's measure");
