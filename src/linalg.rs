@@ -134,6 +134,7 @@ pub fn psd_factor(a: MatRef<f64>) -> Option<Mat<f64>> {
 }
 
 /// Over the length of the shorter slice.
+#[inline]
 pub fn add_multiple(target: &mut [f64], factor: f64, other: &[f64]) {
     target.iter_mut().zip(other).for_each(|(target, other)| *target += factor * other);
 }
@@ -143,6 +144,7 @@ pub fn norm(x: &[f64]) -> f64 {
 }
 
 /// The inner product over the length of the shorter slice.
+#[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Independent partial sums let the compiler vectorise.
     let len = a.len().min(b.len());

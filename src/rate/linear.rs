@@ -13,6 +13,11 @@ pub(super) fn factor(odds: f64) -> f64 {
     1.0 / (1.0 + (-odds).exp())
 }
 
+/// For a potential with this much more than the least memory. Steps that vary seldom have such a rate, and each try costs ten times as much.
+pub(super) fn is_worth_trying(depth: usize, is_constant: bool, is_found: bool) -> bool {
+    depth <= usize::from(is_constant) + usize::from(is_found)
+}
+
 fn plan(factor: Rational) -> Plan {
     Plan { factor, ..Plan::new([0, 0], Polynomial::one(), Polynomial::one()) }
 }
@@ -24,8 +29,7 @@ impl<'a> Search<'a> {
         for depth in 0..MEMORIES {
             let is_found = self.best.borrow().is_some();
             let Some(pieces) = self.pieces(depth, false) else { break };
-            // Steps that vary seldom have such a rate, and each try costs ten times as much.
-            if depth > usize::from(pieces.is_constant()) + usize::from(is_found) {
+            if !is_worth_trying(depth, pieces.is_constant(), is_found) {
                 break;
             }
             self.say("a linear rate", pieces, &plan(Rational::ONE));

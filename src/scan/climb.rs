@@ -49,7 +49,9 @@ impl Scanner<'_> {
         let offsets: Vec<f64> = on_curve.map(|row| row.probe.point.shares[axis] - probe.point.shares[axis]).collect();
         let nearest =
             |sign: f64| offsets.iter().map(|offset| sign * offset).filter(|gap| *gap > 0.0).fold(even, f64::min);
-        (nearest(1.0).min(nearest(-1.0)) / 2.0).max(SCAN.least_step)
+        let [below, above] = [-1.0, 1.0].map(nearest);
+        let is_at_kink = below.min(above) <= SCAN.narrow_gap && !self.grid.is_even(&probe.point);
+        if is_at_kink { 0.0 } else { (below.min(above) / 2.0).max(SCAN.least_step) }
     }
 
     fn around(&self, Climber { row: Row { probe, .. }, step }: &Climber) -> Vec<Probe> {

@@ -89,23 +89,27 @@ impl Curve {
     }
 }
 
-fn along_curve(grid: &Grid, rows: &[&Row]) -> Vec<Probe> {
+/// Each aim is a share, and how far from that its value may be, in widths of the gap.
+fn along_curve(grid: &Grid, rows: &[&Row], round: usize) -> Vec<Probe> {
     let (axis, mut probes) = (grid.intervals[0], Vec::new());
     let curve = Curve::new(rows, axis);
     for (gap, pair) in rows.windows(2).enumerate() {
         let (left, width) = (curve.shares[gap], curve.shares[gap + 1] - curve.shares[gap]);
         let is_edge = pair[0].outcome.status != pair[1].outcome.status;
-        let (shares, reach) = match curve.kink(gap) {
-            Some(kink) => (
-                vec![kink - width / SCAN.kink_straddle, kink + width / SCAN.kink_straddle],
-                width / SCAN.kink_straddle / 3.0,
-            ),
-            None if is_edge => (vec![left + width / 3.0, left + width / 1.5], width / 20.0),
-            None => continue,
+        let straddle = |kink: f64, share: f64| [-share, share].map(|side| (kink + side * width, share / 3.0));
+        let aims = match curve.kink(gap) {
+            Some(kink) if width > SCAN.narrow_gap => straddle(kink, SCAN.straddles[0]),
+            Some(kink) if round + 1 < SCAN.kink_rounds => straddle(kink, SCAN.straddles[1]),
+            // The kink itself is often the simplest fraction in its gap.
+            Some(kink) if round < SCAN.kink_rounds => [(kink, 1.0 / 50.0), (left + width / 2.0, 0.49)],
+            _ if is_edge && width > SCAN.least_gap => {
+                [1.0, 2.0].map(|thirds| (left + thirds * width / 3.0, 1.0 / 20.0))
+            }
+            _ => continue,
         };
-        let inside =
-            shares.into_iter().filter(|share| width > SCAN.least_gap && left < *share && *share < left + width);
-        let points = inside.filter_map(|share| grid.moved(&pair[0].probe.point, &[(axis, Aim::Near(share, reach))]));
+        let inside = aims.into_iter().filter(|(share, _)| left < *share && *share < left + width);
+        let points = inside
+            .filter_map(|(share, reach)| grid.moved(&pair[0].probe.point, &[(axis, Aim::Near(share, reach * width))]));
         probes.extend(points.map(|point| pair[0].probe.at(point)));
     }
     probes
@@ -121,7 +125,7 @@ impl Scanner<'_> {
         };
         for round in 0..rounds {
             let of_curve = |rows: &Vec<&Row>| match grid.intervals.len() {
-                1 => along_curve(grid, rows),
+                1 => along_curve(grid, rows, round),
                 _ => Lattice::new(grid, rows).halving(grid, Lattice::CELL >> round),
             };
             let probes: Vec<Probe> = grouped(&self.rows, |probe| grid.curve(probe)).iter().flat_map(of_curve).collect();

@@ -10,9 +10,13 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     map_halvings: u32 = 2,
     /// A round cuts the gap at an edge in three.
     most_rounds: usize = 6,
-    /// At a kink, it puts a point on each side of the likely place, at the gap's width over this.
-    kink_straddle: f64 = 25.0,
-    /// A gap this narrow is left alone, since no figure could show it.
+    /// At a kink, it puts a point this share of the gap to each side of the likely place: in a wide gap, and in a narrow one.
+    straddles: [f64; 2] = [0.04, 0.2],
+    /// A best point beside a gap this narrow needs no further search.
+    narrow_gap: f64 = 3e-3,
+    /// Solves near a kink are the slowest, so a narrow gap has only this many rounds. The last aims at the kink itself.
+    kink_rounds: usize = 3,
+    /// A gap this narrow at an edge is left alone, since no figure could show it.
     least_gap: f64 = 3e-4,
     /// A gap has a kink if the curve bends this many times as sharply there as beside it,
     kink_sharpness: f64 = 4.0,

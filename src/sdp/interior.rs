@@ -16,7 +16,9 @@ super::settings::settings! { pub const INTERIOR = InteriorSettings {
     /// A t below this share of the point's size may be rounding.
     least_margin: f64 = 1e-13,
     /// A solution that is this many times as long as the present point, and as F₀, is taken for none.
-    reach: f64 = 1e3,
+    reach: f64 = 20.0,
+    /// It says no only once the gap is this share of t, so that t is worth reporting.
+    settled: f64 = 0.05,
     /// A term that the others give to within this share of its size adds nothing.
     dependent: f64 = 1e-9,
     /// An entry below this, among columns of length 1, is a rounded zero.
@@ -157,16 +159,19 @@ impl Shape {
         lengths.next().unwrap_or(0.0)
     }
 
-    /// Whether `constant` plus some combination of the `terms` is positive definite.
-    pub fn has_interior(&self, constant: Vec<f64>, terms: Vec<Vec<f64>>) -> bool {
-        small::vectorised(
+    /// Whether `constant` plus some combination of the `terms` is positive definite. If not, the error is about how much of the
+    /// identity the best one lacks.
+    pub fn interior(&self, constant: Vec<f64>, terms: Vec<Vec<f64>>) -> Result<(), f64> {
+        let mut margin = f64::NAN;
+        let found = small::vectorised(
             #[inline(always)]
-            || self.search(constant, terms).is_some(),
-        )
+            || self.search(constant, terms, &mut margin),
+        );
+        found.ok_or(-margin)
     }
 
     #[inline(always)]
-    fn search(&self, mut constant: Vec<f64>, terms: Vec<Vec<f64>>) -> Option<()> {
+    fn search(&self, mut constant: Vec<f64>, terms: Vec<Vec<f64>>, margin: &mut f64) -> Option<()> {
         let (mut terms, identity, order) = (orthonormal(terms), self.identity(), self.order() as f64);
         terms.iter().for_each(|term| take_off(&mut constant, term));
         let length = norm(&constant).max(f64::MIN_POSITIVE);
@@ -183,15 +188,18 @@ impl Shape {
         for _ in 0..INTERIOR.most_iterations {
             let slack = combined(&x, constant.clone());
             let (lower, size) = (self.cholesky(&slack)?, norm(&x).max(1.0));
+            *margin = x[count];
             if x[count] > INTERIOR.least_margin * size {
                 return Some(());
             }
             // Any solution has ⟨F₀, Z⟩ + Σ xᵢ⟨Fᵢ, Z⟩ > 0.
             let misses: Vec<f64> = terms[..count].iter().map(|term| dot(term, &dual)).collect();
-            (dot(&constant, &dual) + INTERIOR.reach * size * norm(&misses) > 0.0).then_some(())?;
+            let (gap, is_refuted) =
+                (dot(&slack, &dual), dot(&constant, &dual) + INTERIOR.reach * size * norm(&misses) < 0.0);
+            (!is_refuted || gap > INTERIOR.settled * x[count].abs()).then_some(())?;
 
             let (left, right) = (self.inverse_of_factor(&lower), self.cholesky(&dual)?);
-            let (inverse, gap) = (self.product(&self.transposed(&left), &left), dot(&slack, &dual));
+            let inverse = self.product(&self.transposed(&left), &left);
             let mut scaled = Vec::with_capacity(count + 1);
             for term in &terms {
                 scaled.push(self.product(&self.product(&left, term), &right));
@@ -304,6 +312,6 @@ fn lyapunovs_inequality_has_an_interior_exactly_for_a_stable_matrix() {
         };
         let terms = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]].map(term).to_vec();
         let constant = vec![-1.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0];
-        assert_eq!(shape.has_interior(constant, terms), radius < 1.0, "{radius}, {skew}");
+        assert_eq!(shape.interior(constant, terms).is_ok(), radius < 1.0, "{radius}, {skew}");
     }
 }

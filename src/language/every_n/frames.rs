@@ -114,7 +114,7 @@ impl Parts {
         let (name, anchor) = points.first().cloned().unwrap_or_default();
         let gap = |(other, point): &(String, Combination)| (format!("{name} - {other}"), anchor.minus(point));
         let (start, origin) =
-            ((method.start_name(), recorder.start.clone()), (method.origin_name(), Combination::default()));
+            ((method.start_name.clone(), recorder.start.clone()), (method.origin_name(), Combination::default()));
         let first = [(format!("{} - {}", start.0, origin.0), start.1.clone()), gap(&start), gap(&origin)];
         let anchored =
             first.into_iter().take(if points.is_empty() { 1 } else { 3 }).chain(points.iter().skip(1).map(gap));

@@ -40,6 +40,7 @@ impl Stepwise {
             let oracles = stated.statement.oracles.iter().map(|oracle| (oracle.name.clone(), oracle.class.clone()));
             return Ok(Self {
                 oracles: oracles.collect(),
+                start_name: Self::name_of_start(&program),
                 metric: None,
                 last_step: LastStep::default(),
                 has_drift: false,
@@ -55,6 +56,7 @@ impl Stepwise {
         };
         let method = Self {
             last_step: LastStep::default(),
+            start_name: Self::name_of_start(&program),
             oracles: vec![("A".into(), OracleClass::of_operators(class))],
             metric: Some(metric),
             has_drift: !class.has_fixed_point(),

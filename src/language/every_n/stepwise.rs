@@ -16,6 +16,7 @@ pub(super) const MOST_FIRST_STEPS: usize = 24;
 /// A method whose steps do not depend on their number.
 pub struct Stepwise {
     pub(super) program: Program,
+    pub(super) start_name: String,
     pub(super) oracles: Vec<(String, OracleClass)>,
     /// That of a text on T or A.
     pub(super) metric: Option<Metric>,
@@ -54,7 +55,7 @@ impl Stepwise {
     }
 
     pub(super) fn default_start(&self) -> Option<String> {
-        self.program.has_default_start().then(|| DEFAULT_START.replace("start", &self.start_name()))
+        self.program.has_default_start().then(|| DEFAULT_START.replace("start", &self.start_name))
     }
 
     /// `ends` are the names of the output, and of the point before it.
@@ -104,8 +105,7 @@ impl Stepwise {
     }
 
     /// As the text reads it: by a fixed index if it does, or else in its first step.
-    pub(super) fn start_name(&self) -> String {
-        let program = &self.program;
+    pub(super) fn name_of_start(program: &Program) -> String {
         let reads = program.parts().filter_map(Expression::reference);
         let names = reads.filter_map(|read| {
             let (variable, [slope, offset]) = (&program.variables[read.variable], read.plain_index?);
@@ -127,6 +127,6 @@ impl Stepwise {
     }
 
     pub(super) fn origin_name(&self) -> String {
-        if self.has_star { "star".into() } else { self.start_name() }
+        if self.has_star { "star".into() } else { self.start_name.clone() }
     }
 }

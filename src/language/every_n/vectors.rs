@@ -77,8 +77,8 @@ impl Stepwise {
         recorder.vectors.is_idle = false;
         recorder.names.push((Combination::default(), self.origin_name()));
         if self.has_star {
-            recorder.start = recorder.new_vector(format!("{} - star", self.start_name()))?;
-            recorder.names.push((recorder.start.clone(), self.start_name()));
+            recorder.start = recorder.new_vector(format!("{} - star", self.start_name))?;
+            recorder.names.push((recorder.start.clone(), self.start_name.clone()));
         }
         Ok(recorder)
     }

@@ -30,8 +30,8 @@ struct Condition<'a> {
     floats: Floats<'a>,
     /// The place of its window in the induction.
     window: usize,
-    /// For each column that it has, the two parts.
-    parts: Vec<(usize, [Quadratic; 2])>,
+    /// What the columns add to it, in order: as they are, and times the factor.
+    parts: [Vec<(usize, Quadratic)>; 2],
     /// The directions of runs at rest, as columns.
     at_rest: Vec<DVector<f64>>,
 }
@@ -81,18 +81,18 @@ impl Condition<'_> {
         is_signed: &[bool],
         is_dropped: &mut [bool],
     ) -> Matrix {
-        let facts = || self.parts.iter().filter(|(column, _)| *column == 0 || *column >= first_fact);
+        let facts = || self.parts[0].iter().filter(|(column, _)| *column == 0 || *column >= first_fact);
         let on = |runs: &Matrix, part: &Quadratic| {
             runs.transpose() * &part.matrix * runs / -part.size().max(f64::MIN_POSITIVE)
         };
-        for (column, [part, _]) in facts().filter(|(column, _)| !is_dropped[*column]) {
+        for (column, part) in facts().filter(|(column, _)| !is_dropped[*column]) {
             let slack = on(&candidates, part);
             let margin = Matrix::identity(slack.nrows(), slack.nrows()) * INTERIOR.rounded_zero;
             if slack.amax() > INTERIOR.rounded_zero && !(is_signed[*column] && (&slack + margin).cholesky().is_some()) {
                 candidates *= null_space(&slack);
             }
         }
-        for (column, [part, _]) in facts() {
+        for (column, part) in facts() {
             is_dropped[*column] |= on(&candidates, part).amax() > INTERIOR.rounded_zero;
         }
         self.at_rest.extend(candidates.column_iter().map(Into::into));
@@ -101,9 +101,9 @@ impl Condition<'_> {
 
     /// Rows and columns whose part of the matrix decides whether it is semidefinite, once it vanishes on the runs at rest.
     fn kept(&self, is_dropped: &[bool]) -> Vec<usize> {
-        let (size, live) = (self.floats.size(), self.parts.iter().filter(|(column, _)| !is_dropped[*column]));
-        let matrices: Vec<&Matrix> = live.flat_map(|(_, parts)| parts).map(|part| &part.matrix).collect();
-        let unread = null_space(&stacked(&matrices, size));
+        let (size, live) = (self.floats.size(), self.parts.iter().flatten().filter(|(column, _)| !is_dropped[*column]));
+        let matrices: Vec<Matrix> = live.map(|(_, part)| &part.matrix / part.size().max(f64::MIN_POSITIVE)).collect();
+        let unread = null_space(&stacked(&Vec::from_iter(&matrices), size));
         let mut directions: Vec<Vec<f64>> = self.at_rest.iter().map(|run| run.as_slice().to_vec()).collect();
         directions.extend(unread.column_iter().map(|column| column.iter().copied().collect()));
         let mut kept: Vec<usize> = (0..size).collect();
@@ -144,21 +144,23 @@ impl Conditions {
         let slope = Units::new(&induction.step, induction.first).slope;
         let condition = |window: usize, t: u128| {
             let floats = Floats::new(windows[window], Rational::from(t) + Rational::from(induction.first), &slope);
-            let zero = floats.quadratic(&Default::default());
             let minus = |Quadratic { matrix, numbers }| Quadratic { matrix: -matrix, numbers: -numbers };
             let at = |frame: usize, term: Term| {
                 floats.quadratic(&windows[window].frames[frame].term(term).unwrap_or_default())
             };
             let of_term = |&term: &Term| match window {
-                STEP => [minus(at(1, term)), at(0, term)],
-                CLOSING => [at(0, term), zero.clone()],
-                _ => [minus(at(0, term)), zero.clone()],
+                STEP => minus(at(1, term)),
+                CLOSING => at(0, term),
+                _ => minus(at(0, term)),
             };
-            let taken_off = |quantity| [minus(floats.quadratic(quantity)), zero.clone()];
-            let mut parts: Vec<_> = (1..).zip(terms.iter().map(of_term)).collect();
+            let measure = (window == CLOSING).then(|| (0, minus(floats.quadratic(&induction.measure))));
             let own_facts = (first_fact..).zip(facts()).filter(|(_, (of, _))| *of == window);
-            parts.extend(own_facts.map(|(column, (_, fact))| (column, taken_off(&fact.slack))));
-            parts.extend((window == CLOSING).then(|| (0, taken_off(&induction.measure))));
+            let of_facts = own_facts.map(|(column, (_, fact))| (column, minus(floats.quadratic(&fact.slack))));
+            let multiplied = terms.iter().filter(|_| window == STEP).map(|&term| at(0, term));
+            let parts = [
+                measure.into_iter().chain((1..).zip(terms.iter().map(of_term))).chain(of_facts).collect(),
+                (1..).zip(multiplied).collect(),
+            ];
             Condition { floats, window, parts, at_rest: Vec::new() }
         };
         let samples = if is_constant(induction) { &SEARCH.samples[..1] } else { &SEARCH.samples[..] };
@@ -170,8 +172,8 @@ impl Conditions {
             .collect();
         conditions
             .iter()
-            .flat_map(|condition| &condition.parts)
-            .all(|(_, [part, _])| part.size().is_finite())
+            .flat_map(|condition| &condition.parts[0])
+            .all(|(_, part)| part.size().is_finite())
             .then_some(())?;
 
         for is_flat in [false, true] {
@@ -204,9 +206,13 @@ impl Conditions {
         let half = |column: usize, side: usize| {
             let (mut equations, mut blocks) = (Vec::new(), Vec::new());
             for (Condition { floats, parts, at_rest, .. }, kept) in conditions.iter().zip(&kept) {
-                let zero = || floats.quadratic(&Default::default());
-                let part =
-                    parts.iter().find(|(of, _)| *of == column).map_or_else(zero, |(_, parts)| parts[side].clone());
+                let Ok(place) = parts[side].binary_search_by_key(&column, |(of, _)| *of) else {
+                    let count = floats.window.statement.numbers.len() + at_rest.len() * floats.size();
+                    equations.resize(equations.len() + count, 0.0);
+                    blocks.resize(blocks.len() + kept.len().pow(2), 0.0);
+                    continue;
+                };
+                let part = &parts[side][place].1;
                 equations.extend(&part.numbers);
                 at_rest.iter().for_each(|run| equations.extend(&(&part.matrix * run)));
                 blocks.extend(kept.iter().flat_map(|&i| kept.iter().map(move |&j| (i, j))).map(|at| part.matrix[at]));
@@ -231,23 +237,22 @@ impl Conditions {
         let is_fixed = |row: &usize| columns.iter().all(|column| column[length + row] == 0.0);
         let fixed: Vec<usize> = (0..equations).filter(is_fixed).collect();
         eliminate(&mut columns, &fixed, 1).then_some(())?;
-        columns.iter_mut().for_each(|column| {
-            let mut row = 0..;
-            column.retain(|_| row.next().is_some_and(|row| fixed.binary_search(&(row % length)).is_err()));
-        });
+        let left: Vec<usize> = (0..2 * length).filter(|row| !fixed.contains(&(row % length))).collect();
+        let columns = columns.iter().map(|column| left.iter().map(|&row| column[row]).collect()).collect();
         let shape =
             Shape { diagonal: signed.len(), blocks: kept.iter().map(Vec::len).filter(|size| *size > 0).collect() };
         Some(Self { columns, equations: equations - fixed.len(), shape })
     }
 
-    pub fn hold_with(&self, factor: f64) -> bool {
+    /// The error is their shortfall, as [`Shape::interior`] has it.
+    pub fn hold_with(&self, factor: f64) -> Result<(), f64> {
         let at_factor = |column: &Vec<f64>| {
             let (fixed, multiplied) = column.split_at(column.len() / 2);
             fixed.iter().zip(multiplied).map(|(fixed, multiplied)| fixed + factor * multiplied).collect()
         };
         let mut columns: Vec<Vec<f64>> = self.columns.iter().map(at_factor).collect();
         if !eliminate(&mut columns, &Vec::from_iter(0..self.equations), 1) {
-            return false;
+            return Err(f64::NAN);
         }
         // A weight that the equations make zero need not be positive.
         let is_free = |row: &usize| columns.iter().any(|column| column[*row].abs() > INTERIOR.rounded_zero);
@@ -257,6 +262,6 @@ impl Conditions {
             free.iter().map(|&row| column[row]).chain(column[first_block..].iter().copied()).collect()
         };
         let shape = Shape { diagonal: free.len(), ..self.shape.clone() };
-        shape.has_interior(matrix(&columns[0]), columns[1..].iter().map(matrix).collect())
+        shape.interior(matrix(&columns[0]), columns[1..].iter().map(matrix).collect())
     }
 }

@@ -231,6 +231,6 @@ impl Search {
         let shape = Shape { diagonal: rows - 1 + lines, blocks };
         let is_possible = eliminate(&mut columns, &[0], 1);
         columns.iter_mut().for_each(|column| _ = column.remove(0));
-        Some(is_possible && shape.has_interior(columns.remove(0), columns))
+        Some(is_possible && shape.interior(columns.remove(0), columns).is_ok())
     }
 }

@@ -1,13 +1,13 @@
 //! The best linear factor in plain floats, in milliseconds and with no proof, or else a cycle.
 //!
-//! It has the potentials of [`linear`](super::linear), which takes one more step of memory for as long as that gains. A longer memory
-//! includes a shorter one, so here the bisection begins with the second, which is mostly the last.
+//! It tries the potentials that [`linear`](super::linear) does, in the same order.
 
 mod conditions;
 mod cycle;
 mod window;
 
-use super::linear::factor;
+use super::MEMORIES;
+use super::linear::{factor, is_worth_trying};
 use super::settings::SEARCH;
 use crate::language::Stepwise;
 use crate::statement::induction::Induction;
@@ -23,21 +23,20 @@ pub enum Convergence {
 
 /// `plain` is the induction with the least memory.
 pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
-    let is_constant = window::is_constant(plain);
-    let deeper = |depth: usize| Conditions::new(&method.induction(method.least_memory() + depth, 0).ok()?);
-    let least = || least_odds(&Conditions::new(plain)?, SEARCH.most_float_odds);
-    let best = if is_constant || least().is_some() {
-        deeper(1).and_then(|second| least_odds(&second, SEARCH.most_float_odds))
-    } else {
-        None
-    };
-    let with_third = |odds: f64| {
-        let third = deeper(2).filter(|third| third.hold_with(factor(odds - SEARCH.least_odds_gain)))?;
-        let has_gained =
-            Conditions::new(plain).is_none_or(|first| !first.hold_with(factor(odds + SEARCH.least_odds_gain)));
-        has_gained.then(|| least_odds(&third, odds - SEARCH.least_odds_gain))?
-    };
-    let best = best.map(|odds| with_third(odds).unwrap_or(odds)).or_else(least);
+    let (mut best, is_constant) = (None, window::is_constant(plain));
+    for depth in 0..MEMORIES {
+        if !is_worth_trying(depth, is_constant, best.is_some()) {
+            break;
+        }
+        let deeper = (depth > 0).then(|| method.induction(method.least_memory() + depth, 0));
+        let Ok(induction) = deeper.as_ref().map_or(Ok(plain), Result::as_ref) else { break };
+        let high = best.map_or(SEARCH.most_float_odds, |best| best - SEARCH.least_odds_gain);
+        match Conditions::new(induction).and_then(|conditions| least_odds(&conditions, high)) {
+            Some(odds) => best = Some(odds),
+            None if best.is_some() => break,
+            None => {}
+        }
+    }
     let period = || is_constant.then(|| cycle::period(plain, method.has_least())).flatten();
     best.map(factor)
         .map(Convergence::Factor)
@@ -45,13 +44,34 @@ pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
         .unwrap_or(Convergence::Unknown)
 }
 
+/// Below the least factor, the conditions fall short by an amount that is nearly linear in the factor. So a secant through two
+/// such shortfalls takes the place of most of a bisection.
 fn least_odds(conditions: &Conditions, mut high: f64) -> Option<f64> {
-    conditions.hold_with(factor(high)).then_some(())?;
-    let mut low = -SEARCH.most_float_odds;
+    conditions.hold_with(factor(high)).ok()?;
+    let (mut low, mut shortfalls) = (-SEARCH.most_float_odds, Vec::<[f64; 2]>::new());
     while high - low > SEARCH.float_odds_width {
         crate::cancel::checkpoint();
-        let middle = low.midpoint(high);
-        *(if conditions.hold_with(factor(middle)) { &mut high } else { &mut low }) = middle;
+        let secant = shortfalls.last_chunk().and_then(|&[[first, of_first], [last, of_last]]| {
+            // It aims a little low, since only a miss gives a shortfall.
+            let aim = last + SEARCH.secant_share * (last - first) * of_last / (of_first - of_last);
+            let odds = (aim / (1.0 - aim)).ln();
+            (of_last < SEARCH.secant_gain * of_first && odds < high)
+                .then(|| odds.max(low + 0.99 * SEARCH.float_odds_width))
+        });
+        // Most factors are near 1/2 on this scale, or near the last memory's.
+        let near = match shortfalls.is_empty() {
+            true if high == SEARCH.most_float_odds => 0.0,
+            true => low.midpoint(high).max(high - 0.5 * (1.0 + high.abs())),
+            false => low.midpoint(high).min(low + 1.0 + 0.5 * low.abs()),
+        };
+        let odds = secant.unwrap_or(near);
+        match conditions.hold_with(factor(odds)) {
+            Ok(()) => high = odds,
+            Err(shortfall) => {
+                low = odds;
+                shortfalls.push([factor(odds), shortfall]);
+            }
+        }
     }
     Some(high)
 }

@@ -63,13 +63,15 @@ impl<'a> Floats<'a> {
     }
 
     pub fn quadratic(&self, quantity: &Quantity) -> Quadratic {
-        let mut half = DMatrix::zeros(self.size(), self.size());
-        for (weight, [u, v]) in &quantity.products {
-            half.ger(self.number(weight) / 2.0, &self.vector(u), &self.vector(v), 1.0);
+        let mut matrix = DMatrix::zeros(self.size(), self.size());
+        for (weight, sides) in &quantity.products {
+            let (half, [u, v]) = (self.number(weight) / 2.0, sides.each_ref().map(|side| self.vector(side)));
+            matrix.ger(half, &u, &v, 1.0);
+            matrix.ger(half, &v, &u, 1.0);
         }
         let mut numbers = DVector::zeros(self.window.statement.numbers.len());
         quantity.numbers.terms().for_each(|(number, weight)| numbers[number] = self.number(weight) * self.slope);
-        Quadratic { matrix: half.transpose() + half, numbers }
+        Quadratic { matrix, numbers }
     }
 
     /// The vectors of a frame, as rows.
