@@ -101,7 +101,9 @@ fn along_curve(grid: &Grid, rows: &[&Row], round: usize) -> Vec<Probe> {
             Some(kink) if width > SCAN.narrow_gap => straddle(kink, SCAN.straddles[0]),
             Some(kink) if round + 1 < SCAN.kink_rounds => straddle(kink, SCAN.straddles[1]),
             // The kink itself is often the simplest fraction in its gap.
-            Some(kink) if round < SCAN.kink_rounds => [(kink, 1.0 / 50.0), (left + width / 2.0, 0.49)],
+            Some(kink) if round < SCAN.kink_rounds && pair[0].probe.steps < Some(SCAN.long_run) => {
+                [(kink, 1.0 / 50.0), (left + width / 2.0, 0.49)]
+            }
             _ if is_edge && width > SCAN.least_gap => {
                 [1.0, 2.0].map(|thirds| (left + thirds * width / 3.0, 1.0 / 20.0))
             }

@@ -14,8 +14,10 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     straddles: [f64; 2] = [0.04, 0.2],
     /// A best point beside a gap this narrow needs no further search.
     narrow_gap: f64 = 3e-3,
-    /// Solves near a kink are the slowest, so a narrow gap has only this many rounds. The last aims at the kink itself.
+    /// Solves near a kink are the slowest, so a narrow gap has only this many rounds. The last aims at the kink itself,
     kink_rounds: usize = 3,
+    /// and is left out from this many steps on, where a kink is seldom at a simple fraction.
+    long_run: usize = 16,
     /// A gap this narrow at an edge is left alone, since no figure could show it.
     least_gap: f64 = 3e-4,
     /// A gap has a kink if the curve bends this many times as sharply there as beside it,

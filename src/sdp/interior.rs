@@ -19,6 +19,10 @@ super::settings::settings! { pub const INTERIOR = InteriorSettings {
     reach: f64 = 20.0,
     /// It says no only once the gap is this share of t, so that t is worth reporting.
     settled: f64 = 0.05,
+    /// A t above minus this means that some combination is semidefinite.
+    no_shortfall: f64 = 1e-9,
+    /// A row that has this share of Z's trace there is zero in all of those.
+    forcing_weight: f64 = 1e-4,
     /// A term that the others give to within this share of its size adds nothing.
     dependent: f64 = 1e-9,
     /// An entry below this, among columns of length 1, is a rounded zero.
@@ -34,6 +38,14 @@ super::settings::settings! { pub const INTERIOR = InteriorSettings {
 pub struct Shape {
     pub diagonal: usize,
     pub blocks: Vec<usize>,
+}
+
+/// Why no combination is positive definite.
+pub struct Miss {
+    /// About how much of the identity the best one lacks.
+    pub shortfall: f64,
+    /// If that is nothing, the rows that keep it from being definite. Those of the diagonal part count first.
+    pub zero_rows: Vec<usize>,
 }
 
 /// Combines the columns until their entries at these `rows` are zero, and drops one column for each independent row. The first
@@ -159,19 +171,30 @@ impl Shape {
         lengths.next().unwrap_or(0.0)
     }
 
-    /// Whether `constant` plus some combination of the `terms` is positive definite. If not, the error is about how much of the
-    /// identity the best one lacks.
-    pub fn interior(&self, constant: Vec<f64>, terms: Vec<Vec<f64>>) -> Result<(), f64> {
-        let mut margin = f64::NAN;
+    /// Whether `constant` plus some combination of the `terms` is positive definite.
+    pub fn interior(&self, constant: Vec<f64>, terms: Vec<Vec<f64>>) -> Result<(), Miss> {
+        let (mut margin, mut dual) = (f64::NAN, Vec::new());
         let found = small::vectorised(
             #[inline(always)]
-            || self.search(constant, terms, &mut margin),
+            || self.search(constant, terms, &mut margin, &mut dual),
         );
-        found.ok_or(-margin)
+        found.ok_or_else(|| {
+            let of_blocks = self.places().flat_map(|(size, at)| at.step_by(size + 1));
+            let weights = (0..self.diagonal).chain(of_blocks).map(|place| dual[place]).enumerate();
+            let is_zero =
+                |(_, weight): &(usize, f64)| -margin < INTERIOR.no_shortfall && *weight > INTERIOR.forcing_weight;
+            Miss { shortfall: -margin, zero_rows: weights.filter(is_zero).map(|(row, _)| row).collect() }
+        })
     }
 
     #[inline(always)]
-    fn search(&self, mut constant: Vec<f64>, terms: Vec<Vec<f64>>, margin: &mut f64) -> Option<()> {
+    fn search(
+        &self,
+        mut constant: Vec<f64>,
+        terms: Vec<Vec<f64>>,
+        margin: &mut f64,
+        dual: &mut Vec<f64>,
+    ) -> Option<()> {
         let (mut terms, identity, order) = (orthonormal(terms), self.identity(), self.order() as f64);
         terms.iter().for_each(|term| take_off(&mut constant, term));
         let length = norm(&constant).max(f64::MIN_POSITIVE);
@@ -183,8 +206,8 @@ impl Shape {
             terms.iter().zip(weights).for_each(|(term, weight)| add_multiple(&mut sum, *weight, term));
             sum
         };
-        let (mut x, mut dual) = (vec![0.0; count + 1], identity.iter().map(|entry| entry / order).collect::<Vec<_>>());
-        x[count] = -2.0;
+        let mut x = [vec![0.0; count], vec![-2.0]].concat();
+        *dual = identity.iter().map(|entry| entry / order).collect();
         for _ in 0..INTERIOR.most_iterations {
             let slack = combined(&x, constant.clone());
             let (lower, size) = (self.cholesky(&slack)?, norm(&x).max(1.0));
@@ -193,12 +216,13 @@ impl Shape {
                 return Some(());
             }
             // Any solution has ⟨F₀, Z⟩ + Σ xᵢ⟨Fᵢ, Z⟩ > 0.
-            let misses: Vec<f64> = terms[..count].iter().map(|term| dot(term, &dual)).collect();
+            let misses: Vec<f64> = terms[..count].iter().map(|term| dot(term, dual)).collect();
             let (gap, is_refuted) =
-                (dot(&slack, &dual), dot(&constant, &dual) + INTERIOR.reach * size * norm(&misses) < 0.0);
+                (dot(&slack, dual), dot(&constant, dual) + INTERIOR.reach * size * norm(&misses) < 0.0);
             (!is_refuted || gap > INTERIOR.settled * x[count].abs()).then_some(())?;
+            (gap > INTERIOR.least_margin).then_some(())?;
 
-            let (left, right) = (self.inverse_of_factor(&lower), self.cholesky(&dual)?);
+            let (left, right) = (self.inverse_of_factor(&lower), self.cholesky(dual)?);
             let inverse = self.product(&self.transposed(&left), &left);
             let mut scaled = Vec::with_capacity(count + 1);
             for term in &terms {
@@ -210,24 +234,24 @@ impl Shape {
                 let side = terms.iter().enumerate().map(|(i, term)| f64::from(i == count) + dot(term, &goal));
                 let dx = solved(&newton, side.collect());
                 let d_slack = combined(&dx, vec![0.0; slack.len()]);
-                let next = plus(&goal, -1.0, &self.product(&inverse, &self.product(&d_slack, &dual)));
+                let next = plus(&goal, -1.0, &self.product(&inverse, &self.product(&d_slack, dual)));
                 let d_dual: Vec<f64> = next
                     .iter()
                     .zip(self.transposed(&next))
-                    .zip(&dual)
+                    .zip(&*dual)
                     .map(|((a, b), old)| a.midpoint(b) - old)
                     .collect();
-                let lengths = [(&slack, &d_slack), (&dual, &d_dual)].map(|(from, by)| self.longest_step(from, by));
+                let lengths = [(&slack, &d_slack), (&*dual, &d_dual)].map(|(from, by)| self.longest_step(from, by));
                 (dx, d_slack, d_dual, lengths)
             };
             let (_, d_slack, d_dual, lengths) = direction(vec![0.0; slack.len()]);
-            let share = dot(&plus(&slack, lengths[0], &d_slack), &plus(&dual, lengths[1], &d_dual)) / gap;
+            let share = dot(&plus(&slack, lengths[0], &d_slack), &plus(dual, lengths[1], &d_dual)) / gap;
             let bend = plus(&self.product(&d_slack, &d_dual), -share.powi(2).clamp(1e-3, 1.0) * gap / order, &identity);
             let (dx, _, d_dual, lengths) =
                 direction(self.product(&inverse, &bend).iter().map(|entry| -entry).collect());
             (lengths != [0.0; 2]).then_some(())?;
             add_multiple(&mut x, lengths[0], &dx);
-            add_multiple(&mut dual, lengths[1], &d_dual);
+            add_multiple(dual, lengths[1], &d_dual);
         }
         None
     }

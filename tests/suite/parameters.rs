@@ -50,7 +50,7 @@ fn every_job_takes_a_value_and_says_when_it_needs_one() {
     desk.write("km.txt", "a in (0, 1)\ny[k+1] = y[k] - a*A(y[k])");
     let jobs = [
         ("--steps 1", "1.0000000"),
-        ("check --steps 1", "verdict  optimal"),
+        ("check --steps 1", "optimal: the invariants hold"),
         ("matrix --steps 1", "1/2"),
         ("prove --steps 1 -o proof.json", "exactly 1 "),
         ("worst-case --steps 1", "1.0000000"),

@@ -110,8 +110,13 @@ impl OpenText {
                 Blank::Parameter(place) => {
                     let Parameter { name, span, .. } = &self.parameters()[place];
                     let assignment = format!("{name} = {value}");
-                    let reads =
-                        self.program.parts().filter(|part| part.reference().is_some_and(|read| read.name == *name));
+                    let is_left = |other: &usize| values.iter().all(|(blank, _)| *blank != Blank::Parameter(*other));
+                    let ends = (0..self.parameters().len())
+                        .filter(is_left)
+                        .flat_map(|other| self.parameters()[other].formulas());
+                    let indices = self.program.statements().filter_map(|statement| statement.target.index.as_deref());
+                    let parts = self.program.expressions().chain(indices).chain(ends).flat_map(Expression::all);
+                    let reads = parts.filter(|part| part.reference().is_some_and(|read| read.name == *name));
                     let first_read = reads.map(|part| part.span.start).min();
                     // A range may stand below its use, and an assignment may not.
                     if first_read.is_some_and(|first| first < span.start) {

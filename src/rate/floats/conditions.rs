@@ -2,7 +2,8 @@
 //!
 //! A run can be at rest: at the solution with any gradients that sum to zero, or anywhere on a flat function. Each condition is
 //! zero on such a run, so its matrix must vanish in that direction. That is imposed as equations, and the direction is taken out.
-//! What is left has an interior, and a point in it is a proof up to rounding. A direction that is missed can only lose a factor.
+//! What is left has an interior, and a point in it is a proof up to rounding. Where that is not enough, the
+//! solver names further rows to make zero. A direction that is missed, or one too many, can only lose a factor.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -12,7 +13,7 @@ use crate::exact::is_negative;
 use crate::linalg::norm;
 use crate::rate::pieces::Units;
 use crate::rate::settings::SEARCH;
-use crate::sdp::interior::{INTERIOR, Shape, eliminate, kernel};
+use crate::sdp::interior::{INTERIOR, Miss, Shape, eliminate, kernel};
 use crate::statement::induction::{Combination, Induction, Term};
 
 type Matrix = DMatrix<f64>;
@@ -244,15 +245,36 @@ impl Conditions {
         Some(Self { columns, equations: equations - fixed.len(), shape })
     }
 
-    /// The error is their shortfall, as [`Shape::interior`] has it.
-    pub fn hold_with(&self, factor: f64) -> Result<(), f64> {
+    /// The same conditions with these rows of their matrix zero.
+    pub fn with_zero_rows(&self, rows: &[usize]) -> Self {
+        let (mut equations, mut entries) = (Vec::from_iter(0..self.equations), Vec::new());
+        let (mut shape, mut first_row, mut at) = (Shape::default(), 0, self.equations);
+        for size in std::iter::repeat_n(1, self.shape.diagonal).chain(self.shape.blocks.iter().copied()) {
+            let is_kept = |row: &usize| !rows.contains(&(first_row + row));
+            for entry in 0..size * size {
+                if is_kept(&(entry / size)) && is_kept(&(entry % size)) { &mut entries } else { &mut equations }
+                    .push(at + entry);
+            }
+            match (0..size).filter(is_kept).count() {
+                kept if first_row < self.shape.diagonal => shape.diagonal += kept,
+                kept => shape.blocks.extend(Some(kept).filter(|kept| *kept > 0)),
+            }
+            (first_row, at) = (first_row + size, at + size * size);
+        }
+        let reordered = |column: &Vec<f64>| {
+            column.chunks(at).flat_map(|half| equations.iter().chain(&entries).map(|&place| half[place])).collect()
+        };
+        Self { columns: self.columns.iter().map(reordered).collect(), equations: equations.len(), shape }
+    }
+
+    pub fn hold_with(&self, factor: f64) -> Result<(), Miss> {
         let at_factor = |column: &Vec<f64>| {
             let (fixed, multiplied) = column.split_at(column.len() / 2);
             fixed.iter().zip(multiplied).map(|(fixed, multiplied)| fixed + factor * multiplied).collect()
         };
         let mut columns: Vec<Vec<f64>> = self.columns.iter().map(at_factor).collect();
         if !eliminate(&mut columns, &Vec::from_iter(0..self.equations), 1) {
-            return Err(f64::NAN);
+            return Err(Miss { shortfall: f64::NAN, zero_rows: Vec::new() });
         }
         // A weight that the equations make zero need not be positive.
         let is_free = |row: &usize| columns.iter().any(|column| column[*row].abs() > INTERIOR.rounded_zero);
@@ -262,6 +284,12 @@ impl Conditions {
             free.iter().map(|&row| column[row]).chain(column[first_block..].iter().copied()).collect()
         };
         let shape = Shape { diagonal: free.len(), ..self.shape.clone() };
-        shape.interior(matrix(&columns[0]), columns[1..].iter().map(matrix).collect())
+        shape.interior(matrix(&columns[0]), columns[1..].iter().map(matrix).collect()).map_err(|mut miss| {
+            let among_all = |row: usize| {
+                free.get(row).map_or(row + self.shape.diagonal - free.len(), |place| place - self.equations)
+            };
+            miss.zero_rows.iter_mut().for_each(|row| *row = among_all(*row));
+            miss
+        })
     }
 }

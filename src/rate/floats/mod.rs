@@ -10,6 +10,7 @@ use super::MEMORIES;
 use super::linear::{factor, is_worth_trying};
 use super::settings::SEARCH;
 use crate::language::Stepwise;
+use crate::sdp::interior::Miss;
 use crate::statement::induction::Induction;
 use conditions::Conditions;
 
@@ -31,7 +32,7 @@ pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
         let deeper = (depth > 0).then(|| method.induction(method.least_memory() + depth, 0));
         let Ok(induction) = deeper.as_ref().map_or(Ok(plain), Result::as_ref) else { break };
         let high = best.map_or(SEARCH.most_float_odds, |best| best - SEARCH.least_odds_gain);
-        match Conditions::new(induction).and_then(|conditions| least_odds(&conditions, high)) {
+        match Conditions::new(induction).and_then(|conditions| least_odds(conditions, high)) {
             Some(odds) => best = Some(odds),
             None if best.is_some() => break,
             None => {}
@@ -46,8 +47,10 @@ pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
 
 /// Below the least factor, the conditions fall short by an amount that is nearly linear in the factor. So a secant through two
 /// such shortfalls takes the place of most of a bisection.
-fn least_odds(conditions: &Conditions, mut high: f64) -> Option<f64> {
-    conditions.hold_with(factor(high)).ok()?;
+fn least_odds(mut conditions: Conditions, mut high: f64) -> Option<f64> {
+    while let Err(Miss { zero_rows, .. }) = conditions.hold_with(factor(high)) {
+        conditions = (!zero_rows.is_empty()).then(|| conditions.with_zero_rows(&zero_rows))?;
+    }
     let (mut low, mut shortfalls) = (-SEARCH.most_float_odds, Vec::<[f64; 2]>::new());
     while high - low > SEARCH.float_odds_width {
         crate::cancel::checkpoint();
@@ -67,7 +70,7 @@ fn least_odds(conditions: &Conditions, mut high: f64) -> Option<f64> {
         let odds = secant.unwrap_or(near);
         match conditions.hold_with(factor(odds)) {
             Ok(()) => high = odds,
-            Err(shortfall) => {
+            Err(Miss { shortfall, .. }) => {
                 low = odds;
                 shortfalls.push([factor(odds), shortfall]);
             }
