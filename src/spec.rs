@@ -81,12 +81,13 @@ impl<'a> Spec<'a> {
     }
 }
 
-/// The same spec with this value of the key.
-pub(crate) fn with_key(spec: &str, key: &str, value: &str) -> String {
+/// The same spec with this value of the key, or with none.
+pub(crate) fn with_key(spec: &str, key: &str, value: Option<&str>) -> String {
     let Ok(Spec { name, unread, .. }) = Spec::parse(spec) else { return spec.into() };
     let kept = unread.iter().filter(|(other, _)| !other.eq_ignore_ascii_case(key));
-    let items = kept.map(|(key, value)| (*key, value.as_str())).chain([(key, value)]);
-    format!("{name}:{}", items.map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(","))
+    let items = kept.map(|(key, value)| (*key, value.as_str())).chain(value.map(|value| (key, value)));
+    let items: Vec<String> = items.map(|(key, value)| format!("{key}={value}")).collect();
+    if items.is_empty() { name } else { format!("{name}:{}", items.join(",")) }
 }
 
 /// The same spec with this `value` for a `name` in its formulas.

@@ -176,7 +176,7 @@ def _function(function: Callable[..., object], ranges: list[str], has_lengths: b
     lengths = [name for name in ("n", "steps", "N") if name in arguments]
     if len(lengths) > 1 and has_lengths:
         raise InputError(f"the function takes both {lengths[0]} and {lengths[1]}, and either could be the length")
-    length = (lengths or ["n"] * takes_any or [None])[0] if has_lengths else None
+    length = next(iter(lengths), "n" if takes_any else None) if has_lengths else None
     return _Function(function, [name for name in names if takes_any or name in arguments], length)
 
 
@@ -218,7 +218,7 @@ def scan(
         raise InputError("give either N or steps, but not both")
     ranges, lengths = _ranges(vary), _lengths(steps if N is None else N)
     function = _function(method, ranges, lengths is not None) if callable(method) else None
-    methods = [] if callable(method) else list(method) if isinstance(method, list | tuple) else [method]
+    methods = [] if callable(method) else [method] if isinstance(method, str | Method) else list(method)
     shared = {
         "name": getattr(method, "__name__", "function").strip("<>"),
         "taken": function and function.taken,

@@ -38,6 +38,17 @@ pub(crate) fn bare(name: &str) -> &str {
     name.rsplit('.').next().unwrap_or(name)
 }
 
+/// What a formula calls it. That is mu for `f.mu`, or f_mu if mu is something else to one of these methods.
+pub(crate) fn name_in_formulas(typed: &str, methods: &[Open]) -> String {
+    let is_own = |method: &Open| matches!(method.target(typed), Ok(Some(Target::Text(blank))) if !matches!(blank, Blank::Key(..)));
+    let is_plain = |method: &Open| method.target(bare(typed)) == method.target(typed);
+    if methods.iter().any(is_own) || methods.iter().all(is_plain) {
+        bare(typed).into()
+    } else {
+        typed.replace('.', "_")
+    }
+}
+
 impl Values {
     /// Each is `NAME=VALUE`.
     pub fn parse(assignments: &[String]) -> Result<Self> {
@@ -60,11 +71,11 @@ impl Values {
 
     /// Whether one of its formulas has this name.
     pub(crate) fn reads(&self, name: &str) -> bool {
-        self.0.iter().any(|(_, value)| value.mentions(bare(name)))
+        self.0.iter().any(|(_, value)| value.mentions(bare(name)) || value.mentions(&name.replace('.', "_")))
     }
 
-    pub(crate) fn scope(&self) -> Scope {
-        Scope(self.0.iter().map(|(name, value)| (bare(name).to_owned(), value.clone())).collect())
+    pub(crate) fn scope(&self, methods: &[Open]) -> Scope {
+        Scope(self.0.iter().map(|(name, value)| (name_in_formulas(name, methods), value.clone())).collect())
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {
@@ -79,7 +90,7 @@ impl Values {
         let methods: Vec<Open> = sources.into_iter().map(|source| Open::new(source, setting)).collect::<Result<_>>()?;
         self.names().filter(|name| !self.reads(name)).try_for_each(|name| require_read(&methods, name))?;
         methods.iter().try_for_each(|method| method.require_distinct(self.names()))?;
-        let filled = |method: &Open| method.filled(&method.set(self, &method.scope(self), &[])?);
+        let filled = |method: &Open| method.filled(&method.set(self, &method.scope(self, &[]), &[])?);
         methods.iter().map(filled).collect()
     }
 
@@ -125,8 +136,27 @@ impl Open {
         self.text.as_ref().map_or(&[], OpenText::parameters)
     }
 
-    pub fn scope(&self, values: &Values) -> Scope {
-        Scope(values.scope().0.into_iter().chain(self.text.iter().flat_map(|text| text.constants().0)).collect())
+    /// The values that are set, the text's constants, and the keys of the classes that are neither set nor `varied`.
+    pub fn scope(&self, values: &Values, varied: &[String]) -> Scope {
+        let alone = std::slice::from_ref(self);
+        let is_kept = |key: &str| values.names().chain(varied).all(|name| self.target(name) != self.target(key));
+        let keys = self.given_keys().into_iter().filter(|(key, _)| is_kept(key));
+        let constants = self.text.iter().flat_map(|text| text.constants().0);
+        let keys = keys.map(|(key, value)| (name_in_formulas(&key, alone), value));
+        Scope(values.scope(alone).0.into_iter().chain(constants).chain(keys).collect())
+    }
+
+    /// The finite keys of the declared classes or of `--class`, as `f.L` or `class.L`. A default class may follow the method.
+    fn given_keys(&self) -> Vec<(String, Expression)> {
+        let class = self.class(&self.source).filter(|_| self.setting.as_ref().and_then(Setting::given_class).is_some());
+        let of_class = class.iter().filter_map(|class| spec::Spec::parse(class).ok()).flat_map(|mut class| {
+            let keys = OracleClass::defaults(&class.name).iter();
+            keys.filter_map(move |(key, default)| {
+                let value = class.text(key).unwrap_or((*default).into());
+                Some((format!("class.{key}"), one_formula(&value).ok().filter(|_| value != "inf")?))
+            })
+        });
+        of_class.chain(self.text.iter().flat_map(OpenText::key_values)).collect()
     }
 
     /// Refuses two names for one thing, as mu and f.mu may be.
@@ -147,6 +177,20 @@ impl Open {
         let (Target::Text(Blank::Parameter(place)), Some(text)) = (target, &self.text) else { return true };
         let name = &self.parameters()[*place].name;
         text.reads(name) || self.parameters().iter().flat_map(Parameter::formulas).any(|formula| formula.mentions(name))
+    }
+
+    /// Its name and its class, without the keys that have these names.
+    pub fn described<'a>(&self, names: impl Iterator<Item = &'a String>) -> (String, Option<String>) {
+        let (mut name, mut class) = (self.source.name().to_owned(), self.class(&self.source));
+        for (key, target) in names.filter_map(|typed| Some((bare(typed), self.target(typed).ok()??))) {
+            match target {
+                Target::Text(Blank::Key(..)) | Target::Noise => {}
+                Target::ClassKey(key) => class = class.map(|class| spec::with_key(&class, key, None)),
+                _ if matches!(self.source, Source::Named(_)) => name = spec::with_key(&name, key, None),
+                _ => {}
+            }
+        }
+        (name, class)
     }
 
     fn spec(&self) -> Option<&str> {
@@ -225,11 +269,17 @@ impl Open {
         }
         let choices: Vec<_> = readings.iter().map(|(owner, _, what)| format!("{owner}.{name} for {what}")).collect();
         let is_declared = self.text.as_ref().is_some_and(OpenText::is_declared);
-        let together = match is_declared {
-            true => {
+        let together = match self.spec().filter(|spec| default_class(spec).is_some()) {
+            _ if is_declared => {
                 format!(". To move them together, give the class that name in the recursion, as in CLASS:{name}={name}")
             }
-            false => String::new(),
+            Some(spec) if self.setting.as_ref().and_then(Setting::given_class).is_none() => {
+                format!(
+                    ". To move them together, give the method as {} and use c",
+                    spec::with_key(spec, name, Some("c"))
+                )
+            }
+            _ => String::new(),
         };
         refuse!(
             "{}: {name} could be more than one thing; write {}{together}",
@@ -244,8 +294,15 @@ impl Open {
         for (name, formula) in &values.0 {
             let Some(target) = self.target(name)? else { continue };
             let value = scope.value(formula, None, known).map_err(|error| error.at(format!("--set {name}")))?;
-            if let (Target::Text(Blank::Parameter(place)), Ok(number)) = (&target, &value.number) {
+            if let Target::Text(Blank::Parameter(place)) = &target {
                 let parameter = &self.parameters()[*place];
+                let number = value.number.as_ref().map_err(|_| {
+                    let cause = format!(
+                        "{name} = {} is no single number in this range; for a formula in n or k, take the range out",
+                        value.text
+                    );
+                    parameter.span.error(cause).at(self.source.name())
+                })?;
                 // A range that depends on a parameter with no value yet has no ends to check.
                 if scope.extent(parameter, known).is_ok_and(|extent| !extent.holds(number)) {
                     let cause =
@@ -265,20 +322,24 @@ impl Open {
         for Assigned { target, value, .. } in assigned {
             match (target, &mut source) {
                 (Target::Text(blank), _) => blanks.push((*blank, value.text.as_str())),
-                (Target::MethodKey(key), Source::Named(spec)) => *spec = spec::with_key(spec, key, &value.text),
                 (Target::InKeys(name), Source::Named(spec)) => {
                     *spec = spec::with_name_replaced(spec, name, &value.text)
                 }
                 _ => {}
             }
         }
-        let mut class = None;
+        // A default class follows the method's keys, but `method.L` stands for the method's alone.
+        let (unmoved, mut class) = (self.class(&source), None);
         for each in assigned {
-            match each.target {
-                Target::Noise => setting = setting.with_noise(each.fraction()?)?,
-                Target::ClassKey(key) => {
-                    let spec = class.or_else(|| self.class(&source)).unwrap_or_default();
-                    class = Some(spec::with_key(&spec, key, &each.fraction()?.to_string()));
+            match (&each.target, &mut source) {
+                (Target::Noise, _) => setting = setting.with_noise(each.fraction()?)?,
+                (Target::ClassKey(key), _) => {
+                    let spec = class.or(unmoved.clone()).unwrap_or_default();
+                    class = Some(spec::with_key(&spec, key, Some(&each.fraction()?.to_string())));
+                }
+                (Target::MethodKey(key), Source::Named(spec)) => {
+                    *spec = spec::with_key(spec, key, Some(&each.value.text));
+                    class = class.or(unmoved.clone().filter(|_| self.class_keys().contains(key)));
                 }
                 _ => {}
             }

@@ -53,7 +53,7 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     /// With several calls a step, the search for a cycle ends at the period that has this many unknowns.
     most_cycle_unknowns: usize = 40,
     /// A cycle may miss each inequality by this share of its size.
-    cycle_slack: f64 = 1e-9,
+    cycle_slack: f64 = 1e-11,
 
     /// Each order adds a power to every polynomial, so the search stops at this one.
     most_order: usize = 6,

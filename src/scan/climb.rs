@@ -1,14 +1,22 @@
-//! A local search over the intervals, by steps in all directions that grow after a gain, and otherwise shrink.
+//! A local search over the intervals, by Nelder and Mead's simplex, which can follow a valley that has a kink.
 
-use super::grid::Aim;
+use super::grid::{Aim, Point};
 use super::row::{Probe, Row};
 use super::settings::SCAN;
 use super::{Scanner, grouped};
 use crate::Result;
 
+/// The multiples of the way from the worst vertex to the centre of the others, by which a move goes beyond that centre.
+const CONTRACTION: f64 = -0.5;
+const REFLECTION: f64 = 1.0;
+const EXPANSION: f64 = 2.5;
+
 struct Climber {
-    row: Row,
-    step: f64,
+    /// The start, or the last row that was clearly higher.
+    best: (f64, Row),
+    /// From the highest down. It is empty once the search has ended.
+    simplex: Vec<(f64, Point)>,
+    has_gained: bool,
 }
 
 impl Scanner<'_> {
@@ -19,83 +27,106 @@ impl Scanner<'_> {
         height: &dyn Fn(&Row) -> Option<f64>,
         least_gain: &dyn Fn(f64) -> f64,
     ) -> Result<Vec<Row>> {
-        let mut climbers: Vec<Climber> =
-            starts.into_iter().map(|row| Climber { step: self.first_step(&row.probe), row }).collect();
-        for _ in 0..SCAN.most_climbs {
-            let around: Vec<Vec<Probe>> = climbers.iter().map(|climber| self.around(climber)).collect();
-            let mut outcomes = (self.solve)(&around.concat())?.into_iter();
-            for (climber, probes) in climbers.iter_mut().zip(around) {
-                let outcomes: Vec<_> = outcomes.by_ref().take(probes.len()).collect();
-                let rows = probes.into_iter().zip(outcomes).filter_map(|(probe, outcome)| self.row(probe, outcome));
-                let rows: Vec<(f64, Row)> = rows.map(|row| (height(&row).unwrap_or(f64::NEG_INFINITY), row)).collect();
-                let here = height(&climber.row).unwrap_or(f64::NEG_INFINITY);
-                let is_flat = rows.iter().all(|(height, _)| (height - here).abs() <= least_gain(here));
-                match rows.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
-                    Some((best, row)) if best > here + least_gain(here) => {
-                        (climber.row, climber.step) = (row, 1.3 * climber.step)
-                    }
-                    _ => climber.step *= if is_flat { 0.0 } else { 0.35 },
-                }
+        let rated = |row: Row| (height(&row).unwrap_or(f64::NEG_INFINITY), row);
+        let climber =
+            |best: (f64, Row)| Climber { simplex: vec![(best.0, best.1.probe.point.clone())], best, has_gained: false };
+        let mut climbers: Vec<Climber> = starts.into_iter().map(rated).map(climber).collect();
+        for round in 0..SCAN.most_climbs * self.grid.intervals.len() {
+            let next = |climber: &Climber| {
+                let points = if round == 0 { self.first_vertices(&climber.best.1.probe) } else { self.moves(climber) };
+                Vec::from_iter(points.into_iter().map(|point| climber.best.1.probe.at(point)))
+            };
+            let probes: Vec<Vec<Probe>> = climbers.iter().map(next).collect();
+            let mut outcomes = (self.solve)(&probes.concat())?.into_iter();
+            for (climber, probes) in climbers.iter_mut().zip(probes) {
+                let rows =
+                    probes.into_iter().zip(outcomes.by_ref()).filter_map(|(probe, outcome)| self.row(probe, outcome));
+                climber.take(rows.map(rated).collect(), round == 0, least_gain);
             }
         }
-        Ok(climbers.into_iter().map(|climber| climber.row).collect())
+        Ok(climbers.into_iter().map(|climber| climber.best.1).collect())
     }
 
-    /// Half the way to the nearest neighbour, which on a curve may be near already.
-    fn first_step(&self, probe: &Probe) -> f64 {
-        let even = 1.0 / self.grid.points as f64;
-        let &[axis] = &self.grid.intervals[..] else { return even / 2.0 };
-        let on_curve = self.rows.iter().filter(|row| self.grid.curve(&row.probe) == self.grid.curve(probe));
-        let offsets: Vec<f64> = on_curve.map(|row| row.probe.point.shares[axis] - probe.point.shares[axis]).collect();
-        let nearest =
-            |sign: f64| offsets.iter().map(|offset| sign * offset).filter(|gap| *gap > 0.0).fold(even, f64::min);
-        let [below, above] = [-1.0, 1.0].map(nearest);
-        let is_at_kink = below.min(above) <= SCAN.narrow_gap && !self.grid.is_even(&probe.point);
-        if is_at_kink { 0.0 } else { (below.min(above) / 2.0).max(SCAN.least_step) }
+    /// One along each interval, half the way to the nearest row. There are none at a kink that has been found already.
+    fn first_vertices(&self, probe: &Probe) -> Vec<Point> {
+        let (grid, point) = (self.grid, &probe.point);
+        let mut step = 0.5 / grid.points as f64;
+        if let &[axis] = &grid.intervals[..] {
+            let on_curve = self.rows.iter().filter(|row| grid.curve(&row.probe) == grid.curve(probe));
+            let gaps = on_curve.map(|row| (row.probe.point.shares[axis] - point.shares[axis]).abs());
+            step = gaps.filter(|gap| *gap > 0.0).fold(2.0 * step, f64::min) / 2.0;
+            if 2.0 * step <= SCAN.narrow_gap && !grid.is_even(point) && !grid.region.is_endless(axis) {
+                return Vec::new();
+            }
+        }
+        let inwards =
+            |&axis: &usize| (axis, Aim::Near(point.shares[axis] + step.copysign(0.5 - point.shares[axis]), step / 4.0));
+        grid.intervals.iter().filter_map(|axis| grid.moved(point, &[inwards(axis)])).collect()
     }
 
-    fn around(&self, Climber { row: Row { probe, .. }, step }: &Climber) -> Vec<Probe> {
-        let (axes, point) = (&self.grid.intervals, &probe.point);
-        let aim = |axis: usize, sign: f64| {
-            let (share, side) = (point.shares[axis], usize::from(sign > 0.0));
-            let is_open = !self.grid.region.closed_sides(axis)[side];
-            let step = if is_open { step.min(0.7 * (side as f64 - share).abs()) } else { *step };
-            (step >= SCAN.least_step).then_some((axis, Aim::Near(share + sign * step, step / 4.0)))
+    /// The contraction comes first.
+    fn moves(&self, Climber { simplex, has_gained, .. }: &Climber) -> Vec<Point> {
+        let (grid, Some(((_, worst), others @ [(_, top), ..]))) = (self.grid, simplex.split_last()) else {
+            return Vec::new();
         };
-        let singles: Vec<_> = axes.iter().flat_map(|&axis| [-1.0, 1.0].map(|sign| aim(axis, sign))).flatten().collect();
-        let pairs = singles.iter().flat_map(|first| {
-            singles.iter().filter(|second| first.0 < second.0).map(|second| vec![first.clone(), second.clone()])
-        });
-        let moves = singles.iter().map(|single| vec![single.clone()]).chain(pairs);
-        let points =
-            moves.filter_map(|moves| self.grid.moved(point, &moves)).filter(|moved| moved.values != point.values);
-        points.map(|moved| probe.at(moved)).collect()
+        let width = |axis: usize| {
+            simplex.iter().map(|(_, point)| (point.shares[axis] - top.shares[axis]).abs()).fold(0.0, f64::max)
+        };
+        // On an infinite interval a share stands for far more near the ends.
+        let stretch = |axis: usize| {
+            if grid.region.is_endless(axis) { 4.0 * top.shares[axis] * (1.0 - top.shares[axis]) } else { 1.0 }
+        };
+        if grid.intervals.iter().all(|&axis| width(axis) <= SCAN.least_step * stretch(axis)) {
+            return Vec::new();
+        }
+        let moved = |multiple: &f64| {
+            let aim = |&axis: &usize| {
+                let centre = others.iter().map(|(_, point)| point.shares[axis]).sum::<f64>() / others.len() as f64;
+                let (is_closed, least) =
+                    (grid.region.closed_sides(axis), SCAN.least_step.min(centre).min(1.0 - centre));
+                let low = if is_closed[0] { 0.0 } else { least.max(0.2 * centre) };
+                let high = if is_closed[1] { 1.0 } else { 1.0 - least.max(0.2 * (1.0 - centre)) };
+                let share = (centre + multiple * (centre - worst.shares[axis])).max(low).min(high);
+                (axis, Aim::Near(share, (SCAN.snap * width(axis)).max(f64::EPSILON)))
+            };
+            grid.moved(top, &grid.intervals.iter().map(aim).collect::<Vec<_>>())
+        };
+        [CONTRACTION, REFLECTION, EXPANSION][..2 + usize::from(*has_gained)].iter().map_while(moved).collect()
     }
 
     /// Adds the point of each curve at which the value is least.
     pub fn seek_best(&mut self) -> Result<()> {
-        let starts = grouped(&self.rows, |probe| self.grid.curve(probe))
-            .iter()
-            .filter_map(|rows| Row::least(rows))
-            .cloned()
-            .collect();
+        let curves = grouped(&self.rows, |probe| self.grid.curve(probe));
+        let starts = curves.iter().filter_map(|rows| Row::least(rows)).cloned().collect();
         let best = self.climb(starts, &|row| Some(-row.outcome.value?), &|height| SCAN.least_gain * height.abs())?;
         self.keep(best);
         Ok(())
     }
 }
 
-impl Row {
-    /// The one with the least value. Of those that the solver cannot tell apart, it has the simplest parameters.
-    pub fn least<'a>(rows: &[&'a Self]) -> Option<&'a Self> {
-        let least = rows.iter().filter_map(|row| row.outcome.value).reduce(f64::min)?;
-        let is_least =
-            |row: &&Self| row.outcome.value.is_some_and(|value| value <= least + SCAN.least_gain * least.abs());
-        rows.iter().copied().filter(is_least).min_by_key(|row| row.digits())
-    }
-
-    /// The length of its parameters.
-    pub fn digits(&self) -> usize {
-        self.probe.point.values.iter().map(crate::exact::bits).sum()
+impl Climber {
+    fn take(&mut self, tried: Vec<(f64, Row)>, is_first: bool, least_gain: &dyn Fn(f64) -> f64) {
+        let Some(&(top, _)) = self.simplex.first() else { return };
+        let heights = self.simplex.iter().map(|(height, _)| height).chain(tried.iter().map(|(height, _)| height));
+        let is_flat = !is_first && heights.into_iter().all(|height| (height - top).abs() <= least_gain(top));
+        let vertex = |(height, row): &(f64, Row)| (*height, row.probe.point.clone());
+        if tried.is_empty() || is_flat {
+            self.simplex.clear();
+        } else if is_first {
+            self.simplex.extend(tried.iter().map(vertex));
+        } else {
+            self.simplex.pop();
+            let is_new =
+                |(_, row): &&(f64, Row)| self.simplex.iter().all(|(_, point)| point.values != row.probe.point.values);
+            let beyond = tried[1..].iter().filter(is_new).max_by(|a, b| a.0.total_cmp(&b.0));
+            let beyond = beyond.filter(|(height, _)| self.simplex.last().is_some_and(|(lowest, _)| height > lowest));
+            self.has_gained = beyond.is_some_and(|(height, _)| *height > top);
+            self.simplex.push(vertex(beyond.unwrap_or(&tried[0])));
+        }
+        self.simplex.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let is_gain = |(height, _): &(f64, Row)| *height > self.best.0 + least_gain(self.best.0);
+        if let Some(higher) = tried.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).filter(is_gain) {
+            self.best = higher;
+        }
     }
 }

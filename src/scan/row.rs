@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::grid::Point;
+use super::settings::SCAN;
 
 #[derive(Debug, Clone)]
 pub struct Probe {
@@ -64,5 +65,23 @@ impl Outcome {
 impl Probe {
     pub fn at(&self, point: Point) -> Self {
         Self { point, ..*self }
+    }
+}
+
+impl Row {
+    /// The one with the least value. Of those that the solver cannot tell apart, it has the simplest parameters.
+    pub fn least<'a>(rows: &[&'a Self]) -> Option<&'a Self> {
+        let least = rows.iter().filter_map(|row| row.outcome.value).reduce(f64::min)?;
+        rows.iter().copied().filter(|row| row.has_value(least)).min_by_key(|row| row.digits())
+    }
+
+    /// As far as the solver can tell.
+    pub fn has_value(&self, value: f64) -> bool {
+        self.outcome.value.is_some_and(|own| (own - value).abs() <= SCAN.least_gain * value.abs())
+    }
+
+    /// The length of its parameters.
+    pub fn digits(&self) -> usize {
+        self.probe.point.values.iter().map(crate::exact::bits).sum()
     }
 }

@@ -27,12 +27,18 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
 
     /// A local search ends with steps this short,
     least_step: f64 = 5e-5,
-    /// or after this many rounds.
+    /// or after this many rounds for each interval.
     most_climbs: usize = 40,
+    /// Each of its points is the simplest within this share of the simplex's width.
+    snap: f64 = 0.05,
     /// A value must be better by this share to count as better, since the solver's are good to about that.
     least_gain: f64 = 1e-7,
     /// An open end is tried at these distances. With several intervals, only at the first.
     near_ends: [f64; 2] = [1e-4, 1e-7],
+    /// Those for an infinite interval, which says nothing of the parameter's scale.
+    near_endless: [f64; 5] = [1e-4, 1e-3, 1e-6, 1e-8, 1e-10],
+    /// Where only that finds a value, this many rows lead there, each this much nearer to the end.
+    ladder: (i32, f64) = (24, 0.6),
     /// The search against a claim climbs from this many points.
     claim_starts: usize = 3,
     /// Once a claim fails, a move must add this share to the excess. Smaller gains would only make the fractions long.
@@ -54,4 +60,6 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     coefficient_shares: [f64; 3] = [1e-6, 1e-5, 1e-4],
     /// A closed form is tested on this many points that are no rows.
     fresh_points: usize = 6,
+    /// It is also tested on at most this many points next to the open ends.
+    most_at_ends: usize = 200,
 }}

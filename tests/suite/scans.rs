@@ -71,6 +71,8 @@ fn a_closed_form_is_offered_only_where_there_is_one() {
         ("--method|optimised-gradient|--steps|1..12".into(), None),
         ("--method|optimised-gradient|--vary|L in [1, 2]|--steps|1..5|--points|5".into(), None),
         ("--method|fast-gradient".into(), None),
+        // The second branch begins between the last point and the open end.
+        (format!("--recursion|g in (0, 1.52); {DESCENT}|--steps|1"), Some("max(1/(4*g + 2), (g - 1)^2/2)")),
         ("--method|ohm|--method|picard".into(), None),
         // The rows have 1/(4n + 2), and the step that follows them is another.
         (format!("--recursion|g[k] = 1 - floor(k/8)/2; {}|--steps|1..8", DESCENT.replace("g*", "g[k]*")), None),
@@ -153,7 +155,7 @@ fn on_a_class_that_is_not_tight_only_a_member_refutes() {
 #[test]
 fn factors_meet_their_closed_forms() {
     let descent = |mu: f64, g: f64| (1.0 - g * mu).powi(2).max((1.0 - g).powi(2));
-    let cases: [(String, &dyn Fn(f64) -> f64); 8] = [
+    let cases: [(String, &dyn Fn(f64) -> f64); 7] = [
         ("--method|gradient-descent:mu=1/10,step=g|--vary|g in (0, 5/2)".into(), &|g| descent(0.1, g)),
         ("--method|gradient-descent:L=1e6,mu=1e2,step=g/1e6|--vary|g in (0, 2)".into(), &|g| descent(1e-4, g)),
         ("--method|proximal-gradient:mu=1/10,step=g|--vary|g in (0, 2)".into(), &|g| descent(0.1, g)),
@@ -167,24 +169,51 @@ fn factors_meet_their_closed_forms() {
              given norm(z[0] - star - g*grad(f, star))^2 <= 1; measure norm(z[n] - star - g*grad(f, star))^2".into(),
             &|g| ((g - 1.0) / (g + 1.0)).max((4.0 - g) / (4.0 + g)).powi(2),
         ),
-        // With no strong convexity, and with more solutions than one.
-        (
-            "--recursion|g in (0, 1]; f in smooth-convex; x[k+1] = x[k] - g*grad(f, x[k]); given norm(grad(f, x[k]))^2 >= (f(x[k]) - f(star))/5; \
-             measure f(x[n]) - f(star)".into(),
-            &|g| 1.0 / (1.0 + g / 5.0),
-        ),
     ];
-    for (place, (arguments, factor)) in cases.iter().enumerate() {
+    for (arguments, factor) in cases {
         for row in rows(&scan(&format!("{arguments}|--rate|--points|7"))) {
             match (factor(parameter(row, "g")), row["factor"].as_f64()) {
-                (known, Some(found)) if place == 7 => {
-                    assert!((known * known..1.0 - parameter(row, "g") / 10.0).contains(&found), "{row}")
-                }
                 (known, Some(found)) => assert!((found - known).abs() < 2e-5, "{arguments}: {row}, not {known}"),
                 (known, None) => assert!(known > 1.0 - 1e-6, "{arguments}: {row}"),
             }
         }
     }
+}
+
+/// The upper end is Karimi, Nutini and Schmidt's factor, and the lower one is that on x²/20.
+#[test]
+fn a_factor_can_come_from_a_given_in_the_place_of_strong_convexity() {
+    let text = format!("g in (0, 1]; {DESCENT}; given norm(grad(f, x[k]))^2 >= (f(x[k]) - f(star))/5");
+    for row in rows(&scan(&format!("--recursion|{text}|--rate|--points|7"))) {
+        let classical = 1.0 - parameter(row, "g") / 10.0;
+        assert!((classical.powi(2) - 1e-9..classical + 2e-5).contains(&number(&row["factor"])), "{row}");
+    }
+}
+
+#[test]
+fn the_best_is_found_below_the_grid_and_along_a_ridge() {
+    let report = scan("--method|gradient-descent:L=100,mu=10|--vary|step in (0, inf)|--rate");
+    assert_close(number(&report["best"][0]["factor"]), (9.0_f64 / 11.0).powi(2), 1e-3, "at 2/(L + μ)");
+    // Das Gupta, Van Parys and Ryu's best two steps.
+    let text = format!("a in (0, 3); b in (0, 3); g[0] = a; g[1] = b; {}", DESCENT.replace("g*", "g[k]*"));
+    let report = scan(&format!("--recursion|{text}|--steps|2|--points|9"));
+    assert_close(number(&report["best"][0]["value"]), 0.065946, 2e-3, "two steps");
+}
+
+#[test]
+fn a_name_that_says_whose_it_is_moves_nothing_else() {
+    let value = |arguments: &str| number(&rows(&scan(&format!("{arguments}|--steps|2")))[0]["value"]);
+    let by_hand = value("--method|extragradient:step=1/4");
+    assert_close(value("--method|extragradient|--vary|method.L in {2}"), by_hand, 1e-6, "the class keeps L = 1");
+
+    let text = "L = 1; f in smooth-convex; x[k+1] = x[k] - grad(f, x[k])/(2*L); measure f(x[n]) - f(star)";
+    for choice in ["--vary|f.L in {2}", "--set|f.L=2*L"] {
+        let report = scan(&format!("--recursion|{text}|{choice}|--steps|2|--claim|f_L/(2*n*f_L/L + 2)"));
+        assert_close(number(&report["claim"]["ratio"]), 1.0, 1e-6, choice);
+    }
+    let text = DESCENT.replace("convex", "convex:L=2");
+    let report = scan(&format!("--recursion|g in (0, 1/L]; {text}|--steps|2|--points|3|--claim|L/(4*n*g*L + 2)"));
+    assert_close(number(&report["claim"]["ratio"]), 1.0, 1e-6, "a key of the class");
 }
 
 #[test]
@@ -202,6 +231,9 @@ fn a_method_that_converges_more_slowly_has_no_factor_and_no_cycle() {
     ] {
         assert_eq!(rows(&scan(&format!("--method|{method}|--rate")))[0]["status"], "no-factor", "{method}");
     }
+    // z − x changes its sign at each step, but it starts at zero.
+    let text = "f in smooth-convex; z[0] = x[0]; x[k+1] = x[k] - grad(f, x[k]); z[k+1] = x[k+1] + x[k] - z[k]; measure norm(grad(f, z[n]))^2";
+    assert_eq!(rows(&scan(&format!("--recursion|{text}|--rate")))[0]["status"], "no-factor");
 }
 
 /// Every cycle that is found must show in the whole SDP too, which knows nothing of rotations.

@@ -6,6 +6,7 @@ use crate::error::quoted;
 use crate::exact::{Number, from_f64, rounded};
 use crate::jobs::{Proved, script};
 use crate::language::{Expression, one_formula};
+use crate::method::Length;
 use crate::pep::{Options, worst_linear};
 use crate::problem::Steps;
 use crate::prove::exact_run;
@@ -28,6 +29,8 @@ pub struct Claim<'a> {
 #[derive(Debug, Clone)]
 pub struct Verdict {
     pub formula: String,
+    /// Whether it has N, which some papers take for the number of steps.
+    pub has_points: bool,
     /// Where the worst case is largest beside the claim, and how many times as large. The row has the proof, if there is one.
     pub worst: Option<(Row, f64)>,
     pub refutation: Option<Refutation>,
@@ -80,10 +83,28 @@ impl<'a> Claim<'a> {
         for of_method in probes.chunk_by(|a, b| a.method == b.method) {
             claim.value(&of_method[0]).map(drop).map_err(place)?;
         }
+        (0..subject.names.len()).try_for_each(|method| claim.require_plain_length(method, probes)).map_err(place)?;
         match probes.iter().any(|probe| claim.number(probe).is_some()) {
             true => Ok(claim),
             false => claim.value(&probes[0])?.map(|_| claim).map_err(place),
         }
+    }
+
+    /// N is refused where the method's own text could not have it.
+    fn require_plain_length(&self, method: usize, probes: &[Probe]) -> Result<()> {
+        let longest = probes.iter().rfind(|probe| probe.method == method).filter(|_| self.formula.mentions_points());
+        let Some((Ok(Posed::Method(source, _)), Some(steps))) = longest.map(|probe| (self.posed(probe), probe.steps))
+        else {
+            return Ok(());
+        };
+        let [by_steps, by_points] =
+            [Length::Steps(steps), Length::N(steps + 1)].map(|length| source.method(Some(length)));
+        refuse_if!(
+            by_steps.is_ok() && by_points.is_err(),
+            "N would be ambiguous, since {} has more points than its steps and its start; write n for the number of steps",
+            source.name()
+        );
+        Ok(())
     }
 
     /// The first error is one of its names, and the second one of this point.
@@ -125,7 +146,11 @@ impl<'a> Claim<'a> {
     /// Adds the rows at which the searches end: near the open ends, and uphill from the worst rows.
     fn search(&self, scanner: &mut Scanner) -> Result<()> {
         let has_failed = scanner.rows.iter().any(|row| self.fails_at(row));
-        let at_ends = if has_failed { Vec::new() } else { scanner.tried(scanner.near_open_ends())? };
+        let at_ends = if has_failed {
+            Vec::new()
+        } else {
+            scanner.tried(scanner.near_open_ends(&Vec::from_iter(&scanner.rows)))?
+        };
         let curves = grouped(scanner.rows.iter().chain(&at_ends), |probe| scanner.grid.curve(probe));
         // A row at which the claim is tight to the last digit says nothing of the bumps elsewhere.
         let is_slack = |row: &&Row| Verdict::ratio(row).is_some_and(|ratio| ratio < 1.0 - SCAN.tight);
@@ -147,6 +172,7 @@ impl<'a> Claim<'a> {
         let ranked = self.ranked(&scanner.rows);
         let mut verdict = Verdict {
             formula: self.formula.span.on_one_line(),
+            has_points: self.formula.mentions_points(),
             worst: ranked.first().map(|(row, ratio)| (Row::clone(row), *ratio)),
             refutation: None,
             doubt: None,

@@ -110,7 +110,7 @@ impl<'a> Solver<'a> {
                 report(ended.len());
             }
         };
-        rayon::scope(|scope| (0..cores).for_each(|_| scope.spawn(|_| work())));
+        rayon::broadcast(|_| work());
         let mut outcomes = vec![None; tasks.len()];
         for (place, outcome) in ended.into_inner().unwrap_or_else(PoisonError::into_inner) {
             outcomes[place] = outcome?;

@@ -20,7 +20,7 @@ pub struct Scan {
     /// One for each method.
     pub(crate) formulas: Vec<Option<Formula>>,
     pub(crate) verdict: Option<Verdict>,
-    /// The class, the metric and the values that all rows share, as far as they were given.
+    /// The class, the noise and the values that all rows share, as far as they were given.
     pub(crate) fixed: Vec<String>,
     /// For each method that has a linear factor, the command that proves its best.
     pub(crate) commands: Vec<String>,
@@ -43,7 +43,7 @@ impl Scan {
             grouped(&rows, |probe| probe.method).into_iter().filter(|_| request.is_rate).filter_map(command).collect();
         let noise = (!setting.noise.is_zero()).then(|| format!("noise = {}", text::number(&setting.noise)));
         let set = request.set.0.iter().map(|(name, value)| format!("{name} = {}", value.span.on_one_line()));
-        let fixed = subject.class().into_iter().chain(noise).chain(set).collect();
+        let fixed = subject.classes().into_iter().chain(noise).chain(set).collect();
         let (methods, grid) = (subject.names.clone(), subject.grid.clone());
         Self { methods, grid, is_rate: request.is_rate, rows, formulas, verdict, fixed, commands, early_end }
     }

@@ -3,7 +3,7 @@
 use super::points::Task;
 use super::{Built, Request};
 use crate::error::quoted;
-use crate::jobs::parameters::{Assigned, Open, Target, bare, require_read};
+use crate::jobs::parameters::{Assigned, Open, Target, bare, name_in_formulas, require_read};
 use crate::jobs::{Setting, Source};
 use crate::language::{Blank, OpenText, Parameter, Region, Scope};
 use crate::method::Length;
@@ -30,11 +30,8 @@ impl<'a> Subject<'a> {
     pub fn new(request: &'a Request) -> Result<Self> {
         let open = |source: &Source| Open::new(source.clone(), Some(&request.setting));
         let methods: Vec<Open> = request.methods.iter().map(open).collect::<Result<_>>()?;
-        let names =
-            request.methods.iter().map(Source::name).chain(request.builder.iter().map(|builder| builder.name.as_str()));
-        let names: Vec<String> = names.map(String::from).collect();
         refuse_if!(
-            names.is_empty(),
+            methods.is_empty() && request.builder.is_none(),
             "give a method with --recursion TEXT, --method NAME or --h FILE; `pep-run methods` lists the names"
         );
 
@@ -45,15 +42,17 @@ impl<'a> Subject<'a> {
         all.filter(|name| request.builder.is_none() && !is_in_a_range(name) && !request.set.reads(name))
             .try_for_each(|name| require_read(&methods, name))?;
 
-        // Where f.mu and h.mu both vary, a formula calls them f_mu and h_mu.
         let mut typed: Vec<String> = parameters.iter().map(|parameter| parameter.name.clone()).collect();
         for Parameter { name, .. } in &mut parameters {
-            let namesakes = typed.iter().chain(request.set.names()).filter(|other| bare(other) == bare(name));
-            *name = if namesakes.count() > 1 { name.replace('.', "_") } else { bare(name).into() };
+            // A function's methods are not known yet.
+            let has_namesake =
+                methods.is_empty() && typed.iter().any(|other| other != name && bare(other) == bare(name));
+            *name = if has_namesake { name.replace('.', "_") } else { name_in_formulas(name, &methods) };
         }
-        let scope = Scope(
-            methods.iter().flat_map(|method| method.scope(&request.set).0).chain(request.set.scope().0).collect(),
-        );
+        let of_methods = methods.iter().flat_map(|method| method.scope(&request.set, &typed).0);
+        let scope = Scope(of_methods.chain(request.set.scope(&methods).0).collect());
+        let names = methods.iter().map(|method| method.described(typed.iter().chain(request.set.names())).0);
+        let names = names.chain(request.builder.iter().map(|builder| builder.name.clone())).collect();
         let region = Region::new(parameters.clone(), scope);
         let place = |parameter: &Parameter| parameters.iter().position(|other| other.name == parameter.name);
         typed = region.parameters.iter().filter_map(place).map(|place| typed[place].clone()).collect();
@@ -66,21 +65,23 @@ impl<'a> Subject<'a> {
 
     /// The names that a formula about this method may use.
     pub fn scope(&self, method: usize) -> Scope {
-        self.methods.get(method).map_or_else(|| self.request.set.scope(), |method| method.scope(&self.request.set))
+        let set = &self.request.set;
+        self.methods.get(method).map_or_else(|| set.scope(&[]), |method| method.scope(set, &self.typed))
     }
 
-    /// The class of the methods on one operator, without the keys that vary.
-    pub fn class(&self) -> Option<String> {
-        let mut classes = self.methods.iter().filter_map(|method| method.class(&method.source));
-        let class = classes.next().filter(|first| classes.all(|other| other == *first))?;
-        let names = self.typed.iter().chain(self.request.set.names());
-        let keys: Vec<_> = names.flat_map(|name| self.methods.iter().map(|method| method.target(name))).collect();
-        let is_varied = |item: &&str| {
-            keys.iter().any(|key| matches!(key, Ok(Some(Target::ClassKey(key))) if item.split('=').next() == Some(key)))
-        };
-        let (name, items) = class.split_once(':').unwrap_or((&class, ""));
-        let items: Vec<&str> = items.split_terminator(',').filter(|item| !is_varied(item)).collect();
-        Some(format!("class {name}:{}", items.join(",")).trim_end_matches(':').into())
+    /// Those of the methods on one operator, without the keys that vary.
+    pub fn classes(&self) -> Vec<String> {
+        let class = |method: &Open| method.described(self.typed.iter().chain(self.request.set.names())).1;
+        match &self.methods.iter().map(class).collect::<Vec<_>>()[..] {
+            [first, others @ ..] if others.iter().all(|other| other == first) => {
+                first.iter().map(|class| format!("class {class}")).collect()
+            }
+            all => {
+                let of_method =
+                    |(class, name): (&Option<String>, _)| Some(format!("class {} for {name}", class.as_ref()?));
+                all.iter().zip(&self.names).filter_map(of_method).collect()
+            }
+        }
     }
 
     /// The values that decide this method's problem.

@@ -41,6 +41,7 @@ impl Stepwise {
             return Ok(Self {
                 oracles: oracles.collect(),
                 start_name: Self::name_of_start(&program),
+                slots: Default::default(),
                 metric: None,
                 last_step: LastStep::default(),
                 has_drift: false,
@@ -57,6 +58,7 @@ impl Stepwise {
         let method = Self {
             last_step: LastStep::default(),
             start_name: Self::name_of_start(&program),
+            slots: Default::default(),
             oracles: vec![("A".into(), OracleClass::of_operators(class))],
             metric: Some(metric),
             has_drift: !class.has_fixed_point(),

@@ -3,6 +3,8 @@
 //! A number among them, and the sum of a point's weights, needs a formula in n. That is guessed from a run, and then proved
 //! by induction: [`State::holds_at`] is the base, and [`State::require_kept`] the step.
 
+use std::sync::PoisonError;
+
 use dashu_int::IBig;
 
 use super::stepwise::{MOST_FIRST_STEPS, Stepwise};
@@ -37,6 +39,7 @@ impl Index {
     }
 }
 
+#[derive(Clone)]
 pub struct Slot {
     pub variable: usize,
     pub index: Index,
@@ -221,6 +224,11 @@ fn weight(run: &mut Run, variable: usize, index: i64) -> Option<Fraction> {
 }
 
 fn guessed(method: &Stepwise, places: Vec<(usize, Index)>) -> Result<Vec<Slot>> {
+    let mut known = method.slots.lock().unwrap_or_else(PoisonError::into_inner);
+    let among_known = |place: &(usize, Index)| known.iter().find(|slot| (slot.variable, slot.index) == *place).cloned();
+    if let Some(slots) = places.iter().map(among_known).collect::<Option<Vec<_>>>().filter(|_| !known.is_empty()) {
+        return Ok(slots);
+    }
     let mut weights = vec![Vec::new(); places.len()];
     method.run_idle(MOST_FIRST_STEPS + GUESSED_FROM, |run, k| {
         for (values, &(variable, index)) in weights.iter_mut().zip(&places) {
@@ -233,7 +241,8 @@ fn guessed(method: &Stepwise, places: Vec<(usize, Index)>) -> Result<Vec<Slot>> 
         let weight = late.and_then(|late| Fraction::through(MOST_FIRST_STEPS, &late));
         Ok(Slot { variable, index, weight: weight.ok_or_else(|| no_formula(method, variable))?, weights })
     };
-    weights.into_iter().zip(places).map(slot).collect()
+    *known = weights.into_iter().zip(places).map(slot).collect::<Result<_>>()?;
+    Ok(known.clone())
 }
 
 fn no_formula(method: &Stepwise, variable: usize) -> Error {

@@ -17,6 +17,8 @@ pub(super) const MOST_FIRST_STEPS: usize = 24;
 pub struct Stepwise {
     pub(super) program: Program,
     pub(super) start_name: String,
+    /// Those of the last state. A longer memory needs the same.
+    pub(super) slots: std::sync::Mutex<Vec<super::state::Slot>>,
     pub(super) oracles: Vec<(String, OracleClass)>,
     /// That of a text on T or A.
     pub(super) metric: Option<Metric>,

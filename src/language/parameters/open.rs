@@ -1,6 +1,6 @@
 //! A text whose numbers are not all chosen, and the places where one can be written in.
 
-use super::scope::Scope;
+use super::scope::{Scope, one_formula};
 use crate::Result;
 use crate::class::OracleClass;
 use crate::language::check::program::Program;
@@ -99,6 +99,17 @@ impl OpenText {
             let given = declaration.parameters.iter().find(|(given, _)| given.eq_ignore_ascii_case(key));
             let follows = given.and_then(|(_, value)| value.as_ref()).is_some_and(|value| value.mentions(name));
             Some((declaration.name.as_str(), Blank::Key(oracle, key), follows))
+        })
+    }
+
+    /// The finite keys of the declared classes, as `f.L`.
+    pub fn key_values(&self) -> impl Iterator<Item = (String, Expression)> {
+        self.program.declared.oracles.iter().flat_map(|Declaration { name, class, parameters, .. }| {
+            OracleClass::defaults(class).iter().filter_map(move |&(key, default)| {
+                let given = parameters.iter().find(|(given, _)| given.eq_ignore_ascii_case(key));
+                let default = || one_formula(default).ok().filter(|_| default != "inf");
+                Some((format!("{name}.{key}"), given.map_or_else(default, |(_, value)| value.clone())?))
+            })
         })
     }
 

@@ -84,6 +84,11 @@ impl Region {
         matches!(self.parameters[place].range, Range::Interval(_))
     }
 
+    /// Whether it is an interval with an infinite end.
+    pub fn is_endless(&self, place: usize) -> bool {
+        self.is_interval(place) && self.parameters[place].formulas().len() < 2
+    }
+
     /// Whether each end of an interval belongs to it.
     pub fn closed_sides(&self, place: usize) -> [bool; 2] {
         let Range::Interval(ends) = &self.parameters[place].range else { return [true; 2] };

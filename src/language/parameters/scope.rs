@@ -1,6 +1,6 @@
 //! Works out a formula that stands outside a text, such as a claim or the end of a range.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::exact::Number;
 use crate::language::check::program::Program;
@@ -8,7 +8,6 @@ use crate::language::numbers::arithmetic::Arithmetic;
 use crate::language::run::scalars::Numbers;
 use crate::language::syntax::parser::{MAX_LENGTH, expressions};
 use crate::language::syntax::tree::Expression;
-use crate::spec::suggestion;
 use crate::{Rational, Result};
 
 /// A name that is defined through more others than this is most likely defined by itself.
@@ -65,11 +64,13 @@ impl Scope {
             } else if !values.contains_key(name) {
                 let Some((_, definition)) = self.0.iter().find(|(defined, _)| defined == name) else {
                     let names = values.keys().chain(self.0.iter().map(|(name, _)| name)).map(String::as_str);
-                    let guess = suggestion(name, names.filter(|known| known.len() > 2));
-                    return Err(part.span.error(format!(
-                        "the name {name} is unknown here;{guess} use the method's constants, values from --set, and \
-                         other parameters"
-                    )));
+                    let names = Vec::from_iter(BTreeSet::from_iter(names));
+                    let choice = if names.is_empty() {
+                        "write a number".into()
+                    } else {
+                        format!("the names that have one are {}", names.join(", "))
+                    };
+                    return Err(part.span.error(format!("the name {name} has no value here; {choice}")));
                 };
                 if depth > MOST_DEPTH {
                     return Err(part.span.error(format!("{name} is defined through itself")));

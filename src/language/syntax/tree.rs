@@ -259,6 +259,11 @@ impl Expression {
         self.all().iter().any(|part| matches!(part.node, Node::Steps | Node::Length))
     }
 
+    /// Whether it has N, the number of points.
+    pub fn mentions_points(&self) -> bool {
+        self.all().iter().any(|part| matches!(part.node, Node::Length))
+    }
+
     pub fn mentions_step(&self) -> bool {
         self.all().iter().any(|part| matches!(part.node, Node::Step))
     }

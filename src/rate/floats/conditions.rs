@@ -5,18 +5,17 @@
 //! What is left has an interior, and a point in it is a proof up to rounding. Where that is not enough, the
 //! solver names further rows to make zero. A direction that is missed, or one too many, can only lose a factor.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
+use super::subspace::{Matrix, null_space, stacked};
 use super::window::{Floats, Quadratic, is_constant};
 use crate::Rational;
 use crate::exact::is_negative;
 use crate::linalg::norm;
 use crate::rate::pieces::Units;
 use crate::rate::settings::SEARCH;
-use crate::sdp::interior::{INTERIOR, Miss, Shape, eliminate, kernel};
+use crate::sdp::interior::{INTERIOR, Miss, Shape, eliminate};
 use crate::statement::induction::{Combination, Induction, Term};
-
-type Matrix = DMatrix<f64>;
 
 /// Each unknown has a column: its part in the equations, and then in a matrix of the `shape`. The first is the measure's, whose weight is 1.
 pub struct Conditions {
@@ -39,24 +38,6 @@ struct Condition<'a> {
 
 const STEP: usize = 1;
 const CLOSING: usize = 2;
-
-/// A basis of the vectors that the `rows` map to zero, as columns.
-fn null_space(rows: &Matrix) -> Matrix {
-    let largest = |row: usize| rows.row(row).amax();
-    let scales: Vec<f64> =
-        (0..rows.nrows()).map(|row| if largest(row) > INTERIOR.rounded_zero { largest(row) } else { 1.0 }).collect();
-    let basis = kernel(
-        rows.column_iter()
-            .map(|column| column.iter().zip(&scales).map(|(entry, scale)| entry / scale).collect())
-            .collect(),
-    );
-    Matrix::from_fn(rows.ncols(), basis.len(), |i, j| basis[j][i])
-}
-
-fn stacked(parts: &[&Matrix], width: usize) -> Matrix {
-    let rows: Vec<_> = parts.iter().flat_map(|part| part.row_iter()).collect();
-    Matrix::from_fn(rows.len(), width, |i, j| rows[i].get(j).copied().unwrap_or(0.0))
-}
 
 impl Condition<'_> {
     /// The vectors that are zero at rest. `is_flat` runs have no values, and the others no points and one value for each oracle.

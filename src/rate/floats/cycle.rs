@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 use faer::c64;
 use nalgebra::{DMatrix, DVector};
 
+use super::subspace::{Matrix, null_space, stacked};
 use super::window::{Floats, Quadratic};
 use crate::exact::is_negative;
 use crate::rate::pieces::Units;
@@ -52,6 +53,25 @@ fn complex(matrix: &DMatrix<f64>) -> Complex {
     matrix.map(c64::from)
 }
 
+/// The frames of a step, with further rows that keep a mode among the states that some run can reach. A text may keep a combination
+/// of its vectors at zero, as z − x in z[k+1] = x[k+1] + x[k] − z[k].
+fn with_invariants(first: &Matrix, [before, after]: [Matrix; 2]) -> [Matrix; 2] {
+    // A frame's vectors may differ widely in size.
+    let sizes = Matrix::from_diagonal(&DVector::from_iterator(
+        before.nrows(),
+        before.row_iter().map(|row| row.amax().max(f64::MIN_POSITIVE).recip()),
+    ));
+    let [first, before, after] = [first, &before, &after].map(|frame| &sizes * frame);
+    let (first, count, width) = (first.transpose(), before.nrows(), before.ncols());
+    let mut invariants = null_space(&first).transpose();
+    for _ in 0..count {
+        let reached = &after * null_space(&(&invariants * &before));
+        invariants = null_space(&stacked(&[&first, &reached.transpose()], count)).transpose();
+    }
+    let zero = invariants * &before;
+    [stacked(&[&before, &zero], width), stacked(&[&after, &(zero * 0.0)], width)]
+}
+
 /// The least period of a cycle that is found. The steps must be the same for every k.
 pub fn period(induction: &Induction, has_least: bool) -> Option<usize> {
     let search = Search::new(induction, has_least)?;
@@ -63,7 +83,8 @@ impl Search {
     fn new(induction: &Induction, has_least: bool) -> Option<Self> {
         let (step, closing, first) = (&induction.step, &induction.closing, induction.first);
         let (oracles, slope) = (&step.statement.oracles, Units::new(step, first).slope);
-        let [floats, at_the_end] = [step, closing].map(|window| Floats::new(window, first.into(), &slope));
+        let [opening, floats, at_the_end] =
+            [&induction.opening, step, closing].map(|window| Floats::new(window, first.into(), &slope));
         let levels = oracles.iter().flat_map(|oracle| &oracle.samples).filter(|sample| sample.level.is_some()).count();
         let count = step.statement.numbers.len();
         let is_plain = |oracle: &Oracle<_>| oracle.class.is_tight && oracle.solution.is_some();
@@ -80,8 +101,10 @@ impl Search {
         let read: Vec<usize> = (0..floats.size()).filter(is_read).collect();
         // A step that goes back to the start could cycle only from a start that it never had.
         (read.first() > Some(&0)).then_some(())?;
-        let mut search =
-            Self { frames: [&before, &after].map(|frame| frame.select_columns(&read)), inequalities: Vec::new() };
+        let mut search = Self {
+            frames: with_invariants(&opening.frame(0), [&before, &after].map(|frame| frame.select_columns(&read))),
+            inequalities: Vec::new(),
+        };
 
         // A window has some calls twice, a step apart. At an angle that is no share of a turn, only those differ by a power of it.
         let turn = c64::cis(1.0);
@@ -151,10 +174,7 @@ impl Search {
 
     /// A basis of the runs that a step multiplies by `turn`, as columns.
     fn modes(&self, turn: c64) -> Complex {
-        let mut rows = complex(&self.frames[1]) - complex(&self.frames[0]) * turn;
-        for (mut row, of_frame) in rows.row_iter_mut().zip(self.frames[0].row_iter()) {
-            row /= c64::from(of_frame.amax().max(f64::MIN_POSITIVE));
-        }
+        let rows = complex(&self.frames[1]) - complex(&self.frames[0]) * turn;
         let basis = kernel(rows.column_iter().map(|column| column.iter().copied().collect()).collect());
         Complex::from_fn(rows.ncols(), basis.len(), |i, j| basis[j][i])
     }

@@ -4,6 +4,7 @@
 
 mod conditions;
 mod cycle;
+mod subspace;
 mod window;
 
 use super::MEMORIES;

@@ -4,6 +4,8 @@
 
 mod ratio;
 
+use rayon::prelude::*;
+
 use super::grid::Aim;
 use super::row::{Probe, Row, Status};
 use super::settings::SCAN;
@@ -193,10 +195,11 @@ impl Judge {
             Some(if rest.is_empty() { vec![first] } else { vec![first, self.piece(&rest, rows)?] })
         };
         let parts = orders.iter().flat_map(|order| [2, 4].map(|part| (order, order.len() / part)));
-        [rows]
+        let ends: Vec<&[&Row]> = [rows]
             .into_iter()
             .chain(parts.flat_map(|(order, count)| [&order[..count], &order[order.len() - count..]]))
-            .find_map(of_two)
+            .collect();
+        of_two(ends[0]).or_else(|| ends[1..].par_iter().copied().find_map_first(of_two))
     }
 }
 
@@ -230,7 +233,7 @@ impl Scanner<'_> {
         Ok(formulas)
     }
 
-    /// Points between those of the grid. If the formula `has_n`, their length is one that no row has.
+    /// Points between those of the grid, and next to the open ends. If the formula `has_n`, the first have a length that no row has.
     fn fresh_probes(&self, rows: &[&Row], has_n: bool) -> Vec<Probe> {
         let mut lengths: Vec<usize> = rows.iter().filter_map(|row| row.probe.steps).collect();
         lengths.sort_unstable();
@@ -244,9 +247,10 @@ impl Scanner<'_> {
             let point = self.grid.moved(&probe.point, &self.grid.intervals.iter().map(aim).collect::<Vec<_>>())?;
             Some(Probe { steps: new_length.or(probe.steps), ..probe.at(point) })
         };
-        scattered(rows.iter().copied(), SCAN.fresh_points as f64 / rows.len() as f64)
-            .into_iter()
-            .filter_map(fresh)
-            .collect()
+        let some =
+            |probes: Vec<Probe>, count: usize| scattered(probes.iter().cloned(), count as f64 / probes.len() as f64);
+        let between = some(rows.iter().copied().filter_map(fresh).collect(), SCAN.fresh_points);
+        // Another formula often takes over between the last row and an open end.
+        [between, some(self.near_open_ends(rows), SCAN.most_at_ends)].concat()
     }
 }

@@ -6,7 +6,7 @@ use plotters::style::colors::colormaps::ViridisRGB;
 use super::axis::{Axis, Scale};
 use super::chart::{Glyph, LEFT, Series, append_legend, draw_frame};
 use super::figure::{Align, Colour, Figure, INK, PALETTE, Point, TEXT_SIZE, TICK_SIZE, WIDTH};
-use super::scan::{lettered, scale_for, title, value_label};
+use super::scan::{is_far_out, least_unless_flat, lettered, scale_for, title, value_label};
 use crate::jobs::Scan;
 use crate::jobs::scan::Verdict;
 use crate::scan::{Lattice, Row, SCAN, Status};
@@ -54,7 +54,7 @@ pub(super) fn maps(scan: &Scan) -> Result<Figure> {
     );
     for rows in &curves {
         let caption = lettered(&scan.label(rows[0], &scan.grid.intervals, true));
-        let mark = Row::least(rows).map(|row| ("least", row));
+        let mark = least_unless_flat(rows).map(|row| ("least", row));
         let values = Layer { label: value_label(scan), height: &|row| row.outcome.value, limit: f64::INFINITY, mark };
         append_map(&mut figure, scan, rows, &caption, &values);
         if let Some(Verdict { worst, refutation, .. }) = &scan.verdict {
@@ -84,8 +84,9 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
     let (lattice, bottom) = (Lattice::new(&scan.grid, rows), figure.height + HEIGHT);
     let at = |row: &Row| [0, 1].map(|axis| to_f64(&row.probe.point.values[scan.grid.intervals[axis]]));
     let axes = [0, 1].map(|axis| {
-        let values = || lattice.rows.values().map(|row| at(row)[axis]);
-        let is_endless = scan.grid.region.parameters[scan.grid.intervals[axis]].formulas().len() < 2;
+        let marked = layer.mark.map(|(_, row)| row).filter(|row| !is_far_out(scan, row));
+        let values = || lattice.rows.values().copied().chain(marked).map(|row| at(row)[axis]);
+        let is_endless = scan.grid.region.is_endless(scan.grid.intervals[axis]);
         Axis::from_end_to_end(if is_endless { scale_for(values()) } else { Scale::Linear }, values())
     });
     let place = |[x, y]: Point| [LEFT + (RIGHT - LEFT) * axes[0].place(x), bottom - HEIGHT * axes[1].place(y)];
@@ -163,6 +164,7 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
     keys.extend(
         rows.iter().any(|row| (layer.height)(row) > Some(layer.limit)).then(|| key("above the claim", ABOVE_CLAIM)),
     );
+    keys.extend(scan.early_end.map(|_| key("blank where the scan ended early", RGBColor(255, 255, 255))));
     figure.height = bottom + 48.0;
     append_legend(figure, keys.iter());
 }

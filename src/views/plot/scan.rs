@@ -51,7 +51,13 @@ pub(super) fn title(scan: &Scan) -> String {
     } else {
         "Upper bound"
     };
-    format!("{what} of {}{}", scan.methods.join(", "), steps.unwrap_or_default())
+    // A text that was given on the spot has no name worth printing.
+    let names = scan
+        .methods
+        .iter()
+        .all(|name| !name.starts_with("recursion"))
+        .then(|| format!(" of {}", scan.methods.join(", ")));
+    format!("{what}{}{}", names.unwrap_or_default(), steps.unwrap_or_default())
 }
 
 pub(super) fn value_label(scan: &Scan) -> String {
@@ -70,6 +76,17 @@ pub(super) fn scale_for(values: impl Iterator<Item = f64>) -> Scale {
     if least > 0.0 && most > WIDE * least { Scale::Log } else { Scale::Linear }
 }
 
+pub(super) fn least_unless_flat<'a>(rows: &[&'a Row]) -> Option<&'a Row> {
+    Row::least(rows)
+        .filter(|least| rows.iter().any(|row| !least.outcome.value.is_some_and(|value| row.has_value(value))))
+}
+
+/// Whether it is next to an open end of an infinite range.
+pub(super) fn is_far_out(scan: &Scan, row: &Row) -> bool {
+    let grid = &scan.grid;
+    grid.intervals.iter().any(|&axis| grid.region.is_endless(axis) && grid.is_at_open_end(&row.probe.point, axis))
+}
+
 /// One series for each stretch of points that have a value. Only the first has the label.
 fn stretches(points: Vec<Option<Point>>, label: &str, style: impl Fn(&str, Vec<Point>) -> Series) -> Vec<Series> {
     let parts = points.split(Option::is_none).filter(|part| !part.is_empty()).enumerate();
@@ -79,7 +96,13 @@ fn stretches(points: Vec<Option<Point>>, label: &str, style: impl Fn(&str, Vec<P
 }
 
 fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
-    let lines = spread(lines, MOST_CURVES);
+    let mut lines = spread(lines, MOST_CURVES);
+    // A search may have gone on to a value that would squeeze the rest of an axis into a corner.
+    for line in lines.iter_mut().filter(|_| scan.verdict.is_none()) {
+        if line.points.iter().any(|(_, row)| row.outcome.value.is_some() && !is_far_out(scan, row)) {
+            line.points.retain(|(_, row)| !is_far_out(scan, row));
+        }
+    }
     let points = |line: &Line, height: &dyn Fn(&Row) -> Option<f64>| -> Vec<Option<Point>> {
         line.points
             .iter()
@@ -90,7 +113,7 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     let values = || all().filter_map(|(_, row)| row.outcome.value);
     let (is_by_length, y_scale) = (axis == "n", if scan.is_rate { Scale::Linear } else { scale_for(values()) });
     let is_power = is_by_length && y_scale == Scale::Log && scan.slopes().iter().all(|(_, slope)| slope.abs() < STEEP);
-    let is_endless = scan.grid.intervals.iter().any(|&axis| scan.grid.region.parameters[axis].formulas().len() < 2);
+    let is_endless = scan.grid.intervals.iter().any(|&axis| scan.grid.region.is_endless(axis));
     let is_wide = (is_power || is_endless) && all().all(|(at, _)| to_f64(at) > 0.0);
     let x_scale = if is_wide {
         Scale::Log
@@ -119,9 +142,11 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     let mut chart =
         Chart::new([&x_label, &value_label(scan)], [x_scale, y_scale], data(&|row| row.outcome.value, true));
     let place_of = |row: &Row| all().find(|(_, other)| std::ptr::eq(*other, row)).map(|(at, _)| to_f64(at));
-    let best = scan.best().into_iter().filter_map(|row| Some([place_of(row)?, row.outcome.value?]));
-    if !is_by_length && scan.verdict.is_none() && values().next().is_some() {
-        chart.series.push(Series::marks("least", Glyph::Dot, INK, best.collect()));
+    let curves = scan.curves();
+    let least = curves.iter().filter_map(|rows| least_unless_flat(rows));
+    let least: Vec<Point> = least.filter_map(|row| Some([place_of(row)?, row.outcome.value?])).collect();
+    if !is_by_length && scan.verdict.is_none() && !least.is_empty() {
+        chart.series.push(Series::marks("least", Glyph::Dot, INK, least));
     }
     for (status, _) in scan.by_status().into_iter().filter(|(status, _)| *status != Status::Solved) {
         let glyph = match status {

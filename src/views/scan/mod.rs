@@ -16,6 +16,11 @@ use lines::{Lines, spread};
 const MOST_LISTED: usize = 10;
 const MOST_COLUMNS: usize = 6;
 const MOST_ROWS: usize = 21;
+/// Five digits of a factor above this would hide its distance from 1.
+const NEAR_ONE: f64 = 0.999;
+const POINTS: &str = "the claim's N is n + 1, the number of points. For the number of steps, write n";
+const LOCAL: &str = "a local search found this, and it may have stopped short in a narrow valley";
+const OWN_START: &str = "a cycle starts from a state of its own, which the text's start may never reach";
 const NOT_PROVED: &str = "these factors were found in floats, and are not proved";
 const NOT_TIGHT: &str = "a class is not known to be tight, so its values are upper bounds on the worst case";
 
@@ -62,7 +67,7 @@ impl Scan {
     fn value_text(&self, row: &Row) -> String {
         row.outcome.value.map_or_else(
             || row.outcome.status.to_string(),
-            |value| text::digits(value, if self.is_rate { 5 } else { 7 }),
+            |value| text::digits(value, if self.is_rate && value < NEAR_ONE { 5 } else { 7 }),
         )
     }
 
@@ -92,7 +97,8 @@ impl Scan {
             .iter()
             .any(|row| is_at_end(row))
             .then(|| "(*) is next to an open end of a range, and the value may fall further there".into());
-        best.iter().map(line).chain(note).collect()
+        let is_local = self.grid.intervals.len() > 1 && !best.is_empty();
+        best.iter().map(line).chain(note).chain(is_local.then(|| LOCAL.into())).collect()
     }
 
     fn slope_lines(&self) -> Vec<String> {
@@ -124,11 +130,14 @@ impl Scan {
     }
 
     fn claim_lines(&self, verdict: &Verdict) -> Vec<Line> {
-        let (formula, times) =
-            (
-                &verdict.formula,
-                |ratio: f64| if ratio.is_finite() { text::digits(ratio, 7) } else { "infinitely many".into() },
-            );
+        let formula = &verdict.formula;
+        let beside = |row: &Row, ratio: f64| match row.outcome.value.zip(row.claimed) {
+            Some((value, claimed)) if claimed <= 0.0 => {
+                format!("{}, beside a claim of {}", text::digits(value, 7), text::short(claimed))
+            }
+            _ if ratio.is_finite() => format!("{} times the claim", text::digits(ratio, 7)),
+            _ => "above the claim".into(),
+        };
         let Some((worst, ratio)) = &verdict.worst else {
             return vec![(
                 "claim",
@@ -146,7 +155,7 @@ impl Scan {
                         self.place(worst)
                     ),
                 ),
-                ("ratio", format!("the worst case is {} times the claim there", times(*ratio))),
+                ("ratio", format!("there the worst case is {}", beside(worst, *ratio))),
             ];
             let member = |(name, [real, imaginary]): &(String, [f64; 2])| {
                 format!("{name} multiplies by {real:.8} {imaginary:+.8}i")
@@ -170,7 +179,7 @@ impl Scan {
         let doubt = verdict.doubt.as_ref().map_or(String::new(), |doubt| format!(". {doubt}"));
         let mut lines = vec![("claim", format!("{formula} is not refuted. This is no proof that it holds{doubt}"))];
         let at = |row: &Row, ratio: f64| {
-            format!("at {}, where the {} is {} times the claim", self.place(row), self.subject(), times(ratio))
+            format!("at {}, where the {} is {}", self.place(row), self.subject(), beside(row, ratio))
         };
         lines.extend((*ratio > 1.0 + SCAN.tight).then(|| ("highest", at(worst, *ratio))));
         lines.push(match tight.len() {
@@ -268,6 +277,10 @@ impl LaidOut for Scan {
         lines.extend(block("slope", self.slope_lines()));
         lines.extend(block("formula", self.formula_lines()));
         lines.extend(self.is_rate.then(|| ("note", NOT_PROVED.into())));
+        lines.extend(
+            self.rows.iter().any(|row| row.outcome.status == Status::Cycle).then(|| ("note", OWN_START.into())),
+        );
+        lines.extend(self.verdict.iter().filter(|verdict| verdict.has_points).map(|_| ("note", POINTS.into())));
         lines.extend((!self.is_tight()).then(|| ("note", NOT_TIGHT.into())));
         let measure = self.measure().unwrap_or("each method's measure");
         f.fields(&format!("{}: the {} of {measure}", self.methods.join(", "), self.subject()), &lines)?;
