@@ -94,11 +94,29 @@ impl Scanner<'_> {
         [CONTRACTION, REFLECTION, EXPANSION][..2 + usize::from(*has_gained)].iter().map_while(moved).collect()
     }
 
-    /// Adds the point of each curve at which the value is least.
+    /// The rows that are no lower than any other within a step or so of the grid, from the highest down.
+    pub fn peaks<'r>(&self, rows: &[&'r Row], height: &dyn Fn(&Row) -> Option<f64>) -> Vec<&'r Row> {
+        let mut ranked: Vec<(&Row, f64)> = rows.iter().filter_map(|&row| Some((row, height(row)?))).collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let is_near = |a: &Row, b: &Row| {
+            let mut pairs = a.probe.point.shares.iter().zip(&b.probe.point.shares);
+            pairs.all(|(a, b)| (a - b).abs() < 1.5 / self.grid.points as f64)
+        };
+        let is_peak =
+            |place: &usize| ranked[..*place].iter().rev().all(|(higher, _)| !is_near(higher, ranked[*place].0));
+        (0..ranked.len()).filter(is_peak).map(|place| ranked[place].0).collect()
+    }
+
+    /// Adds the point of each curve at which the value is least. A map often has several valleys.
     pub fn seek_best(&mut self) -> Result<()> {
-        let curves = grouped(&self.rows, |probe| self.grid.curve(probe));
-        let starts = curves.iter().filter_map(|rows| Row::least(rows)).cloned().collect();
-        let best = self.climb(starts, &|row| Some(-row.outcome.value?), &|height| SCAN.least_gain * height.abs())?;
+        let (height, mut starts) = (|row: &Row| Some(-row.outcome.value?), Vec::new());
+        for rows in grouped(&self.rows, |probe| self.grid.curve(probe)) {
+            starts.extend(Row::least(&rows).cloned());
+            if self.grid.intervals.len() > 1 {
+                starts.extend(self.peaks(&rows, &height).into_iter().take(SCAN.starts).skip(1).cloned());
+            }
+        }
+        let best = self.climb(starts, &height, &|height| SCAN.least_gain * height.abs())?;
         self.keep(best);
         Ok(())
     }

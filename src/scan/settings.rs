@@ -39,8 +39,8 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     near_endless: [f64; 5] = [1e-4, 1e-3, 1e-6, 1e-8, 1e-10],
     /// Where only that finds a value, this many rows lead there, each this much nearer to the end.
     ladder: (i32, f64) = (24, 0.6),
-    /// The search against a claim climbs from this many points.
-    claim_starts: usize = 3,
+    /// A search over a map, or against a claim, climbs from this many peaks.
+    starts: usize = 3,
     /// Once a claim fails, a move must add this share to the excess. Smaller gains would only make the fractions long.
     least_excess_gain: f64 = 0.05,
     /// A claim is called tight where the worst case is within this share of it.

@@ -202,21 +202,17 @@ impl Shape {
         // The last unknown is t.
         let count = terms.len();
         terms.push(identity.iter().map(|entry| -entry).collect());
-        let combined = |weights: &[f64], mut sum: Vec<f64>| {
-            terms.iter().zip(weights).for_each(|(term, weight)| add_multiple(&mut sum, *weight, term));
-            sum
-        };
         let mut x = [vec![0.0; count], vec![-2.0]].concat();
         *dual = identity.iter().map(|entry| entry / order).collect();
         for _ in 0..INTERIOR.most_iterations {
-            let slack = combined(&x, constant.clone());
+            let slack = combined(&terms, &x, constant.clone());
             let (lower, size) = (self.cholesky(&slack)?, norm(&x).max(1.0));
             *margin = x[count];
             if x[count] > INTERIOR.least_margin * size {
                 return Some(());
             }
             // Any solution has ⟨F₀, Z⟩ + Σ xᵢ⟨Fᵢ, Z⟩ > 0.
-            let misses: Vec<f64> = terms[..count].iter().map(|term| dot(term, dual)).collect();
+            let misses = products_with(&terms[..count], dual);
             let (gap, is_refuted) =
                 (dot(&slack, dual), dot(&constant, dual) + INTERIOR.reach * size * norm(&misses) < 0.0);
             (!is_refuted || gap > INTERIOR.settled * x[count].abs()).then_some(())?;
@@ -230,20 +226,24 @@ impl Shape {
             }
             let newton = newton_factor(&scaled)?;
             // Z + dZ is the symmetric part of `goal` − S⁻¹·dS·Z.
-            let direction = |goal: Vec<f64>| {
-                let side = terms.iter().enumerate().map(|(i, term)| f64::from(i == count) + dot(term, &goal));
-                let dx = solved(&newton, side.collect());
-                let d_slack = combined(&dx, vec![0.0; slack.len()]);
-                let next = plus(&goal, -1.0, &self.product(&inverse, &self.product(&d_slack, dual)));
-                let d_dual: Vec<f64> = next
-                    .iter()
-                    .zip(self.transposed(&next))
-                    .zip(&*dual)
-                    .map(|((a, b), old)| a.midpoint(b) - old)
-                    .collect();
-                let lengths = [(&slack, &d_slack), (&*dual, &d_dual)].map(|(from, by)| self.longest_step(from, by));
-                (dx, d_slack, d_dual, lengths)
-            };
+            let direction = std::convert::identity(
+                #[inline(always)]
+                |goal: Vec<f64>| {
+                    let mut side = products_with(&terms, &goal);
+                    side[count] += 1.0;
+                    let dx = solved(&newton, side);
+                    let d_slack = combined(&terms, &dx, vec![0.0; slack.len()]);
+                    let next = plus(&goal, -1.0, &self.product(&inverse, &self.product(&d_slack, dual)));
+                    let d_dual: Vec<f64> = next
+                        .iter()
+                        .zip(self.transposed(&next))
+                        .zip(&*dual)
+                        .map(|((a, b), old)| a.midpoint(b) - old)
+                        .collect();
+                    let lengths = [(&slack, &d_slack), (&*dual, &d_dual)].map(|(from, by)| self.longest_step(from, by));
+                    (dx, d_slack, d_dual, lengths)
+                },
+            );
             let (_, d_slack, d_dual, lengths) = direction(vec![0.0; slack.len()]);
             let share = dot(&plus(&slack, lengths[0], &d_slack), &plus(dual, lengths[1], &d_dual)) / gap;
             let bend = plus(&self.product(&d_slack, &d_dual), -share.powi(2).clamp(1e-3, 1.0) * gap / order, &identity);
@@ -274,6 +274,24 @@ fn plus(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a + factor * b).collect()
 }
 
+/// Plain loops here and below stay inside the caller, and so get its wider vector instructions.
+#[inline(always)]
+fn combined(terms: &[Vec<f64>], weights: &[f64], mut sum: Vec<f64>) -> Vec<f64> {
+    for (term, weight) in terms.iter().zip(weights) {
+        add_multiple(&mut sum, *weight, term);
+    }
+    sum
+}
+
+#[inline(always)]
+fn products_with(terms: &[Vec<f64>], matrix: &[f64]) -> Vec<f64> {
+    let mut products = Vec::with_capacity(terms.len());
+    for term in terms {
+        products.push(dot(term, matrix));
+    }
+    products
+}
+
 #[inline(always)]
 fn take_off(vector: &mut [f64], unit: &[f64]) {
     add_multiple(vector, -dot(vector, unit), unit);
@@ -294,30 +312,48 @@ fn orthonormal(vectors: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     basis
 }
 
-/// The Cholesky factor of their Gram matrix. Near the end of the path that is singular to rounding, so its diagonal is raised.
+/// U with UᵀU their Gram matrix. Near the end of the path that is singular to rounding, so its diagonal is raised.
 #[inline(always)]
 fn newton_factor(vectors: &[Vec<f64>]) -> Option<Vec<f64>> {
     let count = vectors.len();
     let mut gram = vec![0.0; count * count];
-    for (i, j) in small::pairs(count) {
+    for (j, i) in small::pairs(count) {
         gram[count * i + j] = dot(&vectors[i], &vectors[j]);
     }
-    [1e-15, 1e-12, 1e-9].into_iter().find_map(|share| {
+    for share in [1e-15, 1e-12, 1e-9] {
         (0..count).for_each(|i| gram[(count + 1) * i] *= 1.0 + share);
-        small::cholesky(count, gram.clone())
-    })
+        if let Some(upper) = upper_factor(count, gram.clone()) {
+            return Some(upper);
+        }
+    }
+    None
 }
 
-/// (L Lᵀ)⁻¹ times the `side`.
-fn solved(lower: &[f64], mut side: Vec<f64>) -> Vec<f64> {
-    let count = side.len();
-    for (i, row) in lower.chunks_exact(count).enumerate() {
-        side[i] = (side[i] - dot(&row[..i], &side)) / row[i];
+/// It works on whole rows. At dozens of rows, that is several times as quick as the inner products of [`small::cholesky`].
+#[inline(always)]
+fn upper_factor(count: usize, mut matrix: Vec<f64>) -> Option<Vec<f64>> {
+    for i in 0..count {
+        let (row, below) = matrix[count * i..].split_at_mut(count);
+        let scale = Some(row[i].sqrt().recip()).filter(|scale| scale.is_normal())?;
+        row[i..].iter_mut().for_each(|entry| *entry *= scale);
+        for (j, other) in (i + 1..).zip(below.chunks_exact_mut(count)) {
+            add_multiple(&mut other[j..], -row[j], &row[j..]);
+        }
     }
-    for (i, row) in lower.chunks_exact(count).enumerate().rev() {
+    Some(matrix)
+}
+
+/// (UᵀU)⁻¹ times the `side`.
+#[inline(always)]
+fn solved(upper: &[f64], mut side: Vec<f64>) -> Vec<f64> {
+    let count = side.len();
+    for (i, row) in upper.chunks_exact(count).enumerate() {
         side[i] /= row[i];
         let known = side[i];
-        add_multiple(&mut side[..i], -known, row);
+        add_multiple(&mut side[i + 1..], -known, &row[i + 1..]);
+    }
+    for (i, row) in upper.chunks_exact(count).enumerate().rev() {
+        side[i] = (side[i] - dot(&row[i + 1..], &side[i + 1..])) / row[i];
     }
     side
 }

@@ -94,7 +94,7 @@ fn a_search_stays_in_the_ranges() {
 
 #[test]
 fn a_bad_range_or_value_is_refused_with_its_cause() {
-    let cases: [(&str, &[&str], &str); 17] = [
+    let cases: [(&str, &[&str], &str); 19] = [
         ("g in (1, 1]", &[], "the range of g is empty"),
         ("g in {}", &[], "the list of g is empty"),
         ("g in (inf, 1)", &[], "the range is empty"),
@@ -102,7 +102,7 @@ fn a_bad_range_or_value_is_refused_with_its_cause() {
         ("g in 0..1", &[], "expected a class or a range"),
         ("g in (0, 1); g = 1", &[], "both this range and a statement"),
         ("g in (0, 1); g in (0, 2)", &[], "has a range already"),
-        ("g in (0, c)", &[], "the name c is unknown"),
+        ("g in (0, c)", &[], "the name c has no value here"),
         ("g in (0, 1/n)", &[], "depends on the number of steps"),
         ("g in {sqrt(2)}", &[], "a list holds fractions"),
         ("g in (0, 1); c in (0, 1)", &[], "reads \"c\""),
@@ -110,6 +110,8 @@ fn a_bad_range_or_value_is_refused_with_its_cause() {
         ("g = 1", &["--vary", "x in (0, 1)"], "x depends on the run"),
         ("g = 1/L; L = 2", &["--vary", "L in (1, 2)"], "method.L for the method's own name, or f.L"),
         ("g in (0, 1)", &["--set", "g=1"], "g = 1 is outside this range"),
+        ("g in (0, 1)", &["--set", "g=n"], "g = n is no single number in this range"),
+        ("g = 1; L = 1", &["--claim", "1/M"], "the names that have one are L, g, mu"),
         ("g = 1", &["--set", "g=1", "--vary", "g in (0, 1)"], "both a value from --set and a range"),
         ("g in (0, 1); m in (0, 1); L = 1; h = m", &["--points", "400"], "a scan has at most 100000"),
     ];
@@ -121,4 +123,6 @@ fn a_bad_range_or_value_is_refused_with_its_cause() {
     let refusal =
         Desk::new().call("", &["scan", "--method", "oc-halpern", "--steps", "1", "--vary", "L in (0, 1)"], 2).err;
     assert!(refusal.contains("method.L") && refusal.contains("class.L"), "{refusal}");
+    let refusal = Desk::new().run("scan --method extragradient --steps 1..3 --claim 4/N", 2).err;
+    assert!(refusal.contains("N would be ambiguous"), "{refusal}");
 }

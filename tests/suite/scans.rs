@@ -71,8 +71,8 @@ fn a_closed_form_is_offered_only_where_there_is_one() {
         ("--method|optimised-gradient|--steps|1..12".into(), None),
         ("--method|optimised-gradient|--vary|L in [1, 2]|--steps|1..5|--points|5".into(), None),
         ("--method|fast-gradient".into(), None),
-        // The second branch begins between the last point and the open end.
-        (format!("--recursion|g in (0, 1.52); {DESCENT}|--steps|1"), Some("max(1/(4*g + 2), (g - 1)^2/2)")),
+        // The second branch begins between the last point and the open end, so the first alone would be wrong.
+        (format!("--recursion|g in (0, 1.52); {DESCENT}|--steps|1"), None),
         ("--method|ohm|--method|picard".into(), None),
         // The rows have 1/(4n + 2), and the step that follows them is another.
         (format!("--recursion|g[k] = 1 - floor(k/8)/2; {}|--steps|1..8", DESCENT.replace("g*", "g[k]*")), None),
@@ -196,7 +196,7 @@ fn the_best_is_found_below_the_grid_and_along_a_ridge() {
     assert_close(number(&report["best"][0]["factor"]), (9.0_f64 / 11.0).powi(2), 1e-3, "at 2/(L + μ)");
     // Das Gupta, Van Parys and Ryu's best two steps.
     let text = format!("a in (0, 3); b in (0, 3); g[0] = a; g[1] = b; {}", DESCENT.replace("g*", "g[k]*"));
-    let report = scan(&format!("--recursion|{text}|--steps|2|--points|9"));
+    let report = scan(&format!("--recursion|{text}|--steps|2"));
     assert_close(number(&report["best"][0]["value"]), 0.065946, 2e-3, "two steps");
 }
 

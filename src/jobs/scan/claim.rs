@@ -154,10 +154,10 @@ impl<'a> Claim<'a> {
         let curves = grouped(scanner.rows.iter().chain(&at_ends), |probe| scanner.grid.curve(probe));
         // A row at which the claim is tight to the last digit says nothing of the bumps elsewhere.
         let is_slack = |row: &&Row| Verdict::ratio(row).is_some_and(|ratio| ratio < 1.0 - SCAN.tight);
-        let peaks = curves.iter().flat_map(|rows| peaks(rows, &Verdict::ratio, scanner.grid.points));
+        let peaks = curves.iter().flat_map(|rows| scanner.peaks(rows, &Verdict::ratio));
         let (slack, others): (Vec<&Row>, Vec<&Row>) = peaks.partition(is_slack);
         let first = |rows: Vec<&'_ Row>| {
-            Vec::from_iter(self.ranked(rows).into_iter().take(SCAN.claim_starts).map(|(row, _)| row.clone()))
+            Vec::from_iter(self.ranked(rows).into_iter().take(SCAN.starts).map(|(row, _)| row.clone()))
         };
         let starts = [first(others), if has_failed { Vec::new() } else { first(slack) }].concat();
         let least_gain = |ratio: f64| (SCAN.least_gain * ratio.abs()).max(SCAN.least_excess_gain * (ratio - 1.0));
@@ -280,14 +280,3 @@ impl<'a> Claim<'a> {
 
 const NO_MEMBER: &str = "The SDP's value exceeds the claim, but the class is not known to be tight, so that is only an upper bound. No \
     linear member of the class was found that exceeds the claim";
-
-/// The rows that are no lower than any other within a step or so of the grid.
-fn peaks<'r>(rows: &[&'r Row], height: &dyn Fn(&Row) -> Option<f64>, points: usize) -> Vec<&'r Row> {
-    let mut ranked: Vec<(&Row, f64)> = rows.iter().filter_map(|&row| Some((row, height(row)?))).collect();
-    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let is_near = |a: &Row, b: &Row| {
-        a.probe.point.shares.iter().zip(&b.probe.point.shares).all(|(a, b)| (a - b).abs() < 1.5 / points as f64)
-    };
-    let is_peak = |place: &usize| ranked[..*place].iter().rev().all(|(higher, _)| !is_near(higher, ranked[*place].0));
-    (0..ranked.len()).filter(is_peak).map(|place| ranked[place].0).collect()
-}

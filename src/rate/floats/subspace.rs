@@ -8,14 +8,10 @@ pub type Matrix = DMatrix<f64>;
 
 /// A basis of the vectors that the `rows` map to zero, as columns.
 pub fn null_space(rows: &Matrix) -> Matrix {
-    let scales: Vec<f64> = rows
-        .row_iter()
-        .map(|row| Some(row.amax()).filter(|largest| *largest > INTERIOR.rounded_zero).unwrap_or(1.0))
-        .collect();
+    let sizes = rows.row_iter().map(|row| row.amax()).enumerate();
+    let sizes: Vec<(usize, f64)> = sizes.filter(|(_, largest)| *largest > INTERIOR.rounded_zero).collect();
     let basis = kernel(
-        rows.column_iter()
-            .map(|column| column.iter().zip(&scales).map(|(entry, scale)| entry / scale).collect())
-            .collect(),
+        rows.column_iter().map(|column| sizes.iter().map(|&(row, size)| column[row] / size).collect()).collect(),
     );
     Matrix::from_fn(rows.ncols(), basis.len(), |i, j| basis[j][i])
 }
