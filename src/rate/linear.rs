@@ -1,5 +1,6 @@
 //! Bounds C·ρⁿ, by bisection on ρ.
 
+use super::floats::has_factor;
 use super::guess::{recognised, simplest};
 use super::pieces::Pieces;
 use super::sampled::solve;
@@ -29,7 +30,8 @@ impl<'a> Search<'a> {
         for depth in 0..MEMORIES {
             let is_found = self.best.borrow().is_some();
             let Some(pieces) = self.pieces(depth, false) else { break };
-            if !is_worth_trying(depth, pieces.is_constant(), is_found) {
+            let is_likely = || pieces.is_constant() && has_factor(&pieces.induction);
+            if !is_worth_trying(depth, pieces.is_constant(), is_found) && !is_likely() {
                 break;
             }
             self.say("a linear rate", pieces, &plan(Rational::ONE));

@@ -194,9 +194,9 @@ fn a_factor_can_come_from_a_given_in_the_place_of_strong_convexity() {
 fn the_best_is_found_below_the_grid_and_along_a_ridge() {
     let report = scan("--method|gradient-descent:L=100,mu=10|--vary|step in (0, inf)|--rate");
     assert_close(number(&report["best"][0]["factor"]), (9.0_f64 / 11.0).powi(2), 1e-3, "at 2/(L + μ)");
-    // Das Gupta, Van Parys and Ryu's best two steps.
+    // Das Gupta, Van Parys and Ryu's best two steps. The map has several valleys, and a coarser or a finer grid may start in another.
     let text = format!("a in (0, 3); b in (0, 3); g[0] = a; g[1] = b; {}", DESCENT.replace("g*", "g[k]*"));
-    let report = scan(&format!("--recursion|{text}|--steps|2"));
+    let report = scan(&format!("--recursion|{text}|--steps|2|--points|11"));
     assert_close(number(&report["best"][0]["value"]), 0.065946, 2e-3, "two steps");
 }
 
@@ -257,6 +257,9 @@ fn a_map_tells_cycles_from_factors() {
         ];
         assert_close(number(&desk.call("", &arguments, 0).json()["pep"]["value"]), 1.0, 1e-6, &row.to_string());
     }
+    // Only the longest memory has a factor here. It is AutoLyap's, with a history of one.
+    let edge = scan(&format!("--recursion|a = 18/7; b = 49/164; f in smooth-convex:mu=1/25; {HEAVY_BALL}|--rate"));
+    assert_close(number(&rows(&edge)[0]["factor"]), 0.95459, 2e-4, "at the edge");
     // Lessard, Recht and Packard's example, and two on the very edge of their classes.
     let lessard = format!("--recursion|a = 1/9; b = 4/9; f in smooth-convex:L=25,mu=1; {HEAVY_BALL}");
     for (arguments, period) in [(&*lessard, 3), ("--method|picard", 2), ("--method|douglas-rachford:relaxation=2", 2)] {

@@ -7,6 +7,8 @@ mod cycle;
 mod subspace;
 mod window;
 
+use std::cell::LazyCell;
+
 use super::MEMORIES;
 use super::linear::{factor, is_worth_trying};
 use super::settings::SEARCH;
@@ -26,8 +28,10 @@ pub enum Convergence {
 /// `plain` is the induction with the least memory.
 pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
     let (mut best, is_constant) = (None, window::is_constant(plain));
+    let period = LazyCell::new(|| is_constant.then(|| cycle::period(plain, method.has_least())).flatten());
     for depth in 0..MEMORIES {
-        if !is_worth_trying(depth, is_constant, best.is_some()) {
+        // Near the edge of the region of convergence, only the longest memory may have a factor.
+        if !is_worth_trying(depth, is_constant, best.is_some()) && (!is_constant || period.is_some()) {
             break;
         }
         let deeper = (depth > 0).then(|| method.induction(method.least_memory() + depth, 0));
@@ -39,11 +43,12 @@ pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
             None => {}
         }
     }
-    let period = || is_constant.then(|| cycle::period(plain, method.has_least())).flatten();
-    best.map(factor)
-        .map(Convergence::Factor)
-        .or_else(|| period().map(Convergence::Cycle))
-        .unwrap_or(Convergence::Unknown)
+    best.map(factor).map(Convergence::Factor).or_else(|| period.map(Convergence::Cycle)).unwrap_or(Convergence::Unknown)
+}
+
+/// Whether potentials with the memory of this induction have any factor.
+pub(super) fn has_factor(induction: &Induction) -> bool {
+    Conditions::new(induction).and_then(|conditions| least_odds(conditions, SEARCH.most_float_odds)).is_some()
 }
 
 /// Below the least factor, the conditions fall short by an amount that is nearly linear in the factor. So a secant through two
