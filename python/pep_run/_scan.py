@@ -45,7 +45,7 @@ class Scan(Result):
     def records(self) -> list[Record]:
         """The rows, for `pandas.DataFrame`. Each has its parameters as floats under their names, and as exact
         fractions under "parameters". It also has "method", "steps", "status", and either "value", "lower" and "upper",
-        or "factor".
+        or "factor". A parameter that has the name of such a field gets an underscore at its end.
         """
         return [_record(row) for row in self._fields["rows"]]
 
@@ -75,7 +75,7 @@ def _exact(parameters: Mapping[str, str]) -> dict[str, Fraction]:
 
 def _record(row: Record) -> Record:
     exact = _exact(row["parameters"])
-    return {**{name: float(value) for name, value in exact.items()}, **row, "parameters": exact}
+    return {**{name + "_" * (name in row): float(value) for name, value in exact.items()}, **row, "parameters": exact}
 
 
 def _source(method: object, name: str = "recursion") -> "_native._Source":
@@ -169,10 +169,9 @@ def _lengths(lengths: Lengths | None) -> str | None:
     return None if lengths is None else str(lengths)
 
 
-def _function(function: Callable[..., object], ranges: list[str], has_lengths: bool) -> _Function:
+def _function(function: Callable[..., object], names: list[str], has_lengths: bool) -> _Function:
     arguments = inspect.signature(function).parameters
     takes_any = any(argument.kind is argument.VAR_KEYWORD for argument in arguments.values())
-    names = [parameter.split()[0] for parameter in ranges if parameter.strip()]
     lengths = [name for name in ("n", "steps", "N") if name in arguments]
     if len(lengths) > 1 and has_lengths:
         raise InputError(f"the function takes both {lengths[0]} and {lengths[1]}, and either could be the length")
@@ -206,7 +205,7 @@ def scan(
     - `vary` gives ranges beside those in the text: a string such as "g in (0, 1]", a list of such strings, or a dict
       such as `{"g": "(0, 1]", "mu": [0.1, 0.5]}`.
     - `steps` or `N` is a length, several, or a string such as "1..10".
-    - `set` gives numbers to other names, as in `{"L": 2}`.
+    - `set` gives numbers to other names, as in `{"L": 2}`. A function gets those that it has arguments for.
     - `rate` asks for the best linear factor in the place of the worst case. It is found in floats, and is not proved.
     - `claim` is a formula in n and the parameters that is said to bound the measure.
     - `points` is the size of each interval's grid. It is 41 for one interval, and 21 for two.
@@ -217,7 +216,8 @@ def scan(
     if steps is not None and N is not None:
         raise InputError("give either N or steps, but not both")
     ranges, lengths = _ranges(vary), _lengths(steps if N is None else N)
-    function = _function(method, ranges, lengths is not None) if callable(method) else None
+    names = [*(parameter.split()[0] for parameter in ranges if parameter.strip()), *(set or ())]
+    function = _function(method, names, lengths is not None) if callable(method) else None
     methods = [] if callable(method) else [method] if isinstance(method, str | Method) else list(method)
     shared = {
         "name": getattr(method, "__name__", "function").strip("<>"),

@@ -66,6 +66,15 @@ def test_a_function_may_fail_at_a_point_and_leave_the_class_to_the_scan():
         pr.scan(picard, {"period": [2]}, steps=3)
 
 
+def test_a_value_that_is_set_goes_to_the_function():
+    def scaled(value, L=1):
+        return DESCENT.replace("convex", f"convex:L={L}").replace("g*", f"{value}/{L}*")
+
+    found = pr.scan(scaled, {"value": [1]}, steps=1, set={"L": 4}, claim="L/(4*n*value + 2)")
+    assert (found.claim["outcome"], found.records[0]["value_"]) == ("unrefuted", 1)
+    assert found.records[0]["value"] == pytest.approx(4 / 6)
+
+
 def test_factors_and_values_for_other_jobs():
     found = pr.scan("gradient-descent", "step in (0, 2)", set={"mu": 0.1}, rate=True)
     assert found.best[0]["factor"] == pytest.approx(81 / 121, rel=1e-4)

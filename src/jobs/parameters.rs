@@ -143,7 +143,19 @@ impl Open {
         let keys = self.given_keys().into_iter().filter(|(key, _)| is_kept(key));
         let constants = self.text.iter().flat_map(|text| text.constants().0);
         let keys = keys.map(|(key, value)| (name_in_formulas(&key, alone), value));
-        Scope(values.scope(alone).0.into_iter().chain(constants).chain(keys).collect())
+        let shared = self
+            .text
+            .iter()
+            .flat_map(OpenText::names)
+            .filter(|name| self.namesakes(name).contains(&format!("method_{name}")));
+        let own = shared.filter_map(|name| Some((format!("method_{name}"), one_formula(&name).ok()?)));
+        Scope(values.scope(alone).0.into_iter().chain(constants).chain(keys).chain(own).collect())
+    }
+
+    /// What a formula calls each thing that this name could stand for, if there are several.
+    pub fn namesakes(&self, name: &str) -> Vec<String> {
+        let readings = self.readings(name, false).ok().filter(|readings| readings.len() > 1);
+        readings.iter().flatten().map(|(owner, ..)| format!("{owner}_{name}")).collect()
     }
 
     /// The finite keys of the declared classes or of `--class`, as `f.L` or `class.L`. A default class may follow the method.

@@ -22,7 +22,7 @@ struct Climber {
 impl Scanner<'_> {
     /// The rows at which the searches from these end. `height` is to be raised, by more than the `least_gain` at that height.
     pub fn climb(
-        &self,
+        &mut self,
         starts: Vec<Row>,
         height: &dyn Fn(&Row) -> Option<f64>,
         least_gain: &dyn Fn(f64) -> f64,
@@ -33,7 +33,7 @@ impl Scanner<'_> {
         let mut climbers: Vec<Climber> = starts.into_iter().map(rated).map(climber).collect();
         for round in 0..SCAN.most_climbs * self.grid.intervals.len() {
             let next = |climber: &Climber| {
-                let points = if round == 0 { self.first_vertices(&climber.best.1.probe) } else { self.moves(climber) };
+                let points = if round == 0 { self.first_vertices(&climber.best, height) } else { self.moves(climber) };
                 Vec::from_iter(points.into_iter().map(|point| climber.best.1.probe.at(point)))
             };
             let probes: Vec<Vec<Probe>> = climbers.iter().map(next).collect();
@@ -41,21 +41,33 @@ impl Scanner<'_> {
             for (climber, probes) in climbers.iter_mut().zip(probes) {
                 let rows =
                     probes.into_iter().zip(outcomes.by_ref()).filter_map(|(probe, outcome)| self.row(probe, outcome));
-                climber.take(rows.map(rated).collect(), round == 0, least_gain);
+                let rows: Vec<Row> = rows.collect();
+                self.visited.extend(rows.iter().cloned());
+                climber.take(rows.into_iter().map(rated).collect(), round == 0, least_gain);
             }
         }
         Ok(climbers.into_iter().map(|climber| climber.best.1).collect())
     }
 
     /// One along each interval, half the way to the nearest row. There are none at a kink that has been found already.
-    fn first_vertices(&self, probe: &Probe) -> Vec<Point> {
+    fn first_vertices(
+        &self,
+        (top, Row { probe, .. }): &(f64, Row),
+        height: &dyn Fn(&Row) -> Option<f64>,
+    ) -> Vec<Point> {
         let (grid, point) = (self.grid, &probe.point);
         let mut step = 0.5 / grid.points as f64;
         if let &[axis] = &grid.intervals[..] {
             let on_curve = self.rows.iter().filter(|row| grid.curve(&row.probe) == grid.curve(probe));
-            let gaps = on_curve.map(|row| (row.probe.point.shares[axis] - point.shares[axis]).abs());
-            step = gaps.filter(|gap| *gap > 0.0).fold(2.0 * step, f64::min) / 2.0;
-            if 2.0 * step <= SCAN.narrow_gap && !grid.is_even(point) && !grid.region.is_endless(axis) {
+            let gap = |row: &Row| (row.probe.point.shares[axis] - point.shares[axis]).abs();
+            let others = on_curve.filter(|row| gap(row) > 0.0);
+            step = others.clone().map(gap).fold(2.0 * step, f64::min) / 2.0;
+            // At a kink, the gentler slope bounds what is left to gain.
+            let slopes = others
+                .filter(|row| gap(row) < 1.5 / grid.points as f64)
+                .filter_map(|row| Some((top - height(row)?).abs() / gap(row)));
+            let is_settled = 2.0 * step * slopes.fold(f64::INFINITY, f64::min) <= SCAN.rough * top.abs();
+            if 2.0 * step <= SCAN.narrow_gap && is_settled && !grid.is_even(point) && !grid.region.is_endless(axis) {
                 return Vec::new();
             }
         }
@@ -66,7 +78,7 @@ impl Scanner<'_> {
 
     /// The contraction comes first.
     fn moves(&self, Climber { simplex, has_gained, .. }: &Climber) -> Vec<Point> {
-        let (grid, Some(((_, worst), others @ [(_, top), ..]))) = (self.grid, simplex.split_last()) else {
+        let (grid, Some(((lowest, worst), others @ [(highest, top), ..]))) = (self.grid, simplex.split_last()) else {
             return Vec::new();
         };
         let width = |axis: usize| {
@@ -76,18 +88,19 @@ impl Scanner<'_> {
         let stretch = |axis: usize| {
             if grid.region.is_endless(axis) { 4.0 * top.shares[axis] * (1.0 - top.shares[axis]) } else { 1.0 }
         };
-        if grid.intervals.iter().all(|&axis| width(axis) <= SCAN.least_step * stretch(axis)) {
+        let is_rough = lowest.is_finite() && highest - lowest > SCAN.rough * highest.abs();
+        let nearest = if is_rough { SCAN.nearest_end } else { SCAN.least_step };
+        if !is_rough && grid.intervals.iter().all(|&axis| width(axis) <= SCAN.least_step * stretch(axis)) {
             return Vec::new();
         }
         let moved = |multiple: &f64| {
             let aim = |&axis: &usize| {
                 let centre = others.iter().map(|(_, point)| point.shares[axis]).sum::<f64>() / others.len() as f64;
-                let (is_closed, least) =
-                    (grid.region.closed_sides(axis), SCAN.least_step.min(centre).min(1.0 - centre));
+                let (is_closed, least) = (grid.region.closed_sides(axis), nearest.min(centre).min(1.0 - centre));
                 let low = if is_closed[0] { 0.0 } else { least.max(0.2 * centre) };
                 let high = if is_closed[1] { 1.0 } else { 1.0 - least.max(0.2 * (1.0 - centre)) };
                 let share = (centre + multiple * (centre - worst.shares[axis])).max(low).min(high);
-                (axis, Aim::Near(share, (SCAN.snap * width(axis)).max(f64::EPSILON)))
+                (axis, Aim::Near(share, SCAN.snap * width(axis)))
             };
             grid.moved(top, &grid.intervals.iter().map(aim).collect::<Vec<_>>())
         };

@@ -58,8 +58,8 @@ fn share_of(interval: &Interval, value: &Rational) -> f64 {
 /// `None` at an open end.
 fn simplest_near(interval: &Interval, share: f64, reach: f64) -> Option<Rational> {
     let (share, end) = (share.clamp(0.0, 1.0), usize::from(share >= 0.5));
-    let reach = reach.min(share.min(1.0 - share) / 2.0);
-    if reach == 0.0 {
+    let reach = reach.max(SCAN.rounding).min(share.min(1.0 - share) / 2.0);
+    if reach < SCAN.rounding {
         return interval.ends[end].clone().filter(|_| interval.is_closed[end]);
     }
     let [low, high] = [share - reach, share + reach].map(|share| Some(value_at(interval, &from_f64(share)?)));

@@ -31,6 +31,8 @@ pub struct Scanner<'a> {
     pub solve: Solve<'a>,
     pub claimed: &'a dyn Fn(&Probe) -> Option<f64>,
     pub rows: Vec<Row>,
+    /// Those that a search has passed through. A closed form must fit them too.
+    pub visited: Vec<Row>,
 }
 
 impl Scanner<'_> {

@@ -5,6 +5,8 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     points: [usize; 3] = [41, 21, 7],
     /// A grid of more rows would take hours, unless each is tiny.
     most_rows: usize = 100_000,
+    /// A share is rounded by less than this.
+    rounding: f64 = 1e-14,
 
     /// A map's cells are halved this often at an edge.
     map_halvings: u32 = 2,
@@ -27,7 +29,11 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
 
     /// A local search ends with steps this short,
     least_step: f64 = 5e-5,
-    /// or after this many rounds for each interval.
+    /// unless its values still differ by this share, as on a range that is far too long.
+    rough: f64 = 2e-3,
+    /// Then it may come this near to an open end.
+    nearest_end: f64 = 1e-10,
+    /// It also ends after this many rounds for each interval.
     most_climbs: usize = 40,
     /// Each of its points is the simplest within this share of the simplex's width.
     snap: f64 = 0.05,

@@ -194,6 +194,12 @@ fn a_factor_can_come_from_a_given_in_the_place_of_strong_convexity() {
 fn the_best_is_found_below_the_grid_and_along_a_ridge() {
     let report = scan("--method|gradient-descent:L=100,mu=10|--vary|step in (0, inf)|--rate");
     assert_close(number(&report["best"][0]["factor"]), (9.0_f64 / 11.0).powi(2), 1e-3, "at 2/(L + μ)");
+    for (range, smoothness) in [("(0, inf)", 1e6), ("(0, 1]", 1e6), ("[0, 1e6]", 1.0), ("(0, 1000)", 1.0)] {
+        let text = DESCENT.replace("convex", &format!("convex:L={smoothness}"));
+        let report = scan(&format!("--recursion|g in {range}; {text}|--steps|1"));
+        assert_close(number(&report["best"][0]["value"]), smoothness / 8.0, 2e-3, range);
+        assert!(report["formula"].as_str().is_none_or(|formula| formula.starts_with("max")), "{range}");
+    }
     // Das Gupta, Van Parys and Ryu's best two steps. The map has several valleys, and a coarser or a finer grid may start in another.
     let text = format!("a in (0, 3); b in (0, 3); g[0] = a; g[1] = b; {}", DESCENT.replace("g*", "g[k]*"));
     let report = scan(&format!("--recursion|{text}|--steps|2|--points|11"));
@@ -208,8 +214,10 @@ fn a_name_that_says_whose_it_is_moves_nothing_else() {
 
     let text = "L = 1; f in smooth-convex; x[k+1] = x[k] - grad(f, x[k])/(2*L); measure f(x[n]) - f(star)";
     for choice in ["--vary|f.L in {2}", "--set|f.L=2*L"] {
-        let report = scan(&format!("--recursion|{text}|{choice}|--steps|2|--claim|f_L/(2*n*f_L/L + 2)"));
+        let report = scan(&format!("--recursion|{text}|{choice}|--steps|2|--claim|f_L/(2*n*f_L/method_L + 2)"));
         assert_close(number(&report["claim"]["ratio"]), 1.0, 1e-6, choice);
+        let arguments = format!("scan|--recursion|{text}|{choice}|--steps|2|--claim|L");
+        assert!(Desk::new().call("", &Vec::from_iter(arguments.split('|')), 2).err.contains("write method_L or f_L"));
     }
     let text = DESCENT.replace("convex", "convex:L=2");
     let report = scan(&format!("--recursion|g in (0, 1/L]; {text}|--steps|2|--points|3|--claim|L/(4*n*g*L + 2)"));

@@ -80,14 +80,39 @@ impl<'a> Claim<'a> {
     pub fn new(text: &str, subject: &'a Subject, probes: &[Probe]) -> Result<Self> {
         let place = |error: Error| error.at("--claim");
         let claim = Self { formula: one_formula(text).map_err(place)?, subject };
+        refuse_if!(
+            claim.formula.mentions_length() && probes.iter().any(|probe| probe.steps.is_none()),
+            "the claim depends on the number of steps, so give the scan its steps"
+        );
         for of_method in probes.chunk_by(|a, b| a.method == b.method) {
             claim.value(&of_method[0]).map(drop).map_err(place)?;
+            [0, of_method.len() - 1]
+                .iter()
+                .try_for_each(|&end| claim.require_plain_names(&of_method[end]))
+                .map_err(place)?;
         }
         (0..subject.names.len()).try_for_each(|method| claim.require_plain_length(method, probes)).map_err(place)?;
         match probes.iter().any(|probe| claim.number(probe).is_some()) {
             true => Ok(claim),
             false => claim.value(&probes[0])?.map(|_| claim).map_err(place),
         }
+    }
+
+    /// A name that could be two things is refused, unless they have the same value.
+    fn require_plain_names(&self, probe: &Probe) -> Result<()> {
+        for (part, read) in self.formula.all().into_iter().filter_map(|part| Some((part, part.reference()?))) {
+            let number = |name: &String| Some(self.value_of(&one_formula(name).ok()?, probe).ok()?.ok()?.value);
+            let names = self.subject.namesakes(probe.method, &read.name);
+            let numbers: Vec<Rational> = names.iter().filter_map(number).collect();
+            if numbers.iter().any(|other| *other != numbers[0]) {
+                return Err(part.span.error(format!(
+                    "{} could be more than one thing; write {}",
+                    read.name,
+                    names.join(" or ")
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// N is refused where the method's own text could not have it.
@@ -108,12 +133,12 @@ impl<'a> Claim<'a> {
     }
 
     /// The first error is one of its names, and the second one of this point.
-    fn value(&self, Probe { method, steps, point }: &Probe) -> Result<Result<Number>> {
-        Ok(self
-            .subject
-            .scope(*method)
-            .value(&self.formula, *steps, &self.subject.grid.region.known(&point.values))?
-            .number)
+    fn value(&self, probe: &Probe) -> Result<Result<Number>> {
+        self.value_of(&self.formula, probe)
+    }
+
+    fn value_of(&self, formula: &Expression, Probe { method, steps, point }: &Probe) -> Result<Result<Number>> {
+        Ok(self.subject.scope(*method).value(formula, *steps, &self.subject.grid.region.known(&point.values))?.number)
     }
 
     fn number(&self, probe: &Probe) -> Option<Rational> {

@@ -113,8 +113,13 @@ impl Request {
 
         let solver = Solver::new(&subject, &options);
         let claimed = |probe: &Probe| claim.as_ref()?.float(probe);
-        let mut scanner =
-            Scanner { grid, solve: &|probes| solver.outcomes(probes), claimed: &claimed, rows: Vec::new() };
+        let mut scanner = Scanner {
+            grid,
+            solve: &|probes| solver.outcomes(probes),
+            claimed: &claimed,
+            rows: Vec::new(),
+            visited: Vec::new(),
+        };
         solver.enter("the grid");
         scanner.add(probes)?;
         if let Some(first) =

@@ -27,6 +27,12 @@ pub struct Task {
     pub(super) parameters: Vec<(String, String)>,
 }
 
+impl Task {
+    pub(super) fn values(&self) -> Result<Vec<Rational>> {
+        self.parameters.iter().map(|(_, value)| crate::parse_rational(value)).collect()
+    }
+}
+
 type Key = (usize, Option<usize>, Vec<Option<Rational>>);
 
 pub struct Solver<'a> {

@@ -4,7 +4,7 @@ use super::points::Task;
 use super::{Built, Request};
 use crate::error::quoted;
 use crate::jobs::parameters::{Assigned, Open, Target, bare, name_in_formulas, require_read};
-use crate::jobs::{Setting, Source};
+use crate::jobs::{Setting, Source, Values};
 use crate::language::{Blank, OpenText, Parameter, Region, Scope};
 use crate::method::Length;
 use crate::scan::{Grid, Point};
@@ -69,6 +69,11 @@ impl<'a> Subject<'a> {
         self.methods.get(method).map_or_else(|| set.scope(&[]), |method| method.scope(set, &self.typed))
     }
 
+    /// See [`Open::namesakes`].
+    pub fn namesakes(&self, method: usize, name: &str) -> Vec<String> {
+        self.methods.get(method).map_or_else(Vec::new, |method| method.namesakes(name))
+    }
+
     /// Those of the methods on one operator, without the keys that vary.
     pub fn classes(&self) -> Vec<String> {
         let class = |method: &Open| method.described(self.typed.iter().chain(self.request.set.names())).1;
@@ -103,9 +108,9 @@ impl<'a> Subject<'a> {
     }
 
     fn filled(&self, method: &Open, task: &Task, taken: &[String]) -> Result<Posed> {
-        let values: Vec<Rational> =
-            task.parameters.iter().map(|(_, value)| crate::parse_rational(value)).collect::<Result<_>>()?;
-        let mut assigned = method.set(&self.request.set, &self.scope(task.method), &self.grid.region.known(&values))?;
+        let values = task.values()?;
+        let left = Values(self.request.set.0.iter().filter(|(name, _)| !taken.contains(name)).cloned().collect());
+        let mut assigned = method.set(&left, &self.scope(task.method), &self.grid.region.known(&values))?;
         for (name, value) in self.typed.iter().zip(&values).filter(|(name, _)| !taken.contains(name)) {
             assigned.extend(method.target(name)?.map(|target| Assigned { name, target, value: value.into() }));
         }
@@ -114,9 +119,14 @@ impl<'a> Subject<'a> {
 
     pub fn posed(&self, task: &Task) -> Result<Posed> {
         let Some(builder) = &self.request.builder else { return self.filled(&self.methods[task.method], task, &[]) };
-        let all = self.typed.iter().filter(|name| !builder.parameters.contains(name));
-        let mut others = all.chain(self.request.set.names());
-        match (builder.build)(task)? {
+        let (set, values, mut arguments) = (&self.request.set, task.values()?, task.clone());
+        for (name, formula) in set.0.iter().filter(|(name, _)| builder.parameters.contains(name)) {
+            let value = self.scope(task.method).value(formula, task.steps, &self.grid.region.known(&values))?;
+            arguments.parameters.push((name.clone(), value.number?.value.to_string()));
+        }
+        let all = self.typed.iter().chain(set.names());
+        let mut others = all.filter(|name| !builder.parameters.contains(name) && !set.reads(name));
+        match (builder.build)(&arguments)? {
             Built::Method(source) => {
                 let method = [Open::new(source, Some(&self.request.setting))?];
                 others.try_for_each(|name| require_read(&method, name))?;

@@ -227,7 +227,9 @@ impl Scanner<'_> {
             let steps = rows[0].probe.steps.filter(|_| rows.iter().all(|row| row.probe.steps == rows[0].probe.steps));
             let (formula, probes) = (Formula { pieces, steps }, self.fresh_probes(&rows, steps.is_none()));
             let (count, fresh) = (probes.len(), self.tried(probes)?);
-            let fits = fresh.len() == count && fresh.iter().all(|row| judge.fits(row, formula.at(&row.probe)));
+            let visited = self.visited.iter().filter(|row| row.probe.method == rows[0].probe.method);
+            let fits =
+                fresh.len() == count && fresh.iter().chain(visited).all(|row| judge.fits(row, formula.at(&row.probe)));
             formulas[rows[0].probe.method] = fits.then_some(formula);
         }
         Ok(formulas)

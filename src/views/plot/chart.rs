@@ -36,7 +36,7 @@ pub enum Glyph {
 }
 
 impl Glyph {
-    fn draw(self, figure: &mut Figure, [x, y]: Point, radius: f64, colour: Colour) {
+    pub(super) fn draw(self, figure: &mut Figure, [x, y]: Point, radius: f64, colour: Colour) {
         let far = 1.3 * radius;
         match self {
             Self::Dot => figure.dot([x, y], radius, colour),

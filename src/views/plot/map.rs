@@ -28,7 +28,7 @@ struct Layer<'a> {
     height: &'a dyn Fn(&Row) -> Option<f64>,
     /// Heights above this have a colour of their own.
     limit: f64,
-    mark: Option<(&'static str, &'a Row)>,
+    mark: Option<(&'static str, Glyph, &'a Row)>,
 }
 
 fn colour_of(status: Status) -> Colour {
@@ -42,7 +42,8 @@ fn colour_of(status: Status) -> Colour {
 }
 
 fn band(share: f64) -> Colour {
-    let band = ((share * BANDS as f64) as usize).min(BANDS - 1);
+    // A flat stretch may lie on the edge of a band, where the solver's noise would show.
+    let band = (((share + SCAN.tight) * BANDS as f64) as usize).min(BANDS - 1);
     ViridisRGB::get_color((band as f64 + 0.5) / BANDS as f64)
 }
 
@@ -54,14 +55,14 @@ pub(super) fn maps(scan: &Scan) -> Result<Figure> {
     );
     for rows in &curves {
         let caption = lettered(&scan.label(rows[0], &scan.grid.intervals, true));
-        let mark = least_unless_flat(rows).map(|row| ("least", row));
+        let mark = least_unless_flat(rows).map(|row| ("least", Glyph::Dot, row));
         let values = Layer { label: value_label(scan), height: &|row| row.outcome.value, limit: f64::INFINITY, mark };
         append_map(&mut figure, scan, rows, &caption, &values);
         if let Some(Verdict { worst, refutation, .. }) = &scan.verdict {
             let worst = worst.as_ref().filter(|(worst, _)| {
                 refutation.is_some() && rows.iter().any(|row| scan.grid.is_same(&row.probe, &worst.probe))
             });
-            let mark = worst.map(|(row, _)| ("refuted here, by an exact proof", row));
+            let mark = worst.map(|(row, _)| ("refuted here, by an exact proof", Glyph::Cross, row));
             let height = |row: &Row| Verdict::ratio(row).filter(|_| row.outcome.value.is_some());
             let label = format!("{} / claim", scan.subject());
             append_map(
@@ -83,9 +84,15 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
     }
     let (lattice, bottom) = (Lattice::new(&scan.grid, rows), figure.height + HEIGHT);
     let at = |row: &Row| [0, 1].map(|axis| to_f64(&row.probe.point.values[scan.grid.intervals[axis]]));
+    // All the maps of a figure have room for all its marks, so that their axes agree.
+    let refuted = scan
+        .verdict
+        .iter()
+        .filter(|verdict| verdict.refutation.is_some())
+        .filter_map(|verdict| Some(&verdict.worst.as_ref()?.0));
+    let marked: Vec<&Row> = scan.best().into_iter().chain(refuted).filter(|row| !is_far_out(scan, row, rows)).collect();
     let axes = [0, 1].map(|axis| {
-        let marked = layer.mark.map(|(_, row)| row).filter(|row| !is_far_out(scan, row));
-        let values = || lattice.rows.values().copied().chain(marked).map(|row| at(row)[axis]);
+        let values = || lattice.rows.values().chain(&marked).map(|row| at(row)[axis]);
         let is_endless = scan.grid.region.is_endless(scan.grid.intervals[axis]);
         Axis::from_end_to_end(if is_endless { scale_for(values()) } else { Scale::Linear }, values())
     });
@@ -149,10 +156,10 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
         append_bar(figure, &colours, &layer.label, bottom);
     }
     let mut keys = Vec::new();
-    if let Some((label, row)) = layer.mark {
-        figure.dot(place(at(row)), 5.0, RGBColor(255, 255, 255));
-        figure.dot(place(at(row)), 3.2, INK);
-        keys.push(Series::marks(label, Glyph::Dot, INK, Vec::new()));
+    if let Some((label, glyph, row)) = layer.mark {
+        figure.dot(place(at(row)), 6.0, RGBColor(255, 255, 255));
+        glyph.draw(figure, place(at(row)), 3.2, INK);
+        keys.push(Series::marks(label, glyph, INK, Vec::new()));
     }
     let key = |label: &str, colour: Colour| Series::marks(label, Glyph::Square, colour, Vec::new());
     let statuses = scan.by_status().into_iter().map(|(status, _)| status);

@@ -81,10 +81,17 @@ pub(super) fn least_unless_flat<'a>(rows: &[&'a Row]) -> Option<&'a Row> {
         .filter(|least| rows.iter().any(|row| !least.outcome.value.is_some_and(|value| row.has_value(value))))
 }
 
-/// Whether it is next to an open end of an infinite range.
-pub(super) fn is_far_out(scan: &Scan, row: &Row) -> bool {
+/// Whether it is next to an open end, where it or its value would squeeze the other `rows` into a corner.
+pub(super) fn is_far_out(scan: &Scan, row: &Row, rows: &[&Row]) -> bool {
     let grid = &scan.grid;
-    grid.intervals.iter().any(|&axis| grid.region.is_endless(axis) && grid.is_at_open_end(&row.probe.point, axis))
+    let is_outlier = || {
+        let mut even =
+            rows.iter().filter(|other| grid.is_even(&other.probe.point)).filter_map(|other| other.outcome.value);
+        row.outcome.value.is_some_and(|value| even.all(|other| other > WIDE * value.abs()))
+    };
+    grid.intervals
+        .iter()
+        .any(|&axis| grid.is_at_open_end(&row.probe.point, axis) && (grid.region.is_endless(axis) || is_outlier()))
 }
 
 /// One series for each stretch of points that have a value. Only the first has the label.
@@ -97,10 +104,10 @@ fn stretches(points: Vec<Option<Point>>, label: &str, style: impl Fn(&str, Vec<P
 
 fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     let mut lines = spread(lines, MOST_CURVES);
-    // A search may have gone on to a value that would squeeze the rest of an axis into a corner.
     for line in lines.iter_mut().filter(|_| scan.verdict.is_none()) {
-        if line.points.iter().any(|(_, row)| row.outcome.value.is_some() && !is_far_out(scan, row)) {
-            line.points.retain(|(_, row)| !is_far_out(scan, row));
+        let rows: Vec<&Row> = line.points.iter().map(|(_, row)| *row).collect();
+        if rows.iter().any(|row| row.outcome.value.is_some() && !is_far_out(scan, row, &rows)) {
+            line.points.retain(|(_, row)| !is_far_out(scan, row, &rows));
         }
     }
     let points = |line: &Line, height: &dyn Fn(&Row) -> Option<f64>| -> Vec<Option<Point>> {

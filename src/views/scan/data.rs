@@ -96,7 +96,11 @@ impl Scan {
     /// One line for each row. The parameters are floats here, so that any program can plot them.
     pub fn write_csv(&self, mut out: impl io::Write) -> io::Result<()> {
         let results = if self.is_rate { "factor,period" } else { "value,lower,upper" };
-        let names: String = self.names().map(|name| format!(",{name}")).collect();
+        let is_taken = |name: &str| {
+            ["method", "steps", "status", "claimed"].into_iter().chain(results.split(',')).any(|other| other == name)
+        };
+        let names: String =
+            self.names().map(|name| format!(",{name}{}", if is_taken(name) { "_" } else { "" })).collect();
         writeln!(out, "method{names},steps,status,{results}{}", if self.verdict.is_some() { ",claimed" } else { "" })?;
         let float = |number: Option<f64>| number.map_or(String::new(), |number| format!("{number:e}"));
         let whole = |number: Option<usize>| number.map_or(String::new(), |number| number.to_string());
