@@ -204,11 +204,12 @@ impl Shape {
         terms.push(identity.iter().map(|entry| -entry).collect());
         let mut x = [vec![0.0; count], vec![-2.0]].concat();
         *dual = identity.iter().map(|entry| entry / order).collect();
+        let is_inside = |x: &[f64]| x[count] > INTERIOR.least_margin * norm(x).max(1.0);
         for _ in 0..INTERIOR.most_iterations {
             let slack = combined(&terms, &x, constant.clone());
             let (lower, size) = (self.cholesky(&slack)?, norm(&x).max(1.0));
             *margin = x[count];
-            if x[count] > INTERIOR.least_margin * size {
+            if is_inside(&x) {
                 return Some(());
             }
             // Any solution has ⟨F₀, Z⟩ + Σ xᵢ⟨Fᵢ, Z⟩ > 0.
@@ -244,7 +245,12 @@ impl Shape {
                     (dx, d_slack, d_dual, lengths)
                 },
             );
-            let (_, d_slack, d_dual, lengths) = direction(vec![0.0; slack.len()]);
+            let (dx, d_slack, d_dual, lengths) = direction(vec![0.0; slack.len()]);
+            // Where t has no bound this step is huge, and its correction would lead astray.
+            let ahead = plus(&x, lengths[0], &dx);
+            if is_inside(&ahead) && self.cholesky(&combined(&terms, &ahead, constant.clone())).is_some() {
+                return Some(());
+            }
             let share = dot(&plus(&slack, lengths[0], &d_slack), &plus(dual, lengths[1], &d_dual)) / gap;
             let bend = plus(&self.product(&d_slack, &d_dual), -share.powi(2).clamp(1e-3, 1.0) * gap / order, &identity);
             let (dx, _, d_dual, lengths) =
