@@ -17,6 +17,10 @@ struct Climber {
     /// From the highest down. It is empty once the search has ended.
     simplex: Vec<(f64, Point)>,
     has_gained: bool,
+    /// Whether the heights of the last round differed too much to end the search.
+    is_rough: bool,
+    /// The last best row that kept the usual distance from the open ends.
+    moderate: Row,
 }
 
 impl Scanner<'_> {
@@ -28,8 +32,13 @@ impl Scanner<'_> {
         least_gain: &dyn Fn(f64) -> f64,
     ) -> Result<Vec<Row>> {
         let rated = |row: Row| (height(&row).unwrap_or(f64::NEG_INFINITY), row);
-        let climber =
-            |best: (f64, Row)| Climber { simplex: vec![(best.0, best.1.probe.point.clone())], best, has_gained: false };
+        let climber = |best: (f64, Row)| {
+            let (simplex, moderate) = (vec![(best.0, best.1.probe.point.clone())], best.1.clone());
+            Climber { simplex, best, has_gained: false, is_rough: false, moderate }
+        };
+        let grid = self.grid;
+        let room =
+            |row: &Row| grid.intervals.iter().map(|&axis| grid.to_open_end(&row.probe.point, axis)).fold(1.0, f64::min);
         let mut climbers: Vec<Climber> = starts.into_iter().map(rated).map(climber).collect();
         for round in 0..SCAN.most_climbs * self.grid.intervals.len() {
             let next = |climber: &Climber| {
@@ -44,9 +53,16 @@ impl Scanner<'_> {
                 let rows: Vec<Row> = rows.collect();
                 self.visited.extend(rows.iter().cloned());
                 climber.take(rows.into_iter().map(rated).collect(), round == 0, least_gain);
+                if room(&climber.best.1) > SCAN.least_step / 2.0 {
+                    climber.moderate = climber.best.1.clone();
+                }
             }
         }
-        Ok(climbers.into_iter().map(|climber| climber.best.1).collect())
+        // One that ran all the way to an end has found no dip there, and its fractions are needlessly long.
+        let end = |Climber { best: (_, row), moderate, .. }| {
+            if room(&row) < 100.0 * SCAN.nearest_end { moderate } else { row }
+        };
+        Ok(climbers.into_iter().map(end).collect())
     }
 
     /// One along each interval, half the way to the nearest row. There are none at a kink that has been found already.
@@ -77,8 +93,8 @@ impl Scanner<'_> {
     }
 
     /// The contraction comes first.
-    fn moves(&self, Climber { simplex, has_gained, .. }: &Climber) -> Vec<Point> {
-        let (grid, Some(((lowest, worst), others @ [(highest, top), ..]))) = (self.grid, simplex.split_last()) else {
+    fn moves(&self, Climber { simplex, has_gained, is_rough, .. }: &Climber) -> Vec<Point> {
+        let (grid, Some(((_, worst), others @ [(_, top), ..]))) = (self.grid, simplex.split_last()) else {
             return Vec::new();
         };
         let width = |axis: usize| {
@@ -88,8 +104,7 @@ impl Scanner<'_> {
         let stretch = |axis: usize| {
             if grid.region.is_endless(axis) { 4.0 * top.shares[axis] * (1.0 - top.shares[axis]) } else { 1.0 }
         };
-        let is_rough = lowest.is_finite() && highest - lowest > SCAN.rough * highest.abs();
-        let nearest = if is_rough { SCAN.nearest_end } else { SCAN.least_step };
+        let nearest = if *is_rough { SCAN.nearest_end } else { SCAN.least_step };
         if !is_rough && grid.intervals.iter().all(|&axis| width(axis) <= SCAN.least_step * stretch(axis)) {
             return Vec::new();
         }
@@ -139,7 +154,9 @@ impl Climber {
     fn take(&mut self, tried: Vec<(f64, Row)>, is_first: bool, least_gain: &dyn Fn(f64) -> f64) {
         let Some(&(top, _)) = self.simplex.first() else { return };
         let heights = self.simplex.iter().map(|(height, _)| height).chain(tried.iter().map(|(height, _)| height));
-        let is_flat = !is_first && heights.into_iter().all(|height| (height - top).abs() <= least_gain(top));
+        let is_flat = !is_first && heights.clone().all(|height| (height - top).abs() <= least_gain(top));
+        self.is_rough =
+            heights.filter(|height| height.is_finite()).any(|height| (height - top).abs() > SCAN.rough * top.abs());
         let vertex = |(height, row): &(f64, Row)| (*height, row.probe.point.clone());
         if tried.is_empty() || is_flat {
             self.simplex.clear();

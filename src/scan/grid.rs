@@ -176,7 +176,12 @@ impl Grid {
 
     /// Whether this parameter is so near an open end that a search would have gone on.
     pub fn is_at_open_end(&self, point: &Point, place: usize) -> bool {
+        self.to_open_end(point, place) < SCAN.least_gap
+    }
+
+    /// As a share of the interval. It is 1 if the nearer end is closed.
+    pub fn to_open_end(&self, point: &Point, place: usize) -> f64 {
         let (share, is_closed) = (point.shares[place], self.region.closed_sides(place));
-        share.min(1.0 - share) < SCAN.least_gap && !is_closed[usize::from(share > 0.5)]
+        if is_closed[usize::from(share > 0.5)] { 1.0 } else { share.min(1.0 - share) }
     }
 }

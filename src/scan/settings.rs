@@ -66,6 +66,8 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     coefficient_shares: [f64; 3] = [1e-6, 1e-5, 1e-4],
     /// A closed form is tested on this many points that are no rows.
     fresh_points: usize = 6,
+    /// A search's values below this do not test it, since its own terms may cancel in floats there.
+    cancelled: f64 = 1e-6,
     /// It is also tested on at most this many points next to the open ends.
     most_at_ends: usize = 200,
 }}

@@ -227,7 +227,9 @@ impl Scanner<'_> {
             let steps = rows[0].probe.steps.filter(|_| rows.iter().all(|row| row.probe.steps == rows[0].probe.steps));
             let (formula, probes) = (Formula { pieces, steps }, self.fresh_probes(&rows, steps.is_none()));
             let (count, fresh) = (probes.len(), self.tried(probes)?);
-            let visited = self.visited.iter().filter(|row| row.probe.method == rows[0].probe.method);
+            let is_sizeable = |row: &&Row| row.outcome.value.is_some_and(|value| value.abs() > SCAN.cancelled);
+            let visited =
+                self.visited.iter().filter(|row| row.probe.method == rows[0].probe.method).filter(is_sizeable);
             let fits =
                 fresh.len() == count && fresh.iter().chain(visited).all(|row| judge.fits(row, formula.at(&row.probe)));
             formulas[rows[0].probe.method] = fits.then_some(formula);
