@@ -19,8 +19,8 @@ struct Climber {
     has_gained: bool,
     /// Whether the heights of the last round differed too much to end the search.
     is_rough: bool,
-    /// The last best row that kept the usual distance from the open ends.
-    moderate: Row,
+    /// The start, or the last top that stood far above the points around it. The nearer this is to an end, the finer is the search.
+    anchor: Point,
 }
 
 impl Scanner<'_> {
@@ -33,12 +33,9 @@ impl Scanner<'_> {
     ) -> Result<Vec<Row>> {
         let rated = |row: Row| (height(&row).unwrap_or(f64::NEG_INFINITY), row);
         let climber = |best: (f64, Row)| {
-            let (simplex, moderate) = (vec![(best.0, best.1.probe.point.clone())], best.1.clone());
-            Climber { simplex, best, has_gained: false, is_rough: false, moderate }
+            let anchor = best.1.probe.point.clone();
+            Climber { simplex: vec![(best.0, anchor.clone())], best, has_gained: false, is_rough: false, anchor }
         };
-        let grid = self.grid;
-        let room =
-            |row: &Row| grid.intervals.iter().map(|&axis| grid.to_open_end(&row.probe.point, axis)).fold(1.0, f64::min);
         let mut climbers: Vec<Climber> = starts.into_iter().map(rated).map(climber).collect();
         for round in 0..SCAN.most_climbs * self.grid.intervals.len() {
             let next = |climber: &Climber| {
@@ -53,16 +50,15 @@ impl Scanner<'_> {
                 let rows: Vec<Row> = rows.collect();
                 self.visited.extend(rows.iter().cloned());
                 climber.take(rows.into_iter().map(rated).collect(), round == 0, least_gain);
-                if room(&climber.best.1) > SCAN.least_step / 2.0 {
-                    climber.moderate = climber.best.1.clone();
-                }
             }
         }
-        // One that ran all the way to an end has found no dip there, and its fractions are needlessly long.
-        let end = |Climber { best: (_, row), moderate, .. }| {
-            if room(&row) < 100.0 * SCAN.nearest_end { moderate } else { row }
-        };
-        Ok(climbers.into_iter().map(end).collect())
+        Ok(climbers.into_iter().map(|climber| climber.best.1).collect())
+    }
+
+    /// Between an end and the grid, distances count in proportion to this point's from that end.
+    fn scale(&self, point: &Point, axis: usize) -> f64 {
+        let cells = self.grid.nearer_end(point, axis).1 * self.grid.parts(axis) as f64;
+        if cells > 0.0 { cells.min(1.0) } else { 1.0 }
     }
 
     /// One along each interval, half the way to the nearest row. There are none at a kink that has been found already.
@@ -83,7 +79,8 @@ impl Scanner<'_> {
                 .filter(|row| gap(row) < 1.5 / grid.points as f64)
                 .filter_map(|row| Some((top - height(row)?).abs() / gap(row)));
             let is_settled = 2.0 * step * slopes.fold(f64::INFINITY, f64::min) <= SCAN.rough * top.abs();
-            if 2.0 * step <= SCAN.narrow_gap && is_settled && !grid.is_even(point) && !grid.region.is_endless(axis) {
+            let is_narrow = 2.0 * step <= SCAN.narrow_gap * self.scale(point, axis);
+            if is_narrow && is_settled && !grid.is_even(point) && !grid.region.is_endless(axis) {
                 return Vec::new();
             }
         }
@@ -93,7 +90,7 @@ impl Scanner<'_> {
     }
 
     /// The contraction comes first.
-    fn moves(&self, Climber { simplex, has_gained, is_rough, .. }: &Climber) -> Vec<Point> {
+    fn moves(&self, Climber { simplex, has_gained, is_rough, anchor, .. }: &Climber) -> Vec<Point> {
         let (grid, Some(((_, worst), others @ [(_, top), ..]))) = (self.grid, simplex.split_last()) else {
             return Vec::new();
         };
@@ -104,14 +101,16 @@ impl Scanner<'_> {
         let stretch = |axis: usize| {
             if grid.region.is_endless(axis) { 4.0 * top.shares[axis] * (1.0 - top.shares[axis]) } else { 1.0 }
         };
-        let nearest = if *is_rough { SCAN.nearest_end } else { SCAN.least_step };
-        if !is_rough && grid.intervals.iter().all(|&axis| width(axis) <= SCAN.least_step * stretch(axis)) {
+        let is_narrow = |&axis: &usize| width(axis) <= SCAN.least_step * stretch(axis).min(self.scale(anchor, axis));
+        if !is_rough && grid.intervals.iter().all(is_narrow) {
             return Vec::new();
         }
         let moved = |multiple: &f64| {
             let aim = |&axis: &usize| {
                 let centre = others.iter().map(|(_, point)| point.shares[axis]).sum::<f64>() / others.len() as f64;
-                let (is_closed, least) = (grid.region.closed_sides(axis), nearest.min(centre).min(1.0 - centre));
+                let nearest = if *is_rough { 0.0 } else { SCAN.least_step * self.scale(anchor, axis) };
+                let least = nearest.max(SCAN.nearest_end).min(centre).min(1.0 - centre);
+                let is_closed = grid.region.closed_sides(axis);
                 let low = if is_closed[0] { 0.0 } else { least.max(0.2 * centre) };
                 let high = if is_closed[1] { 1.0 } else { 1.0 - least.max(0.2 * (1.0 - centre)) };
                 let share = (centre + multiple * (centre - worst.shares[axis])).max(low).min(high);
@@ -144,9 +143,16 @@ impl Scanner<'_> {
                 starts.extend(self.peaks(&rows, &height).into_iter().take(SCAN.starts).skip(1).cloned());
             }
         }
-        let best = self.climb(starts, &height, &|height| SCAN.least_gain * height.abs())?;
-        self.keep(best);
-        Ok(())
+        // In two dimensions a simplex can flatten in a valley with a kink, and a fresh one then goes on.
+        let (mut best, searches) = (Vec::new(), if self.grid.intervals.len() > 1 { SCAN.most_searches } else { 1 });
+        for _ in 0..searches {
+            let ends = self.climb(starts.clone(), &height, &|height| SCAN.least_gain * height.abs())?;
+            let has_gained = |(start, end): &(Row, Row)| !end.is_level_with(start);
+            let (going, ended): (Vec<_>, Vec<_>) = starts.into_iter().zip(ends).partition(has_gained);
+            best.extend(ended.into_iter().map(|(_, end)| end));
+            starts = going.into_iter().map(|(_, end)| end).collect();
+        }
+        best.into_iter().chain(starts).try_for_each(|row| self.keep_least(row))
     }
 }
 
@@ -172,6 +178,9 @@ impl Climber {
             self.simplex.push(vertex(beyond.unwrap_or(&tried[0])));
         }
         self.simplex.sort_by(|a, b| b.0.total_cmp(&a.0));
+        if let Some((_, top)) = self.simplex.first().filter(|_| self.is_rough && !is_first && !self.has_gained) {
+            self.anchor = top.clone();
+        }
         let is_gain = |(height, _): &(f64, Row)| *height > self.best.0 + least_gain(self.best.0);
         if let Some(higher) = tried.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).filter(is_gain) {
             self.best = higher;

@@ -22,6 +22,15 @@ pub struct Grid {
     pub points: usize,
 }
 
+/// An end of an interval.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct End {
+    pub axis: usize,
+    /// It is 0 for the first end, and 1 for the second.
+    side: usize,
+    pub is_open: bool,
+}
+
 /// Where a parameter is to be.
 #[derive(Clone)]
 pub enum Aim {
@@ -174,14 +183,29 @@ impl Grid {
         })
     }
 
-    /// Whether this parameter is so near an open end that a search would have gone on.
-    pub fn is_at_open_end(&self, point: &Point, place: usize) -> bool {
-        self.to_open_end(point, place) < SCAN.least_gap
+    /// The end of this interval that is nearer to the point, and the distance from it.
+    pub fn nearer_end(&self, point: &Point, axis: usize) -> (End, f64) {
+        let (share, side) = (point.shares[axis], usize::from(point.shares[axis] > 0.5));
+        (self.end(axis, side), share.min(1.0 - share))
     }
 
-    /// As a share of the interval. It is 1 if the nearer end is closed.
-    pub fn to_open_end(&self, point: &Point, place: usize) -> f64 {
-        let (share, is_closed) = (point.shares[place], self.region.closed_sides(place));
-        if is_closed[usize::from(share > 0.5)] { 1.0 } else { share.min(1.0 - share) }
+    fn end(&self, axis: usize, side: usize) -> End {
+        End { axis, side, is_open: !self.region.closed_sides(axis)[side] }
+    }
+
+    pub fn ends(&self) -> impl Iterator<Item = End> {
+        self.intervals.iter().flat_map(|&axis| [0, 1].map(|side| self.end(axis, side)))
+    }
+
+    /// The open ends within this distance, each with its own.
+    pub fn open_ends_within(&self, point: &Point, reach: f64) -> Vec<(End, f64)> {
+        let nearer = self.intervals.iter().map(|&axis| self.nearer_end(point, axis));
+        nearer.filter(|(end, distance)| end.is_open && *distance < reach).collect()
+    }
+
+    /// The probe that differs from this one only by being at this distance from the end, to within the share `slack` of that.
+    pub fn off_end(&self, probe: &Probe, End { axis, side, .. }: End, distance: f64, slack: f64) -> Option<Probe> {
+        let share = if side == 0 { distance } else { 1.0 - distance };
+        Some(probe.at(self.moved(&probe.point, &[(axis, Aim::Near(share, slack * distance))])?))
     }
 }

@@ -5,9 +5,11 @@
 //! | The even grid | [`grid`] |
 //! | More points at kinks and at the edges of a region | [`refine`] |
 //! | The local search for the best point, or for the one that is worst for a claim | [`climb`] |
+//! | What lies between an end of a range and the nearest point of the grid | [`ends`] |
 //! | A closed form | [`formula`] |
 
 mod climb;
+mod ends;
 mod formula;
 mod grid;
 mod refine;
@@ -18,7 +20,7 @@ use std::collections::BTreeMap;
 
 use crate::Result;
 pub use formula::Formula;
-pub use grid::{Grid, Point};
+pub use grid::{End, Grid, Point};
 pub use refine::Lattice;
 pub use row::{Outcome, Probe, Row, Status};
 pub use settings::SCAN;

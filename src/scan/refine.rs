@@ -141,48 +141,4 @@ impl Scanner<'_> {
         }
         Ok(())
     }
-
-    /// Those of these rows that are next to an open end, each with its interval, and with the share at a distance from that end.
-    fn next_to_open_ends<'r>(&self, rows: &[&'r Row]) -> Vec<(&'r Row, usize, impl Fn(f64) -> f64 + use<>)> {
-        let (grid, mut found) = (self.grid, Vec::new());
-        for (&axis, side) in grid.intervals.iter().flat_map(|axis| [(axis, 0), (axis, 1)]) {
-            let from_end = move |distance: f64| if side == 0 { distance } else { 1.0 - distance };
-            let is_next =
-                |row: &&&Row| (row.probe.point.shares[axis] - from_end(1.0 / grid.parts(axis) as f64)).abs() < 1e-9;
-            let next = rows.iter().filter(is_next).filter(|_| !grid.region.closed_sides(axis)[side]);
-            found.extend(next.map(|&row| (row, axis, from_end)));
-        }
-        found
-    }
-
-    /// Probes beside each of these rows that is next to an open end, and far nearer to that.
-    pub fn near_open_ends(&self, rows: &[&Row]) -> Vec<Probe> {
-        let (grid, mut probes) = (self.grid, Vec::new());
-        for (Row { probe, .. }, axis, from_end) in self.next_to_open_ends(rows) {
-            let distances = if grid.region.is_endless(axis) { &SCAN.near_endless[..] } else { &SCAN.near_ends[..] };
-            let distances = distances.iter().take(if grid.intervals.len() == 1 { usize::MAX } else { 1 });
-            let aims = distances.map(|&distance| [(axis, Aim::Near(from_end(distance), distance))]);
-            probes.extend(aims.filter_map(|aim| Some(probe.at(grid.moved(&probe.point, &aim)?))));
-        }
-        probes
-    }
-
-    /// All the values of a curve may lie beyond its last row, as where a range of step sizes is far too long.
-    fn reach_for_values(&mut self) -> Result<()> {
-        let (grid, (rungs, share), mut ladders) = (self.grid, SCAN.ladder, Vec::new());
-        let curves = grouped(&self.rows, |probe| grid.curve(probe));
-        for rows in curves.iter().filter(|rows| rows.iter().all(|row| row.outcome.value.is_none())) {
-            for (row, axis, from_end) in self.next_to_open_ends(rows) {
-                let found = self.tried(self.near_open_ends(&[row]))?;
-                let distances = (1..=rungs).map(|rung| share.powi(rung) / grid.parts(axis) as f64);
-                let points = distances.filter_map(|distance| {
-                    grid.moved(&row.probe.point, &[(axis, Aim::Near(from_end(distance), distance / 8.0))])
-                });
-                if found.iter().any(|row| row.outcome.value.is_some()) {
-                    ladders.extend(points.map(|point| row.probe.at(point)));
-                }
-            }
-        }
-        self.add(ladders).map(drop)
-    }
 }

@@ -80,6 +80,12 @@ impl Row {
         self.outcome.value.is_some_and(|own| (own - value).abs() <= SCAN.least_gain * value.abs())
     }
 
+    /// Whether both have values, which differ too little to matter to a search.
+    pub fn is_level_with(&self, other: &Self) -> bool {
+        let values = self.outcome.value.zip(other.outcome.value);
+        values.is_some_and(|(own, other)| (own - other).abs() <= SCAN.rough * own.abs())
+    }
+
     /// The length of its parameters.
     pub fn digits(&self) -> usize {
         self.probe.point.values.iter().map(crate::exact::bits).sum()

@@ -32,19 +32,23 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     /// unless its values still differ by this share, as on a range that is far too long.
     rough: f64 = 2e-3,
     /// Then it may come this near to an open end.
-    nearest_end: f64 = 1e-10,
+    nearest_end: f64 = 1e-12,
     /// It also ends after this many rounds for each interval.
-    most_climbs: usize = 40,
+    most_climbs: usize = 60,
+    /// On a map it begins anew where it has ended, until it gains nothing or has begun this often.
+    most_searches: usize = 4,
     /// Each of its points is the simplest within this share of the simplex's width.
     snap: f64 = 0.05,
     /// A value must be better by this share to count as better, since the solver's are good to about that.
     least_gain: f64 = 1e-7,
     /// An open end is tried at these distances. With several intervals, only at the first.
     near_ends: [f64; 2] = [1e-4, 1e-7],
-    /// Those for an infinite interval, which says nothing of the parameter's scale.
-    near_endless: [f64; 5] = [1e-4, 1e-3, 1e-6, 1e-8, 1e-10],
-    /// Where only that finds a value, this many rows lead there, each this much nearer to the end.
-    ladder: (i32, f64) = (24, 0.6),
+    /// Those where nothing is known of the parameter's scale: on an infinite interval, and on a curve with no value.
+    any_scale: [f64; 5] = [1e-4, 1e-3, 1e-6, 1e-8, 1e-10],
+    /// Rows lead from the grid to a dip next to an end. Each has this share of the last one's distance from that end,
+    rung: f64 = 0.6,
+    /// down to this share of the dip's.
+    last_rung: f64 = 0.05,
     /// A search over a map, or against a claim, climbs from this many peaks.
     starts: usize = 3,
     /// Once a claim fails, a move must add this share to the excess. Smaller gains would only make the fractions long.

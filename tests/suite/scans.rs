@@ -72,7 +72,8 @@ fn a_closed_form_is_offered_only_where_there_is_one() {
         ("--method|optimised-gradient|--vary|L in [1, 2]|--steps|1..5|--points|5".into(), None),
         ("--method|fast-gradient".into(), None),
         // The second branch begins between the last point and the open end, so the first alone would be wrong.
-        (format!("--recursion|g in (0, 1.52); {DESCENT}|--steps|1"), None),
+        (format!("--recursion|g in (0, 1.52); {DESCENT}|--steps|1"), Some("max(1/(4*g + 2), (g - 1)^2/2)")),
+        (format!("--recursion|g in (0, 1.5001); {DESCENT}|--steps|1"), None),
         ("--method|ohm|--method|picard".into(), None),
         // The rows have 1/(4n + 2), and the step that follows them is another.
         (format!("--recursion|g[k] = 1 - floor(k/8)/2; {}|--steps|1..8", DESCENT.replace("g*", "g[k]*")), None),
@@ -191,18 +192,45 @@ fn a_factor_can_come_from_a_given_in_the_place_of_strong_convexity() {
 }
 
 #[test]
-fn the_best_is_found_below_the_grid_and_along_a_ridge() {
-    let report = scan("--method|gradient-descent:L=100,mu=10|--vary|step in (0, inf)|--rate");
-    assert_close(number(&report["best"][0]["factor"]), (9.0_f64 / 11.0).powi(2), 1e-3, "at 2/(L + μ)");
-    for (range, smoothness) in [("(0, inf)", 1e6), ("(0, 1]", 1e6), ("[0, 1e6]", 1.0), ("(0, 1000)", 1.0)] {
+fn the_best_is_found_in_a_range_that_is_far_too_long() {
+    for (range, smoothness) in [("(0, inf)", 100.0), ("(0, 1]", 1e6), ("[0, 1000]", 1.0), ("(0, inf)", 1e9)] {
+        let method = format!("gradient-descent:L={smoothness},mu={}", smoothness / 10.0);
+        let report = scan(&format!("--method|{method}|--vary|step in {range}|--rate"));
+        assert_close(number(&report["best"][0]["factor"]), (9.0_f64 / 11.0).powi(2), 1e-3, "at 2/(L + μ)");
+    }
+    for (range, smoothness) in [("(0, inf)", 1e6), ("(0, 1]", 1e9), ("[0, 1e6]", 1.0), ("(0, 1000)", 1.0)] {
         let text = DESCENT.replace("convex", &format!("convex:L={smoothness}"));
         let report = scan(&format!("--recursion|g in {range}; {text}|--steps|1"));
         assert_close(number(&report["best"][0]["value"]), smoothness / 8.0, 2e-3, range);
         assert!(report["formula"].as_str().is_none_or(|formula| formula.starts_with("max")), "{range}");
     }
-    // Das Gupta, Van Parys and Ryu's best two steps. The map has several valleys, and a coarser or a finer grid may start in another.
+    let report = scan(&format!("--recursion|g in (0, 100); {DESCENT}|--steps|1..3"));
+    assert!(report["formula"].as_str().unwrap().contains("1/(4*n*g + 2)"));
+}
+
+#[test]
+fn the_report_tells_a_dip_from_a_value_that_falls_to_an_open_end() {
+    let words = |arguments: &str| Desk::new().call("", &Vec::from_iter(arguments.split('|')), 0).out;
+    assert!(!words(&format!("scan|--recursion|g in (0, 1e6); {DESCENT}|--steps|1")).contains("(*)"));
+    assert!(words(&format!("scan|--recursion|g in (0, 1); {DESCENT}|--steps|1")).contains("(*)"));
+    let to_zero = words("scan|--method|picard|--vary|L in (0, 1]|--steps|1..3");
+    assert!(to_zero.contains("(*)") && to_zero.contains("(L + 1)^2*L^(2*n)"), "{to_zero}");
+
+    // With neither a parameter nor a length there is no table, so the values have lines of their own.
+    let factors = words("scan|--rate|--method|gradient-descent:mu=1/10|--method|gradient-descent:mu=1/5");
+    assert!(factors.contains("0.81000 for gradient-descent:mu=1/10") && factors.contains("0.64000"), "{factors}");
+    let written_out = words(&format!(
+        "scan|--recursion|g = 1; {}",
+        DESCENT.replace("k+1", "1").replace("[k]", "[0]").replace("[n]", "[1]")
+    ));
+    assert!(written_out.contains("value") && written_out.contains("0.1666667"), "{written_out}");
+}
+
+#[test]
+fn the_best_of_a_map_is_found_along_a_ridge() {
+    // Das Gupta, Van Parys and Ryu's best two steps. The map has several valleys, each with a kink.
     let text = format!("a in (0, 3); b in (0, 3); g[0] = a; g[1] = b; {}", DESCENT.replace("g*", "g[k]*"));
-    let report = scan(&format!("--recursion|{text}|--steps|2|--points|11"));
+    let report = scan(&format!("--recursion|{text}|--steps|2"));
     assert_close(number(&report["best"][0]["value"]), 0.065946, 2e-3, "two steps");
 }
 

@@ -187,6 +187,10 @@ impl<'a> Claim<'a> {
         let starts = [first(others), if has_failed { Vec::new() } else { first(slack) }].concat();
         let least_gain = |ratio: f64| (SCAN.least_gain * ratio.abs()).max(SCAN.least_excess_gain * (ratio - 1.0));
         let ends = scanner.climb(starts, &Verdict::ratio, &least_gain)?;
+        // A claim that fails more and more towards an open end is best refuted at short fractions.
+        let shortened =
+            |end: Row| scanner.moderate(&end, &Verdict::ratio).filter(|row| self.fails_at(row)).unwrap_or(end);
+        let ends: Vec<Row> = ends.into_iter().map(shortened).collect();
         let worst = self.ranked(scanner.rows.iter().chain(&ends)).first().map(|(row, _)| Row::clone(row));
         scanner.keep(worst.into_iter().collect());
         Ok(())

@@ -163,6 +163,8 @@ impl Request {
                         text::counted(own, "step")
                     )
                 }
+                // A text with no k has its steps written out, and they are not counted.
+                Some(0) if lengths.is_empty() => vec![None],
                 Some(own) => vec![Some(own)],
                 None if !lengths.is_empty() => lengths.iter().copied().map(Some).collect(),
                 None if self.is_rate || self.builder.is_some() => vec![None],

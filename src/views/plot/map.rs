@@ -11,7 +11,7 @@ use crate::jobs::Scan;
 use crate::jobs::scan::Verdict;
 use crate::scan::{Lattice, Row, SCAN, Status};
 use crate::views::scan::words;
-use crate::{Result, to_f64};
+use crate::{Result, text, to_f64};
 
 const RIGHT: f64 = WIDTH - 110.0;
 const HEIGHT: f64 = 360.0;
@@ -159,7 +159,8 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
     if let Some((label, glyph, row)) = layer.mark {
         figure.dot(place(at(row)), 6.0, RGBColor(255, 255, 255));
         glyph.draw(figure, place(at(row)), 3.2, INK);
-        keys.push(Series::marks(label, glyph, INK, Vec::new()));
+        let beyond = is_far_out(scan, row, rows).then(|| format!(" (beyond the frame, at {})", point_text(scan, row)));
+        keys.push(Series::marks(&format!("{label}{}", beyond.unwrap_or_default()), glyph, INK, Vec::new()));
     }
     let key = |label: &str, colour: Colour| Series::marks(label, Glyph::Square, colour, Vec::new());
     let statuses = scan.by_status().into_iter().map(|(status, _)| status);
@@ -174,6 +175,11 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
     keys.extend(scan.early_end.map(|_| key("blank where the scan ended early", RGBColor(255, 255, 255))));
     figure.height = bottom + 48.0;
     append_legend(figure, keys.iter());
+}
+
+fn point_text(scan: &Scan, row: &Row) -> String {
+    let values = scan.values(row).map(|(name, value)| format!("{} = {}", lettered(name), text::short(to_f64(value))));
+    values.collect::<Vec<_>>().join(", ")
 }
 
 fn append_bar(figure: &mut Figure, colours: &Axis, label: &str, bottom: f64) {

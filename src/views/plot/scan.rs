@@ -6,7 +6,7 @@ use super::figure::{Figure, INK, PALETTE, Point};
 use super::map;
 use crate::jobs::Scan;
 use crate::jobs::scan::Verdict;
-use crate::scan::{Row, Status};
+use crate::scan::{End, Row, SCAN, Status};
 use crate::views::scan::lines::{Line, Lines, spread};
 use crate::views::scan::words;
 use crate::{Result, to_f64};
@@ -89,9 +89,9 @@ pub(super) fn is_far_out(scan: &Scan, row: &Row, rows: &[&Row]) -> bool {
             rows.iter().filter(|other| grid.is_even(&other.probe.point)).filter_map(|other| other.outcome.value);
         row.outcome.value.is_some_and(|value| even.all(|other| other > WIDE * value.abs()))
     };
-    grid.intervals
-        .iter()
-        .any(|&axis| grid.is_at_open_end(&row.probe.point, axis) && (grid.region.is_endless(axis) || is_outlier()))
+    let is_endless = |(end, _): &(End, f64)| grid.region.is_endless(end.axis);
+    grid.is_last_before_open_end(row, &scan.rows)
+        && (grid.open_ends_within(&row.probe.point, SCAN.least_gap).iter().any(is_endless) || is_outlier())
 }
 
 /// One series for each stretch of points that have a value. Only the first has the label.

@@ -88,8 +88,7 @@ impl Scan {
 
     fn best_lines(&self) -> Vec<String> {
         let best = spread(self.best(), MOST_LISTED);
-        let is_at_end =
-            |row: &Row| self.grid.intervals.iter().any(|&axis| self.grid.is_at_open_end(&row.probe.point, axis));
+        let is_at_end = |row: &Row| self.grid.is_last_before_open_end(row, &self.rows);
         let line = |row: &&Row| {
             format!("{} at {}{}", self.value_text(row), self.place(row), if is_at_end(row) { " (*)" } else { "" })
         };
@@ -99,6 +98,16 @@ impl Scan {
             .then(|| "(*) is next to an open end of a range, and the value may fall further there".into());
         let is_local = self.grid.intervals.len() > 1 && !best.is_empty();
         best.iter().map(line).chain(note).chain(is_local.then(|| LOCAL.into())).collect()
+    }
+
+    /// The values that no table has, since they have neither a parameter nor a length.
+    fn lone_lines(&self) -> Vec<String> {
+        let lone = self.rows.iter().filter(|row| row.probe.steps.is_none() && row.probe.point.values.is_empty());
+        let line = |row: &Row| match &self.methods[..] {
+            [_] => self.value_text(row),
+            all => format!("{} for {}", self.value_text(row), all[row.probe.method]),
+        };
+        lone.map(line).collect()
     }
 
     fn slope_lines(&self) -> Vec<String> {
@@ -267,9 +276,7 @@ impl LaidOut for Scan {
             .map(|(label, items)| (label, items.join("; ")))
             .collect();
         lines.extend(block("rows", self.status_lines()));
-        if let ([only], true) = (&self.rows[..], self.is_rate && ranges.is_empty()) {
-            lines.extend(only.outcome.value.map(|_| ("factor", self.value_text(only))));
-        }
+        lines.extend(block(if self.is_rate { "factor" } else { "value" }, self.lone_lines()));
         match &self.verdict {
             Some(verdict) => lines.extend(self.claim_lines(verdict)),
             None => lines.extend(block("best", self.best_lines())),
