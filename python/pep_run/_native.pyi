@@ -37,7 +37,7 @@ _Analysis: TypeAlias = tuple[_Words, bytes, list[tuple[int, int, int, float]], D
 _Proved: TypeAlias = tuple[_Words, bytes, Document]
 _Simulation: TypeAlias = tuple[_Words, bytes, list[bytes], Drawing]
 _Rate: TypeAlias = tuple[_Words, bytes | None, Drawing]
-_Scan: TypeAlias = tuple[_Words, _Proved | None, Drawing]
+_Scan: TypeAlias = tuple[_Words, list[str], _Proved | None, Drawing]
 _Source: TypeAlias = Method | tuple[str, str]
 _Build: TypeAlias = Callable[[str], _Source]
 

@@ -34,7 +34,7 @@ class Scan(Result):
     """The result of `scan`: one record for each point, and what they show."""
 
     def __init__(self, reply: "_native._Scan") -> None:
-        words, proof, drawing = reply
+        words, self._columns, proof, drawing = reply
         super().__init__(words)
         self.figure = Figure(drawing)
         """A `Figure` of the curves or the map, with the claim."""
@@ -47,12 +47,12 @@ class Scan(Result):
         fractions under "parameters". It also has "method", "steps", "status", and either "value", "lower" and "upper",
         or "factor". A parameter that has the name of such a field gets an underscore at its end.
         """
-        return [_record(row) for row in self._fields["rows"]]
+        return [_record(row, self._columns) for row in self._fields["rows"]]
 
     @property
     def best(self) -> list[Record]:
         """For each curve or map, the record with the least value."""
-        return [_record(row) for row in self._fields["best"]]
+        return [_record(row, self._columns) for row in self._fields["best"]]
 
     @property
     def formula(self) -> str | None:
@@ -73,9 +73,9 @@ def _exact(parameters: Mapping[str, str]) -> dict[str, Fraction]:
     return {name: fraction(value) for name, value in parameters.items()}
 
 
-def _record(row: Record) -> Record:
+def _record(row: Record, columns: list[str]) -> Record:
     exact = _exact(row["parameters"])
-    return {**{name + "_" * (name in row): float(value) for name, value in exact.items()}, **row, "parameters": exact}
+    return {**dict(zip(columns, map(float, exact.values()), strict=True)), **row, "parameters": exact}
 
 
 def _source(method: object, name: str = "recursion") -> "_native._Source":

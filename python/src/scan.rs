@@ -95,8 +95,8 @@ fn executor(run: Py<PyAny>, mailbox: Mailbox) -> Executor {
     })
 }
 
-/// The report, the proof that refutes its claim, and the figure.
-type Scanned = (Words, Option<Proof>, Drawing);
+/// The report, the columns of the parameters, the proof that refutes its claim, and the figure.
+type Scanned = (Words, Vec<String>, Option<Proof>, Drawing);
 
 #[pyfunction]
 pub fn scan(
@@ -114,6 +114,7 @@ pub fn scan(
         scan.warnings().into_iter().for_each(|warning| mailbox.warn(warning));
         Ok((
             words(&scan)?,
+            scan.columns(),
             scan.refutation().cloned().map(proved).transpose()?,
             Drawing::new(move || plot::scan(&scan)),
         ))

@@ -93,14 +93,16 @@ impl Serialize for Scan {
 }
 
 impl Scan {
+    /// What a table calls each parameter: its name, with an underscore at the end if a field of the rows has that too.
+    pub fn columns(&self) -> Vec<String> {
+        let fields = self.rows.first().and_then(|row| serde_json::to_value(In(self, row)).ok()).unwrap_or_default();
+        self.names().map(|name| format!("{name}{}", if fields.get(name).is_some() { "_" } else { "" })).collect()
+    }
+
     /// One line for each row. The parameters are floats here, so that any program can plot them.
     pub fn write_csv(&self, mut out: impl io::Write) -> io::Result<()> {
         let results = if self.is_rate { "factor,period" } else { "value,lower,upper" };
-        let is_taken = |name: &str| {
-            ["method", "steps", "status", "claimed"].into_iter().chain(results.split(',')).any(|other| other == name)
-        };
-        let names: String =
-            self.names().map(|name| format!(",{name}{}", if is_taken(name) { "_" } else { "" })).collect();
+        let names: String = self.columns().iter().map(|column| format!(",{column}")).collect();
         writeln!(out, "method{names},steps,status,{results}{}", if self.verdict.is_some() { ",claimed" } else { "" })?;
         let float = |number: Option<f64>| number.map_or(String::new(), |number| format!("{number:e}"));
         let whole = |number: Option<usize>| number.map_or(String::new(), |number| number.to_string());
