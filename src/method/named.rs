@@ -33,7 +33,7 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
     if let Some(entry) = PROBLEMS.iter().find(|entry| entry.name == spec.name) {
         return Ok((Body::Problem(super::problems::build(entry, spec, length)?), None));
     }
-    let definition = definition_of(&spec).ok_or_else(|| unknown_name(&spec.name, &[CATALOGUE, PROBLEMS].concat()))?;
+    let definition = definition_of(&spec)?;
     let n = length.map(Length::steps).transpose()?.map(|steps| steps + 1);
     let require_n = |fixed: usize| match n {
         Some(n) if n != fixed => Err(bad_input!("it has N = {fixed}, not {n}; leave the length out")),
@@ -65,7 +65,7 @@ pub(super) fn build(text: &str, length: Option<Length>) -> Result<(Body, Option<
 /// Refuses a name that fixes the number of steps, by its length, by a list, or by having no recursion.
 pub(crate) fn require_any_length(text: &str) -> Result<()> {
     let Ok(mut spec) = Spec::parse(text) else { return Ok(()) };
-    let is_matrix = definition_of(&spec).is_some_and(|known| matches!(known.recipe, Recipe::Designed(_)));
+    let is_matrix = definition_of(&spec).is_ok_and(|known| matches!(known.recipe, Recipe::Designed(_)));
     refuse_if!(
         !is_matrix && length_of(&mut spec, None)?.is_some(),
         "the bound is for every n, so leave the length out"
@@ -74,13 +74,14 @@ pub(crate) fn require_any_length(text: &str) -> Result<()> {
     Ok(())
 }
 
-fn definition_of(spec: &Spec) -> Option<&'static Definition> {
-    DEFINITIONS.iter().find(|definition| definition.name == spec.name)
+fn definition_of(spec: &Spec) -> Result<&'static Definition> {
+    let definition = DEFINITIONS.iter().find(|definition| definition.name == spec.name);
+    definition.ok_or_else(|| unknown_name(&spec.name, &[CATALOGUE, PROBLEMS].concat()))
 }
 
 /// The keys of a named method on one operator.
 pub(crate) fn keys_of(spec: &str) -> Vec<&'static str> {
-    match Spec::parse(spec).ok().as_ref().and_then(definition_of) {
+    match Spec::parse(spec).and_then(|spec| definition_of(&spec)).ok() {
         Some(Definition { recipe: Recipe::Recursion { parameters, .. }, .. }) => {
             parameters.iter().map(|(key, _)| *key).collect()
         }
@@ -92,7 +93,7 @@ pub(crate) fn keys_of(spec: &str) -> Vec<&'static str> {
 
 fn intended_class(spec: &str) -> Option<(String, bool)> {
     let mut spec = Spec::parse(spec).ok()?;
-    let Recipe::Recursion { class, takes_class, .. } = definition_of(&spec)?.recipe else { return None };
+    let Recipe::Recursion { class, takes_class, .. } = definition_of(&spec).ok()?.recipe else { return None };
     let given = ["L", "rho"].into_iter().filter_map(|key| Some(format!("{key}={}", spec.rational(key).ok()??)));
     Some((format!("{}:{}", class?, given.collect::<Vec<_>>().join(",")).trim_end_matches(':').into(), takes_class))
 }
@@ -104,8 +105,8 @@ pub(crate) fn default_class(spec: &str) -> Option<String> {
 
 /// Refuses a name that is no method's.
 pub(crate) fn require_known(spec: &str) -> Result<()> {
-    let (name, all) = (Spec::parse(spec)?.name, [CATALOGUE, PROBLEMS].concat());
-    if all.iter().any(|entry| entry.name == name) { Ok(()) } else { Err(unknown_name(&name, &all)) }
+    let spec = Spec::parse(spec)?;
+    if PROBLEMS.iter().any(|entry| entry.name == spec.name) { Ok(()) } else { definition_of(&spec).map(drop) }
 }
 
 fn parameter(text: &str, kind: Parameter, n: Option<usize>) -> Result<Expression> {
