@@ -52,9 +52,14 @@ impl Setting {
         method.problem_text().map(|text| self.require_none(method.name()).map(|()| text)).transpose()
     }
 
+    /// Whether a class, a metric or noise was given.
+    pub(super) fn is_given(&self) -> bool {
+        self.is_chosen || self.class.is_some()
+    }
+
     pub(super) fn require_none(&self, name: &str) -> Result<()> {
         refuse_if!(
-            self.is_chosen || self.class.is_some(),
+            self.is_given(),
             "{name} states its whole problem, so it takes no class, metric or noise; in the recursion, write NAME in \
              CLASS for a class, measure … for a metric, and for noise add free e[k] and bound it with given …"
         );

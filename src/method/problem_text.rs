@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Length;
 use crate::class::Kind;
-use crate::language::{Compact, Node, Oracles, Program, Replay, Rounding, Stated};
+use crate::language::{Compact, Oracles, Program, Replay, Rounding, Stated};
 use crate::statement::{Origin, Recurrence, Unwritten};
 use crate::{Error, Result};
 
@@ -53,7 +53,7 @@ impl ProblemText {
 
     /// N is the steps plus one, which a paper would call N only if no oracle has more points than that.
     fn require_plain_length(&self, length: Option<Length>) -> Result<()> {
-        let written = self.program.parts().find(|part| matches!(part.node, Node::Length));
+        let written = self.program.parts().find(|part| part.counts_points());
         let stated = (written.is_some() || matches!(length, Some(Length::N(_)))).then(|| self.outline().ok()).flatten();
         let oracles = stated.iter().flat_map(|stated| &stated.statement.oracles);
         let mut counts =

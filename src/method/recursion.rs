@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{HMatrix, Length, Point, Tracer, require_length};
 use crate::exact::{Accuracy, Number};
-use crate::language::{Expression, Finish, Machine, Marked, Node, Plan, Program, Space, Statement, slips, statements};
+use crate::language::{Expression, Finish, Machine, Marked, Plan, Program, Space, Statement, slips, statements};
 use crate::statement::Recurrence;
 use crate::{Error, Result};
 
@@ -77,7 +77,7 @@ impl Recursion {
             false => format!("the text has no k, and has {n} points"),
         };
         let is_plain = n <= steps + 1 || (!has_steps && length.is_none_or(|length| length == Length::N(n)));
-        match (program.parts().find(|part| matches!(part.node, Node::Length)), length) {
+        match (program.parts().find(|part| part.counts_points()), length) {
             (Some(part), _) if !is_plain => {
                 return Err(part.span.error(format!("N would be ambiguous: {cause}; write n for the number of steps")));
             }

@@ -115,9 +115,13 @@ impl<'a> Claim<'a> {
         Ok(())
     }
 
+    fn has_points(&self) -> bool {
+        self.formula.all().into_iter().any(Expression::counts_points)
+    }
+
     /// N is refused where the method's own text could not have it.
     fn require_plain_length(&self, method: usize, probes: &[Probe]) -> Result<()> {
-        let longest = probes.iter().rfind(|probe| probe.method == method).filter(|_| self.formula.mentions_points());
+        let longest = probes.iter().rfind(|probe| probe.method == method).filter(|_| self.has_points());
         let Some((Ok(Posed::Method(source, _)), Some(steps))) = longest.map(|probe| (self.posed(probe), probe.steps))
         else {
             return Ok(());
@@ -138,7 +142,7 @@ impl<'a> Claim<'a> {
     }
 
     fn value_of(&self, formula: &Expression, Probe { method, steps, point }: &Probe) -> Result<Result<Number>> {
-        Ok(self.subject.scope(*method).value(formula, *steps, &self.subject.grid.region.known(&point.values))?.number)
+        Ok(self.subject.scopes[*method].value(formula, *steps, &self.subject.grid.region.known(&point.values))?.number)
     }
 
     fn number(&self, probe: &Probe) -> Option<Rational> {
@@ -201,7 +205,7 @@ impl<'a> Claim<'a> {
         let ranked = self.ranked(&scanner.rows);
         let mut verdict = Verdict {
             formula: self.formula.span.on_one_line(),
-            has_points: self.formula.mentions_points(),
+            has_points: self.has_points(),
             worst: ranked.first().map(|(row, ratio)| (Row::clone(row), *ratio)),
             refutation: None,
             doubt: None,

@@ -19,6 +19,8 @@ pub struct Subject<'a> {
     pub grid: Grid,
     /// Each parameter's name as it was typed, which may say what it belongs to.
     typed: Vec<String>,
+    /// For each method, the names that a formula about it may use.
+    pub scopes: Vec<Scope>,
 }
 
 pub enum Posed {
@@ -56,17 +58,13 @@ impl<'a> Subject<'a> {
         let region = Region::new(parameters.clone(), scope);
         let place = |parameter: &Parameter| parameters.iter().position(|other| other.name == parameter.name);
         typed = region.parameters.iter().filter_map(place).map(|place| typed[place].clone()).collect();
-        let subject = Self { request, names, methods, grid: Grid::new(region, request.points)?, typed };
+        let scopes = methods.iter().map(|method| method.scope(&request.set, &typed));
+        let scopes = scopes.chain(request.builder.iter().map(|_| request.set.scope(&[]))).collect();
+        let subject = Self { request, names, methods, grid: Grid::new(region, request.points)?, typed, scopes };
         for method in &subject.methods {
             method.require_distinct(subject.typed.iter().chain(request.set.names()))?;
         }
         Ok(subject)
-    }
-
-    /// The names that a formula about this method may use.
-    pub fn scope(&self, method: usize) -> Scope {
-        let set = &self.request.set;
-        self.methods.get(method).map_or_else(|| set.scope(&[]), |method| method.scope(set, &self.typed))
     }
 
     /// See [`Open::namesakes`].
@@ -110,7 +108,7 @@ impl<'a> Subject<'a> {
     fn filled(&self, method: &Open, task: &Task, taken: &[String]) -> Result<Posed> {
         let values = task.values()?;
         let left = Values(self.request.set.0.iter().filter(|(name, _)| !taken.contains(name)).cloned().collect());
-        let mut assigned = method.set(&left, &self.scope(task.method), &self.grid.region.known(&values))?;
+        let mut assigned = method.set(&left, &self.scopes[task.method], &self.grid.region.known(&values))?;
         for (name, value) in self.typed.iter().zip(&values).filter(|(name, _)| !taken.contains(name)) {
             assigned.extend(method.target(name)?.map(|target| Assigned { name, target, value: value.into() }));
         }
@@ -121,7 +119,7 @@ impl<'a> Subject<'a> {
         let Some(builder) = &self.request.builder else { return self.filled(&self.methods[task.method], task, &[]) };
         let (set, values, mut arguments) = (&self.request.set, task.values()?, task.clone());
         for (name, formula) in set.0.iter().filter(|(name, _)| builder.parameters.contains(name)) {
-            let value = self.scope(task.method).value(formula, task.steps, &self.grid.region.known(&values))?;
+            let value = self.scopes[task.method].value(formula, task.steps, &self.grid.region.known(&values))?;
             arguments.parameters.push((name.clone(), value.number?.value.to_string()));
         }
         let all = self.typed.iter().chain(set.names());
@@ -133,7 +131,10 @@ impl<'a> Subject<'a> {
                 self.filled(&method[0], task, &builder.parameters)
             }
             Built::Script(json) => {
-                self.request.setting.require_none("a PEPit problem")?;
+                refuse_if!(
+                    self.request.setting.is_given(),
+                    "a PEPit problem states its own classes and its own measure, so the scan takes no class, metric or noise"
+                );
                 let unread = |name: &String| Err(bad_input!("the function takes no argument {}", quoted(name)));
                 others.next().map_or(Ok(Posed::Script(json)), unread)
             }
@@ -180,7 +181,7 @@ impl<'a> Subject<'a> {
         // --set would refuse a value from a range that has replaced the text's own.
         if vary.is_empty() || self.methods[method].parameters().is_empty() {
             let own = self.typed.iter().zip(values).map(|(name, value)| (name, text::number(value)));
-            let (scope, known) = (self.scope(method), self.grid.region.known(values));
+            let (scope, known) = (&self.scopes[method], self.grid.region.known(values));
             let fixed =
                 set.0.iter().filter_map(|(name, value)| Some((name, scope.value(value, None, &known).ok()?.text)));
             let read = fixed.chain(own).filter(|(name, _)| self.methods[method].target(name) != Ok(None));

@@ -22,6 +22,10 @@ impl Span {
         Self { end: last.end, ..self.clone() }
     }
 
+    pub fn holds(&self, part: &Self) -> bool {
+        self.start <= part.start && part.end <= self.end
+    }
+
     pub fn as_str(&self) -> &str {
         &self.text[self.start..self.end]
     }
@@ -259,9 +263,9 @@ impl Expression {
         self.all().iter().any(|part| matches!(part.node, Node::Steps | Node::Length))
     }
 
-    /// Whether it has N, the number of points.
-    pub fn mentions_points(&self) -> bool {
-        self.all().iter().any(|part| matches!(part.node, Node::Length))
+    /// Whether it is N, the number of points.
+    pub fn counts_points(&self) -> bool {
+        matches!(self.node, Node::Length)
     }
 
     pub fn mentions_step(&self) -> bool {
