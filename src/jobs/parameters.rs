@@ -4,7 +4,9 @@ use super::setting::Setting;
 use super::source::Source;
 use crate::class::OracleClass;
 use crate::error::quoted;
-use crate::language::{Arithmetic, Blank, Expression, Known, OpenText, Parameter, Scope, Value, one_formula};
+use crate::language::{
+    Arithmetic, Blank, Expression, Known, OpenText, Parameter, Scope, Value, finite_formula, one_formula,
+};
 use crate::method::{default_class, keys_of, require_known, text_of_problem};
 use crate::spec::{self, suggestion};
 use crate::{Rational, Result, text};
@@ -165,7 +167,7 @@ impl Open {
             let keys = OracleClass::defaults(&class.name).iter();
             keys.filter_map(move |(key, default)| {
                 let value = class.text(key).unwrap_or((*default).into());
-                Some((format!("class.{key}"), one_formula(&value).ok().filter(|_| value != "inf")?))
+                Some((format!("class.{key}"), finite_formula(&value)?))
             })
         });
         of_class.chain(self.text.iter().flat_map(OpenText::key_values)).collect()
@@ -360,7 +362,7 @@ impl Open {
             let of_text = assigned.iter().filter(|each| matches!(each.target, Target::Text(_)));
             let shown: Vec<_> = of_text.map(|each| format!("{} = {}", each.name, each.shown())).collect();
             let (name, text) = (format!("{} with {}", source.name(), shown.join(", ")), text.filled(&blanks));
-            let own_length = self.source.method(None).ok().filter(|_| !matches!(self.source, Source::Text { .. }));
+            let own_length = self.source.text().is_none().then(|| self.source.method(None).ok()).flatten();
             source = Source::Text { name, text };
             if let Some(method) = own_length {
                 source = Source::Whole(source.method(Some(method.steps().into()))?.into());

@@ -25,7 +25,7 @@ pub use numbers::marked::Marked;
 pub use numbers::symbolic::{MOST_BITS, MOST_DEGREE};
 pub use parameters::open::{Blank, OpenText};
 pub use parameters::region::{Extent, Interval, Region};
-pub use parameters::scope::{Known, Scope, Value, one_formula};
+pub use parameters::scope::{Known, Scope, Value, finite_formula, one_formula};
 pub use record::one_n::DEFAULT_START;
 pub use record::size::MOST_STEPS;
 pub use record::stated::{Compact, Stated};

@@ -78,6 +78,16 @@ fn every_job_takes_a_value_and_says_when_it_needs_one() {
 
 /// One step of gradient descent is best at 3/2, and its worst case falls up to there.
 #[test]
+fn a_constant_that_only_a_range_reads_is_not_idle() {
+    let text = "d = 1; c = (2*d); unused = 3; g in (0, c/2); y[k+1] = (1 - g)*y[k] + g*T(y[k])";
+    for job in [&["--set", "g=1/2"][..], &["scan", "--points", "3"], &["optimize"]] {
+        let warnings = Desk::new().call("", &[job, &["--recursion", text, "--steps", "2"]].concat(), 0).err;
+        assert!(!warnings.contains("nothing reads c") && !warnings.contains("nothing reads d"), "{warnings}");
+        assert!(job == ["optimize"] || warnings.contains("nothing reads unused"), "{warnings}");
+    }
+}
+
+#[test]
 fn a_search_stays_in_the_ranges() {
     let best = |ranges: &str, set: &[&str]| {
         let text = format!("{ranges}; f in smooth-convex; {STEP}");

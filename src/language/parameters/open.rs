@@ -1,12 +1,12 @@
 //! A text whose numbers are not all chosen, and the places where one can be written in.
 
-use super::scope::{Scope, one_formula};
+use super::scope::{Scope, finite_formula};
 use crate::Result;
 use crate::class::OracleClass;
 use crate::language::check::program::Program;
 use crate::language::syntax::declaration::Declaration;
 use crate::language::syntax::range::Parameter;
-use crate::language::syntax::tree::{Expression, Span};
+use crate::language::syntax::tree::{Expression, Span, Statement};
 use crate::language::syntax::typography::key_of;
 
 #[derive(Debug, Clone)]
@@ -54,15 +54,23 @@ impl OpenText {
 
     /// The numbers that one statement assigns once.
     pub fn constants(&self) -> Scope {
-        let is_alone = |variable: usize| self.program.setters(variable).count() == 1;
+        Scope(self.plain_constants().map(|constant| (constant.target.name.clone(), constant.value.clone())).collect())
+    }
+
+    fn plain_constants(&self) -> impl Iterator<Item = &Statement> {
         let plain = self.program.statements().filter(|each| each.target.index.is_none() && !each.value.is_point);
-        let alone = plain.filter(|statement| is_alone(statement.target.variable));
-        Scope(alone.map(|statement| (statement.target.name.clone(), statement.value.clone())).collect())
+        plain.filter(|statement| self.program.setters(statement.target.variable).count() == 1)
+    }
+
+    /// Those of its statements and their indices, and of the ranges at these places.
+    fn formulas(&self, ranges: &[usize]) -> impl Iterator<Item = &Expression> {
+        let indices = self.program.statements().filter_map(|statement| statement.target.index.as_deref());
+        let ends = ranges.iter().flat_map(|&place| self.parameters()[place].formulas());
+        self.program.expressions().chain(indices).chain(ends)
     }
 
     pub fn reads(&self, name: &str) -> bool {
-        let indices = self.program.statements().filter_map(|statement| statement.target.index.as_deref());
-        self.program.expressions().chain(indices).any(|expression| expression.mentions(name))
+        self.formulas(&[]).any(|formula| formula.mentions(name))
     }
 
     /// Those that can be given a value.
@@ -107,7 +115,7 @@ impl OpenText {
         self.program.declared.oracles.iter().flat_map(|Declaration { name, class, parameters, .. }| {
             OracleClass::defaults(class).iter().filter_map(move |&(key, default)| {
                 let given = parameters.iter().find(|(given, _)| given.eq_ignore_ascii_case(key));
-                let default = || one_formula(default).ok().filter(|_| default != "inf");
+                let default = || finite_formula(default);
                 Some((format!("{name}.{key}"), given.map_or_else(default, |(_, value)| value.clone())?))
             })
         })
@@ -116,17 +124,14 @@ impl OpenText {
     /// The text with these values. Each statement stays on its line, so that errors still name the right one.
     pub fn filled(&self, values: &[(Blank, &str)]) -> String {
         let (mut front, mut changes) = (String::new(), Vec::new());
+        let is_left = |place: &usize| values.iter().all(|(blank, _)| *blank != Blank::Parameter(*place));
+        let left: Vec<usize> = (0..self.parameters().len()).filter(is_left).collect();
         for &(blank, value) in values {
             match blank {
                 Blank::Parameter(place) => {
                     let Parameter { name, span, .. } = &self.parameters()[place];
                     let assignment = format!("{name} = {value}");
-                    let is_left = |other: &usize| values.iter().all(|(blank, _)| *blank != Blank::Parameter(*other));
-                    let ends = (0..self.parameters().len())
-                        .filter(is_left)
-                        .flat_map(|other| self.parameters()[other].formulas());
-                    let indices = self.program.statements().filter_map(|statement| statement.target.index.as_deref());
-                    let parts = self.program.expressions().chain(indices).chain(ends).flat_map(Expression::all);
+                    let parts = self.formulas(&left).flat_map(Expression::all);
                     let reads = parts.filter(|part| part.reference().is_some_and(|read| read.name == *name));
                     let first_read = reads.map(|part| part.span.start).min();
                     // A range may stand below its use, and an assignment may not.
@@ -155,12 +160,12 @@ impl OpenText {
             let keys: Vec<_> = values.iter().filter_map(key).collect();
             changes.extend((!keys.is_empty()).then(|| (declaration.span.clone(), class_with(declaration, &keys))));
         }
-        front + &self.changed(changes)
+        front + &self.changed(changes, &left)
     }
 
     /// The text in which the parameters are plain unknowns.
     pub fn without_ranges(&self) -> String {
-        self.changed(self.parameters().iter().map(|parameter| (parameter.span.clone(), String::new())).collect())
+        self.changed(self.parameters().iter().map(|parameter| (parameter.span.clone(), String::new())).collect(), &[])
     }
 
     /// The text with no comment and no line break, as a command line can take it.
@@ -188,7 +193,30 @@ impl OpenText {
         joined
     }
 
-    fn changed(&self, mut changes: Vec<(Span, String)>) -> String {
+    /// The constants that nothing needs once only the ranges at these places are `left`. They would draw a false warning.
+    fn spent_constants(&self, left: &[usize]) -> Vec<Span> {
+        let (mut spent, all) = (Vec::<Span>::new(), Vec::from_iter(0..self.parameters().len()));
+        // One that is named like a key of a class stays, for the warning that it does not set that.
+        for constant in Vec::from_iter(self.plain_constants()).into_iter().rev() {
+            let name = &constant.target.name;
+            let is_kept = |formula: &&Expression| spent.iter().all(|span| !span.holds(&formula.span));
+            let is_needed = self.formulas(left).filter(is_kept).any(|formula| formula.mentions(name));
+            if !is_needed
+                && self.formulas(&all).any(|formula| formula.mentions(name))
+                && self.keys(name).next().is_none()
+            {
+                spent.push(constant.span.to(&constant.value.span));
+            }
+        }
+        spent
+    }
+
+    /// The text with these changes, which leave the ranges at these places.
+    fn changed(&self, mut changes: Vec<(Span, String)>, left: &[usize]) -> String {
+        for spent in self.spent_constants(left) {
+            changes.retain(|(span, _)| !spent.holds(span));
+            changes.push((spent, String::new()));
+        }
         changes.sort_by_key(|(span, _)| std::cmp::Reverse(span.start));
         let mut text = self.text.clone();
         for (span, replacement) in changes {

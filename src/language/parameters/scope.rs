@@ -42,6 +42,11 @@ pub fn one_formula(text: &str) -> Result<Expression> {
     }
 }
 
+/// That of a class's key, which may be inf.
+pub fn finite_formula(text: &str) -> Option<Expression> {
+    one_formula(text).ok().filter(|_| text != "inf")
+}
+
 impl Scope {
     /// `steps` is the value of n, if that has one.
     pub fn value(&self, formula: &Expression, steps: Option<usize>, known: &Known) -> Result<Value> {
