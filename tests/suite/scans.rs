@@ -73,7 +73,7 @@ fn a_closed_form_is_offered_only_where_there_is_one() {
         ("--method|fast-gradient".into(), None),
         // The second branch begins between the last point and the open end, so the first alone would be wrong.
         (format!("--recursion|g in (0, 1.52); {DESCENT}|--steps|1"), Some("max(1/(4*g + 2), (g - 1)^2/2)")),
-        (format!("--recursion|g in (0, 1.5001); {DESCENT}|--steps|1"), None),
+        (format!("--recursion|g in (0, 1.50001); {DESCENT}|--steps|1"), None),
         ("--method|ohm|--method|picard".into(), None),
         // The rows have 1/(4n + 2), and the step that follows them is another.
         (format!("--recursion|g[k] = 1 - floor(k/8)/2; {}|--steps|1..8", DESCENT.replace("g*", "g[k]*")), None),
