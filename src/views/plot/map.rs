@@ -159,7 +159,7 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
     if let Some((label, glyph, row)) = layer.mark {
         figure.dot(place(at(row)), 6.0, RGBColor(255, 255, 255));
         glyph.draw(figure, place(at(row)), 3.2, INK);
-        let beyond = is_far_out(scan, row, rows).then(|| format!(" (beyond the frame, at {})", point_text(scan, row)));
+        let beyond = is_far_out(scan, row, rows).then(|| format!(" (outside, at {})", point_text(scan, row)));
         keys.push(Series::marks(&format!("{label}{}", beyond.unwrap_or_default()), glyph, INK, Vec::new()));
     }
     let key = |label: &str, colour: Colour| Series::marks(label, Glyph::Square, colour, Vec::new());
@@ -170,7 +170,11 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
         key(if status == Status::Solved { "the claim has no value" } else { words(status) }, colour_of(status))
     }));
     keys.extend(
-        rows.iter().any(|row| (layer.height)(row) > Some(layer.limit)).then(|| key("above the claim", ABOVE_CLAIM)),
+        lattice
+            .rows
+            .values()
+            .any(|row| (layer.height)(row) > Some(layer.limit))
+            .then(|| key("above the claim", ABOVE_CLAIM)),
     );
     keys.extend(scan.early_end.map(|_| key("blank where the scan ended early", RGBColor(255, 255, 255))));
     figure.height = bottom + 48.0;
@@ -178,7 +182,8 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
 }
 
 fn point_text(scan: &Scan, row: &Row) -> String {
-    let values = scan.values(row).map(|(name, value)| format!("{} = {}", lettered(name), text::short(to_f64(value))));
+    let values =
+        scan.values(row).map(|(name, value)| format!("{} = {}", lettered(name), text::digits(to_f64(value), 3)));
     values.collect::<Vec<_>>().join(", ")
 }
 

@@ -17,6 +17,8 @@ const MOST_CURVES: usize = 10;
 pub(super) const WIDE: f64 = 12.0;
 /// A curve with a steeper slope than this on two logarithmic axes falls geometrically, and is straight on one.
 const STEEP: f64 = 4.0;
+/// A dip within this share of the axis from zero gets a logarithmic axis.
+const SQUEEZED: f64 = 0.02;
 const GREEK: &str = "alpha α beta β gamma γ delta δ epsilon ε theta θ lambda λ mu μ rho ρ sigma σ";
 
 /// Curves for one parameter or for none, and maps for two.
@@ -121,7 +123,17 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     let (is_by_length, y_scale) = (axis == "n", if scan.is_rate { Scale::Linear } else { scale_for(values()) });
     let is_power = is_by_length && y_scale == Scale::Log && scan.slopes().iter().all(|(_, slope)| slope.abs() < STEEP);
     let is_endless = scan.grid.intervals.iter().any(|&axis| scan.grid.region.is_endless(axis));
-    let is_wide = (is_power || is_endless) && all().all(|(at, _)| to_f64(at) > 0.0);
+    let place_of = |row: &Row| all().find(|(_, other)| std::ptr::eq(*other, row)).map(|(at, _)| to_f64(at));
+    let curves = scan.curves();
+    let dips = || curves.iter().filter_map(|rows| least_unless_flat(rows));
+    // On a range that is far too long, the dip would be squeezed against the first end.
+    let last = all().map(|(at, _)| to_f64(at)).fold(0.0, f64::max);
+    let is_squeezed = dips().any(|row| {
+        !scan.grid.is_last_before_open_end(row, &scan.rows)
+            && !scan.grid.is_even(&row.probe.point)
+            && place_of(row).is_some_and(|at| at < SQUEEZED * last)
+    });
+    let is_wide = (is_power || is_endless || is_squeezed) && all().all(|(at, _)| to_f64(at) > 0.0);
     let x_scale = if is_wide {
         Scale::Log
     } else if is_by_length {
@@ -148,10 +160,7 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     };
     let mut chart =
         Chart::new([&x_label, &value_label(scan)], [x_scale, y_scale], data(&|row| row.outcome.value, true));
-    let place_of = |row: &Row| all().find(|(_, other)| std::ptr::eq(*other, row)).map(|(at, _)| to_f64(at));
-    let curves = scan.curves();
-    let least = curves.iter().filter_map(|rows| least_unless_flat(rows));
-    let least: Vec<Point> = least.filter_map(|row| Some([place_of(row)?, row.outcome.value?])).collect();
+    let least: Vec<Point> = dips().filter_map(|row| Some([place_of(row)?, row.outcome.value?])).collect();
     if !is_by_length && scan.verdict.is_none() && !least.is_empty() {
         chart.series.push(Series::marks("least", Glyph::Dot, INK, least));
     }
