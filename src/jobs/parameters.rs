@@ -190,7 +190,7 @@ impl Open {
     fn reads(&self, target: &Target) -> bool {
         let (Target::Text(Blank::Parameter(place)), Some(text)) = (target, &self.text) else { return true };
         let name = &self.parameters()[*place].name;
-        text.reads(name) || self.parameters().iter().flat_map(Parameter::formulas).any(|formula| formula.mentions(name))
+        text.reads(name) || text.in_range(name).is_some()
     }
 
     /// Its name and its class, without the keys that have these names.
@@ -247,7 +247,11 @@ impl Open {
         if let Some(text) = &self.text {
             let blank = text.blank(name).map_err(|error| error.at(self.source.name()))?;
             let is_parameter = matches!(blank, Some(Blank::Parameter(_)));
-            let blank = blank.filter(|_| is_parameter || text.reads(name));
+            let blank = blank.filter(|blank| {
+                is_parameter
+                    || text.reads(name)
+                    || (matches!(blank, Blank::Constant(_)) && text.in_range(name).is_some())
+            });
             readings.extend(blank.map(|blank| ("method", Target::Text(blank), "the method's own name".into())));
             if is_parameter && !is_chosen {
                 return Ok(readings);
@@ -270,6 +274,9 @@ impl Open {
             readings
                 .extend((name == "noise").then(|| ("class", Target::Noise, "the error that --noise allows".into())));
         }
+        // A range that has the name of a key reads that key.
+        let in_range = self.text.as_ref().and_then(|text| text.in_range(name)).filter(|_| readings.is_empty());
+        readings.extend(in_range.map(|blank| ("method", Target::Text(blank), "the name in a range".into())));
         Ok(readings)
     }
 

@@ -88,6 +88,19 @@ fn a_constant_that_only_a_range_reads_is_not_idle() {
 }
 
 #[test]
+fn a_name_that_only_a_range_reads_can_be_set() {
+    for constant in ["c = 1/4;", ""] {
+        let text = format!("{constant} g in (0, c]; y[k+1] = (1 - g)*y[k] + g*T(y[k])");
+        let of_text = ["--recursion", &text, "--steps", "1"];
+        let [inside, outside] = ["c=1", "c=1/3"].map(|end| [&["--set", end, "--set", "g=1/2"], &of_text[..]].concat());
+        // One step has 4/(1 + 2g)² for g up to 1/2.
+        assert_close(value(&inside), 1.0, 1e-6, &text);
+        assert!(Desk::new().call("", &outside, 2).err.contains("outside this range"));
+        assert_close(value(&[&["optimize", "--set", "c=1/3"], &of_text[..]].concat()), 36.0 / 25.0, 1e-5, &text);
+    }
+}
+
+#[test]
 fn a_search_stays_in_the_ranges() {
     let best = |ranges: &str, set: &[&str]| {
         let text = format!("{ranges}; f in smooth-convex; {STEP}");

@@ -24,6 +24,8 @@ pub enum Blank {
     Unknown(usize),
     /// A variable that one statement assigns.
     Constant(usize),
+    /// A name that only ranges have, with its place among those.
+    InRange(usize),
     /// A key of the class of the oracle with this place.
     Key(usize, &'static str),
 }
@@ -73,10 +75,21 @@ impl OpenText {
         self.formulas(&[]).any(|formula| formula.mentions(name))
     }
 
+    /// The names that its ranges read.
+    fn names_in_ranges(&self) -> impl Iterator<Item = &String> {
+        let parts = self.parameters().iter().flat_map(Parameter::formulas).flat_map(Expression::all);
+        parts.filter_map(Expression::reference).map(|read| &read.name)
+    }
+
+    pub fn in_range(&self, name: &str) -> Option<Blank> {
+        self.names_in_ranges().position(|read| read == name).map(Blank::InRange)
+    }
+
     /// Those that can be given a value.
     pub fn names(&self) -> impl Iterator<Item = String> {
         let names = self.program.variables.iter().map(|variable| variable.name.as_str());
-        let numbers = names.filter(|name| self.blank(name).is_ok() && self.reads(name));
+        let numbers =
+            names.filter(|name| self.blank(name).is_ok() && (self.reads(name) || self.in_range(name).is_some()));
         let keys = self.program.declared.oracles.iter().flat_map(|oracle| OracleClass::defaults(&oracle.class));
         numbers.chain(keys.map(|(key, _)| *key)).map(String::from)
     }
@@ -148,6 +161,12 @@ impl OpenText {
                 Blank::Constant(variable) => {
                     changes
                         .extend(self.program.setters(variable).map(|setter| (setter.value.span.clone(), value.into())));
+                }
+                Blank::InRange(place) => {
+                    let is_needed = |name: &&String| self.formulas(&left).any(|formula| formula.mentions(name));
+                    front.extend(
+                        self.names_in_ranges().nth(place).filter(is_needed).map(|name| format!("{name} = {value}; ")),
+                    );
                 }
                 Blank::Key(..) => {}
             }
