@@ -57,7 +57,7 @@ impl Scanner<'_> {
 
     /// Between an end and the grid, distances count in proportion to this point's from that end.
     fn scale(&self, point: &Point, axis: usize) -> f64 {
-        let cells = self.grid.nearer_end(point, axis).1 * self.grid.parts(axis) as f64;
+        let cells = self.grid.nearer_end(point, axis).1 / self.grid.cell(axis);
         if cells > 0.0 { cells.min(1.0) } else { 1.0 }
     }
 
@@ -73,7 +73,7 @@ impl Scanner<'_> {
             let on_curve = self.rows.iter().filter(|row| grid.curve(&row.probe) == grid.curve(probe));
             let gap = |row: &Row| (row.probe.point.shares[axis] - point.shares[axis]).abs();
             let others = on_curve.filter(|row| gap(row) > 0.0);
-            step = others.clone().map(gap).fold(2.0 * step, f64::min) / 2.0;
+            step = others.clone().map(gap).fold(2.0 * step * self.scale(point, axis), f64::min) / 2.0;
             // At a kink, the gentler slope bounds what is left to gain.
             let slopes = others
                 .filter(|row| gap(row) < 1.5 / grid.points as f64)
@@ -138,11 +138,15 @@ impl Scanner<'_> {
     pub fn seek_best(&mut self) -> Result<()> {
         let (height, mut starts) = (|row: &Row| Some(-row.outcome.value?), Vec::new());
         for rows in grouped(&self.rows, |probe| self.grid.curve(probe)) {
-            starts.extend(Row::least(&rows).cloned());
+            starts.extend(Row::least(&Vec::from_iter(self.seen_beside(rows[0]))).cloned());
             if self.grid.intervals.len() > 1 {
                 starts.extend(self.peaks(&rows, &height).into_iter().take(SCAN.starts).skip(1).cloned());
             }
         }
+        // The sweep has found nothing lower beside a closed end of a curve.
+        starts.retain(
+            |row| !matches!(self.grid.intervals[..], [axis] if self.grid.nearer_end(&row.probe.point, axis).1 == 0.0),
+        );
         // In two dimensions a simplex can flatten in a valley with a kink, and a fresh one then goes on.
         let (mut best, searches) = (Vec::new(), if self.grid.intervals.len() > 1 { SCAN.most_searches } else { 1 });
         for _ in 0..searches {

@@ -97,6 +97,11 @@ impl Grid {
         self.points - 1 + self.region.closed_sides(place).into_iter().filter(|is_closed| !is_closed).count()
     }
 
+    /// The length of one of those parts.
+    pub fn cell(&self, place: usize) -> f64 {
+        1.0 / self.parts(place) as f64
+    }
+
     /// The parameters that the best point is chosen over: the intervals, or else all.
     pub fn axes(&self) -> Vec<usize> {
         if self.intervals.is_empty() { (0..self.region.parameters.len()).collect() } else { self.intervals.clone() }
@@ -197,10 +202,9 @@ impl Grid {
         self.intervals.iter().flat_map(|&axis| [0, 1].map(|side| self.end(axis, side)))
     }
 
-    /// The open ends within this distance, each with its own.
-    pub fn open_ends_within(&self, point: &Point, reach: f64) -> Vec<(End, f64)> {
-        let nearer = self.intervals.iter().map(|&axis| self.nearer_end(point, axis));
-        nearer.filter(|(end, distance)| end.is_open && *distance < reach).collect()
+    /// The ends within this distance, each with its own.
+    pub fn ends_within(&self, point: &Point, reach: f64) -> impl Iterator<Item = (End, f64)> {
+        self.intervals.iter().map(|&axis| self.nearer_end(point, axis)).filter(move |(_, distance)| *distance < reach)
     }
 
     /// The probe that differs from this one only by being at this distance from the end, to within the share `slack` of that.

@@ -19,7 +19,7 @@ mod settings;
 use std::collections::BTreeMap;
 
 use crate::Result;
-pub use formula::Formula;
+pub use formula::{Formula, Judge};
 pub use grid::{End, Grid, Point};
 pub use refine::Lattice;
 pub use row::{Outcome, Probe, Row, Status};

@@ -121,7 +121,7 @@ impl Scanner<'_> {
     pub fn refine(&mut self) -> Result<()> {
         let (grid, limit) = (self.grid, self.rows.len().max(100));
         if grid.intervals.len() == 1 {
-            self.reach_for_values()?;
+            self.sweep_ends()?;
         }
         let rounds = match grid.intervals.len() {
             1 => SCAN.most_rounds,

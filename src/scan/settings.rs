@@ -43,8 +43,8 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     least_gain: f64 = 1e-7,
     /// An open end is tried at these distances. With several intervals, only at the first.
     near_ends: [f64; 2] = [1e-4, 1e-7],
-    /// Those where nothing is known of the parameter's scale: on an infinite interval, and on a curve with no value.
-    any_scale: [f64; 5] = [1e-4, 1e-3, 1e-6, 1e-8, 1e-10],
+    /// Those where nothing is known of the parameter's scale: on an infinite interval, and at an end where a curve is low.
+    any_scale: [f64; 7] = [1e-4, 2e-3, 4e-6, 1e-7, 4e-9, 1e-10, 4e-12],
     /// Rows lead from the grid to a dip next to an end. Each has this share of the last one's distance from that end,
     rung: f64 = 0.6,
     /// down to this share of the dip's.
@@ -68,6 +68,10 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     negligible: f64 = 1e-4,
     /// A coefficient is taken for a simple fraction that is this near, in turn.
     coefficient_shares: [f64; 3] = [1e-6, 1e-5, 1e-4],
+    /// Each variable of a closed form must change it by this many roots of the tolerance. Any curve is straight over a shorter way.
+    least_sway: f64 = 20.0,
+    /// A lower tolerance counts as this one there, since linear factors do not follow it.
+    finest_fit: f64 = 1e-6,
     /// A closed form is tested on this many points that are no rows.
     fresh_points: usize = 6,
     /// A search's values below this do not test it, since its own terms may cancel in floats there.

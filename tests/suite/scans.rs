@@ -75,6 +75,10 @@ fn a_closed_form_is_offered_only_where_there_is_one() {
         (format!("--recursion|g in (0, 1.52); {DESCENT}|--steps|1"), Some("max(1/(4*g + 2), (g - 1)^2/2)")),
         (format!("--recursion|g in (0, 1.50001); {DESCENT}|--steps|1"), None),
         ("--method|ohm|--method|picard".into(), None),
+        // These values change too little to tell one formula from another.
+        ("--method|gradient-descent|--vary|step in (0, 1e-5)|--steps|2".into(), None),
+        ("--method|gradient-descent:mu=1/5000|--vary|step in (0, 2)|--rate".into(), None),
+        ("--method|gradient-descent:mu=1/1000|--vary|step in (0, 1/1000)|--rate".into(), None),
         // The rows have 1/(4n + 2), and the step that follows them is another.
         (format!("--recursion|g[k] = 1 - floor(k/8)/2; {}|--steps|1..8", DESCENT.replace("g*", "g[k]*")), None),
     ];
@@ -193,12 +197,21 @@ fn a_factor_can_come_from_a_given_in_the_place_of_strong_convexity() {
 
 #[test]
 fn the_best_is_found_in_a_range_that_is_far_too_long() {
-    for (range, smoothness) in [("(0, inf)", 100.0), ("(0, 1]", 1e6), ("[0, 1000]", 1.0), ("(0, inf)", 1e9)] {
+    for (range, smoothness) in [
+        ("(0, inf)", 100.0),
+        ("(0, 1]", 1e6),
+        ("[0, 1000]", 1.0),
+        ("[1, 1e5]", 1.0),
+        ("(0, inf)", 1e9),
+        ("(0, inf)", 1e-6),
+    ] {
         let method = format!("gradient-descent:L={smoothness},mu={}", smoothness / 10.0);
         let report = scan(&format!("--method|{method}|--vary|step in {range}|--rate"));
         assert_close(number(&report["best"][0]["factor"]), (9.0_f64 / 11.0).powi(2), 1e-3, "at 2/(L + μ)");
     }
-    for (range, smoothness) in [("(0, inf)", 1e6), ("(0, 1]", 1e9), ("[0, 1e6]", 1.0), ("(0, 1000)", 1.0)] {
+    for (range, smoothness) in
+        [("(0, inf)", 1e6), ("(0, inf)", 1e-9), ("(0, 1]", 1e9), ("[0, 1e6]", 1.0), ("(0, 1000)", 1.0)]
+    {
         let text = DESCENT.replace("convex", &format!("convex:L={smoothness}"));
         let report = scan(&format!("--recursion|g in {range}; {text}|--steps|1"));
         assert_close(number(&report["best"][0]["value"]), smoothness / 8.0, 2e-3, range);

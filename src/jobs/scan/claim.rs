@@ -191,13 +191,22 @@ impl<'a> Claim<'a> {
         let starts = [first(others), if has_failed { Vec::new() } else { first(slack) }].concat();
         let least_gain = |ratio: f64| (SCAN.least_gain * ratio.abs()).max(SCAN.least_excess_gain * (ratio - 1.0));
         let ends = scanner.climb(starts, &Verdict::ratio, &least_gain)?;
-        // A claim that fails more and more towards an open end is best refuted at short fractions.
-        let shortened =
-            |end: Row| scanner.moderate(&end, &Verdict::ratio).filter(|row| self.fails_at(row)).unwrap_or(end);
-        let ends: Vec<Row> = ends.into_iter().map(shortened).collect();
-        let worst = self.ranked(scanner.rows.iter().chain(&ends)).first().map(|(row, _)| Row::clone(row));
-        scanner.keep(worst.into_iter().collect());
-        Ok(())
+        scanner.visited.extend(at_ends);
+        let ends: Vec<&Row> = ends.iter().map(|end| self.shortened(scanner, end)).collect();
+        let Some(worst) = self.ranked(scanner.rows.iter().chain(ends)).first().map(|(row, _)| Row::clone(row)) else {
+            return Ok(());
+        };
+        // A straight line from the grid to a failure next to an end would show the claim to fail all the way.
+        let ladder = if self.fails_at(&worst) { scanner.ladder(&worst.probe, 1.0) } else { Vec::new() };
+        scanner.keep(vec![worst]);
+        scanner.add(ladder).map(drop)
+    }
+
+    /// A claim may fail more and more towards an open end. Then the simplest row at which it fails clearly is as good.
+    fn shortened<'r>(&self, scanner: &'r Scanner, end: &'r Row) -> &'r Row {
+        let Some(ratio) = Verdict::ratio(end).filter(|_| !scanner.grid.is_moderate(end)) else { return end };
+        let is_clear = |row: &&Row| self.fails_at(row) && Verdict::ratio(row) >= Some(ratio.midpoint(1.0).min(2.0));
+        scanner.seen_beside(end).filter(is_clear).min_by_key(|row| row.digits()).unwrap_or(end)
     }
 
     pub fn judge(&self, scanner: &mut Scanner, options: &Options) -> Result<Verdict> {

@@ -13,7 +13,7 @@ use super::source::Source;
 use crate::error::quoted;
 use crate::pep::Options;
 pub use crate::scan::Outcome;
-use crate::scan::{Probe, SCAN, Scanner, Status};
+use crate::scan::{Judge, Probe, SCAN, Scanner, Status};
 use crate::{Error, Result, text};
 use claim::Claim;
 pub(crate) use claim::{Refutation, Verdict};
@@ -134,7 +134,8 @@ impl Request {
         solver.enter("the test of the claim");
         let verdict = claim.as_ref().map(|claim| claim.judge(&mut scanner, &options)).transpose()?;
         solver.enter("the test of a closed form");
-        let formulas = scanner.formulas(subject.names.len(), options.tolerance())?;
+        let formulas =
+            scanner.formulas(subject.names.len(), Judge { tolerance: options.tolerance(), is_rate: self.is_rate })?;
         let early_end =
             options.stop().filter(|_| solver.has_skipped() || verdict.as_ref().is_some_and(Verdict::is_doubtful));
         Ok(Scan::new(&subject, scanner.rows, formulas, verdict, early_end))
@@ -157,14 +158,17 @@ impl Request {
         let (points, mut probes) = (grid.even_points()?, Vec::new());
         for (method, name) in subject.names.iter().enumerate() {
             let steps: Vec<Option<usize>> = match subject.own_steps(method, &points[points.len() / 2]) {
+                // A text with no k has its steps written out, and they are not counted.
+                Some(0) if lengths.len() > 1 => {
+                    refuse!("{name} has no k, so it has one length; give that alone, or write its step with k")
+                }
+                Some(0) => vec![lengths.first().copied()],
                 Some(own) if !lengths.is_empty() && !lengths.contains(&own) => {
                     refuse!(
                         "{name} has {}, which is not among the lengths that are asked for",
                         text::counted(own, "step")
                     )
                 }
-                // A text with no k has its steps written out, and they are not counted.
-                Some(0) if lengths.is_empty() => vec![None],
                 Some(own) => vec![Some(own)],
                 None if !lengths.is_empty() => lengths.iter().copied().map(Some).collect(),
                 None if self.is_rate || self.builder.is_some() => vec![None],

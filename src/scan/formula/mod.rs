@@ -133,9 +133,13 @@ impl Piece {
     }
 }
 
-/// Says which values are right at a row, to a tolerance.
+/// Says which values are right at a row.
 #[derive(Clone, Copy)]
-struct Judge(f64);
+pub struct Judge {
+    pub tolerance: f64,
+    /// Whether the values are linear factors, which are below 1 however near to it they are.
+    pub is_rate: bool,
+}
 
 impl Judge {
     fn bounds(self, Row { outcome, .. }: &Row) -> [f64; 2] {
@@ -146,7 +150,8 @@ impl Judge {
             _ => {
                 let [lower, upper] = [(outcome.lower, f64::NEG_INFINITY), (outcome.upper, f64::INFINITY)]
                     .map(|(bound, none)| bound.unwrap_or(none));
-                [lower - self.0 * lower.abs(), upper + self.0 * upper.abs()]
+                let limit = if self.is_rate && outcome.value.is_some() { 1.0_f64.next_down() } else { f64::INFINITY };
+                [lower - self.tolerance * lower.abs(), limit.min(upper + self.tolerance * upper.abs())]
             }
         }
     }
@@ -154,6 +159,24 @@ impl Judge {
     fn fits(self, row: &Row, value: f64) -> bool {
         let [lower, upper] = self.bounds(row);
         row.outcome.status == Status::Error || (lower..=upper).contains(&value)
+    }
+
+    /// Whether each variable that the piece has changes it enough over these rows to show its form.
+    fn is_evident(self, piece: &Piece, rows: &[&Row]) -> bool {
+        let solved = rows.iter().filter(|row| row.outcome.value.is_some());
+        let points: Vec<Vec<f64>> = solved.map(|row| variables(&row.probe)).collect();
+        let sway = |variable: usize| {
+            let values = || points.iter().map(|point| point[variable]);
+            let ends = [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)];
+            let change = |point: &Vec<f64>, end: f64| {
+                let mut moved = point.clone();
+                moved[variable] = end;
+                (piece.at(&moved) / piece.at(point) - 1.0).abs()
+            };
+            points.iter().flat_map(|point| ends.map(|end| change(point, end))).fold(0.0, f64::max)
+        };
+        let least = SCAN.least_sway * self.tolerance.max(SCAN.finest_fit).sqrt();
+        (0..points.first().map_or(0, Vec::len)).map(sway).all(|sway| sway == 0.0 || sway >= least)
     }
 
     /// The shortest piece that fits all of `own`, with rows to spare, and is nowhere too high.
@@ -165,6 +188,7 @@ impl Judge {
                 && all
                     .iter()
                     .all(|row| row.outcome.value.is_none() || piece.at(&variables(&row.probe)) <= self.bounds(row)[1])
+                && self.is_evident(piece, own)
         };
         let names = vec!["x".to_owned(); 1 + own.first()?.probe.point.values.len()];
         Piece::through(own)
@@ -219,9 +243,9 @@ impl Formula {
 }
 
 impl Scanner<'_> {
-    /// For each of this many methods, a formula that fits its rows to the `tolerance`.
-    pub fn formulas(&self, methods: usize, tolerance: f64) -> Result<Vec<Option<Formula>>> {
-        let (mut formulas, judge) = (vec![None; methods], Judge(tolerance));
+    /// For each of this many methods, a formula that fits its rows.
+    pub fn formulas(&self, methods: usize, judge: Judge) -> Result<Vec<Option<Formula>>> {
+        let mut formulas = vec![None; methods];
         for rows in grouped(&self.rows, |probe| probe.method) {
             let Some(pieces) = judge.pieces(&rows) else { continue };
             let steps = rows[0].probe.steps.filter(|_| rows.iter().all(|row| row.probe.steps == rows[0].probe.steps));

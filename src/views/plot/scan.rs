@@ -17,8 +17,9 @@ const MOST_CURVES: usize = 10;
 pub(super) const WIDE: f64 = 12.0;
 /// A curve with a steeper slope than this on two logarithmic axes falls geometrically, and is straight on one.
 const STEEP: f64 = 4.0;
-/// A dip within this share of the axis from zero gets a logarithmic axis.
-const SQUEEZED: f64 = 0.02;
+/// An axis is logarithmic if a curve has more than a crowd of rows within this share of it from zero.
+const SQUEEZED: f64 = 1e-3;
+const CROWD: usize = 2;
 const GREEK: &str = "alpha α beta β gamma γ delta δ epsilon ε theta θ lambda λ mu μ rho ρ sigma σ";
 
 /// Curves for one parameter or for none, and maps for two.
@@ -28,7 +29,8 @@ pub fn scan(scan: &Scan) -> Result<Figure> {
         (Some(lines), _) => Ok(curves(scan, lines)),
         (None, 2) => map::maps(scan),
         (None, 0) => {
-            refuse!("there is nothing to draw the values against; give a parameter a range, or give several lengths")
+            let lengths = if scan.is_rate { "" } else { ", or give several lengths" };
+            refuse!("there is nothing to draw the values against; give a parameter a range{lengths}")
         }
         _ => refuse!("a figure has room for two intervals; fix the others with --set, or give them lists"),
     }
@@ -91,9 +93,9 @@ pub(super) fn is_far_out(scan: &Scan, row: &Row, rows: &[&Row]) -> bool {
             rows.iter().filter(|other| grid.is_even(&other.probe.point)).filter_map(|other| other.outcome.value);
         row.outcome.value.is_some_and(|value| even.all(|other| other > WIDE * value.abs()))
     };
-    let is_endless = |(end, _): &(End, f64)| grid.region.is_endless(end.axis);
+    let is_endless = |(end, _): (End, f64)| grid.region.is_endless(end.axis);
     grid.is_last_before_open_end(row, &scan.rows)
-        && (grid.open_ends_within(&row.probe.point, SCAN.least_gap).iter().any(is_endless) || is_outlier())
+        && (grid.ends_within(&row.probe.point, SCAN.least_gap).any(is_endless) || is_outlier())
 }
 
 /// One series for each stretch of points that have a value. Only the first has the label.
@@ -126,14 +128,11 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     let place_of = |row: &Row| all().find(|(_, other)| std::ptr::eq(*other, row)).map(|(at, _)| to_f64(at));
     let curves = scan.curves();
     let dips = || curves.iter().filter_map(|rows| least_unless_flat(rows));
-    // On a range that is far too long, the dip would be squeezed against the first end.
-    let last = all().map(|(at, _)| to_f64(at)).fold(0.0, f64::max);
-    let is_squeezed = dips().any(|row| {
-        !scan.grid.is_last_before_open_end(row, &scan.rows)
-            && !scan.grid.is_even(&row.probe.point)
-            && place_of(row).is_some_and(|at| at < SQUEEZED * last)
-    });
-    let is_wide = (is_power || is_endless || is_squeezed) && all().all(|(at, _)| to_f64(at) > 0.0);
+    // Rows that lead to a dip or to a failure of the claim next to zero would be squeezed against the axis.
+    let places = || all().map(|(at, _)| to_f64(at));
+    let last = places().fold(0.0, f64::max);
+    let is_squeezed = places().filter(|at| *at < SQUEEZED * last).count() > CROWD * lines.len();
+    let is_wide = (is_power || is_endless || (is_squeezed && !is_by_length)) && places().all(|at| at > 0.0);
     let x_scale = if is_wide {
         Scale::Log
     } else if is_by_length {

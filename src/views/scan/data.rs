@@ -1,6 +1,7 @@
 //! A scan's report as JSON and as CSV.
 
 use std::io;
+use std::iter::successors;
 
 use serde::{Serialize, Serializer};
 
@@ -96,7 +97,13 @@ impl Scan {
     /// What a table calls each parameter: its name, with an underscore at the end if a field of the rows has that too.
     pub fn columns(&self) -> Vec<String> {
         let fields = self.rows.first().and_then(|row| serde_json::to_value(In(self, row)).ok()).unwrap_or_default();
-        self.names().map(|name| format!("{name}{}", if fields.get(name).is_some() { "_" } else { "" })).collect()
+        let column = |name: &str| {
+            let is_taken = |column: &String| {
+                fields.get(column).is_some() || (column != name && self.names().any(|other| other == column))
+            };
+            successors(Some(name.to_owned()), |column| Some(format!("{column}_"))).find(|column| !is_taken(column))
+        };
+        self.names().filter_map(column).collect()
     }
 
     /// One line for each row. The parameters are floats here, so that any program can plot them.

@@ -135,7 +135,11 @@ impl Scan {
             .filter_map(line)
             .take(if self.formula().is_some() { 1 } else { MOST_LISTED })
             .collect();
-        if lines.is_empty() && self.rows.len() > 1 { vec!["no closed form was found".into()] } else { lines }
+        if lines.is_empty() && self.rows.len() > self.methods.len() {
+            vec!["no closed form was found".into()]
+        } else {
+            lines
+        }
     }
 
     fn claim_lines(&self, verdict: &Verdict) -> Vec<Line> {
@@ -144,7 +148,10 @@ impl Scan {
             Some((value, claimed)) if claimed <= 0.0 => {
                 format!("{}, beside a claim of {}", text::digits(value, 7), text::short(claimed))
             }
-            _ if ratio.is_finite() => format!("{} times the claim", text::digits(ratio, 7)),
+            _ if ratio.is_finite() => {
+                let is_barely_refuted = verdict.refutation.is_some() && ratio < 1.0 + SCAN.tight;
+                format!("{} times the claim", text::digits(ratio, if is_barely_refuted { 10 } else { 7 }))
+            }
             _ => "above the claim".into(),
         };
         let Some((worst, ratio)) = &verdict.worst else {
@@ -295,8 +302,8 @@ impl LaidOut for Scan {
             writeln!(f)?;
             f.table(&table)?;
         }
-        self.commands
-            .iter()
-            .try_for_each(|command| writeln!(f, "\nTo prove the best point, run\n  {}", text::printable(command)))
+        let what = if ranges.is_empty() { "a factor" } else { "the best point" };
+        self.commands.first().map(|_| writeln!(f, "\nTo prove {what}, run")).transpose()?;
+        self.commands.iter().try_for_each(|command| writeln!(f, "  {}", text::printable(command)))
     }
 }
