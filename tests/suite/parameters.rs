@@ -80,6 +80,9 @@ fn every_job_takes_a_value_and_says_when_it_needs_one() {
 #[test]
 fn a_constant_that_only_a_range_reads_is_not_idle() {
     let text = "d = 1; c = (2*d); unused = 3; g in (0, c/2); y[k+1] = (1 - g)*y[k] + g*T(y[k])";
+    let unknown = text.replace("d = 1; ", "");
+    let arguments = ["--recursion", &unknown, "--steps", "2", "--set", "d=1", "--set", "g=1/2"];
+    assert!(!Desk::new().call("", &arguments, 0).err.contains("nothing reads d"));
     for job in [&["--set", "g=1/2"][..], &["scan", "--points", "3"], &["optimize"]] {
         let warnings = Desk::new().call("", &[job, &["--recursion", text, "--steps", "2"]].concat(), 0).err;
         assert!(!warnings.contains("nothing reads c") && !warnings.contains("nothing reads d"), "{warnings}");
@@ -142,6 +145,12 @@ fn a_bad_range_or_value_is_refused_with_its_cause() {
         let text = format!("{start}; f in smooth-convex; {STEP}");
         let refusal = Desk::new().call("", &[&["scan", "--steps", "1", "--recursion", &text], flags].concat(), 2).err;
         assert!(refusal.contains(cause), "{start}: {refusal}");
+    }
+    // Nothing says that the length would be that of the steps that are written out.
+    let written_out = "f in smooth-convex; x[1] = x[0] - grad(f, x[0]); measure f(x[1]) - f(star)";
+    for flags in [["--steps", "5"], ["--claim", "1/(4*n + 2)"]] {
+        let refusal = Desk::new().call("", &[&["scan", "--recursion", written_out], &flags[..]].concat(), 2).err;
+        assert!(refusal.contains("with no k"), "{refusal}");
     }
     let refusal =
         Desk::new().call("", &["scan", "--method", "oc-halpern", "--steps", "1", "--vary", "L in (0, 1)"], 2).err;

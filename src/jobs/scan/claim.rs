@@ -16,6 +16,8 @@ use crate::{Error, Method, Rational, Result, to_f64};
 
 /// A bound must be exceeded by this share. That is far more than rounding the method's weights or the claim could explain.
 const MARGIN: f64 = 1e-9;
+/// A ratio above this says no more than a lower one at simpler parameters.
+const AMPLE: f64 = 1e3;
 /// A proof is tried at this many points.
 const MOST_PROOFS: usize = 6;
 /// On a class that is not tight, members are sought at this many points.
@@ -82,7 +84,7 @@ impl<'a> Claim<'a> {
         let claim = Self { formula: one_formula(text).map_err(place)?, subject };
         refuse_if!(
             claim.formula.mentions_length() && probes.iter().any(|probe| probe.steps.is_none()),
-            "the claim depends on the number of steps, so give the scan its steps"
+            "the claim depends on the number of steps, so give the scan its steps; for a text with no k, write the number in the place of n"
         );
         for of_method in probes.chunk_by(|a, b| a.method == b.method) {
             claim.value(&of_method[0]).map(drop).map_err(place)?;
@@ -149,8 +151,9 @@ impl<'a> Claim<'a> {
         Some(self.value(probe).ok()?.ok()?.value)
     }
 
+    /// `None` also where it is too small for a float, and would be taken for zero.
     pub fn float(&self, probe: &Probe) -> Option<f64> {
-        self.number(probe).as_ref().map(to_f64)
+        self.number(probe).and_then(|exact| Some(to_f64(&exact)).filter(|float| *float != 0.0 || exact.is_zero()))
     }
 
     /// Whether the solver's lower bound is above it.
@@ -204,7 +207,9 @@ impl<'a> Claim<'a> {
 
     /// A claim may fail more and more towards an open end. Then the simplest row at which it fails clearly is as good.
     fn shortened<'r>(&self, scanner: &'r Scanner, end: &'r Row) -> &'r Row {
-        let Some(ratio) = Verdict::ratio(end).filter(|_| !scanner.grid.is_moderate(end)) else { return end };
+        let Some(ratio) = Verdict::ratio(end).filter(|ratio| *ratio > AMPLE || !scanner.grid.is_moderate(end)) else {
+            return end;
+        };
         let is_clear = |row: &&Row| self.fails_at(row) && Verdict::ratio(row) >= Some(ratio.midpoint(1.0).min(2.0));
         scanner.seen_beside(end).filter(is_clear).min_by_key(|row| row.digits()).unwrap_or(end)
     }

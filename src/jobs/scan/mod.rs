@@ -159,10 +159,7 @@ impl Request {
         for (method, name) in subject.names.iter().enumerate() {
             let steps: Vec<Option<usize>> = match subject.own_steps(method, &points[points.len() / 2]) {
                 // A text with no k has its steps written out, and they are not counted.
-                Some(0) if lengths.len() > 1 => {
-                    refuse!("{name} has no k, so it has one length; give that alone, or write its step with k")
-                }
-                Some(0) => vec![lengths.first().copied()],
+                Some(0) => vec![None],
                 Some(own) if !lengths.is_empty() && !lengths.contains(&own) => {
                     refuse!(
                         "{name} has {}, which is not among the lengths that are asked for",
@@ -183,6 +180,10 @@ impl Request {
                     .flat_map(|steps| points.iter().map(move |point| Probe { method, steps, point: point.clone() })),
             );
         }
+        refuse_if!(
+            !lengths.is_empty() && probes.iter().all(|probe| probe.steps.is_none()),
+            "the text has its steps written out, with no k, so give it no length"
+        );
         probes.sort_by_key(|probe| probe.steps);
         Ok(probes)
     }

@@ -139,14 +139,20 @@ impl OpenText {
         let (mut front, mut changes) = (String::new(), Vec::new());
         let is_left = |place: &usize| values.iter().all(|(blank, _)| *blank != Blank::Parameter(*place));
         let left: Vec<usize> = (0..self.parameters().len()).filter(is_left).collect();
+        let spent = self.spent_constants(&left);
+        let first_read = |name: &str| {
+            let parts = self.formulas(&left).filter(|formula| is_outside(formula, &spent)).flat_map(Expression::all);
+            parts
+                .filter(|part| part.reference().is_some_and(|read| read.name == name))
+                .map(|part| part.span.start)
+                .min()
+        };
         for &(blank, value) in values {
             match blank {
                 Blank::Parameter(place) => {
                     let Parameter { name, span, .. } = &self.parameters()[place];
                     let assignment = format!("{name} = {value}");
-                    let parts = self.formulas(&left).flat_map(Expression::all);
-                    let reads = parts.filter(|part| part.reference().is_some_and(|read| read.name == *name));
-                    let first_read = reads.map(|part| part.span.start).min();
+                    let first_read = first_read(name);
                     // A range may stand below its use, and an assignment may not.
                     if first_read.is_some_and(|first| first < span.start) {
                         front += &format!("{assignment}; ");
@@ -156,17 +162,16 @@ impl OpenText {
                 }
                 Blank::Unknown(variable) => {
                     let variable = &self.program.variables[variable];
-                    front += &format!("{}{} = {value}; ", variable.name, if variable.is_sequence { "[k]" } else { "" });
+                    let index = if variable.is_sequence { "[k]" } else { "" };
+                    front.extend(first_read(&variable.name).map(|_| format!("{}{index} = {value}; ", variable.name)));
                 }
                 Blank::Constant(variable) => {
                     changes
                         .extend(self.program.setters(variable).map(|setter| (setter.value.span.clone(), value.into())));
                 }
                 Blank::InRange(place) => {
-                    let is_needed = |name: &&String| self.formulas(&left).any(|formula| formula.mentions(name));
-                    front.extend(
-                        self.names_in_ranges().nth(place).filter(is_needed).map(|name| format!("{name} = {value}; ")),
-                    );
+                    let name = self.names_in_ranges().nth(place).filter(|name| first_read(name).is_some());
+                    front.extend(name.map(|name| format!("{name} = {value}; ")));
                 }
                 Blank::Key(..) => {}
             }
@@ -179,12 +184,13 @@ impl OpenText {
             let keys: Vec<_> = values.iter().filter_map(key).collect();
             changes.extend((!keys.is_empty()).then(|| (declaration.span.clone(), class_with(declaration, &keys))));
         }
-        front + &self.changed(changes, &left)
+        front + &self.changed(changes, spent)
     }
 
     /// The text in which the parameters are plain unknowns.
     pub fn without_ranges(&self) -> String {
-        self.changed(self.parameters().iter().map(|parameter| (parameter.span.clone(), String::new())).collect(), &[])
+        let ranges = self.parameters().iter().map(|parameter| (parameter.span.clone(), String::new()));
+        self.changed(ranges.collect(), self.spent_constants(&[]))
     }
 
     /// The text with no comment and no line break, as a command line can take it.
@@ -218,8 +224,7 @@ impl OpenText {
         // One that is named like a key of a class stays, for the warning that it does not set that.
         for constant in Vec::from_iter(self.plain_constants()).into_iter().rev() {
             let name = &constant.target.name;
-            let is_kept = |formula: &&Expression| spent.iter().all(|span| !span.holds(&formula.span));
-            let is_needed = self.formulas(left).filter(is_kept).any(|formula| formula.mentions(name));
+            let is_needed = self.formulas(left).any(|formula| formula.mentions(name) && is_outside(formula, &spent));
             if !is_needed
                 && self.formulas(&all).any(|formula| formula.mentions(name))
                 && self.keys(name).next().is_none()
@@ -230,9 +235,9 @@ impl OpenText {
         spent
     }
 
-    /// The text with these changes, which leave the ranges at these places.
-    fn changed(&self, mut changes: Vec<(Span, String)>, left: &[usize]) -> String {
-        for spent in self.spent_constants(left) {
+    /// The text with these changes, and without the `spent` constants.
+    fn changed(&self, mut changes: Vec<(Span, String)>, spent: Vec<Span>) -> String {
+        for spent in spent {
             changes.retain(|(span, _)| !spent.holds(span));
             changes.push((spent, String::new()));
         }
@@ -247,6 +252,10 @@ impl OpenText {
         }
         text
     }
+}
+
+fn is_outside(formula: &Expression, spans: &[Span]) -> bool {
+    spans.iter().all(|span| !span.holds(&formula.span))
 }
 
 fn class_with(Declaration { class, parameters, .. }: &Declaration, keys: &[(&str, String)]) -> String {
