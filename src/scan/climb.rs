@@ -79,7 +79,7 @@ impl Scanner<'_> {
                 .filter(|row| gap(row) < 1.5 / grid.points as f64)
                 .filter_map(|row| Some((top - height(row)?).abs() / gap(row)));
             let is_settled = 2.0 * step * slopes.fold(f64::INFINITY, f64::min) <= SCAN.rough * top.abs();
-            let is_narrow = 2.0 * step <= SCAN.narrow_gap * self.scale(point, axis);
+            let is_narrow = 2.0 * step <= SCAN.narrow_gap && self.scale(point, axis) == 1.0;
             if is_narrow && is_settled && !grid.is_even(point) && !grid.region.is_endless(axis) {
                 return Vec::new();
             }
@@ -143,10 +143,10 @@ impl Scanner<'_> {
                 starts.extend(self.peaks(&rows, &height).into_iter().take(SCAN.starts).skip(1).cloned());
             }
         }
-        // The sweep has found nothing lower beside a closed end of a curve.
-        starts.retain(
-            |row| !matches!(self.grid.intervals[..], [axis] if self.grid.nearer_end(&row.probe.point, axis).1 == 0.0),
-        );
+        if let [axis] = self.grid.intervals[..] {
+            // If a closed end is still the lowest, the sweep has found nothing lower beside it.
+            starts.retain(|row| self.grid.nearer_end(&row.probe.point, axis).1 > 0.0);
+        }
         // In two dimensions a simplex can flatten in a valley with a kink, and a fresh one then goes on.
         let (mut best, searches) = (Vec::new(), if self.grid.intervals.len() > 1 { SCAN.most_searches } else { 1 });
         for _ in 0..searches {

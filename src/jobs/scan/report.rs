@@ -97,6 +97,11 @@ impl Scan {
         Some(&self.verdict.as_ref()?.refutation.as_ref()?.proof)
     }
 
+    /// Where that proof refutes it.
+    pub(crate) fn refuted_row(&self) -> Option<&Row> {
+        self.refutation().and(self.verdict.as_ref()?.worst.as_ref()).map(|(row, _)| row)
+    }
+
     /// What the methods bound, if that is the same for all.
     pub(crate) fn measure(&self) -> Option<&str> {
         let mut measures = self.rows.iter().filter_map(|row| row.outcome.measure.as_deref());

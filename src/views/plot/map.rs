@@ -58,11 +58,10 @@ pub(super) fn maps(scan: &Scan) -> Result<Figure> {
         let mark = least_unless_flat(rows).map(|row| ("least", Glyph::Dot, row));
         let values = Layer { label: value_label(scan), height: &|row| row.outcome.value, limit: f64::INFINITY, mark };
         append_map(&mut figure, scan, rows, &caption, &values);
-        if let Some(Verdict { worst, refutation, .. }) = &scan.verdict {
-            let worst = worst.as_ref().filter(|(worst, _)| {
-                refutation.is_some() && rows.iter().any(|row| scan.grid.is_same(&row.probe, &worst.probe))
-            });
-            let mark = worst.map(|(row, _)| ("refuted here, by an exact proof", Glyph::Cross, row));
+        if scan.verdict.is_some() {
+            let is_here = |refuted: &&Row| rows.iter().any(|row| scan.grid.is_same(&row.probe, &refuted.probe));
+            let mark =
+                scan.refuted_row().filter(is_here).map(|row| ("refuted here, by an exact proof", Glyph::Cross, row));
             let height = |row: &Row| Verdict::ratio(row).filter(|_| row.outcome.value.is_some());
             let label = format!("{} / claim", scan.subject());
             append_map(
@@ -85,12 +84,8 @@ fn append_map(figure: &mut Figure, scan: &Scan, rows: &[&Row], caption: &str, la
     let (lattice, bottom) = (Lattice::new(&scan.grid, rows), figure.height + HEIGHT);
     let at = |row: &Row| [0, 1].map(|axis| to_f64(&row.probe.point.values[scan.grid.intervals[axis]]));
     // All the maps of a figure have room for all its marks, so that their axes agree.
-    let refuted = scan
-        .verdict
-        .iter()
-        .filter(|verdict| verdict.refutation.is_some())
-        .filter_map(|verdict| Some(&verdict.worst.as_ref()?.0));
-    let marked: Vec<&Row> = scan.best().into_iter().chain(refuted).filter(|row| !is_far_out(scan, row, rows)).collect();
+    let marked: Vec<&Row> =
+        scan.best().into_iter().chain(scan.refuted_row()).filter(|row| !is_far_out(scan, row, rows)).collect();
     let axes = [0, 1].map(|axis| {
         let values = || lattice.rows.values().chain(&marked).map(|row| at(row)[axis]);
         let is_endless = scan.grid.region.is_endless(scan.grid.intervals[axis]);

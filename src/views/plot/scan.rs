@@ -106,6 +106,14 @@ fn stretches(points: Vec<Option<Point>>, label: &str, style: impl Fn(&str, Vec<P
         .collect()
 }
 
+/// Whether the interval is infinite, or rows that lead to a dip or to a failure of the claim are squeezed against zero.
+fn spans_scales(scan: &Scan, lines: &[Line]) -> bool {
+    let places = || lines.iter().flat_map(|line| &line.points).map(|(at, _)| to_f64(at));
+    let last = places().fold(0.0, f64::max);
+    let is_squeezed = places().filter(|at| *at < SQUEEZED * last).count() > CROWD * lines.len();
+    scan.grid.intervals.iter().any(|&axis| is_squeezed || scan.grid.region.is_endless(axis))
+}
+
 fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     let mut lines = spread(lines, MOST_CURVES);
     for line in lines.iter_mut().filter(|_| scan.verdict.is_none()) {
@@ -113,6 +121,18 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
         if rows.iter().any(|row| row.outcome.value.is_some() && !is_far_out(scan, row, &rows)) {
             line.points.retain(|(_, row)| !is_far_out(scan, row, &rows));
         }
+    }
+    let spans_scales = spans_scales(scan, &lines);
+    // A logarithmic axis has no place for zero, so that row is left out unless it is to be marked.
+    let marked: Vec<&Row> = scan.best().into_iter().chain(scan.refuted_row()).collect();
+    let is_marked = |row: &Row| marked.iter().any(|other| scan.grid.is_same(&other.probe, &row.probe));
+    if spans_scales
+        && lines
+            .iter()
+            .flat_map(|line| &line.points)
+            .all(|(at, row)| to_f64(at) > 0.0 || (at.is_zero() && !is_marked(row)))
+    {
+        lines.iter_mut().for_each(|line| line.points.retain(|(at, _)| !at.is_zero()));
     }
     let points = |line: &Line, height: &dyn Fn(&Row) -> Option<f64>| -> Vec<Option<Point>> {
         line.points
@@ -124,15 +144,10 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     let values = || all().filter_map(|(_, row)| row.outcome.value);
     let (is_by_length, y_scale) = (axis == "n", if scan.is_rate { Scale::Linear } else { scale_for(values()) });
     let is_power = is_by_length && y_scale == Scale::Log && scan.slopes().iter().all(|(_, slope)| slope.abs() < STEEP);
-    let is_endless = scan.grid.intervals.iter().any(|&axis| scan.grid.region.is_endless(axis));
     let place_of = |row: &Row| all().find(|(_, other)| std::ptr::eq(*other, row)).map(|(at, _)| to_f64(at));
     let curves = scan.curves();
     let dips = || curves.iter().filter_map(|rows| least_unless_flat(rows));
-    // Rows that lead to a dip or to a failure of the claim next to zero would be squeezed against the axis.
-    let places = || all().map(|(at, _)| to_f64(at));
-    let last = places().fold(0.0, f64::max);
-    let is_squeezed = places().filter(|at| *at < SQUEEZED * last).count() > CROWD * lines.len();
-    let is_wide = (is_power || is_endless || (is_squeezed && !is_by_length)) && places().all(|at| at > 0.0);
+    let is_wide = (is_power || spans_scales) && all().all(|(at, _)| to_f64(at) > 0.0);
     let x_scale = if is_wide {
         Scale::Log
     } else if is_by_length {

@@ -89,8 +89,15 @@ impl Scan {
     fn best_lines(&self) -> Vec<String> {
         let best = spread(self.best(), MOST_LISTED);
         let is_at_end = |row: &Row| self.grid.is_last_before_open_end(row, &self.rows);
+        let is_flat = |best: &Row| {
+            let mut on_curve =
+                self.rows.iter().filter(|row| self.grid.curve(&row.probe) == self.grid.curve(&best.probe));
+            !self.grid.intervals.is_empty() && on_curve.all(|row| best.is_level_with(row))
+        };
         let line = |row: &&Row| {
-            format!("{} at {}{}", self.value_text(row), self.place(row), if is_at_end(row) { " (*)" } else { "" })
+            let mark = if is_at_end(row) { " (*)" } else { "" };
+            let flat = if is_flat(row) { ", but the value hardly changes over the range" } else { "" };
+            format!("{} at {}{mark}{flat}", self.value_text(row), self.place(row))
         };
         let note = best
             .iter()
