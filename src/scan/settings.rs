@@ -72,6 +72,8 @@ crate::sdp::settings::settings! { pub const SCAN = ScanSettings {
     least_sway: f64 = 20.0,
     /// A lower tolerance counts as this one there, since linear factors do not follow it.
     finest_fit: f64 = 1e-6,
+    /// A second piece of at most this many rows gets more, if they have given no formula.
+    short_piece: usize = 12,
     /// A closed form is tested on this many points that are no rows.
     fresh_points: usize = 6,
     /// A search's values below this do not test it, since its own terms may cancel in floats there.

@@ -75,6 +75,11 @@ fn a_closed_form_is_offered_only_where_there_is_one() {
         (format!("--recursion|g in (0, 1.52); {DESCENT}|--steps|1"), Some("max(1/(4*g + 2), (g - 1)^2/2)")),
         (format!("--recursion|g in (0, 1.50001); {DESCENT}|--steps|1"), None),
         ("--method|ohm|--method|picard".into(), None),
+        // The second branch has only three points of the grid.
+        (
+            "--method|gradient-descent:mu=1/10|--vary|step in (0, 2)|--rate".into(),
+            Some("max((10 - step)^2/100, (step - 1)^2)"),
+        ),
         // These values change too little to tell one formula from another.
         ("--method|gradient-descent|--vary|step in (0, 1e-5)|--steps|2".into(), None),
         ("--method|gradient-descent:mu=1/5000|--vary|step in (0, 2)|--rate".into(), None),
@@ -228,6 +233,8 @@ fn the_report_tells_a_dip_from_a_value_that_falls_to_an_open_end() {
     assert!(words(&format!("scan|--recursion|g in (0, 1); {DESCENT}|--steps|1")).contains("(*)"));
     let to_zero = words("scan|--method|picard|--vary|L in (0, 1]|--steps|1..3");
     assert!(to_zero.contains("(*)") && to_zero.contains("(L + 1)^2*L^(2*n)"), "{to_zero}");
+
+    assert!(words(&format!("scan|--recursion|g in (0, 1e-4); {DESCENT}|--steps|1")).contains("hardly"));
 
     // With neither a parameter nor a length there is no table, so the values have lines of their own.
     let factors = words("scan|--rate|--method|gradient-descent:mu=1/10|--method|gradient-descent:mu=1/5");

@@ -197,6 +197,10 @@ impl Judge {
             .min_by_key(|piece| (piece.terms(), piece.text(&names, None).len()))
     }
 
+    fn unfitted<'r>(self, piece: &Piece, rows: &[&'r Row]) -> Vec<&'r Row> {
+        rows.iter().copied().filter(|row| !self.fits(row, piece.at(&variables(&row.probe)))).collect()
+    }
+
     fn pieces(self, rows: &[&Row]) -> Option<Vec<Piece>> {
         let count = rows.first()?.probe.point.shares.len();
         // One of two pieces covers an end of some range, or a corner of two.
@@ -214,8 +218,7 @@ impl Judge {
         let of_two = |end: &[&Row]| {
             crate::cancel::checkpoint();
             let first = self.piece(end, rows)?;
-            let rest: Vec<&Row> =
-                rows.iter().copied().filter(|row| !self.fits(row, first.at(&variables(&row.probe)))).collect();
+            let rest = self.unfitted(&first, rows);
             Some(if rest.is_empty() { vec![first] } else { vec![first, self.piece(&rest, rows)?] })
         };
         let parts = orders.iter().flat_map(|order| [2, 4].map(|part| (order, order.len() / part)));
@@ -247,7 +250,15 @@ impl Scanner<'_> {
     pub fn formulas(&self, methods: usize, judge: Judge) -> Result<Vec<Option<Formula>>> {
         let mut formulas = vec![None; methods];
         for rows in grouped(&self.rows, |probe| probe.method) {
-            let Some(pieces) = judge.pieces(&rows) else { continue };
+            let mut pieces = judge.pieces(&rows);
+            if pieces.is_none()
+                && let more @ [_, ..] = &self.tried(self.on_short_piece(&rows, judge))?[..]
+            {
+                let mut all: Vec<&Row> = rows.iter().copied().chain(more).collect();
+                all.sort_by_key(|row| &row.probe.point.values);
+                pieces = judge.pieces(&all);
+            }
+            let Some(pieces) = pieces else { continue };
             let steps = rows[0].probe.steps.filter(|_| rows.iter().all(|row| row.probe.steps == rows[0].probe.steps));
             let (formula, probes) = (Formula { pieces, steps }, self.fresh_probes(&rows, steps.is_none()));
             let (count, fresh) = (probes.len(), self.tried(probes)?);
@@ -259,6 +270,25 @@ impl Scanner<'_> {
             formulas[rows[0].probe.method] = fits.then_some(formula);
         }
         Ok(formulas)
+    }
+
+    /// On a single curve, more points beside the few that the formula of one half leaves over.
+    fn on_short_piece(&self, rows: &[&Row], judge: Judge) -> Vec<Probe> {
+        let (grid, (first, second)) = (self.grid, rows.split_at(rows.len() / 2));
+        let (&[axis], 1) = (&grid.intervals[..], grouped(rows.iter().copied(), |probe| grid.curve(probe)).len()) else {
+            return Vec::new();
+        };
+        let rest = [first, second].into_iter().find_map(|half| Some(judge.unfitted(&judge.piece(half, rows)?, rows)));
+        let even = rest
+            .iter()
+            .filter(|rest| rest.len() <= SCAN.short_piece)
+            .flatten()
+            .filter(|row| grid.is_even(&row.probe.point));
+        let beside = |(Row { probe, .. }, cells): (&Row, f64)| {
+            let aim = Aim::Near(probe.point.shares[axis] + cells * grid.cell(axis), grid.cell(axis) / 20.0);
+            Some(probe.at(grid.moved(&probe.point, &[(axis, aim)])?))
+        };
+        even.flat_map(|&row| [(row, -0.3), (row, 0.3)]).filter_map(beside).collect()
     }
 
     /// Points between those of the grid, and next to the open ends. If the formula `has_n`, the first have a length that no row has.
