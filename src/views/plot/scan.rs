@@ -174,6 +174,14 @@ fn curves(scan: &Scan, Lines { axis, lines }: Lines) -> Figure {
     };
     let mut chart =
         Chart::new([&x_label, &value_label(scan)], [x_scale, y_scale], data(&|row| row.outcome.value, true));
+    // Steps that are written out have no n, so their value is a level.
+    let levels = scan.rows.iter().filter(|row| is_by_length && row.probe.steps.is_none());
+    for (index, row) in levels.take(MOST_CURVES).enumerate() {
+        let points = lines[0].points.iter().filter_map(|(at, _)| Some([to_f64(at), row.outcome.value?])).collect();
+        chart
+            .series
+            .push(Series::data(lines.len() + index, &lettered(&scan.label(row, &[], false)), points).line_only());
+    }
     let least: Vec<Point> = dips().filter_map(|row| Some([place_of(row)?, row.outcome.value?])).collect();
     if !is_by_length && scan.verdict.is_none() && !least.is_empty() {
         chart.series.push(Series::marks("least", Glyph::Dot, INK, least));
