@@ -90,6 +90,9 @@ fn a_closed_form_is_offered_only_where_there_is_one() {
     for (arguments, formula) in cases {
         assert_eq!(scan(&arguments)["formula"].as_str(), formula, "{arguments}");
     }
+    // A first power over 2 would read as a root.
+    let report = scan(&format!("--recursion|g in (0, 2); {}|--steps|1", DESCENT.replace("convex", "convex:mu=1/10")));
+    assert!(!report["formula"].as_str().unwrap().contains("^1/"), "{}", report["formula"]);
 }
 
 #[test]

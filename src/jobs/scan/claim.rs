@@ -82,10 +82,13 @@ impl<'a> Claim<'a> {
     pub fn new(text: &str, subject: &'a Subject, probes: &[Probe]) -> Result<Self> {
         let place = |error: Error| error.at("--claim");
         let claim = Self { formula: one_formula(text).map_err(place)?, subject };
-        refuse_if!(
-            claim.formula.mentions_length() && probes.iter().any(|probe| probe.steps.is_none()),
-            "the claim depends on the number of steps, so give the scan its steps; for a text with no k, write the number in the place of n"
-        );
+        if let Some(probe) = probes.iter().find(|probe| probe.steps.is_none() && claim.formula.mentions_length()) {
+            refuse!(
+                "the claim depends on the number of steps, and {} has none; give the scan its steps, or for a text with no k, \
+                 write the number in the place of n",
+                subject.names[probe.method]
+            );
+        }
         for of_method in probes.chunk_by(|a, b| a.method == b.method) {
             claim.value(&of_method[0]).map(drop).map_err(place)?;
             [0, of_method.len() - 1]

@@ -80,7 +80,7 @@ impl Piece {
             (multiple * n).to_string()
         });
         let plain = Self { scale: base.clone(), power: 1, base: None }.text(names, None);
-        let raised = format!("{}^{exponent}", bracketed(plain, &[]));
+        let raised = bracketed(plain, &[]) + &if exponent == "1" { String::new() } else { format!("^{exponent}") };
         over(if above == "1" { raised } else { format!("{}*{raised}", factor(above, &['^', '*'])) }, below)
     }
 
