@@ -74,11 +74,17 @@ impl Scanner<'_> {
             let gap = |row: &Row| (row.probe.point.shares[axis] - point.shares[axis]).abs();
             let others = on_curve.filter(|row| gap(row) > 0.0);
             step = others.clone().map(gap).fold(2.0 * step * self.scale(point, axis), f64::min) / 2.0;
-            // At a kink, the gentler slope bounds what is left to gain.
-            let slopes = others
-                .filter(|row| gap(row) < 1.5 / grid.points as f64)
-                .filter_map(|row| Some((top - height(row)?).abs() / gap(row)));
-            let is_settled = 2.0 * step * slopes.fold(f64::INFINITY, f64::min) <= SCAN.rough * top.abs();
+            // Each side has its two nearest rows, as their distances and how much lower they are.
+            let sides = [false, true].map(|is_after| {
+                let on_side =
+                    others.clone().filter(|row| (row.probe.point.shares[axis] > point.shares[axis]) == is_after);
+                let mut drops: Vec<(f64, Option<f64>)> = on_side.map(|row| (gap(row), height(row))).collect();
+                drops.sort_by(|a, b| a.0.total_cmp(&b.0));
+                drops.into_iter().take(2).map_while(|(gap, height)| Some([gap, top - height?])).collect::<Vec<_>>()
+            });
+            let is_settled = [[0, 1], [1, 0]]
+                .iter()
+                .all(|&[own, other]| room_to_gain(&sides[own], &sides[other]) <= SCAN.rough * top.abs());
             let is_narrow = 2.0 * step <= SCAN.narrow_gap && self.scale(point, axis) == 1.0;
             if is_narrow && is_settled && !grid.is_even(point) && !grid.region.is_endless(axis) {
                 return Vec::new();
@@ -158,6 +164,13 @@ impl Scanner<'_> {
         }
         best.into_iter().chain(starts).try_for_each(|row| self.keep_least(row))
     }
+}
+
+/// How much higher a concave curve can be in the gap on its `own` side of the top. It stays below the chords on both sides of that.
+fn room_to_gain(own: &[[f64; 2]], other: &[[f64; 2]]) -> f64 {
+    let (&[[gap, drop], ..], &[[other_gap, other_drop], ..]) = (own, other) else { return f64::INFINITY };
+    let from_beyond = own.get(1).map(|[far_gap, far_drop]| gap * (far_drop - drop) / (far_gap - gap) - drop);
+    (gap * other_drop / other_gap).min(from_beyond.map_or(f64::INFINITY, f64::abs))
 }
 
 impl Climber {

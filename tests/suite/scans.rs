@@ -38,6 +38,14 @@ fn descent(n: f64, g: f64) -> f64 {
     (1.0 / (4.0 * n * g + 2.0)).max((1.0 - g).powf(2.0 * n) / 2.0)
 }
 
+#[track_caller]
+fn assert_best_of_descent(report: &Value, tolerance: f64) {
+    for best in report["best"].as_array().unwrap() {
+        let least = (0..200_000).map(|i| descent(number(&best["steps"]), f64::from(i) / 1e5)).fold(1.0, f64::min);
+        assert_close(number(&best["value"]), least, tolerance, "the best");
+    }
+}
+
 #[test]
 fn a_curve_has_its_values_its_kink_and_its_closed_form() {
     let report = scan(&format!("--recursion|g in (0, 2); {DESCENT}|--steps|1,2,4"));
@@ -50,11 +58,16 @@ fn a_curve_has_its_values_its_kink_and_its_closed_form() {
         );
     }
     assert_eq!(report["best"][0]["parameters"]["g"], "3/2");
-    for best in report["best"].as_array().unwrap() {
-        let least = (0..200_000).map(|i| descent(number(&best["steps"]), f64::from(i) / 1e5)).fold(1.0, f64::min);
-        assert_close(number(&best["value"]), least, 2e-4, "the best");
-    }
+    assert_best_of_descent(&report, 2e-4);
     assert_eq!(report["formula"], "max(1/(4*n*g + 2), (g - 1)^(2*n)/2)");
+}
+
+#[test]
+fn the_best_is_found_where_a_coarse_grid_misplaces_the_kink() {
+    for (end, points) in [("2", 9), ("5/2", 7), ("3", 5)] {
+        let report = scan(&format!("--recursion|g in (0, {end}); {DESCENT}|--steps|1,3|--points|{points}"));
+        assert_best_of_descent(&report, 2e-3);
+    }
 }
 
 #[test]
