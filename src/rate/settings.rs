@@ -44,10 +44,14 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     most_float_odds: f64 = 16.0,
     /// and at this width.
     float_odds_width: f64 = 4e-6,
+    /// A longer memory's first try is this far below the last one's odds.
+    first_odds_step: f64 = 0.05,
     /// A secant goes this share of the way to its zero,
     secant_share: f64 = 0.98,
     /// and is trusted once the shortfall has fallen to this share of the one before.
     secant_gain: f64 = 0.8,
+    /// If it goes too far, the next try is at least this share of the way back.
+    secant_retreat: f64 = 0.05,
     /// The heavy ball with L/μ = 1000 has few cycles that are longer than this, and no shorter one.
     most_period: usize = 30,
     /// With several calls a step, the search for a cycle ends at the period that has this many unknowns.

@@ -57,30 +57,35 @@ fn least_odds(mut conditions: Conditions, mut high: f64) -> Option<f64> {
     while let Err(Miss { zero_rows, .. }) = conditions.hold_with(factor(high)) {
         conditions = (!zero_rows.is_empty()).then(|| conditions.with_zero_rows(&zero_rows))?;
     }
-    let (mut low, mut shortfalls) = (-SEARCH.most_float_odds, Vec::<[f64; 2]>::new());
+    let (start, mut low, mut shortfalls) = (high, -SEARCH.most_float_odds, Vec::<[f64; 2]>::new());
     while high - low > SEARCH.float_odds_width {
         crate::cancel::checkpoint();
-        let secant = shortfalls.last_chunk().and_then(|&[[first, of_first], [last, of_last]]| {
-            // It aims a little low, since only a miss gives a shortfall.
-            let aim = last + SEARCH.secant_share * (last - first) * of_last / (of_first - of_last);
-            let odds = (aim / (1.0 - aim)).ln();
-            (of_last < SEARCH.secant_gain * of_first && odds < high)
-                .then(|| odds.max(low + 0.99 * SEARCH.float_odds_width))
-        });
-        // Most factors are near 1/2 on this scale, or near the last memory's.
-        let near = match shortfalls.is_empty() {
-            true if high == SEARCH.most_float_odds => 0.0,
-            true => low.midpoint(high).max(high - 0.5 * (1.0 + high.abs())),
-            false => low.midpoint(high).min(low + 1.0 + 0.5 * low.abs()),
+        let middle = low.midpoint(high);
+        let odds = match shortfalls[..] {
+            // Most factors are near 1/2 on this scale, or near the last memory's.
+            [] if high == SEARCH.most_float_odds => 0.0,
+            [] => middle.max(high - (0.5 + 0.5 * high.abs()).min(SEARCH.first_odds_step + 3.0 * (start - high))),
+            [_] => middle.min(low + 1.0 + 0.5 * low.abs()),
+            [.., earlier, last] => match secant(earlier, last) {
+                Some(aim) if aim < high => aim.max(low + 0.99 * SEARCH.float_odds_width),
+                Some(aim) => middle.max(2.0 * high - aim - SEARCH.secant_retreat * (high - low)),
+                // Two misses that are close together may be next to the least factor, where shortfalls are noise.
+                None => middle.min(low + 2.0 * (low - earlier[0])),
+            },
         };
-        let odds = secant.unwrap_or(near);
         match conditions.hold_with(factor(odds)) {
             Ok(()) => high = odds,
             Err(Miss { shortfall, .. }) => {
                 low = odds;
-                shortfalls.push([factor(odds), shortfall]);
+                shortfalls.push([odds, shortfall]);
             }
         }
     }
     Some(high)
+}
+
+/// Where the shortfall ends, judging from two misses with their odds. It aims a little low, since only a miss gives a shortfall.
+fn secant([first, of_first]: [f64; 2], [last, of_last]: [f64; 2]) -> Option<f64> {
+    let aim = factor(last) + SEARCH.secant_share * (factor(last) - factor(first)) * of_last / (of_first - of_last);
+    (of_last < SEARCH.secant_gain * of_first && aim < 1.0).then(|| (aim / (1.0 - aim)).ln())
 }
