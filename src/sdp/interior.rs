@@ -3,8 +3,12 @@
 //! It maximises t with S = F(x) − t·I ⪰ 0, along the path S Z = μI, with the steps of Helmberg, Kojima and Monteiro. It says yes
 //! only once it has a point with t > 0. So rounding can lose a solution, and cannot make one up.
 
+use std::array::from_fn;
 use std::ops::Range;
 
+use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
+use faer::linalg::matmul::triangular::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
 use nalgebra::ComplexField;
 
 use super::small;
@@ -33,6 +37,22 @@ super::settings::settings! { pub const INTERIOR = InteriorSettings {
     room: f64 = 0.015,
 }}
 
+/// Evaluates `fixed` with a small size as a constant, which makes a kernel three times as quick, and else `general`.
+macro_rules! sized {
+    ($size:expr, $name:ident => $fixed:expr, $general:expr) => {
+        sized!($size, $name => $fixed, $general, 1 2 3 4 5 6 7 8 9 10)
+    };
+    ($size:expr, $name:ident => $fixed:expr, $general:expr, $($small:literal)*) => {
+        match $size {
+            $($small => {
+                const $name: usize = $small;
+                $fixed
+            })*
+            _ => $general,
+        }
+    };
+}
+
 /// A matrix is a flat list: first its diagonal part, and then each square block row by row.
 #[derive(Debug, Clone, Default)]
 pub struct Shape {
@@ -56,6 +76,7 @@ pub fn eliminate<T: ComplexField<RealField = f64> + Copy>(
     kept: usize,
 ) -> bool {
     let mut rows = rows.to_vec();
+    rows.retain(|&row| columns.iter().any(|column| !column[row].is_zero()));
     loop {
         let (mut largest, mut pivot) = (INTERIOR.rounded_zero, None);
         for (column, entries) in columns.iter().enumerate().skip(kept) {
@@ -129,21 +150,18 @@ impl Shape {
 
     #[inline(always)]
     fn product(&self, a: &[f64], b: &[f64]) -> Vec<f64> {
-        let mut product: Vec<f64> = a.iter().zip(b).map(|(a, b)| a * b).collect();
+        let mut product = vec![0.0; a.len()];
+        self.multiply(a, b, &mut product);
+        product
+    }
+
+    #[inline(always)]
+    fn multiply(&self, a: &[f64], b: &[f64], product: &mut [f64]) {
+        product[..self.diagonal].iter_mut().zip(a.iter().zip(b)).for_each(|(entry, (a, b))| *entry = a * b);
         for (size, at) in self.places() {
             let (a, b, block) = (&a[at.clone()], &b[at.clone()], &mut product[at]);
-            // Most of the time goes here, and a size that the compiler knows makes it three times as quick.
-            macro_rules! sized {
-                ($($size:literal)*) => {
-                    match size {
-                        $($size => fixed_product::<$size>(a, b, block),)*
-                        _ => block.copy_from_slice(&small::product(size, a, b)),
-                    }
-                };
-            }
-            sized!(1 2 3 4 5 6 7 8 9 10);
+            sized!(size, N => fixed_product::<N>(a, b, block), block.copy_from_slice(&small::product(size, a, b)));
         }
-        product
     }
 
     fn transposed(&self, a: &[f64]) -> Vec<f64> {
@@ -165,8 +183,9 @@ impl Shape {
         let mut lengths =
             INTERIOR.lengths.into_iter().skip_while(|length| !fits_diagonal(length * (1.0 + INTERIOR.room))).peekable();
         for (size, at) in self.places() {
-            let moved = |length: &f64| plus(&matrix[at.clone()], length * (1.0 + INTERIOR.room), &change[at.clone()]);
-            while lengths.next_if(|length| small::cholesky(size, moved(length)).is_none()).is_some() {}
+            let (matrix, change) = (&matrix[at.clone()], &change[at]);
+            let fits = |length: f64| sized!(size, N => is_definite::<N>(matrix, length, change), small::cholesky(size, plus(matrix, length, change)).is_some());
+            while lengths.next_if(|length| !fits(length * (1.0 + INTERIOR.room))).is_some() {}
         }
         lengths.next().unwrap_or(0.0)
     }
@@ -205,6 +224,7 @@ impl Shape {
         let mut x = [vec![0.0; count], vec![-2.0]].concat();
         *dual = identity.iter().map(|entry| entry / order).collect();
         let is_inside = |x: &[f64]| x[count] > INTERIOR.least_margin * norm(x).max(1.0);
+        let (mut halfway, mut scaled) = (identity.clone(), vec![0.0; terms.len() * identity.len()]);
         for _ in 0..INTERIOR.most_iterations {
             let slack = combined(&terms, &x, constant.clone());
             let (lower, size) = (self.cholesky(&slack)?, norm(&x).max(1.0));
@@ -221,11 +241,11 @@ impl Shape {
 
             let (left, right) = (self.inverse_of_factor(&lower), self.cholesky(dual)?);
             let inverse = self.product(&self.transposed(&left), &left);
-            let mut scaled = Vec::with_capacity(count + 1);
-            for term in &terms {
-                scaled.push(self.product(&self.product(&left, term), &right));
+            for (term, scaled) in terms.iter().zip(scaled.chunks_exact_mut(slack.len())) {
+                self.multiply(&left, term, &mut halfway);
+                self.multiply(&halfway, &right, scaled);
             }
-            let newton = newton_factor(&scaled)?;
+            let newton = newton_factor(MatRef::from_column_major_slice(&scaled, slack.len(), count + 1))?;
             // Z + dZ is the symmetric part of `goal` − S⁻¹·dS·Z.
             let direction = std::convert::identity(
                 #[inline(always)]
@@ -275,6 +295,19 @@ fn fixed_product<const N: usize>(a: &[f64], b: &[f64], product: &mut [f64]) {
     }
 }
 
+/// Whether A + `factor`·B is positive definite.
+fn is_definite<const N: usize>(a: &[f64], factor: f64, b: &[f64]) -> bool {
+    let mut rows: [[f64; N]; N] = from_fn(|i| from_fn(|j| a[N * i + j] + factor * b[N * i + j]));
+    (0..N).all(|i| {
+        let pivot = rows[i];
+        for row in &mut rows[i + 1..] {
+            let multiple = row[i] / pivot[i];
+            add_multiple(row, -multiple, &pivot);
+        }
+        pivot[i] > 0.0
+    })
+}
+
 #[inline(always)]
 fn plus(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a + factor * b).collect()
@@ -318,14 +351,23 @@ fn orthonormal(vectors: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     basis
 }
 
-/// U with UᵀU their Gram matrix. Near the end of the path that is singular to rounding, so its diagonal is raised.
+/// U with UᵀU the Gram matrix of these columns. Near the end of the path that is singular to rounding, so its diagonal is raised.
 #[inline(always)]
-fn newton_factor(vectors: &[Vec<f64>]) -> Option<Vec<f64>> {
-    let count = vectors.len();
+fn newton_factor(columns: MatRef<f64>) -> Option<Vec<f64>> {
+    let count = columns.ncols();
     let mut gram = vec![0.0; count * count];
-    for (j, i) in small::pairs(count) {
-        gram[count * i + j] = dot(&vectors[i], &vectors[j]);
-    }
+    let lower = MatMut::from_column_major_slice_mut(&mut gram, count, count);
+    matmul(
+        lower,
+        TriangularLower,
+        Accum::Replace,
+        columns.transpose(),
+        Rectangular,
+        columns,
+        Rectangular,
+        1.0,
+        Par::Seq,
+    );
     for share in [1e-15, 1e-12, 1e-9] {
         (0..count).for_each(|i| gram[(count + 1) * i] *= 1.0 + share);
         if let Some(upper) = upper_factor(count, gram.clone()) {

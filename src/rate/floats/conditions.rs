@@ -197,7 +197,7 @@ impl Conditions {
                 let part = &parts[side][place].1;
                 equations.extend(&part.numbers);
                 at_rest.iter().for_each(|run| equations.extend(&(&part.matrix * run)));
-                blocks.extend(kept.iter().flat_map(|&i| kept.iter().map(move |&j| (i, j))).map(|at| part.matrix[at]));
+                kept.iter().for_each(|&i| blocks.extend(kept.iter().map(|&j| part.matrix[(i, j)])));
             }
             [equations, blocks]
         };
@@ -212,14 +212,16 @@ impl Conditions {
             let signs = signed.iter().map(|&other| if other == column { size } else { 0.0 }).collect();
             let parts: [Vec<f64>; 6] =
                 [fixed_equations, signs, fixed_blocks, equations_of_factor, vec![0.0; signed.len()], blocks_of_factor];
-            parts.concat().into_iter().map(|entry| entry / size).collect()
+            let mut entries = parts.concat();
+            entries.iter_mut().for_each(|entry| *entry *= size.recip());
+            entries
         };
         let mut columns: Vec<Vec<f64>> = live.iter().map(column).collect();
         let length = columns[0].len() / 2;
         let is_fixed = |row: &usize| columns.iter().all(|column| column[length + row] == 0.0);
         let fixed: Vec<usize> = (0..equations).filter(is_fixed).collect();
         eliminate(&mut columns, &fixed, 1).then_some(())?;
-        let left: Vec<usize> = (0..2 * length).filter(|row| !fixed.contains(&(row % length))).collect();
+        let left: Vec<usize> = (0..2 * length).filter(|row| fixed.binary_search(&(row % length)).is_err()).collect();
         let columns = columns.iter().map(|column| left.iter().map(|&row| column[row]).collect()).collect();
         let shape =
             Shape { diagonal: signed.len(), blocks: kept.iter().map(Vec::len).filter(|size| *size > 0).collect() };
