@@ -7,6 +7,7 @@ It ends with status 1 if a target is missed. See processes.py for what it needs.
 """
 
 import json
+import statistics
 import tempfile
 import time
 import warnings
@@ -37,6 +38,8 @@ AGREEMENT = 1e-3
 # AutoLyap bisects only as far as that agreement needs, and has as many cores as the scan.
 WIDTH = 1e-4
 CORES = 2
+# The two take turns, since the machine's speed drifts.
+TURNS = 5
 
 
 def autolyap_factor(parameters: dict[str, str], history: int = 0) -> float | None:
@@ -80,20 +83,24 @@ def main(folder: str) -> int:
     print(f"The unit is {seconds:.1f} s.\n\n| Work | Rows | Units | Target |\n|---|---|---|---|")
     for name, (arguments, target) in SCANS.items():
         done = run([PROGRAM, "scan", *arguments, "--json"], folder)
-        runs.append((done.seconds, json.loads(done.output)["rows"]))
+        runs.append((arguments, json.loads(done.output)["rows"]))
         misses += done.seconds / seconds > target
         print(f"| {name} | {len(runs[-1][1])} | {done.seconds / seconds:.2g} | {target} |", flush=True)
 
-    _, (own_seconds, rows), (_, of_map) = runs
+    _, (arguments, rows), (_, of_map) = runs
     rows, of_map = [row for row in rows if row["parameters"]["g"].endswith("/101")], of_map[::37]
     with ProcessPoolExecutor(CORES) as pool:
         list(pool.map(autolyap_factor, [row["parameters"] for row in rows[:CORES]]))
-        started = time.perf_counter()
-        factors = list(pool.map(autolyap_factor, [row["parameters"] for row in rows]))
-        share = own_seconds / (time.perf_counter() - started)
+        shares = []
+        for _ in range(TURNS):
+            own_seconds = run([PROGRAM, "scan", *arguments, "--json"], folder).seconds
+            started = time.perf_counter()
+            factors = list(pool.map(autolyap_factor, [row["parameters"] for row in rows]))
+            shares.append(own_seconds / (time.perf_counter() - started))
         on_map = list(pool.map(best_of_two_histories, [row["parameters"] for row in of_map]))
+    share, spread = statistics.median(shares), f"from {min(shares):.2g} to {max(shares):.2g}"
     differences = [largest_difference(rows, factors), largest_difference(of_map, on_map)]
-    print(f"\nOn {len(rows)} factors of Davis–Yin, the scan takes {share:.2g} of AutoLyap's time.")
+    print(f"\nOn {len(rows)} factors of Davis–Yin, the scan takes {share:.2g} of AutoLyap's time ({spread}).")
     print(f"They differ by {differences[0]:.1e} at most, and {len(of_map)} points of the map by {differences[1]:.1e}.")
     return int(misses > 0 or share > 0.1 or max(differences) > AGREEMENT)
 
