@@ -120,10 +120,12 @@ impl Family {
         let region = Region::new(open.parameters().to_vec(), open.constants());
         let mut starts = Vec::new();
         for parameter @ Parameter { name, span, .. } in &region.parameters {
-            let place = family
-                .range(name)
-                .map_err(|_| span.error(format!("no step reads {name}; give it a value with --set, or take it out")))?
-                .start;
+            let advice = if open.in_range(name).is_some() {
+                "a range does, so give it a value with --set"
+            } else {
+                "take it out"
+            };
+            let place = family.range(name).map_err(|_| span.error(format!("no step reads {name}; {advice}")))?.start;
             let [low, high] = region.closed_ends(&starts)?;
             let middle =
                 if (high - low).is_finite() { low.midpoint(high) } else { 0.5_f64.clamp(low + 0.5, high - 0.5) };

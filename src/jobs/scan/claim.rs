@@ -83,11 +83,11 @@ impl<'a> Claim<'a> {
         let place = |error: Error| error.at("--claim");
         let claim = Self { formula: one_formula(text).map_err(place)?, subject };
         if let Some(probe) = probes.iter().find(|probe| probe.steps.is_none() && claim.formula.mentions_length()) {
-            refuse!(
-                "the claim depends on the number of steps, and {} has none; give the scan its steps, or for a text with no k, \
-                 write the number in the place of n",
-                subject.names[probe.method]
-            );
+            let advice = match subject.own_steps(probe.method, &probe.point) {
+                Some(0) => "its steps are written out, so put their number into the claim",
+                _ => "give the scan its steps",
+            };
+            refuse!("the claim depends on the length, and {} has none; {advice}", subject.names[probe.method]);
         }
         for of_method in probes.chunk_by(|a, b| a.method == b.method) {
             claim.value(&of_method[0]).map(drop).map_err(place)?;

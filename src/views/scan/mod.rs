@@ -107,12 +107,14 @@ impl Scan {
         best.iter().map(line).chain(note).chain(is_local.then(|| LOCAL.into())).collect()
     }
 
-    /// The values that no table has, since they have neither a parameter nor a length.
+    /// The values that no table has, since they lack the parameter or the length that it runs along.
     fn lone_lines(&self) -> Vec<String> {
-        let lone = self.rows.iter().filter(|row| row.probe.steps.is_none() && row.probe.point.values.is_empty());
-        let line = |row: &Row| match &self.methods[..] {
-            [_] => self.value_text(row),
-            all => format!("{} for {}", self.value_text(row), all[row.probe.method]),
+        let is_by_length =
+            self.grid.region.parameters.is_empty() || self.lines().is_some_and(|lines| lines.axis == "n");
+        let lone = self.rows.iter().filter(|row| is_by_length && row.probe.steps.is_none());
+        let line = |row: &Row| match self.label(row, &[], false) {
+            label if label.is_empty() => self.value_text(row),
+            label => format!("{} for {label}", self.value_text(row)),
         };
         lone.map(line).collect()
     }
