@@ -30,7 +30,7 @@ use crate::statement::induction::Induction;
 use crate::verify::rate::{Bound, RateProof};
 use crate::{Rational, to_f64};
 use effort::Effort;
-pub use floats::{Convergence, convergence};
+pub use floats::{Convergence, convergence, factor_bounds};
 pub use guess::recognised;
 use guess::{Cases, simplest};
 use pieces::Pieces;

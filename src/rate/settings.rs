@@ -44,6 +44,8 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     most_float_odds: f64 = 16.0,
     /// and at this width.
     float_odds_width: f64 = 4e-6,
+    /// Below this factor no longer memory is tried, since the factor's powers would be lost to rounding.
+    least_factor_to_deepen: f64 = 1e-3,
     /// A longer memory's first try is this far below the last one's odds.
     first_odds_step: f64 = 0.05,
     /// A secant goes this share of the way to its zero,

@@ -30,7 +30,7 @@ super::settings::settings! { pub const INTERIOR = InteriorSettings {
     /// A term that the others give to within this share of its size adds nothing.
     dependent: f64 = 1e-9,
     /// An entry below this, among columns of length 1, is a rounded zero.
-    rounded_zero: f64 = 1e-11,
+    rounded_zero: f64 = 1e-12,
     /// The lengths of a step that are tried. The one that is taken leaves some room to the boundary.
     lengths: [f64; 14] = [1.0, 0.98, 0.95, 0.9, 0.82, 0.72, 0.6, 0.48, 0.36, 0.25, 0.15, 0.08, 0.03, 0.01],
     /// That room, as a share of the step.

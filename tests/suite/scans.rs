@@ -260,6 +260,9 @@ fn the_report_tells_a_dip_from_a_value_that_falls_to_an_open_end() {
         DESCENT.replace("k+1", "1").replace("[k]", "[0]").replace("[n]", "[1]")
     ));
     assert!(written_out.contains("value") && written_out.contains("0.1666667"), "{written_out}");
+    let one_step = DESCENT.replace("k+1", "1").replace("[k]", "[0]").replace("[n]", "[1]");
+    let mixed = words(&format!("scan|--method|gradient-descent|--recursion|g in {{1/2, 1}}; {one_step}|--steps|3..6"));
+    assert!(mixed.contains("0.2500000 for recursion, g = 1/2"), "{mixed}");
 }
 
 #[test]
@@ -286,6 +289,37 @@ fn a_name_that_says_whose_it_is_moves_nothing_else() {
     let text = DESCENT.replace("convex", "convex:L=2");
     let report = scan(&format!("--recursion|g in (0, 1/L]; {text}|--steps|2|--points|3|--claim|L/(4*n*g*L + 2)"));
     assert_close(number(&report["claim"]["ratio"]), 1.0, 1e-6, "a key of the class");
+}
+
+/// Each factor is attained by a linear member, so a lower one would be false.
+#[test]
+fn factors_are_right_where_the_class_is_narrow_or_the_step_is_long() {
+    let check = |arguments: &str, exact: &dyn Fn(f64) -> f64| {
+        let report = scan(&format!("{arguments}|--rate|--points|7"));
+        for row in rows(&report) {
+            let name = row["parameters"].as_object().unwrap().keys().next().unwrap();
+            match exact(parameter(row, name)) {
+                1.0.. => assert!(row["factor"].is_null(), "{row}"),
+                factor if factor < 1.0 - 1e-4 => {
+                    assert_close(number(&row["factor"]), factor, 1e-4, &format!("{arguments}: {row}"))
+                }
+                _ => {}
+            }
+        }
+        report
+    };
+    for mu in [0.99, 0.995, 0.999] {
+        let text = DESCENT.replace("convex", &format!("convex:mu={mu}"));
+        let exact = |g: f64| (1.0 - mu * g).abs().max(g - 1.0).powi(2);
+        let report = check(&format!("--recursion|g in [1, 1/{mu}]; {text}"), &exact);
+        assert!(report["formula"].as_str().is_none_or(|formula| formula.starts_with("max(")), "{}", report["formula"]);
+    }
+    for lipschitz in [0.03, 0.001] {
+        let exact = |alpha: f64| ((1.0 - alpha).abs() + alpha * lipschitz).powi(2);
+        check(&format!("--method|km|--class|lipschitz:L={lipschitz}|--vary|alpha in (0, 2)"), &exact);
+    }
+    let proximal = "f in smooth-convex:mu=1/1000; x[k+1] = prox(f, g, x[k]); measure f(x[n]) - f(star)";
+    check(&format!("--recursion|g in {{1000, 50000, 1000000}}; {proximal}"), &|g| (1.0 + g / 1000.0).powi(-2));
 }
 
 #[test]

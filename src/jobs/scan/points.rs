@@ -11,12 +11,9 @@ use super::subject::{Posed, Subject};
 use crate::jobs::{Answer, Question, Setting, Source, script, solve};
 use crate::language::Rounding;
 use crate::pep::{self, Milestones, Options};
-use crate::rate::{Convergence, convergence};
+use crate::rate::{Convergence, convergence, factor_bounds};
 use crate::scan::{Outcome, Probe, Status};
 use crate::{Error, Rational, Result};
-
-/// A factor from floats is good to about this much.
-const FACTOR_ACCURACY: f64 = 4e-6;
 
 /// One point of a scan, as it goes to another process.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -187,7 +184,7 @@ fn factor(source: &Source, setting: &Setting) -> Result<Outcome> {
     };
     Ok(match convergence(&method, &induction) {
         Convergence::Factor(factor) => {
-            let [lower, upper] = [factor - FACTOR_ACCURACY, factor + FACTOR_ACCURACY].map(Some);
+            let [lower, upper] = factor_bounds(factor).map(Some);
             Outcome { status: Status::Solved, value: Some(factor), lower, upper, ..found }
         }
         Convergence::Cycle(period) => Outcome { status: Status::Cycle, period: Some(period), ..found },

@@ -125,7 +125,8 @@ impl Conditions {
 
         let slope = Units::new(&induction.step, induction.first).slope;
         let condition = |window: usize, t: u128| {
-            let floats = Floats::new(windows[window], Rational::from(t) + Rational::from(induction.first), &slope);
+            let floats =
+                Floats::new(windows[window], Rational::from(t) + Rational::from(induction.first), &slope).centred();
             let minus = |Quadratic { matrix, numbers }| Quadratic { matrix: -matrix, numbers: -numbers };
             let at = |frame: usize, term: Term| {
                 floats.quadratic(&windows[window].frames[frame].term(term).unwrap_or_default())

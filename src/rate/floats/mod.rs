@@ -34,6 +34,9 @@ pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
         if !is_worth_trying(depth, is_constant, best.is_some()) && (!is_constant || period.is_some()) {
             break;
         }
+        if best.is_some_and(|odds| factor(odds) < SEARCH.least_factor_to_deepen) {
+            break;
+        }
         let deeper = (depth > 0).then(|| method.induction(method.least_memory() + depth, 0));
         let Ok(induction) = deeper.as_ref().map_or(Ok(plain), Result::as_ref) else { break };
         let high = best.map_or(SEARCH.most_float_odds, |best| best - SEARCH.least_odds_gain);
@@ -44,6 +47,13 @@ pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
         }
     }
     best.map(factor).map(Convergence::Factor).or_else(|| period.map(Convergence::Cycle)).unwrap_or(Convergence::Unknown)
+}
+
+/// Where the exact factor of the potentials is taken to be, for one that was found.
+pub fn factor_bounds(found: f64) -> [f64; 2] {
+    let is_least = found < factor(2.0 * SEARCH.float_odds_width - SEARCH.most_float_odds);
+    let error = SEARCH.float_odds_width * (found / SEARCH.least_factor_to_deepen).min(1.0);
+    [if is_least { 0.0 } else { found - error }, found + error]
 }
 
 /// Whether potentials with the memory of this induction have any factor.

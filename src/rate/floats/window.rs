@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::class::Law;
 use crate::exact::Fraction;
 use crate::rate::pieces::Units;
 use crate::statement::induction::{Combination, Induction, Quantity, Window};
@@ -10,7 +11,8 @@ use crate::{Rational, to_f64};
 pub struct Floats<'a> {
     pub window: &'a Window,
     n: Rational,
-    units: Vec<f64>,
+    /// Each column is one of the window's unknown vectors, in terms of those that are used here.
+    unknowns: DMatrix<f64>,
     /// The size of an oracle's value, and of a number.
     pub slope: f64,
 }
@@ -44,12 +46,36 @@ impl Quadratic {
 impl<'a> Floats<'a> {
     /// All windows of one induction must have the `slope` of one of them.
     pub fn new(window: &'a Window, n: Rational, slope: &Rational) -> Self {
-        let units = Units::with_slope(window, slope.clone()).vectors.iter().map(to_f64).collect();
-        Self { window, n, units, slope: to_f64(slope) }
+        let units: Vec<f64> = Units::with_slope(window, slope.clone()).vectors.iter().map(to_f64).collect();
+        Self { window, n, unknowns: DMatrix::from_diagonal(&units.into()), slope: to_f64(slope) }
+    }
+
+    /// Counts each answer of an oracle from that of its flattest member, and in proportion to how far others may differ from that.
+    /// Otherwise all that matters is lost to rounding if μ is near L, or if a resolvent's step is long.
+    pub fn centred(mut self) -> Self {
+        let mut calls = Vec::new();
+        for oracle in &self.window.statement.oracles {
+            let limits = oracle.class.laws.iter().map(Law::slopes);
+            let [least, most] = limits.fold([0.0, f64::INFINITY], |[a, b], [c, d]| [c.max(a), d.min(b)]);
+            let width = if most > least { self.slope.min(most - least) } else { self.slope };
+            let solution = oracle.solution.map(|place| &oracle.samples[place].value);
+            let others = oracle.samples.iter().filter(|sample| Some(&sample.value) != solution);
+            calls.extend(others.filter_map(|sample| Some((sample.value.last()?, sample, solution, least, width))));
+        }
+        calls.sort_by_key(|(unknown, ..)| *unknown);
+        for (own, sample, solution, least, width) in calls {
+            let step = sample.point.get(own).map_or(0.0, |weight| -self.number(weight)).max(0.0);
+            let earlier = |vector: &Combination| self.sum(vector.terms().filter(|(unknown, _)| *unknown < own));
+            let mut value = earlier(&sample.point) * least;
+            solution.inspect(|solution| value += earlier(solution));
+            value[own] = width / (1.0 + step * (least + width));
+            self.unknowns.set_column(own, &(value / (1.0 + step * least)));
+        }
+        self
     }
 
     pub fn size(&self) -> usize {
-        self.units.len()
+        self.unknowns.nrows()
     }
 
     pub fn number(&self, weight: &Fraction) -> f64 {
@@ -57,8 +83,12 @@ impl<'a> Floats<'a> {
     }
 
     pub fn vector(&self, vector: &Combination) -> DVector<f64> {
+        self.sum(vector.terms())
+    }
+
+    fn sum<'w>(&self, terms: impl Iterator<Item = (usize, &'w Fraction)>) -> DVector<f64> {
         let mut entries = DVector::zeros(self.size());
-        vector.terms().for_each(|(unknown, weight)| entries[unknown] = self.number(weight) * self.units[unknown]);
+        terms.for_each(|(unknown, weight)| entries.axpy(self.number(weight), &self.unknowns.column(unknown), 1.0));
         entries
     }
 
