@@ -84,7 +84,7 @@ impl<'a> Claim<'a> {
         let claim = Self { formula: one_formula(text).map_err(place)?, subject };
         if let Some(probe) = probes.iter().find(|probe| probe.steps.is_none() && claim.formula.mentions_length()) {
             let advice = match subject.own_steps(probe.method, &probe.point) {
-                Some(0) => "its steps are written out, so put their number into the claim",
+                Some(0) => "its steps are written out with no k, so put their number into the claim",
                 _ => "give the scan its steps",
             };
             refuse!("the claim depends on the length, and {} has none; {advice}", subject.names[probe.method]);
