@@ -54,6 +54,13 @@ impl Piece {
         self.scale.at(variables).powi(self.power) * self.base.as_ref().map_or(1.0, raised)
     }
 
+    /// A divisor that changes its sign between rows that fit comes from a common factor, where the formula is 0/0.
+    fn has_pole_among(&self, rows: &[&Row]) -> bool {
+        let solved = rows.iter().filter(|row| row.outcome.value.is_some());
+        let divisors = solved.map(|row| self.scale.below.at(&variables(&row.probe)));
+        divisors.clone().any(|divisor| divisor < 0.0) && divisors.clone().any(|divisor| divisor > 0.0)
+    }
+
     fn terms(&self) -> usize {
         self.scale.terms() + self.base.as_ref().map_or(0, |(base, _)| base.terms() - 2)
     }
@@ -189,6 +196,7 @@ impl Judge {
                     .iter()
                     .all(|row| row.outcome.value.is_none() || piece.at(&variables(&row.probe)) <= self.bounds(row)[1])
                 && self.is_evident(piece, own)
+                && !piece.has_pole_among(own)
         };
         let names = vec!["x".to_owned(); 1 + own.first()?.probe.point.values.len()];
         Piece::through(own)
