@@ -44,8 +44,12 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     most_float_odds: f64 = 16.0,
     /// and at this width.
     float_odds_width: f64 = 4e-6,
+    /// Floats are trusted while the terms differ in size by at most this much: where they find a factor, and where they find none.
+    most_float_spreads: [f64; 2] = [1e9, 1e7],
     /// Below this factor no longer memory is tried, since the factor's powers would be lost to rounding.
-    least_factor_to_deepen: f64 = 1e-3,
+    least_factor_to_deepen: f64 = 1e-4,
+    /// A tiny factor is good to this share of itself.
+    small_factor_error: f64 = 4e-3,
     /// A longer memory's first try is this far below the last one's odds.
     first_odds_step: f64 = 0.05,
     /// A secant goes this share of the way to its zero,
@@ -54,6 +58,8 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     secant_gain: f64 = 0.8,
     /// If it goes too far, the next try is at least this share of the way back.
     secant_retreat: f64 = 0.05,
+    /// After this many misses it only bisects, since noise could keep the steps tiny for ever.
+    most_secants: usize = 16,
     /// The heavy ball with L/μ = 1000 has few cycles that are longer than this, and no shorter one.
     most_period: usize = 30,
     /// With several calls a step, the search for a cycle ends at the period that has this many unknowns.

@@ -188,6 +188,11 @@ fn factor(source: &Source, setting: &Setting) -> Result<Outcome> {
             Outcome { status: Status::Solved, value: Some(factor), lower, upper, ..found }
         }
         Convergence::Cycle(period) => Outcome { status: Status::Cycle, period: Some(period), ..found },
+        Convergence::OutOfReach => {
+            let reason =
+                "its steps and constants differ too much in size for floats; pep-run rate can try this point exactly";
+            Outcome { status: Status::Failed, reason: Some(reason.into()), ..found }
+        }
         Convergence::Unknown => Outcome { status: Status::NoFactor, ..found },
     })
 }

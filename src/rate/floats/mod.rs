@@ -4,6 +4,7 @@
 
 mod conditions;
 mod cycle;
+mod scales;
 mod subspace;
 mod window;
 
@@ -23,10 +24,17 @@ pub enum Convergence {
     /// On some member of each class, the steps repeat with this period, and the measure stays positive.
     Cycle(usize),
     Unknown,
+    /// The problem's numbers differ too much in size for floats.
+    OutOfReach,
 }
 
 /// `plain` is the induction with the least memory.
 pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
+    let spread = scales::spread_of_terms(plain);
+    let [trusts_factor, trusts_none] = SEARCH.most_float_spreads.map(|most| spread <= most);
+    if !trusts_factor {
+        return Convergence::OutOfReach;
+    }
     let (mut best, is_constant) = (None, window::is_constant(plain));
     let period = LazyCell::new(|| is_constant.then(|| cycle::period(plain, method.has_least())).flatten());
     for depth in 0..MEMORIES {
@@ -46,13 +54,17 @@ pub fn convergence(method: &Stepwise, plain: &Induction) -> Convergence {
             None => {}
         }
     }
-    best.map(factor).map(Convergence::Factor).or_else(|| period.map(Convergence::Cycle)).unwrap_or(Convergence::Unknown)
+    match best {
+        Some(odds) => Convergence::Factor(factor(odds)),
+        None if trusts_none => period.map_or(Convergence::Unknown, Convergence::Cycle),
+        None => Convergence::OutOfReach,
+    }
 }
 
 /// Where the exact factor of the potentials is taken to be, for one that was found.
 pub fn factor_bounds(found: f64) -> [f64; 2] {
     let is_least = found < factor(2.0 * SEARCH.float_odds_width - SEARCH.most_float_odds);
-    let error = SEARCH.float_odds_width * (found / SEARCH.least_factor_to_deepen).min(1.0);
+    let error = SEARCH.float_odds_width.min(SEARCH.small_factor_error * found);
     [if is_least { 0.0 } else { found - error }, found + error]
 }
 
@@ -76,6 +88,7 @@ fn least_odds(mut conditions: Conditions, mut high: f64) -> Option<f64> {
             [] if high == SEARCH.most_float_odds => 0.0,
             [] => middle.max(high - (0.5 + 0.5 * high.abs()).min(SEARCH.first_odds_step + 3.0 * (start - high))),
             [_] => middle.min(low + 1.0 + 0.5 * low.abs()),
+            _ if shortfalls.len() > SEARCH.most_secants => middle,
             [.., earlier, last] => match secant(earlier, last) {
                 Some(aim) if aim < high => aim.max(low + 0.99 * SEARCH.float_odds_width),
                 Some(aim) => middle.max(2.0 * high - aim - SEARCH.secant_retreat * (high - low)),

@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use crate::class::Law;
 use crate::exact::Fraction;
 use crate::rate::pieces::Units;
+use crate::statement::Oracle;
 use crate::statement::induction::{Combination, Induction, Quantity, Window};
 use crate::{Rational, to_f64};
 
@@ -37,6 +38,12 @@ pub fn is_constant(Induction { step, closing, measure, .. }: &Induction) -> bool
         })
 }
 
+/// The least and the largest z ≥ 0 for which z·I is in its class.
+pub fn slopes(oracle: &Oracle<Combination>) -> [f64; 2] {
+    let limits = oracle.class.laws.iter().map(Law::slopes);
+    limits.fold([0.0, f64::INFINITY], |[least, most], [low, high]| [low.max(least), high.min(most)])
+}
+
 impl Quadratic {
     pub fn size(&self) -> f64 {
         self.matrix.norm().hypot(self.numbers.norm())
@@ -55,8 +62,7 @@ impl<'a> Floats<'a> {
     pub fn centred(mut self) -> Self {
         let mut calls = Vec::new();
         for oracle in &self.window.statement.oracles {
-            let limits = oracle.class.laws.iter().map(Law::slopes);
-            let [least, most] = limits.fold([0.0, f64::INFINITY], |[a, b], [c, d]| [c.max(a), d.min(b)]);
+            let [least, most] = slopes(oracle);
             let width = if most > least { self.slope.min(most - least) } else { self.slope };
             let solution = oracle.solution.map(|place| &oracle.samples[place].value);
             let others = oracle.samples.iter().filter(|sample| Some(&sample.value) != solution);
