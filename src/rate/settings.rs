@@ -45,7 +45,9 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     /// and at this width.
     float_odds_width: f64 = 4e-6,
     /// Floats are trusted while the terms differ in size by at most this much: where they find a factor, and where they find none.
-    most_float_spreads: [f64; 2] = [1e9, 1e7],
+    most_float_spreads: [f64; 2] = [2e8, 1e7],
+    /// A small weight in a sum counts as this much smaller there.
+    small_weight_margin: f64 = 100.0,
     /// Below this factor no longer memory is tried, since the factor's powers would be lost to rounding.
     least_factor_to_deepen: f64 = 1e-4,
     /// A tiny factor is good to this share of itself.
