@@ -318,15 +318,18 @@ fn factors_are_right_where_the_class_is_narrow_or_the_step_is_long() {
         let exact = |alpha: f64| ((1.0 - alpha).abs() + alpha * lipschitz).powi(2);
         check(&format!("--method|km|--class|lipschitz:L={lipschitz}|--vary|alpha in (0, 2)"), &exact);
     }
-    let proximal = "f in smooth-convex:mu=1/1000; x[k+1] = prox(f, g, x[k]); measure f(x[n]) - f(star)";
-    check(&format!("--recursion|g in {{1000, 10000, 30000}}; {proximal}"), &|g| (1.0 + g / 1000.0).powi(-2));
+    let proximal = "g in {1000, 2000, 6000, 10000}; f in smooth-convex:mu=1/1000; x[k+1] = prox(f, g, x[k])";
+    for measure in ["f(x[n]) - f(star)", "norm(x[n] - star)^2"] {
+        check(&format!("--recursion|{proximal}; measure {measure}"), &|g| (1.0 + g / 1000.0).powi(-2));
+    }
 }
 
-/// Floats would find the factor 1e-7 for the first, which diverges, a factor for the second, which cycles, and a cycle for the third.
+/// Floats would find factors for the first two, which diverge, and for the third, which cycles. The last would get a false cycle.
 #[test]
 fn numbers_of_very_different_sizes_make_up_no_factor_and_no_cycle() {
     for text in [
         "S in lipschitz:L=1e-5; U in lipschitz:L=2e5; given S(star) = star; given U(star) = star; x[k+1] = S(U(x[k]))",
+        "f in smooth-convex:mu=1/2; x[k+1] = x[k] - grad(f, x[k]) + 1e-7*(y[k] - x[k]); y[k+1] = 1.1*y[k] - x[k]/10",
         "B in maximal-monotone:mu=1; x[k+1] = 2*prox(B, 1e6, x[k]) - x[k]",
         "f in smooth-convex; h in convex:mu=2; x[k+1] = prox(h, 1e6, x[k] - 1e6*grad(f, x[k]))",
     ] {

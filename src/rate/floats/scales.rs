@@ -36,5 +36,5 @@ pub fn spread_of_terms(Induction { step, closing, measure, first, .. }: &Inducti
     let next = step.frames.iter().flat_map(|frame| &frame.vectors).map(|vector| of_step.vector(vector));
     let measured = measure.products.iter().flat_map(|(_, sides)| sides).map(|side| of_closing.vector(side));
     let of_sums = next.chain(measured).map(|sum| spread(sum.iter().map(|weight| weight.abs()))).fold(1.0, f64::max);
-    (of_vectors.powi(2) * narrowness).max(of_sums * narrowness.max(SEARCH.small_weight_margin)).max(of_measure)
+    (of_vectors.powi(2) * narrowness).max(of_sums * narrowness * SEARCH.small_weight_margin).max(of_measure)
 }

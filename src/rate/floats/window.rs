@@ -74,7 +74,8 @@ impl<'a> Floats<'a> {
             let earlier = |vector: &Combination| self.sum(vector.terms().filter(|(unknown, _)| *unknown < own));
             let mut value = earlier(&sample.point) * least;
             solution.inspect(|solution| value += earlier(solution));
-            value[own] = width / (1.0 + step * (least + width));
+            // A long step makes the value small against the point that it gives. The root keeps their product near 1.
+            value[own] = width / (1.0 + step * (least + width)).sqrt();
             self.unknowns.set_column(own, &(value / (1.0 + step * least)));
         }
         self
