@@ -46,7 +46,7 @@ crate::sdp::settings::settings! { pub const SEARCH = SearchSettings {
     float_odds_width: f64 = 4e-6,
     /// Floats are trusted while the terms differ in size by at most this much: where they find a factor, and where they find none.
     most_float_spreads: [f64; 2] = [2e8, 1e7],
-    /// A small weight in a sum counts as this much smaller there.
+    /// There a small weight counts as this much smaller in a sum of vectors, and the square of that on a term of the measure.
     small_weight_margin: f64 = 100.0,
     /// Below this factor no longer memory is tried, since the factor's powers would be lost to rounding.
     least_factor_to_deepen: f64 = 1e-4,

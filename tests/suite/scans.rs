@@ -338,6 +338,12 @@ fn numbers_of_very_different_sizes_make_up_no_factor_and_no_cycle() {
         assert_eq!(rows(&report)[0]["status"], "failed", "{text}");
         assert!(rows(&report)[0]["reason"].as_str().unwrap().contains("pep-run rate"), "{text}");
     }
+    // On x²/20, y shrinks by 0.95 in a step, however little it counts.
+    let two_runs = "f in smooth-convex:mu=1/10; x[k+1] = x[k] - grad(f, x[k]); y[k+1] = y[k] - grad(f, y[k])/2";
+    let measure = "measure norm(x[n] - star)^2 + e*(f(y[n]) - f(star))";
+    let report = scan(&format!("--recursion|e in {{1e-8, 1e-4}}; {two_runs}; {measure}|--rate"));
+    assert_eq!(rows(&report)[0]["status"], "failed");
+    assert_close(number(&rows(&report)[1]["factor"]), 0.9025, 1e-5, "a small weight");
 }
 
 #[test]

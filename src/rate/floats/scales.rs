@@ -30,7 +30,7 @@ pub fn spread_of_terms(Induction { step, closing, measure, first, .. }: &Inducti
         of_closing.number(weight).abs() * of_closing.vector(u).amax() * of_closing.vector(v).amax()
     });
     let levels = measure.numbers.terms().map(|(_, weight)| of_closing.number(weight).abs() * of_closing.slope);
-    let of_measure = spread(products.chain(levels));
+    let of_measure = spread(products.chain(levels)) * SEARCH.small_weight_margin.powi(2);
 
     // A short step or a weak coupling is a small weight in a sum. That enters to the first power.
     let next = step.frames.iter().flat_map(|frame| &frame.vectors).map(|vector| of_step.vector(vector));
