@@ -51,6 +51,12 @@ impl OracleClass {
         all.find(|(known, _)| *known == canonical(name)).map_or(&[], |(_, defaults)| defaults)
     }
 
+    /// The least and the largest z for which z·I meets its laws, leaving aside those that bound a length.
+    pub(crate) fn slopes(&self) -> [f64; 2] {
+        let limits = self.laws.iter().filter(|law| law.constant().is_none()).map(Law::slopes);
+        limits.fold([f64::NEG_INFINITY, f64::INFINITY], |[least, most], [low, high]| [least.max(low), most.min(high)])
+    }
+
     pub fn parse(text: &str) -> Result<Self> {
         let mut spec = Spec::parse(text)?;
         let kind = Kind::of(&spec.name)?;

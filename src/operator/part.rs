@@ -123,7 +123,7 @@ impl Part {
             Law::Slope(_) => matches!(self, Self::L1(_)),
         };
         class.laws.iter().all(is_of_kind).then_some(())?;
-        let shift = class.laws.iter().map(|law| law.slopes()[0]).fold(0.0, f64::max);
+        let shift = class.slopes()[0].max(0.0);
         // The saddle's eigenvalues are imaginary, and the others' are not negative.
         let room = |law: &Law| match law {
             Law::Pairs(Inequality { dd, ad, aa, .. }) if is_saddle && to_f64(aa) < 0.0 => {

@@ -255,12 +255,9 @@ fn the_report_tells_a_dip_from_a_value_that_falls_to_an_open_end() {
     // With neither a parameter nor a length there is no table, so the values have lines of their own.
     let factors = words("scan|--rate|--method|gradient-descent:mu=1/10|--method|gradient-descent:mu=1/5");
     assert!(factors.contains("0.81000 for gradient-descent:mu=1/10") && factors.contains("0.64000"), "{factors}");
-    let written_out = words(&format!(
-        "scan|--recursion|g = 1; {}",
-        DESCENT.replace("k+1", "1").replace("[k]", "[0]").replace("[n]", "[1]")
-    ));
-    assert!(written_out.contains("value") && written_out.contains("0.1666667"), "{written_out}");
     let one_step = DESCENT.replace("k+1", "1").replace("[k]", "[0]").replace("[n]", "[1]");
+    let written_out = words(&format!("scan|--recursion|g = 1; {one_step}"));
+    assert!(written_out.contains("value") && written_out.contains("0.1666667"), "{written_out}");
     let mixed = words(&format!("scan|--method|gradient-descent|--recursion|g in {{1/2, 1}}; {one_step}|--steps|3..6"));
     assert!(mixed.contains("0.2500000 for recursion, g = 1/2"), "{mixed}");
 }

@@ -43,9 +43,7 @@ impl<'a> Families<'a> {
     fn of(class: &'a OracleClass, unit: f64) -> Option<Self> {
         let sizes = class.laws.iter().filter_map(Law::size_of_values).map(|size| to_f64(&size).abs());
         let unit = sizes.filter(|size| size.is_normal()).reduce(f64::min).unwrap_or(unit);
-        let limits = class.laws.iter().filter(|law| law.constant().is_none()).map(Law::slopes);
-        let [least, most] =
-            limits.fold([f64::NEG_INFINITY, f64::INFINITY], |[a, b], [low, high]| [a.max(low), b.min(high)]);
+        let [least, most] = class.slopes();
         let slopes = [least, if most.is_finite() { most } else { STEEP * unit.max(least.abs()) }];
         (class.kind != Kind::Set && least.is_finite() && least <= slopes[1]).then_some(Self { class, slopes, unit })
     }

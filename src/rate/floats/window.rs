@@ -2,7 +2,6 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::class::Law;
 use crate::exact::Fraction;
 use crate::rate::pieces::Units;
 use crate::statement::Oracle;
@@ -40,8 +39,8 @@ pub fn is_constant(Induction { step, closing, measure, .. }: &Induction) -> bool
 
 /// The least and the largest z ≥ 0 for which z·I is in its class.
 pub fn slopes(oracle: &Oracle<Combination>) -> [f64; 2] {
-    let limits = oracle.class.laws.iter().map(Law::slopes);
-    limits.fold([0.0, f64::INFINITY], |[least, most], [low, high]| [low.max(least), high.min(most)])
+    let [least, most] = oracle.class.slopes();
+    [least.max(0.0), most]
 }
 
 impl Quadratic {
